@@ -1,0 +1,7 @@
+"""What is run: problems, schemes, cases, and the answer that a solver gives."""
+
+from cases.errors import InputError
+from cases.model import Problem, Scheme
+from cases.solution import Solution
+
+__all__ = ["InputError", "Problem", "Scheme", "Solution"]

@@ -1,0 +1,32 @@
+"""Expressions evaluated on NumPy arrays. Imported on demand, so that reading cases needs no NumPy."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cases.expression import FUNCTIONS, Arithmetic, Expression
+
+
+def _gamma(value: float) -> float:
+    try:
+        return math.gamma(value)
+    except (ValueError, OverflowError):
+        return math.nan
+
+
+_OTHER_NAMES = {"gamma": np.vectorize(_gamma, otypes=[float]), "atan": np.arctan}
+_NUMPY = Arithmetic(
+    np.float64, np.float64(np.pi), {name: _OTHER_NAMES.get(name) or getattr(np, name) for name in FUNCTIONS}
+)
+
+
+def on_array(expression: Expression, parameters: Mapping[str, float], x: Any, t: float) -> Any:
+    """Return the expression at the points x, with NaN or infinity where it has no value."""
+    x = np.asarray(x, dtype=float)
+    values = {name: np.float64(value) for name, value in parameters.items()} | {"x": x, "t": np.float64(t)}
+    result = np.empty(x.shape)
+    with np.errstate(all="ignore"):
+        result[...] = expression.evaluate(_NUMPY, values)
+    return result

@@ -1,0 +1,73 @@
+"""A case: one problem, one scheme, and what is expected of them."""
+
+import hashlib
+from dataclasses import dataclass
+
+from cases.expression import Expression
+from cases.model import Problem, Scheme, to_settings
+
+QUANTITIES = (
+    "quenching_time",
+    "quenching_location",
+    "critical_length",
+    "peak_value",
+    "peak_rate",
+    "milne_order_v",
+    "milne_order_vt",
+    "time_order",
+    "space_order",
+)
+
+
+@dataclass(frozen=True)
+class KnownDiscrepancy:
+    """Why an expected value is not met, and the value that we get instead (None: there is none)."""
+
+    reason: str
+    value: float | None
+    atol: float
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """A value from outside the harness. Without a tolerance it is shown and not judged."""
+
+    quantity: str
+    value: str
+    source: str
+    rtol: float | None = None
+    atol: float | None = None
+    known: KnownDiscrepancy | None = None
+
+    @property
+    def tolerance(self) -> float | None:
+        if self.rtol is None and self.atol is None:
+            return None
+        return (self.atol or 0.0) + (self.rtol or 0.0) * abs(float(Expression(self.value)))
+
+
+@dataclass(frozen=True)
+class Case:
+    """One entry of a catalogue. `checks` is None where the case takes every check that applies."""
+
+    id: str
+    problem: Problem
+    scheme: Scheme
+    tags: tuple[str, ...] = ()
+    checks: tuple[str, ...] | None = None
+    expect: tuple[Expectation, ...] = ()
+    exact: Expression | None = None
+
+    @property
+    def kind(self) -> str:
+        """What the case computes: `critical-length` without a length, `milne` if asked for, else `run`."""
+        if self.problem.length is None:
+            return "critical-length"
+        return "milne" if "milne" in (self.checks or ()) else "run"
+
+    @property
+    def fingerprint(self) -> str:
+        """A digest of the inputs, which ties a stored table to them. Spelling does not change it."""
+        settings = to_settings(self.problem, self.scheme)
+        trees = {name: getattr(value, "tree", value) for name, value in sorted(settings.items())}
+        return hashlib.sha256(repr((self.kind, trees)).encode()).hexdigest()[:16]

@@ -1,0 +1,183 @@
+"""Exact numbers and coefficient expressions, parsed to a whitelisted tree and never executed."""
+
+import ast
+import math
+import operator
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from functools import lru_cache
+from typing import Any
+
+from cases import limits
+from cases.errors import InputError, quoted, unknown
+
+FUNCTIONS = ("abs", "atan", "cos", "cosh", "exp", "gamma", "log", "sin", "sinh", "sqrt", "tan", "tanh")
+PARAMETERS = ("sigma", "length", "theta", "kappa", "b")
+_NAMES = {name: name for name in ("x", "t", "pi", *PARAMETERS)} | {"a": "length"}
+_SYMBOLS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,9})?", re.ASCII)
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[+-]?\d)")
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "×": "*", "·": "*", "π": "pi"})
+
+# ("number", text), ("name", name), ("neg", tree), (function, tree) or (operator, tree, tree)
+Tree = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """A kind of number in which a tree can be evaluated."""
+
+    number: Callable[[str], Any]
+    pi: Any
+    functions: Mapping[str, Callable[[Any], Any]]
+    power: Callable[[Any, Any], Any] = operator.pow
+
+
+_FLOATS = Arithmetic(
+    float, math.pi, {name: getattr(math, name, abs) for name in FUNCTIONS}, power=math.pow
+)
+
+
+class Expression(str):
+    """The text of an exact number or a formula. `float()` gives the value of a constant one."""
+
+    __slots__ = ()
+
+    def __new__(cls, value: object) -> "Expression":
+        text = _text_of(value)
+        _parse(text)
+        return super().__new__(cls, text)
+
+    @property
+    def tree(self) -> Tree:
+        return _parse(self)
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The variables and parameters that the expression uses."""
+        return _names(self)
+
+    def evaluate(self, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
+        return _evaluate(self.tree, arithmetic, values)
+
+    def at(self, values: Mapping[str, float]) -> float:
+        """Return the value in floats, or NaN where there is none."""
+        try:
+            return self.evaluate(_FLOATS, values)
+        except (ArithmeticError, ValueError):
+            return math.nan
+
+    def __float__(self) -> float:
+        if self.names:
+            raise TypeError(f"{self} depends on {', '.join(sorted(self.names))}; use Problem.evaluate")
+        return self.at({})
+
+
+def plain_number(text: str) -> str | None:
+    """Return the standard spelling of `text` if it is one decimal number, else None."""
+    text = _tidy(text)
+    return _standard(text) if _NUMBER.fullmatch(text) else None
+
+
+def _tidy(text: str) -> str:
+    return _FORTRAN_EXPONENT.sub("e", " ".join(text.translate(_TYPOGRAPHY).split()))
+
+
+def _text_of(value: object) -> str:
+    if isinstance(value, int) and value.bit_length() > 1000:
+        raise InputError("the number is too large")
+    if isinstance(value, bool | list | dict | tuple) or value is None:
+        raise InputError(f"expected a number or an expression, not {quoted(value)}")
+    text = str(value)
+    if len(text) > limits.EXPRESSION_LENGTH:
+        raise InputError(f"the expression has {len(text)} characters; the limit is {limits.EXPRESSION_LENGTH}")
+    return plain_number(text) or _tidy(text)
+
+
+def _standard(text: str) -> str:
+    if len(text) > limits.NUMBER_DIGITS:
+        raise InputError(f"the number {quoted(text)} has more than {limits.NUMBER_DIGITS} digits")
+    number = Decimal(text)
+    if not number:
+        return "0"
+    if abs(number.adjusted()) > limits.NUMBER_EXPONENT:
+        raise InputError(f"the number {quoted(text)} lies outside 1e±{limits.NUMBER_EXPONENT}")
+    number = number.normalize(Context(prec=limits.NUMBER_DIGITS))
+    return format(number, "f" if -7 < number.adjusted() < 16 else "e")
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str) -> Tree:
+    if _NUMBER.fullmatch(text):
+        return ("number", _standard(text))
+    if re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", text):
+        raise InputError(f"{quoted(text)} has a decimal comma; write a point")
+    if stray := re.search(r"[^A-Za-z0-9_.+\-*/^() ]", text):
+        raise InputError(f"cannot read {quoted(text)}: {quoted(stray.group())} has no place in an expression")
+    source = text.replace("^", "**")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            body = ast.parse(source, mode="eval").body
+    except (RecursionError, MemoryError):
+        raise _too_deep() from None
+    except SyntaxError as error:
+        if "nested" in error.msg:
+            raise _too_deep() from None
+        raise InputError(f"cannot read the expression {quoted(text)}: {error.msg.split('.')[0]}") from None
+    return _convert(body, source, 0)
+
+
+def _too_deep() -> InputError:
+    return InputError(f"the expression is nested more than {limits.EXPRESSION_DEPTH} deep")
+
+
+def _convert(node: ast.expr, source: str, depth: int) -> Tree:
+    if depth > limits.EXPRESSION_DEPTH:
+        raise _too_deep()
+    written = source[node.col_offset : node.end_col_offset]
+    match node:
+        case ast.Constant() if _NUMBER.fullmatch(written):
+            # From the text: Python's own value has been rounded to a float.
+            return ("number", _standard(written))
+        case ast.Name(id=name):
+            if name not in _NAMES:
+                raise unknown("name", name, _NAMES)
+            return ("name", _NAMES[name])
+        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+            return _convert(operand, source, depth + 1)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return ("neg", _convert(operand, source, depth + 1))
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _SYMBOLS:
+            return (_SYMBOLS[type(op)], _convert(left, source, depth + 1), _convert(right, source, depth + 1))
+        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]):
+            if name not in FUNCTIONS:
+                raise unknown("function", name, FUNCTIONS)
+            return (name, _convert(argument, source, depth + 1))
+    raise InputError(f"{quoted(written)} is not allowed in an expression; use numbers, + - * / ** and functions")
+
+
+@lru_cache(maxsize=4096)
+def _names(text: str) -> frozenset[str]:
+    def walk(tree: Tree) -> set[str]:
+        if tree[0] in ("number", "name"):
+            return {tree[1]} if tree[0] == "name" else set()
+        return set().union(*map(walk, tree[1:]))
+
+    return frozenset(walk(_parse(text)) - {"pi"})
+
+
+def _evaluate(tree: Tree, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
+    kind = tree[0]
+    if kind == "number":
+        return arithmetic.number(tree[1])
+    if kind == "name":
+        return arithmetic.pi if tree[1] == "pi" else values[tree[1]]
+    first = _evaluate(tree[1], arithmetic, values)
+    if len(tree) == 2:
+        return -first if kind == "neg" else arithmetic.functions[kind](first)
+    second = _evaluate(tree[2], arithmetic, values)
+    return arithmetic.power(first, second) if kind == "**" else _OPERATORS[kind](first, second)

@@ -1,0 +1,19 @@
+"""Limits on input. Each lies above anything real and is tested before memory is allocated."""
+
+FILE_BYTES = 10_000_000
+CASES = 10_000
+ID_LENGTH = 200
+EXPRESSION_LENGTH = 10_000
+EXPRESSION_DEPTH = 150
+NUMBER_DIGITS = 1_100
+NUMBER_EXPONENT = 300
+INTERVALS = 262_144
+# Work that needs every entry of a matrix: the lemmas in floats, and anything in the reference.
+DENSE_INTERVALS = 4_096
+REFERENCE_INTERVALS = 1_024
+DIGITS = (15, 1_000)
+STEPS = 10_000_000
+TOL = (1e-12, 0.1)
+THETA = (1e-3, 20.0)
+KAPPA = (1e-6, 1e6)
+LENGTH = (1e-6, 1e6)

@@ -1,0 +1,78 @@
+"""The values that authors printed, and how closely each is held. Read only."""
+
+import csv
+import tomllib
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from cases.case import Case, Expectation, KnownDiscrepancy
+from cases.entries import known_discrepancy
+from cases.expression import Expression
+
+FOLDER = Path(__file__).parent / "tables" / "published"
+
+# Where each size comes from is in docs/checks.md. A quantity without a tolerance is shown, not judged.
+_RELATIVE = {"quenching_time": 3e-3}
+_ABSOLUTE = {"critical_length": 1.5e-4, "quenching_location": 5e-3, "milne_order_v": 0.05, "milne_order_vt": 0.05}
+
+
+@dataclass(frozen=True)
+class Printed:
+    """One printed value, with its parameters as exact text."""
+
+    source: str
+    author: str
+    quantity: str
+    sigma: str
+    length: str
+    b: str
+    theta: str
+    value: str
+
+    @property
+    def point(self) -> tuple[str, ...]:
+        return (self.sigma, self.length, self.b, self.theta)
+
+
+def point_of(case: Case) -> tuple[str, ...]:
+    """Return the parameters by which a case is matched with printed values."""
+    problem = case.problem
+    return (problem.sigma, problem.length or "", problem.b, problem.theta)
+
+
+@cache
+def printed_values() -> tuple[Printed, ...]:
+    """Return every value printed in the paper, its own and those it quotes."""
+    with (FOLDER / "paper.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(line for line in file if not line.startswith("#")))
+    exact = ("sigma", "length", "b", "theta")
+    return tuple(Printed(**row | {name: str(Expression(row[name])) for name in exact if row[name]}) for row in rows)
+
+
+@cache
+def _discrepancies() -> dict[tuple[str, str], KnownDiscrepancy]:
+    document = tomllib.loads((FOLDER / "discrepancies.toml").read_text(encoding="utf-8"))
+    return {
+        (case, quantity): known_discrepancy(table | {"reason": document["reasons"][table["reason"]]})
+        for case, quantities in document["cases"].items()
+        for quantity, table in quantities.items()
+    }
+
+
+def with_printed_values(case: Case) -> Case:
+    """Return the case, expecting the paper's own values for its tags and parameters."""
+    point = point_of(case)
+    expect = tuple(
+        Expectation(
+            row.quantity,
+            row.value,
+            row.source,
+            _RELATIVE.get(row.quantity),
+            _ABSOLUTE.get(row.quantity),
+            _discrepancies().get((case.id, row.quantity)),
+        )
+        for row in printed_values()
+        if row.source in case.tags and row.author == "paper" and row.point == point
+    )
+    return replace(case, expect=case.expect + expect)

@@ -1,0 +1,49 @@
+"""What a solver returns, and the rules on which all solvers must agree to return the same."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+STATUSES = ("quenched", "steady", "stopped", "unstable")
+
+# A run is steady once max |v_t| is below this share of the source at v = 0.
+STEADY_RATE = "1e-8"
+# Arc-length steps are tau / 2^k with k from 0 to this.
+ADAPTIVE_HALVINGS = 6
+# A last step shorter than this share of tau is not taken: `until` counts as reached.
+UNTIL_SLACK = "1e-9"
+# A run that depends on t and has no `until` stops after this many of the problem's time scales.
+HORIZON = 200
+# A matrix that depends on t is tested for a growing mode at the first step, every so many, and the last.
+STABILITY_STRIDE = 32
+# Nodes within this share of the maximum tie for the quenching location, and the middle one is taken.
+PLATEAU = "1e-12"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The end of one run. Numbers are floats from the fast solver and mpmath numbers from the reference.
+
+    Attributes
+    ----------
+    status
+        `quenched`, `steady`, `stopped` (at `until`) or `unstable` (S has a growing mode).
+    time, x, v
+        The last level that exists: its time, and L + 1 nodes and values.
+    quenching_time, quenching_location
+        Set only when quenched. The time is later than `time` if the quenching level has no values.
+    steps
+        The number of steps that led to the last level.
+    v_t
+        The rate at the last level: a backward difference with `tau`, otherwise Sv + p.
+    """
+
+    status: str
+    time: Any
+    x: Sequence[Any] | Any
+    v: Sequence[Any] | Any
+    quenching_time: Any = None
+    quenching_location: Any = None
+    steps: int | None = None
+    v_t: Sequence[Any] | Any = None
+    warnings: Sequence[str] = ()

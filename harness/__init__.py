@@ -1,0 +1,13 @@
+"""The verification harness and its fast float solver."""
+
+from cases import Problem, Scheme, Solution
+
+__all__ = ["solve"]
+
+
+def solve(problem: Problem, scheme: Scheme | None = None) -> Solution:
+    """Solve the problem in floats: by scheme (2.8) if `scheme.tau` is set, else converged in time."""
+    # Imported here so that commands which solve nothing start without NumPy and SciPy.
+    from harness.solver import driver
+
+    return driver.solve(problem, scheme or Scheme())

@@ -1,0 +1,60 @@
+"""The paper's hypotheses, and warnings for a problem that lies outside them."""
+
+import math
+
+import numpy as np
+
+from cases import Problem, Scheme
+from harness.solver.operator import EPSILON, Operator, nodes
+
+SIGMA_BOUND = (math.sqrt(17) - 1) / 2
+
+
+def sigma_in_range(problem: Problem) -> bool:
+    return problem.parameters["sigma"] >= SIGMA_BOUND * (1 - 2 * EPSILON)
+
+
+def step_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> float:
+    """Return h^σ / (2 (max d₊ + max d₋) + c_max), with c_max the largest |c| on the interior nodes."""
+    x = nodes(problem, scheme.intervals)
+    diffusion = [problem.evaluate(name, x, t) for name in ("d_plus", "d_minus")]
+    total = 2 * sum(d[np.isfinite(d)].max() for d in diffusion) + np.abs(problem.evaluate("c", x[1:-1], t)).max()
+    return float(x[1] ** problem.parameters["sigma"] / total) if total else math.inf
+
+
+def loses_boundary_condition(problem: Problem) -> str | None:
+    """Return why the differential equation cannot hold v(0) = 0, if it cannot."""
+    if problem.b is None or (b := problem.parameters["b"]) <= 0:
+        return None
+    if problem.parameters["sigma"] < 2:
+        return (
+            "for sigma < 2 and b > 0 the term b/x outweighs diffusion at x = 0, so the equation probably "
+            "loses its boundary condition v(0) = 0 and results converge very slowly with the grid"
+        )
+    point = {"length": 1.0, **problem.parameters, "x": 0.0, "t": 0.0}
+    if b >= problem.d_plus.at(point) + problem.d_minus.at(point):
+        return "for b ≥ d_plus + d_minus the equation loses its boundary condition v(0) = 0; only the grid imposes it"
+    return None
+
+
+def warnings_for(problem: Problem, scheme: Scheme, operator: Operator) -> list[str]:
+    """Return what a user should know about this problem on this grid, each with its remedy."""
+    warnings = []
+    if not sigma_in_range(problem):
+        warnings.append(
+            f"sigma = {problem.sigma} is outside the lemmas' hypotheses, which need sigma ≥ {SIGMA_BOUND:.5f}; "
+            "run `quench-vv lemmas` to see whether their conclusions still hold"
+        )
+    if scheme.tau is not None and float(scheme.tau) >= (bound := step_bound(problem, scheme)):
+        warnings.append(
+            f"tau = {scheme.tau} is outside the lemmas' hypotheses; their step bound needs tau < {bound:.4g}"
+        )
+    if count := len(operator.rows_with_negative_neighbour):
+        remedy = "use convection = upwind" if scheme.convection != "upwind" else "d_plus and d_minus differ too much"
+        warnings.append(
+            f"S has a negative off-diagonal entry in {count} of its {operator.size} rows, so positivity, "
+            f"monotonicity and stability are not guaranteed; {remedy}"
+        )
+    if lost := loses_boundary_condition(problem):
+        warnings.append(lost)
+    return warnings

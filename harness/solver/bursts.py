@@ -1,0 +1,55 @@
+"""Many equal steps of scheme (2.8) in a row, for an equation that does not depend on t.
+
+A step costs little more than its calls into NumPy, so these loops rearrange (2.8) to need five, and
+leave the search for the quenching level to the caller. Levels past quenching are meaningless.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from harness.solver.equation import Equation
+from harness.solver.operator import FloatArray, LinearMap
+
+# Takes a level and a count; returns that many further levels, with NaN in one that does not exist.
+Burst = Callable[[FloatArray, int], FloatArray]
+
+
+def can_burst(equation: Equation) -> bool:
+    scheme = equation.scheme
+    closed_form = scheme.source == "lagged" or (scheme.source == "implicit" and equation.theta == 1)
+    return closed_form and equation.problem.autonomous and not scheme.adaptive
+
+
+def burst_for(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
+    kappa, theta = equation.kappa, equation.theta
+    push = tau / 2 * equation.forcing(0.0)
+    offset = kappa - push - propagate(kappa + push)
+    add, subtract, multiply, sqrt = np.add, np.subtract, np.multiply, np.sqrt
+    # Arrays, because NumPy converts a Python number anew on every call.
+    half_tau, twice_tau = np.full_like(offset, tau / 2), np.full_like(offset, 2 * tau)
+
+    def lagged(v: FloatArray, count: int) -> FloatArray:
+        """In the gap g = κ − v, with q = (τ/2) g^−θ: gⁿ = offset + P⁻¹Q (gⁿ⁻¹ − q) − q."""
+        gaps = np.empty((count, len(v)))
+        gap = kappa - v
+        for row in gaps:
+            q = half_tau / (gap if theta == 1 else gap**theta)
+            gap = add(propagate(gap - q), offset - q, row)
+        return subtract(kappa, gaps, gaps)
+
+    def implicit(v: FloatArray, count: int) -> FloatArray:
+        """At θ = 1 the gap is (m + y)/2 with y = √(m² − 2τ), and mⁿ = offset + P⁻¹Q yⁿ⁻¹."""
+        ms = np.empty((count, len(v)))
+        ys = np.empty_like(ms)
+        y = kappa - v - half_tau / (kappa - v)
+        for m, next_y in zip(ms, ys, strict=True):
+            add(propagate(y), offset, m)
+            y = sqrt(subtract(multiply(m, m, next_y), twice_tau, next_y), next_y)
+        if not ms.min() > 0:
+            ms[ms < 0] = np.nan
+        ms += ys
+        ms *= -0.5
+        return add(ms, kappa, ms)
+
+    return lagged if equation.scheme.source == "lagged" else implicit

@@ -1,0 +1,148 @@
+"""The critical length: the largest a at which S(a) v + p(v) + forcing = 0 has a solution.
+
+The branch of steady states is followed in mean(v), with log a as an unknown, to where da/d(mean) = 0.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from cases import InputError, Problem, Scheme
+from harness.solver.advice import warnings_for
+from harness.solver.driver import UNSTABLE
+from harness.solver.operator import FloatArray, assemble, nodes, sample
+from harness.solver.spectrum import has_growing_mode
+from harness.solver.systems import System, system_for
+
+_NEWTON_ITERATIONS = 40
+# Newton's method converges quadratically, so a correction this small leaves round-off.
+_NEWTON_TOLERANCE = 1e-8
+_LOG_LENGTH_STEP = 1e-6
+_MOST_POINTS = 200
+
+
+class _BranchLost(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Fold:
+    """The critical length, or None where the branch of steady states has no fold that could be found."""
+
+    length: float | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Point:
+    """A steady state, and the derivatives of v and log a along the branch with respect to mean(v)."""
+
+    v: FloatArray
+    log_length: float
+    direction: FloatArray
+    slope: float
+
+
+def critical_length(problem: Problem, scheme: Scheme) -> Fold:
+    """Return the fold on the scheme's grid. The problem's own length and ψ play no part."""
+    if not problem.autonomous:
+        raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
+    problem = replace(problem, length=None, psi=0)
+    branch = _Branch(problem, scheme)
+    try:
+        with np.errstate(all="ignore"):
+            length = branch.fold()
+    except _BranchLost:
+        remedy = "; use convection = upwind" if scheme.convection != "upwind" else ""
+        return Fold(None, (f"the branch of steady states was lost before it reached a fold{remedy}",))
+    critical = replace(problem, length=length)
+    operator = assemble(critical, scheme)
+    warnings = warnings_for(critical, replace(scheme, tau=None, adaptive=False), operator)
+    return Fold(length, (UNSTABLE, *warnings) if has_growing_mode(operator) else tuple(warnings))
+
+
+class _Branch:
+    def __init__(self, problem: Problem, scheme: Scheme) -> None:
+        self.problem, self.scheme = problem, scheme
+        self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
+
+    def fold(self) -> float:
+        # The fold of v'' + p(v) = 0 has mean(v) near 0.7 κ/(1 + θ); start well below it.
+        stride = 0.1 * self.kappa / (1 + self.theta)
+        point = self._start(3 * stride)
+        for _ in range(_MOST_POINTS):
+            try:
+                following = self._move(point, point.v.mean() + math.copysign(stride, point.slope))
+            except _BranchLost:
+                stride /= 2
+                if stride < 1e-6 * self.kappa:
+                    raise
+                continue
+            if following.slope * point.slope <= 0:
+                return self._refine(point, following)
+            point = following
+        raise _BranchLost
+
+    def _refine(self, first: _Point, second: _Point) -> float:
+        seen = {float(point.v.mean()): point for point in (first, second)}
+
+        def slope(mean: float) -> float:
+            if mean not in seen:
+                seen[mean] = self._move(seen[min(seen, key=lambda known: abs(known - mean))], mean)
+            return seen[mean].slope
+
+        # a is flat at the fold, so its error is the square of this one.
+        mean = brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
+        slope(mean)
+        return math.exp(seen[mean].log_length)
+
+    def _start(self, mean: float) -> _Point:
+        """Begin from a parabola on the length at which diffusion alone would give it that mean."""
+        xi = np.arange(1, self.scheme.intervals) / self.scheme.intervals
+        v = xi * (1 - xi) * mean / (xi * (1 - xi)).mean()
+        middle = {**self.problem.parameters, "length": 1.0, "x": 0.5, "t": 0.0}
+        diffusion = self.problem.d_plus.at(middle) + self.problem.d_minus.at(middle)
+        if not diffusion > 0:
+            raise InputError("a critical length needs d_plus + d_minus > 0")
+        guess = math.log(12 * mean * diffusion * (self.kappa - mean) ** self.theta) / self.problem.parameters["sigma"]
+        for offset in (0, 0.5, -0.5, 1, -1, 2, -2, 4, -4):
+            try:
+                return self._correct(v, guess + offset)
+            except _BranchLost:
+                continue
+        raise _BranchLost
+
+    def _move(self, point: _Point, mean: float) -> _Point:
+        change = mean - point.v.mean()
+        return self._correct(point.v + change * point.direction, point.log_length + change * point.slope)
+
+    def _linear(self, log_length: float) -> tuple[System, FloatArray]:
+        try:
+            problem = replace(self.problem, length=math.exp(log_length))
+            forcing = sample(problem, "forcing", nodes(problem, self.scheme.intervals)[1:-1])
+            return system_for(assemble(problem, self.scheme), accuracy=1e-10), forcing
+        except (InputError, OverflowError):
+            raise _BranchLost from None
+
+    def _correct(self, v: FloatArray, log_length: float) -> _Point:
+        """Apply Newton's method at constant mean(v), eliminating the border of the Jacobian."""
+        for _ in range(_NEWTON_ITERATIONS):
+            gap = self.kappa - v
+            if not gap.min() > 0:
+                break
+            system, forcing = self._linear(log_length)
+            longer, longer_forcing = self._linear(log_length + _LOG_LENGTH_STEP)
+            linear = system.apply(v) + forcing
+            solve = system.factor(-self.theta * gap ** (-1 - self.theta))
+            plain = solve(linear + gap**-self.theta)
+            stretch = solve((longer.apply(v) + longer_forcing - linear) / _LOG_LENGTH_STEP)
+            log_change = -plain.mean() / stretch.mean()
+            change = plain + log_change * stretch
+            size = max(abs(log_change), np.abs(change).max() / self.kappa)
+            damping = min(1.0, 0.5 / size, 0.5 / (np.abs(change) / gap).max()) if size else 1.0
+            v, log_length = v + damping * change, log_length + damping * log_change
+            if size < _NEWTON_TOLERANCE:
+                return _Point(v, log_length, stretch / stretch.mean(), 1 / stretch.mean())
+        raise _BranchLost

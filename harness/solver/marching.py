@@ -1,0 +1,90 @@
+"""Scheme (2.8) from t = 0 to its end, with fixed or arc-length steps."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cases import limits
+from cases.solution import ADAPTIVE_HALVINGS, HORIZON, STABILITY_STRIDE, STEADY_RATE, UNTIL_SLACK
+from harness.solver.bursts import burst_for, can_burst
+from harness.solver.equation import Ending, Equation, Observer
+from harness.solver.operator import FloatArray
+from harness.solver.step import Stepper
+
+# Steps in a burst: enough to hide the search for events, few enough to stay in cache.
+_BURST_STEPS = 64
+_BURST_VALUES = 2**18
+
+# The times of some consecutive levels, the step that led to each, and the levels.
+_Block = tuple[FloatArray, float, FloatArray]
+
+
+def march(equation: Equation, observer: Observer) -> Ending:
+    """Take steps until the solution quenches, settles or reaches `until`."""
+    problem, scheme = equation.problem, equation.scheme
+    threshold = float(scheme.threshold) * equation.kappa
+    may_settle = problem.autonomous and scheme.until is None
+    settled = float(STEADY_RATE) * equation.kappa**-equation.theta
+    time, v, rate, steps = 0.0, equation.initial, np.zeros_like(equation.initial), 0
+    if v.max() >= threshold:
+        return Ending("quenched", time, v, rate, steps, time)
+    for times, tau, levels in _blocks(equation):
+        if problem.matrix_varies and steps % STABILITY_STRIDE == 0 and equation.grows(time + tau / 2):
+            return Ending("unstable", time, v, rate, steps)
+        status, count, quenching_time = None, len(levels), None
+        if not levels.max() < threshold:
+            peaks = levels.max(axis=1)
+            first = int(np.argmin(peaks < threshold))
+            status, count, quenching_time = "quenched", first + int(np.isfinite(peaks[first])), float(times[first])
+        elif may_settle and np.abs(levels[-1] - (levels[-2] if count > 1 else v)).max() < settled * tau:
+            changes = np.abs(np.diff(levels, axis=0, prepend=[v])).max(axis=1)
+            status, count = "steady", int(np.argmax(changes < settled * tau)) + 1
+        if count:
+            observer(times[:count], levels[:count])
+            rate = (levels[count - 1] - (levels[count - 2] if count > 1 else v)) / tau
+            time, v, steps = float(times[count - 1]), levels[count - 1], steps + count
+        if status:
+            return Ending(status, time, v, rate, steps, quenching_time)
+        if steps >= limits.STEPS:
+            break
+    return Ending("stopped", time, v, rate, steps)
+
+
+def arc_length_halvings(v_tt_norm: float) -> int:
+    """Return k for the step τ/2^k: τ/√(1 + ‖v_tt‖²), rounded up to the ladder and kept above its floor."""
+    return min(ADAPTIVE_HALVINGS, math.floor(math.log2(math.hypot(1, v_tt_norm))))
+
+
+def _blocks(equation: Equation) -> Iterator[_Block]:
+    problem, scheme = equation.problem, equation.scheme
+    cap = float(scheme.tau)
+    unbounded = math.inf if problem.autonomous else HORIZON * problem.time_scale
+    end = unbounded if scheme.until is None else float(scheme.until)
+    slack = float(UNTIL_SLACK)
+    stepper = Stepper(equation)
+    # Time is counted in units of the cap, where every step is a binary fraction and sums are exact.
+    elapsed, v = 0.0, equation.initial
+    if can_burst(equation):
+        burst = burst_for(equation, stepper.propagator(0.0, cap), cap)
+        most = max(1, min(_BURST_STEPS, _BURST_VALUES // len(v)))
+        while (count := int(min(most, end / cap + slack - elapsed))) > 0:
+            levels = burst(v, count)
+            yield (elapsed + np.arange(1, count + 1)) * cap, cap, levels
+            elapsed, v = elapsed + count, levels[-1]
+    share = 2.0**-ADAPTIVE_HALVINGS if scheme.adaptive else 1.0
+    last_rate, last_tau = None, 0.0
+    while (left := end / cap - elapsed) > slack or elapsed == 0:
+        share = share if share < left + slack and left > slack else left
+        tau = share * cap
+        level = stepper.step(v, elapsed * cap, tau)
+        elapsed += share
+        yield np.array([elapsed * cap]), tau, np.full((1, len(v)), np.nan) if level is None else level[None]
+        if level is None:
+            return
+        if scheme.adaptive:
+            rate = (level - v) / tau
+            if last_rate is not None:
+                share = 2.0 ** -arc_length_halvings(2 * np.abs(rate - last_rate).max() / (tau + last_tau))
+            last_rate, last_tau = rate, tau
+        v = level

@@ -1,0 +1,132 @@
+"""The matrix S of (2.7), held as two row-scaled Toeplitz matrices and three central bands."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from cases import Problem, Scheme
+
+FloatArray = NDArray[np.float64]
+LinearMap = Callable[[FloatArray], FloatArray]
+EPSILON = float(np.finfo(float).eps)
+
+
+def grunwald_weights(sigma: float, count: int) -> FloatArray:
+    """Return z_0 … z_{count-1} of (2.4), by the recurrence: the gamma form overflows at k = 171."""
+    ratios = np.ones(count)
+    ratios[1:] -= (sigma + 1) / np.arange(1, count)
+    return np.cumprod(ratios)
+
+
+def shifted_weights(sigma: float, count: int) -> FloatArray:
+    """Return w_0 … w_{count-1}, where w_j multiplies v_{k+1-j} in (2.2)."""
+    z = grunwald_weights(sigma, count)
+    w = sigma / 2 * z
+    w[1:] += (1 - sigma / 2) * z[:-1]
+    return w
+
+
+def nodes(problem: Problem, intervals: int) -> FloatArray:
+    """Return x_0 … x_L."""
+    return problem.parameters["length"] * np.arange(intervals + 1) / intervals
+
+
+def sample(problem: Problem, name: str, x: FloatArray, t: float = 0.0) -> FloatArray:
+    """Return a coefficient at the points x, refusing values that the problem does not admit."""
+    values = problem.evaluate(name, x, t)
+    # A NaN wins both searches, so the two extremes cover every way of being invalid.
+    for index in (values.argmin(), values.argmax()):
+        problem.require_valid(name, float(values[index]), float(x[index]), t)
+    return values
+
+
+@dataclass(frozen=True)
+class Operator:
+    """S on the interior nodes.
+
+    Beyond the bands, s_kj is `left[k] * weights[k - j + 1]` below the diagonal and
+    `right[k] * weights[j - k + 1]` above it. `lower[0]` and `upper[-1]` multiply boundary values.
+    """
+
+    sigma: float
+    weights: FloatArray
+    left: FloatArray
+    right: FloatArray
+    lower: FloatArray
+    diagonal: FloatArray
+    upper: FloatArray
+
+    @property
+    def size(self) -> int:
+        return len(self.diagonal)
+
+    @property
+    def is_tridiagonal(self) -> bool:
+        return self.sigma == 2
+
+    @cached_property
+    def off_diagonal_sums(self) -> FloatArray:
+        """Σ_{j≠k} |s_kj| for each row k."""
+        tails = np.zeros(self.size)
+        tails[2:] = np.cumsum(np.abs(self.weights[3 : self.size + 1]))
+        sums = self.left * tails + self.right * tails[::-1]
+        sums[1:] += np.abs(self.lower[1:])
+        sums[:-1] += np.abs(self.upper[:-1])
+        return sums
+
+    @cached_property
+    def norm(self) -> float:
+        """‖S‖∞."""
+        return float((np.abs(self.diagonal) + self.off_diagonal_sums).max())
+
+    @cached_property
+    def rows_with_negative_neighbour(self) -> NDArray[np.intp]:
+        """The rows in which an off-diagonal entry is negative. Only the two bands can hold one."""
+        noise = 8 * EPSILON * (self.left + self.right + np.abs(self.diagonal))
+        negative = np.zeros(self.size, dtype=bool)
+        negative[1:] = self.lower[1:] < -noise[1:]
+        negative[:-1] |= self.upper[:-1] < -noise[:-1]
+        return np.flatnonzero(negative)
+
+    def tail(self, size: int) -> FloatArray:
+        """Return the size × size lower Toeplitz matrix of the weights beyond the bands, as a view."""
+        column = np.zeros(2 * size - 1)
+        known = self.weights[3 : size + 1]
+        column[size + 1 : size + 1 + len(known)] = known
+        return sliding_window_view(column, size)[:, ::-1]
+
+    def dense(self) -> FloatArray:
+        """Return S with every entry."""
+        tail = self.tail(self.size)
+        S = self.left[:, None] * tail
+        S += self.right[:, None] * tail.T
+        stride = self.size + 1
+        S.flat[::stride] = self.diagonal
+        S.flat[1::stride] = self.upper[:-1]
+        S.flat[self.size :: stride] = self.lower[1:]
+        return S
+
+
+def assemble(problem: Problem, scheme: Scheme, t: float = 0.0) -> Operator:
+    """Return S at time t."""
+    sigma = problem.parameters["sigma"]
+    h = problem.parameters["length"] / scheme.intervals
+    x = nodes(problem, scheme.intervals)[1:-1]
+    w = shifted_weights(sigma, scheme.intervals + 2)
+    left = sample(problem, "d_plus", x, t) / h**sigma
+    right = sample(problem, "d_minus", x, t) / h**sigma
+    speed = sample(problem, "c", x, t) / h
+    # The part of c that takes the forward difference; the rest takes the backward one.
+    if scheme.convection == "upwind":
+        ahead = np.maximum(speed, 0)
+    else:
+        ahead = speed if scheme.convection == "forward" else speed / 2
+    behind = speed - ahead
+    lower = left * w[2] + right * w[0] - behind
+    diagonal = (left + right) * w[1] - ahead + behind
+    upper = left * w[0] + right * w[2] + ahead
+    return Operator(sigma, w, left, right, lower, diagonal, upper)

@@ -1,0 +1,83 @@
+"""One step of scheme (2.8): vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ."""
+
+import numpy as np
+from scipy.linalg.lapack import dgetrf, dgetri
+
+from harness.solver.equation import Equation
+from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
+from harness.solver.systems import system_for
+
+# Up to these sizes a product with P⁻¹Q, formed once, is measured to beat a structured solve.
+_FORMED_SIZE = 600
+_FORMED_TRIDIAGONAL_SIZE = 180
+# Entries below this are dropped from a formed matrix: subnormal numbers slow every product.
+_NEGLIGIBLE = 1e-100
+_NEWTON_ITERATIONS = 100
+
+
+def propagator(operator: Operator, tau: float, reused: bool = True) -> LinearMap:
+    """Return the map z → P⁻¹Q z, which is 2 P⁻¹z − z because P + Q = 2 I."""
+    size = operator.size
+    if reused and size <= (_FORMED_TRIDIAGONAL_SIZE if operator.is_tridiagonal else _FORMED_SIZE):
+        half_p = operator.dense()
+        half_p *= -tau / 4
+        half_p.flat[:: size + 1] += 0.5
+        lu, pivots, _ = dgetrf(half_p.T, overwrite_a=True)
+        matrix = dgetri(lu, pivots, lwork=32 * size, overwrite_lu=True)[0].T
+        matrix.flat[:: size + 1] -= 1
+        matrix[np.abs(matrix) < _NEGLIGIBLE] = 0
+        return matrix.dot
+    solve = system_for(operator).factor(2 / tau)
+    return lambda z: 4 / tau * solve(z) - z
+
+
+def implicit_gap(m: FloatArray, half_tau: float, theta: float) -> FloatArray | None:
+    """Return the larger root g = κ − u of g + (τ/2) g^−θ = m, or None if a node has no root."""
+    smallest = (theta * half_tau) ** (1 / (1 + theta)) * (1 + 1 / theta)
+    if not m.min() >= smallest:
+        return None
+    if theta == 1:
+        return (m + np.sqrt(np.maximum(m * m - 4 * half_tau, 0))) / 2
+    # The left side is convex, so Newton's method descends from g = m to the root without overshooting.
+    gap = m.copy()
+    for _ in range(_NEWTON_ITERATIONS):
+        push = half_tau * gap**-theta
+        residual = gap + push - m
+        gap -= residual / (1 - theta * push / gap)
+        if (residual <= 4 * EPSILON * m).all():
+            break
+    return gap
+
+
+class Stepper:
+    """Takes steps of any size, and factors once for each size while S is constant."""
+
+    def __init__(self, equation: Equation) -> None:
+        self.equation = equation
+        self._propagators: dict[float, LinearMap] = {}
+        self._system = system_for(equation.operator(0.0)) if equation.scheme.source == "predictor" else None
+
+    def propagator(self, t: float, tau: float) -> LinearMap:
+        if self.equation.problem.matrix_varies:
+            return propagator(self.equation.operator(t + tau / 2), tau, reused=False)
+        if tau not in self._propagators:
+            self._propagators[tau] = propagator(self.equation.operator(t), tau)
+        return self._propagators[tau]
+
+    def step(self, v: FloatArray, t: float, tau: float) -> FloatArray | None:
+        """Return the next level, or None where it does not exist because the solution has quenched."""
+        equation = self.equation
+        p = equation.source(v)
+        total = p + equation.forcing(t)
+        known = self.propagator(t, tau)(v + tau / 2 * total) + tau / 2 * equation.forcing(t + tau)
+        if equation.scheme.source == "implicit":
+            gap = implicit_gap(equation.kappa - known, tau / 2, equation.theta)
+            return None if gap is None else known + tau / 2 * gap**-equation.theta
+        if self._system is not None:
+            if equation.problem.matrix_varies:
+                self._system = system_for(equation.operator(t + tau / 2))
+            predicted = v + tau * (self._system.apply(v) + total)
+            if predicted.max() >= equation.kappa:
+                return None
+            p = equation.source(predicted)
+        return known + tau / 2 * p

@@ -1,0 +1,5 @@
+"""The high-precision reference solver and the interval certificates. It imports only `cases`."""
+
+from reference.driver import solve
+
+__all__ = ["solve"]

@@ -1,0 +1,93 @@
+"""Equation (2.7) converged in time, by extrapolating Euler steps that are implicit in S and explicit in p."""
+
+from typing import Any
+
+from cases.errors import SolverError
+from reference.linear import Factored, identity
+from reference.precision import Integers
+from reference.run import Run
+
+# With steps that are powers of two, these counts share their factorisations.
+_SUBSTEPS = (1, 2, 3, 4, 6, 8)
+_MOST_STEPS = 100_000
+
+
+def integrate(run: Run) -> str:
+    """Advance the run to its end and return its status."""
+    precision, mp = run.precision, run.precision.mp
+    tol, theta = precision.constant(run.grid.scheme.tol), precision.parameters["theta"]
+    euler = _Euler(run)
+    run.rate = euler.rate(run.v, 0)
+    step = mp.ldexp(1, mp.mag(run.time_scale) - 10)
+    for _ in range(_MOST_STEPS):
+        gap = precision.number(run.kappa - run.v.max())
+        rate = precision.number(run.rate[run.v.argmax()])
+        remaining = gap / ((1 + theta) * rate) if rate > 0 else mp.inf
+        if remaining < min(tol, mp.mpf("1e-5")) * run.time and (run.end is None or run.time + remaining <= run.end):
+            run.quenching_time = run.time + remaining
+            return "quenched"
+        if run.end is not None and run.time >= run.end:
+            return "stopped"
+        if run.is_steady():
+            return "steady"
+        while step > gap ** (1 + theta) / theta or step > remaining / 2:
+            step /= 2
+        last = run.end is not None and run.end - run.time <= step
+        taken = run.end - run.time if last else step
+        level, error = euler.extrapolate(taken)
+        # An error e in v shifts the solution in time by e/|v_t|.
+        speed = precision.number(abs(run.rate).max() + run.settled)
+        allowed = tol / 10 * min(run.time_scale, run.end or mp.inf) * speed
+        if level is None or precision.number(error) > allowed:
+            step /= 2
+            continue
+        time = run.end if last else run.time + taken
+        run.accept(time, level, euler.rate(level, time))
+        if run.problem.matrix_varies and run.grows(time):
+            return "unstable"
+        if precision.number(error) < allowed / 32:
+            step *= 2
+    raise SolverError(f"the reference took {_MOST_STEPS} steps to reach t = {mp.nstr(run.time)}; loosen tol")
+
+
+class _Euler:
+    def __init__(self, run: Run) -> None:
+        self.run, self.precision = run, run.precision
+        self._factors: dict[Any, Factored] = {}
+
+    def rate(self, v: Integers, t: Any) -> Integers:
+        run = self.run
+        return (run.matrix(t).dot(v) >> self.precision.bits) + self.precision.source(run.kappa - v) + run.forcing(t)
+
+    def extrapolate(self, step: Any) -> tuple[Integers | None, Any]:
+        """Return the level one step on and its error estimate, by the Aitken–Neville scheme."""
+        previous: list[Integers] = []
+        for index, count in enumerate(_SUBSTEPS):
+            row = [self._substeps(step / count, count)]
+            if row[0] is None:
+                return None, None
+            for column, earlier in enumerate(previous):
+                coarser = _SUBSTEPS[index - column - 1]
+                row.append(row[-1] + (row[-1] - earlier) * coarser // (count - coarser))
+            previous, before = row, previous
+        if previous[-1].max() >= self.run.kappa:
+            return None, None
+        return previous[-1], abs(previous[-1] - before[-1]).max()
+
+    def _substeps(self, h: Any, count: int) -> Any:
+        run, precision = self.run, self.precision
+        v = run.v
+        for index in range(1, count + 1):
+            t = run.time + index * h
+            total = precision.source(run.kappa - v) + run.forcing(t)
+            v = self._factored(h, t).solve(v + precision.times(precision.fixed(h), total))
+            if v.max() >= run.kappa:
+                return None
+        return v
+
+    def _factored(self, h: Any, t: Any) -> Factored:
+        if h not in self._factors or self.run.problem.matrix_varies:
+            S, precision = self.run.matrix(t), self.precision
+            shifted = identity(len(S), precision.bits) - precision.times(precision.fixed(h), S)
+            self._factors[h] = Factored(shifted, precision.bits)
+        return self._factors[h]

@@ -1,0 +1,112 @@
+"""Scheme (2.8), as it is written."""
+
+from collections.abc import Callable
+from typing import Any
+
+from cases import limits
+from cases.solution import ADAPTIVE_HALVINGS, STABILITY_STRIDE, UNTIL_SLACK
+from reference.linear import Factored, Packed, identity
+from reference.precision import Integers
+from reference.run import Run
+
+_Map = Callable[[Integers], Integers]
+
+
+def march(run: Run) -> str:
+    """Advance the run to its end and return its status."""
+    precision, scheme = run.precision, run.grid.scheme
+    cap, slack = precision.constant(scheme.tau), precision.constant(UNTIL_SLACK)
+    threshold = precision.fixed(precision.constant(scheme.threshold) * precision.parameters["kappa"])
+    stepper = _Stepper(run)
+    tau = cap / 2**ADAPTIVE_HALVINGS if scheme.adaptive else cap
+    previous_tau = None
+    while run.v.max() < threshold:
+        if run.end is not None:
+            left = run.end - run.time
+            if run.steps and left <= slack * cap:
+                return "stopped"
+            if tau >= left + slack * cap or left <= slack * cap:
+                tau = left
+        if run.steps >= limits.STEPS:
+            return "stopped"
+        if run.steps and run.is_steady():
+            return "steady"
+        if run.problem.matrix_varies and run.steps % STABILITY_STRIDE == 0 and run.grows(run.time + tau / 2):
+            return "unstable"
+        level = stepper.step(tau)
+        if level is None:
+            run.quenching_time = run.time + tau
+            return "quenched"
+        previous_rate = run.rate
+        run.accept(run.time + tau, level, precision.times(level - run.v, precision.fixed(1 / tau)))
+        taken = tau
+        if scheme.adaptive and previous_tau is not None:
+            v_tt = precision.number(abs(run.rate - previous_rate).max()) / ((tau + previous_tau) / 2)
+            tau = _arc_length_step(cap, cap / precision.mp.sqrt(1 + v_tt**2))
+        previous_tau = taken
+    run.quenching_time = run.time
+    return "quenched"
+
+
+def _arc_length_step(cap: Any, wanted: Any) -> Any:
+    """Return the smallest step of the ladder cap/2^k that is not below `wanted`."""
+    ladder = (cap / 2**k for k in range(ADAPTIVE_HALVINGS + 1))
+    return min(step for step in ladder if step >= wanted)
+
+
+class _Stepper:
+    def __init__(self, run: Run) -> None:
+        self.run, self.precision = run, run.precision
+        self._amplifiers: dict[Any, _Map] = {}
+        self._packed = Packed(run.matrix(0))
+
+    def step(self, tau: Any) -> Integers | None:
+        """Return vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ, or None where pⁿ does not exist."""
+        run, precision = self.run, self.precision
+        half = precision.fixed(tau / 2)
+        S = run.matrix(run.time + tau / 2)
+        old_source = precision.source(run.kappa - run.v)
+        old_total = old_source + run.forcing(run.time)
+        carried = self._amplifier(S, tau)(run.v + precision.times(half, old_total))
+        forcing = run.forcing(run.time + tau)
+        treatment = run.grid.scheme.source
+        if treatment == "implicit":
+            return self._root(carried + precision.times(half, forcing), tau)
+        new_source = old_source
+        if treatment == "predictor":
+            Sv = S.dot(run.v) if run.problem.matrix_varies else self._packed.exact_product(run.v)
+            euler = run.v + precision.times(2 * half, (Sv >> precision.bits) + old_total)
+            if euler.max() >= run.kappa:
+                return None
+            new_source = precision.source(run.kappa - euler)
+        return carried + precision.times(half, new_source + forcing)
+
+    def _amplifier(self, S: Integers, tau: Any) -> _Map:
+        if tau in self._amplifiers:
+            return self._amplifiers[tau]
+        bits = self.precision.bits
+        unit, half_step = identity(len(S), bits), self.precision.times(self.precision.fixed(tau / 2), S)
+        P, Q = Factored(unit - half_step, bits), unit + half_step
+        if self.run.problem.matrix_varies:
+            return lambda z: P.solve(Q.dot(z) >> bits)
+        packed = Packed(P.solve(Q))
+        return self._amplifiers.setdefault(tau, lambda z: packed.exact_product(z) >> bits)
+
+    def _root(self, r: Integers, tau: Any) -> Integers | None:
+        """Return the smaller root of u − (τ/2) p(u) = r at every node, or None if a node has none."""
+        precision, kappa = self.precision, self.run.kappa
+        theta = precision.parameters["theta"]
+        # The left side is concave, and largest where (τ/2) p'(u) = 1.
+        gap = (theta * tau / 2) ** (1 / (theta + 1))
+        if r.max() > kappa - precision.fixed(gap + tau / 2 * gap**-theta):
+            return None
+        half, fixed_theta = precision.fixed(tau / 2), precision.fixed(theta)
+        u = r
+        for _ in range(precision.bits):
+            push = precision.times(half, precision.source(kappa - u))
+            change = precision.over(r + push - u, precision.one - fixed_theta * push // (kappa - u))
+            u = u + change
+            # Convergence is quadratic, so what remains is the square of this change.
+            if change.max() <= kappa >> (precision.mp.prec // 2 + 8):
+                break
+        return u
