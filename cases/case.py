@@ -14,8 +14,6 @@ QUANTITIES = (
     "peak_rate",
     "milne_order_v",
     "milne_order_vt",
-    "time_order",
-    "space_order",
 )
 
 

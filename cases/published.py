@@ -14,7 +14,12 @@ FOLDER = Path(__file__).parent / "tables" / "published"
 
 # Where each size comes from is in docs/checks.md. A quantity without a tolerance is shown, not judged.
 _RELATIVE = {"quenching_time": 3e-3}
-_ABSOLUTE = {"critical_length": 1.5e-4, "quenching_location": 5e-3, "milne_order_v": 0.05, "milne_order_vt": 0.05}
+_ABSOLUTE = {
+    "critical_length": 1.5e-4,
+    "quenching_location": 5e-3,
+    "milne_order_v": 0.05,
+    "milne_order_vt": 0.05,
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,9 @@ def printed_values() -> tuple[Printed, ...]:
     with (FOLDER / "paper.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(line for line in file if not line.startswith("#")))
     exact = ("sigma", "length", "b", "theta")
-    return tuple(Printed(**row | {name: str(Expression(row[name])) for name in exact if row[name]}) for row in rows)
+    return tuple(
+        Printed(**row | {name: str(Expression(row[name])) for name in exact if row[name]}) for row in rows
+    )
 
 
 @cache

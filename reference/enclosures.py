@@ -111,7 +111,10 @@ def _exact_root(value: Any, degree: Any) -> Any:
         return value
     if value < 0 or degree > _EXACT_BITS:
         return None
-    (top, top_exact), (bottom, bottom_exact) = iroot(value.numerator, degree), iroot(value.denominator, degree)
+    (top, top_exact), (bottom, bottom_exact) = (
+        iroot(value.numerator, degree),
+        iroot(value.denominator, degree),
+    )
     return mpq(top, bottom) if top_exact and bottom_exact else None
 
 

@@ -49,11 +49,17 @@ class _Branch:
         mp, L = self.precision.mp, self.grid.scheme.intervals
         mean = self.kappa / (2 * (1 + self.theta))
         arch = self.precision.vector(mean * mp.pi / 2 * mp.sinpi(mp.mpf(k) / L) for k in range(1, L))
-        diffusion = sum(self.precision.coefficient(name, [mp.mpf(1) / 2], 0, mp.one)[0] for name in ("d_plus", "d_minus"))
+        diffusion = sum(
+            self.precision.coefficient(name, [mp.mpf(1) / 2], 0, mp.one)[0] for name in ("d_plus", "d_minus")
+        )
         if not diffusion:
             raise InputError("a critical length needs d_plus + d_minus > 0")
-        guess = (mp.pi**2 * diffusion * mean * self.kappa**self.theta) ** (1 / self.precision.parameters["sigma"])
-        starts = (self.newton(mean, arch, guess * mp.mpf(2) ** power, self.rough) for power in (0, 1, -1, 3, -3))
+        guess = (mp.pi**2 * diffusion * mean * self.kappa**self.theta) ** (
+            1 / self.precision.parameters["sigma"]
+        )
+        starts = (
+            self.newton(mean, arch, guess * mp.mpf(2) ** power, self.rough) for power in (0, 1, -1, 3, -3)
+        )
         state = next(filter(None, starts), None)
         stride = mean / 4
         for _ in range(_POINTS):
@@ -96,7 +102,9 @@ class _Branch:
             nudge = length * self.fine
             try:
                 S, linear = self._linear(v, length)
-                by_length = precision.over(self._linear(v, length + nudge)[1] - linear, precision.fixed(nudge))
+                by_length = precision.over(
+                    self._linear(v, length + nudge)[1] - linear, precision.fixed(nudge)
+                )
                 p = precision.source(gap)
                 np.fill_diagonal(S, S.diagonal() + precision.fixed(self.theta) * p // gap)
                 border = integers([precision.one] * size + [precision.one * 0])
@@ -104,7 +112,10 @@ class _Branch:
             except (InputError, ZeroDivisionError):
                 return None
             change = jacobian.solve(integers([*(-linear - p), precision.fixed(mean * size) - v.sum()]))
-            moved = max(precision.number(abs(change[:-1]).max()) / self.kappa, abs(precision.number(change[-1])) / length)
+            moved = max(
+                precision.number(abs(change[:-1]).max()) / self.kappa,
+                abs(precision.number(change[-1])) / length,
+            )
             if moved > 0.25:
                 change = precision.times(change, precision.fixed(1 / (4 * moved)))
             v, length = v + change[:-1], length + precision.number(change[-1])

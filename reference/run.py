@@ -9,8 +9,8 @@ from reference.operator import Discretisation
 from reference.precision import Integers
 from reference.spectrum import has_growing_mode
 
-# Called for every level from 0 with its time and a function that returns its interior values.
-Observer = Callable[[Any, Callable[[], list[Any]]], None]
+# Called for every level from 0 with its time and a function that returns a slice of its interior values.
+Observer = Callable[[Any, Callable[[slice], list[Any]]], None]
 
 
 @dataclass
@@ -40,7 +40,7 @@ class Run:
     def accept(self, time: Any, v: Integers, rate: Integers) -> None:
         self.time, self.v, self.rate, self.steps = time, v, rate, self.steps + 1
         if self.observer:
-            self.observer(time, lambda: [self.precision.number(value) for value in v])
+            self.observer(time, lambda part: [self.precision.number(value) for value in v[part]])
 
     def matrix(self, t: Any) -> Integers:
         return self.grid.matrix(t) if self.problem.matrix_varies else self._matrix

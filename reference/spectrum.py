@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from cases import Problem, Scheme
 from reference.balls import Ball
 from reference.linear import identity, product, row_norm
-from reference.precision import Integers, Precision
+from reference.operator import Discretisation
+from reference.precision import DIGITS, Integers, Precision
 
 ABSCISSA_DIGITS = 15
 _SQUARINGS = 90
@@ -30,8 +32,10 @@ def has_growing_mode(S: Integers, bits: int) -> bool:
     return False
 
 
-def spectral_abscissa(S: Integers, precision: Precision) -> Any:
-    """Return lim log ‖exp(tS)‖ / t to about ABSCISSA_DIGITS digits."""
+def abscissa_of(problem: Problem, scheme: Scheme) -> Any:
+    """Return lim log ‖exp(tS)‖ / t for the S of the first step, to about ABSCISSA_DIGITS digits."""
+    precision = Precision(problem, DIGITS)
+    S = Discretisation(precision, scheme).matrix(precision.constant(scheme.tau) / 2)
     if not row_norm(S):
         return precision.mp.zero
     for doubling in range(_DOUBLINGS):

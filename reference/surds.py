@@ -7,7 +7,6 @@ from math import isqrt
 from cases.expression import Arithmetic, Expression
 
 
-
 @dataclass(frozen=True)
 class _Surd:
     """rational + multiple × √17"""

@@ -82,7 +82,9 @@ class _Trajectory:
         if inverse is None:
             raise ArithmeticError("P cannot be shown to be nonsingular")
         amplification = inverse.amplification()
-        R = np.array([[self.numbers.around(e, amplification.radius) for e in row] for row in amplification.middle])
+        R = np.array(
+            [[self.numbers.around(e, amplification.radius) for e in row] for row in amplification.middle]
+        )
         p = self._source(v)
         r = R.dot(v + p * half)
         if self.grid.scheme.source == "implicit":
@@ -112,7 +114,10 @@ class _Trajectory:
                 if (margin / 16 - abs(change)).is_positive():
                     break
             gap += margin * side
-            if not ((gap + half * gap**-theta - target) * side).is_positive() or not (gap - turning).is_positive():
+            if (
+                not ((gap + half * gap**-theta - target) * side).is_positive()
+                or not (gap - turning).is_positive()
+            ):
                 raise ArithmeticError("the implicit equation is too close to losing its root")
             ends.append(gap.middle)
         return numbers.between(*ends)

@@ -9,13 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq
 
-from cases import InputError, Problem, Scheme
+from cases import InputError, Problem, Scheme, limits
 from harness.solver.advice import warnings_for
 from harness.solver.driver import UNSTABLE
 from harness.solver.operator import FloatArray, assemble, nodes, sample
-from harness.solver.spectrum import has_growing_mode
+from harness.solver.spectrum import condition, has_growing_mode
 from harness.solver.systems import System, system_for
 
+LOST = "the branch of steady states was lost before it reached a fold"
+# Past this, round-off alone decides whether Newton's method converges, so no answer is given.
+WORST_CONDITION = 1e12
 _NEWTON_ITERATIONS = 40
 # Newton's method converges quadratically, so a correction this small leaves round-off.
 _NEWTON_TOLERANCE = 1e-8
@@ -51,27 +54,44 @@ def critical_length(problem: Problem, scheme: Scheme) -> Fold:
         raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
     problem = replace(problem, length=None, psi=0)
     branch = _Branch(problem, scheme)
+    remedy = "; use convection = upwind" if scheme.convection != "upwind" else ""
+    if (estimate := condition(assemble(replace(problem, length=branch.guess()), scheme))) > WORST_CONDITION:
+        return Fold(None, (f"S is too close to singular for floats (condition {estimate:.0e}){remedy}",))
     try:
         with np.errstate(all="ignore"):
             length = branch.fold()
     except _BranchLost:
-        remedy = "; use convection = upwind" if scheme.convection != "upwind" else ""
-        return Fold(None, (f"the branch of steady states was lost before it reached a fold{remedy}",))
-    critical = replace(problem, length=length)
+        return Fold(None, (LOST + remedy,))
+    return Fold(length, warnings_at(problem, scheme, length))
+
+
+def warnings_at(problem: Problem, scheme: Scheme, length: float) -> tuple[str, ...]:
+    """Return the warnings for the problem on its critical length, where the step plays no part."""
+    critical = replace(problem, length=length, psi=0)
     operator = assemble(critical, scheme)
     warnings = warnings_for(critical, replace(scheme, tau=None, adaptive=False), operator)
-    return Fold(length, (UNSTABLE, *warnings) if has_growing_mode(operator) else tuple(warnings))
+    return (UNSTABLE, *warnings) if has_growing_mode(operator) else tuple(warnings)
 
 
 class _Branch:
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
         self.problem, self.scheme = problem, scheme
         self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
+        # The fold of v'' + p(v) = 0 has mean(v) near 0.7 κ/(1 + θ); start well below it.
+        self.first_mean = 0.3 * self.kappa / (1 + self.theta)
+
+    def guess(self) -> float:
+        """Return the length on which diffusion alone would give a parabola the first mean."""
+        middle = {**self.problem.parameters, "length": 1.0, "x": 0.5, "t": 0.0}
+        diffusion = self.problem.d_plus.at(middle) + self.problem.d_minus.at(middle)
+        if not diffusion > 0:
+            raise InputError("a critical length needs d_plus + d_minus > 0")
+        source = (self.kappa - self.first_mean) ** -self.theta
+        length = (12 * self.first_mean * diffusion / source) ** (1 / self.problem.parameters["sigma"])
+        return min(max(length, limits.LENGTH[0]), limits.LENGTH[1])
 
     def fold(self) -> float:
-        # The fold of v'' + p(v) = 0 has mean(v) near 0.7 κ/(1 + θ); start well below it.
-        stride = 0.1 * self.kappa / (1 + self.theta)
-        point = self._start(3 * stride)
+        point, stride = self._start(), self.first_mean / 3
         for _ in range(_MOST_POINTS):
             try:
                 following = self._move(point, point.v.mean() + math.copysign(stride, point.slope))
@@ -98,15 +118,10 @@ class _Branch:
         slope(mean)
         return math.exp(seen[mean].log_length)
 
-    def _start(self, mean: float) -> _Point:
-        """Begin from a parabola on the length at which diffusion alone would give it that mean."""
+    def _start(self) -> _Point:
         xi = np.arange(1, self.scheme.intervals) / self.scheme.intervals
-        v = xi * (1 - xi) * mean / (xi * (1 - xi)).mean()
-        middle = {**self.problem.parameters, "length": 1.0, "x": 0.5, "t": 0.0}
-        diffusion = self.problem.d_plus.at(middle) + self.problem.d_minus.at(middle)
-        if not diffusion > 0:
-            raise InputError("a critical length needs d_plus + d_minus > 0")
-        guess = math.log(12 * mean * diffusion * (self.kappa - mean) ** self.theta) / self.problem.parameters["sigma"]
+        v = xi * (1 - xi) * self.first_mean / (xi * (1 - xi)).mean()
+        guess = math.log(self.guess())
         for offset in (0, 0.5, -0.5, 1, -1, 2, -2, 4, -4):
             try:
                 return self._correct(v, guess + offset)

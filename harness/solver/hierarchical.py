@@ -16,6 +16,8 @@ from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator, sh
 
 # Largest diagonal block. Smaller ones add levels, whose cost is mostly that of calling NumPy.
 _LEAF = 64
+# Up to this size a product with the stored matrix is measured to beat two transforms.
+_STORED_SIZE = 550
 
 
 class HierarchicalSystem:
@@ -24,6 +26,7 @@ class HierarchicalSystem:
         levels = max(1, math.ceil(math.log2(n / _LEAF)))
         self._leaf = math.ceil(n / 2**levels)
         self._padded = self._leaf * 2**levels
+        self._matrix = operator.dense() if n <= _STORED_SIZE else None
         self._left, self._right = operator.left, operator.right
         self._bands = (operator.lower[1:], operator.diagonal, operator.upper[:-1])
         self._period = fft.next_fast_len(2 * n, real=True)
@@ -42,6 +45,8 @@ class HierarchicalSystem:
         self._rows = np.hstack([_row_factors(rows, weights, basis, half) for half in halves])
 
     def apply(self, v: FloatArray) -> FloatArray:
+        if self._matrix is not None:
+            return self._matrix.dot(v)
         below, above = fft.irfft(self._spectra * fft.rfft(v, self._period), self._period)[:, : self._size]
         lower, diagonal, upper = self._bands
         product = self._left * below + self._right * above + diagonal * v
@@ -63,10 +68,15 @@ class HierarchicalSystem:
             pending = pending.reshape(-1, 2, half, pending.shape[-1])
             projected = columns @ pending
             core = np.zeros((len(pending), 2 * rank, 2 * rank))
-            core[:, :rank, :rank], core[:, rank:, rank:] = projected[:, 0, :, :rank], projected[:, 1, :, :rank]
+            core[:, :rank, :rank], core[:, rank:, rank:] = (
+                projected[:, 0, :, :rank],
+                projected[:, 1, :, :rank],
+            )
             core[:, :rank, rank:] = core[:, rank:, :rank] = np.eye(rank)
             _invert_each(core)
-            correction = (pending[..., :rank] @ core.reshape(-1, 2, rank, 2 * rank)).reshape(-1, 2 * half, 2 * rank)
+            correction = (pending[..., :rank] @ core.reshape(-1, 2, rank, 2 * rank)).reshape(
+                -1, 2 * half, 2 * rank
+            )
             couplings.append((columns, correction, (-1, 2, half, 1), (-1, 2 * rank, 1)))
             rest = pending.shape[-1] - rank
             update = correction @ projected[..., rank:].reshape(len(core), 2 * rank, rest)

@@ -36,7 +36,11 @@ def march(equation: Equation, observer: Observer) -> Ending:
         if not levels.max() < threshold:
             peaks = levels.max(axis=1)
             first = int(np.argmin(peaks < threshold))
-            status, count, quenching_time = "quenched", first + int(np.isfinite(peaks[first])), float(times[first])
+            status, count, quenching_time = (
+                "quenched",
+                first + int(np.isfinite(peaks[first])),
+                float(times[first]),
+            )
         elif may_settle and np.abs(levels[-1] - (levels[-2] if count > 1 else v)).max() < settled * tau:
             changes = np.abs(np.diff(levels, axis=0, prepend=[v])).max(axis=1)
             status, count = "steady", int(np.argmax(changes < settled * tau)) + 1

@@ -41,7 +41,9 @@ class RosenbrockStepper:
         product = self._system_at(t).apply(self._kappa - gap)
         return product + self._equation.forcing(t) if self._forced else product
 
-    def step(self, u: FloatArray, gap: FloatArray, linear: FloatArray, t: float, h: float) -> tuple[FloatArray, FloatArray]:
+    def step(
+        self, u: FloatArray, gap: FloatArray, linear: FloatArray, t: float, h: float
+    ) -> tuple[FloatArray, FloatArray]:
         """Return u(t + h) and its error estimate; they hold NaN if a stage stepped past quenching."""
         theta, rows, mix = self._equation.theta, self._rows, self._mix
         scale = gap**theta

@@ -1,4 +1,4 @@
-"""Whether S has a growing mode."""
+"""Whether S has a growing mode, and how close it is to singular."""
 
 import numpy as np
 
@@ -31,6 +31,15 @@ def has_growing_mode(operator: Operator) -> bool:
     if operator.size <= _ALL_EIGENVALUES:
         return spectral_abscissa(operator) > noise
     return _search_right_half_plane(operator, noise)
+
+
+def condition(operator: Operator) -> float:
+    """Return an estimate from below of ‖S‖∞ ‖S⁻¹‖∞, from two solves."""
+    solve = system_for(operator).factor(0.0)
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], operator.size)
+    with np.errstate(all="ignore"):
+        growth = np.abs([solve(np.ones(operator.size)), solve(signs)]).max()
+    return float(operator.norm * growth) if np.isfinite(growth) else np.inf
 
 
 def _search_right_half_plane(operator: Operator, noise: float) -> bool:

@@ -1,0 +1,29 @@
+"""The first eigenvalue of S, extrapolated over three grids, against that of the fractional Laplacian."""
+
+from collections.abc import Iterator
+
+from cases.case import Case
+from cases.model import refined
+from harness.continuum import jacobi
+from harness.results import NOT_APPLICABLE, Result, within
+from harness.solver.operator import assemble
+from harness.solver.spectrum import spectral_abscissa
+from harness.solvers import Solvers
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    problem = case.problem
+    if not jacobi.applies(problem):
+        yield Result(
+            NOT_APPLICABLE, "first_eigenvalue", "it needs constant d_plus = d_minus and no convection"
+        )
+        return
+    schemes = [refined(case.scheme, factor) for factor in (1, 2, 4)]
+    values = [-spectral_abscissa(assemble(problem, scheme)) for scheme in schemes]
+    # The boundary singularity adds a term in h to the formulas' own h², of the other sign; remove both.
+    extrapolated = (values[0] - 6 * values[1] + 8 * values[2]) / 3
+    # Extrapolation must leave much less than the grids differ by.
+    tolerance = (max(values) - min(values)) / 10
+    message = "extrapolated from " + ", ".join(f"{value:.7g}" for value in values)
+    exact = jacobi.first_eigenvalue(problem)
+    yield within("first_eigenvalue", extrapolated, exact, tolerance, message=message, source="Jacobi method")

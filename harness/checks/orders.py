@@ -1,0 +1,27 @@
+"""Holding an observed order of convergence to a band around the theoretical one."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from harness.results import NOT_APPLICABLE, Result, within
+
+# Wide enough for the next term of the error on coarse grids, and far from the neighbouring order.
+BAND = 0.2
+# Errors below this share of the solution are round-off or the integrator's, and have no order.
+NOISE = 1e-11
+
+
+def observed_order(
+    quantity: str, sizes: Sequence[float], errors: Sequence[float], order: int, **more: Any
+) -> Result:
+    """Judge the slope of the last two errors, where each size is half the one before."""
+    if errors[-1] < NOISE:
+        return Result(
+            NOT_APPLICABLE, quantity, f"the error is {errors[-1]:.1e}, which is round-off and has no order"
+        )
+    message = "errors " + ", ".join(f"{error:.3e}" for error in errors)
+    data = {"size": list(sizes), "error": list(errors), "order": order}
+    return within(
+        quantity, math.log2(errors[-2] / errors[-1]), order, BAND, message=message, data=data, **more
+    )

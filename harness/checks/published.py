@@ -1,0 +1,61 @@
+"""Both solvers against the values that a case expects: the paper's, a closed form, or the user's own."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from cases.case import Case, Expectation
+from cases.expression import Expression
+from harness.results import FAIL, FOR, KNOWN, NOT_APPLICABLE, PASS, UNMATCHED, Result, number
+from harness.solvers import Solvers
+
+_NOT_JUDGED = "shown, not judged: the value depends on where the last step happens to land"
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    records = {"fast": solvers.fast, "reference": solvers.reference}
+    for expectation in case.expect:
+        values = {name: number(record, expectation.quantity) for name, record in records.items() if record}
+        result = judge(expectation, values)
+        if "paper" in case.tags:
+            bearing = FOR if result.status == PASS else UNMATCHED
+            claim = "peak-values" if expectation.tolerance is None else expectation.source
+            result = replace(result, claims={claim: bearing})
+        yield result
+
+
+def judge(expectation: Expectation, values: Mapping[str, float | None]) -> Result:
+    """Judge one expected value against each solver's; None means that the solver found none."""
+    expected, tolerance, known = (
+        float(Expression(expectation.value)),
+        expectation.tolerance,
+        expectation.known,
+    )
+    found = [value for value in values.values() if value is not None]
+    summary = ", ".join(
+        f"{name} {'none' if value is None else f'{value:.10g}'}" for name, value in values.items()
+    )
+    shown = Result(
+        NOT_APPLICABLE,
+        expectation.quantity,
+        _NOT_JUDGED,
+        expected,
+        next(iter(found), None),
+        tolerance,
+        expectation.source,
+    )
+    if tolerance is None:
+        return shown
+    agrees = len(found) == len(values) and all(abs(value - expected) <= tolerance for value in found)
+    shown = replace(shown, margin=min((tolerance - abs(value - expected) for value in found), default=None))
+    if known is None:
+        return replace(shown, status=PASS if agrees else FAIL, message=summary)
+    if agrees:
+        return replace(
+            shown, status=FAIL, message=f"listed as a known discrepancy, but now agrees: {summary}"
+        )
+    pinned = (
+        not found if known.value is None else found and all(abs(v - known.value) <= known.atol for v in found)
+    )
+    if not pinned:
+        return replace(shown, status=FAIL, message=f"moved from its pinned value {known.value}: {summary}")
+    return replace(shown, status=KNOWN, message=f"{known.reason} ({summary})")

@@ -1,0 +1,43 @@
+"""The order in space against an exact solution."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cases import Solution
+from cases.arrays import on_array
+from cases.case import Case
+from harness.checks.orders import observed_order
+from harness.results import FAIL, Result
+from harness.solver import driver
+from harness.solvers import Solvers
+
+_TOL = "1e-9"
+
+
+def error_of(case: Case, solution: Solution) -> np.ndarray:
+    assert case.exact is not None
+    exact = on_array(case.exact, case.problem.parameters, solution.x, float(solution.time))
+    return np.abs(np.asarray(solution.v, dtype=float) - exact)
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    scheme, sizes, errors = case.scheme, [], []
+    for factor in (1, 2, 4):
+        # τ falls as h², so that even a lagged source keeps pace with second order in space.
+        tau = None if scheme.tau is None else f"({scheme.tau})/{factor**2}"
+        solution = driver.solve(
+            case.problem, replace(scheme, intervals=scheme.intervals * factor, tau=tau, tol=_TOL)
+        )
+        if solution.status != "stopped":
+            yield Result(
+                FAIL, "space_order", f"the run on {len(solution.x) - 1} intervals is {solution.status}"
+            )
+            return
+        error = error_of(case, solution)
+        sizes.append(float(solution.x[1]))
+        errors.append(float(error.max()))
+    order = 2 if scheme.convection == "central" or case.problem.coefficient("c") == "0" else 1
+    where = f"x = {solution.x[error.argmax()]:.4g}"
+    yield observed_order("space_order", sizes, errors, order, source="exact solution", where=where)

@@ -1,0 +1,114 @@
+"""Theorem 3.1: by the norm of P⁻¹Q, by the spectrum of S, and by perturbed runs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cases import limits
+from cases.case import Case
+from harness.checks.lemmas import TOO_LARGE, matrix_property
+from harness.checks.theory import hypotheses_during
+from harness.results import FAIL, NOT_APPLICABLE, PASS, Result
+from harness.solver.equation import Equation
+from harness.solver.operator import FloatArray
+from harness.solver.step import Stepper
+from harness.solvers import Solvers
+
+_FROZEN_STEPS = 100
+_LIVE_STEPS = 2000
+# As a share of κ: far above round-off, and small enough for the growth to be linear.
+_PERTURBATION = 1e-7
+# Round-off of about 1e-14 in a difference of size _PERTURBATION, with a margin.
+_SLACK = 1e-5
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    if case.scheme.intervals > limits.DENSE_INTERVALS:
+        yield TOO_LARGE
+        return
+    yield matrix_property(
+        case, solvers, "contractive", "amplification_norm", "≤ 1", ("theorem-3.1-bound", "corrected-lemmas")
+    )
+    yield matrix_property(case, solvers, "growing_mode", "spectral_abscissa", "≤ 0", ("theorem-3.1",))
+    solution, trace, _ = solvers.run
+    if solution.status != "unstable" and trace is not None:
+        _, corrected = hypotheses_during(case, trace.times)
+        stepper = Stepper(Equation(case.problem, replace(case.scheme, adaptive=False)))
+        # The perturbed runs take steps of tau and stay clear of the end of the run.
+        steps = int(0.8 * solution.time / float(case.scheme.tau))
+        if steps:
+            yield _frozen(stepper, min(steps, _FROZEN_STEPS), corrected, solvers)
+            yield _live(stepper, min(steps, _LIVE_STEPS), corrected)
+
+
+def _frozen(stepper: Stepper, steps: int, corrected: bool, solvers: Solvers) -> Result:
+    """With the source frozen a perturbation obeys Eⁿ = P⁻¹Q Eⁿ⁻¹, so ‖P⁻¹Q‖ⁿ bounds its growth."""
+    equation, tau = stepper.equation, float(stepper.equation.scheme.tau)
+    size = len(equation.initial)
+    errors = [np.ones(size), (-1.0) ** np.arange(size), np.random.default_rng(0).choice([-1.0, 1.0], size)]
+    growth = []
+    for n in range(steps):
+        propagate = stepper.propagator(n * tau, tau)
+        errors = [propagate(error) for error in errors]
+        growth.append(np.abs(errors).max())
+    if corrected:
+        bounds, why = np.ones(steps), "no growth is possible under the corrected hypotheses"
+    elif not equation.problem.matrix_varies:
+        with np.errstate(over="ignore"):
+            bounds, why = (
+                solvers.matrices.values["amplification_norm"] ** np.arange(1.0, steps + 1),
+                "bounded by ‖P⁻¹Q‖ⁿ",
+            )
+    else:
+        return _unbounded("frozen_growth", float(max(growth)))
+    return _bounded("frozen_growth", np.array(growth), bounds, f"three perturbations, source frozen; {why}")
+
+
+def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
+    """Where ‖P⁻¹Q‖ ≤ 1, a step multiplies a perturbation by at most (1 + τp'/2)/(1 − τp'/2)."""
+    equation, tau = stepper.equation, float(stepper.equation.scheme.tau)
+    delta = _PERTURBATION * equation.kappa
+    v, perturbed = equation.initial, equation.initial - delta
+    growth, peaks = [], [v.max()]
+    for n in range(steps):
+        levels = stepper.step(v, n * tau, tau), stepper.step(perturbed, n * tau, tau)
+        if levels[0] is None or levels[1] is None:
+            break
+        v, perturbed = levels[0], levels[1]
+        growth.append(np.abs(v - perturbed).max() / delta)
+        peaks.append(max(v.max(), perturbed.max()))
+    highest = np.maximum(peaks[1:], peaks[:-1])
+    slopes = tau / 2 * equation.theta * np.maximum(equation.kappa - highest, delta) ** (-1 - equation.theta)
+    if not (corrected and growth and slopes.max() < 1) or equation.scheme.source == "predictor":
+        return _unbounded("live_growth", float(max(growth, default=1.0)))
+    bounds = np.cumprod((1 + slopes) / (1 - slopes))
+    return _bounded(
+        "live_growth", np.array(growth), bounds, "source live; bounded by the slope of p along the run"
+    )
+
+
+def _bounded(quantity: str, growth: FloatArray, bounds: FloatArray, message: str) -> Result:
+    margins = bounds * (1 + _SLACK) - growth
+    worst = int(np.argmin(margins))
+    shown = int(np.argmax(growth)) if margins[worst] >= 0 else worst
+    return Result(
+        PASS if margins[worst] >= 0 else FAIL,
+        quantity,
+        message,
+        f"≤ {bounds[shown]:.6g}",
+        float(growth[shown]),
+        source="theorem-3.1",
+        margin=float(margins[worst]),
+        where=f"step {shown + 1}",
+    )
+
+
+def _unbounded(quantity: str, growth: float) -> Result:
+    return Result(
+        NOT_APPLICABLE,
+        quantity,
+        "measured; no bound is proven for this case",
+        computed=growth,
+        source="theorem-3.1",
+    )

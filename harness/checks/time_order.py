@@ -1,0 +1,30 @@
+"""The order in time, from steps τ, τ/2 and τ/4 against the time-converged solution on the same grid."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cases.case import Case
+from harness.checks.orders import observed_order
+from harness.results import NOT_APPLICABLE, Result
+from harness.solver import driver
+from harness.solvers import Solvers
+
+_TOL = "1e-11"
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    scheme = case.scheme
+    schemes = [replace(scheme, tau=f"({scheme.tau})/{factor}") for factor in (1, 2, 4)]
+    *runs, limit = (
+        driver.solve(case.problem, each) for each in (*schemes, replace(scheme, tau=None, tol=_TOL))
+    )
+    if any(run.status != "stopped" for run in (*runs, limit)):
+        yield Result(NOT_APPLICABLE, "time_order", "a run ends before until")
+        return
+    errors = [np.abs(run.v - limit.v) for run in runs]
+    sizes, order = [float(each.tau) for each in schemes], 1 if scheme.source == "lagged" else 2
+    where = f"x = {limit.x[errors[-1].argmax()]:.4g}"
+    largest = [float(error.max()) for error in errors]
+    yield observed_order("time_order", sizes, largest, order, source="time-converged solution", where=where)

@@ -1,0 +1,45 @@
+"""The properties (2.4) of the Grünwald weights, in both solvers."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import Any
+
+from cases.case import Case
+from harness.results import FAIL, FOR, PASS, Result
+from harness.solver import operator
+from harness.solvers import Solvers
+from reference import sums
+from reference.precision import DIGITS, Precision
+
+_MOST_WEIGHTS = 1024
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    count = min(case.scheme.intervals, _MOST_WEIGHTS) + 2
+    sigma, precise = case.problem.parameters["sigma"], Precision(case.problem, DIGITS).parameters["sigma"]
+    noise = count * operator.EPSILON
+    margin, where = min(
+        _least_margin(operator.grunwald_weights(sigma, count).tolist(), sigma, "fast"),
+        _least_margin(sums.grunwald(precise, count), precise, "reference"),
+    )
+    status = PASS if margin >= -noise else FAIL
+    message = f"first values, signs, order and partial sums of z_0 … z_{count - 1}"
+    claims = {"equation-2.4": FOR}
+    yield Result(status, "weights", message, "≥ 0", margin, noise, "(2.4)", margin + noise, where, claims)
+
+
+def _least_margin(z: Sequence[Any], sigma: Any, solver: str) -> tuple[float, str]:
+    margins = {
+        "z_0 = 1": -abs(z[0] - 1),
+        "z_1 = −σ": -abs(z[1] + sigma),
+        "z_2 = σ(σ − 1)/2": -abs(z[2] - sigma * (sigma - 1) / 2),
+        "z_2 ≤ 1": 1 - z[2],
+    }
+    for K, total in list(enumerate(accumulate(z)))[1:]:
+        margins[f"sum to {K} ≤ 0"] = -total
+        # The sum is (1 − σ) Π_{j=2..K} (1 − σ/j), so it tends to zero at least this fast.
+        margins[f"sum to {K} → 0"] = total + (sigma - 1) * (2 / (K + 1 + 0 * sigma)) ** sigma
+        if K > 2:
+            margins[f"z_{K - 1} ≥ z_{K} ≥ 0"] = min(z[K - 1] - z[K], z[K])
+    where = min(margins, key=lambda name: margins[name] if margins[name] == margins[name] else -1e300)
+    return float(margins[where]), f"{where} ({solver})"

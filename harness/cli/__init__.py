@@ -1,0 +1,49 @@
+"""The `quench-vv` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from cases.errors import InputError, SolverError
+from harness.cli import catalogue, single, studies
+from harness.cli.output import BAD_INPUT, FAILED, INTERRUPTED
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (InputError, SolverError) as error:
+            click.echo(f"error: {error}", err=True)
+            ctx.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
+        except KeyboardInterrupt:
+            click.echo("interrupted; no file was left half written", err=True)
+            ctx.exit(INTERRUPTED)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="quench-vv", message="quench-vv %(version)s")
+def command() -> None:
+    """Verify and validate solvers of the two-sided fractional convection-diffusion quenching problem.
+
+    Exit status: 0 done and nothing failed, 1 a check or a computation failed, 2 bad input.
+    """
+
+
+for _each in (*catalogue.COMMANDS, *single.COMMANDS, *studies.COMMANDS):
+    command.add_command(_each)
+
+
+def main() -> None:
+    # The matrices are small and the cores go to cases, so BLAS threads only get in each other's way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Messages hold Greek letters; a console that cannot show them must not end the run.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    command(prog_name="quench-vv")

@@ -1,0 +1,73 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cases import limits
+from cases.model import ALIASES, CONVECTIONS, SOURCES
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+_SETTINGS = {
+    "sigma": "Order of the derivatives, in (1, 2].  [default: 2]",
+    "length": "Length a of the interval.",
+    "theta": "Exponent of the source (kappa - v)^-theta.  [default: 1]",
+    "kappa": "The value at which v quenches.  [default: 1]",
+    "d_plus": "Coefficient of the left derivative, of x and t.  [default: 0.5]",
+    "d_minus": "Coefficient of the right derivative, of x and t.  [default: 0.5]",
+    "b": "Convection c = b/x.  [default: 0]",
+    "c": "Convection, of x and t, in place of b.",
+    "psi": "Initial value, of x.  [default: 0]",
+    "forcing": "Added to the source, of x and t.  [default: 0]",
+    "intervals": "Number L of grid intervals.  [default: 100]",
+    "tau": "Step of the paper's scheme. Without it, time is converged to tol.",
+    "adaptive": "Arc-length steps, with tau the largest.",
+    "tol": "Relative error in time, without tau.  [default: 1e-6]",
+    "source": f"How the new source is got: {', '.join(SOURCES)}.  [default: implicit]",
+    "convection": f"Difference formula: {', '.join(CONVECTIONS)}.  [default: forward]",
+    "threshold": "Share of kappa that counts as quenched, with tau.  [default: 0.99]",
+    "until": "Stop at this time.",
+}
+
+
+def settings(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the problem and scheme options. Each arrives as text, or as None if it is not given."""
+    for name, text in reversed(_SETTINGS.items()):
+        flags = [
+            f"--{name.replace('_', '-')}",
+            *(f"--{alias}" for alias, key in ALIASES.items() if key == name),
+        ]
+        kind: dict[str, Any] = (
+            {"is_flag": True, "default": None} if name == "adaptive" else {"metavar": "VALUE"}
+        )
+        function = click.option(name, *flags, help=text, **kind)(function)
+    return function
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+selectors = click.argument("selectors", nargs=-1, metavar="[SELECTOR]...")
+cases_file = click.option(
+    "--cases",
+    "file",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A TOML or CSV file of your own cases.",
+)
+jobs = click.option(
+    "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes.  [default: one a core]"
+)
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
+solver = click.option("--solver", type=click.Choice(["fast", "reference"]), default="fast", show_default=True)
+digits = click.option(
+    "--digits",
+    type=click.IntRange(*limits.DIGITS),
+    default=50,
+    show_default=True,
+    help="Digits of the reference.",
+)
+converged = click.option(
+    "--converged", is_flag=True, help="The differential equation's own value, with an error bar."
+)

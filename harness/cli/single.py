@@ -1,0 +1,213 @@
+"""The commands that work on one problem: solve, critical-length, lemmas, milne and certify."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cases import InputError, Problem, Scheme
+from cases.model import from_settings
+from harness.cli import options
+from harness.cli.output import show
+from harness.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
+
+_SOLUTION_KEYS = (
+    "status",
+    "quenching_time",
+    "quenching_location",
+    "time",
+    "steps",
+    "x",
+    "v",
+    "v_t",
+    "warnings",
+)
+
+
+def _decimals(value: Any, digits: int) -> Any:
+    """Turn the reference's numbers into decimal strings."""
+    import mpmath
+
+    if isinstance(value, dict):
+        return {name: _decimals(item, digits) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_decimals(item, digits) for item in value]
+    return mpmath.nstr(value, digits) if hasattr(value, "_mpf_") else value
+
+
+def _advice(problem: Problem, scheme: Scheme) -> list[str]:
+    from harness.solver.advice import warnings_for
+    from harness.solver.operator import assemble
+
+    return warnings_for(problem, scheme, assemble(problem, scheme))
+
+
+def _require_own_method(converged: bool, solver: str) -> None:
+    if converged and solver != "fast":
+        raise InputError("--converged chooses its own method, so it cannot go with --solver reference")
+
+
+@click.command()
+@options.settings
+@options.solver
+@options.digits
+@options.converged
+@click.option(
+    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw the run as PNG, SVG or PDF."
+)
+@options.as_json
+def solve(
+    solver: str, digits: int, converged: bool, plot: Path | None, as_json: bool, **settings: Any
+) -> None:
+    """Solve one problem."""
+    problem, scheme = from_settings(settings)
+    _require_own_method(converged, solver)
+    from harness.solver import driver
+
+    sketch = None
+    if plot:
+        from harness.report.sketch import Sketch
+
+        sketch = Sketch(plot)
+    more: dict[str, Any] = {}
+    if converged:
+        from harness.continuum.converged import converged_solution
+
+        result = converged_solution(problem, scheme)
+        assert result.solution is not None
+        solution = replace(result.solution, warnings=result.warnings)
+        more = {"uncertainty": result.uncertainty, "method": result.method}
+    elif solver == "reference":
+        import reference
+
+        solution = reference.solve(problem, scheme, digits, observer=sketch.see_level if sketch else None)
+        unstable = [driver.UNSTABLE] * (solution.status == "unstable")
+        solution = replace(solution, warnings=unstable + _advice(problem, scheme))
+    else:
+        solution = driver.solve(problem, scheme, sketch.see_block if sketch else None)
+    if sketch:
+        sketch.save(problem, solution)
+    show(_decimals({key: getattr(solution, key) for key in _SOLUTION_KEYS}, digits) | more, as_json)
+
+
+@click.command("critical-length")
+@options.settings
+@options.solver
+@options.digits
+@options.converged
+@options.as_json
+def critical_length(solver: str, digits: int, converged: bool, as_json: bool, **settings: Any) -> None:
+    """Find the length a* beyond which no steady state exists."""
+    problem, scheme = from_settings(settings | {"length": None})
+    _require_own_method(converged, solver)
+    from harness.solver import fold
+
+    document: dict[str, Any]
+    if converged:
+        from harness.continuum.converged import converged_critical_length
+
+        result = converged_critical_length(problem)
+        document = {
+            "critical_length": result.value,
+            "uncertainty": result.uncertainty,
+            "method": result.method,
+            "warnings": result.warnings,
+        }
+    elif solver == "reference":
+        import reference.fold
+
+        length = reference.fold.critical_length(problem, scheme, digits)
+        warnings = [fold.LOST] if length is None else fold.warnings_at(problem, scheme, float(length))
+        document = {"critical_length": _decimals(length, digits), "warnings": warnings}
+    else:
+        found = fold.critical_length(problem, scheme)
+        document = {"critical_length": found.length, "warnings": found.warnings}
+    show(document, as_json)
+
+
+@click.command()
+@options.settings
+@options.solver
+@options.digits
+@options.as_json
+def lemmas(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
+    """Test Lemmas 3.1-3.3 on one matrix; the reference certifies them."""
+    problem, scheme = from_settings(settings)
+    if solver == "fast":
+        from harness.solver.matrices import examine_matrices
+
+        report = examine_matrices(problem, scheme)
+        show({**report.facts, "certified": False, **report.values}, as_json)
+        return
+    from reference.certificates import certify_matrices
+    from reference.spectrum import ABSCISSA_DIGITS, abscissa_of
+
+    certificate = certify_matrices(problem, scheme, digits)
+    values = _decimals(dict(certificate.values), digits)
+    values["spectral_abscissa"] = _decimals(abscissa_of(problem, scheme), ABSCISSA_DIGITS)
+    show(_facts(certificate, as_json) | values, as_json)
+
+
+def _facts(certificate: Any, as_json: bool) -> dict[str, Any]:
+    undecided = [name for name, fact in certificate.facts.items() if fact is None]
+    facts = dict(certificate.facts) | ({} if as_json else dict.fromkeys(undecided, "undecided"))
+    return facts | {"certified": certificate.certified, "undecided": undecided}
+
+
+@click.command()
+@options.settings
+@options.solver
+@options.digits
+@options.as_json
+def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
+    """Estimate the orders of v and v_t in space from L, 2L and 4L intervals.
+
+    At --until, or without it as the mean over the last 20 common steps.
+    """
+    problem, scheme = from_settings(settings)
+    from harness.milne import fast_levels, milne_orders, reference_levels
+
+    orders = milne_orders(problem, scheme, fast_levels if solver == "fast" else reference_levels(digits))
+    document = {
+        "status": orders.status,
+        "order_v": orders.order_v,
+        "order_vt": orders.order_vt,
+        "warnings": orders.warnings,
+    }
+    show(_decimals(document, digits), as_json)
+
+
+@click.command()
+@click.argument("claim", type=click.Choice([*MATRIX_STATEMENTS, *STEP_STATEMENTS]), metavar="CLAIM")
+@options.settings
+@click.option(
+    "--steps",
+    type=click.IntRange(1, 10_000),
+    default=10,
+    show_default=True,
+    help="Steps to follow, for a claim about a run.",
+)
+@options.digits
+@options.as_json
+def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any) -> None:
+    """Decide in interval arithmetic whether a problem refutes CLAIM.
+
+    CLAIM is the id of a statement of section 3, such as lemma-3.2 or corollary-3.1.
+    """
+    problem, scheme = from_settings(settings)
+    from harness.studies.certify import certify as decide
+
+    holds, certificate = decide(claim, problem, scheme, steps, digits)
+    outcome = {True: "the conclusion holds", False: "counterexample", None: "says nothing about the claim"}[
+        holds
+    ]
+    show(
+        {"claim": claim, "outcome": outcome}
+        | _facts(certificate, as_json)
+        | _decimals(dict(certificate.values), digits),
+        as_json,
+    )
+
+
+COMMANDS = (solve, critical_length, lemmas, milne, certify)

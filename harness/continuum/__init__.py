@@ -1,0 +1,1 @@
+"""The values of the differential equation itself, each with an error bar."""

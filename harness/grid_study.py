@@ -1,0 +1,74 @@
+"""Observed order, Richardson extrapolation and the grid convergence index (GCI) of one quantity."""
+
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+SAFETY_FACTOR = 1.25
+# Differences up to this share of the values are taken for round-off.
+_ROUND_OFF = 64 * sys.float_info.epsilon
+_ORDERS = (1e-6, 50.0)
+# The asymptotic range is reached when two successive triples of grids agree on the order this closely.
+_ORDER_AGREEMENT = 0.1
+
+
+@dataclass(frozen=True)
+class GridStudy:
+    """`kind` is `monotone`, `oscillatory`, `divergent` or `round-off`. `gci` is a share of the finest value.
+
+    A number that the data do not support is None. `asymptotic` needs four grids.
+    """
+
+    kind: str
+    order: float | None = None
+    extrapolated: float | None = None
+    gci: float | None = None
+    asymptotic: bool | None = None
+    note: str = ""
+
+
+def study(sizes: Sequence[float], values: Sequence[float]) -> GridStudy:
+    """Classify the three finest of three or more grids, given in any order, and then fit them."""
+    grids = sorted(zip(sizes, values, strict=True))
+    finest = _three(grids[:3])
+    if len(grids) < 4 or finest.kind == "round-off":
+        return finest
+    coarser = _three(grids[1:4])
+    orders = [each.order for each in (finest, coarser) if each.kind == "monotone" and each.order]
+    if len(orders) == 2 and abs(orders[0] - orders[1]) <= _ORDER_AGREEMENT * orders[0]:
+        return replace(finest, asymptotic=True)
+    seen = f"order {coarser.order:.3g}" if coarser.kind == "monotone" and coarser.order else coarser.kind
+    note = f"not in the asymptotic range: one grid coarser, the study is {seen}"
+    return replace(finest, asymptotic=False, note="; ".join(filter(None, (finest.note, note))))
+
+
+def _three(grids: Sequence[tuple[float, float]]) -> GridStudy:
+    (h1, f1), (h2, f2), (h3, f3) = grids
+    fine, coarse = f2 - f1, f3 - f2
+    noise = _ROUND_OFF * max(abs(f1), abs(f2), abs(f3))
+    if abs(fine) <= noise:
+        return GridStudy("round-off", note="the two finest grids give the same value, so there is no order")
+    log21, log32 = math.log(h2 / h1), math.log(h3 / h2)
+    sign = math.copysign(1, coarse / fine)
+
+    def mismatch(p: float) -> float:
+        """Errors C h^p, of alternating sign if sign < 0, must give the ratio of the two differences."""
+        ratio = (math.expm1(p * log32) + 1 - sign) / (1 - sign * math.exp(-p * log21))
+        return ratio - abs(coarse / fine)
+
+    low, high = _ORDERS[0], min(_ORDERS[1], 600 / max(log21, log32))
+    if mismatch(low) >= 0:
+        return GridStudy("divergent", note="the differences do not shrink as the grid is refined")
+    kind = "monotone" if sign > 0 else "oscillatory"
+    if mismatch(high) <= 0:
+        return GridStudy(kind, note=f"the differences shrink faster than any order up to {high:.0f}")
+    from scipy.optimize import brentq
+
+    order = brentq(mismatch, low, high, xtol=1e-13)
+    correction = -fine / math.expm1(order * log21)
+    gci = SAFETY_FACTOR * abs(correction / f1) if f1 else None
+    note = (
+        "" if sign > 0 else "the values oscillate: the order describes the size of the swings, so add a grid"
+    )
+    return GridStudy(kind, order, f1 + correction, gci, note=note)

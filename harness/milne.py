@@ -1,0 +1,93 @@
+"""Milne's estimate of the order in space, from runs on L, 2L and 4L intervals."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import reference
+from cases import InputError, Problem, Scheme, Solution
+from cases.model import refined
+from harness.solver import driver
+
+LAST_STEPS = 20
+_MOST_VALUES = 50_000_000
+
+# Solves, and returns the solution with every level on every `stride`-th node (no levels if stride is 0).
+Recorder = Callable[[Problem, Scheme, int], tuple[Solution, Any]]
+
+
+@dataclass(frozen=True)
+class Orders:
+    """The status of the runs, the orders of v and v_t (None if there are none), and those of each step used."""
+
+    status: str
+    order_v: Any = None
+    order_vt: Any = None
+    by_step: Sequence[tuple[Any, Any, Any]] = ()
+    warnings: Sequence[str] = ()
+
+
+def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution, Any]:
+    if not stride:
+        return driver.solve(problem, scheme), None
+    blocks: list[Any] = []
+
+    def keep(times: Any, levels: Any) -> None:
+        blocks.append(levels[:, stride - 1 :: stride].copy())
+        if times[-1] / float(scheme.tau) * blocks[-1].shape[1] > _MOST_VALUES:
+            raise InputError(
+                f"the runs would store more than {_MOST_VALUES:.0e} values; give until or a larger tau"
+            )
+
+    return driver.solve(problem, scheme, keep), np.concatenate(blocks)
+
+
+def reference_levels(digits: int) -> Recorder:
+    def record(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution, Any]:
+        rows: list[Any] = []
+        keep = (lambda _, values: rows.append(values(slice(stride - 1, None, stride)))) if stride else None
+        return reference.solve(problem, scheme, digits, observer=keep), rows
+
+    return record
+
+
+def order(coarse: Any, middle: Any, fine: Any) -> Any:
+    """Return log₂ of the ratio of the 2-norms of the two differences, or None if one vanishes."""
+    first, second = (sum((np.asarray(a) - np.asarray(b)) ** 2) for a, b in ((coarse, middle), (middle, fine)))
+    if not (first and second):
+        return None
+    log = first.context.log if hasattr(first, "context") else math.log
+    return log(first / second) / log(4)
+
+
+def milne_orders(problem: Problem, scheme: Scheme, record: Recorder = fast_levels) -> Orders:
+    """Return the orders on the coarse nodes: at `until`, or averaged over the last 20 common steps."""
+    at_end = scheme.until is not None
+    if not at_end and (scheme.tau is None or scheme.adaptive):
+        raise InputError("Milne orders need common time levels: give until, or a fixed tau")
+    runs = {}
+    for factor in (4, 2, 1):
+        solution, levels = runs[factor] = record(problem, refined(scheme, factor), 0 if at_end else factor)
+        if solution.status == "unstable" or (at_end and solution.status != "stopped"):
+            note = (
+                f"the run on {scheme.intervals * factor} intervals is {solution.status}, so there is no order"
+            )
+            return Orders(solution.status, warnings=(note, *solution.warnings))
+    coarse = runs[1][0]
+    if at_end:
+        v, v_t = ([getattr(runs[k][0], name)[k:-1:k] for k in (1, 2, 4)] for name in ("v", "v_t"))
+        by_step = [(coarse.time, order(*v), order(*v_t))]
+    else:
+        last = min(len(levels) for _, levels in runs.values()) - 1
+        by_step = []
+        for n in range(max(1, last + 1 - LAST_STEPS), last + 1):
+            now, before = ([np.asarray(runs[k][1][m]) for k in (1, 2, 4)] for m in (n, n - 1))
+            rates = [a - b for a, b in zip(now, before, strict=True)]
+            by_step.append((n * float(scheme.tau), order(*now), order(*rates)))
+    if not by_step or any(None in row for row in by_step):
+        return Orders(coarse.status, warnings=("the three grids give the same values, so there is no order",))
+    means = (sum(row[column] for row in by_step) / len(by_step) for column in (1, 2))
+    return Orders(coarse.status, next(means), next(means), by_step, coarse.warnings)

@@ -1,0 +1,1 @@
+"""Running somebody else's solver, in a process of its own."""

@@ -1,0 +1,86 @@
+"""Runs a Python solver for the harness: `python -m harness.outside.host SPEC`, one JSON request a line.
+
+In a process of its own, the solver can crash, hang or print without harming the run.
+"""
+
+import importlib
+import importlib.util
+import json
+import os
+import sys
+import traceback
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from cases.model import from_settings
+
+_KEYS = ("status", "time", "x", "v", "quenching_time", "quenching_location")
+
+
+def load(spec: str) -> Callable[..., Any]:
+    where, _, name = spec.rpartition(":")
+    if where.endswith(".py"):
+        path = Path(where).resolve()
+        sys.path.insert(0, str(path.parent))
+        found = importlib.util.spec_from_file_location("solver_under_test", path)
+        assert found is not None and found.loader is not None
+        module = sys.modules[found.name] = importlib.util.module_from_spec(found)
+        found.loader.exec_module(module)
+    else:
+        sys.path.insert(0, str(Path.cwd()))
+        module = importlib.import_module(where)
+    function = getattr(module, name)
+    if not callable(function):
+        raise TypeError(f"{name} is not a function")
+    return function
+
+
+def answer(function: Callable[..., Any], line: str) -> str:
+    request = json.loads(line)
+    settings = request["problem"] | request["scheme"]
+    if settings["b"] is not None:
+        del settings["c"]
+    try:
+        solution = function(*from_settings(settings))
+    except NotImplementedError:
+        return json.dumps({"status": "unsupported"})
+    if not isinstance(solution, Mapping) and not hasattr(solution, "status"):
+        raise TypeError(f"the function returned {type(solution).__name__}, not a Solution")
+    values = {
+        key: solution.get(key) if isinstance(solution, Mapping) else getattr(solution, key, None)
+        for key in _KEYS
+    }
+    return json.dumps(
+        values, default=lambda value: value.tolist() if hasattr(value, "tolist") else float(value)
+    )
+
+
+def describe(error: BaseException) -> str:
+    frames = [
+        frame for frame in traceback.extract_tb(error.__traceback__)[2:] if not frame.filename.startswith("<")
+    ]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return json.dumps({"raised": f"{type(error).__name__}: {str(error)[:500]}{place}"})
+
+
+def main() -> None:
+    # Whatever the solver prints, even from compiled code, goes to standard error and not into the answers.
+    answers, requests = os.fdopen(os.dup(1), "w", buffering=1), os.fdopen(os.dup(0))
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    try:
+        function = load(sys.argv[1])
+    except (Exception, SystemExit) as error:
+        print(describe(error), file=answers)
+        return
+    print("{}", file=answers)
+    for line in requests:
+        try:
+            print(answer(function, line), file=answers)
+        except (Exception, SystemExit) as error:
+            print(describe(error), file=answers)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,119 @@
+"""A solver under test: a Python function or a program."""
+
+import atexit
+import json
+import shlex
+import shutil
+import sys
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from cases import InputError, Problem, Scheme, Solution
+from cases.errors import SolverError, quoted
+from harness.outside.process import Child
+from harness.outside.protocol import Unsupported, read_answer, request
+from harness.solvers import Solvers
+
+TIMEOUT = 120.0
+# Importing a solver is not solving: a short --timeout must not cut it off.
+_LEAST_LOAD_SECONDS = 30.0
+# One host a Python solver in each process, kept between solves to save its imports.
+_hosts: dict[str, Child] = {}
+
+
+@dataclass(frozen=True)
+class OutsideSolver:
+    """`function` is FILE.py:NAME or MODULE:NAME; `command` is a command line. Exactly one is given."""
+
+    function: str | None = None
+    command: str | None = None
+    own_scheme: bool = False
+    timeout: float = TIMEOUT
+
+    @property
+    def name(self) -> str:
+        return self.function or self.command or ""
+
+    def require_usable(self) -> None:
+        """Refuse a solver that cannot even be started, before any case is run."""
+        if (self.function is None) == (self.command is None):
+            raise InputError("give either --solver or --solver-command")
+        if self.function is None:
+            program = next(iter(self._arguments()), "")
+            if not shutil.which(program):
+                raise InputError(f"--solver-command: {quoted(program)} is not a program that can be run")
+            return
+        where, _, name = self.function.rpartition(":")
+        if not where or not name:
+            raise InputError(f"--solver is {quoted(self.function)}; write FILE.py:NAME or MODULE:NAME")
+        if where.endswith(".py") and not Path(where).is_file():
+            raise InputError(f"--solver: there is no file {where}")
+        try:
+            _hosts[self.function] = self._host()
+        except SolverError as error:
+            raise InputError(f"--solver {self.function}: {error}") from None
+
+    def solve(self, problem: Problem, scheme: Scheme) -> Solution:
+        """Raise Unsupported if the solver declines, and SolverError with the cause if it misbehaves."""
+        if self.function is None:
+            child = Child(self._arguments())
+            output = child.exchange(request(problem, scheme), self.timeout, last=True)
+            child.stop()
+        else:
+            child = self._host()
+            output = child.exchange(request(problem, scheme), self.timeout, last=False)
+            _hosts[self.function] = child
+        return read_answer(output, None if self.own_scheme else scheme.intervals + 1)
+
+    def _arguments(self) -> list[str]:
+        try:
+            return shlex.split(self.command or "")
+        except ValueError as error:
+            raise InputError(f"--solver-command: {error}") from None
+
+    def _host(self) -> Child:
+        """Take the running host out of the store, so that one which fails is not found there again."""
+        if self.name in _hosts:
+            return _hosts.pop(self.name)
+        # -P: a `cases.py` or `reference.py` in the user's folder must not hide our packages.
+        child = Child([sys.executable, "-P", "-m", "harness.outside.host", self.name])
+        greeting = json.loads(child.exchange(b"", max(self.timeout, _LEAST_LOAD_SECONDS), last=False))
+        if "raised" in greeting:
+            child.stop()
+            raise SolverError(f"cannot load it: {greeting['raised']}")
+        return child
+
+
+@atexit.register
+def stop_hosts() -> None:
+    while _hosts:
+        _hosts.popitem()[1].stop()
+
+
+@dataclass
+class OutsideRuns:
+    """What the checks of a solver under test are given: its runs on one case, and our own solvers."""
+
+    solver: OutsideSolver
+    ours: Solvers
+    _answers: dict[Scheme, Solution | None] = field(default_factory=dict)
+    _failure: SolverError | None = None
+
+    def solve(self, scheme: Scheme) -> Solution | None:
+        """Return its solution, or None if it declines. After one failure the case is not tried again."""
+        if self._failure is not None:
+            raise self._failure
+        if scheme not in self._answers:
+            try:
+                self._answers[scheme] = self.solver.solve(self.ours.case.problem, scheme)
+            except Unsupported:
+                self._answers[scheme] = None
+            except SolverError as error:
+                self._failure = error
+                raise
+        return self._answers[scheme]
+
+    def solve_somehow(self, scheme: Scheme) -> Solution | None:
+        """For a solver with a scheme of its own: if it declines, ask again without the keys of scheme (2.8)."""
+        bare = Scheme(scheme.intervals, tol=scheme.tol, convection=scheme.convection, until=scheme.until)
+        return self.solve(scheme) or self.solve(bare) or self.solve(replace(bare, convection="forward"))

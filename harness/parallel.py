@@ -1,0 +1,131 @@
+"""Running independent tasks in this process, on local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+from cases import InputError
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where tasks run: on `jobs` local processes (None: one a core), or at a Dask scheduler."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    def map(
+        self, function: Callable[[Task], Answer], tasks: Sequence[Task], lost: Callable[[Task, str], Answer]
+    ) -> Iterator[tuple[Task, Answer]]:
+        """Yield each task with its answer as it finishes. `lost` answers for one that killed its worker."""
+        if self.scheduler:
+            return _on_cluster(function, tasks, lost, self.scheduler)
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        jobs = min(self.jobs or cores, len(tasks))
+        if jobs <= 1:
+            return ((task, _on_one_thread(function, task)) for task in tasks)
+        return _on_processes(function, tasks, lost, jobs)
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  (a library must be loaded before its threads can be limited)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _on_one_thread(function: Callable[[Task], Answer], task: Task) -> Answer:
+    # Also what makes results the same to the last bit wherever they run.
+    with _blas().limit(limits=1):
+        return function(task)
+
+
+def _start_worker() -> None:
+    def end_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # As an exception, so that a solver under test that this worker started is ended too.
+    signal.signal(signal.SIGTERM, lambda *_: _raise_exit())
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def _raise_exit() -> None:
+    raise SystemExit(1)
+
+
+def _on_processes(
+    function: Callable[[Task], Answer], tasks: Sequence[Task], lost: Callable[[Task, str], Answer], jobs: int
+) -> Iterator[tuple[Task, Answer]]:
+    # One executor a worker: a pool that loses a process fails all its tasks, and cannot say which one did it.
+    def new_worker() -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+
+    waiting, idle = deque(tasks), [new_worker() for _ in range(jobs)]
+    running: dict[Future[Answer], tuple[Task, ProcessPoolExecutor]] = {}
+    others = set(multiprocessing.active_children())
+    try:
+        while waiting or running:
+            while waiting and idle:
+                task, worker = waiting.popleft(), idle.pop()
+                running[worker.submit(_on_one_thread, function, task)] = (task, worker)
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                task, worker = running.pop(future)
+                try:
+                    answer = future.result()
+                except (BrokenProcessPool, SystemExit):
+                    worker.shutdown(wait=False)
+                    answer, worker = lost(task, "its worker process died"), new_worker()
+                idle.append(worker)
+                yield task, answer
+    finally:
+        if running:
+            ours = set(multiprocessing.active_children()) - others
+            for process in ours:
+                process.terminate()
+            for process in ours:
+                process.join(0.5)
+                process.kill()
+        for worker in idle + [worker for _, worker in running.values()]:
+            worker.shutdown(cancel_futures=True)
+
+
+def _on_cluster(
+    function: Callable[[Task], Answer],
+    tasks: Sequence[Task],
+    lost: Callable[[Task, str], Answer],
+    address: str,
+) -> Iterator[tuple[Task, Answer]]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError('--scheduler needs Dask; install quench-vv with the extra "dask"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+    with client:
+        # The scheduler itself moves the tasks of a worker that ends to the others.
+        futures = {client.submit(_on_one_thread, function, task, pure=False): task for task in tasks}
+        for future in as_completed(list(futures), loop=client.loop):
+            task = futures.pop(future)
+            try:
+                yield task, future.result()
+            except KilledWorker:
+                yield task, lost(task, "it killed every worker that took it")

@@ -1,0 +1,90 @@
+"""The hypotheses and conclusions of Lemmas 3.1–3.3 and Theorem 3.1 on one matrix, in floats."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cases import InputError, Problem, Scheme, limits
+from cases.errors import SolverError
+from cases.model import require_grid_within
+from harness.solver.advice import sigma_in_range, step_bound
+from harness.solver.operator import EPSILON, FloatArray, Operator, assemble
+from harness.solver.spectrum import spectral_abscissa
+
+
+@dataclass(frozen=True)
+class MatrixReport:
+    """Facts, the numbers behind them, and where each worst value lies. Equality is allowed round-off."""
+
+    facts: dict[str, bool]
+    values: dict[str, float]
+    places: dict[str, str]
+
+
+def unmet_hypotheses(problem: Problem, scheme: Scheme, operator: Operator, t: float) -> list[str]:
+    """Return, in words, the lemmas' stated hypotheses that fail at time t."""
+    unmet = [] if sigma_in_range(problem) else ["sigma is below (√17 − 1)/2"]
+    if not float(scheme.tau) < (bound := step_bound(problem, scheme, t)) * (1 - 8 * EPSILON):
+        unmet.append(f"tau is not below the step bound {bound:.4g}")
+    if not min(operator.left.min(), operator.right.min()) > 0:
+        unmet.append("d_plus or d_minus vanishes")
+    return unmet
+
+
+def meets_corrected_hypotheses(operator: Operator, tau: float) -> bool:
+    """Return whether S has off-diagonal entries ≥ 0 and row sums ≤ 0, and (τ/2) |s_kk| ≤ 1."""
+    return bool(
+        not len(operator.rows_with_negative_neighbour)
+        and (operator.diagonal + operator.off_diagonal_sums).max() <= 64 * EPSILON * operator.norm
+        and -tau / 2 * operator.diagonal.min() <= 1 + 8 * EPSILON
+    )
+
+
+def examine_matrices(problem: Problem, scheme: Scheme) -> MatrixReport:
+    """Examine P = I − (τ/2) S and Q = I + (τ/2) S of the first step."""
+    if problem.length is None or scheme.tau is None:
+        raise InputError("length and tau must both be set: the matrices P and Q depend on them")
+    require_grid_within(scheme, limits.DENSE_INTERVALS, "the lemmas")
+    tau = float(scheme.tau)
+    operator = assemble(problem, scheme, tau / 2)
+    unit, half_step = np.eye(operator.size), tau / 2 * operator.dense()
+    P, Q = unit - half_step, unit + half_step
+    try:
+        inverse = np.linalg.inv(P)
+    except np.linalg.LinAlgError:
+        raise SolverError("P = I − (τ/2) S is singular, so the step does not exist") from None
+    margins = 2 * np.abs(P.diagonal()) - np.abs(P).sum(axis=1)
+    amplification = np.abs(inverse @ Q).sum(axis=1)
+    values = {
+        "step_bound": step_bound(problem, scheme, tau / 2),
+        "dominance_margin": float(margins.min()),
+        "min_inverse_entry": float(inverse.min()),
+        "min_q_entry": float(Q.min()),
+        "half_step_norm": tau / 2 * operator.norm,
+        "amplification_norm": float(amplification.max()),
+        "spectral_abscissa": spectral_abscissa(operator),
+    }
+    noise = 64 * EPSILON * (1 + values["half_step_norm"])
+    nonsingular = values["half_step_norm"] < 1 - noise or np.linalg.matrix_rank(Q) == operator.size
+    facts = {
+        "hypotheses_hold": not unmet_hypotheses(problem, scheme, operator, tau / 2),
+        "corrected_hypotheses_hold": meets_corrected_hypotheses(operator, tau),
+        "lemma_3_1": values["dominance_margin"] > noise,
+        "lemma_3_2": values["min_inverse_entry"] >= -noise,
+        "lemma_3_3": bool(values["min_q_entry"] >= -noise and nonsingular),
+        "negative_off_diagonal": len(operator.rows_with_negative_neighbour) > 0,
+        "contractive": values["amplification_norm"] <= 1 + noise,
+        "growing_mode": values["spectral_abscissa"] > 64 * EPSILON * operator.norm,
+    }
+    places = {
+        "dominance_margin": f"row {margins.argmin() + 1}",
+        "min_inverse_entry": _smallest_entry(inverse),
+        "min_q_entry": _smallest_entry(Q),
+        "amplification_norm": f"row {amplification.argmax() + 1}",
+    }
+    return MatrixReport(facts, values, places)
+
+
+def _smallest_entry(matrix: FloatArray) -> str:
+    row, column = divmod(int(matrix.argmin()), len(matrix))
+    return f"entry ({row + 1}, {column + 1})"

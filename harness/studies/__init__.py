@@ -1,0 +1,1 @@
+"""Computations that span many problems: searches, maps and tables."""

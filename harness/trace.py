@@ -1,0 +1,85 @@
+"""What the checks need to know about every level of a fast run, gathered without storing the levels."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from cases import Problem, Scheme
+from harness.solver.equation import Equation
+from harness.solver.operator import EPSILON, FloatArray
+from harness.solver.systems import DENSE_SIZE, system_for
+
+_RECENT = 21
+
+
+@dataclass
+class Minimum:
+    """The least value of a quantity, its place, and the first step at which it was negative beyond round-off."""
+
+    noise: float
+    value: float = math.inf
+    step: int = 0
+    node: int = 0
+    first_negative: int | None = None
+
+    def see(self, values: FloatArray, first_step: int) -> None:
+        if not values.size:
+            return
+        row, column = divmod(int(values.argmin()), values.shape[1])
+        if not values[row, column] >= self.value:
+            self.value, self.step, self.node = float(values[row, column]), first_step + row, column + 1
+        if self.first_negative is None and not self.value >= -self.noise:
+            self.first_negative = first_step + int(np.argmin(values.min(axis=1) >= -self.noise))
+
+    @property
+    def holds(self) -> bool:
+        return self.first_negative is None
+
+    @property
+    def where(self) -> str:
+        return f"step {self.step}, node {self.node}"
+
+
+class Trace:
+    """An observer of a run with `tau`."""
+
+    def __init__(self, problem: Problem, scheme: Scheme) -> None:
+        self.equation = equation = Equation(problem, scheme)
+        operator = equation.operator(0.0)
+        noise = 64 * EPSILON * equation.kappa
+        step_noise = noise * (1 + float(scheme.tau) * operator.norm)
+        self.value, self.increment = Minimum(step_noise), Minimum(step_noise)
+        # Sv + p, at level 0 and after it.
+        self.first_rate, self.rate = Minimum(noise * operator.norm), Minimum(noise * operator.norm)
+        self.times: list[float] = []
+        self.peaks: list[float] = []
+        self.peak_rates: list[float] = [0.0]
+        self.recent: deque[FloatArray] = deque(maxlen=_RECENT)
+        self._matrix = operator.dense() if operator.size <= 4 * DENSE_SIZE else None
+        self._system = system_for(operator)
+
+    def __call__(self, times: FloatArray, levels: FloatArray) -> None:
+        step = len(self.times)
+        rates = self._rates(times, levels[levels.max(axis=1) < self.equation.kappa])
+        if step:
+            increments = np.diff(levels, axis=0, prepend=[self.recent[-1]])
+            self.value.see(levels, step)
+            self.increment.see(increments, step)
+            self.rate.see(rates, step)
+            self.peak_rates += (increments.max(axis=1) / np.diff(times, prepend=self.times[-1])).tolist()
+        else:
+            self.first_rate.see(rates, step)
+        self.times += times.tolist()
+        self.peaks += levels.max(axis=1).tolist()
+        self.recent.extend(levels[-_RECENT:])
+
+    def _rates(self, times: FloatArray, levels: FloatArray) -> FloatArray:
+        equation = self.equation
+        if equation.problem.matrix_varies:
+            middle = (times[0] + self.times[-1]) / 2 if self.times else float(equation.scheme.tau) / 2
+            self._matrix, self._system = None, system_for(equation.operator(middle))
+        if self._matrix is not None:
+            return levels @ self._matrix.T + equation.source(levels)
+        return np.reshape([self._system.apply(v) for v in levels], levels.shape) + equation.source(levels)
