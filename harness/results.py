@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+RESULTS_FORMAT = 1
+
 PASS, FAIL, DIFF, ERROR = "pass", "fail", "diff", "error"
 KNOWN, NOT_APPLICABLE = "known-discrepancy", "not-applicable"
 STATUSES = (PASS, FAIL, DIFF, ERROR, KNOWN, NOT_APPLICABLE)

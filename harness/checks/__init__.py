@@ -56,6 +56,7 @@ CHECKS = {
     "time-order": Check("time_order.check", ("run", "tau", "fixed", "until"), by_name_only=True),
     "truncation": Check("truncation.check", ("length",), by_name_only=True),
     "eigenvalue": Check("eigenvalue.check", ("length",), by_name_only=True),
+    "blow-up": Check("blow_up.check", ("run",), by_name_only=True),
     "mirror": Check("invariance.mirror", ("run", "tau"), by_name_only=True),
     "scaling": Check("invariance.scaling", ("run", "tau", "fixed"), by_name_only=True),
 }

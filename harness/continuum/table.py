@@ -45,6 +45,10 @@ def converge(point: Point) -> Converged:
     return converged_solution(problem_at(point), Scheme())
 
 
+def lost_point(point: Point, cause: str) -> Converged:
+    return Converged(None, None, "none", (cause,))
+
+
 def render(values: dict[Point, Converged]) -> str:
     others = {(row.quantity, *row.point, row.author): row.value for row in printed_values()}
     rows = []

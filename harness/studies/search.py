@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -57,13 +57,13 @@ class Search:
     finds: list[Find]
 
 
-def search(seed: int = SEED, trials: int = TRIALS) -> Search:
+def search(seed: int = SEED, trials: int = TRIALS, watch: Callable[[range], Iterable[int]] = iter) -> Search:
     """Try random problems on every statement; shrink and certify the first finds of each kind."""
     generator = random.Random(seed)
     tested: Counter[str] = Counter()
     violated: Counter[str] = Counter()
     found: dict[tuple[str, str], list[Settings]] = {}
-    for _ in range(trials):
+    for _ in watch(range(trials)):
         settings = _draw(generator)
         for claim, holds in _screen(settings)[0].items():
             tested[claim] += holds is not None

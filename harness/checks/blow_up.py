@@ -1,0 +1,44 @@
+"""v_t is unbounded at quenching: the closer a run gets, the larger v_t, and the closer to p(v)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cases.case import Case
+from harness.results import FAIL, FOR, NOT_APPLICABLE, PASS, Result
+from harness.solver import driver
+from harness.solvers import Solvers
+
+# Each takes the run about a hundred times closer to the quenching time.
+_TOLERANCES = ("1e-6", "1e-8", "1e-10")
+# Diffusion's share of v_t vanishes with κ − v, and is far below this on the last run.
+_DIFFUSION_SHARE = 0.05
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    schemes = [replace(case.scheme, tau=None, adaptive=False, tol=tol) for tol in _TOLERANCES]
+    runs = [driver.solve(case.problem, scheme) for scheme in schemes]
+    if runs[-1].status != "quenched":
+        yield Result(NOT_APPLICABLE, "peak_rate", "the run does not quench")
+        return
+    rates = [float(run.v_t.max()) for run in runs]
+    kappa, theta = case.problem.parameters["kappa"], case.problem.parameters["theta"]
+    share = rates[-1] * (kappa - float(runs[-1].v.max())) ** theta
+    margin = _DIFFUSION_SHARE - abs(share - 1)
+    message = "max v_t is " + ", ".join(
+        f"{rate:.3g} at T − t = {run.quenching_time - run.time:.0e}"
+        for rate, run in zip(rates, runs, strict=True)
+    )
+    status = PASS if margin >= 0 and rates[0] < rates[1] < rates[2] else FAIL
+    where = f"x = {runs[-1].quenching_location:.4g}"
+    yield Result(
+        status,
+        "rate_over_source",
+        message,
+        1.0,
+        share,
+        _DIFFUSION_SHARE,
+        "section-4.3",
+        margin,
+        where,
+        {"rate-blows-up": FOR},
+    )

@@ -1,0 +1,252 @@
+"""Our counterparts of the paper's Figures 1–11, with the printed values overlaid."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from harness.report.drawing import Picture, hollow, legend, panels, picture, style
+from harness.report.paper_tables import SYMBOLS, computed_values, key_of
+from harness.report.text import Document
+
+_KEY = "Lines are computed; hollow markers are printed."
+_OTHERS = ("Sheng-Khaliq", "Mooney", "Liu-Zhu-Sheng")
+
+
+def paper_figures(document: Document) -> Iterator[Picture]:
+    """Yield the figures for which the run has the cases."""
+    data = _Data(document)
+    if data.rows("table-1"):
+        figure, (left, right) = panels(("b", "critical length a*"), ("b", "|a* − theirs| / theirs"))
+        data.series(left, "table-1", "b", ["theta"])
+        data.against_others(right, "table-1", ["theta"])
+        yield picture(
+            "figure-1",
+            f"Figure 1. Critical length at σ = 2, and its distance from Sheng and Khaliq's. {_KEY}",
+            figure,
+        )
+    if data.rows("table-2"):
+        figure, (left, right) = panels(("b", "critical length a*"), ("σ", "critical length a*"))
+        data.series(left, "table-2", "b", ["sigma"])
+        data.series(right, "table-2", "sigma", ["b"], loc="upper left", bbox_to_anchor=(1, 1))
+        yield picture(
+            "figure-2",
+            f"Figure 2. Critical length against b and σ. {_KEY} The marker off its line at σ = 1.8, b = −0.9 is the misprint.",
+            figure,
+        )
+    if data.rows("table-3") and data.rows("table-4"):
+        figure, both = panels(*[("b", "|T − theirs| / theirs")] * 2)
+        for axes, source, title in zip(both, ("table-3", "table-4"), ("a = π", "a = 2"), strict=True):
+            data.against_others(axes, source, [])
+            axes.set(title=title, yscale="log")
+        yield picture(
+            "figure-3", f"Figure 3. Distance of the quenching time from other authors'. {_KEY}", figure
+        )
+    if data.rows("table-5"):
+        figure, (axes,) = panels(("length a", "quenching time T"))
+        axes.axhline(0.5, color="grey", linestyle=":", label="limit 1/2")
+        data.series(axes, "table-5", "length", ["b"])
+        axes.set_xscale("log")
+        axes.set_xticks([2, 5, 10, 20, 40], ["2", "5", "10", "20", "40"])
+        yield picture(
+            "figure-4", f"Figure 4. The quenching time tends to 1/2 on long intervals. {_KEY}", figure
+        )
+    if data.rows("table-6") and data.rows("table-7"):
+        figure, (left, right) = panels(("b", "quenching time T"), ("σ", "quenching time T"))
+        data.series(left, "table-6", "b", ["length", "sigma"])
+        data.series(right, "table-7", "sigma", ["length"])
+        yield picture(
+            "figure-5", f"Figure 5. Quenching time against b, and against σ at b = −0.4. {_KEY}", figure
+        )
+    yield from _last_levels(data)
+    for row in document["checks"]:
+        if (row["case"], row["check"]) == ("table-10_b-0.4", "milne") and row["data"]:
+            yield _milne(data, np.array(row["data"], dtype=float))
+
+
+class _Data:
+    def __init__(self, document: Document) -> None:
+        self._printed, self._ours = document["printed"], computed_values(document)
+        self.cases = {case["id"]: case for case in document["cases"] if case["curves"]}
+
+    def rows(self, source: str, author: str = "paper") -> list[dict[str, Any]]:
+        """Return the printed rows that we computed, each with our value and case."""
+        rows = [
+            row
+            for row in self._printed
+            if (row["source"], row["author"]) == (source, author) and key_of(row) in self._ours
+        ]
+        return [row | {name: self._ours[key_of(row)][name] for name in ("computed", "case")} for row in rows]
+
+    def printed(self, case: str, quantity: str) -> float | None:
+        return next(
+            (
+                row["expected"]
+                for row in self._ours.values()
+                if (row["case"], row["quantity"]) == (case, quantity)
+            ),
+            None,
+        )
+
+    def series(self, axes: Any, source: str, along: str, by: Sequence[str], **placement: Any) -> None:
+        for index, (label, rows) in enumerate(_grouped(self.rows(source), along, by).items()):
+            x = [_value(row[along]) for row in rows]
+            _pair(
+                axes,
+                index,
+                label,
+                x,
+                [row["computed"] for row in rows],
+                [float(row["value"]) for row in rows],
+            )
+        legend(axes, **placement)
+
+    def against_others(self, axes: Any, source: str, by: Sequence[str]) -> None:
+        paper = {key_of(row): float(row["value"]) for row in self.rows(source)}
+        groups = [
+            (label or author.replace("-", ", "), rows)
+            for author in _OTHERS
+            for label, rows in _grouped(self.rows(source, author), "b", by).items()
+        ]
+        for index, (label, rows) in enumerate(groups):
+            theirs = np.array([float(row["value"]) for row in rows])
+            ours, printed = np.array([[row["computed"], paper[key_of(row)]] for row in rows], dtype=float).T
+            distances = [
+                np.where(values == theirs, np.nan, abs(values / theirs - 1))
+                for values in (ours.round(10), printed)
+            ]
+            _pair(axes, index, label, [float(row["b"]) for row in rows], *distances)
+        legend(axes)
+
+
+def _pair(axes: Any, index: int, label: str, x: Any, computed: Any, printed: Any) -> None:
+    axes.plot(x, np.array(computed, dtype=float), **style(index))
+    axes.plot(x, printed, **hollow(index))
+    axes.plot([], [], label=label, **hollow(index) | style(index))
+
+
+def _value(text: str) -> float:
+    return math.pi if text == "pi" else float(text)
+
+
+def _grouped(rows: list[dict[str, Any]], along: str, by: Sequence[str]) -> dict[str, list[dict[str, Any]]]:
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for row in rows:
+        groups.setdefault(
+            ", ".join(f"{SYMBOLS.get(key, key)} = {SYMBOLS.get(row[key], row[key])}" for key in by), []
+        ).append(row)
+    return {label: sorted(group, key=lambda row: _value(row[along])) for label, group in groups.items()}
+
+
+def _last_levels(data: _Data) -> Iterator[Picture]:
+    def named(prefix: str) -> list[dict[str, Any]]:
+        return [case for name, case in data.cases.items() if name.startswith(prefix)]
+
+    sections, peaks = [("x", "v"), ("x", "$v_t$")], [("t", "max v"), ("t", "max $v_t$")]
+    surfaces = [("x", "t")] * 2
+    key = "Hollow markers are the printed x*, T and peaks."
+    if cases := named("section-4.3-integer"):
+        figure, axes = panels(*sections, *peaks, rows=2)
+        _sections(data, axes[:2], cases, "b")
+        _peaks(data, axes[2:], cases)
+        yield picture(
+            "figure-6",
+            f"Figure 6. σ = 2, a = π: the last level below 1, and the peaks over time. {key}",
+            figure,
+        )
+    if cases := named("section-4.3-integer_b0.5"):
+        figure, axes = panels(*surfaces, surfaces=2)
+        _surfaces(data, axes, cases[0])
+        yield picture(
+            "figure-7",
+            "Figure 7. σ = 2, a = π, b = 0.5: the last 20 steps. The hollow marker is the printed x* and T.",
+            figure,
+        )
+    if cases := named("table-8"):
+        figure, axes = panels(*sections)
+        _sections(data, axes, cases, "sigma")
+        yield picture("figure-8", f"Figure 8. a = 2, b = −0.5: the last level below 1. {key}", figure)
+    if cases := named("section-4.3-fractional"):
+        figure, axes = panels(*surfaces, *peaks, rows=2, surfaces=2)
+        _surfaces(data, axes[:2], cases[0])
+        _peaks(data, axes[2:], cases)
+        yield picture(
+            "figure-9",
+            f"Figure 9. σ = 1.8, a = 2, b = 0.5: the last 20 steps, and the peaks over time. {key}",
+            figure,
+        )
+    if cases := named("table-9"):
+        figure, axes = panels(*sections)
+        _sections(data, axes, cases, "b")
+        yield picture(
+            "figure-10",
+            f"Figure 10. σ = 1.8, a = 2: the quenching location moves left as b grows. {key}",
+            figure,
+        )
+
+
+def _levels(case: dict[str, Any]) -> tuple[Any, Any, Any]:
+    """Return the last times, levels and rates, without a level that overshot 1."""
+    times, levels = (np.array(case["curves"][key]) for key in ("last_times", "last_levels"))
+    rates, below = np.diff(levels, axis=0) / np.diff(times)[:, None], levels[1:].max(axis=1) < 1
+    return times[1:][below], levels[1:][below], rates[below]
+
+
+def _sections(data: _Data, both: Sequence[Any], cases: list[dict[str, Any]], key: str) -> None:
+    for index, case in enumerate(cases):
+        _, levels, rates = _levels(case)
+        place = data.printed(case["id"], "quenching_location")
+        for axes, values, quantity in zip(
+            both, (levels[-1], rates[-1]), ("peak_value", "peak_rate"), strict=True
+        ):
+            axes.plot(case["curves"]["x"], values, **style(index))
+            axes.plot(
+                [],
+                [],
+                label=f"{SYMBOLS.get(key, key)} = {case['problem'][key]}",
+                **hollow(index) | style(index),
+            )
+            if place is not None:
+                axes.plot(place, data.printed(case["id"], quantity) or values.max(), **hollow(index))
+    legend(both[1])
+
+
+def _peaks(data: _Data, both: Sequence[Any], cases: list[dict[str, Any]]) -> None:
+    for index, case in enumerate(cases):
+        curves, time = case["curves"], data.printed(case["id"], "quenching_time")
+        for axes, key, printed in zip(
+            both, ("peak", "peak_rate"), (1.0, data.printed(case["id"], "peak_rate")), strict=True
+        ):
+            axes.plot(curves["time"], curves[key], label=f"b = {case['problem']['b']}", **style(index))
+            if time is not None and printed is not None:
+                axes.plot(time, printed, **hollow(index))
+    both[1].set_yscale("log")
+    legend(both[0])
+
+
+def _surfaces(data: _Data, both: Sequence[Any], case: dict[str, Any]) -> None:
+    times, levels, rates = _levels(case)
+    x, t = np.meshgrid(case["curves"]["x"], times)
+    place, time = (data.printed(case["id"], name) for name in ("quenching_location", "quenching_time"))
+    for axes, values, label in zip(both, (levels, rates), ("v", "$v_t$"), strict=True):
+        axes.plot_surface(x, t, values, cmap="viridis", rstride=1, cstride=1, linewidth=0)
+        axes.set_zlabel(label)
+        axes.locator_params(nbins=4)
+        axes.set_box_aspect((1.3, 1, 0.8), zoom=0.92)
+        axes.yaxis.labelpad = 9
+        if place is not None and time is not None:
+            axes.plot([place], [time], [values.max()], zorder=10, **hollow(1))
+
+
+def _milne(data: _Data, by_step: Any) -> Picture:
+    figure, both = panels(("t", "order of v"), ("t", "order of $v_t$"))
+    for column, (axes, quantity) in enumerate(zip(both, ("milne_order_v", "milne_order_vt"), strict=True), 1):
+        axes.plot(by_step[:, 0], by_step[:, column], marker=".", label="computed", **style(0))
+        if (printed := data.printed("table-10_b-0.4", quantity)) is not None:
+            axes.axhline(printed, label="printed in Table 10", **style(1))
+        axes.locator_params(axis="x", nbins=4)
+        legend(axes)
+    return picture(
+        "figure-11", "Figure 11. σ = 1.8, a = 2, b = −0.4: Milne orders at the last 20 common steps.", figure
+    )

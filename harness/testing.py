@@ -1,0 +1,132 @@
+"""The catalogue as pytest tests: one test a case and check, through the same runner as the command."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from cases.case import Case
+from cases.collection import Catalogue
+from harness.checks import EQUATION_CHECKS, SCHEME_CHECKS, CHECKS, Check, checks_of
+from harness.checks.regression import against_table
+from harness.outside.solver import TIMEOUT, OutsideRuns, OutsideSolver
+from harness.results import FAILING, KNOWN, NOT_APPLICABLE, Result
+from harness.runner import job_for, run_check
+from harness.selection import selected_cases
+from harness.solvers import Solvers
+from harness.tables import Store, parse, render
+from harness.update import propose, require_updatable
+
+__all__ = ["catalogue_tests"]
+
+
+@dataclass(frozen=True)
+class Suite:
+    catalogue: Catalogue
+    cases: tuple[Case, ...]
+    outside: OutsideSolver | None
+
+    @property
+    def table(self) -> dict[str, Check]:
+        return (
+            CHECKS if self.outside is None else EQUATION_CHECKS if self.outside.own_scheme else SCHEME_CHECKS
+        )
+
+    def checks(self, case: Case) -> list[str]:
+        if self.outside is None:
+            return checks_of(case)
+        return [name for name, check in self.table.items() if not check.obstacle(case)]
+
+
+def catalogue_tests(
+    *selectors: str,
+    cases: str | Path | None = None,
+    solver: str | None = None,
+    solver_command: str | None = None,
+    own_scheme: bool = False,
+    timeout: float = TIMEOUT,
+) -> Callable[..., None]:
+    """Return a test function; assign it to a name that starts with `test_`.
+
+    The arguments are those of `quench-vv run`, and paths are relative to the folder that pytest runs in.
+    """
+    catalogue, chosen = selected_cases(Path(cases) if cases else None, selectors)
+    outside = OutsideSolver(solver, solver_command, own_scheme, timeout) if solver or solver_command else None
+    if outside:
+        outside.require_usable()
+    suite = Suite(catalogue, tuple(chosen), outside)
+
+    # The tests of one case follow each other and share its solves.
+    @lru_cache(maxsize=1)
+    def solvers_of(case: Case, live_reference: bool) -> Any:
+        ours = job_for(catalogue, case, live_reference).solvers()
+        return ours if outside is None else OutsideRuns(outside, ours)
+
+    def test(quench_case: Case, quench_check: str, request: pytest.FixtureRequest) -> None:
+        solvers = solvers_of(quench_case, request.config.getoption("live_reference"))
+        results = run_check(quench_check, quench_case, solvers, suite.table)
+        if quench_check == "regression" and ("fast" in vars(solvers) or _regenerating(request)):
+            _through_fixture(catalogue, solvers, request)
+            results = [] if request.config.getoption("regen_all") else results
+        _conclude(results)
+
+    test.quench_suite = suite  # type: ignore[attr-defined]
+    return test
+
+
+def _regenerating(request: pytest.FixtureRequest) -> bool:
+    return request.config.getoption("force_regen") or request.config.getoption("regen_all")
+
+
+def _describe(results: Sequence[Result]) -> str:
+    return "\n".join(
+        f"{each.status}: {each.quantity}: {each.message} {each.where}".rstrip() for each in results
+    )
+
+
+def _conclude(results: Sequence[Result]) -> None:
+    if failures := [each for each in results if each.status in FAILING]:
+        pytest.fail(_describe(failures), pytrace=False)
+    if known := [each for each in results if each.status == KNOWN]:
+        # Strict without a marker: a discrepancy that moves or goes away is a `fail` above.
+        pytest.xfail(_describe(known))
+    if results and all(each.status == NOT_APPLICABLE for each in results):
+        pytest.skip(results[0].message)
+
+
+def _through_fixture(catalogue: Catalogue, solvers: Solvers, request: pytest.FixtureRequest) -> None:
+    """Compare with pytest-regressions, on a scratch copy and with our own tolerances.
+
+    The fixture rewrites the file it is given without asking and not atomically. So it never sees a real
+    table: what it regenerates is stored by the same guarded path as `quench-vv update`.
+    """
+    case, store = solvers.case, Store(catalogue.tables)
+    stored = store.path("fast", case)
+    if not stored.is_file() and not _regenerating(request):
+        return
+    scratch = request.getfixturevalue("tmp_path") / "table.csv"
+    before = stored.read_bytes() if stored.is_file() else b""
+    scratch.write_bytes(before)
+
+    def compare(obtained: Path, expected: Path) -> None:
+        fast = parse(case, obtained.read_text(encoding="utf-8")).record
+        failures = [each for each in against_table(case, solvers.stored_fast, fast) if each.status in FAILING]
+        assert not failures, _describe(failures)
+
+    try:
+        fixture = request.getfixturevalue("file_regression")
+        fixture.check(render(case, solvers.fast), "utf-8", ".csv", "\n", fullpath=scratch, check_fn=compare)
+    finally:
+        if scratch.read_bytes() != before:
+            require_updatable(catalogue)
+            proposal = propose(("fast", job_for(catalogue, case)))
+            if proposal.refusals:
+                pytest.fail(
+                    "the table is kept, because the case fails: " + "; ".join(proposal.refusals),
+                    pytrace=False,
+                )
+            if proposal.record:
+                store.write("fast", {case: proposal.record}, request.config.getoption("regen_reason"))
