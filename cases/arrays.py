@@ -16,7 +16,7 @@ def _gamma(value: float) -> float:
         return math.nan
 
 
-_OTHER_NAMES = {"gamma": np.vectorize(_gamma, otypes=[float]), "atan": np.arctan}
+_OTHER_NAMES: dict[str, Any] = {"gamma": np.vectorize(_gamma, otypes=[float]), "atan": np.arctan}
 _NUMPY = Arithmetic(
     np.float64, np.float64(np.pi), {name: _OTHER_NAMES.get(name) or getattr(np, name) for name in FUNCTIONS}
 )

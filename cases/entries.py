@@ -84,9 +84,7 @@ def _settings(entry: Mapping[str, Any], key: str, known: tuple[str, ...]) -> dic
         if name in settings:
             raise InputError(f"{key} gives {name} twice")
         if name not in known and name in PROBLEM_KEYS + SCHEME_KEYS:
-            raise InputError(
-                f"{name} belongs in {'problem' if name in PROBLEM_KEYS else 'scheme'}, not in {key}"
-            )
+            raise InputError(f"{name} belongs in {'problem' if name in PROBLEM_KEYS else 'scheme'}, not in {key}")
         settings[name] = value
     require_known(f"{key} key", settings, known)
     return settings

@@ -92,9 +92,7 @@ def _text_of(value: object) -> str:
         raise InputError(f"expected a number or an expression, not {quoted(value)}")
     text = str(value)
     if len(text) > limits.EXPRESSION_LENGTH:
-        raise InputError(
-            f"the expression has {len(text)} characters; the limit is {limits.EXPRESSION_LENGTH}"
-        )
+        raise InputError(f"the expression has {len(text)} characters; the limit is {limits.EXPRESSION_LENGTH}")
     return plain_number(text) or _tidy(text)
 
 
@@ -157,9 +155,7 @@ def _convert(node: ast.expr, source: str, depth: int) -> Tree:
             if name not in FUNCTIONS:
                 raise unknown("function", name, FUNCTIONS)
             return (name, _convert(argument, source, depth + 1))
-    raise InputError(
-        f"{quoted(written)} is not allowed in an expression; use numbers, + - * / ** and functions"
-    )
+    raise InputError(f"{quoted(written)} is not allowed in an expression; use numbers, + - * / ** and functions")
 
 
 @lru_cache(maxsize=4096)

@@ -52,9 +52,7 @@ def printed_values() -> tuple[Printed, ...]:
     with (FOLDER / "paper.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(line for line in file if not line.startswith("#")))
     exact = ("sigma", "length", "b", "theta")
-    return tuple(
-        Printed(**row | {name: str(Expression(row[name])) for name in exact if row[name]}) for row in rows
-    )
+    return tuple(Printed(**row | {name: str(Expression(row[name])) for name in exact if row[name]}) for row in rows)
 
 
 @cache

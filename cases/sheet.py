@@ -64,9 +64,7 @@ def _records(lines: list[str], start: int, separator: str) -> Iterator[tuple[int
     body = lines[start:]
     if separator == " ":
         body = [line.replace("\t", " ").strip() for line in body]
-    reader = csv.reader(
-        io.StringIO("\n".join(body)), delimiter=separator, skipinitialspace=True, strict=False
-    )
+    reader = csv.reader(io.StringIO("\n".join(body)), delimiter=separator, skipinitialspace=True, strict=False)
     try:
         for cells in reader:
             yield start + reader.line_num, [cell.strip() for cell in cells]
@@ -99,9 +97,7 @@ def _header_separator(line: str, layout: Layout) -> str | None:
 
 def _holds_data(line: str, separator: str) -> bool:
     cells = next(_records([line[:10_000]], 0, separator), (0, []))[1]
-    return len(cells) > 1 and any(
-        re.fullmatch(r"[+\-−]?[\d.,]+([eEdD][+\-−]?\d+)?|pi", cell) for cell in cells
-    )
+    return len(cells) > 1 and any(re.fullmatch(r"[+\-−]?[\d.,]+([eEdD][+\-−]?\d+)?|pi", cell) for cell in cells)
 
 
 def _row(line: int, cells: list[str], header: list[str], separator: str) -> Row:
@@ -115,17 +111,13 @@ def _row(line: int, cells: list[str], header: list[str], separator: str) -> Row:
 
 
 def _settle_decimal_mark(rows: list[Row], layout: Layout, separator: str) -> None:
-    numbers = [
-        (row, name, cell) for row in rows for name, cell in row.cells.items() if name not in layout.words
-    ]
+    numbers = [(row, name, cell) for row in rows for name, cell in row.cells.items() if name not in layout.words]
     plain = [cell for _, _, cell in numbers if not _GROUPED.fullmatch(cell)]
     commas = any(_COMMA.search(cell) for cell in plain)
     points = any(re.search(r"\d\.\d", cell) for cell in plain)
     for row, name, cell in numbers:
         if re.search(r"\d[.,]\d+[.,]\d", cell):
-            raise InputError(
-                f"line {row.line}: {name} is {quoted(cell)}; write it without thousands separators"
-            )
+            raise InputError(f"line {row.line}: {name} is {quoted(cell)}; write it without thousands separators")
         if _GROUPED.fullmatch(cell):
             settled = (commas or (separator == ";" and not points)) if "," in cell else (points or not commas)
             if name in layout.counts or not settled:

@@ -22,7 +22,7 @@ PLATEAU = "1e-12"
 
 @dataclass(frozen=True)
 class Solution:
-    """The end of one run. Numbers are floats from the fast solver and mpmath numbers from the reference.
+    """The end of one run. The fast solver gives floats and arrays, the reference mpmath numbers and lists.
 
     Attributes
     ----------
@@ -40,10 +40,10 @@ class Solution:
 
     status: str
     time: Any
-    x: Sequence[Any] | Any
-    v: Sequence[Any] | Any
+    x: Any
+    v: Any
     quenching_time: Any = None
     quenching_location: Any = None
     steps: int | None = None
-    v_t: Sequence[Any] | Any = None
+    v_t: Any = None
     warnings: Sequence[str] = ()

@@ -38,10 +38,7 @@ def judge_claims(results: Sequence[Result]) -> list[dict[str, Any]]:
 
 def _judge(claim: dict[str, Any], bearing: list[Result], broken: set[str]) -> dict[str, Any]:
     sound = [result for result in bearing if result.case not in broken]
-    by = {
-        kind: [each for each in sound if each.claims[claim["id"]] == kind]
-        for kind in (FOR, AGAINST, UNMATCHED)
-    }
+    by = {kind: [each for each in sound if each.claims[claim["id"]] == kind] for kind in (FOR, AGAINST, UNMATCHED)}
     unit = "series" if claim.get("trend", {}).get("along") else "case"
     holds, fails = (_count(by[kind], unit) for kind in (FOR, AGAINST))
     if by[AGAINST]:
@@ -69,29 +66,21 @@ def _judge(claim: dict[str, Any], bearing: list[Result], broken: set[str]) -> di
         decisive,
         key=lambda each: (not each.case.startswith(("negative", "found", "coarse")), each.case != "search"),
     )
-    shown = {
-        (each.command if by[AGAINST] else (each.case, each.quantity)): each for each in reversed(decisive)
-    }
-    evidence = [
-        _evidence(each, claim["id"]) for each in decisive if any(each is kept for kept in shown.values())
-    ]
+    shown = {(each.command if by[AGAINST] else (each.case, each.quantity)): each for each in reversed(decisive)}
+    evidence = [_evidence(each, claim["id"]) for each in decisive if any(each is kept for kept in shown.values())]
     return {
         **{key: claim.get(key, "") for key in ("id", "group", "title", "statement", "reading", "checks")},
         "verdict": verdict,
         "summary": summary,
         "evidence": evidence[:_WITNESSES],
-        "cases": {
-            check: sorted({each.case for each in sound if each.check == check}) for check in claim["checks"]
-        },
+        "cases": {check: sorted({each.case for each in sound if each.check == check}) for check in claim["checks"]},
     }
 
 
 def _count(results: Sequence[Result], unit: str) -> str:
     count = len({each.where if unit == "series" else each.case for each in results if each.case != "search"})
     words = [f"{count} {unit}{'s' * (count != 1 and unit != 'series')}"] * bool(count)
-    return " and ".join(
-        words + ["problems of the random search"] * any(each.case == "search" for each in results)
-    )
+    return " and ".join(words + ["problems of the random search"] * any(each.case == "search" for each in results))
 
 
 def _evidence(result: Result, claim: str) -> dict[str, Any]:

@@ -39,9 +39,7 @@ def read_grids(path: Path, dimension: int | None) -> dict[str, tuple[list[float]
         for name in (name for name in names if name not in _GRID_COLUMNS):
             given = {size: _number(row, name) for size, row in sizes.items() if name in row.cells}
             if len(given) < 3:
-                raise InputError(
-                    f"{quoted(name)} has values on {len(given)} grids; an order needs at least three"
-                )
+                raise InputError(f"{quoted(name)} has values on {len(given)} grids; an order needs at least three")
             quantities[name] = (list(given), list(given.values()))
         if not quantities:
             raise InputError(f"there is no column of results beside {grid}")
@@ -56,7 +54,5 @@ def _number(row: Row, name: str) -> float:
     except (InputError, TypeError):
         value = math.nan
     if not math.isfinite(value):
-        raise InputError(
-            f"line {row.line}: {name} is {quoted(row.cells[name])}, which is not a finite number"
-        )
+        raise InputError(f"line {row.line}: {name} is {quoted(row.cells[name])}, which is not a finite number")
     return value

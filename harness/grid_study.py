@@ -68,7 +68,5 @@ def _three(grids: Sequence[tuple[float, float]]) -> GridStudy:
     order = brentq(mismatch, low, high, xtol=1e-13)
     correction = -fine / math.expm1(order * log21)
     gci = SAFETY_FACTOR * abs(correction / f1) if f1 else None
-    note = (
-        "" if sign > 0 else "the values oscillate: the order describes the size of the swings, so add a grid"
-    )
+    note = "" if sign > 0 else "the values oscillate: the order describes the size of the swings, so add a grid"
     return GridStudy(kind, order, f1 + correction, gci, note=note)

@@ -78,11 +78,7 @@ class Plan:
         if not self.judges_paper:
             return []
         left_out = set(self.catalogue.cases) - set(self.cases)
-        return (
-            list(STUDIES)
-            if not left_out
-            else ["readings"] * all("table-10" not in case.tags for case in left_out)
-        )
+        return list(STUDIES) if not left_out else ["readings"] * all("table-10" not in case.tags for case in left_out)
 
     def tasks(self) -> list[Task]:
         """Return the work, the long tasks first so that no core idles at the end."""
@@ -96,9 +92,7 @@ class Plan:
         """Return the content of results.json."""
         outcomes = {outcome.case: outcome for outcome in finished}
         results = [
-            result
-            for name in (*(case.id for case in self.cases), *self.studies())
-            for result in outcomes[name].results
+            result for name in (*(case.id for case in self.cases), *self.studies()) for result in outcomes[name].results
         ]
         for claim in register() if self.judges_paper else ():
             if "trend" in claim:
@@ -129,9 +123,7 @@ class Plan:
         tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
         lead = "Failed" if failed else "Passed" if checked else "Failed, because nothing could be checked"
         paper = {case.id for case in self.cases if "paper" in case.tags and self.catalogue.file is None}
-        printed = [
-            each for each in results if each.check == "published" and each.case in paper and each.tolerance
-        ]
+        printed = [each for each in results if each.check == "published" and each.case in paper and each.tolerance]
         reproduced = {
             quantity: {"reproduced": sum(each.status == PASS for each in rows), "printed": len(rows)}
             for quantity in _COUNTED
@@ -167,15 +159,12 @@ class Plan:
             described.append(
                 describe(case)
                 | {
-                    "command": "quench-vv run "
-                    + shlex.join([*options, *["--"] * case.id.startswith("-"), case.id]),
+                    "command": "quench-vv run " + shlex.join([*options, *["--"] * case.id.startswith("-"), case.id]),
                     "solve_command": command_line(_COMMANDS[case.kind], case.problem, case.scheme),
                     "reference_origin": outcome.reference_origin,
                     "fast": {name: outcome.fast[name] for name in _HEADLINE_VALUES if name in outcome.fast},
                     "reference": {
-                        name: outcome.reference[name]
-                        for name in _HEADLINE_VALUES
-                        if name in outcome.reference
+                        name: outcome.reference[name] for name in _HEADLINE_VALUES if name in outcome.reference
                     },
                     "tables": {
                         solver: reasons.get((solver, case.id, table.checksum))

@@ -38,9 +38,7 @@ def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution
     def keep(times: Any, levels: Any) -> None:
         blocks.append(levels[:, stride - 1 :: stride].copy())
         if times[-1] / float(scheme.tau) * blocks[-1].shape[1] > _MOST_VALUES:
-            raise InputError(
-                f"the runs would store more than {_MOST_VALUES:.0e} values; give until or a larger tau"
-            )
+            raise InputError(f"the runs would store more than {_MOST_VALUES:.0e} values; give until or a larger tau")
 
     return driver.solve(problem, scheme, keep), np.concatenate(blocks)
 
@@ -70,11 +68,9 @@ def milne_orders(problem: Problem, scheme: Scheme, record: Recorder = fast_level
         raise InputError("Milne orders need common time levels: give until, or a fixed tau")
     runs = {}
     for factor in (4, 2, 1):
-        solution, levels = runs[factor] = record(problem, refined(scheme, factor), 0 if at_end else factor)
+        solution, _ = runs[factor] = record(problem, refined(scheme, factor), 0 if at_end else factor)
         if solution.status == "unstable" or (at_end and solution.status != "stopped"):
-            note = (
-                f"the run on {scheme.intervals * factor} intervals is {solution.status}, so there is no order"
-            )
+            note = f"the run on {scheme.intervals * factor} intervals is {solution.status}, so there is no order"
             return Orders(solution.status, warnings=(note, *solution.warnings))
     coarse = runs[1][0]
     if at_end:

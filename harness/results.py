@@ -63,9 +63,7 @@ def within(quantity: str, computed: float, expected: float, tolerance: float, **
     """Return `pass` or `fail` by the distance between two numbers. NaN fails."""
     margin = tolerance - abs(computed - expected)
     status = PASS if margin >= 0 else FAIL
-    return Result(
-        status, quantity, expected=expected, computed=computed, tolerance=tolerance, margin=margin, **more
-    )
+    return Result(status, quantity, expected=expected, computed=computed, tolerance=tolerance, margin=margin, **more)
 
 
 def number(record: Record, name: str) -> float | None:

@@ -30,9 +30,7 @@ class Job:
     outside: OutsideSolver | None = None
 
     def solvers(self) -> Solvers:
-        return Solvers(
-            self.case, self.stored_fast, self.stored_reference, self.live_reference, self.tables_required
-        )
+        return Solvers(self.case, self.stored_fast, self.stored_reference, self.live_reference, self.tables_required)
 
 
 def job_for(
@@ -84,11 +82,7 @@ def _check_outside(job: Job, outside: OutsideSolver, solvers: Solvers) -> list[R
     table = EQUATION_CHECKS if outside.own_scheme else SCHEME_CHECKS
     results = [result for name in table for result in run_check(name, case, runs, table)]
     skipped = [name for name in checks_of(case) if name not in table]
-    why = (
-        "it is about scheme (2.8)"
-        if outside.own_scheme
-        else "it needs what the solver under test does not return"
-    )
+    why = "it is about scheme (2.8)" if outside.own_scheme else "it needs what the solver under test does not return"
     return results + [Result(NOT_APPLICABLE, "all", why, case=case.id, check=name) for name in skipped]
 
 

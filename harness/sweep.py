@@ -56,6 +56,7 @@ def parse_axes(written: Sequence[str]) -> dict[str, list[str]]:
 
 def solve_point(point: Point) -> Row:
     """Return the results of one point; one that cannot be computed is a row with status `error`."""
+    values: dict[str, Any]
     try:
         problem, scheme = from_settings(point.settings)
         if point.quantity == "critical-length":
@@ -73,7 +74,7 @@ def solve_point(point: Point) -> Row:
         return failed_point(point, f"{type(error).__name__}: {error}")
     return {name: _cell(values.get(name)) for name in _RESULTS[point.quantity]} | {
         "message": "; ".join(values["warnings"])
-    }  # type: ignore[arg-type]
+    }
 
 
 def failed_point(point: Point, cause: str) -> Row:
@@ -146,9 +147,7 @@ class Sweep:
     def _save(self) -> None:
         write_atomically(
             self.path,
-            csv_text(
-                [self._columns, *([row[name] for name in self._columns] for row in self._rows.values())]
-            ),
+            csv_text([self._columns, *([row[name] for name in self._columns] for row in self._rows.values())]),
         )
 
     def _read(self) -> dict[tuple[str, ...], Row]:
@@ -157,9 +156,7 @@ class Sweep:
             return {}
         header, *lines = csv.reader(io.StringIO(text))
         if sorted(header) != sorted(self._columns) or set(header[: len(self._axes)]) != set(self._axes):
-            raise InputError(
-                "the file exists and is not a sweep over these names; choose another --out or remove it"
-            )
+            raise InputError("the file exists and is not a sweep over these names; choose another --out or remove it")
         # A last line that a kill cut short has lost at least its last cell, the format.
         if lines and not text.endswith("\n") and (len(lines[-1]) < len(header) or not lines[-1][-1]):
             lines.pop()
@@ -185,9 +182,7 @@ _DEFAULTS = asdict(Problem()) | asdict(Scheme())
 
 
 def _standard(cell: str) -> str:
-    return plain_number(cell) or (
-        cell.lower() if cell.lower() in ("true", "false") else " ".join(cell.split())
-    )
+    return plain_number(cell) or (cell.lower() if cell.lower() in ("true", "false") else " ".join(cell.split()))
 
 
 def _require_one_valid(points: Sequence[Point]) -> None:

@@ -55,20 +55,14 @@ def parse(case: Case, text: str) -> Table:
             target[match[1]] = match[2]
         elif line.strip(","):
             return Table("damaged", f"line {line_number} is not `quantity,value`")
-    if (
-        header.keys() != {"format", "inputs", "checksum"}
-        or record.pop("quantity", None) != "value"
-        or not record
-    ):
+    if header.keys() != {"format", "inputs", "checksum"} or record.pop("quantity", None) != "value" or not record:
         return Table("damaged", "its header or its rows are missing")
     if header["format"] != str(FORMAT):
         return Table("damaged", f"it has format {header['format']}, and this version reads format {FORMAT}")
     if header["inputs"] != case.fingerprint:
         return Table("stale", "the case changed since the table was stored", record, header["checksum"])
     if header["checksum"] != _checksum(record):
-        return Table(
-            "edited", "its checksum does not match: it was edited by hand, damaged or merged badly", record
-        )
+        return Table("edited", "its checksum does not match: it was edited by hand, damaged or merged badly", record)
     return Table("current", "", record, header["checksum"])
 
 
@@ -114,10 +108,9 @@ class Store:
 
     def reasons(self) -> dict[tuple[str, str, str], dict[str, Any]]:
         """Return the latest log entry for each (solver, case id, checksum)."""
-        log, found = self.folder / _LOG, {}
-        for line in (
-            log.read_text(encoding="utf-8-sig", errors="replace").split("\n") if log.is_file() else []
-        ):
+        log = self.folder / _LOG
+        found: dict[tuple[str, str, str], dict[str, Any]] = {}
+        for line in log.read_text(encoding="utf-8-sig", errors="replace").split("\n") if log.is_file() else []:
             try:
                 entry = json.loads(line)
                 about = {key: entry[key] for key in ("date", "reason", "environment")}

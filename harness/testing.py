@@ -10,7 +10,7 @@ import pytest
 
 from cases.case import Case
 from cases.collection import Catalogue
-from harness.checks import EQUATION_CHECKS, SCHEME_CHECKS, CHECKS, Check, checks_of
+from harness.checks import CHECKS, EQUATION_CHECKS, SCHEME_CHECKS, Check, checks_of
 from harness.checks.regression import against_table
 from harness.outside.solver import TIMEOUT, OutsideRuns, OutsideSolver
 from harness.results import FAILING, KNOWN, NOT_APPLICABLE, Result
@@ -31,9 +31,7 @@ class Suite:
 
     @property
     def table(self) -> dict[str, Check]:
-        return (
-            CHECKS if self.outside is None else EQUATION_CHECKS if self.outside.own_scheme else SCHEME_CHECKS
-        )
+        return CHECKS if self.outside is None else EQUATION_CHECKS if self.outside.own_scheme else SCHEME_CHECKS
 
     def checks(self, case: Case) -> list[str]:
         if self.outside is None:
@@ -82,9 +80,7 @@ def _regenerating(request: pytest.FixtureRequest) -> bool:
 
 
 def _describe(results: Sequence[Result]) -> str:
-    return "\n".join(
-        f"{each.status}: {each.quantity}: {each.message} {each.where}".rstrip() for each in results
-    )
+    return "\n".join(f"{each.status}: {each.quantity}: {each.message} {each.where}".rstrip() for each in results)
 
 
 def _conclude(results: Sequence[Result]) -> None:

@@ -50,13 +50,9 @@ def propose(task: tuple[str, Job]) -> Proposal:
         return Proposal()
     if not table.record:
         headline = [name for name in record if name.startswith(("quenching", "critical", "milne", "status"))]
-        return Proposal(
-            record, table.state, tuple(difference(name, None, record[name], 0) for name in headline)
-        )
+        return Proposal(record, table.state, tuple(difference(name, None, record[name], 0) for name in headline))
     differences = (
-        compare(case, table.record, record)
-        if solver == "fast"
-        else full_precision_differences(table.record, record)
+        compare(case, table.record, record) if solver == "fast" else full_precision_differences(table.record, record)
     )
     changes = tuple(item for item in worst_by_group(differences) if item.share > 1)
     return Proposal(record if changes or table.state != "current" else None, table.state, changes)

@@ -23,9 +23,7 @@ class Ball:
     def __matmul__(self, other: "Ball") -> "Ball":
         spread = row_norm(self.middle) * other.radius + (row_norm(other.middle) + other.radius) * self.radius
         rounding = len(self.middle) + 1
-        return Ball(
-            product(self.middle, other.middle, self.bits), (spread >> self.bits) + rounding, self.bits
-        )
+        return Ball(product(self.middle, other.middle, self.bits), (spread >> self.bits) + rounding, self.bits)
 
     def inverse(self) -> "Ball | None":
         """Enclose M⁻¹, or return None if M cannot be shown to be nonsingular.

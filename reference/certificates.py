@@ -34,9 +34,7 @@ class Certificate:
 Attempt = tuple[dict[str, bool | None], dict[str, Real | int | None]]
 
 
-def decide(
-    problem: Problem, scheme: Scheme, digits: int, attempt: Callable[[EnclosedGrid], Attempt]
-) -> Certificate:
+def decide(problem: Problem, scheme: Scheme, digits: int, attempt: Callable[[EnclosedGrid], Attempt]) -> Certificate:
     """Run `attempt` at rising precision until it decides everything, or the precision runs out."""
     if problem.length is None or scheme.tau is None:
         raise InputError("length and tau must both be set: the matrices P and Q depend on them")
@@ -74,8 +72,7 @@ def _matrices(grid: EnclosedGrid) -> Attempt:
     off_diagonal = list(A[~np.eye(len(A), dtype=bool)])
     # Σ_{j≠k} |a_kj|: the row sum, less the diagonal, with the negative entries counted the other way.
     shortfall = [
-        sum(abs(e) - e for j, e in enumerate(row) if j != k and not e.is_nonnegative())
-        for k, row in enumerate(A)
+        sum(abs(e) - e for j, e in enumerate(row) if j != k and not e.is_nonnegative()) for k, row in enumerate(A)
     ]
     excess = step.row_sums + np.array(shortfall, dtype=object)
     off_sums = excess - diagonal
@@ -87,9 +84,7 @@ def _matrices(grid: EnclosedGrid) -> Attempt:
 
     signs = least_off.is_nonnegative()
     m_matrix = every(signs, (1 - scale * numbers.largest(step.row_sums)).is_positive())
-    corrected = every(
-        signs, (-numbers.largest(step.row_sums)).is_nonnegative(), least_q_diagonal.is_nonnegative()
-    )
+    corrected = every(signs, (-numbers.largest(step.row_sums)).is_nonnegative(), least_q_diagonal.is_nonnegative())
     q_nonsingular = True if (1 - half_step_norm).is_positive() or step.ball(+1).inverse() else None
     least_inverse = norm = inverse_nonnegative = contractive = grows = None
     if inverse := step.inverse:

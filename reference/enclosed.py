@@ -24,9 +24,7 @@ class EnclosedGrid:
         sigma, L = self.parameters["sigma"], scheme.intervals
         self.h = self.parameters["length"] / L
         z = grunwald(sigma, L + 2)
-        self.plus, self.minus = fractional_sums(
-            [(1 - sigma / 2) * w for w in z], [sigma / 2 * w for w in z], L
-        )
+        self.plus, self.minus = fractional_sums([(1 - sigma / 2) * w for w in z], [sigma / 2 * w for w in z], L)
         self.sigma_in_range = (sigma * sigma + sigma - 4).is_nonnegative()
         if is_sigma_bound(problem.sigma):
             # w_2 = σ (σ² + σ − 4)/4 vanishes here.

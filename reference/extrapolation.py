@@ -23,9 +23,7 @@ def integrate(run: Run) -> str:
         gap = precision.number(run.kappa - run.v.max())
         rate = precision.number(run.rate[run.v.argmax()])
         remaining = gap / ((1 + theta) * rate) if rate > 0 else mp.inf
-        if remaining < min(tol, mp.mpf("1e-5")) * run.time and (
-            run.end is None or run.time + remaining <= run.end
-        ):
+        if remaining < min(tol, mp.mpf("1e-5")) * run.time and (run.end is None or run.time + remaining <= run.end):
             run.quenching_time = run.time + remaining
             return "quenched"
         if run.end is not None and run.time >= run.end:
@@ -59,11 +57,7 @@ class _Euler:
 
     def rate(self, v: Integers, t: Any) -> Integers:
         run = self.run
-        return (
-            (run.matrix(t).dot(v) >> self.precision.bits)
-            + self.precision.source(run.kappa - v)
-            + run.forcing(t)
-        )
+        return (run.matrix(t).dot(v) >> self.precision.bits) + self.precision.source(run.kappa - v) + run.forcing(t)
 
     def extrapolate(self, step: Any) -> tuple[Integers | None, Any]:
         """Return the level one step on and its error estimate, by the Aitken–Neville scheme."""

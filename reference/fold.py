@@ -54,12 +54,8 @@ class _Branch:
         )
         if not diffusion:
             raise InputError("a critical length needs d_plus + d_minus > 0")
-        guess = (mp.pi**2 * diffusion * mean * self.kappa**self.theta) ** (
-            1 / self.precision.parameters["sigma"]
-        )
-        starts = (
-            self.newton(mean, arch, guess * mp.mpf(2) ** power, self.rough) for power in (0, 1, -1, 3, -3)
-        )
+        guess = (mp.pi**2 * diffusion * mean * self.kappa**self.theta) ** (1 / self.precision.parameters["sigma"])
+        starts = (self.newton(mean, arch, guess * mp.mpf(2) ** power, self.rough) for power in (0, 1, -1, 3, -3))
         state = next(filter(None, starts), None)
         stride = mean / 4
         for _ in range(_POINTS):
@@ -102,9 +98,7 @@ class _Branch:
             nudge = length * self.fine
             try:
                 S, linear = self._linear(v, length)
-                by_length = precision.over(
-                    self._linear(v, length + nudge)[1] - linear, precision.fixed(nudge)
-                )
+                by_length = precision.over(self._linear(v, length + nudge)[1] - linear, precision.fixed(nudge))
                 p = precision.source(gap)
                 np.fill_diagonal(S, S.diagonal() + precision.fixed(self.theta) * p // gap)
                 border = integers([precision.one] * size + [precision.one * 0])

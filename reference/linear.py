@@ -69,9 +69,7 @@ class Packed:
         self._width = int(row_norm(self._matrix).bit_length()) + capacity + 2
         self._bias = mpz(1) << (self._width - 1)
         self._biases = gmpy2.pack([self._bias] * len(self._matrix), self._width)
-        self._columns = [
-            gmpy2.pack(list(column + self._bias), self._width) - self._biases for column in self._matrix.T
-        ]
+        self._columns = [gmpy2.pack(list(column + self._bias), self._width) - self._biases for column in self._matrix.T]
 
 
 def product(first: Integers, second: Integers, bits: int) -> Integers:

@@ -52,7 +52,7 @@ class _Trajectory:
             "min_increment": numbers.smallest(increments) if increments else None,
             "min_rate": numbers.smallest(rates) if rates else None,
         }
-        bounded = False
+        bounded: bool | None = False
         if first is not None:
             bounded = every(numbers.smallest(first).is_positive(), (1 - numbers.largest(first)).is_positive())
         facts = {
@@ -82,9 +82,7 @@ class _Trajectory:
         if inverse is None:
             raise ArithmeticError("P cannot be shown to be nonsingular")
         amplification = inverse.amplification()
-        R = np.array(
-            [[self.numbers.around(e, amplification.radius) for e in row] for row in amplification.middle]
-        )
+        R = np.array([[self.numbers.around(e, amplification.radius) for e in row] for row in amplification.middle])
         p = self._source(v)
         r = R.dot(v + p * half)
         if self.grid.scheme.source == "implicit":
@@ -114,10 +112,7 @@ class _Trajectory:
                 if (margin / 16 - abs(change)).is_positive():
                     break
             gap += margin * side
-            if (
-                not ((gap + half * gap**-theta - target) * side).is_positive()
-                or not (gap - turning).is_positive()
-            ):
+            if not ((gap + half * gap**-theta - target) * side).is_positive() or not (gap - turning).is_positive():
                 raise ArithmeticError("the implicit equation is too close to losing its root")
             ends.append(gap.middle)
         return numbers.between(*ends)

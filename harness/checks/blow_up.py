@@ -25,8 +25,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     share = rates[-1] * (kappa - float(runs[-1].v.max())) ** theta
     margin = _DIFFUSION_SHARE - abs(share - 1)
     message = "max v_t is " + ", ".join(
-        f"{rate:.3g} at T − t = {run.quenching_time - run.time:.0e}"
-        for rate, run in zip(rates, runs, strict=True)
+        f"{rate:.3g} at T − t = {run.quenching_time - run.time:.0e}" for rate, run in zip(rates, runs, strict=True)
     )
     status = PASS if margin >= 0 and rates[0] < rates[1] < rates[2] else FAIL
     where = f"x = {runs[-1].quenching_location:.4g}"

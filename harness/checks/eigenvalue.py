@@ -14,9 +14,7 @@ from harness.solvers import Solvers
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem = case.problem
     if not jacobi.applies(problem):
-        yield Result(
-            NOT_APPLICABLE, "first_eigenvalue", "it needs constant d_plus = d_minus and no convection"
-        )
+        yield Result(NOT_APPLICABLE, "first_eigenvalue", "it needs constant d_plus = d_minus and no convection")
         return
     schemes = [refined(case.scheme, factor) for factor in (1, 2, 4)]
     values = [-spectral_abscissa(assemble(problem, scheme)) for scheme in schemes]

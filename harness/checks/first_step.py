@@ -39,9 +39,7 @@ def first_margin(problem: Problem, scheme: Scheme) -> tuple[float, str]:
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem, scheme = case.problem, replace(case.scheme, adaptive=False, until=None, source="predictor")
     if problem.psi != "0" or problem.forcing != "0":
-        yield Result(
-            NOT_APPLICABLE, "first_level", "the lemma needs psi = 0 and no forcing", source="lemma-3.4"
-        )
+        yield Result(NOT_APPLICABLE, "first_level", "the lemma needs psi = 0 and no forcing", source="lemma-3.4")
         return
     margin, where = first_margin(problem, scheme)
     unmet, corrected = hypotheses_during(case, ())
@@ -54,7 +52,5 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     elif not unmet and (facts := certificate_for(problem, scheme, 1)):
         certified = facts["first_step_bounded"]
         command = command_line("certify lemma-3.4", problem, scheme)
-        measured = replace(
-            measured, claims=bearings(step_statements(facts, scheme), "lemma-3.4"), command=command
-        )
+        measured = replace(measured, claims=bearings(step_statements(facts, scheme), "lemma-3.4"), command=command)
     yield settle(measured, margin > 0, unmet, corrected and small, certified)

@@ -39,9 +39,7 @@ def scaling(case: Case, solvers: Solvers) -> Iterator[Result]:
         "psi": f"2*({old['psi']})",
         "forcing": f"2*({old['forcing']})/{time}",
     }
-    scaled = replace(
-        problem, b=None, length=f"({problem.length})*{space}", kappa=f"2*({problem.kappa})", **new
-    )
+    scaled = replace(problem, b=None, length=f"({problem.length})*{space}", kappa=f"2*({problem.kappa})", **new)
     until = scheme.until and f"({scheme.until})*{time}"
     image = driver.solve(scaled, replace(scheme, tau=f"({scheme.tau})*{time}", until=until))
     yield _same(case, solvers, replace(image, v=image.v / 2), "scaling law")
@@ -52,18 +50,17 @@ def _substituted(problem: Problem, variables: Mapping[str, str]) -> dict[str, st
     values = {name: getattr(problem, name) for name in PARAMETERS} | {"a": problem.length, **variables}
     pattern = re.compile(rf"\b({'|'.join(values)})\b")
     return {
-        name: pattern.sub(lambda match: f"({values[match[1]]})", problem.coefficient(name))
-        for name in COEFFICIENTS
+        name: pattern.sub(lambda match: f"({values[match[1]]})", problem.coefficient(name)) for name in COEFFICIENTS
     }
 
 
 def _same(case: Case, solvers: Solvers, image: Solution, source: str) -> Result:
     original = solvers.run[0]
     if (image.status, image.steps) != (original.status, original.steps):
-        message = f"the image is {image.status} after {image.steps} steps, the run {original.status} after {original.steps}"
+        message = (
+            f"the image is {image.status} after {image.steps} steps, the run {original.status} after {original.steps}"
+        )
         return Result(FAIL, "v", message, source=source)
     node = int(np.abs(image.v - original.v).argmax())
     tolerance = 2 * Tolerances(case, solvers.fast).of("v")
-    return within(
-        "v", float(image.v[node]), float(original.v[node]), tolerance, source=source, where=f"node {node}"
-    )
+    return within("v", float(image.v[node]), float(original.v[node]), tolerance, source=source, where=f"node {node}")

@@ -15,9 +15,7 @@ from harness.solver.operator import assemble
 from harness.solvers import Solvers
 from harness.statements import matrix_statements
 
-TOO_LARGE = Result(
-    NOT_APPLICABLE, "matrices", f"matrices are examined on at most {limits.DENSE_INTERVALS} intervals"
-)
+TOO_LARGE = Result(NOT_APPLICABLE, "matrices", f"matrices are examined on at most {limits.DENSE_INTERVALS} intervals")
 
 
 def dominance(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -26,9 +24,7 @@ def dominance(case: Case, solvers: Solvers) -> Iterator[Result]:
 
 
 def inverse_positive(case: Case, solvers: Solvers) -> Iterator[Result]:
-    result = matrix_property(
-        case, solvers, "lemma_3_2", "min_inverse_entry", "≥ 0", ("lemma-3.2", "corrected-lemmas")
-    )
+    result = matrix_property(case, solvers, "lemma_3_2", "min_inverse_entry", "≥ 0", ("lemma-3.2", "corrected-lemmas"))
     if "figure" in case.tags and result.claims.get("lemma-3.2") == AGAINST:
         S = assemble(case.problem, case.scheme).dense()
         inverse = np.linalg.inv(np.eye(len(S)) - float(case.scheme.tau) / 2 * S)

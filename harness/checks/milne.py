@@ -9,11 +9,7 @@ from harness.solvers import Solvers
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     orders = solvers.orders
-    where = (
-        f"t = {case.scheme.until}"
-        if case.scheme.until
-        else f"mean of the last {len(orders.by_step)} common steps"
-    )
+    where = f"t = {case.scheme.until}" if case.scheme.until else f"mean of the last {len(orders.by_step)} common steps"
     for quantity, order in (("milne_order_v", orders.order_v), ("milne_order_vt", orders.order_vt)):
         if order is None:
             yield Result(NOT_APPLICABLE, quantity, orders.warnings[0], source="milne")

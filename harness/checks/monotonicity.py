@@ -26,11 +26,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem, scheme = case.problem, case.scheme
     solution, trace, _ = solvers.run
     if trace is None or not solution.steps or solution.status == "unstable" or problem.forcing != "0":
-        why = (
-            "the statements have no forcing"
-            if problem.forcing != "0"
-            else f"the run is {solution.status} at once"
-        )
+        why = "the statements have no forcing" if problem.forcing != "0" else f"the run is {solution.status} at once"
         yield Result(NOT_APPLICABLE, "min_increment", why, source="corollary-3.1")
         return
     unmet, corrected = hypotheses_during(case, trace.times)
@@ -41,9 +37,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         ("min_increment", trace.increment, "increasing", "corollary-3.1"),
         ("min_rate", trace.rate, "rate_positive", "theorem-3.2"),
     ):
-        measured = Result(
-            "", quantity, "", "> 0", minimum.value, minimum.noise, claim, minimum.value, minimum.where
-        )
+        measured = Result("", quantity, "", "> 0", minimum.value, minimum.noise, claim, minimum.value, minimum.where)
         statements: Facts = {claim: True} if minimum.holds and trace.increment.holds and not unmet else {}
         certified = None
         step = minimum.first_negative

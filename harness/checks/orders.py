@@ -12,16 +12,10 @@ BAND = 0.2
 NOISE = 1e-11
 
 
-def observed_order(
-    quantity: str, sizes: Sequence[float], errors: Sequence[float], order: int, **more: Any
-) -> Result:
+def observed_order(quantity: str, sizes: Sequence[float], errors: Sequence[float], order: int, **more: Any) -> Result:
     """Judge the slope of the last two errors, where each size is half the one before."""
     if errors[-1] < NOISE:
-        return Result(
-            NOT_APPLICABLE, quantity, f"the error is {errors[-1]:.1e}, which is round-off and has no order"
-        )
+        return Result(NOT_APPLICABLE, quantity, f"the error is {errors[-1]:.1e}, which is round-off and has no order")
     message = "errors " + ", ".join(f"{error:.3e}" for error in errors)
     data = {"size": list(sizes), "error": list(errors), "order": order}
-    return within(
-        quantity, math.log2(errors[-2] / errors[-1]), order, BAND, message=message, data=data, **more
-    )
+    return within(quantity, math.log2(errors[-2] / errors[-1]), order, BAND, message=message, data=data, **more)

@@ -48,9 +48,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         truth = converged_solution(problem, replace(case.scheme, intervals=_GRIDS[0]))
         assert truth.solution is not None
         if truth.uncertainty is None:
-            yield Result(
-                NOT_APPLICABLE, "all", f"the equation's answer is not known: {'; '.join(truth.warnings)}"
-            )
+            yield Result(NOT_APPLICABLE, "all", f"the equation's answer is not known: {'; '.join(truth.warnings)}")
         elif truth.value is not None:
             yield _time(problem, solutions, truth.value, truth.uncertainty, floor)
         elif any(solution.status == "quenched" for solution in solutions[-1:]):
@@ -58,9 +56,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         else:
             x, v = truth.solution.x, truth.solution.v
             errors = [float(np.abs(np.interp(x, each.x, each.v) - v).max()) for each in solutions]
-            yield _converges(
-                "v", errors, _changes(solutions), truth.uncertainty, floor, problem, "converged value"
-            )
+            yield _converges("v", errors, _changes(solutions), truth.uncertainty, floor, problem, "converged value")
 
 
 def _changes(solutions: Sequence[Solution]) -> list[float]:
@@ -68,14 +64,10 @@ def _changes(solutions: Sequence[Solution]) -> list[float]:
     return np.abs(np.diff(levels, axis=0)).max(axis=1).tolist()
 
 
-def _time(
-    problem: Problem, solutions: Sequence[Solution], truth: float, uncertainty: float, floor: float
-) -> Result:
+def _time(problem: Problem, solutions: Sequence[Solution], truth: float, uncertainty: float, floor: float) -> Result:
     for L, solution in zip(_GRIDS, solutions, strict=True):
         if solution.status != "quenched":
-            message = (
-                f"on {L} intervals the run is {solution.status}, but the equation quenches at {truth:.7g}"
-            )
+            message = f"on {L} intervals the run is {solution.status}, but the equation quenches at {truth:.7g}"
             return Result(FAIL, "status", message, "quenched", solution.status, source="converged value")
     times = np.array([solution.quenching_time for solution in solutions])
     errors, changes = np.abs(times - truth).tolist(), np.abs(np.diff(times)).tolist()
@@ -96,9 +88,7 @@ def _converges(
     order = slowest_order(problem)
     removable = max(changes[1], changes[0] / 2**order) / (2**order - 1)
     tolerance = min(SAFETY * removable, max(errors[:-1])) + uncertainty + floor
-    message = (
-        f"errors {', '.join(f'{error:.2e}' for error in errors)} on {', '.join(map(str, _GRIDS))} intervals"
-    )
+    message = f"errors {', '.join(f'{error:.2e}' for error in errors)} on {', '.join(map(str, _GRIDS))} intervals"
     if not errors[-1] <= tolerance:
         message += "; they do not tend to zero"
     status = PASS if errors[-1] <= tolerance else FAIL

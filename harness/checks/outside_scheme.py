@@ -1,12 +1,12 @@
 """A solver under test against the reference and the printed values, where it claims to be scheme (2.8)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 import reference
-from cases import Solution
+from cases import Problem, Scheme, Solution
 from cases.case import Case
 from harness.checks.published import judge
 from harness.comparison import Tolerances, compare
@@ -34,9 +34,7 @@ def published(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         value = getattr(solution, expectation.quantity, None)
         if value is None and expectation.quantity != "quenching_time":
             why = "the solver under test does not return it"
-            yield Result(
-                NOT_APPLICABLE, expectation.quantity, why, expectation.value, source=expectation.source
-            )
+            yield Result(NOT_APPLICABLE, expectation.quantity, why, expectation.value, source=expectation.source)
         else:
             yield judge(expectation, {"solver under test": value})
 
@@ -57,15 +55,16 @@ def against_reference(case: Case, runs: OutsideRuns) -> Iterator[Result]:
             results.append(_level("v", level, float(time), profile(expected, "probe_v"), tolerance))
     if any(result.status == FAIL for result in results) and (departure := _departure(case, runs, expected)):
         results = [
-            replace(each, message=f"{each.message}; {departure}") if each.status == FAIL else each
-            for each in results
+            replace(each, message=f"{each.message}; {departure}") if each.status == FAIL else each for each in results
         ]
     yield from results or [DECLINED]
 
 
 def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
     if solution.status != expected["status"]:
-        message = f"the run is {solution.status} at t = {solution.time:.6g}, but the reference's is {expected['status']}"
+        message = (
+            f"the run is {solution.status} at t = {solution.time:.6g}, but the reference's is {expected['status']}"
+        )
         return [Result(FAIL, "status", message, expected["status"], solution.status, source="reference")]
     tolerances = Tolerances(case, expected)
     if solution.status == "stopped":
@@ -76,11 +75,7 @@ def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
     time = float(expected["quenching_time"])
     tolerance = max(tolerances.of("quenching_time"), 1e-10 * time)
     message = f"differs by {abs(solution.quenching_time - time):.2e}"
-    results = [
-        within(
-            "quenching_time", solution.quenching_time, time, tolerance, source="reference", message=message
-        )
-    ]
+    results = [within("quenching_time", solution.quenching_time, time, tolerance, source="reference", message=message)]
     if solution.quenching_location is not None:
         theirs = expected | {"quenching_location": as_text(solution.quenching_location)}
         for item in compare(case, expected, theirs):
@@ -127,9 +122,9 @@ def _departure(case: Case, runs: OutsideRuns, expected: Record) -> str:
     times: list[float] = []
     driver.solve(case.problem, scheme, lambda block, _: times.extend(block))
 
-    def at(step: int, solve: object = driver.solve) -> Result | None:
+    def at(step: int, solve: Callable[[Problem, Scheme], Solution] = driver.solve) -> Result | None:
         until = replace(scheme, until=f"{times[step]:.15g}")
-        theirs, ours = runs.solve(until), solve(case.problem, until)  # type: ignore[operator]
+        theirs, ours = runs.solve(until), solve(case.problem, until)
         if theirs is None or ours.status != "stopped":
             return None
         v = [float(value) for value in ours.v[1:-1]]

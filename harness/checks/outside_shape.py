@@ -26,9 +26,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         yield Result(NOT_APPLICABLE, "all", "with a forcing the solution need not be positive")
     elif tau and tau > stable.time / 20:
         yield Result(NOT_APPLICABLE, "all", "the step is too long for the run to have a shape")
-    elif not runs.solver.own_scheme and not (
-        tau and hypotheses_during(case, ())[1] and scheme.source != "predictor"
-    ):
+    elif not runs.solver.own_scheme and not (tau and hypotheses_during(case, ())[1] and scheme.source != "predictor"):
         yield Result(NOT_APPLICABLE, "all", "scheme (2.8) is not proven positive or monotone for this case")
     else:
         # The equation is positive and monotone whatever c is, but only an upwind grid must be so too.

@@ -31,9 +31,7 @@ def judge(expectation: Expectation, values: Mapping[str, float | None]) -> Resul
         expectation.known,
     )
     found = [value for value in values.values() if value is not None]
-    summary = ", ".join(
-        f"{name} {'none' if value is None else f'{value:.10g}'}" for name, value in values.items()
-    )
+    summary = ", ".join(f"{name} {'none' if value is None else f'{value:.10g}'}" for name, value in values.items())
     shown = Result(
         NOT_APPLICABLE,
         expectation.quantity,
@@ -50,12 +48,8 @@ def judge(expectation: Expectation, values: Mapping[str, float | None]) -> Resul
     if known is None:
         return replace(shown, status=PASS if agrees else FAIL, message=summary)
     if agrees:
-        return replace(
-            shown, status=FAIL, message=f"listed as a known discrepancy, but now agrees: {summary}"
-        )
-    pinned = (
-        not found if known.value is None else found and all(abs(v - known.value) <= known.atol for v in found)
-    )
+        return replace(shown, status=FAIL, message=f"listed as a known discrepancy, but now agrees: {summary}")
+    pinned = not found if known.value is None else found and all(abs(v - known.value) <= known.atol for v in found)
     if not pinned:
         return replace(shown, status=FAIL, message=f"moved from its pinned value {known.value}: {summary}")
     return replace(shown, status=KNOWN, message=f"{known.reason} ({summary})")

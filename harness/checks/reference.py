@@ -18,9 +18,7 @@ _REMEDY = "run `quench-vv update --solver reference`"
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if not solvers.reference_origin:
-        yield Result(
-            NOT_APPLICABLE, "all", f"the reference runs on at most {limits.REFERENCE_INTERVALS} intervals"
-        )
+        yield Result(NOT_APPLICABLE, "all", f"the reference runs on at most {limits.REFERENCE_INTERVALS} intervals")
         return
     expected, fast = solvers.reference, solvers.fast
     yield from _stored_table(solvers)
@@ -28,15 +26,11 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         condition = Tolerances(case, expected).fold_condition(length)
         if condition > WORST_CONDITION:
             message = f"S has condition {condition:.0e}, beyond floats; only the reference finds the fold"
-            yield Result(
-                NOT_APPLICABLE, "critical_length", message, expected["critical_length"], source="reference"
-            )
+            yield Result(NOT_APPLICABLE, "critical_length", message, expected["critical_length"], source="reference")
             return
     # The reference has no abscissa on large grids, and may hold matrices that the case no longer checks.
     fast = {name: value for name, value in fast.items() if name in expected or name != "spectral_abscissa"}
-    differences = [
-        item for item in compare(case, expected, fast) if item.group != "matrices" or item.computed
-    ]
+    differences = [item for item in compare(case, expected, fast) if item.group != "matrices" or item.computed]
     for worst in worst_by_group(differences):
         result = as_result(worst, FAIL, "reference")
         if worst.group == "history":
@@ -56,9 +50,7 @@ def as_result(worst: Difference, status_if_outside: str, source: str) -> Result:
     inside = worst.share <= 1
     message = f"differs by {worst.size:.2e}"
     if worst.size == float("inf") or number({"": worst.expected or ""}, "") is None:
-        message = (
-            f"{worst.name} is {worst.computed or 'missing'}; expected {worst.expected or 'no such value'}"
-        )
+        message = f"{worst.name} is {worst.computed or 'missing'}; expected {worst.expected or 'no such value'}"
     computed = number({"": worst.computed or ""}, "")
     return Result(
         PASS if inside else status_if_outside,
@@ -76,9 +68,7 @@ def as_result(worst: Difference, status_if_outside: str, source: str) -> Result:
 def unusable(table: Table, source: str, remedy: str) -> Result:
     """Report a stored table that cannot be trusted."""
     status = ERROR if table.state == "damaged" else DIFF
-    lead = (
-        "the stored table is damaged: " if table.state == "damaged" else "the stored table cannot be used: "
-    )
+    lead = "the stored table is damaged: " if table.state == "damaged" else "the stored table cannot be used: "
     return Result(status, "table", f"{lead}{table.problem}; {remedy}", source=source)
 
 
@@ -89,18 +79,14 @@ def full_precision_differences(stored: Record, live: Record) -> list[Difference]
         digits = ABSCISSA_DIGITS if name == "spectral_abscissa" else DIGITS
         return max(1.0, abs(number(live, name) or 0.0)) * 10.0 ** (2 - digits)
 
-    return [
-        difference(name, stored.get(name), live.get(name), tolerance(name)) for name in {**stored, **live}
-    ]
+    return [difference(name, stored.get(name), live.get(name), tolerance(name)) for name in {**stored, **live}]
 
 
 def _stored_table(solvers: Solvers) -> Iterator[Result]:
     table = solvers.stored_reference
     if table.state == "current":
         if solvers.reference_origin == "live":
-            worst = max(
-                full_precision_differences(table.record, solvers.reference), key=lambda item: item.share
-            )
+            worst = max(full_precision_differences(table.record, solvers.reference), key=lambda item: item.share)
             result = as_result(worst, DIFF, "reference table")
             yield replace(
                 result,

@@ -29,6 +29,4 @@ def against_table(case: Case, table: Table, fast: Record) -> Iterator[Result]:
         outside = [item for item in worst if item.share > 1]
         for item in outside or worst[: table.state == "current"]:
             result = as_result(item, FAIL if item.computed == "nan" else DIFF, "regression table")
-            yield (
-                result if outside else replace(result, quantity="table", message=f"at worst {result.message}")
-            )
+            yield (result if outside else replace(result, quantity="table", message=f"at worst {result.message}"))

@@ -27,13 +27,9 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     for factor in (1, 2, 4):
         # τ falls as h², so that even a lagged source keeps pace with second order in space.
         tau = None if scheme.tau is None else f"({scheme.tau})/{factor**2}"
-        solution = driver.solve(
-            case.problem, replace(scheme, intervals=scheme.intervals * factor, tau=tau, tol=_TOL)
-        )
+        solution = driver.solve(case.problem, replace(scheme, intervals=scheme.intervals * factor, tau=tau, tol=_TOL))
         if solution.status != "stopped":
-            yield Result(
-                FAIL, "space_order", f"the run on {len(solution.x) - 1} intervals is {solution.status}"
-            )
+            yield Result(FAIL, "space_order", f"the run on {len(solution.x) - 1} intervals is {solution.status}")
             return
         error = error_of(case, solution)
         sizes.append(float(solution.x[1]))

@@ -83,9 +83,7 @@ def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
     if not (corrected and growth and slopes.max() < 1) or equation.scheme.source == "predictor":
         return _unbounded("live_growth", float(max(growth, default=1.0)))
     bounds = np.cumprod((1 + slopes) / (1 - slopes))
-    return _bounded(
-        "live_growth", np.array(growth), bounds, "source live; bounded by the slope of p along the run"
-    )
+    return _bounded("live_growth", np.array(growth), bounds, "source live; bounded by the slope of p along the run")
 
 
 def _bounded(quantity: str, growth: FloatArray, bounds: FloatArray, message: str) -> Result:

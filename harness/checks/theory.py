@@ -14,9 +14,7 @@ from harness.solver.matrices import meets_corrected_hypotheses, unmet_hypotheses
 _SAMPLED_STEPS = 200
 
 
-def settle(
-    measured: Result, holds: bool, unmet: Sequence[str], proven: bool, certified: bool | None
-) -> Result:
+def settle(measured: Result, holds: bool, unmet: Sequence[str], proven: bool, certified: bool | None) -> Result:
     """Give a measured property its status.
 
     `unmet` lists the stated hypotheses that fail. `proven` says that the corrected hypotheses hold,

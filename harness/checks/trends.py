@@ -26,20 +26,14 @@ def check_trend(
     for case in cases:
         outcome = outcomes[case.id]
         fast, reference = (number(record, trend["quantity"]) for record in (outcome.fast, outcome.reference))
-        if (
-            fast is not None
-            and reference is not None
-            and any(fnmatchcase(case.id, glob) for glob in trend["cases"])
-        ):
+        if fast is not None and reference is not None and any(fnmatchcase(case.id, glob) for glob in trend["cases"]):
             series.setdefault(_series_name(case, trend.get("along")), []).append((case, fast, reference))
     for name, points in series.items():
         if along := trend.get("along"):
             points.sort(key=lambda point: point[0].problem.parameters[along])
             if len(points) < trend.get("points", 2):
                 continue
-        offenders = [
-            _offenders(trend, [(case, values[solver]) for case, *values in points]) for solver in (0, 1)
-        ]
+        offenders = [_offenders(trend, [(case, values[solver]) for case, *values in points]) for solver in (0, 1)]
         shown = offenders[1] or [case for case, *_ in points]
         values = {case.id: value for case, _, value in points}
         message = ", ".join(
@@ -67,9 +61,7 @@ def _series_name(case: Case, along: str | None) -> str:
     if along is None:
         return case.id
     fixed = {
-        name: value
-        for name, value in to_settings(case.problem, case.scheme).items()
-        if name in case.problem.parameters
+        name: value for name, value in to_settings(case.problem, case.scheme).items() if name in case.problem.parameters
     }
     return ", ".join([case.tags[1], *(f"{name} = {value}" for name, value in fixed.items() if name != along)])
 
@@ -84,9 +76,7 @@ def _offenders(trend: Mapping[str, Any], points: Sequence[tuple[Case, float]]) -
     changes = [after - before for (_, before), (_, after) in pairwise(points)]
     if shape == "turns":
         rising = [change > 0 for change in changes]
-        return (
-            [] if rising == sorted(rising) and rising[-1] and not rising[0] else [case for case, _ in points]
-        )
+        return [] if rising == sorted(rising) and rising[-1] and not rising[0] else [case for case, _ in points]
     against = changes if shape == "falls" else [-change for change in changes]
     worst = against.index(max(against))
     return [points[worst][0], points[worst + 1][0]] if against[worst] > _TIE else []

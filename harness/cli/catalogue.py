@@ -35,13 +35,9 @@ _FAILURES_SHOWN = 20
     metavar="FILE",
     help="Add what changed since this results.json.",
 )
-@click.option(
-    "--solver", "function", metavar="FILE.py:NAME", help="Verify this Python function (or MODULE:NAME)."
-)
+@click.option("--solver", "function", metavar="FILE.py:NAME", help="Verify this Python function (or MODULE:NAME).")
 @click.option("--solver-command", "program", metavar="CMD", help="Verify this program, which speaks JSON.")
-@click.option(
-    "--own-scheme", is_flag=True, help="Hold that solver to the equation only, not to the paper's scheme."
-)
+@click.option("--own-scheme", is_flag=True, help="Hold that solver to the equation only, not to the paper's scheme.")
 @click.option(
     "--timeout",
     type=click.FloatRange(0.001, 1e6),
@@ -74,9 +70,7 @@ def run(selectors: tuple[str, ...], file: Path | None, out: Path, as_json: bool,
     plan = main_job.Plan(catalogue, cases, given["live_reference"], outside)
     tasks = plan.tasks()
     finished = Workers(given["jobs"], given["scheduler"]).map(main_job.perform, tasks, main_job.lost)
-    document = plan.document(
-        [outcome for _, outcome in with_progress(finished, len(tasks), "cases and studies")]
-    )
+    document = plan.document([outcome for _, outcome in with_progress(finished, len(tasks), "cases and studies")])
     if earlier is not None:
         document["changes"] = changes.between(earlier, document)
     writing.write_report(document, out)
@@ -209,9 +203,7 @@ def _print_changes(changes: list[dict[str, Any]], refused: dict[str, tuple[str, 
     if rows:
         print_table([("case", "table", "quantity", "old", "new", "change"), *rows])
     for case, reasons in refused.items():
-        click.echo(
-            f"refused: {case} does not pass its checks, and an update cannot change that: {reasons[0]}"
-        )
+        click.echo(f"refused: {case} does not pass its checks, and an update cannot change that: {reasons[0]}")
 
 
 COMMANDS = (run, list_cases, update)

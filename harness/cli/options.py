@@ -40,9 +40,7 @@ def settings(function: Callable[..., Any]) -> Callable[..., Any]:
             f"--{name.replace('_', '-')}",
             *(f"--{alias}" for alias, key in ALIASES.items() if key == name),
         ]
-        kind: dict[str, Any] = (
-            {"is_flag": True, "default": None} if name == "adaptive" else {"metavar": "VALUE"}
-        )
+        kind: dict[str, Any] = {"is_flag": True, "default": None} if name == "adaptive" else {"metavar": "VALUE"}
         function = click.option(name, *flags, help=text, **kind)(function)
     return function
 
@@ -56,9 +54,7 @@ cases_file = click.option(
     metavar="FILE",
     help="A TOML or CSV file of your own cases.",
 )
-jobs = click.option(
-    "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes.  [default: one a core]"
-)
+jobs = click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes.  [default: one a core]")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
 solver = click.option("--solver", type=click.Choice(["fast", "reference"]), default="fast", show_default=True)
 digits = click.option(
@@ -68,6 +64,4 @@ digits = click.option(
     show_default=True,
     help="Digits of the reference.",
 )
-converged = click.option(
-    "--converged", is_flag=True, help="The differential equation's own value, with an error bar."
-)
+converged = click.option("--converged", is_flag=True, help="The differential equation's own value, with an error bar.")

@@ -29,10 +29,7 @@ def show(document: Mapping[str, Any], as_json: bool) -> None:
         return
     scalars = {name: value for name, value in strict(document).items() if not isinstance(value, list)}
     print_table(
-        [
-            (name.replace("_", " ").replace("lemma 3 ", "lemma 3."), word(value))
-            for name, value in scalars.items()
-        ]
+        [(name.replace("_", " ").replace("lemma 3 ", "lemma 3."), word(value)) for name, value in scalars.items()]
     )
 
 

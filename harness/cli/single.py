@@ -53,13 +53,9 @@ def _require_own_method(converged: bool, solver: str) -> None:
 @options.solver
 @options.digits
 @options.converged
-@click.option(
-    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw the run as PNG, SVG or PDF."
-)
+@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw the run as PNG, SVG or PDF.")
 @options.as_json
-def solve(
-    solver: str, digits: int, converged: bool, plot: Path | None, as_json: bool, **settings: Any
-) -> None:
+def solve(solver: str, digits: int, converged: bool, plot: Path | None, as_json: bool, **settings: Any) -> None:
     """Solve one problem."""
     problem, scheme = from_settings(settings)
     _require_own_method(converged, solver)
@@ -199,9 +195,7 @@ def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any)
     from harness.studies.certify import certify as decide
 
     holds, certificate = decide(claim, problem, scheme, steps, digits)
-    outcome = {True: "the conclusion holds", False: "counterexample", None: "says nothing about the claim"}[
-        holds
-    ]
+    outcome = {True: "the conclusion holds", False: "counterexample", None: "says nothing about the claim"}[holds]
     show(
         {"claim": claim, "outcome": outcome}
         | _facts(certificate, as_json)

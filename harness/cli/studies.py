@@ -13,9 +13,7 @@ from harness.cli.output import FAILED, print_json, print_table, with_progress, w
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option(
-    "--dimension", type=click.IntRange(1, 10), metavar="N", help="Space dimension, for a column of cells."
-)
+@click.option("--dimension", type=click.IntRange(1, 10), metavar="N", help="Space dimension, for a column of cells.")
 @options.as_json
 def order(file: Path, dimension: int | None, as_json: bool) -> None:
     """Study the convergence of anyone's results.
@@ -52,9 +50,7 @@ def order(file: Path, dimension: int | None, as_json: bool) -> None:
     metavar="NAME=V1,V2,...",
     help="A parameter and its values; may be repeated.",
 )
-@click.option(
-    "--out", type=click.Path(path_type=Path), required=True, metavar="FILE.csv", help="Resumed if it exists."
-)
+@click.option("--out", type=click.Path(path_type=Path), required=True, metavar="FILE.csv", help="Resumed if it exists.")
 @click.option(
     "--quantity",
     type=click.Choice(["quenching-time", "critical-length"]),
@@ -139,9 +135,7 @@ def benchmark(out: Path | None, jobs: int | None) -> None:
     path = out or table.PATH
     require_folder(path.parent)
     points = table.points()
-    values = dict(
-        with_progress(Workers(jobs).map(table.converge, points, table.lost_point), len(points), "values")
-    )
+    values = dict(with_progress(Workers(jobs).map(table.converge, points, table.lost_point), len(points), "values"))
     write_atomically(path, table.render(values))
     click.echo(f"Benchmark table: {path}")
 

@@ -56,9 +56,7 @@ def converged_critical_length(problem: Problem, only_grids: bool = False) -> Con
     problem = replace(problem, length=None, psi=0)
     special = problem.forcing == "0" and not only_grids
     if special and shooting.applies(problem):
-        rough, fine = (
-            shooting.critical_length(problem, *setting) for setting in ((1e-11, 1e-6), (1e-13, 1e-7))
-        )
+        rough, fine = (shooting.critical_length(problem, *setting) for setting in ((1e-11, 1e-6), (1e-13, 1e-7)))
         return _result(problem, SHOOTING, Estimate(fine, estimates.SAFETY * abs(fine - rough) + 1e-12 * fine))
     if special and finite_volume.applies(problem):
         lengths = [nodal.fold(problem, finite_volume.model(problem, cells)) for cells in _CELLS]
@@ -95,21 +93,15 @@ def converged_solution(problem: Problem, scheme: Scheme, only_grids: bool = Fals
     x = np.linspace(0, problem.parameters["length"], scheme.intervals + 1)
     profiles = [_on(x, run) for run in runs]
     if len({run.status for run in runs}) > 1:
-        result = Estimate(
-            None, None, "the grids disagree on how the run ends: it is too close to critical to say"
-        )
+        result = Estimate(None, None, "the grids disagree on how the run ends: it is too close to critical to say")
     elif runs[-1].status == "quenched":
         result = estimate([run.quenching_time for run in runs])
     else:
         changes = np.abs(np.diff(profiles, axis=0)).max(axis=1)
         remaining = max(changes[-1], changes[-2] / 4) / (2**order - 1)
-        result = Estimate(
-            None, float(estimates.SAFETY * remaining + nodal.TIME_ERROR * problem.parameters["kappa"])
-        )
+        result = Estimate(None, float(estimates.SAFETY * remaining + nodal.TIME_ERROR * problem.parameters["kappa"]))
     time = min(runs[-1].time, result.value or np.inf)
-    solution = replace(
-        runs[-1], time=time, x=x, v=profiles[-1], v_t=None, quenching_time=result.value, warnings=()
-    )
+    solution = replace(runs[-1], time=time, x=x, v=profiles[-1], v_t=None, quenching_time=result.value, warnings=())
     return replace(_result(problem, method, result), solution=solution)
 
 

@@ -26,9 +26,7 @@ def spectral(values: Sequence[float], floor: float) -> Estimate:
 
 def second_order(values: Sequence[float], floor: float) -> Estimate:
     """For a second-order method on grids that halve: extrapolate, and bound what extrapolation leaves."""
-    return spectral(
-        [fine + (fine - coarse) / 3 for fine, coarse in zip(values[1:], values, strict=False)], floor
-    )
+    return spectral([fine + (fine - coarse) / 3 for fine, coarse in zip(values[1:], values, strict=False)], floor)
 
 
 def observed(values: Sequence[float], slowest_order: float, floor: float) -> Estimate:

@@ -13,7 +13,7 @@ from cases import Problem, Solution
 from cases.errors import SolverError
 from cases.solution import HORIZON
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 # What time integration and the last stretch may add to a result, as a share of it; measured below 1e-8.
 TIME_ERROR = 1e-7
 _RTOL = 1e-11
@@ -51,9 +51,7 @@ def evolve(problem: Problem, model: NodalModel, until: float | None) -> Solution
         return np.maximum(kappa - v, last_gap / 10)
 
     def rate(t: float, v: Array) -> Array:
-        return (
-            scale * model.apply(v) + gap(v) ** -theta + (problem.evaluate("forcing", x, t) if forced else 0)
-        )
+        return scale * model.apply(v) + gap(v) ** -theta + (problem.evaluate("forcing", x, t) if forced else 0)
 
     def nearly_quenched(t: float, v: Array) -> float:
         return float(kappa - v.max() - last_gap)
@@ -80,9 +78,7 @@ def evolve(problem: Problem, model: NodalModel, until: float | None) -> Solution
         return Solution("steady" if problem.autonomous and not until else "stopped", end, x, run.y[:, -1])
     time, v = float(run.t_events[0][0]), run.y_events[0][0]
     ties = np.flatnonzero(v >= v.max() - 1e-4 * last_gap)
-    return Solution(
-        "quenched", time, x, v, time + _LAST_STRETCH * problem.time_scale, float(x[ties[len(ties) // 2]])
-    )
+    return Solution("quenched", time, x, v, time + _LAST_STRETCH * problem.time_scale, float(x[ties[len(ties) // 2]]))
 
 
 def fold(problem: Problem, model: NodalModel) -> float:
@@ -103,9 +99,7 @@ def fold(problem: Problem, model: NodalModel) -> float:
             if w.max() >= 1:
                 break
             p = (1 - w) ** -theta
-            change, along = invert(
-                lam * theta * p / (1 - w), -np.column_stack([model.apply(w) + lam * p, p])
-            ).T
+            change, along = invert(lam * theta * p / (1 - w), -np.column_stack([model.apply(w) + lam * p, p])).T
             step = (mean - (w + change).mean()) / along.mean()
             w, lam = w + change + step * along, lam + step
             if np.abs(change + step * along).max() < 1e-9:
@@ -126,9 +120,7 @@ def summit(height: Callable[[float], float], start: float, ratio: float) -> floa
     if len(points) < 4:
         raise SolverError("the steady states of the continuous problem could not be followed")
     bounds, accuracy = (points[-3], points[-1]), 1e-9 * points[-2]
-    best = minimize_scalar(
-        lambda point: -height(point), bounds=bounds, method="bounded", options={"xatol": accuracy}
-    )
+    best = minimize_scalar(lambda point: -height(point), bounds=bounds, method="bounded", options={"xatol": accuracy})
     if not height(best.x * (1 + 1e-5)):
         raise SolverError("the steady states of the continuous problem end before a fold")
     return float(-best.fun)

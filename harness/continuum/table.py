@@ -4,11 +4,10 @@ import csv
 from functools import cache
 from pathlib import Path
 
-from cases import Problem
+from cases import Problem, Scheme
 from cases.published import FOLDER, Printed, printed_values
 from harness.continuum.converged import Converged, converged_critical_length, converged_solution
 from harness.files import csv_text
-from cases import Scheme
 
 PATH: Path = FOLDER.parent / "benchmark.csv"
 OTHERS = {"Sheng-Khaliq": "sheng_khaliq", "Mooney": "mooney", "Liu-Zhu-Sheng": "liu_zhu_sheng"}

@@ -48,18 +48,13 @@ def answer(function: Callable[..., Any], line: str) -> str:
     if not isinstance(solution, Mapping) and not hasattr(solution, "status"):
         raise TypeError(f"the function returned {type(solution).__name__}, not a Solution")
     values = {
-        key: solution.get(key) if isinstance(solution, Mapping) else getattr(solution, key, None)
-        for key in _KEYS
+        key: solution.get(key) if isinstance(solution, Mapping) else getattr(solution, key, None) for key in _KEYS
     }
-    return json.dumps(
-        values, default=lambda value: value.tolist() if hasattr(value, "tolist") else float(value)
-    )
+    return json.dumps(values, default=lambda value: value.tolist() if hasattr(value, "tolist") else float(value))
 
 
 def describe(error: BaseException) -> str:
-    frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__)[2:] if not frame.filename.startswith("<")
-    ]
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__)[2:] if not frame.filename.startswith("<")]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     return json.dumps({"raised": f"{type(error).__name__}: {str(error)[:500]}{place}"})
 

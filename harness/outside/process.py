@@ -35,7 +35,12 @@ class Child:
     def exchange(self, request: bytes, timeout: float, last: bool) -> bytes:
         """Send the request. Return one line of output, or if it is the `last`, all output up to a clean exit."""
         expired = threading.Event()
-        timer = threading.Timer(timeout, lambda: (expired.set(), self._kill()))
+
+        def expire() -> None:
+            expired.set()
+            self._kill()
+
+        timer = threading.Timer(timeout, expire)
         timer.start()
         try:
             output = self._talk(request, last)

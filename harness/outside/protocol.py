@@ -46,9 +46,7 @@ def read_answer(output: bytes, nodes: int | None) -> Solution:
     x, v = _numbers(answer, "x", 1), _numbers(answer, "v", 1)
     if len(x) != len(v) or len(v) != (nodes or max(len(v), 3)):
         due = f"both must have L + 1 = {nodes}" if nodes else "both must have the same length, at least 3"
-        raise SolverError(
-            f"the solver returned the wrong length: {len(x)} values of x and {len(v)} of v; {due}"
-        )
+        raise SolverError(f"the solver returned the wrong length: {len(x)} values of x and {len(v)} of v; {due}")
     time = float(_numbers(answer, "time", 0))
     if status != "quenched":
         return Solution(status, time, x, v)

@@ -28,14 +28,10 @@ def read_results(path: Path) -> Document:
         if not isinstance(document, dict) or "format" not in document:
             raise InputError("this is not a results.json of quench-vv")
         if document["format"] != RESULTS_FORMAT:
-            raise InputError(
-                f"format is {quoted(document['format'])}; this version reads format {RESULTS_FORMAT}"
-            )
+            raise InputError(f"format is {quoted(document['format'])}; this version reads format {RESULTS_FORMAT}")
         for part, keys in (("checks", _ROW_KEYS), ("claims", ("id", "verdict"))):
             rows = document.get(part)
-            if not isinstance(rows, list) or not all(
-                isinstance(row, dict) and row.keys() >= set(keys) for row in rows
-            ):
+            if not isinstance(rows, list) or not all(isinstance(row, dict) and row.keys() >= set(keys) for row in rows):
                 raise InputError(f"its {part} are missing or damaged")
         return document
 

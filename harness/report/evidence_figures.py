@@ -46,9 +46,7 @@ def _grid_error(document: Document) -> Picture | None:
         if rows:
             label = f"{SYMBOLS[rows[0]['quantity']]} at {SYMBOLS[key]} = {SYMBOLS.get(value, value)} ({source.replace('table-', 'Table ')})"
             errors = [100 * float(row["relative_error"]) for row in rows]
-            axes.plot(
-                [float(row["b"]) for row in rows], errors, marker=MARKERS[index], label=label, **style(index)
-            )
+            axes.plot([float(row["b"]) for row in rows], errors, marker=MARKERS[index], label=label, **style(index))
     if not axes.lines:
         return None
     legend(axes)
@@ -79,9 +77,7 @@ def _convergence(document: Document) -> Picture | None:
             size = np.array(data["size"])
             guide = data["error"][0] / 2 * (size / size[0]) ** order
             axes.loglog(size, guide, color="grey", linewidth=0.8)
-            axes.annotate(
-                f"slope {order}", (size[1], guide[1]), (4, -9), textcoords="offset points", fontsize=8
-            )
+            axes.annotate(f"slope {order}", (size[1], guide[1]), (4, -9), textcoords="offset points", fontsize=8)
         axes.set_title(check.replace("-", " "))
         axes.tick_params(axis="x", which="minor", labelbottom=False)
         axes.set_xticks(size, [f"{value:.2g}" for value in size])
@@ -108,9 +104,7 @@ def _signs(document: Document) -> Picture | None:
         )
         for mask, marker, colour, label in marks:
             row, column = np.nonzero(mask)
-            axes.scatter(
-                column + 1, row + 1, s=70, marker=marker, color=colour, label=label if key == "S" else None
-            )
+            axes.scatter(column + 1, row + 1, s=70, marker=marker, color=colour, label=label if key == "S" else None)
         ticks = range(1, len(signs) + 1)
         axes.set(
             title=title,
@@ -178,9 +172,7 @@ def _round_off(document: Document) -> Picture | None:
         return None
     figure, (axes,) = panels(("t", "|fast − reference| in max v"))
     for index, row in enumerate(rows):
-        time, error, tolerance = (
-            np.array(row["data"][key], dtype=float) for key in ("time", "error", "tolerance")
-        )
+        time, error, tolerance = (np.array(row["data"][key], dtype=float) for key in ("time", "error", "tolerance"))
         axes.semilogy(
             time,
             np.maximum(error, 1e-18),
@@ -196,6 +188,4 @@ def _round_off(document: Document) -> Picture | None:
             label=None if index else "tolerances",
         )
     legend(axes)
-    return picture(
-        "round-off", "The fast solver's distance from the reference over time, with its tolerance.", figure
-    )
+    return picture("round-off", "The fast solver's distance from the reference over time, with its tolerance.", figure)

@@ -19,12 +19,10 @@ def key_findings(document: Document) -> Iterator[tuple[str, str, str]]:
     refuted = [claim for claim in document["claims"] if claim["verdict"] == "refuted"]
     if theory := [claim["title"] for claim in refuted if claim["group"] == "Theory as stated"]:
         cured = any(
-            claim["id"] == "corrected-lemmas" and claim["verdict"] == "supported"
-            for claim in document["claims"]
+            claim["id"] == "corrected-lemmas" and claim["verdict"] == "supported" for claim in document["claims"]
         )
         cure = (
-            " The main gap is an unstated c ≥ 0; with corrected hypotheses, or with upwinding, the lemmas hold."
-            * cured
+            " The main gap is an unstated c ≥ 0; with corrected hypotheses, or with upwinding, the lemmas hold." * cured
         )
         yield "Refuted as stated:", f"{_listed(theory)}, by certified counterexamples.{cure}", "claims"
     if trends := [claim["title"] for claim in refuted if claim["group"] == "Trends in section 4"]:

@@ -40,25 +40,19 @@ def paper_figures(document: Document) -> Iterator[Picture]:
         for axes, source, title in zip(both, ("table-3", "table-4"), ("a = π", "a = 2"), strict=True):
             data.against_others(axes, source, [])
             axes.set(title=title, yscale="log")
-        yield picture(
-            "figure-3", f"Figure 3. Distance of the quenching time from other authors'. {_KEY}", figure
-        )
+        yield picture("figure-3", f"Figure 3. Distance of the quenching time from other authors'. {_KEY}", figure)
     if data.rows("table-5"):
         figure, (axes,) = panels(("length a", "quenching time T"))
         axes.axhline(0.5, color="grey", linestyle=":", label="limit 1/2")
         data.series(axes, "table-5", "length", ["b"])
         axes.set_xscale("log")
         axes.set_xticks([2, 5, 10, 20, 40], ["2", "5", "10", "20", "40"])
-        yield picture(
-            "figure-4", f"Figure 4. The quenching time tends to 1/2 on long intervals. {_KEY}", figure
-        )
+        yield picture("figure-4", f"Figure 4. The quenching time tends to 1/2 on long intervals. {_KEY}", figure)
     if data.rows("table-6") and data.rows("table-7"):
         figure, (left, right) = panels(("b", "quenching time T"), ("σ", "quenching time T"))
         data.series(left, "table-6", "b", ["length", "sigma"])
         data.series(right, "table-7", "sigma", ["length"])
-        yield picture(
-            "figure-5", f"Figure 5. Quenching time against b, and against σ at b = −0.4. {_KEY}", figure
-        )
+        yield picture("figure-5", f"Figure 5. Quenching time against b, and against σ at b = −0.4. {_KEY}", figure)
     yield from _last_levels(data)
     for row in document["checks"]:
         if (row["case"], row["check"]) == ("table-10_b-0.4", "milne") and row["data"]:
@@ -81,11 +75,7 @@ class _Data:
 
     def printed(self, case: str, quantity: str) -> float | None:
         return next(
-            (
-                row["expected"]
-                for row in self._ours.values()
-                if (row["case"], row["quantity"]) == (case, quantity)
-            ),
+            (row["expected"] for row in self._ours.values() if (row["case"], row["quantity"]) == (case, quantity)),
             None,
         )
 
@@ -113,8 +103,7 @@ class _Data:
             theirs = np.array([float(row["value"]) for row in rows])
             ours, printed = np.array([[row["computed"], paper[key_of(row)]] for row in rows], dtype=float).T
             distances = [
-                np.where(values == theirs, np.nan, abs(values / theirs - 1))
-                for values in (ours.round(10), printed)
+                np.where(values == theirs, np.nan, abs(values / theirs - 1)) for values in (ours.round(10), printed)
             ]
             _pair(axes, index, label, [float(row["b"]) for row in rows], *distances)
         legend(axes)
@@ -197,9 +186,7 @@ def _sections(data: _Data, both: Sequence[Any], cases: list[dict[str, Any]], key
     for index, case in enumerate(cases):
         _, levels, rates = _levels(case)
         place = data.printed(case["id"], "quenching_location")
-        for axes, values, quantity in zip(
-            both, (levels[-1], rates[-1]), ("peak_value", "peak_rate"), strict=True
-        ):
+        for axes, values, quantity in zip(both, (levels[-1], rates[-1]), ("peak_value", "peak_rate"), strict=True):
             axes.plot(case["curves"]["x"], values, **style(index))
             axes.plot(
                 [],

@@ -96,17 +96,13 @@ def paper_tables(document: Document) -> list[PaperTable]:
                     if check["computed"] is None
                     else f"{check['computed']:.{len(row['value'].partition('.')[2])}f}"
                 )
-                lines.setdefault((label, "computed"), {})[row[across]] = Cell(
-                    text, check["status"], check["case"]
-                )
+                lines.setdefault((label, "computed"), {})[row[across]] = Cell(text, check["status"], check["case"])
         rows = [
             Row(label * (author == "printed"), author, [cells.get(column, Cell()) for column in columns])
             for (label, author), cells in lines.items()
         ]
         corner = "" if across == "quantity" else SYMBOLS.get(across, across)
-        tables.append(
-            PaperTable(source, caption, corner, [SYMBOLS.get(column, column) for column in columns], rows)
-        )
+        tables.append(PaperTable(source, caption, corner, [SYMBOLS.get(column, column) for column in columns], rows))
     return tables
 
 

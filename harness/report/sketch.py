@@ -43,9 +43,7 @@ class Sketch:
         legend(profile)
         title = f"σ = {problem.parameters['sigma']:.6g}, a = {problem.parameters['length']:.6g}: {solution.status}"
         if solution.quenching_time is not None:
-            title += (
-                f" at T = {float(solution.quenching_time):.6g}, x* = {float(solution.quenching_location):.4g}"
-            )
+            title += f" at T = {float(solution.quenching_time):.6g}, x* = {float(solution.quenching_location):.4g}"
         figure.suptitle(title)
         buffer = io.BytesIO()
         figure.savefig(buffer, format=self._format, dpi=130)

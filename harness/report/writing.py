@@ -20,10 +20,7 @@ from harness.results import FAILING, STATUSES
 def write_report(document: Document, folder: Path) -> None:
     view = _view(document)
     files: dict[str, str | bytes] = {
-        **{
-            f"figures/{each.name}.png": each.png
-            for each in (*view["paper_figures"], *view["evidence_figures"])
-        },
+        **{f"figures/{each.name}.png": each.png for each in (*view["paper_figures"], *view["evidence_figures"])},
         "results.json": json.dumps(document, allow_nan=False, ensure_ascii=True) + "\n",
         "results.csv": exports.results_csv(document),
         "junit.xml": exports.junit_xml(document),
@@ -82,9 +79,7 @@ def _view(document: Document) -> dict[str, Any]:
         "statuses": STATUSES,
         "failures": [row for row in checks if row["status"] in FAILING],
         "findings": list(findings.key_findings(document)),
-        "claim_groups": _grouped(
-            [claim for claim in document["claims"] if document["summary"]["verdicts"]], "group"
-        ),
+        "claim_groups": _grouped([claim for claim in document["claims"] if document["summary"]["verdicts"]], "group"),
         "tables": tables,
         "discrepancies": [
             row for row in checks if row["check"] == "published" and row["status"] == "known-discrepancy"
@@ -92,9 +87,7 @@ def _view(document: Document) -> dict[str, Any]:
         "benchmark_groups": _grouped(document["benchmark"], "source"),
         "notes": list(dict.fromkeys(row["note"] for row in document["benchmark"] if row["note"])),
         "by_case": _grouped(checks, "case"),
-        "by_check": {
-            name: Counter(row["status"] for row in rows) for name, rows in _grouped(checks, "check").items()
-        },
+        "by_check": {name: Counter(row["status"] for row in rows) for name, rows in _grouped(checks, "check").items()},
         "case_ids": {case["id"] for case in cases},
         "origins": Counter(case["reference_origin"] for case in cases),
         "reasons": reasons,

@@ -18,9 +18,7 @@ def step_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> float:
     """Return h^σ / (2 (max d₊ + max d₋) + c_max), with c_max the largest |c| on the interior nodes."""
     x = nodes(problem, scheme.intervals)
     diffusion = [problem.evaluate(name, x, t) for name in ("d_plus", "d_minus")]
-    total = (
-        2 * sum(d[np.isfinite(d)].max() for d in diffusion) + np.abs(problem.evaluate("c", x[1:-1], t)).max()
-    )
+    total = 2 * sum(d[np.isfinite(d)].max() for d in diffusion) + np.abs(problem.evaluate("c", x[1:-1], t)).max()
     return float(x[1] ** problem.parameters["sigma"] / total) if total else math.inf
 
 
@@ -52,11 +50,7 @@ def warnings_for(problem: Problem, scheme: Scheme, operator: Operator) -> list[s
             f"tau = {scheme.tau} is outside the lemmas' hypotheses; their step bound needs tau < {bound:.4g}"
         )
     if count := len(operator.rows_with_negative_neighbour):
-        remedy = (
-            "use convection = upwind"
-            if scheme.convection != "upwind"
-            else "d_plus and d_minus differ too much"
-        )
+        remedy = "use convection = upwind" if scheme.convection != "upwind" else "d_plus and d_minus differ too much"
         warnings.append(
             f"S has a negative off-diagonal entry in {count} of its {operator.size} rows, so positivity, "
             f"monotonicity and stability are not guaranteed; {remedy}"

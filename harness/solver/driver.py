@@ -14,9 +14,7 @@ from harness.solver.marching import march
 from harness.solver.operator import FloatArray
 
 UNSTABLE = "S has a growing mode, so a run would blow up for reasons that are not the equation's"
-NO_END = (
-    "the run neither quenched nor settled within its limit on time or steps; give until to choose the end"
-)
+NO_END = "the run neither quenched nor settled within its limit on time or steps; give until to choose the end"
 
 
 def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None) -> Solution:

@@ -74,9 +74,7 @@ class HierarchicalSystem:
             )
             core[:, :rank, rank:] = core[:, rank:, :rank] = np.eye(rank)
             _invert_each(core)
-            correction = (pending[..., :rank] @ core.reshape(-1, 2, rank, 2 * rank)).reshape(
-                -1, 2 * half, 2 * rank
-            )
+            correction = (pending[..., :rank] @ core.reshape(-1, 2, rank, 2 * rank)).reshape(-1, 2 * half, 2 * rank)
             couplings.append((columns, correction, (-1, 2, half, 1), (-1, 2 * rank, 1)))
             rest = pending.shape[-1] - rank
             update = correction @ projected[..., rank:].reshape(len(core), 2 * rank, rest)

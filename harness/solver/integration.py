@@ -57,16 +57,12 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
         if end == math.inf and np.abs(rate).max() < settled:
             return Ending("steady", t, v, rate, steps)
         if steps >= _MOST_STEPS:
-            raise SolverError(
-                f"the integration took {steps} steps to reach t = {t:.6g}; loosen tol or give until"
-            )
+            raise SolverError(f"the integration took {steps} steps to reach t = {t:.6g}; loosen tol or give until")
         control.prepare(u, speed, t, remaining)
         while True:
             h = min(control.step, end - t)
             if t + h == t:
-                raise SolverError(
-                    f"the step size vanished at t = {t:.6g}; a coefficient may be singular there"
-                )
+                raise SolverError(f"the step size vanished at t = {t:.6g}; a coefficient may be singular there")
             new, error = stepper.step(u, gap, linear, t, h)
             if control.accepts(h, error if new.min() > 0 else None):
                 break

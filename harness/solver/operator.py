@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cases import Problem, Scheme
 
-FloatArray = NDArray[np.float64]
+FloatArray = NDArray[np.floating]
 LinearMap = Callable[[FloatArray], FloatArray]
 EPSILON = float(np.finfo(float).eps)
 

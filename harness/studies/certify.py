@@ -46,9 +46,7 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool
         "increasing": trace.increment.holds,
         "rate_positive": trace.rate.holds,
     }
-    proven = (
-        facts["corrected_hypotheses_hold"] and rising and problem.autonomous and scheme.source != "predictor"
-    )
+    proven = facts["corrected_hypotheses_hold"] and rising and problem.autonomous and scheme.source != "predictor"
     statements = matrix_statements(facts, scheme) | step_statements(step_facts, scheme)
     statements["corrected-monotonicity"] = trace.increment.holds and trace.rate.holds if proven else None
     falls = trace.increment.first_negative or steps

@@ -43,14 +43,10 @@ def outcome() -> Outcome:
         for reading, found in distances.items()
     ]
     best, total = max(row["matched"] for row in rows), 2 * len(cases)
-    message = (
-        f"the best of {len(rows)} readings gives {best} of the {total} printed orders to within {tolerance}"
-    )
+    message = f"the best of {len(rows)} readings gives {best} of the {total} printed orders to within {tolerance}"
     # Were one to give them all, the known discrepancies would be wrong.
     status = KNOWN if best < total else FAIL
-    result = Result(
-        status, "orders_matched", message, total, best, source="readings", claims={"table-10": UNMATCHED}
-    )
+    result = Result(status, "orders_matched", message, total, best, source="readings", claims={"table-10": UNMATCHED})
     return Outcome(
         "readings",
         (replace(result, case="readings", check="readings", command="quench-vv run table-10"),),
@@ -74,6 +70,4 @@ def _orders(runs: list[Any], levels: str, norm: str) -> tuple[float, float] | No
         first, second = coarse - middle[:, 1::2], (middle - fine[:, 1::2])[:, thinning - 1 :: thinning]
         return float(np.log2(np.linalg.norm(first, axis=1) / np.linalg.norm(second, axis=1)).mean())
 
-    return mean_order(*(window[1:] for window in windows)), mean_order(
-        *(np.diff(window, axis=0) for window in windows)
-    )
+    return mean_order(*(window[1:] for window in windows)), mean_order(*(np.diff(window, axis=0) for window in windows))

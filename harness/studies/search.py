@@ -95,12 +95,8 @@ def outcome() -> Outcome:
     results = []
     for claim in STATEMENTS:
         finds = [find for find in done.finds if find.claim == claim]
-        message = (
-            f"{done.violated[claim]} of {done.tested[claim]} random problems inside its hypotheses violate it"
-        )
-        result = Result(
-            PASS, claim, message, 0, done.violated[claim], source="search", command="quench-vv search"
-        )
+        message = f"{done.violated[claim]} of {done.tested[claim]} random problems inside its hypotheses violate it"
+        result = Result(PASS, claim, message, 0, done.violated[claim], source="search", command="quench-vv search")
         if not finds:
             results.append(replace(result, claims={claim: FOR} if done.tested[claim] else {}))
         for find in finds:
@@ -108,9 +104,7 @@ def outcome() -> Outcome:
             sound = find.certified and not claim.startswith("corrected")
             shown = replace(result, status=KNOWN if sound else FAIL, where=find.regime, command=find.command)
             results.append(replace(shown, claims={claim: AGAINST}))
-    return Outcome(
-        "search", tuple(replace(each, case="search", check="search") for each in results), data=done
-    )
+    return Outcome("search", tuple(replace(each, case="search", check="search") for each in results), data=done)
 
 
 def _draw(generator: random.Random) -> Settings:
@@ -145,7 +139,7 @@ def _screen(settings: Settings) -> tuple[dict[str, bool | None], dict[str, int]]
 
 
 def _regime(claim: str, settings: Settings) -> str:
-    if float(settings.get("b", settings.get("c", 0))) < 0:
+    if float(settings["b" if "b" in settings else "c"]) < 0:
         return REGIMES[1]
     return REGIMES[2] if claim in STEP_STATEMENTS and "t" in str(settings["d_plus"]) else REGIMES[0]
 

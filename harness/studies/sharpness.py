@@ -45,10 +45,4 @@ def longest_step_share(h: float, c: float) -> float:
 
 def _kind(sigma: float, b: float) -> str:
     operator = assemble(Problem(sigma, 2, b=b), Scheme())
-    return (
-        GROWS
-        if has_growing_mode(operator)
-        else SIGNS_FAIL
-        if len(operator.rows_with_negative_neighbour)
-        else HOLD
-    )
+    return GROWS if has_growing_mode(operator) else SIGNS_FAIL if len(operator.rows_with_negative_neighbour) else HOLD

@@ -1,0 +1,53 @@
+"""The HTML report in headless Chromium."""
+
+import shutil
+
+import pytest
+
+from tests.end_to_end.conftest import Folder
+
+pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="no chromium on PATH")
+SELECTION = "counterexample table-1 table-3 table-4 table-5 table-8 table-10_b-0.4 section-4.3 arc-length* formulas*"
+
+
+def test_the_report_works_offline_at_any_width_and_prints(tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    total = len(Folder(tmp_path).results(f"run {SELECTION}")["checks"])
+    address = (tmp_path / "out" / "index.html").as_uri()
+    complaints, requests = [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-quic"])
+        page = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True)
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address)
+        assert page.locator("#verdicts").bounding_box()["y"] < 500
+
+        shown = page.locator("#results tbody tr:not([hidden])")
+        assert shown.count() == total
+        page.fill("#filter", "table-3_b published")
+        assert shown.count() == 6
+        page.click("#results th >> text=computed")
+        times = [float(cell) for cell in shown.locator("td:nth-child(6)").all_text_contents()]
+        assert times == sorted(times) != times[::-1]
+        page.select_option("#status", "fail")
+        assert shown.count() == 0
+
+        links = set(page.eval_on_selector_all("a", "all => all.map(a => a.getAttribute('href'))"))
+        anchors = page.eval_on_selector_all("[id]", "all => all.map(node => '#' + node.id)")
+        assert len(anchors) == len(set(anchors))
+        assert [link for link in links - set(anchors) if not (tmp_path / "out" / link).is_file()] == []
+        assert page.eval_on_selector_all(
+            "img", "all => all.length > 10 && all.every(image => image.naturalWidth && image.alt)"
+        )
+
+        page.click("#verdicts >> text=Lemma 3.2")
+        page.locator("[id='claim-lemma-3.2'] pre").first.wait_for(state="visible", timeout=5000)
+        page.set_viewport_size({"width": 360, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert page.pdf().startswith(b"%PDF")
+        browser.close()
+    assert complaints == []
+    assert [url for url in requests if not url.startswith((address, "data:"))] == []

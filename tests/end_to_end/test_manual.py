@@ -1,0 +1,54 @@
+"""The commands and programs in the manual run, and its links lead somewhere."""
+
+import re
+import shutil
+import sys
+
+import pytest
+
+from cases import limits
+from harness.checks import CHECKS
+from harness.cli import command
+from tests.end_to_end.conftest import ROOT, Folder
+from tools.faults import FAULTS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A block whose first line is "# name.ext" is a file that later commands use.
+BLOCK = re.compile(r"```(sh|python|toml|csv)\n(.*?)```", re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_runs_and_its_links_are_alive(page, tmp_path):
+    text, folder = page.read_text(encoding="utf-8"), Folder(tmp_path)
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    for target in re.findall(r"(?:`|^)make ([\w-]+)", text, re.MULTILINE):
+        assert f"\n{target}:" in (ROOT / "Makefile").read_text()
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for kind, block in BLOCK.findall(text):
+        if named := re.match(r"# (\w+\.\w+)\n", block):
+            folder.write(named[1], block[named.end() :])
+        elif kind == "python":
+            folder.run("-c", block, program=[sys.executable])
+        elif kind == "sh":
+            # CI runs the make targets and the installation themselves.
+            script = "".join(line for line in block.splitlines(True) if not line.startswith(("make ", "pip ")))
+            if "cc " in script and not shutil.which("cc"):
+                pytest.skip("no C compiler on PATH")
+            folder.run("-e -c", script, program=["sh"])
+
+
+def test_the_manual_names_every_command_check_and_fault():
+    pages = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+    assert [name for name in command.commands if f"`{name}" not in pages["commands.md"]] == []
+    assert [name for name in CHECKS if f"`{name}`" not in pages["checks.md"]] == []
+    assert [fault["id"] for fault in FAULTS if f"| {fault['description']} |" not in pages["faults.md"]] == []
+    assert [name for name in pages if name != "README.md" and f"(docs/{name})" not in pages["README.md"]] == []
+    for limit in (
+        limits.CASES,
+        limits.EXPRESSION_LENGTH,
+        limits.EXPRESSION_DEPTH,
+        limits.INTERVALS,
+        limits.STEPS,
+    ):
+        assert f"{limit:,}" in pages["cases.md"]

@@ -1,0 +1,186 @@
+"""Somebody else's solver."""
+
+import json
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from cases import Problem, Scheme
+from harness.outside.protocol import request
+from tests.end_to_end.conftest import CASES, ROOT
+
+EXAMPLES = ROOT / "examples"
+SOLVERS = """
+import os, time
+from dataclasses import replace
+import harness
+
+def right(problem, scheme):
+    print("chatter")
+    return harness.solve(problem, scheme)
+
+def late_fault(problem, scheme):
+    run = harness.solve(problem, scheme)
+    run.v[3] += 1e-6 * (run.time > 0.065)
+    return run
+
+def biased(problem, scheme):
+    return harness.solve(replace(problem, d_plus=0.6), scheme)
+
+def negative(problem, scheme):
+    run = harness.solve(problem, scheme)
+    run.v[1] = -0.01
+    return run
+
+def declines(problem, scheme):
+    raise NotImplementedError
+
+def moody(problem, scheme):
+    run = harness.solve(problem, scheme)
+    return {
+        "1": lambda: 1 / 0,
+        "2": lambda: os._exit(3),
+        "3": lambda: time.sleep(600),
+        "4": lambda: replace(run, v=run.v * float("nan")),
+        "5": lambda: replace(run, v=run.v[1:-1]),
+        "6": lambda: "rubbish",
+        "7": lambda: run,
+    }[problem.theta]()
+"""
+
+
+@pytest.fixture
+def mine(folder):
+    folder.write("mine.py", SOLVERS)
+    return folder
+
+
+def judged(document, case=None):
+    return [row for row in document["checks"] if row["status"] != "not-applicable" and case in (None, row["case"])]
+
+
+def test_a_right_solver_passes_and_what_it_cannot_show_is_not_applicable(mine):
+    document = mine.results("run unequal-diffusion* settles found-growing-mode table-9_b0 --solver mine:right")
+    assert {row["check"] for row in judged(document)} == {"published", "reference", "shape"}
+    assert {row["status"] for row in document["checks"] if row["check"] == "lemma-3.2"} == {"not-applicable"}
+    assert {claim["verdict"] for claim in document["claims"]} == {"untested"}
+
+
+def test_a_failure_says_when_where_and_by_how_much(mine):
+    rows = judged(mine.results("run --cases cases.toml --solver mine.py:late_fault", status=1))
+    (failure,) = [row for row in rows if row["status"] == "fail"]
+    assert (
+        "first departs from the reference at t = 0.07, node 3 (step 7), where it differs by 1.00e-06"
+        in failure["message"]
+    )
+
+
+def test_each_misbehaviour_is_that_cases_error_and_the_run_goes_on(mine):
+    mine.write("cases.toml", CASES.replace("0.01", "0.002") + "grid = { theta = [1, 2, 3, 4, 5, 6, 7] }")
+    document = mine.results("run --cases cases.toml --solver mine.py:moody --timeout 5 --jobs 1", status=1)
+    causes = [
+        "ZeroDivisionError: division by zero (mine.py, line",
+        "exited with status 3",
+        "timed out",
+        "NaN in v",
+        "wrong length",
+        "returned str",
+    ]
+    for theta, cause in enumerate(causes, 1):
+        assert all(
+            row["status"] == "error" and cause in row["message"] for row in judged(document, f"mine_theta{theta}")
+        )
+        assert judged(document, f"mine_theta{theta}")
+    assert {row["status"] for row in judged(document, "mine_theta7")} == {"pass"}
+
+
+@pytest.mark.parametrize(
+    ("program", "cause"),
+    [
+        ("print('hello')", "not one JSON object"),
+        ("import sys; sys.exit('no licence')", "status 1: no licence"),
+        ("import time; time.sleep(600)", "timed out"),
+        ('print(\'{"status": "stopped"}\')', "has no x"),
+    ],
+)
+def test_a_program_that_misbehaves(folder, program, cause):
+    command = shlex.join([sys.executable, "-c", program])
+    rows = judged(folder.results("run --cases cases.toml --timeout 2 --solver-command", command, status=1))
+    assert rows
+    assert all(row["status"] == "error" and cause in row["message"] for row in rows)
+
+
+def test_a_command_runs_without_a_shell(folder):
+    folder.results("run --cases cases.toml --solver-command", "echo x > made ; touch made", status=1)
+    assert not (folder.path / "made").exists()
+
+
+@pytest.mark.parametrize(
+    "option",
+    ["--solver nowhere.py:f", "--solver mine.py:absent", "--solver mine.py", "--solver-command ./nowhere"],
+)
+def test_a_solver_that_cannot_be_started_is_bad_input(mine, option):
+    assert option.split()[0] in mine.run(f"run {option}", status=2).stderr
+
+
+def test_a_run_in_which_nothing_could_be_checked_is_not_green(mine):
+    assert (
+        "nothing could be checked"
+        in mine.results("run --cases cases.toml --solver mine.py:declines", status=1)["summary"]["headline"]
+    )
+    mine.write(
+        "test_it.py",
+        'from harness.testing import catalogue_tests\ntest_it = catalogue_tests("table-3_b0.4", solver="mine.py:declines")',
+    )
+    assert "nothing could be checked" in mine.pytest("test_it.py", status=1).stdout
+
+
+@pytest.mark.parametrize(("name", "check"), [("biased", "convergence"), ("negative", "shape")])
+def test_an_own_scheme_that_solves_another_equation_fails(mine, name, check):
+    rows = judged(mine.results(f"run table-4_b-0.2 --solver mine.py:{name} --own-scheme", status=1))
+    assert {row["check"] for row in rows if row["status"] == "fail"} == {check}
+
+
+def test_the_request_has_every_key_as_text():
+    sent = json.loads(request(Problem(length="pi", b=-0.4), Scheme(tau=2e-4)))
+    assert sent == {
+        "problem": {
+            "sigma": "2",
+            "length": "pi",
+            "theta": "1",
+            "kappa": "1",
+            "d_plus": "0.5",
+            "d_minus": "0.5",
+            "b": "-0.4",
+            "c": "-0.4/x",
+            "psi": "0",
+            "forcing": "0",
+        },
+        "scheme": {
+            "intervals": "100",
+            "tau": "0.0002",
+            "adaptive": False,
+            "tol": "0.000001",
+            "source": "implicit",
+            "convection": "forward",
+            "threshold": "0.99",
+            "until": None,
+        },
+    }
+
+
+def test_the_python_example_passes_as_an_own_scheme_and_fails_as_the_papers(folder):
+    solver = f"{EXAMPLES / 'ivp_solver.py'}:solve"
+    rows = judged(folder.results("run table-4_b0.9 table-8_sigma1.8 settles --own-scheme --solver", solver))
+    assert {row["check"] for row in rows} == {"convergence", "shape"}
+    folder.results("run table-8_sigma1.8 --solver", solver, status=1)
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler on PATH")
+def test_the_c_example_is_the_papers_scheme_to_round_off(folder):
+    subprocess.run(["cc", "-O2", "-o", folder.path / "scheme", EXAMPLES / "scheme.c", "-lm"], check=True)
+    document = folder.results("run table-3 hypotheses --solver-command ./scheme")
+    assert len({row["case"] for row in judged(document)}) > 20

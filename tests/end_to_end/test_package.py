@@ -1,0 +1,58 @@
+"""The package as a user installs it. These need the package index, so `make test` leaves them out."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.end_to_end.conftest import ROOT, Folder, strict_json
+
+pytestmark = pytest.mark.packaging
+
+
+def call(*command, **more):
+    return subprocess.run(command, check=True, capture_output=True, text=True, **more).stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source):
+    project, environment, empty = tmp_path / "project", tmp_path / "environment", tmp_path / "empty"
+    for name in call("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
+        if (ROOT / name).is_file():
+            (project / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, project / name)
+    if source == "wheel":
+        call(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", project)
+        (requirement,) = (tmp_path / "dist").glob("*.whl")
+    else:
+        for words in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
+            call("git", *words.split(), cwd=project)
+        requirement = f"git+{project.as_uri()}"
+    call(sys.executable, "-m", "venv", environment)
+    call(environment / "bin" / "pip", "install", requirement)
+    shutil.rmtree(project)
+
+    def installed():
+        return {
+            path: path.stat().st_mtime_ns
+            for path in environment.rglob("*")
+            if path.is_file() and "__pycache__" not in path.parts
+        }
+
+    before, program = installed(), [environment / "bin" / "quench-vv"]
+    empty.mkdir()
+    folder = Folder(empty)
+    assert folder.run("--version", program=program).stdout.startswith("quench-vv 0.")
+    assert "115 of 115 quenching times" in folder.run("run", program=program).stdout
+    document = strict_json(folder.read("reports/latest/results.json"))
+    assert document["summary"]["reproduced"]["critical_length"] == {"reproduced": 68, "printed": 72}
+    assert document["summary"]["verdicts"]["untested"] == 0
+    assert len(list((empty / "reports/latest/figures").iterdir())) == 17
+    assert "in a clone" in folder.run("update --reason try", status=2, program=program).stderr
+    assert installed() == before
+    assert {path.parent.name for path in before if path.name == "py.typed"} >= {
+        "cases",
+        "reference",
+        "harness",
+    }

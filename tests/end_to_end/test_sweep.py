@@ -1,0 +1,99 @@
+import csv
+import json
+import signal
+import subprocess
+
+import pytest
+
+from tests.end_to_end.conftest import BIN, wait_until
+
+SLOW = (
+    "sweep --length 2 --intervals 30 --theta 1.5 --tau 1e-4 --vary sigma=1.7,1.8,1.9,2 --vary b=0,0.1,0.2,0.3,0.4,0.5"
+)
+
+
+def rows(folder, name="s.csv"):
+    return list(csv.DictReader(folder.read(name).splitlines())) if (folder.path / name).exists() else []
+
+
+def test_a_row_a_point_in_order_and_a_failed_point_is_a_row(folder):
+    folder.run("sweep --length 2 --b 0.5 --vary sigma=1.8,2.5 --vary L=100,400 --out s.csv", status=1)
+    found = rows(folder)
+    assert [(row["sigma"], row["intervals"], row["status"]) for row in found] == [
+        ("1.8", "100", "quenched"),
+        ("1.8", "400", "quenched"),
+        ("2.5", "100", "error"),
+        ("2.5", "400", "error"),
+    ]
+    assert [float(row["quenching_time"]) for row in found[:2]] == pytest.approx([0.60971529, 0.60027096], rel=1e-6)
+    assert "must lie in" in found[2]["message"]
+
+
+def test_without_a_length_it_is_the_critical_length_and_more_values_extend_the_file(folder):
+    folder.run("sweep --vary b=0 --out s.csv")
+    assert folder.json("sweep --vary b=0.0,0.4 --out s.csv")["computed"] == 1
+    assert [float(row["critical_length"]) for row in rows(folder)] == pytest.approx([1.5303, 1.4149], abs=1.5e-4)
+    assert "computed with theta" in folder.run("sweep --theta 2 --vary b=0 --out s.csv", status=2).stderr
+
+
+def test_a_killed_sweep_resumes_without_redoing_or_losing_points(folder):
+    process = folder.start(f"{SLOW} --out s.csv")
+    wait_until(lambda: len(rows(folder)) >= 3)
+    process.kill()
+    process.communicate()
+    finished = rows(folder)
+    assert len(finished) < 24
+    folder.write("s.csv", folder.read("s.csv") + "2,0.5,quenched,0.4")
+    assert folder.json(f"{SLOW} --out s.csv")["computed"] == 24 - len(finished)
+    assert all(row in rows(folder) for row in finished)
+    assert [row["status"] for row in rows(folder)] == ["quenched"] * 24
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers, all on loopback."""
+    file, quiet = (
+        tmp_path / "scheduler.json",
+        {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path},
+    )
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    processes = [
+        subprocess.Popen([BIN / "dask", "scheduler", *local, "--port", "0", "--scheduler-file", file], **quiet)
+    ]
+    try:
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        worker = [
+            BIN / "dask",
+            "worker",
+            address,
+            *local,
+            "--no-nanny",
+            "--nthreads",
+            "1",
+            "--local-directory",
+            tmp_path,
+        ]
+        processes += [subprocess.Popen(worker, **quiet) for _ in range(2)]
+        from distributed import Client
+
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=90)
+        yield address, processes[1]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(folder, cluster):
+    address, worker = cluster
+    process = folder.start(f"{SLOW} --out cluster.csv --scheduler {address}")
+    wait_until(lambda: len(rows(folder, "cluster.csv")) >= 3)
+    worker.send_signal(signal.SIGKILL)
+    assert len(rows(folder, "cluster.csv")) < 24
+    _, errors = process.communicate(timeout=200)
+    assert process.returncode == 0, errors
+    folder.run(f"{SLOW} --out local.csv")
+    assert folder.read("cluster.csv") == folder.read("local.csv")
+    assert folder.results(f"run table-3 --scheduler {address}")["checks"] == folder.results("run table-3")["checks"]

@@ -1,0 +1,172 @@
+"""Every check passes on the true solver and catches a wrong input."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from cases import Problem, Scheme
+from cases.case import Case, Expectation, KnownDiscrepancy
+from cases.collection import open_catalogue
+from harness.checks import CHECKS
+from harness.checks.published import judge
+from harness.checks.trends import check_trend
+from harness.claims import judge_claims
+from harness.results import Outcome, Result
+from harness.runner import run_check
+from harness.solver import driver, equation, operator, step
+from harness.solvers import Solvers
+from harness.tables import parse, render
+
+CATALOGUE = {case.id: case for case in open_catalogue().cases}
+GENERAL = Case(
+    "general",
+    Problem(1.8, 3, d_plus=0.9, d_minus=0.2, b=0.3),
+    Scheme(12, "4e-3", source="lagged"),
+    expect=(Expectation("quenching_time", "0.55", "a rough estimate", rtol=0.03),),
+)
+
+
+def wrap(owner, name, change):
+    """Return a fault that passes the result of owner.name through `change`."""
+
+    def seed(monkeypatch):
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *args, **more: change(original(*args, **more), *args))
+
+    return seed
+
+
+def bands(change):
+    def seed(monkeypatch):
+        original = operator.Operator
+        monkeypatch.setattr(operator, "Operator", lambda *fields: change(original(*fields)))
+
+    return seed
+
+
+NEGATIVE_BAND = bands(lambda S: replace(S, lower=-S.lower))
+STRONG_BAND = bands(lambda S: replace(S, upper=100 * S.upper))
+WRONG_WEIGHTS = wrap(operator, "shifted_weights", lambda w, *_: 1.01 * w)
+SLOW_SOURCE = wrap(driver, "solve", lambda run, *_: replace(run, quenching_time=1.1 * run.quenching_time))
+FALLING = wrap(step, "propagator", lambda propagate, *_: lambda z: propagate(z) * np.where(np.arange(len(z)), 1, -3))
+FAULTS = {
+    "published": (GENERAL, SLOW_SOURCE),
+    "reference": (GENERAL, wrap(operator, "shifted_weights", lambda w, *_: (1 + 1e-9) * w)),
+    "regression": (GENERAL, wrap(operator, "shifted_weights", lambda w, *_: (1 + 1e-9) * w)),
+    "weights": (GENERAL, wrap(operator, "grunwald_weights", lambda z, *_: np.append(z[:-1], -z[-1]))),
+    "lemma-3.1": (GENERAL, STRONG_BAND),
+    "lemma-3.2": (GENERAL, NEGATIVE_BAND),
+    "lemma-3.3": (GENERAL, NEGATIVE_BAND),
+    "stability": (GENERAL, wrap(step, "propagator", lambda propagate, *_: lambda z: 1.001 * propagate(z))),
+    "lemma-3.4": (GENERAL, FALLING),
+    "monotonicity": (GENERAL, FALLING),
+    "positivity": (GENERAL, FALLING),
+    "space-order": (CATALOGUE["manufactured-integer"], WRONG_WEIGHTS),
+    "milne": (
+        Case("m", Problem(length=2), Scheme(8, until=0.2)),
+        wrap(driver, "solve", lambda run, *_: replace(run, v=run.v * len(run.v))),
+    ),
+    "time-order": (
+        CATALOGUE["manufactured-integer"],
+        wrap(step.Stepper, "step", lambda level, _, v, t, tau: level + tau**2),
+    ),
+    "truncation": (CATALOGUE["formulas_sigma1.8"], WRONG_WEIGHTS),
+    "eigenvalue": (CATALOGUE["eigenvalue_sigma1.8"], WRONG_WEIGHTS),
+    "blow-up": (GENERAL, wrap(driver, "solve", lambda run, *_: replace(run, v_t=np.minimum(run.v_t, 60)))),
+    "mirror": (CATALOGUE["invariance_convection-upwind"], bands(lambda S: replace(S, upper=1.001 * S.upper))),
+    "scaling": (
+        CATALOGUE["invariance_convection-upwind"],
+        wrap(equation.Equation, "source", lambda p, *_: p + 0.001),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_a_check_passes_and_then_catches_its_fault(name, monkeypatch):
+    case, seed = FAULTS[name]
+    table = parse(case, render(case, Solvers(case).fast))
+    assert {result.status for result in run_check(name, case, Solvers(case, table))} == {"pass"}
+    seed(monkeypatch)
+    assert ("diff" if name == "regression" else "fail") in {
+        result.status for result in run_check(name, case, Solvers(case, table))
+    }
+
+
+def test_both_perturbed_runs_and_both_matrix_measures_of_stability_can_fail(monkeypatch):
+    def failing():
+        return {
+            result.quantity for result in run_check("stability", GENERAL, Solvers(GENERAL)) if result.status == "fail"
+        }
+
+    FAULTS["stability"][1](monkeypatch)
+    assert failing() == {"frozen_growth", "live_growth"}
+    STRONG_BAND(monkeypatch)
+    assert failing() == {"amplification_norm", "spectral_abscissa"}
+
+
+def test_a_property_that_fails_outside_its_hypotheses_is_not_applicable():
+    case = Case("c", Problem(length=2, b=-2), Scheme(10, "0.01"))
+    (result,) = run_check("lemma-3.2", case, Solvers(case))
+    assert (result.status, result.claims) == ("not-applicable", {})
+    assert "step bound" in result.message
+    assert result.margin < 0
+    assert result.where == "entry (1, 2)"
+
+
+def test_a_crash_in_a_check_is_an_error_of_that_case(monkeypatch):
+    monkeypatch.setattr(driver, "solve", lambda *_: 1 / 0)
+    (result,) = run_check("positivity", GENERAL, Solvers(GENERAL))
+    assert (result.status, result.message) == ("error", "ZeroDivisionError: division by zero")
+
+
+@pytest.mark.parametrize(
+    ("value", "status"),
+    [(1.5, "known-discrepancy"), (1.0, "fail"), (1.6, "fail"), (None, "fail"), (float("nan"), "fail")],
+)
+def test_a_known_discrepancy_fails_if_it_agrees_or_moves(value, status):
+    expectation = Expectation("critical_length", "1", "table", atol=0.01, known=KnownDiscrepancy("why", 1.5, 1e-6))
+    assert judge(expectation, {"fast": value}).status == status
+
+
+def test_a_printed_value_needs_both_solvers():
+    expectation = Expectation("critical_length", "1", "table", atol=0.01)
+    assert [judge(expectation, {"fast": 1.0, "reference": other}).status for other in (1.0, 2.0, None)] == [
+        "pass",
+        "fail",
+        "fail",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fast", "reference", "status"),
+    [((2, 1), (2, 1), "pass"), ((1, 2), (1, 2), "known-discrepancy"), ((1, 2), (2, 1), "fail")],
+)
+def test_a_trend_is_contradicted_only_by_both_solvers(fast, reference, status):
+    cases = [CATALOGUE["table-3_b0.4"], CATALOGUE["table-3_b0.9"]]
+    outcomes = {
+        case.id: Outcome(case.id, (), {"T": str(f)}, {"T": str(r)})
+        for case, f, r in zip(cases, fast, reference, strict=True)
+    }
+    trend = {"cases": ["table-3_*"], "quantity": "T", "along": "b", "shape": "falls"}
+    assert [result.status for result in check_trend("claim", trend, cases, outcomes)] == [status]
+
+
+@pytest.mark.parametrize(
+    ("rows", "verdict"),
+    [
+        ([], "untested"),
+        ([("pass", "for")], "supported"),
+        ([("pass", "for"), ("known-discrepancy", "against")], "refuted"),
+        ([("pass", "for"), ("known-discrepancy", "unmatched")], "not-reproduced"),
+        ([("pass", "for"), ("fail", "against")], "untested"),
+    ],
+)
+def test_a_verdict_follows_from_the_results(rows, verdict):
+    results = [
+        Result(status, "q", claims={"lemma-3.2": bearing}, case=f"c{n}", check="lemma-3.2")
+        for n, (status, bearing) in enumerate(rows)
+    ]
+    claims = {claim["id"]: claim for claim in judge_claims(results)}
+    assert claims.pop("lemma-3.2")["verdict"] == verdict
+    assert {claim["verdict"] for claim in claims.values()} == {"untested"}

@@ -1,0 +1,76 @@
+"""The time-converged integrator keeps its promise, against SciPy's Radau as an independent witness."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import harness
+from cases import Problem, Scheme
+from harness.solver.equation import Equation
+from harness.solver.rosenbrock import RosenbrockStepper
+
+L = 40
+PROBLEMS = {
+    "fractional": Problem(1.8, 2, b=0.5),
+    "against the flow": Problem(length=2, b=-0.5),
+    "near critical": Problem(length=1.56),
+    "long": Problem(1.6, 10),
+    "weak source": Problem(length=3, theta=0.5),
+    "steep source": Problem(length=2, theta=3),
+    "narrow bump": Problem(length=3, psi="0.8*sin(pi*x/3)^8"),
+    "two bumps": Problem(length=6, psi="0.6*sin(pi*x/3)^2*(1 + x/200)"),
+    "bump at the wall": Problem(length=30, psi="0.7*exp(-(x - 1.5)^2)"),
+    "incompatible start": Problem(length=2, psi=0.5),
+    "depends on t": Problem(length=14, kappa=2, c="sin(3*t)", d_plus="1 + x*t", forcing="t/9"),
+}
+
+
+def radau(problem, end):
+    equation = Equation(problem, Scheme(L))
+    last_gap = equation.kappa * 1e-9 ** (1 / (1 + equation.theta))
+
+    def quenches(t, v):
+        return equation.kappa - last_gap - v.max()
+
+    quenches.terminal = True
+    matrix = cache(lambda t: equation.operator(t).dense())
+    with np.errstate(invalid="ignore"):
+        return solve_ivp(
+            lambda t, v: matrix(t * problem.matrix_varies) @ v + equation.source(v) + equation.forcing(t),
+            (0, end),
+            equation.initial,
+            "Radau",
+            jac=lambda t, v: (
+                matrix(t * problem.matrix_varies) + np.diag(equation.theta * equation.source(v) / (equation.kappa - v))
+            ),
+            events=quenches,
+            rtol=1e-10,
+            atol=1e-12,
+        )
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_the_quenching_time_and_the_solution_meet_tol(name):
+    problem = PROBLEMS[name]
+    time = radau(problem, 100).t[-1] + 1e-9 * problem.time_scale
+    halfway = radau(problem, time / 2).y[:, -1]
+    for tol in (1e-4, 1e-6, 1e-8):
+        assert harness.solve(problem, Scheme(L, tol=tol)).quenching_time == pytest.approx(time, rel=tol)
+        assert harness.solve(problem, Scheme(L, tol=tol, until=time / 2)).v[1:-1] == pytest.approx(
+            halfway, abs=tol * halfway.max()
+        )
+
+
+def test_the_rosenbrock_step_has_order_five():
+    stepper = RosenbrockStepper(Equation(Problem(length=3, forcing="sin(3*t)", d_plus="0.5 + t"), Scheme(3)), 0.0)
+
+    def run(steps):
+        u = stepper.variable(np.zeros(2))
+        for n in range(steps):
+            gap, t = stepper.gap(u), 0.2 * n / steps
+            u, _ = stepper.step(u, gap, stepper.linear_part(gap, t), t, 0.2 / steps)
+        return u[0]
+
+    assert np.log2((run(8) - run(16)) / (run(16) - run(32))) == pytest.approx(5, abs=0.3)

@@ -1,0 +1,108 @@
+"""S against outside implementations, and the fast solver's linear algebra against plain dense algebra."""
+
+import mpmath
+import numpy as np
+import pytest
+
+from cases import Problem, Scheme
+from harness.solver import spectrum
+from harness.solver.hierarchical import HierarchicalSystem
+from harness.solver.operator import assemble, grunwald_weights
+from harness.solver.systems import system_for
+
+
+def one_sided(sigma, L):
+    return assemble(Problem(sigma, 1, d_plus=1, d_minus=0), Scheme(L)).dense()
+
+
+@pytest.mark.parametrize("sigma", [1.3, 1.8])
+def test_the_left_sum_is_that_of_pycaputo(sigma):
+    from pycaputo.differentiation import diff
+    from pycaputo.differentiation.grunwald_letnikov import TianZhouDeng2
+    from pycaputo.grid import make_uniform_points
+
+    def bump(x, d=0):
+        return np.where((x > 0) & (x < 1), x**3 * (1 - x) ** 2, 0.0)
+
+    points = make_uniform_points(33, a=0, b=1)
+    theirs = diff(TianZhouDeng2(sigma, shift=(1.0, 0.0)), bump, points)
+    assert one_sided(sigma, 32) @ bump(points.x[1:-1]) == pytest.approx(theirs[1:-1], abs=1e-12)
+
+
+def test_the_left_sum_tends_to_mpmaths_derivative_at_second_order():
+    exact = float(mpmath.differint(lambda x: x**4 * (1 - x) ** 2, 0.5, 1.5))
+    errors = []
+    for L in (64, 128):
+        x = np.arange(1, L) / L
+        errors.append(abs((one_sided(1.5, L) @ (x**4 * (1 - x) ** 2))[L // 2 - 1] - exact))
+    assert np.log2(errors[0] / errors[1]) == pytest.approx(2, abs=0.05)
+
+
+def test_weights_do_not_overflow():
+    assert grunwald_weights(1.8, 1001)[1000] == pytest.approx(float(mpmath.binomial(1.8, 1000)), rel=1e-12)
+
+
+def test_crank_nicolson_on_this_matrix_gives_the_known_errors():
+    """u = e⁻ᵗ x³(1 − x)³ with d± = 1, σ = 1.5, τ = h and an averaged linear source."""
+    from math import gamma
+
+    errors = []
+    for L in (16, 32, 64):
+        x, tau = np.arange(1, L) / L, 1 / L
+        S, u = assemble(Problem(1.5, 1, d_plus=1, d_minus=1), Scheme(L)).dense(), x**3 * (1 - x) ** 3
+        derivative = sum(
+            c * gamma(n + 1) / gamma(n - 0.5) * x ** (n - 1.5) for n, c in ((3, 1), (4, -3), (5, 3), (6, -1))
+        )
+        source, v = -(u + derivative + derivative[::-1]), u
+        for n in range(L):
+            average = source * (np.exp(-n * tau) + np.exp(-(n + 1) * tau)) / 2
+            v = np.linalg.solve(np.eye(L - 1) - tau / 2 * S, v + tau / 2 * S @ v + tau * average)
+        errors.append(np.sqrt(np.sum((v - u / np.e) ** 2) / L))
+    assert errors == pytest.approx([5.46438e-5, 1.37190e-5, 3.45401e-6], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("sigma", "L"),
+    [(2, 2), (2, 3), (2, 4), (2, 300), (1.8, 2), (1.8, 50), (1.8, 257), (1.2, 258), (1.99, 777)],
+)
+def test_every_system_multiplies_and_solves_like_the_dense_matrix(sigma, L):
+    operator = assemble(
+        Problem(sigma, 2, d_plus="1 + x", d_minus="2 - x/2", c="sin(5*x)"), Scheme(L, convection="upwind")
+    )
+    S, system = operator.dense(), system_for(operator)
+    v, shift = np.random.default_rng(L).uniform(1, 2, (2, L - 1))
+    assert operator.norm == pytest.approx(np.abs(S).sum(axis=1).max())
+    assert system.apply(v) == pytest.approx(S @ v, abs=1e-14 * operator.norm)
+    assert system.factor(shift)(v) == pytest.approx(np.linalg.solve(np.diag(shift) - S, v), rel=1e-9)
+
+
+def test_a_large_grid_takes_the_hierarchical_path():
+    assert isinstance(system_for(assemble(Problem(1.8, 2), Scheme(5000))), HierarchicalSystem)
+
+
+@pytest.mark.parametrize(("L", "abscissa"), [(100, -3.195), (200, 537.2), (400, 4864)])
+def test_forward_differences_gain_a_growing_mode_that_upwinding_removes(L, abscissa):
+    problem = Problem(1.8, 2, b=-1)
+    assert spectrum.spectral_abscissa(assemble(problem, Scheme(L))) == pytest.approx(abscissa, rel=2e-4)
+    assert spectrum.spectral_abscissa(assemble(problem, Scheme(L, convection="upwind"))) == pytest.approx(
+        -3.19, abs=0.01
+    )
+
+
+@pytest.mark.parametrize("sigma", [1.3, 1.6, 1.8, 2])
+@pytest.mark.parametrize(
+    "drift",
+    [
+        {"b": -0.1},
+        {"b": -0.5},
+        {"b": -0.8},
+        {"b": -3},
+        {"c": -3},
+        {"c": -400},
+        {"c": "-300*exp(-99*(x - 1)^2)"},
+    ],
+    ids=str,
+)
+def test_the_search_for_a_growing_mode_agrees_with_all_eigenvalues(sigma, drift):
+    operator = assemble(Problem(sigma, 2, d_minus=0.3, **drift), Scheme(300))
+    assert spectrum.has_growing_mode(operator) == (spectrum.spectral_abscissa(operator) > 0)

@@ -1,0 +1,76 @@
+"""The catalogue and the stored tables hold what they are meant to."""
+
+from collections import Counter
+
+import pytest
+
+from cases.collection import open_catalogue
+from cases.published import printed_values
+from harness.checks import CHECKS, checks_of
+from harness.checks.theory import hypotheses_during
+from harness.claims import register
+from harness.continuum import table
+from harness.main_job import STUDIES
+from harness.results import number
+from harness.tables import FOLDERS, Store
+
+CATALOGUE = open_catalogue()
+STORE = Store(CATALOGUE.tables)
+
+
+def test_every_value_of_the_paper_is_expected_by_exactly_one_case():
+    expected = Counter(
+        (each.source, each.quantity, each.value)
+        for case in CATALOGUE.cases
+        if "paper" in case.tags
+        for each in case.expect
+    )
+    printed = Counter((row.source, row.quantity, row.value) for row in printed_values() if row.author == "paper")
+    assert expected == printed
+    assert len(printed_values()) == 316
+    kinds = Counter(quantity for _, quantity, _ in expected.elements())
+    assert (kinds["quenching_time"], kinds["quenching_location"], kinds["critical_length"]) == (115, 14, 72)
+
+
+def test_the_known_discrepancies_are_table_10_and_four_cells_of_table_2():
+    known = Counter(each.source for case in CATALOGUE.cases for each in case.expect if each.known)
+    assert known == {"table-10": 20, "table-2": 4}
+
+
+@pytest.mark.parametrize(
+    "case", [case for case in CATALOGUE.cases if "hypotheses" in case.tags], ids=lambda case: case.id
+)
+def test_a_case_tagged_hypotheses_is_inside_them(case):
+    end = number(STORE.read("reference", case).record, "time")
+    assert hypotheses_during(case, [end * k / 10 for k in range(11)]) == ([], True)
+
+
+@pytest.mark.parametrize("solver", FOLDERS)
+def test_every_table_belongs_to_a_case_and_has_a_reason(solver):
+    assert set((STORE.folder / FOLDERS[solver]).iterdir()) == {STORE.path(solver, case) for case in CATALOGUE.cases}
+    reasons = STORE.reasons()
+    assert all((solver, case.id, STORE.read(solver, case).checksum) in reasons for case in CATALOGUE.cases)
+
+
+def test_every_check_runs_on_some_case():
+    assert {name for case in CATALOGUE.cases for name in checks_of(case)} == set(CHECKS)
+
+
+def test_a_claim_names_real_checks_and_holds_no_verdict():
+    for claim in register():
+        assert set(claim["checks"]) <= {*CHECKS, *STUDIES, "trend"}
+        assert "verdict" not in claim
+
+
+def test_the_benchmark_gives_every_printed_value_an_error_or_a_reason():
+    rows = table.stored_rows()
+    assert [row["printed"] for row in rows] == [row.value for row in table.printed_rows()]
+    assert len(rows) == 115 + 72
+    assert all(row["error"] or row["note"] for row in rows)
+
+
+@pytest.mark.parametrize("point", table.points()[::30], ids="_".join)
+def test_the_stored_benchmark_is_what_the_code_computes(point):
+    fresh, stored = table.converge(point), table.stored_value(point[0], table.problem_at(point))
+    assert fresh.value == pytest.approx(stored[0], abs=stored[1])
+    assert fresh.uncertainty < 10 * stored[1]

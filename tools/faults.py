@@ -1,0 +1,71 @@
+"""Seed each fault of faults.toml into a copy of the project, run the catalogue, and print what caught it.
+
+Usage: python -m tools.faults [FAULT…]
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cases.collection import open_catalogue
+
+ROOT = Path(__file__).parent.parent
+FAULTS: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))["fault"]
+
+
+def seeded(fault: dict[str, Any]) -> str:
+    """Return the text of the fault's file with the fault in it."""
+    text = (ROOT / fault["file"]).read_text(encoding="utf-8")
+    for old, new in fault["edits"]:
+        if text.count(old) != 1:
+            raise ValueError(f"fault {fault['id']}: {old!r} occurs {text.count(old)} times in {fault['file']}")
+        text = text.replace(old, new)
+    return text
+
+
+def catchers(fault: dict[str, Any], arguments: Sequence[str]) -> tuple[int, Counter[str]]:
+    """Return the exit status of a run with the fault, and for each check the cases on which it fails.
+
+    An `error` does not count: a crash shows nothing about the checks.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder)
+        for package in ("cases", "reference", "harness"):
+            shutil.copytree(ROOT / package, copy / package)
+        (copy / fault["file"]).write_text(seeded(fault), encoding="utf-8")
+        command = [sys.executable, "-m", "harness", "run", "--out", "out", *arguments]
+        run = subprocess.run(command, cwd=copy, capture_output=True, text=True, check=False)
+        if not (copy / "out" / "results.json").exists():
+            raise RuntimeError(f"fault {fault['id']}: the run wrote no report:\n{run.stderr}")
+        rows = json.loads((copy / "out" / "results.json").read_bytes())["checks"]
+    failed = {(row["check"], row["case"]) for row in rows if row["status"] in ("fail", "diff")}
+    return run.returncode, Counter(check for check, _ in failed)
+
+
+def main() -> int:
+    # Milne runs take most of the catalogue's time and use no solver path of their own.
+    ids = [case.id for case in open_catalogue().cases if case.kind != "milne"]
+    survivors = 0
+    print("| fault | caught by (on how many cases) |\n|---|---|")
+    for fault in FAULTS:
+        if fault["id"] in sys.argv[1:] or not sys.argv[1:]:
+            _, caught = catchers(fault, ids)
+            # A stored table of the same solver catches any change, so it is not enough.
+            survived = not set(caught) - {"regression"}
+            survivors += survived
+            checks = ", ".join(
+                f"{check} ({count})" for check, count in sorted(caught.items(), key=lambda item: (-item[1], item[0]))
+            )
+            print(f"| {fault['description']} | {'**survived** ' * survived}{checks} |", flush=True)
+    return min(survivors, 1)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
