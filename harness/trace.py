@@ -75,6 +75,19 @@ class Trace:
         self.peaks += levels.max(axis=1).tolist()
         self.recent.extend(levels[-_RECENT:])
 
+    @property
+    def starts_rising(self) -> bool:
+        """Whether Sv⁰ + p⁰ > 0."""
+        return self.first_rate.value > self.first_rate.noise
+
+    @property
+    def must_keep_rising(self) -> bool:
+        """Whether the corrected hypotheses on the matrices would prove that the run is monotone."""
+        equation, scheme = self.equation, self.equation.scheme
+        slope = equation.theta * (equation.kappa - self.peaks[0]) ** (-1 - equation.theta)
+        gentle = scheme.source == "lagged" or (scheme.source == "implicit" and float(scheme.tau) / 2 * slope < 1)
+        return self.starts_rising and equation.problem.autonomous and gentle
+
     def _rates(self, times: FloatArray, levels: FloatArray) -> FloatArray:
         equation = self.equation
         if equation.problem.matrix_varies:

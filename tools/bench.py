@@ -86,7 +86,8 @@ def converged() -> None:
                 partial(harness.solve, problem, scheme), *(work for _, work in rivals), repeats=repeats
             )
             extra = f"{bands[0] / ours:.1f}× ({rivals[1][0]})" if bands else ""
-            row = f"{rivals[0][0]} | {1e3 * full:.0f} | {1e3 * ours:.1f} | {error:.0e} | {_verdict(full / ours, target)} | {extra}"
+            row = f"{rivals[0][0]} | {1e3 * full:.0f} | {1e3 * ours:.1f} | {error:.0e}"
+            row += f" | {_verdict(full / ours, target)} | {extra}"
             print(f"| {_name(problem, scheme)} | {row} |", flush=True)
 
 
@@ -102,7 +103,8 @@ def scheme() -> None:
             assert abs(solve().quenching_time - baseline()) < 1e-12
             *ours, theirs = race(solve, solve, solve, baseline, repeats=repeats)
             print(
-                f"| {_name(problem, fixed)} | {1e3 * theirs:.0f} | {1e3 * min(ours):.1f} | {_verdict(theirs / min(ours), target)} |",
+                f"| {_name(problem, fixed)} | {1e3 * theirs:.0f} | {1e3 * min(ours):.1f} | "
+                f"{_verdict(theirs / min(ours), target)} |",
                 flush=True,
             )
 
@@ -139,7 +141,8 @@ def scaling() -> None:
             folding, _ = timed(partial(critical_length, problem, grid))
             cost = 1e6 * seconds / solution.steps / L
             print(
-                f"| {_name(problem, grid)} | {seconds:.2f} | {cost:.1f} | {megabytes:.0f} | {folding:.2f} | {testing:.2f} |",
+                f"| {_name(problem, grid)} | {seconds:.2f} | {cost:.1f} | {megabytes:.0f} | "
+                f"{folding:.2f} | {testing:.2f} |",
                 flush=True,
             )
 

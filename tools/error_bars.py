@@ -116,10 +116,12 @@ def main() -> None:
         groups.setdefault((trial.quantity, method, trial.truth), []).append((bar, error, seconds))
         if bar is None or error > bar:
             print(
-                f"{'no bar' if bar is None else 'missed'}: {trial.quantity} of {trial.problem.parameters} by {method}: error {error:.2e}, bar {bar}"
+                f"{'no bar' if bar is None else 'missed'}: {trial.quantity} of {trial.problem.parameters} "
+                f"by {method}: error {error:.2e}, bar {bar}"
             )
     print(
-        "| quantity | method | truth from | inside the bar | widest bar | worst error / bar | slowest |\n|---|---|---|--:|--:|--:|--:|"
+        "| quantity | method | truth from | inside the bar | widest bar | worst error / bar | slowest |\n"
+        "|---|---|---|--:|--:|--:|--:|"
     )
     for key, rows in sorted(groups.items()):
         barred = [(bar, error) for bar, error, _ in rows if bar]

@@ -30,9 +30,8 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         yield Result(NOT_APPLICABLE, "min_increment", why, source="corollary-3.1")
         return
     unmet, corrected = hypotheses_during(case, trace.times)
-    starts_rising = trace.first_rate.value > trace.first_rate.noise
-    unmet += [] if starts_rising else ["Sv⁰ + p⁰ is not positive"]
-    proven = corrected and starts_rising and problem.autonomous and scheme.source != "predictor"
+    unmet += [] if trace.starts_rising else ["Sv⁰ + p⁰ is not positive"]
+    proven = corrected and trace.must_keep_rising
     for quantity, minimum, name, claim in (
         ("min_increment", trace.increment, "increasing", "corollary-3.1"),
         ("min_rate", trace.rate, "rate_positive", "theorem-3.2"),

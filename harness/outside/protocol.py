@@ -63,9 +63,8 @@ def _numbers(answer: dict[str, Any], key: str, dimensions: int) -> Any:
     except (ValueError, TypeError, OverflowError):
         values = None
     if values is None or values.ndim != dimensions:
-        raise SolverError(
-            f"the solver's {key} is {quoted(answer[key])}; it must be {'a list of numbers' if dimensions else 'a number'}"
-        )
+        shape = "a list of numbers" if dimensions else "a number"
+        raise SolverError(f"the solver's {key} is {quoted(answer[key])}; it must be {shape}")
     for index, value in enumerate(values.flat):
         if not math.isfinite(value):
             raise SolverError(

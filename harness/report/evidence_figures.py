@@ -44,13 +44,17 @@ def _grid_error(document: Document) -> Picture | None:
             key=lambda row: float(row["b"]),
         )
         if rows:
-            label = f"{SYMBOLS[rows[0]['quantity']]} at {SYMBOLS[key]} = {SYMBOLS.get(value, value)} ({source.replace('table-', 'Table ')})"
+            label = f"{SYMBOLS[rows[0]['quantity']]} at {SYMBOLS[key]} = {SYMBOLS.get(value, value)}"
+            label += f" ({source.replace('table-', 'Table ')})"
             errors = [100 * float(row["relative_error"]) for row in rows]
             axes.plot([float(row["b"]) for row in rows], errors, marker=MARKERS[index], label=label, **style(index))
     if not axes.lines:
         return None
     legend(axes)
-    caption = "The printed values at σ = 2 against the equation's own. They are right for the scheme at L = 100, which is far from converged for b > 0."
+    caption = (
+        "The printed values at σ = 2 against the equation's own. "
+        "They are right for the scheme at L = 100, which is far from converged for b > 0."
+    )
     return picture("grid-error", caption, figure)
 
 
@@ -115,7 +119,10 @@ def _signs(document: Document) -> Picture | None:
             aspect="equal",
         )
     figure.legend(loc="outside lower center", ncols=3, fontsize=8)
-    caption = f"Signs in the case {rows[0]['case']}. One negative off-diagonal entry of S is enough to spoil P⁻¹. Blank entries are zero."
+    caption = (
+        f"Signs in the case {rows[0]['case']}. "
+        "One negative off-diagonal entry of S is enough to spoil P⁻¹. Blank entries are zero."
+    )
     return picture("sign-pattern", caption, figure)
 
 
@@ -147,7 +154,10 @@ def _map(document: Document) -> Picture | None:
     step.set(title="σ = 1.8", ylim=(0.2, None))
     for axes in (plane, sigma, step):
         legend(axes, loc="lower left")
-    caption = "Where the lemmas hold. Left: for c = b/x. Middle: the bound on σ is sharp only for one-sided diffusion. Right: the step bound suffices for h ≤ 1."
+    caption = (
+        "Where the lemmas hold. Left: for c = b/x. "
+        "Middle: the bound on σ is sharp only for one-sided diffusion. Right: the step bound suffices for h ≤ 1."
+    )
     return picture("lemma-map", caption, figure)
 
 

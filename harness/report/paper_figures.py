@@ -32,7 +32,8 @@ def paper_figures(document: Document) -> Iterator[Picture]:
         data.series(right, "table-2", "sigma", ["b"], loc="upper left", bbox_to_anchor=(1, 1))
         yield picture(
             "figure-2",
-            f"Figure 2. Critical length against b and σ. {_KEY} The marker off its line at σ = 1.8, b = −0.9 is the misprint.",
+            f"Figure 2. Critical length against b and σ. {_KEY} "
+            "The marker off its line at σ = 1.8, b = −0.9 is the misprint.",
             figure,
         )
     if data.rows("table-3") and data.rows("table-4"):

@@ -36,7 +36,7 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool
         unmet_hypotheses(problem, scheme, trace.equation.operator(t), t) for t in middles
     )
     # A run with a growing mode is left to Theorem 3.1: its loss of monotonicity would show nothing new.
-    rising = run.status != "unstable" and trace.first_rate.value > trace.first_rate.noise
+    rising = run.status != "unstable" and trace.starts_rising
     step_facts = {
         "first_step_hypotheses_hold": facts["hypotheses_hold"]
         and problem.psi == "0"
@@ -46,7 +46,7 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool
         "increasing": trace.increment.holds,
         "rate_positive": trace.rate.holds,
     }
-    proven = facts["corrected_hypotheses_hold"] and rising and problem.autonomous and scheme.source != "predictor"
+    proven = facts["corrected_hypotheses_hold"] and rising and trace.must_keep_rising
     statements = matrix_statements(facts, scheme) | step_statements(step_facts, scheme)
     statements["corrected-monotonicity"] = trace.increment.holds and trace.rate.holds if proven else None
     falls = trace.increment.first_negative or steps

@@ -133,7 +133,8 @@ def test_a_run_in_which_nothing_could_be_checked_is_not_green(mine):
     )
     mine.write(
         "test_it.py",
-        'from harness.testing import catalogue_tests\ntest_it = catalogue_tests("table-3_b0.4", solver="mine.py:declines")',
+        "from harness.testing import catalogue_tests\n"
+        'test_it = catalogue_tests("table-3_b0.4", solver="mine.py:declines")',
     )
     assert "nothing could be checked" in mine.pytest("test_it.py", status=1).stdout
 
