@@ -23,6 +23,8 @@ _LONGEST_STRETCH = 2e-5
 _SHARE = 0.1
 # The Jacobian may be this much less accurate than the result: it only multiplies small corrections.
 _JACOBIAN_SLACK = 100
+# Errors of either sign cancel in the quenching time, but this share of them is assumed not to.
+_UNCANCELLED = 0.15
 # No step is taken to be shorter than this share of the solution's own time scale.
 _LEAST_RELATIVE_STEP = 0.15
 
@@ -79,6 +81,9 @@ class _Control:
 
     def __init__(self, equation: Equation) -> None:
         self._tol = float(equation.scheme.tol)
+        # A fifth-order method takes tol^−0.2 steps, and their errors add up; so do those of a long run.
+        self._share = _SHARE * self._tol * min(1.0, self._tol / 1e-6) ** 0.2
+        self._longest = 3 * equation.problem.time_scale
         self._pointwise = equation.scheme.until is not None
         # Errors next to the boundary leave through it.
         self._inside = np.sin(np.pi * equation.nodes[1:-1] / equation.nodes[-1]) ** 2
@@ -93,14 +98,14 @@ class _Control:
         least = float(u.min())
         horizon = min(remaining, 1e3 * (t + least))
         if t == 0:
-            self._depth = self._tol**0.25 * least / horizon
+            self._depth = self._tol**0.3 * least / horizon
         elif horizon > self._horizon:
             self._depth *= self._horizon / horizon
         self._horizon, self._t = horizon, t
         weights = self._inside * (least / u) ** 2
         self._weights = weights / weights.sum()
         pace = min(1.0, float(np.abs(speed).max() if self._pointwise else self._weights.dot(np.abs(speed))))
-        self._allowed = _SHARE * self._tol * (t + least) * pace + 50 * EPSILON * float(u.max())
+        self._allowed = self._share * min(t + least, self._longest) * pace + 50 * EPSILON * float(u.max())
 
     def accepts(self, h: float, error: FloatArray | None) -> bool:
         """Judge a step by its error estimate (None: it stepped past quenching), and size the next."""
@@ -108,7 +113,10 @@ class _Control:
         if error is None:
             self._depth = depth / 2
             return False
-        size = float(np.abs(error).max() if self._pointwise else self._weights.dot(np.abs(error)))
+        if self._pointwise:
+            size = float(np.abs(error).max())
+        else:
+            size = max(abs(self._weights.dot(error)), _UNCANCELLED * self._weights.dot(np.abs(error)))
         # The estimate is that of the fourth-order result; ours is better by about the relative step.
         relative = min(1.0, max(depth, h / (self._t + h), _LEAST_RELATIVE_STEP))
         ratio = max(size * relative / self._allowed, 1e-9)
