@@ -71,10 +71,10 @@ class Folder:
         )
 
     def json(self, line, *more, status=0):
-        return strict_json(self.run(line + " --json", *more, status=status).stdout)
+        return strict_json(self.run(line, *more, "--json", status=status).stdout)
 
     def results(self, line, *more, status=0):
-        self.run(line + " --out out", *more, status=status)
+        self.run(line, *more, "--out", "out", status=status)
         return strict_json(self.read("out/results.json"))
 
     def pytest(self, line, status=0):
