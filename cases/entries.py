@@ -103,7 +103,7 @@ def _label(what: str, value: object) -> str:
     if not text:
         raise InputError(f"{what} is missing or is not text")
     if len(text) > limits.ID_LENGTH or not text.isprintable():
-        raise InputError(f"{what} {quoted(text)} must be one line of at most {limits.ID_LENGTH} characters")
+        raise InputError(f"{what} {quoted(text)} must be one line of at most {limits.ID_LENGTH} visible characters")
     return text
 
 

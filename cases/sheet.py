@@ -12,6 +12,8 @@ _SEPARATORS = (",", ";", "\t", "|", " ")
 _LINES_ABOVE_HEADER = 50
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
+# Columns for the reader of the sheet, not for us.
+_REMARKS = re.compile("(note|remark|comment|description)s?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def read_sheet(text: str, layout: Layout) -> tuple[list[str], list[Row]]:
     lines[start] = lines[start].lstrip("#% ") if lines[start].lstrip()[:1] in "#%" else lines[start]
     records = _records(lines, start, separator)
     header = [layout.column(cell) if cell else "" for cell in next(records)[1]]
-    names = [name for name in header if name]
+    names = [name for name in header if name and not _REMARKS.fullmatch(name)]
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"line {start + 1}: the column {quoted(twice)} appears twice")
@@ -107,7 +109,8 @@ def _row(line: int, cells: list[str], header: list[str], separator: str) -> Row:
     if len(cells) < len(header) and any(header[len(cells) :]):
         hint = "; with spaces between columns no cell can be empty" if separator == " " else ""
         raise InputError(f"line {line}: {len(cells)} values for {len(header)} columns{hint}")
-    return Row(line, {name: cell for name, cell in zip(header, cells, strict=False) if cell})
+    named = zip(header, cells, strict=False)
+    return Row(line, {name: cell for name, cell in named if cell and not _REMARKS.fullmatch(name)})
 
 
 def _settle_decimal_mark(rows: list[Row], layout: Layout, separator: str) -> None:
@@ -118,6 +121,8 @@ def _settle_decimal_mark(rows: list[Row], layout: Layout, separator: str) -> Non
     for row, name, cell in numbers:
         if re.search(r"\d[.,]\d+[.,]\d", cell):
             raise InputError(f"line {row.line}: {name} is {quoted(cell)}; write it without thousands separators")
+        if re.fullmatch(r"\([\d.,]+\)", cell):
+            raise InputError(f"line {row.line}: {name} is {quoted(cell)}; if the brackets mean minus, write the sign")
         if _GROUPED.fullmatch(cell):
             settled = (commas or (separator == ";" and not points)) if "," in cell else (points or not commas)
             if name in layout.counts or not settled:

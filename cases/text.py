@@ -1,6 +1,7 @@
 """Reading a user's file as text, however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from cases import limits
@@ -13,6 +14,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Almost any bytes decode as Windows-1252, but these do not occur in Western text: an accented letter
+# in UTF-8, or a whole word beyond ASCII.
+_NOT_WINDOWS_1252 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|[\x80-\x9f\xa1-\xff]{4}")
 
 
 def read_text(path: Path) -> str:
@@ -37,6 +41,9 @@ def _decode(data: bytes) -> str:
     if not encodings and data.count(0) > len(data) // 4:
         encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     for encoding in encodings or ("utf-8", "cp1252"):
+        if encoding == "cp1252" and (other := _NOT_WINDOWS_1252.search(data)):
+            line = data.count(b"\n", 0, other.start()) + 1
+            raise InputError(f"line {line}: the file mixes encodings or uses another code page; save it as UTF-8")
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:

@@ -47,6 +47,7 @@ TABLE = {
     "header": lambda text: text.replace("id,sigma", " ID , Sigma ").replace("h,café", " H , café"),
     "comment header": lambda text: "# " + text,
     "reversed": lambda text: "\n".join(text.splitlines()[:1] + text.splitlines()[:0:-1]),
+    "remarks": lambda text: text.replace("\n", ",(1)\n").replace("(1)", "Remarks", 1),
     "trailing separators": lambda text: text.replace("\n", ",\n"),
 }
 TABLE_FILE = ANY_FILE | {name: lambda text, change=change: change(text).encode() for name, change in TABLE.items()}
@@ -95,10 +96,13 @@ def test_grid_results_as_people_save_them(tmp_path, variant):
         ("c.csv", CSV.replace(",20,", ',"1,000",'), "thousands separator"),
         ("c.csv", CSV.replace(",20,", ",2.000,"), "thousands separator"),
         ("c.csv", CSV.replace("1.8", '"1,800"'), "thousands separator"),
+        ("c.csv", CSV.replace("-0.5", "(0.5)"), "line 2: b is .* brackets mean minus"),
+        ("c.csv", CSV.replace("café", "случай").encode("cp1251"), "line 2: .* another code page"),
+        ("c.csv", CSV.encode().replace(b"second", b"s\xe9cond"), "line 2: the file mixes encodings"),
         ("c.csv", b"PK\x03\x04", "workbook"),
         ("c.csv", b" " * (limits.FILE_BYTES + 1), "larger than the limit"),
     ],
-    ids=range(20),
+    ids=range(23),
 )
 def test_a_bad_file_is_refused_with_its_place_and_cause(tmp_path, name, content, message):
     with pytest.raises(InputError, match=message):
