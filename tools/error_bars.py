@@ -8,12 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
-import mpmath
-
 from cases import Problem, Scheme
 from harness.continuum import estimates, finite_volume, jacobi, nodal
 from harness.continuum.converged import converged_critical_length, converged_solution
 from harness.parallel import Workers
+from tools.truths import length_by_quadrature, length_by_series
 
 
 @dataclass(frozen=True)
@@ -26,41 +25,12 @@ class Trial:
     only_grids: bool = False
 
 
-def length_by_quadrature(theta: float) -> float:
-    """Return a* at σ = 2, b = 0: the maximum over the peak m of 2 ∫ dv / √(2 (F(m) − F(v))), F' = p."""
-    mp = mpmath.MPContext()
-    mp.dps = 40
-
-    def length(m: float) -> float:
-        def integrand(s: float) -> float:
-            # v = m (1 − s²) removes the singularity at the peak.
-            growth = mp.log1p(m * s * s / (1 - m))
-            rise = (
-                growth
-                if theta == 1
-                else (1 - m) ** (1 - mp.mpf(theta)) * mp.expm1((1 - mp.mpf(theta)) * growth) / (1 - mp.mpf(theta))
-            )
-            return 4 * m * s / mp.sqrt(2 * rise)
-
-        return mp.quad(integrand, [0, 0.5, 1], method="gauss-legendre")
-
-    step = mp.mpf("1e-12")
-    peak = mp.findroot(
-        lambda m: (length(m + step) - length(m - step)) / step,
-        (0.5 / (1 + theta), 0.93),
-        solver="anderson",
-        tol=1e-24,
-        verify=False,
-    )
-    return float(length(peak))
-
-
 def trials() -> Iterator[Trial]:
     length: float
     for theta, only_grids in product((0.5, 0.75, 1, 1.5, 2, 3, 5), (False, True)):
         yield Trial("a*", Problem(theta=theta), "quadrature", only_grids)
     for theta, b in product((0.5, 1, 2), (-0.9, -0.4, 0.4, 0.9)):
-        yield Trial("a*", Problem(theta=theta, b=b), "finer finite volumes")
+        yield Trial("a*", Problem(theta=theta, b=b), "Taylor series")
     for theta, b in product((0.5, 1, 2), (-2, -1.2)):
         yield Trial("a*", Problem(theta=theta, b=b), "finer finite volumes")
     for sigma, theta in product((1.55, 1.7, 1.9), (0.5, 1, 2)):
@@ -83,6 +53,8 @@ def truth_of(trial: Trial) -> float:
     problem = trial.problem
     if trial.truth == "quadrature":
         return length_by_quadrature(float(problem.theta))
+    if trial.truth == "Taylor series":
+        return length_by_series(problem.parameters["theta"], problem.parameters["b"])
     if trial.truth == "limit for long intervals":
         return problem.time_scale
 
