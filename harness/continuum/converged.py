@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from cases.errors import SolverError
 from cases.model import require_runnable
 from harness.continuum import estimates, finite_volume, jacobi, nodal, shooting
 from harness.continuum.estimates import Estimate
+from harness.grid_study import study
 from harness.solver import driver
 from harness.solver.advice import loses_boundary_condition
 from harness.solver.fold import critical_length
@@ -22,9 +24,13 @@ GRIDS = "upwind scheme on fine grids, extrapolated"
 _CELLS = (200, 400, 800, 1600)
 _JACOBI_NODES = (101, 201, 401)
 _INTERVALS = (256, 512, 1024, 2048)
+# Added one by one while the results do not converge monotonically, as where the error changes sign.
+_SPARE_INTERVALS = (4096, 8192)
 _GRID_TOL = 1e-8
 # Round-off in a fold, as a share of it.
 _FOLD_FLOOR = 1e-10
+
+_Run = TypeVar("_Run")
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,7 @@ def converged_critical_length(problem: Problem, only_grids: bool = False) -> Con
     if special and jacobi.applies(problem):
         lengths = [nodal.fold(problem, jacobi.model(problem, count)) for count in _JACOBI_NODES]
         return _result(problem, JACOBI, estimates.spectral(lengths, _FOLD_FLOOR))
-    folds = [critical_length(problem, Scheme(L, convection="upwind")) for L in _INTERVALS]
+    folds = _on_grids(lambda L: critical_length(problem, Scheme(L, convection="upwind")), lambda fold: fold.length)
     lengths = [fold.length for fold in folds if fold.length is not None]
     if len(lengths) < len(folds):
         return _result(problem, GRIDS, Estimate(None, None, "a fine grid has no fold, so no value is given"))
@@ -86,8 +92,8 @@ def converged_solution(problem: Problem, scheme: Scheme, only_grids: bool = Fals
     else:
         order = slowest_order(problem)
         method, estimate = GRIDS, lambda times: estimates.observed(times, order, 2 * _GRID_TOL)
-        schemes = [Scheme(L, tol=_GRID_TOL, convection="upwind", until=scheme.until) for L in _INTERVALS]
-        runs = [driver.solve(problem, each) for each in schemes]
+        fine = Scheme(tol=_GRID_TOL, convection="upwind", until=scheme.until)
+        runs = _on_grids(lambda L: driver.solve(problem, replace(fine, intervals=L)), lambda run: run.quenching_time)
     if runs[-1].status == "unstable":
         raise SolverError("even the upwind scheme has a growing mode for this problem")
     x = np.linspace(0, problem.parameters["length"], scheme.intervals + 1)
@@ -103,6 +109,16 @@ def converged_solution(problem: Problem, scheme: Scheme, only_grids: bool = Fals
     time = min(runs[-1].time, result.value or np.inf)
     solution = replace(runs[-1], time=time, x=x, v=profiles[-1], v_t=None, quenching_time=result.value, warnings=())
     return replace(_result(problem, method, result), solution=solution)
+
+
+def _on_grids(solve: Callable[[int], _Run], value: Callable[[_Run], float | None]) -> list[_Run]:
+    runs = [solve(L) for L in _INTERVALS]
+    for L in _SPARE_INTERVALS:
+        values = [each for each in map(value, runs[-3:]) if each is not None]
+        if len(values) < 3 or np.ptp(values) < _GRID_TOL * values[-1] or study((4, 2, 1), values).kind == "monotone":
+            break
+        runs.append(solve(L))
+    return runs
 
 
 def _on(x: np.ndarray, run: Solution) -> np.ndarray:

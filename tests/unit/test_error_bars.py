@@ -134,3 +134,9 @@ def test_a_run_that_does_not_quench_has_a_bar_on_v():
 )
 def test_a_lost_boundary_condition_is_reported(problem, lost):
     assert any("boundary condition" in warning for warning in converged_critical_length(problem).warnings) is lost
+
+
+def test_an_error_that_changes_sign_on_the_fine_grids_earns_a_finer_one():
+    result = converged_solution(Problem(1.65, 10, b=-0.4), Scheme())
+    assert 0.5 < result.value < 0.5028
+    assert result.uncertainty < 1e-6
