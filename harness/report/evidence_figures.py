@@ -197,5 +197,5 @@ def _round_off(document: Document) -> Picture | None:
             linewidth=0.8,
             label=None if index else "tolerances",
         )
-    legend(axes)
+    figure.legend(loc="outside lower center", ncols=2, fontsize=8)
     return picture("round-off", "The fast solver's distance from the reference over time, with its tolerance.", figure)

@@ -36,7 +36,7 @@ _LATEX = {
     "x*": "$x^*$",
     "v_t": "$v_t$",
 }
-_LATEX_SIGNS = {"≠": r"$^{\neq}$", "–": r"$^{\circ}$", "": ""}
+_LATEX_SIGNS = {"≠": r"$^{\neq}$", "†": r"$^{\dagger}$", "": ""}
 
 
 def results_csv(document: Document) -> str:
@@ -79,14 +79,14 @@ def latex_tables(tables: list[PaperTable]) -> str:
     """Return table environments that need no package. They hold no text from users."""
     lines = [
         "% Printed values: R. Dong, L. Zhu, Q. Sheng and B. Zhao, arXiv:2503.03468. Computed values: quench-vv.",
-        r"% Marks: $\neq$ known discrepancy, $\circ$ shown and not judged, $\dagger$ failed.",
+        r"% Marks: $\neq$ known discrepancy, $\dagger$ shown and not judged, $\times$ failed.",
     ]
     for table in tables:
         rows = [
             [
                 _latex(row.label),
                 row.author,
-                *(_latex(cell.text) + _LATEX_SIGNS.get(cell.sign, r"$^{\dagger}$") for cell in row.cells),
+                *(_latex(cell.text) + _LATEX_SIGNS.get(cell.sign, r"$^{\times}$") for cell in row.cells),
             ]
             for row in table.rows
         ]

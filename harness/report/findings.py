@@ -43,7 +43,8 @@ def key_findings(document: Document) -> Iterator[tuple[str, str, str]]:
         )
         yield (
             "Grid error:",
-            sentence + f" For {lost} others the equation loses its boundary condition." * bool(lost),
+            sentence
+            + f" For {lost} others the equation loses, or probably loses, its boundary condition." * bool(lost),
             "benchmark",
         )
 
@@ -51,6 +52,12 @@ def key_findings(document: Document) -> Iterator[tuple[str, str, str]]:
 def is_resolved(row: dict[str, Any]) -> bool:
     """Return whether the error bar is narrow enough to show the printed value's error."""
     return bool(row["converged"]) and float(row["uncertainty"]) < abs(float(row["error"]))
+
+
+def notes_of(row: dict[str, Any]) -> list[str]:
+    """Return a benchmark row's notes in words that rows can share: without the order that it observed."""
+    first, asymptotic, _ = row["note"].partition("not in the asymptotic range")
+    return [note for note in (first.rstrip("; "), asymptotic and f"the grids are {asymptotic}") if note]
 
 
 def converged_text(row: dict[str, Any]) -> str:

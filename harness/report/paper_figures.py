@@ -40,14 +40,16 @@ def paper_figures(document: Document) -> Iterator[Picture]:
         figure, both = panels(*[("b", "|T − theirs| / theirs")] * 2)
         for axes, source, title in zip(both, ("table-3", "table-4"), ("a = π", "a = 2"), strict=True):
             data.against_others(axes, source, [])
-            axes.set(title=title, yscale="log")
+            axes.set(title=title, yscale="log", ylim=(2e-4, 1))
+            legend(axes, loc="upper center", ncols=3)
         yield picture("figure-3", f"Figure 3. Distance of the quenching time from other authors'. {_KEY}", figure)
     if data.rows("table-5"):
         figure, (axes,) = panels(("length a", "quenching time T"))
         axes.axhline(0.5, color="grey", linestyle=":", label="limit 1/2")
         data.series(axes, "table-5", "length", ["b"])
         axes.set_xscale("log")
-        axes.set_xticks([2, 5, 10, 20, 40], ["2", "5", "10", "20", "40"])
+        axes.set_xticks([2, 3, 5, 10, 20, 40], ["2", "3", "5", "10", "20", "40"])
+        axes.minorticks_off()
         yield picture("figure-4", f"Figure 4. The quenching time tends to 1/2 on long intervals. {_KEY}", figure)
     if data.rows("table-6") and data.rows("table-7"):
         figure, (left, right) = panels(("b", "quenching time T"), ("σ", "quenching time T"))
@@ -135,7 +137,7 @@ def _last_levels(data: _Data) -> Iterator[Picture]:
 
     sections, peaks = [("x", "v"), ("x", "$v_t$")], [("t", "max v"), ("t", "max $v_t$")]
     surfaces = [("x", "t")] * 2
-    key = "Hollow markers are the printed x*, T and peaks."
+    key = "Hollow markers are the printed x*, T and peaks; where no peak is printed, they sit at our height."
     if cases := named("section-4.3-integer"):
         figure, axes = panels(*sections, *peaks, rows=2)
         _sections(data, axes[:2], cases, "b")

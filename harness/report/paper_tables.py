@@ -43,7 +43,8 @@ class Cell:
 
     @property
     def sign(self) -> str:
-        return SIGNS[self.status] if self.status not in ("", "pass") else ""
+        # The usual dash would read as a minus in front of a number.
+        return {**SIGNS, "": "", "pass": "", "not-applicable": "†"}[self.status]
 
 
 @dataclass(frozen=True)

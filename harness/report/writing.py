@@ -50,6 +50,7 @@ def _templates(html: bool) -> Environment:
         "symbol": lambda name: SYMBOLS.get(name, name),
         "converged": findings.converged_text,
         "grid_error": findings.error_text,
+        "note_numbers": lambda row, notes: ", ".join(str(notes.index(note) + 1) for note in findings.notes_of(row)),
         "base64": lambda data: base64.b64encode(data).decode(),
     }
     return environment
@@ -85,7 +86,7 @@ def _view(document: Document) -> dict[str, Any]:
             row for row in checks if row["check"] == "published" and row["status"] == "known-discrepancy"
         ],
         "benchmark_groups": _grouped(document["benchmark"], "source"),
-        "notes": list(dict.fromkeys(row["note"] for row in document["benchmark"] if row["note"])),
+        "notes": list(dict.fromkeys(note for row in document["benchmark"] for note in findings.notes_of(row))),
         "by_case": _grouped(checks, "case"),
         "by_check": {name: Counter(row["status"] for row in rows) for name, rows in _grouped(checks, "check").items()},
         "case_ids": {case["id"] for case in cases},
