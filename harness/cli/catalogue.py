@@ -135,7 +135,7 @@ def update(
     jobs: int | None,
     as_json: bool,
 ) -> None:
-    """Show what would change in the stored tables, then rewrite them.
+    """Show changes to the stored tables, then write them.
 
     A case that fails a check keeps its table, and published values are never touched.
     """

@@ -12,6 +12,8 @@ from harness.results import strict
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _SECONDS_BETWEEN_LINES = 5
+# Parts of a solution that not every method has.
+_OPTIONAL = ("steps", "v_t")
 
 Item = TypeVar("Item")
 
@@ -27,7 +29,11 @@ def show(document: Mapping[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(document)
         return
-    scalars = {name: value for name, value in strict(document).items() if not isinstance(value, list)}
+    scalars = {
+        name: value
+        for name, value in strict(document).items()
+        if not isinstance(value, list) and not (value is None and name in _OPTIONAL)
+    }
     print_table(
         [(name.replace("_", " ").replace("lemma 3 ", "lemma 3."), word(value)) for name, value in scalars.items()]
     )

@@ -128,7 +128,10 @@ def critical_length(solver: str, digits: int, converged: bool, as_json: bool, **
 @options.digits
 @options.as_json
 def lemmas(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
-    """Test Lemmas 3.1-3.3 on one matrix; the reference certifies them."""
+    """Test Lemmas 3.1-3.3 on one matrix.
+
+    With --solver reference the answers are certified.
+    """
     problem, scheme = from_settings(settings)
     if solver == "fast":
         from harness.solver.matrices import examine_matrices
@@ -157,9 +160,9 @@ def _facts(certificate: Any, as_json: bool) -> dict[str, Any]:
 @options.digits
 @options.as_json
 def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
-    """Estimate the orders of v and v_t in space from L, 2L and 4L intervals.
+    """Estimate the orders of v and v_t in space.
 
-    At --until, or without it as the mean over the last 20 common steps.
+    From L, 2L and 4L intervals: at --until, or without it as the mean over the last 20 common steps.
     """
     problem, scheme = from_settings(settings)
     from harness.milne import fast_levels, milne_orders, reference_levels
@@ -187,7 +190,7 @@ def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
 @options.digits
 @options.as_json
 def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any) -> None:
-    """Decide in interval arithmetic whether a problem refutes CLAIM.
+    """Decide rigorously whether a problem refutes CLAIM.
 
     CLAIM is the id of a statement of section 3, such as lemma-3.2 or corollary-3.1.
     """

@@ -96,7 +96,7 @@ def sweep(
 @click.option("--trials", type=click.IntRange(1, 1_000_000), default=1500, show_default=True)
 @options.as_json
 def search(seed: int, trials: int, as_json: bool) -> None:
-    """Search for counterexamples to section 3, then shrink and certify them."""
+    """Find, shrink and certify counterexamples to section 3."""
     from harness.studies.search import search as run_search
 
     done = run_search(seed, trials, lambda draws: with_progress(draws, trials, "problems"))
@@ -124,7 +124,7 @@ def search(seed: int, trials: int, as_json: bool) -> None:
 )
 @options.jobs
 def benchmark(out: Path | None, jobs: int | None) -> None:
-    """Recompute the equation's own value for every a* and T of the paper."""
+    """Recompute the converged a* and T of the paper's cases."""
     from harness.continuum import table
     from harness.environment import is_checkout
     from harness.files import require_folder, write_atomically

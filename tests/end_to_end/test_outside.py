@@ -184,4 +184,5 @@ def test_the_python_example_passes_as_an_own_scheme_and_fails_as_the_papers(fold
 def test_the_c_example_is_the_papers_scheme_to_round_off(folder):
     subprocess.run(["cc", "-O2", "-o", folder.path / "scheme", EXAMPLES / "scheme.c", "-lm"], check=True)
     document = folder.results("run table-3 hypotheses --solver-command ./scheme")
-    assert len({row["case"] for row in judged(document)}) > 20
+    passed = {row["case"] for row in judged(document) if row["check"] == "reference"}
+    assert passed >= {"table-3_b-2", "unequal-diffusion_sigma1.7_source-implicit", "early-threshold", "settles"}

@@ -86,7 +86,7 @@ def test_users_text_stays_text_and_inside_the_folder(folder):
 def test_compare_lists_what_changed_and_nothing_else(folder):
     folder.run("run --cases cases.toml --out old")
     assert folder.results("run --cases cases.toml --compare old/results.json")["changes"]["checks"] == []
-    folder.write("cases.toml", CASES.replace("0.5", "0.1") + CASES.replace("mine", "new"))
+    folder.write("cases.toml", CASES.replace("0.5", "-0.2") + CASES.replace("mine", "new"))
     changes = folder.results("run --cases cases.toml --compare old/results.json")["changes"]
     assert "quenching_time" in {row["quantity"] for row in changes["checks"]}
     assert changes["added"] == ["new"]

@@ -28,7 +28,7 @@ def test_a_table_is_absent_then_stored_then_stale_then_updated(folder):
     assert regression(folder) == {"pass"}
     assert "0 written, 1 unchanged" in folder.run("update --cases cases.toml --reason again").stdout
 
-    folder.write("cases.toml", CASES.replace("0.5 }", "0.1 }"))
+    folder.write("cases.toml", CASES.replace("0.5 }", "-0.2 }"))
     assert regression(folder, status=1) == {"diff"}
     change = next(
         row
