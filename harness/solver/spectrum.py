@@ -1,5 +1,7 @@
 """Whether S has a growing mode, and how close it is to singular."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
@@ -7,20 +9,19 @@ from harness.solver.systems import system_for
 
 # Up to this size all eigenvalues cost less than the search for the rightmost ones.
 _ALL_EIGENVALUES = 250
+# Up to this size they are still affordable, to confirm what the search finds. Above it, a sign of
+# growth is taken for growth: refusing a run costs less than reporting a false quenching time.
+_CONFIRMED = 1024
 _ARNOLDI_STEPS = 30
-_SHIFT_RATIO = 8
-_RITZ_RESIDUAL = 1e-6
+# That many steps find a growing mode that is up to about 12 times larger or smaller than the shift.
+_SHIFT_RATIO = 32
+# The round-off in an eigenvalue found from a shift, as a share of the shift.
+_RESOLUTION = 1e-6
 
 
 def spectral_abscissa(operator: Operator) -> float:
     """Return the largest real part of an eigenvalue of S, from all of them."""
-    S = operator.dense()
-    if operator.is_tridiagonal:
-        # A diagonal similarity that evens out the bands; without it convection ruins the conditioning.
-        products = operator.lower[1:] * operator.upper[:-1]
-        evened = np.sqrt(np.abs(products))
-        S = np.diag(operator.diagonal) + np.diag(evened, 1) + np.diag(np.sign(products) * evened, -1)
-    return float(np.linalg.eigvals(S).real.max())
+    return float(np.linalg.eigvals(_evened(operator).dense()).real.max())
 
 
 def has_growing_mode(operator: Operator) -> bool:
@@ -28,9 +29,11 @@ def has_growing_mode(operator: Operator) -> bool:
     noise = 64 * EPSILON * operator.norm
     if (operator.diagonal + operator.off_diagonal_sums).max() <= noise:
         return False  # Gershgorin's discs
-    if operator.size <= _ALL_EIGENVALUES:
-        return spectral_abscissa(operator) > noise
-    return _search_right_half_plane(operator, noise)
+    if operator.size > _ALL_EIGENVALUES:
+        suspected = _shows_growth(_evened(operator), noise)
+        if not suspected or operator.size > _CONFIRMED:
+            return suspected
+    return spectral_abscissa(operator) > noise
 
 
 def condition(operator: Operator) -> float:
@@ -42,22 +45,33 @@ def condition(operator: Operator) -> float:
     return float(operator.norm * growth) if np.isfinite(growth) else np.inf
 
 
-def _search_right_half_plane(operator: Operator, noise: float) -> bool:
-    """Run Arnoldi on (μ − S)⁻¹ for μ from ‖S‖ down to the smallest eigenvalues' size."""
+def _evened(operator: Operator) -> Operator:
+    """Return a similar matrix with even bands if S is tridiagonal; without that, convection ruins the conditioning."""
+    if not operator.is_tridiagonal:
+        return operator
+    products = operator.lower[1:] * operator.upper[:-1]
+    sizes = np.sqrt(np.abs(products))
+    return replace(operator, lower=np.append(0, np.sign(products) * sizes), upper=np.append(sizes, 0))
+
+
+def _shows_growth(operator: Operator, noise: float) -> bool:
+    """Run Arnoldi on (μ − S)⁻¹ for μ from near ‖S‖ down to the smallest eigenvalues' size.
+
+    Any Ritz value in the right half-plane counts: those of a whole band of growing modes do not converge.
+    """
     system = system_for(operator)
     start = np.random.default_rng(0).standard_normal(operator.size)
-    shift = operator.norm
+    shift = operator.norm / _SHIFT_RATIO**0.5
     while shift > operator.norm * operator.size**-2.0:
-        ritz, residuals = _arnoldi(system.factor(shift), start)
-        converged = ritz[residuals <= _RITZ_RESIDUAL * np.abs(ritz)]
-        if ((shift - 1 / converged).real > max(noise, _RITZ_RESIDUAL * shift)).any():
+        ritz = _ritz_values(system.factor(shift), start)
+        if (shift - 1 / ritz).real.max() > max(noise, _RESOLUTION * shift):
             return True
         shift /= _SHIFT_RATIO
     return False
 
 
-def _arnoldi(apply: LinearMap, start: FloatArray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the Ritz values and their residuals. ARPACK would wait for clustered ones that do not matter."""
+def _ritz_values(apply: LinearMap, start: FloatArray) -> np.ndarray:
+    """Take a fixed number of Arnoldi steps. ARPACK would wait for clustered values that do not matter."""
     steps = _ARNOLDI_STEPS
     basis = np.zeros((steps + 1, len(start)))
     hessenberg = np.zeros((steps + 1, steps))
@@ -69,6 +83,7 @@ def _arnoldi(apply: LinearMap, start: FloatArray) -> tuple[np.ndarray, np.ndarra
             vector = vector - overlap @ basis[: j + 1]
             hessenberg[: j + 1, j] += overlap
         hessenberg[j + 1, j] = np.linalg.norm(vector)
+        if hessenberg[j + 1, j] <= 64 * EPSILON * np.abs(hessenberg[:, j]).max():
+            break
         basis[j + 1] = vector / hessenberg[j + 1, j]
-    values, vectors = np.linalg.eig(hessenberg[:-1])
-    return values, hessenberg[-1, -1] * np.abs(vectors[-1])
+    return np.linalg.eigvals(hessenberg[: j + 1, : j + 1])

@@ -106,3 +106,18 @@ def test_forward_differences_gain_a_growing_mode_that_upwinding_removes(L, absci
 def test_the_search_for_a_growing_mode_agrees_with_all_eigenvalues(sigma, drift):
     operator = assemble(Problem(sigma, 2, d_minus=0.3, **drift), Scheme(300))
     assert spectrum.has_growing_mode(operator) == (spectrum.spectral_abscissa(operator) > 0)
+
+
+@pytest.mark.parametrize(
+    ("problem", "L"),
+    [
+        (Problem(2, 2, c=-2100), 2000),
+        (Problem(2, 2, c=-5000), 2000),
+        (Problem(2, 2, d_plus=0, d_minus=0, c=-1), 2000),
+    ],
+)
+def test_a_whole_band_of_growing_modes_is_found(problem, L):
+    operator = assemble(problem, Scheme(L))
+    # A positive trace proves that there is one.
+    assert operator.diagonal.sum() > 0
+    assert spectrum.has_growing_mode(operator)
