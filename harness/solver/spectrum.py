@@ -17,6 +17,8 @@ _ARNOLDI_STEPS = 30
 _SHIFT_RATIO = 32
 # The round-off in an eigenvalue found from a shift, as a share of the shift.
 _RESOLUTION = 1e-6
+# The accuracy of a solve whose result is checked afterwards.
+_ROUGH = 1e-3
 
 
 def spectral_abscissa(operator: Operator) -> float:
@@ -29,6 +31,8 @@ def has_growing_mode(operator: Operator) -> bool:
     noise = 64 * EPSILON * operator.norm
     if (operator.diagonal + operator.off_diagonal_sums).max() <= noise:
         return False  # Gershgorin's discs
+    if _dominant_once_scaled(operator):
+        return False
     if operator.size > _ALL_EIGENVALUES:
         suspected = _shows_growth(_evened(operator), noise)
         if not suspected or operator.size > _CONFIRMED:
@@ -43,6 +47,19 @@ def condition(operator: Operator) -> float:
     with np.errstate(all="ignore"):
         growth = np.abs([solve(np.ones(operator.size)), solve(signs)]).max()
     return float(operator.norm * growth) if np.isfinite(growth) else np.inf
+
+
+def _dominant_once_scaled(operator: Operator) -> bool:
+    """Return whether Gershgorin's discs lie in the left half-plane after some diagonal similarity.
+
+    They do if M x < 0 for an x > 0, where M is S with the signs of its off-diagonal entries dropped.
+    """
+    if operator.diagonal.max() >= 0:
+        return False
+    system = system_for(replace(operator, lower=np.abs(operator.lower), upper=np.abs(operator.upper)), _ROUGH)
+    with np.errstate(all="ignore"):
+        x = system.factor(0.0)(np.ones(operator.size))
+        return bool(x.min() > 0 and system.apply(x).max() < -0.5)
 
 
 def _evened(operator: Operator) -> Operator:
