@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf
 
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
 from harness.solver.systems import system_for
@@ -12,13 +13,13 @@ _ALL_EIGENVALUES = 250
 # Up to this size they are still affordable, to confirm what the search finds. Above it, a sign of
 # growth is taken for growth: refusing a run costs less than reporting a false quenching time.
 _CONFIRMED = 1024
+# Up to this size a dense Cholesky factor costs a small part of the search.
+_FACTORED = 600
 _ARNOLDI_STEPS = 30
 # That many steps find a growing mode that is up to about 12 times larger or smaller than the shift.
 _SHIFT_RATIO = 32
 # The round-off in an eigenvalue found from a shift, as a share of the shift.
 _RESOLUTION = 1e-6
-# The accuracy of a solve whose result is checked afterwards.
-_ROUGH = 1e-3
 
 
 def spectral_abscissa(operator: Operator) -> float:
@@ -31,7 +32,7 @@ def has_growing_mode(operator: Operator) -> bool:
     noise = 64 * EPSILON * operator.norm
     if (operator.diagonal + operator.off_diagonal_sums).max() <= noise:
         return False  # Gershgorin's discs
-    if _dominant_once_scaled(operator):
+    if operator.size <= _FACTORED and _dissipates(operator):
         return False
     if operator.size > _ALL_EIGENVALUES:
         suspected = _shows_growth(_evened(operator), noise)
@@ -49,17 +50,10 @@ def condition(operator: Operator) -> float:
     return float(operator.norm * growth) if np.isfinite(growth) else np.inf
 
 
-def _dominant_once_scaled(operator: Operator) -> bool:
-    """Return whether Gershgorin's discs lie in the left half-plane after some diagonal similarity.
-
-    They do if M x < 0 for an x > 0, where M is S with the signs of its off-diagonal entries dropped.
-    """
-    if operator.diagonal.max() >= 0:
-        return False
-    system = system_for(replace(operator, lower=np.abs(operator.lower), upper=np.abs(operator.upper)), _ROUGH)
-    with np.errstate(all="ignore"):
-        x = system.factor(0.0)(np.ones(operator.size))
-        return bool(x.min() > 0 and system.apply(x).max() < -0.5)
+def _dissipates(operator: Operator) -> bool:
+    """Return whether S + Sᵀ is negative definite, which rules out growth at the cost of a Cholesky factor."""
+    S = operator.dense()
+    return bool(dpotrf(-(S + S.T), overwrite_a=True, clean=False)[1] == 0)
 
 
 def _evened(operator: Operator) -> Operator:
