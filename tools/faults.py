@@ -51,12 +51,12 @@ def catchers(fault: dict[str, Any], arguments: Sequence[str]) -> tuple[int, Coun
 
 def main() -> int:
     # Milne runs take most of the catalogue's time and use no solver path of their own.
-    ids = [case.id for case in open_catalogue().cases if case.kind != "milne"]
+    cases = [case for case in open_catalogue().cases if case.kind != "milne"]
     survivors = 0
     print("| fault | caught by (on how many cases) |\n|---|---|")
     for fault in FAULTS:
         if fault["id"] in sys.argv[1:] or not sys.argv[1:]:
-            _, caught = catchers(fault, ids)
+            _, caught = catchers(fault, [case.id for case in cases if fault.get("without") not in case.tags])
             # A stored table of the same solver catches any change, so it is not enough.
             survived = not set(caught) - {"regression"}
             survivors += survived

@@ -54,6 +54,7 @@ CHECKS = {
     "space-order": Check("space_order.check", ("run", "until", "exact")),
     "milne": Check("milne.check", ("length",), by_name_only=True),
     "time-order": Check("time_order.check", ("run", "tau", "fixed", "until"), by_name_only=True),
+    "integrator-order": Check("integrator_order.check", ("run",), by_name_only=True),
     "truncation": Check("truncation.check", ("length",), by_name_only=True),
     "eigenvalue": Check("eigenvalue.check", ("length",), by_name_only=True),
     "blow-up": Check("blow_up.check", ("run",), by_name_only=True),

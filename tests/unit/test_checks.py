@@ -14,7 +14,7 @@ from harness.checks.trends import check_trend
 from harness.claims import judge_claims
 from harness.results import Outcome, Result
 from harness.runner import run_check
-from harness.solver import driver, equation, operator, step
+from harness.solver import driver, equation, operator, rodas, step
 from harness.solvers import Solvers
 from harness.tables import parse, render
 
@@ -70,6 +70,10 @@ FAULTS = {
     "time-order": (
         CATALOGUE["manufactured-integer"],
         wrap(step.Stepper, "step", lambda level, _, v, t, tau: level + tau**2),
+    ),
+    "integrator-order": (
+        GENERAL,
+        lambda monkeypatch: monkeypatch.setattr(rodas, "GAMMA", rodas.GAMMA * (1 + 1e-4)),
     ),
     "truncation": (CATALOGUE["formulas_sigma1.8"], WRONG_WEIGHTS),
     "eigenvalue": (CATALOGUE["eigenvalue_sigma1.8"], WRONG_WEIGHTS),

@@ -1,0 +1,36 @@
+"""The order of the adaptive integrator, from how many more steps a tighter tolerance costs.
+
+Error control hides a wrong Jacobian or tableau: the answer still meets `tol`, but at a lower order.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cases.case import Case
+from harness.results import FAIL, NOT_APPLICABLE, PASS, Result
+from harness.solver import driver
+from harness.solvers import Solvers
+
+_TOLS = (1e-6, 1e-8)
+# The method has order 5 and asks tol^1.2 of a step, which gives 4.2. With a wrong Jacobian it gives 1.7.
+_LEAST_ORDER = 3
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    schemes = (replace(case.scheme, tau=None, adaptive=False, tol=tol) for tol in _TOLS)
+    loose, tight = (driver.solve(case.problem, scheme).steps or 0 for scheme in schemes)
+    steps = f"{loose} steps at tol = {_TOLS[0]:g} and {tight} at {_TOLS[1]:g}"
+    if not 0 < loose < tight:
+        yield Result(NOT_APPLICABLE, "integrator_order", f"{steps}, which shows no order")
+        return
+    order = math.log(_TOLS[0] / _TOLS[1]) / math.log(tight / loose)
+    yield Result(
+        PASS if order >= _LEAST_ORDER else FAIL,
+        "integrator_order",
+        steps,
+        expected=f"≥ {_LEAST_ORDER}",
+        computed=order,
+        source="theory",
+        margin=order - _LEAST_ORDER,
+    )
