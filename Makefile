@@ -13,7 +13,9 @@ paper-report: report
 	mkdir -p reports/paper
 	cp -r reports/latest/report.md reports/latest/results.csv reports/latest/tables.tex reports/latest/figures reports/paper/
 
+# The tests start the command hundreds of times, so it is compiled once beforehand.
 test: .venv/.development
+	$(BIN)/python -m compileall -q cases reference harness
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not packaging"
 
 # Install a wheel and a git URL into clean environments, and run the main job there.

@@ -12,7 +12,7 @@ from cases.published import printed_values
 from harness.checks.trends import check_trend
 from harness.claims import VERDICTS, judge_claims, register
 from harness.commands import command_line
-from harness.continuum.table import stored_rows
+from harness.continuum.stored import stored_rows
 from harness.environment import environment
 from harness.outside.solver import OutsideSolver
 from harness.results import ERROR, FAILING, KNOWN, PASS, RESULTS_FORMAT, STATUSES, Outcome, Result, strict

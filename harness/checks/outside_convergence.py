@@ -11,7 +11,7 @@ from harness.checks.outside_scheme import DECLINED
 from harness.checks.space_order import error_of
 from harness.continuum.converged import converged_solution, slowest_order
 from harness.continuum.estimates import SAFETY
-from harness.continuum.table import stored_value
+from harness.continuum.stored import stored_value
 from harness.outside.solver import OutsideRuns
 from harness.results import FAIL, NOT_APPLICABLE, PASS, Result
 from harness.solver.advice import loses_boundary_condition

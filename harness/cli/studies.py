@@ -125,14 +125,14 @@ def search(seed: int, trials: int, as_json: bool) -> None:
 @options.jobs
 def benchmark(out: Path | None, jobs: int | None) -> None:
     """Recompute the converged a* and T of the paper's cases."""
-    from harness.continuum import table
+    from harness.continuum import stored, table
     from harness.environment import is_checkout
     from harness.files import require_folder, write_atomically
     from harness.parallel import Workers
 
     if out is None and not is_checkout():
         raise InputError("the shipped table belongs to the installation; give --out FILE.csv")
-    path = out or table.PATH
+    path = out or stored.PATH
     require_folder(path.parent)
     points = table.points()
     values = dict(with_progress(Workers(jobs).map(table.converge, points, table.lost_point), len(points), "values"))

@@ -1,15 +1,11 @@
-"""The benchmark table: every a* and T that the paper prints, beside the equation's own value."""
+"""Computing the benchmark table: every a* and T that the paper prints, beside the equation's own value."""
 
-import csv
-from functools import cache
-from pathlib import Path
-
-from cases import Problem, Scheme
-from cases.published import FOLDER, Printed, printed_values
+from cases import Scheme
+from cases.published import Printed, printed_values
 from harness.continuum.converged import Converged, converged_critical_length, converged_solution
+from harness.continuum.stored import Point, problem_at
 from harness.files import csv_text
 
-PATH: Path = FOLDER.parent / "benchmark.csv"
 OTHERS = {"Sheng-Khaliq": "sheng_khaliq", "Mooney": "mooney", "Liu-Zhu-Sheng": "liu_zhu_sheng"}
 _HEADER = (
     "# Format 1. Written by `quench-vv benchmark`. `printed` and the last three columns are from arXiv:2503.03468;\n"
@@ -20,9 +16,6 @@ _COLUMNS = (
     *("error", "relative_error", "method", "note", *OTHERS.values()),
 )
 
-# A quantity and its parameters (sigma, length, b, theta). Tables that repeat a point share one computation.
-Point = tuple[str, ...]
-
 
 def printed_rows() -> list[Printed]:
     wanted = ("critical_length", "quenching_time")
@@ -31,11 +24,6 @@ def printed_rows() -> list[Printed]:
 
 def points() -> list[Point]:
     return list(dict.fromkeys((row.quantity, *row.point) for row in printed_rows()))
-
-
-def problem_at(point: Point) -> Problem:
-    _, sigma, length, b, theta = point
-    return Problem(sigma, length or None, theta, b=b)
 
 
 def converge(point: Point) -> Converged:
@@ -73,27 +61,3 @@ def render(values: dict[Point, Converged]) -> str:
             ]
         )
     return _HEADER + csv_text([_COLUMNS, *rows])
-
-
-@cache
-def stored_rows() -> list[dict[str, str]]:
-    with PATH.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(line for line in file if not line.startswith("#")))
-
-
-@cache
-def _stored_values() -> dict[tuple[str, Problem], tuple[float, float]]:
-    keys = ("quantity", "sigma", "length", "b", "theta")
-    return {
-        (row["quantity"], problem_at(tuple(row[key] for key in keys))): (
-            float(row["converged"]),
-            float(row["uncertainty"]),
-        )
-        for row in stored_rows()
-        if row["converged"]
-    }
-
-
-def stored_value(quantity: str, problem: Problem) -> tuple[float, float] | None:
-    """Return the converged value and its uncertainty, if the table holds this problem."""
-    return _stored_values().get((quantity, problem))

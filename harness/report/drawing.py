@@ -2,9 +2,10 @@
 
 import io
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The palette of Okabe and Ito, without its yellow. Each colour has a marker and a dash pattern of its own.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
@@ -20,8 +21,11 @@ class Picture:
     png: bytes
 
 
-def panels(*labels: tuple[str, str], rows: int = 1, surfaces: int = 0) -> tuple[Figure, list[Any]]:
+def panels(*labels: tuple[str, str], rows: int = 1, surfaces: int = 0) -> tuple["Figure", list[Any]]:
     """Return a figure with a panel for each (x label, y label); the first `surfaces` are three-dimensional."""
+    # Imported here, because it takes a second and a small run has no figure.
+    from matplotlib.figure import Figure
+
     columns = len(labels) // rows
     figure = Figure(figsize=(min(11, max(6.4, 4.9 * columns)), 3.7 * rows), layout="constrained")
     made = []
@@ -57,7 +61,7 @@ def legend(axes: Any, **more: Any) -> None:
         axes.legend(fontsize=8, **more)
 
 
-def picture(name: str, caption: str, figure: Figure) -> Picture:
+def picture(name: str, caption: str, figure: "Figure") -> Picture:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
     return Picture(name, caption, buffer.getvalue())

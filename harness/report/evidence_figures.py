@@ -37,6 +37,8 @@ def _plain(text: str) -> str:
 
 def _grid_error(document: Document) -> Picture | None:
     series = [("table-1", "theta", "1"), ("table-4", "length", "2"), ("table-3", "length", "pi")]
+    if not any(row["source"] == source for row in document["benchmark"] for source, _, _ in series):
+        return None
     figure, (axes,) = panels(("convection b", "error of the printed value (%)"))
     for index, (source, key, value) in enumerate(series):
         rows = sorted(
@@ -48,8 +50,6 @@ def _grid_error(document: Document) -> Picture | None:
             label += f" ({source.replace('table-', 'Table ')})"
             errors = [100 * float(row["relative_error"]) for row in rows]
             axes.plot([float(row["b"]) for row in rows], errors, marker=MARKERS[index], label=label, **style(index))
-    if not axes.lines:
-        return None
     legend(axes)
     caption = (
         "The printed values at σ = 2 against the equation's own. "

@@ -8,7 +8,7 @@ import pytest
 from tests.end_to_end.conftest import BIN, wait_until
 
 SLOW = (
-    "sweep --length 2 --intervals 30 --theta 1.5 --tau 1e-4 --vary sigma=1.7,1.8,1.9,2 --vary b=0,0.1,0.2,0.3,0.4,0.5"
+    "sweep --length 2 --intervals 30 --theta 1.5 --tau 2e-4 --vary sigma=1.7,1.8,1.9,2 --vary b=0,0.1,0.2,0.3,0.4,0.5"
 )
 
 

@@ -10,6 +10,7 @@ from harness.checks import CHECKS, checks_of
 from harness.checks.theory import hypotheses_during
 from harness.claims import register
 from harness.continuum import table
+from harness.continuum.stored import problem_at, stored_rows, stored_value
 from harness.main_job import STUDIES
 from harness.results import number
 from harness.tables import FOLDERS, Store
@@ -63,7 +64,7 @@ def test_a_claim_names_real_checks_and_holds_no_verdict():
 
 
 def test_the_benchmark_gives_every_printed_value_an_error_or_a_reason():
-    rows = table.stored_rows()
+    rows = stored_rows()
     assert [row["printed"] for row in rows] == [row.value for row in table.printed_rows()]
     assert len(rows) == 115 + 72
     assert all(row["error"] or row["note"] for row in rows)
@@ -71,6 +72,6 @@ def test_the_benchmark_gives_every_printed_value_an_error_or_a_reason():
 
 @pytest.mark.parametrize("point", table.points()[::30], ids="_".join)
 def test_the_stored_benchmark_is_what_the_code_computes(point):
-    fresh, stored = table.converge(point), table.stored_value(point[0], table.problem_at(point))
+    fresh, stored = table.converge(point), stored_value(point[0], problem_at(point))
     assert fresh.value == pytest.approx(stored[0], abs=stored[1])
     assert fresh.uncertainty < 10 * stored[1]

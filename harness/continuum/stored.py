@@ -1,0 +1,42 @@
+"""Reading the stored benchmark table."""
+
+import csv
+from functools import cache
+from pathlib import Path
+
+from cases import Problem
+from cases.published import FOLDER
+
+PATH: Path = FOLDER.parent / "benchmark.csv"
+
+# A quantity and its parameters (sigma, length, b, theta). Tables that repeat a point share one computation.
+Point = tuple[str, ...]
+
+
+def problem_at(point: Point) -> Problem:
+    _, sigma, length, b, theta = point
+    return Problem(sigma, length or None, theta, b=b)
+
+
+@cache
+def stored_rows() -> list[dict[str, str]]:
+    with PATH.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))
+
+
+@cache
+def _stored_values() -> dict[tuple[str, Problem], tuple[float, float]]:
+    keys = ("quantity", "sigma", "length", "b", "theta")
+    return {
+        (row["quantity"], problem_at(tuple(row[key] for key in keys))): (
+            float(row["converged"]),
+            float(row["uncertainty"]),
+        )
+        for row in stored_rows()
+        if row["converged"]
+    }
+
+
+def stored_value(quantity: str, problem: Problem) -> tuple[float, float] | None:
+    """Return the converged value and its uncertainty, if the table holds this problem."""
+    return _stored_values().get((quantity, problem))
