@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report paper-report test test-package lint bench faults error-bars
+.PHONY: report paper-report test test-slow test-package lint bench faults error-bars
 
 # Run the whole catalogue and write reports/latest/.
 report: .venv/.product
@@ -16,7 +16,11 @@ paper-report: report
 # The tests start the command hundreds of times, so it is compiled once beforehand.
 test: .venv/.development
 	$(BIN)/python -m compileall -q cases reference harness
-	$(BIN)/pytest -q -n 2 --dist worksteal -m "not packaging"
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not packaging and not slow"
+
+# Run the commands in the manual, and the quick subset of the seeded faults.
+test-slow: .venv/.development
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow tests/end_to_end
 
 # Install a wheel and a git URL into clean environments, and run the main job there.
 test-package: .venv/.development
