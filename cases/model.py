@@ -18,6 +18,7 @@ else:
 
 SOURCES = ("implicit", "predictor", "lagged")
 CONVECTIONS = ("forward", "upwind", "central")
+CRANK_NICOLSON, BACKWARD_EULER = STEPPINGS = ("crank-nicolson", "backward-euler")
 COEFFICIENTS = ("d_plus", "d_minus", "c", "psi", "forcing")
 # Points at which coefficients are tried when a problem is made; the solvers test their own nodes too.
 _SAMPLES = 20
@@ -124,7 +125,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class Scheme:
-    """How a problem is discretised. With `tau` it is scheme (2.8); without, time is converged to `tol`."""
+    """How a problem is discretised. With `tau` it takes steps of `stepping`; without, time is converged to `tol`.
+
+    `crank-nicolson` is scheme (2.8). `backward-euler` is (I − τS) vⁿ = vⁿ⁻¹ + τ pⁿ⁻¹, which ignores `source`.
+    """
 
     intervals: int = 100
     tau: Value = None
@@ -134,13 +138,14 @@ class Scheme:
     convection: str = "forward"
     threshold: Value = "0.99"
     until: Value = None
+    stepping: str = CRANK_NICOLSON
 
     def __post_init__(self) -> None:
         numbers = ("tau", "tol", "threshold", "until")
         _make_exact(self, numbers)
         object.__setattr__(self, "intervals", _intervals(self.intervals))
         object.__setattr__(self, "adaptive", _truth(self.adaptive))
-        for name, choices in (("source", SOURCES), ("convection", CONVECTIONS)):
+        for name, choices in (("source", SOURCES), ("convection", CONVECTIONS), ("stepping", STEPPINGS)):
             choice = str(getattr(self, name)).strip().lower()
             if choice not in choices:
                 raise unknown(name, choice, choices)
@@ -156,9 +161,16 @@ class Scheme:
         if self.adaptive and self.tau is None:
             raise InputError("adaptive steps need tau, the largest step")
 
+    @property
+    def is_backward_euler(self) -> bool:
+        """Whether steps of backward Euler are taken, which needs `tau`."""
+        return self.stepping == BACKWARD_EULER and self.tau is not None
+
 
 PROBLEM_KEYS = tuple(field.name for field in fields(Problem))
 SCHEME_KEYS = tuple(field.name for field in fields(Scheme))
+# Keys that the first release lacks. A program or a file from before such a key meets it only on request.
+LATER_KEYS = ("stepping",)
 ALIASES = {"a": "length", "L": "intervals"}
 
 

@@ -6,7 +6,7 @@ __all__ = ["solve"]
 
 
 def solve(problem: Problem, scheme: Scheme | None = None) -> Solution:
-    """Solve the problem in floats: by scheme (2.8) if `scheme.tau` is set, else converged in time."""
+    """Solve the problem in floats: in steps of `scheme.stepping` if `scheme.tau` is set, else converged in time."""
     # Imported here so that commands which solve nothing start without NumPy and SciPy.
     from harness.solver import driver
 

@@ -14,7 +14,7 @@ from cases import InputError, Problem, Scheme, limits
 from cases.entries import setting_name
 from cases.errors import SolverError, located, quoted, require_known
 from cases.expression import plain_number
-from cases.model import PROBLEM_KEYS, SCHEME_KEYS, from_settings
+from cases.model import LATER_KEYS, PROBLEM_KEYS, SCHEME_KEYS, from_settings
 from cases.text import read_text
 from harness.files import csv_text, write_atomically
 from harness.solver import driver
@@ -108,7 +108,10 @@ class Sweep:
         ]
         _require_one_valid(self.points)
         self._fixed = tuple(name for name in _KEYS if name not in axes)
-        self._columns = (*axes, *_RESULTS[quantity], *self._fixed, "format")
+        # A later key at its default has no column, so that a sweep from before that key resumes unchanged.
+        inputs = self._inputs(self.points[0])
+        written = [name for name in self._fixed if inputs[name] != _UNWRITTEN.get(name)]
+        self._columns = (*axes, *_RESULTS[quantity], *written, "format")
         with located(str(path)):
             self._rows = self._read() if path.exists() else {}
         self._save()
@@ -155,7 +158,8 @@ class Sweep:
         if not text.strip():
             return {}
         header, *lines = csv.reader(io.StringIO(text))
-        if sorted(header) != sorted(self._columns) or set(header[: len(self._axes)]) != set(self._axes):
+        found, due = (sorted(name for name in each if name not in LATER_KEYS) for each in (header, self._columns))
+        if found != due or set(header[: len(self._axes)]) != set(self._axes):
             raise InputError("the file exists and is not a sweep over these names; choose another --out or remove it")
         # A last line that a kill cut short has lost at least its last cell, the format.
         if lines and not text.endswith("\n") and (len(lines[-1]) < len(header) or not lines[-1][-1]):
@@ -166,7 +170,7 @@ class Sweep:
                 continue
             if len(cells) != len(header):
                 raise InputError(f"line {number}: {len(cells)} values for {len(header)} columns")
-            row = {name: cell.removeprefix("'") for name, cell in zip(header, cells, strict=True)}
+            row = _UNWRITTEN | {name: cell.removeprefix("'") for name, cell in zip(header, cells, strict=True)}
             row |= {name: _standard(row[name]) for name in _KEYS}
             for name in (*self._fixed, "format"):
                 if row[name] != expected[name]:
@@ -179,6 +183,7 @@ class Sweep:
 
 
 _DEFAULTS = asdict(Problem()) | asdict(Scheme())
+_UNWRITTEN = {name: _cell(_DEFAULTS[name]) for name in LATER_KEYS}
 
 
 def _standard(cell: str) -> str:

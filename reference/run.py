@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from cases.solution import HORIZON, STEADY_RATE
+from cases.solution import ADAPTIVE_HALVINGS, HORIZON, STEADY_RATE
 from reference.operator import Discretisation
 from reference.precision import Integers
 from reference.spectrum import has_growing_mode
@@ -49,7 +49,12 @@ class Run:
         return self.grid.sample("forcing", t) if "t" in self.problem.forcing.names else self._forcing
 
     def grows(self, t: Any) -> bool:
-        return has_growing_mode(self.matrix(t), self.precision.bits)
+        """Return whether the time stepping amplifies a mode of S. Of Euler's steps, the shortest damps least."""
+        scheme, precision = self.grid.scheme, self.precision
+        step = None
+        if scheme.is_backward_euler:
+            step = precision.fixed(precision.constant(scheme.tau)) >> (ADAPTIVE_HALVINGS if scheme.adaptive else 0)
+        return has_growing_mode(self.matrix(t), precision.bits, step)
 
     def is_steady(self) -> bool:
         return self.end is None and max(self.rate.max(), -self.rate.min()) < self.settled

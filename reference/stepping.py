@@ -1,4 +1,4 @@
-"""Scheme (2.8), as it is written."""
+"""Scheme (2.8) as it is written, and backward Euler."""
 
 from collections.abc import Callable
 from typing import Any
@@ -33,7 +33,7 @@ def march(run: Run) -> str:
             return "steady"
         if run.problem.matrix_varies and run.steps % STABILITY_STRIDE == 0 and run.grows(run.time + tau / 2):
             return "unstable"
-        level = stepper.step(tau)
+        level = stepper.backward_euler(tau) if scheme.is_backward_euler else stepper.step(tau)
         if level is None:
             run.quenching_time = run.time + tau
             return "quenched"
@@ -81,12 +81,23 @@ class _Stepper:
             new_source = precision.source(run.kappa - euler)
         return carried + precision.times(half, new_source + forcing)
 
+    def backward_euler(self, tau: Any) -> Integers:
+        """Return the solution vⁿ of (I − τS) vⁿ = vⁿ⁻¹ + τ pⁿ⁻¹."""
+        run, precision = self.run, self.precision
+        total = precision.source(run.kappa - run.v) + run.forcing(run.time)
+        return self._amplifier(run.matrix(run.time + tau / 2), tau)(
+            run.v + precision.times(precision.fixed(tau), total)
+        )
+
     def _amplifier(self, S: Integers, tau: Any) -> _Map:
         if tau in self._amplifiers:
             return self._amplifiers[tau]
         bits = self.precision.bits
         unit, half_step = identity(len(S), bits), self.precision.times(self.precision.fixed(tau / 2), S)
-        P, Q = Factored(unit - half_step, bits), unit + half_step
+        if self.run.grid.scheme.is_backward_euler:
+            P, Q = Factored(unit - 2 * half_step, bits), unit
+        else:
+            P, Q = Factored(unit - half_step, bits), unit + half_step
         if self.run.problem.matrix_varies:
             return lambda z: P.solve(Q.dot(z) >> bits)
         packed = Packed(P.solve(Q))

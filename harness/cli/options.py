@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from cases import limits
-from cases.model import ALIASES, CONVECTIONS, SOURCES
+from cases.model import ALIASES, CONVECTIONS, SOURCES, STEPPINGS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -23,10 +23,11 @@ _SETTINGS = {
     "psi": "Initial value, of x.  [default: 0]",
     "forcing": "Added to the source, of x and t.  [default: 0]",
     "intervals": "Number L of grid intervals.  [default: 100]",
-    "tau": "Step of the paper's scheme. Without it, time is converged to tol.",
+    "tau": "The time step. Without it, time is converged to tol.",
+    "stepping": f"With tau: {', '.join(STEPPINGS)}.  [default: crank-nicolson, which is scheme (2.8)]",
     "adaptive": "Arc-length steps, with tau the largest.",
     "tol": "Relative error in time, without tau.  [default: 1e-6]",
-    "source": f"How the new source is got: {', '.join(SOURCES)}.  [default: implicit]",
+    "source": f"How scheme (2.8) gets the new source: {', '.join(SOURCES)}.  [default: implicit]",
     "convection": f"Difference formula: {', '.join(CONVECTIONS)}.  [default: forward]",
     "threshold": "Share of kappa that counts as quenched, with tau.  [default: 0.99]",
     "until": "Stop at this time.",

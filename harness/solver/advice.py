@@ -15,10 +15,16 @@ def sigma_in_range(problem: Problem) -> bool:
 
 
 def step_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> float:
-    """Return h^σ / (2 (max d₊ + max d₋) + c_max), with c_max the largest |c| on the interior nodes."""
+    """Return h^σ / (2 (max d₊ + max d₋) + c_max), with c_max the largest |c| on the interior nodes.
+
+    It is zero if d₊ or d₋ has no finite value at an end, because the paper's maxima include both ends.
+    """
     x = nodes(problem, scheme.intervals)
-    diffusion = [problem.evaluate(name, x, t) for name in ("d_plus", "d_minus")]
-    total = 2 * sum(d[np.isfinite(d)].max() for d in diffusion) + np.abs(problem.evaluate("c", x[1:-1], t)).max()
+    x[-1] = problem.parameters["length"]
+    diffusion = sum(problem.evaluate(name, x, t).max() for name in ("d_plus", "d_minus"))
+    if not np.isfinite(diffusion):
+        return 0.0
+    total = 2 * diffusion + np.abs(problem.evaluate("c", x[1:-1], t)).max()
     return float(x[1] ** problem.parameters["sigma"] / total) if total else math.inf
 
 
@@ -45,10 +51,10 @@ def warnings_for(problem: Problem, scheme: Scheme, operator: Operator) -> list[s
             f"sigma = {problem.sigma} is outside the lemmas' hypotheses, which need sigma ≥ {SIGMA_BOUND:.5f}; "
             "run `quench-vv lemmas` to see whether their conclusions still hold"
         )
-    if scheme.tau is not None and float(scheme.tau) >= (bound := step_bound(problem, scheme)):
-        warnings.append(
-            f"tau = {scheme.tau} is outside the lemmas' hypotheses; their step bound needs tau < {bound:.4g}"
-        )
+    bounded = scheme.tau is not None and not scheme.is_backward_euler
+    if bounded and float(scheme.tau) >= (bound := step_bound(problem, scheme)):
+        need = f"tau < {bound:.4g}" if bound else "d_plus and d_minus to be finite at both ends"
+        warnings.append(f"tau = {scheme.tau} is outside the lemmas' hypotheses; their step bound needs {need}")
     if count := len(operator.rows_with_negative_neighbour):
         remedy = "use convection = upwind" if scheme.convection != "upwind" else "d_plus and d_minus differ too much"
         warnings.append(

@@ -1,6 +1,6 @@
-"""Many equal steps of scheme (2.8) in a row, for an equation that does not depend on t.
+"""Many equal steps in a row, for an equation that does not depend on t.
 
-A step costs little more than its calls into NumPy, so these loops rearrange (2.8) to need five, and
+A step costs little more than its calls into NumPy, so these loops rearrange it to need five, and
 leave the search for the quenching level to the caller. Levels past quenching are meaningless.
 """
 
@@ -18,10 +18,28 @@ Burst = Callable[[FloatArray, int], FloatArray]
 def can_burst(equation: Equation) -> bool:
     scheme = equation.scheme
     closed_form = scheme.source == "lagged" or (scheme.source == "implicit" and equation.theta == 1)
-    return closed_form and equation.problem.autonomous and not scheme.adaptive
+    return (closed_form or scheme.is_backward_euler) and equation.problem.autonomous and not scheme.adaptive
 
 
 def burst_for(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
+    return (_backward_euler if equation.scheme.is_backward_euler else _crank_nicolson)(equation, propagate, tau)
+
+
+def _backward_euler(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
+    theta, push = equation.theta, tau * equation.forcing(0.0)
+    kappa, taus = np.full_like(push, equation.kappa), np.full_like(push, tau)
+
+    def burst(v: FloatArray, count: int) -> FloatArray:
+        levels = np.empty((count, len(v)))
+        for row in levels:
+            gap = kappa - v
+            row[:] = v = propagate(v + push + taus / (gap if theta == 1 else gap**theta))
+        return levels
+
+    return burst
+
+
+def _crank_nicolson(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
     kappa, theta = equation.kappa, equation.theta
     push = tau / 2 * equation.forcing(0.0)
     offset = kappa - push - propagate(kappa + push)

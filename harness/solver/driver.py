@@ -12,8 +12,10 @@ from harness.solver.equation import Ending, Equation, Observer
 from harness.solver.integration import integrate
 from harness.solver.marching import march
 from harness.solver.operator import FloatArray
+from harness.solver.spectrum import has_growing_mode
 
 UNSTABLE = "S has a growing mode, so a run would blow up for reasons that are not the equation's"
+DAMPED = "S has a growing mode that this step of backward Euler damps; a shorter step can make the run unstable"
 NO_END = "the run neither quenched nor settled within its limit on time or steps; give until to choose the end"
 
 
@@ -31,11 +33,6 @@ def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None) ->
             ending = (integrate if scheme.tau is None else march)(equation, observer)
     if problem.matrix_varies and equation.grows(ending.time):
         ending = replace(ending, status="unstable", quenching_time=None)
-    warnings = warnings_for(problem, scheme, equation.operator(0.0))
-    if ending.status == "unstable":
-        warnings.insert(0, UNSTABLE)
-    elif ending.status == "stopped" and (scheme.until is None or ending.time < 0.999 * float(scheme.until)):
-        warnings.insert(0, NO_END)
     quenched = ending.status == "quenched"
     return Solution(
         status=ending.status,
@@ -46,8 +43,23 @@ def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None) ->
         quenching_location=float(equation.nodes[1 + peak_node(ending.v)]) if quenched else None,
         steps=ending.steps,
         v_t=_with_boundary(ending.rate),
-        warnings=tuple(warnings),
+        warnings=_warnings(equation, ending.status, ending.time),
     )
+
+
+def warnings_on(problem: Problem, scheme: Scheme, status: str, time: float) -> tuple[str, ...]:
+    """Return the warnings for any solver's run that ended with this status at this time."""
+    return _warnings(Equation(problem, scheme), status, time)
+
+
+def _warnings(equation: Equation, status: str, time: float) -> tuple[str, ...]:
+    scheme = equation.scheme
+    due = {
+        UNSTABLE: status == "unstable",
+        DAMPED: scheme.is_backward_euler and status != "unstable" and has_growing_mode(equation.operator(time)),
+        NO_END: status == "stopped" and (scheme.until is None or time < 0.999 * float(scheme.until)),
+    }
+    return (*filter(due.get, due), *warnings_for(equation.problem, scheme, equation.operator(0.0)))
 
 
 def peak_node(v: FloatArray) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cases import Problem, Scheme
 from harness.solver.operator import FloatArray, Operator, assemble, nodes, sample
-from harness.solver.spectrum import has_growing_mode
+from harness.solver.spectrum import damping_step, has_growing_mode
 
 # Called with the times and the interior values (one row a level) of consecutive levels, from level 0.
 Observer = Callable[[FloatArray, FloatArray], None]
@@ -45,4 +45,5 @@ class Equation:
         return (self.kappa - v) ** -self.theta
 
     def grows(self, t: float) -> bool:
-        return has_growing_mode(self.operator(t))
+        """Return whether the time stepping amplifies a mode of S."""
+        return has_growing_mode(self.operator(t), damping_step(self.scheme))

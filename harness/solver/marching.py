@@ -1,4 +1,4 @@
-"""Scheme (2.8) from t = 0 to its end, with fixed or arc-length steps."""
+"""A run with `tau` from t = 0 to its end, with fixed or arc-length steps."""
 
 import math
 from collections.abc import Iterator

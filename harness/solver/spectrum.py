@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
+from cases import Scheme
+from cases.solution import ADAPTIVE_HALVINGS
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
 from harness.solver.systems import system_for
 
@@ -22,23 +24,42 @@ _SHIFT_RATIO = 32
 _RESOLUTION = 1e-6
 
 
+def damping_step(scheme: Scheme) -> float:
+    """Return the shortest step of backward Euler, which damps least; 0 for a method that damps no growing mode."""
+    if not scheme.is_backward_euler:
+        return 0.0
+    return float(scheme.tau) / 2 ** (ADAPTIVE_HALVINGS if scheme.adaptive else 0)
+
+
+def growth(eigenvalues: np.ndarray, damping: float = 0.0) -> float:
+    """Return the largest Re λ − τ|λ|²/2, for τ = `damping`.
+
+    It is positive if a step amplifies a mode: for backward Euler that takes |1 − τλ| < 1, and for (2.8) Re λ > 0.
+    """
+    return float((eigenvalues.real - damping / 2 * np.abs(eigenvalues) ** 2).max())
+
+
+def eigenvalues_of(operator: Operator) -> np.ndarray:
+    return np.linalg.eigvals(_evened(operator).dense())
+
+
 def spectral_abscissa(operator: Operator) -> float:
     """Return the largest real part of an eigenvalue of S, from all of them."""
-    return float(np.linalg.eigvals(_evened(operator).dense()).real.max())
+    return growth(eigenvalues_of(operator))
 
 
-def has_growing_mode(operator: Operator) -> bool:
-    """Return whether an eigenvalue of S lies in the right half-plane by more than round-off."""
+def has_growing_mode(operator: Operator, damping: float = 0.0) -> bool:
+    """Return whether the `growth` of the eigenvalues of S is positive by more than round-off."""
     noise = 64 * EPSILON * operator.norm
     if (operator.diagonal + operator.off_diagonal_sums).max() <= noise:
         return False  # Gershgorin's discs
     if operator.size <= _FACTORED and _dissipates(operator):
         return False
     if operator.size > _ALL_EIGENVALUES:
-        suspected = _shows_growth(_evened(operator), noise)
+        suspected = _shows_growth(_evened(operator), noise, damping)
         if not suspected or operator.size > _CONFIRMED:
             return suspected
-    return spectral_abscissa(operator) > noise
+    return growth(eigenvalues_of(operator), damping) > noise
 
 
 def condition(operator: Operator) -> float:
@@ -46,8 +67,8 @@ def condition(operator: Operator) -> float:
     solve = system_for(operator).factor(0.0)
     signs = np.random.default_rng(0).choice([-1.0, 1.0], operator.size)
     with np.errstate(all="ignore"):
-        growth = np.abs([solve(np.ones(operator.size)), solve(signs)]).max()
-    return float(operator.norm * growth) if np.isfinite(growth) else np.inf
+        gain = np.abs([solve(np.ones(operator.size)), solve(signs)]).max()
+    return float(operator.norm * gain) if np.isfinite(gain) else np.inf
 
 
 def _dissipates(operator: Operator) -> bool:
@@ -65,17 +86,19 @@ def _evened(operator: Operator) -> Operator:
     return replace(operator, lower=np.append(0, np.sign(products) * sizes), upper=np.append(sizes, 0))
 
 
-def _shows_growth(operator: Operator, noise: float) -> bool:
+def _shows_growth(operator: Operator, noise: float, damping: float) -> bool:
     """Run Arnoldi on (μ − S)⁻¹ for μ from near ‖S‖ down to the smallest eigenvalues' size.
 
-    Any Ritz value in the right half-plane counts: those of a whole band of growing modes do not converge.
+    Any Ritz value that would grow counts: those of a whole band of growing modes do not converge.
     """
     system = system_for(operator)
     start = np.random.default_rng(0).standard_normal(operator.size)
-    shift = operator.norm / _SHIFT_RATIO**0.5
-    while shift > operator.norm * operator.size**-2.0:
+    # The modes that backward Euler amplifies lie in a disc around 1/τ, so the search starts there.
+    shift = min(operator.norm / _SHIFT_RATIO**0.5, 1 / damping if damping else np.inf)
+    least = min(shift / 2, operator.norm * operator.size**-2.0)
+    while shift > least:
         ritz = _ritz_values(system.factor(shift), start)
-        if (shift - 1 / ritz).real.max() > max(noise, _RESOLUTION * shift):
+        if growth(shift - 1 / ritz, damping) > max(noise, _RESOLUTION * shift):
             return True
         shift /= _SHIFT_RATIO
     return False

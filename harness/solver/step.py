@@ -1,8 +1,13 @@
-"""One step of scheme (2.8): vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ."""
+"""One step in time.
+
+Scheme (2.8) is vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ, with P = I − (τ/2) S and Q = I + (τ/2) S.
+Backward Euler is vⁿ = P⁻¹ (vⁿ⁻¹ + τ pⁿ⁻¹), with P = I − τS and Q = I.
+"""
 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetri
 
+from cases import Scheme
 from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
 from harness.solver.systems import system_for
@@ -15,20 +20,25 @@ _NEGLIGIBLE = 1e-100
 _NEWTON_ITERATIONS = 100
 
 
-def propagator(operator: Operator, tau: float, reused: bool = True) -> LinearMap:
-    """Return the map z → P⁻¹Q z, which is 2 P⁻¹z − z because P + Q = 2 I."""
-    size = operator.size
+def implicit_share(scheme: Scheme) -> float:
+    """Return w, for which P = I − wτS and Q = I + (1 − w)τS."""
+    return 1.0 if scheme.is_backward_euler else 0.5
+
+
+def propagator(operator: Operator, tau: float, share: float, reused: bool = True) -> LinearMap:
+    """Return the map z → P⁻¹Q z for the implicit share w. It is (wP)⁻¹z − (1/w − 1) z, as (1 − w)P + wQ = I."""
+    size, excess = operator.size, 1 / share - 1
     if reused and size <= (_FORMED_TRIDIAGONAL_SIZE if operator.is_tridiagonal else _FORMED_SIZE):
-        half_p = operator.dense()
-        half_p *= -tau / 4
-        half_p.flat[:: size + 1] += 0.5
-        lu, pivots, _ = dgetrf(half_p.T, overwrite_a=True)
+        scaled = operator.dense()
+        scaled *= -tau * share**2
+        scaled.flat[:: size + 1] += share
+        lu, pivots, _ = dgetrf(scaled.T, overwrite_a=True)
         matrix = dgetri(lu, pivots, lwork=32 * size, overwrite_lu=True)[0].T
-        matrix.flat[:: size + 1] -= 1
+        matrix.flat[:: size + 1] -= excess
         matrix[np.abs(matrix) < _NEGLIGIBLE] = 0
         return matrix.dot
-    solve = system_for(operator).factor(2 / tau)
-    return lambda z: 4 / tau * solve(z) - z
+    solve, scale = system_for(operator).factor(1 / (share * tau)), 1 / (share**2 * tau)
+    return (lambda z: scale * solve(z) - excess * z) if excess else (lambda z: scale * solve(z))
 
 
 def implicit_gap(m: FloatArray, half_tau: float, theta: float) -> FloatArray | None:
@@ -54,14 +64,15 @@ class Stepper:
 
     def __init__(self, equation: Equation) -> None:
         self.equation = equation
+        self._share = implicit_share(equation.scheme)
         self._propagators: dict[float, LinearMap] = {}
         self._system = system_for(equation.operator(0.0)) if equation.scheme.source == "predictor" else None
 
     def propagator(self, t: float, tau: float) -> LinearMap:
         if self.equation.problem.matrix_varies:
-            return propagator(self.equation.operator(t + tau / 2), tau, reused=False)
+            return propagator(self.equation.operator(t + tau / 2), tau, self._share, reused=False)
         if tau not in self._propagators:
-            self._propagators[tau] = propagator(self.equation.operator(t), tau)
+            self._propagators[tau] = propagator(self.equation.operator(t), tau, self._share)
         return self._propagators[tau]
 
     def step(self, v: FloatArray, t: float, tau: float) -> FloatArray | None:
@@ -69,6 +80,8 @@ class Stepper:
         equation = self.equation
         p = equation.source(v)
         total = p + equation.forcing(t)
+        if equation.scheme.is_backward_euler:
+            return self.propagator(t, tau)(v + tau * total)
         known = self.propagator(t, tau)(v + tau / 2 * total) + tau / 2 * equation.forcing(t + tau)
         if equation.scheme.source == "implicit":
             gap = implicit_gap(equation.kappa - known, tau / 2, equation.theta)
