@@ -162,7 +162,7 @@ def _ignored(case: Case, expected: Record, computed: Record, tolerances: Toleran
         distance = abs((number(expected, value) or 0.0) - bound)
         if name in expected and name in computed and 0 < distance <= tolerances.of(value):
             ignored.add(name)
-    ignored |= {name for name in _MATRIX_FACTS if expected.get(name) == "none"}
+    ignored |= {name for name in _MATRIX_FACTS + _MATRIX_VALUES if expected.get(name) == "none"}
     if case.kind != "run" or expected.get("status") != computed.get("status"):
         return ignored
     if case.scheme.tau is None:

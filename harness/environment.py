@@ -5,7 +5,7 @@ import subprocess
 from importlib import metadata
 from pathlib import Path
 
-_PACKAGES = ("quench-vv", "numpy", "scipy", "mpmath", "gmpy2")
+_PACKAGES = ("quench-vv", "numpy", "scipy", "mpmath", "gmpy2", "python-flint")
 _ROOT = Path(__file__).parent.parent
 
 

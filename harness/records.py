@@ -13,7 +13,7 @@ from harness.results import Record
 from reference.certificates import certify_matrices
 from reference.fold import critical_length
 from reference.precision import DIGITS
-from reference.spectrum import ABSCISSA_DIGITS, abscissa_of
+from reference.spectrum import abscissa_of
 
 MATRIX_CHECKS = ("lemma-3.1", "lemma-3.2", "lemma-3.3", "stability")
 # A run's history is kept at no more than this many evenly spaced steps.
@@ -109,7 +109,7 @@ def reference_record(case: Case, digits: int = DIGITS) -> Record:
         certificate = certify_matrices(problem, scheme, digits)
         values |= {**certificate.facts, **certificate.values}
         if scheme.intervals <= _ABSCISSA_INTERVALS:
-            values["spectral_abscissa"] = as_text(abscissa_of(problem, scheme), ABSCISSA_DIGITS)
+            values["spectral_abscissa"] = abscissa_of(problem, scheme)
     return as_record(values, digits)
 
 

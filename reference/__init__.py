@@ -1,4 +1,4 @@
-"""The high-precision reference solver and the interval certificates. It imports only `cases`."""
+"""The high-precision reference solver and the rigorous certificates. It imports only `cases`."""
 
 from reference.driver import solve
 

@@ -1,83 +1,79 @@
-"""Real numbers that are exact while they are rational, and rigorous intervals after that.
+"""Real numbers that are exact while they are rational, and Arb balls after that.
 
 Exactness is what lets a certificate decide an inequality that holds with equality, such as a zero
-entry at σ = 2: an interval around zero decides nothing at any precision.
+entry at σ = 2: a ball around zero decides nothing at any precision. No operation raises an error.
+What has no value, or cannot be enclosed, becomes UNKNOWN, and so does everything computed from it.
 """
 
 import operator
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache, reduce
 from typing import Any
 
-from gmpy2 import iroot, mpq, mpz
-from mpmath.ctx_iv import MPIntervalContext
-from mpmath.libmp import to_rational
+from flint import arb, ctx, fmpq
 
 from cases.expression import FUNCTIONS, Arithmetic
 
-# A rational power is kept exact up to this many bits; past them an interval is cheaper.
+# A rational power is kept exact up to this many bits; past them a ball is cheaper.
 _EXACT_BITS = 20_000
+# Arb has one working precision for the whole process.
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    with _PRECISION_LOCK, ctx.workprec(bits):
+        yield
 
 
 class Real:
-    """An exact rational, or an `mpmath.iv` interval that contains the true value."""
+    """An exact rational, or a ball that contains the true value."""
 
-    __slots__ = ("iv", "value")
+    __slots__ = ("value",)
 
-    def __init__(self, value: Any, iv: Any) -> None:
-        self.value, self.iv = value, iv
+    def __init__(self, value: Any) -> None:
+        self.value = value
 
     @property
     def is_exact(self) -> bool:
-        return isinstance(self.value, mpq)
+        return type(self.value) is fmpq
 
     @property
-    def bounds(self) -> tuple[Any, Any]:
-        """The lower and the upper bound, as rationals."""
-        if self.is_exact:
-            return self.value, self.value
-        if any(not mantissa and exponent for _, mantissa, exponent, _ in self.value._mpi_):
-            raise ArithmeticError("the interval is unbounded")
-        low, high = (mpq(*to_rational(end)) for end in self.value._mpi_)
-        return low, high
+    def is_known(self) -> bool:
+        return self.is_exact or self.value.is_finite()
 
     @property
-    def middle(self) -> Any:
-        return sum(self.bounds) / 2
-
-    def interval(self) -> Any:
-        if self.is_exact:
-            return self.iv.mpf(int(self.value.numerator)) / int(self.value.denominator)
-        return self.value
+    def ball(self) -> arb:
+        return arb(self.value)
 
     def is_positive(self) -> bool | None:
-        """Decide self > 0; None if the interval straddles zero."""
-        low, high = self.bounds
-        return True if low > 0 else False if high <= 0 else None
+        return is_positive(self.value)
 
     def is_nonnegative(self) -> bool | None:
-        return negation((-self).is_positive())
+        return is_nonnegative(self.value)
 
     def _combine(self, other: Any, apply: Callable[[Any, Any], Any]) -> "Real":
-        other = other if isinstance(other, Real) else Real(mpq(other), self.iv)
-        if self.is_exact and other.is_exact:
-            return Real(apply(self.value, other.value), self.iv)
-        zeros = [side for side in (self, other) if side.is_exact and not side.value]
-        if zeros and (apply is operator.mul or (apply is operator.truediv and zeros[0] is self)):
-            return zeros[0]
-        return Real(apply(self.interval(), other.interval()), self.iv)
+        other = other if isinstance(other, Real) else Real(fmpq(other))
+        return Real(apply(self.value, other.value)) if self.is_known and other.is_known else UNKNOWN
 
     def __add__(self, other: Any) -> "Real":
         return self._combine(other, operator.add)
 
     def __sub__(self, other: Any) -> "Real":
-        return self._combine(other, operator.sub)
+        # One object is one number, so a − x is exactly zero at x = a even if a is irrational.
+        return ZERO if other is self and self.is_known else self._combine(other, operator.sub)
 
     def __mul__(self, other: Any) -> "Real":
-        return self._combine(other, operator.mul)
+        return self._combine(other, operator.mul)._exact_if_zero()
 
     def __truediv__(self, other: Any) -> "Real":
-        return self._combine(other, operator.truediv)
+        other = other if isinstance(other, Real) else Real(fmpq(other))
+        if not (other.value > 0 or other.value < 0):
+            return UNKNOWN
+        return ONE if other is self and self.is_known else self._combine(other, operator.truediv)._exact_if_zero()
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -85,79 +81,83 @@ class Real:
         return -self + other
 
     def __neg__(self) -> "Real":
-        return Real(-self.value, self.iv)
+        return Real(-self.value)
 
     def __abs__(self) -> "Real":
-        return Real(abs(self.value), self.iv)
+        return Real(abs(self.value))
 
     def __pow__(self, exponent: "Real") -> "Real":
-        if exponent.is_exact:
-            top, bottom = exponent.value.numerator, exponent.value.denominator
-            if not top or (self.is_exact and self.value == 1):
-                return Real(mpq(1), self.iv)
-            if self.is_exact and (root := _exact_root(self.value, bottom)) is not None:
-                size = root.numerator.bit_length() + root.denominator.bit_length()
-                if size * abs(top) <= _EXACT_BITS:
-                    return Real(root**top, self.iv)
-            if bottom == 1 and abs(top) < _EXACT_BITS:
-                return Real(self.interval() ** int(top), self.iv)
-        if self.bounds[0] < 0:
-            raise ArithmeticError("a fractional power of a number that may be negative")
-        return Real(self.interval() ** exponent.interval(), self.iv)
+        if not (self.is_known and exponent.is_known):
+            return UNKNOWN
+        if exponent.value == 0 or self.value == 1:
+            return ONE
+        if self.value == 0:
+            return ZERO if exponent.is_positive() else UNKNOWN
+        if exponent.is_exact and abs(top := int(exponent.value.p)) <= _EXACT_BITS:
+            root = _exact_root(self.value, int(exponent.value.q)) if self.is_exact else None
+            if root is not None and root.height_bits() * abs(top) <= _EXACT_BITS:
+                return Real(root**top)
+            if exponent.value.q == 1 and top > 0 and self.ball.contains(0):
+                # Arb's own power goes through the logarithm here, and gives up.
+                return Real(arb(0, self.ball.abs_upper() ** top))
+        return Real(self.ball**exponent.ball)
+
+    def _exact_if_zero(self) -> "Real":
+        return ZERO if self.value == 0 else self
 
 
-def _exact_root(value: Any, degree: Any) -> Any:
+ZERO, ONE, UNKNOWN = Real(fmpq(0)), Real(fmpq(1)), Real(arb.nan())
+
+
+def _exact_root(value: fmpq, degree: int) -> fmpq | None:
     if degree == 1:
         return value
     if value < 0 or degree > _EXACT_BITS:
         return None
-    (top, top_exact), (bottom, bottom_exact) = (
-        iroot(value.numerator, degree),
-        iroot(value.denominator, degree),
-    )
-    return mpq(top, bottom) if top_exact and bottom_exact else None
+    root = fmpq(value.p.root(degree), value.q.root(degree))
+    return root if root**degree == value else None
 
 
-class Enclosures:
-    """Makes Reals at one precision, in a private interval context."""
+@lru_cache(maxsize=4096)
+def exact(value: int | str | Fraction) -> Real:
+    return Real(fmpq(*Fraction(value).as_integer_ratio()))
 
-    def __init__(self, digits: int) -> None:
-        self.iv = MPIntervalContext()
-        self.iv.dps = digits
-        self.bits = self.iv.prec
-        functions = {name: self._function(name) for name in FUNCTIONS}
-        functions |= {"abs": abs, "sqrt": lambda x: x ** self.exact("0.5")}
-        self.arithmetic = Arithmetic(self.exact, Real(+self.iv.pi, self.iv), functions)
 
-    def exact(self, value: Any) -> Real:
-        return Real(mpq(Fraction(value) if isinstance(value, str) else value), self.iv)
+def _function(name: str) -> Callable[[Real], Real]:
+    # Arb would bound the sine of an unknown number, although that number may not exist.
+    return lambda x: Real(getattr(x.ball, name)()) if x.is_known else UNKNOWN
 
-    def between(self, low: Any, high: Any) -> Real:
-        if low == high:
-            return self.exact(low)
-        return Real(self.iv.mpf([self.exact(low).interval().a, self.exact(high).interval().b]), self.iv)
 
-    def around(self, middle: Any, radius: Any) -> Real:
-        """Return the interval of a fixed-point value and its error bound."""
-        one = mpz(1) << self.bits
-        return self.between(mpq(middle - radius, one), mpq(middle + radius, one))
+_FUNCTIONS = {name: _function(name) for name in FUNCTIONS} | {"abs": abs, "sqrt": lambda x: x ** exact("0.5")}
 
-    def largest(self, values: Any) -> Real:
-        lows, highs = zip(*(value.bounds for value in values), strict=True)
-        return self.between(max(lows), max(highs))
 
-    def smallest(self, values: Any) -> Real:
-        return -self.largest(-value for value in values)
+def arithmetic() -> Arithmetic:
+    """Return the arithmetic in which expressions are enclosed, at the working precision."""
+    return Arithmetic(exact, Real(arb.pi()), _FUNCTIONS)
 
-    def _function(self, name: str) -> Callable[[Real], Real]:
-        iv = self.iv
-        composed = {
-            "atan": lambda x: iv.atan2(x, iv.one),
-            "sinh": lambda x: (iv.exp(x) - iv.exp(-x)) / 2,
-            "cosh": lambda x: (iv.exp(x) + iv.exp(-x)) / 2,
-            "tanh": lambda x: 1 - 2 / (iv.exp(2 * x) + 1),
-        }
-        return lambda x: Real((composed.get(name) or getattr(iv, name))(x.interval()), iv)
+
+def largest(values: Iterable[Real]) -> Real:
+    values = list(values)
+    if not all(value.is_known for value in values):
+        return UNKNOWN
+    rational = max((value.value for value in values if value.is_exact), default=None)
+    balls = [value.value for value in values if not value.is_exact]
+    if rational is not None and all(ball <= rational for ball in balls):
+        return Real(rational)
+    return Real(reduce(arb.max, balls if rational is None else [*balls, arb(rational)]))
+
+
+def smallest(values: Iterable[Real]) -> Real:
+    return -largest(-value for value in values)
+
+
+def is_positive(value: Any) -> bool | None:
+    """Decide value > 0 for a rational or a ball; None if the ball holds both signs or is unknown."""
+    return True if value > 0 else False if value <= 0 else None
+
+
+def is_nonnegative(value: Any) -> bool | None:
+    return True if value >= 0 else False if value < 0 else None
 
 
 def negation(fact: bool | None) -> bool | None:

@@ -1,6 +1,7 @@
 """The critical length, as the fold of the steady problem S(a) v + p(v) + forcing = 0."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ class _Branch:
         mean = self.kappa / (2 * (1 + self.theta))
         arch = self.precision.vector(mean * mp.pi / 2 * mp.sinpi(mp.mpf(k) / L) for k in range(1, L))
         diffusion = sum(
-            self.precision.coefficient(name, [mp.mpf(1) / 2], 0, mp.one)[0] for name in ("d_plus", "d_minus")
+            self.precision.coefficient(name, [Fraction(1, 2)], 0, mp.one)[0] for name in ("d_plus", "d_minus")
         )
         if not diffusion:
             raise InputError("a critical length needs d_plus + d_minus > 0")

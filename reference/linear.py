@@ -70,9 +70,3 @@ class Packed:
         self._bias = mpz(1) << (self._width - 1)
         self._biases = gmpy2.pack([self._bias] * len(self._matrix), self._width)
         self._columns = [gmpy2.pack(list(column + self._bias), self._width) - self._biases for column in self._matrix.T]
-
-
-def product(first: Integers, second: Integers, bits: int) -> Integers:
-    """Return the matrix product, each entry rounded down once."""
-    packed = Packed(first)
-    return np.array([packed.exact_product(column) >> bits for column in second.T]).T

@@ -5,20 +5,26 @@ count units of 2^−bits, because GMP multiplies those ten times faster than mpm
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 from gmpy2 import mpz
 from mpmath import MPContext
 
 from cases import InputError, Problem, limits
 from cases.expression import FUNCTIONS, Arithmetic, Expression
+from reference.digits import midpoint, radius
+from reference.enclosures import Real, arithmetic, exact, working_precision
 
 DIGITS = 50
 # Beyond the digits asked for: for round-off over 10^7 steps and its growth near quenching.
 GUARD_DIGITS = 15
 _LARGEST_MAGNITUDE = 4096
+# An expression that cancels is enclosed again at twice the precision, at most this many times.
+_DOUBLINGS = 6
 
 Integers = Any
 
@@ -51,23 +57,57 @@ class Precision:
         self.parameters = {name: self.constant(getattr(problem, name)) for name in scales}
 
     def constant(self, text: str) -> Any:
-        return Expression(text).evaluate(self._arithmetic, {})
+        return self._values(Expression(text), [Fraction(0)], 0, None)[0]
 
-    def coefficient(self, name: str, points: list[Any], t: Any = 0, length: Any = None) -> list[Any]:
-        """Return d_plus, d_minus, c, psi or forcing at the points; `length` replaces the problem's own."""
+    def coefficient(self, name: str, shares: Sequence[Fraction], t: Any = 0, length: Any = None) -> list[Any]:
+        """Return d_plus, d_minus, c, psi or forcing at these shares of the length, the problem's own or `length`."""
         expression = self.problem.coefficient(name)
-        values = self.parameters | {"t": self.mp.mpf(t)} | ({} if length is None else {"length": length})
+        points = shares if "x" in expression.names else shares[:1]
+        values = self._values(expression, points, t, length)
+        span = float(self.parameters["length"] if length is None else length)
+        for share, value in zip(points, values, strict=True):
+            self.problem.require_valid(name, float(value), span * share, float(t))
+        return values * (len(shares) // len(points))
 
-        def at(x: Any) -> Any:
-            try:
-                value = expression.evaluate(self._arithmetic, values | {"x": x})
-                seen = float(value)
-            except (ArithmeticError, ValueError, TypeError):
-                seen = math.nan
-            self.problem.require_valid(name, seen, float(x), float(t))
-            return value
+    def _values(self, expression: Expression, shares: Sequence[Fraction], t: Any, length: Any) -> list[Any]:
+        """Round enclosures of the expression, so that no cancellation inside it can cost a digit."""
+        given = {"t": t} | ({} if length is None else {"length": length})
+        found: dict[Fraction, Any] = {}
+        for doubling in range(_DOUBLINGS + 1):
+            with working_precision((self.bits + 32) << doubling):
+                numbers = arithmetic()
+                names = {name: Real(fmpq(*map(int, self.mp.mpf(given[name]).as_integer_ratio()))) for name in given}
+                for name in (expression.names | {"length"} if "x" in expression.names else expression.names) - {"x"}:
+                    names[name] = names.get(name) or getattr(self.problem, name).evaluate(numbers, {})
+                for share in (share for share in shares if share not in found):
+                    place = {"x": names["length"] * exact(share)} if "x" in expression.names else {}
+                    if (value := self._rounded(expression.evaluate(numbers, names | place))) is not None:
+                        found[share] = value
+            if len(found) == len(shares):
+                break
+        return [found[share] if share in found else self._unenclosed(expression, share, given) for share in shares]
 
-        return [at(x) for x in points] if "x" in expression.names else [at(points[0])] * len(points)
+    def _rounded(self, value: Real) -> Any:
+        """Return an enclosure as one number, or None while it is too wide for that."""
+        if not value.is_known:
+            return None
+        if value.is_exact or value.value.rel_accuracy_bits() > self.mp.prec:
+            return midpoint(value, self.mp)
+        # Far below the last bit of a fixed-point number, it is zero.
+        return (
+            self.mp.zero if abs(midpoint(value, self.mp)) + radius(value) < self.mp.ldexp(1, -2 * self.bits) else None
+        )
+
+    def _unenclosed(self, expression: Expression, share: Fraction, given: Mapping[str, Any]) -> Any:
+        """Evaluate what Arb cannot enclose, such as √|sin x| at x = π, in mpmath alone. NaN if it has no value."""
+        values = {name: self.mp.mpf(value) for name, value in given.items()}
+        if expression.names:
+            values = self.parameters | values
+            values["x"] = values.get("length", 0) * share.numerator / share.denominator
+        try:
+            return self.mp.mpf(expression.evaluate(self._arithmetic, values))
+        except (ArithmeticError, ValueError, TypeError):
+            return self.mp.nan
 
     def fixed(self, number: Any) -> Any:
         return mpz(self.mp.mpf(number).to_fixed(self.bits))

@@ -3,10 +3,13 @@
 from typing import Any
 
 import numpy as np
+from flint import arb, arb_mat
 
 from cases import Problem, Scheme
-from reference.balls import Ball
-from reference.linear import identity, product, row_norm
+from reference import powers
+from reference.digits import decimal, midpoint
+from reference.enclosures import Real, working_precision
+from reference.linear import row_norm
 from reference.operator import Discretisation
 from reference.precision import DIGITS, Integers, Precision
 
@@ -15,56 +18,68 @@ _SQUARINGS = 90
 _DOUBLINGS = 4
 
 
-def has_growing_mode(S: Integers, bits: int) -> bool:
-    """Return whether S has an eigenvalue in the right half-plane."""
+def _balls(S: Integers, bits: int) -> arb_mat:
+    return arb_mat([list(map(int, row)) for row in S]) * arb(2) ** -bits
+
+
+def has_growing_mode(S: Integers, bits: int, euler_step: Any = None) -> bool:
+    """Return whether S has an eigenvalue in the right half-plane, which is what (2.8) amplifies.
+
+    Given a step of backward Euler, in fixed point, return whether that step amplifies a mode.
+    """
     size, diagonal = len(S), S.diagonal()
     if (np.abs(S).sum(axis=1) - np.abs(diagonal) + diagonal).max() <= row_norm(S) >> (bits // 2):
         return False
-    # (I − γS)⁻¹ (I + γS) maps the right half-plane outside the unit circle. γ‖S‖ = √n balances the
-    # squarings that the slowest and the fastest modes need.
     for doubling in range(_DOUBLINGS):
-        wide = bits << doubling
-        scaled = (S << wide) * int(size**0.5 + 1) // row_norm(S)
-        inverse = Ball(identity(size, wide) - scaled, 0, wide).inverse()
-        grows = True if inverse is None else inverse.amplification().powers_grow()
+        with working_precision(bits << doubling):
+            matrix, unit = _balls(S, bits), powers.unit(size)
+            if euler_step is not None:
+                step = powers.inverse(unit - matrix * (int(euler_step) * arb(2) ** -bits))
+            else:
+                # (I − γS)⁻¹ (I + γS) maps the right half-plane outside the unit circle. γ‖S‖ = √n balances the
+                # squarings that the slowest and the fastest modes need.
+                step = powers.inverse(unit - matrix * (arb(size).sqrt() / powers.norm(matrix)).mid())
+                step = None if step is None else 2 * step - unit
+            grows = None if step is None else powers.powers_grow(step)
         if grows is not None:
             return grows
-    return False
+    # A singular step has a mode of infinite growth.
+    return step is None
 
 
-def abscissa_of(problem: Problem, scheme: Scheme) -> Any:
-    """Return lim log ‖exp(tS)‖ / t for the S of the first step, to about ABSCISSA_DIGITS digits."""
-    precision = Precision(problem, DIGITS)
-    S = Discretisation(precision, scheme).matrix(precision.constant(scheme.tau) / 2)
-    if not row_norm(S):
-        return precision.mp.zero
+def abscissa_of(problem: Problem, scheme: Scheme) -> str | None:
+    """Return lim log ‖exp(tS)‖ / t for the S of the first step, or None if its digits do not settle.
+
+    It is not enclosed. The digits given are those that the last two squarings and two precisions share.
+    """
+    earlier = None
     for doubling in range(_DOUBLINGS):
-        bits = 160 << doubling
-        rate, lost = _growth_rate((S << bits) // (64 * row_norm(S)), bits, precision.mp)
+        precision = Precision(problem, DIGITS << doubling)
+        S = Discretisation(precision, scheme).matrix(precision.constant(scheme.tau) / 2)
+        if not row_norm(S):
+            return "0.0"
+        with working_precision(precision.bits):
+            found = _growth_rate(_balls(S, precision.bits))
+            if not all(each.is_finite() for each in found):
+                continue
+            rate, change, floor = (midpoint(Real(each), precision.mp) for each in found)
         # Far from normal, a square is much smaller than the square of the norm, and digits cancel.
-        if lost < bits // 4:
-            break
-    return rate * 64 * precision.number(row_norm(S))
+        if earlier is not None and abs(rate - earlier) <= max(change, floor, abs(rate) / 10 ** (ABSCISSA_DIGITS + 1)):
+            return decimal(rate, max(change, floor, abs(rate - earlier)), ABSCISSA_DIGITS)
+        earlier = rate
+    return None
 
 
-def _growth_rate(A: Integers, bits: int, mp: Any) -> tuple[Any, int]:
-    """Return the abscissa of A, where ‖A‖ = 1/64, and the most bits that one squaring lost."""
-    power = term = identity(len(A), bits)
-    for order in range(1, bits // 9):
-        term = product(term, A, bits) // order
-        power = power + term
-    # `power` is exp(2^k A) / exp(logarithm), scaled to norm 1.
-    logarithm, rate, lost = mp.zero, mp.inf, 0
-    for k in range(_SQUARINGS):
-        norm = row_norm(power)
-        if not norm:
-            return rate, bits
-        lost = max(lost, bits - norm.bit_length())
-        gain = mp.log(mp.mpf((norm, -bits)))
-        previous, rate = rate, (logarithm + gain) / 2 ** (k - 1) if k else mp.inf
-        if k > 1 and abs(rate - previous) < abs(rate) / 10 ** (ABSCISSA_DIGITS + 1) and abs(rate) * 2**k > 64:
-            break
-        logarithm = 2 * logarithm + gain
-        power = (power << bits) // norm
-        power = product(power, power, bits)
-    return rate, lost
+def _growth_rate(S: arb_mat) -> tuple[arb, arb, arb]:
+    """Return the rate at which ‖exp(tS)‖ grows from one doubling of t to the next, its last change, and its floor."""
+    size = powers.norm(S).mid()
+    time = 1 / (64 * size)
+    power = (S * time).exp().mid()
+    logarithm, rate = powers.norm(power).log(), arb(0)
+    for _ in range(_SQUARINGS):
+        power = (power * power).mid()
+        previous, before, logarithm = rate, logarithm, powers.norm(power).mid().log()
+        rate, time = (logarithm - before) / time, 2 * time
+        if abs(rate - previous) < abs(rate) / 10 ** (ABSCISSA_DIGITS + 2) and abs(rate) * time > 64:
+            return rate, abs(rate - previous), arb(0)
+    return rate, abs(rate - previous), 64 / time

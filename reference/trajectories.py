@@ -1,118 +1,159 @@
-"""Lemma 3.4, Theorem 3.2 and Corollary 3.1 on the first steps of a run, decided in interval arithmetic."""
+"""Lemma 3.4, Theorem 3.2, Corollary 3.1 and positivity on the first steps of a run, decided in balls."""
 
-from typing import Any
+from collections.abc import Sequence
 
-import numpy as np
+from flint import arb, arb_mat, ctx
 
 from cases import InputError, Problem, Scheme
 from reference.certificates import Attempt, Certificate, decide
-from reference.enclosed import EnclosedGrid, EnclosedStep
-from reference.enclosures import Real, every
+from reference.enclosed import EnclosedStep
+from reference.enclosures import ZERO, Real, every, is_positive, largest, smallest
+from reference.hypotheses import EnclosedGrid
 from reference.precision import DIGITS
 
 _NEWTON_ITERATIONS = 200
 
+Level = Sequence[arb]
 
-def certify_steps(problem: Problem, scheme: Scheme, steps: int, digits: int = DIGITS) -> Certificate:
-    """Decide the hypotheses and conclusions over `steps` fixed steps, or up to quenching if that is sooner."""
+
+class _Undecided(Exception):
+    """At this precision it cannot be told whether the next level exists."""
+
+
+def certify_steps(
+    problem: Problem, scheme: Scheme, steps: int, digits: int = DIGITS, until_false: Sequence[str] = ()
+) -> Certificate:
+    """Decide the hypotheses and conclusions over `steps` fixed steps, or up to quenching if that is sooner.
+
+    It also ends as soon as one of the facts named in `until_false` is false.
+    """
     if scheme.adaptive or problem.forcing != "0":
         raise InputError("steps are certified only with a fixed tau and no forcing")
-    return decide(problem, scheme, digits, lambda grid: _Trajectory(grid).follow(steps))
+    return decide(problem, scheme, digits, lambda grid: _Trajectory(grid).follow(steps, until_false))
+
+
+def _all_positive(values: Level) -> bool | None:
+    return every(*map(is_positive, values))
+
+
+def _times(matrix: arb_mat, vector: Level) -> Level:
+    return (matrix * arb_mat(len(vector), 1, list(vector))).entries()
 
 
 class _Trajectory:
     def __init__(self, grid: EnclosedGrid) -> None:
-        self.grid, self.numbers = grid, grid.numbers
-        self.kappa, self.theta = grid.parameters["kappa"], grid.parameters["theta"]
+        self.grid, self.tau = grid, grid.tau.ball
+        self.kappa, self.theta = (grid.parameters[name].ball for name in ("kappa", "theta"))
         self.step = EnclosedStep(grid, grid.tau / 2)
 
-    def follow(self, steps: int) -> Attempt:
-        grid, numbers = self.grid, self.numbers
-        v = grid.interior("psi", numbers.exact(0))
-        hypotheses = self.step.hypotheses_hold
-        starts_rising = numbers.smallest(self._rate(v)).is_positive()
-        first, increments, rates = None, [], []
-        for n in range(steps):
-            if n and grid.problem.matrix_varies:
-                self.step = EnclosedStep(grid, grid.tau * n + grid.tau / 2)
-                hypotheses = every(hypotheses, self.step.hypotheses_hold)
-            level = self._advance(v)
-            if level is None:
-                break
-            first = level if first is None else first
-            increments.append(numbers.smallest(level - v))
-            if not (self.kappa - numbers.largest(level)).is_positive():
-                break
-            rates.append(numbers.smallest(self._rate(level)))
-            v = level
-        values: dict[str, Real | int | None] = {
-            "steps": len(increments),
-            "min_first_level": None if first is None else numbers.smallest(first),
-            "max_first_level": None if first is None else numbers.largest(first),
-            "min_increment": numbers.smallest(increments) if increments else None,
-            "min_rate": numbers.smallest(rates) if rates else None,
-        }
-        bounded: bool | None = False
-        if first is not None:
-            bounded = every(numbers.smallest(first).is_positive(), (1 - numbers.largest(first)).is_positive())
+    def follow(self, steps: int, until_false: Sequence[str]) -> Attempt:
+        grid = self.grid
+        v: Level = [value.ball for value in grid.interior("psi", ZERO)]
+        stated = self.step.hypotheses.absolute
         facts = {
-            "first_step_hypotheses_hold": every(hypotheses, self._first_step_is_small()),
-            "monotone_hypotheses_hold": every(hypotheses, starts_rising),
-            "first_step_bounded": bounded,
-            "increasing": every(*(value.is_positive() for value in increments)),
-            "rate_positive": every(*(value.is_positive() for value in rates)),
+            "first_step_hypotheses_hold": every(stated, self._first_step_is_small()),
+            "monotone_hypotheses_hold": every(stated, _all_positive(self._rate(v))),
+            "first_level_exists": False,
+            "first_step_bounded": False,
+            "positive": True,
+            "increasing": True,
+            "rate_positive": True,
         }
-        return facts, values
+        least: dict[str, list[Real]] = {"positive": [], "increasing": [], "rate_positive": []}
+        first: Level = ()
+
+        def see(name: str, values: Level) -> None:
+            facts[name] = every(facts[name], _all_positive(values))
+            least[name].append(smallest(map(Real, values)))
+
+        try:
+            for n in range(steps):
+                if n and grid.problem.matrix_varies:
+                    self.step = EnclosedStep(grid, grid.tau * n + grid.tau / 2)
+                    stated = self.step.hypotheses.absolute
+                below_one = _all_positive([1 - value for value in v])
+                facts["monotone_hypotheses_hold"] = every(facts["monotone_hypotheses_hold"], stated, below_one)
+                if (level := self._advance(v)) is None:
+                    break
+                if not n:
+                    first, facts["first_level_exists"] = level, True
+                    facts["first_step_bounded"] = _all_positive([*level, *(1 - value for value in level)])
+                see("positive", level)
+                see("increasing", [new - old for new, old in zip(level, v, strict=True)])
+                if not self._is_below_kappa(level):
+                    break
+                see("rate_positive", self._rate(level))
+                if any(facts[name] is False for name in until_false):
+                    break
+                v = level
+        except _Undecided:
+            facts |= {name: every(facts[name], None) for name in least}
+            facts |= {} if first else dict.fromkeys(("first_level_exists", "first_step_bounded"))
+        lows = {name: smallest(values) if values else None for name, values in least.items()}
+        return facts, {
+            "steps": len(least["increasing"]),
+            "min_first_level": smallest(map(Real, first)) if first else None,
+            "max_first_level": largest(map(Real, first)) if first else None,
+            "min_value": lows["positive"],
+            "min_increment": lows["increasing"],
+            "min_rate": lows["rate_positive"],
+        }
 
     def _first_step_is_small(self) -> bool | None:
         """Decide v⁰ = 0 and τ p(τ p⁰) < 1."""
-        gap = self.kappa - self.grid.tau * self.kappa**-self.theta
-        if self.grid.problem.psi != "0" or not gap.is_positive():
-            return False
-        return (1 - self.grid.tau * gap**-self.theta).is_positive()
+        tau, kappa, theta = self.grid.tau, self.grid.parameters["kappa"], self.grid.parameters["theta"]
+        gap = kappa - tau * kappa**-theta
+        return every(self.grid.problem.psi == "0", gap.is_positive(), (1 - tau * gap**-theta).is_positive())
 
-    def _source(self, v: Any) -> Any:
-        return np.array([(self.kappa - value) ** -self.theta for value in v])
+    def _is_below_kappa(self, v: Level) -> bool:
+        if (below := _all_positive([self.kappa - value for value in v])) is None:
+            raise _Undecided
+        return below
 
-    def _rate(self, v: Any) -> Any:
-        return self.step.A.dot(v) * (2 * self.step.scale / self.grid.tau) + self._source(v)
+    def _source(self, v: Level) -> Level:
+        return [(self.kappa - value) ** -self.theta for value in v]
 
-    def _advance(self, v: Any) -> Any:
-        inverse, half = self.step.inverse, self.grid.tau / 2
-        if inverse is None:
-            raise ArithmeticError("P cannot be shown to be nonsingular")
-        amplification = inverse.amplification()
-        R = np.array([[self.numbers.around(e, amplification.radius) for e in row] for row in amplification.middle])
-        p = self._source(v)
-        r = R.dot(v + p * half)
-        if self.grid.scheme.source == "implicit":
-            gaps = [self._implicit_gap(self.kappa - value) for value in r]
-            return None if None in gaps else np.array([self.kappa - gap for gap in gaps])
-        if self.grid.scheme.source == "predictor":
-            euler = v + self._rate(v) * self.grid.tau
-            if not (self.kappa - self.numbers.largest(euler)).is_positive():
+    def _rate(self, v: Level) -> Level:
+        return [linear + p for linear, p in zip(_times(self.step.S, v), self._source(v), strict=True)]
+
+    def _advance(self, v: Level) -> Level | None:
+        if self.step.amplification is None:
+            raise _Undecided
+        scheme, p = self.grid.scheme, self._source(v)
+        share = self.tau if scheme.is_backward_euler else self.tau / 2
+        r = _times(self.step.amplification, [value + share * old for value, old in zip(v, p, strict=True)])
+        if scheme.is_backward_euler:
+            return r
+        if scheme.source == "implicit":
+            return self._roots([self.kappa - value for value in r])
+        if scheme.source == "predictor":
+            euler = [value + self.tau * rate for value, rate in zip(v, self._rate(v), strict=True)]
+            if not self._is_below_kappa(euler):
                 return None
             p = self._source(euler)
-        return r + p * half
+        return [value + share * new for value, new in zip(r, p, strict=True)]
 
-    def _implicit_gap(self, m: Real) -> Real | None:
-        """Enclose the larger root of g + (τ/2) g^−θ = m by a proven change of sign; None if there is no root."""
-        numbers, half, theta = self.numbers, self.grid.tau / 2, self.theta
-        turning = (theta * half) ** (numbers.exact(1) / (theta + 1))
-        if (m - turning - turning / theta).is_positive() is False:
-            return None
-        margin = numbers.exact(2) ** numbers.exact(24 - numbers.bits)
-        ends = []
-        for target, side in zip(m.bounds, (-1, 1), strict=True):
-            gap = numbers.exact(target)
-            for _ in range(_NEWTON_ITERATIONS):
-                push = half * gap**-theta
-                change = (gap + push - target) / (1 - theta * push / gap)
-                gap = numbers.exact(Real((gap - change).interval(), numbers.iv).middle)
-                if (margin / 16 - abs(change)).is_positive():
-                    break
-            gap += margin * side
-            if not ((gap + half * gap**-theta - target) * side).is_positive() or not (gap - turning).is_positive():
-                raise ArithmeticError("the implicit equation is too close to losing its root")
-            ends.append(gap.middle)
-        return numbers.between(*ends)
+    def _roots(self, targets: Level) -> Level | None:
+        """Return κ − g for the larger root of g + (τ/2) g^−θ = m at each node; None if a node has no root."""
+        turning = (self.theta * self.tau / 2) ** (1 / (self.theta + 1))
+        exist = _all_positive([m - turning - turning / self.theta for m in targets])
+        if exist is None:
+            raise _Undecided
+        return [self.kappa - self._gap(m, turning) for m in targets] if exist else None
+
+    def _gap(self, m: arb, turning: arb) -> arb:
+        """Enclose the root by a proven change of sign around Newton's answer."""
+        half, theta, unit = self.tau / 2, self.theta, abs(m.mid()) * arb(2) ** (16 - ctx.prec)
+        gap = m.mid()
+        for _ in range(_NEWTON_ITERATIONS):
+            push = half * gap**-theta
+            slope = 1 - theta * push / gap
+            change = (gap + push - m.mid()) / slope
+            gap = (gap - change).mid()
+            if not abs(change * slope) > unit / 16:
+                break
+        reach = ((m.rad() + unit) / slope * (1 + arb(2) ** -16)).abs_upper()
+        low, high = gap - reach, gap + reach
+        if not (low > turning and low + half * low**-theta < m and high + half * high**-theta > m):
+            raise _Undecided
+        return low.union(high)

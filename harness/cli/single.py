@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from cases import InputError, Problem, Scheme
+from cases import InputError
 from cases.model import from_settings
 from harness.cli import options
 from harness.cli.output import show
@@ -23,24 +23,6 @@ _SOLUTION_KEYS = (
     "v_t",
     "warnings",
 )
-
-
-def _decimals(value: Any, digits: int) -> Any:
-    """Turn the reference's numbers into decimal strings."""
-    import mpmath
-
-    if isinstance(value, dict):
-        return {name: _decimals(item, digits) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_decimals(item, digits) for item in value]
-    return mpmath.nstr(value, digits) if hasattr(value, "_mpf_") else value
-
-
-def _advice(problem: Problem, scheme: Scheme) -> list[str]:
-    from harness.solver.advice import warnings_for
-    from harness.solver.operator import assemble
-
-    return warnings_for(problem, scheme, assemble(problem, scheme))
 
 
 def _require_own_method(converged: bool, solver: str) -> None:
@@ -75,16 +57,15 @@ def solve(solver: str, digits: int, converged: bool, plot: Path | None, as_json:
         solution = replace(result.solution, warnings=result.warnings)
         more = {"uncertainty": result.uncertainty, "method": result.method}
     elif solver == "reference":
-        import reference
+        from harness.cli import precise
 
-        solution = reference.solve(problem, scheme, digits, observer=sketch.see_level if sketch else None)
-        unstable = [driver.UNSTABLE] * (solution.status == "unstable")
-        solution = replace(solution, warnings=unstable + _advice(problem, scheme))
+        solution, more = precise.solution(problem, scheme, digits, sketch.see_level if sketch else None)
+        more["warnings"] = driver.warnings_on(problem, scheme, solution.status, float(solution.time))
     else:
         solution = driver.solve(problem, scheme, sketch.see_block if sketch else None)
     if sketch:
         sketch.save(problem, solution)
-    show(_decimals({key: getattr(solution, key) for key in _SOLUTION_KEYS}, digits) | more, as_json)
+    show({key: getattr(solution, key) for key in _SOLUTION_KEYS} | more, as_json)
 
 
 @click.command("critical-length")
@@ -111,11 +92,11 @@ def critical_length(solver: str, digits: int, converged: bool, as_json: bool, **
             "warnings": result.warnings,
         }
     elif solver == "reference":
-        import reference.fold
+        from harness.cli import precise
 
-        length = reference.fold.critical_length(problem, scheme, digits)
+        length = precise.critical_length(problem, scheme, digits)
         warnings = [fold.LOST] if length is None else fold.warnings_at(problem, scheme, float(length))
-        document = {"critical_length": _decimals(length, digits), "warnings": warnings}
+        document = {"critical_length": length, "warnings": warnings}
     else:
         found = fold.critical_length(problem, scheme)
         document = {"critical_length": found.length, "warnings": found.warnings}
@@ -140,11 +121,10 @@ def lemmas(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
         show({**report.facts, "certified": False, **report.values}, as_json)
         return
     from reference.certificates import certify_matrices
-    from reference.spectrum import ABSCISSA_DIGITS, abscissa_of
+    from reference.spectrum import abscissa_of
 
     certificate = certify_matrices(problem, scheme, digits)
-    values = _decimals(dict(certificate.values), digits)
-    values["spectral_abscissa"] = _decimals(abscissa_of(problem, scheme), ABSCISSA_DIGITS)
+    values = {**certificate.values, "spectral_abscissa": abscissa_of(problem, scheme)}
     show(_facts(certificate, as_json) | values, as_json)
 
 
@@ -165,16 +145,11 @@ def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
     From L, 2L and 4L intervals: at --until, or without it as the mean over the last 20 common steps.
     """
     problem, scheme = from_settings(settings)
-    from harness.milne import fast_levels, milne_orders, reference_levels
+    from harness.cli import precise
+    from harness.milne import milne_orders
 
-    orders = milne_orders(problem, scheme, fast_levels if solver == "fast" else reference_levels(digits))
-    document = {
-        "status": orders.status,
-        "order_v": orders.order_v,
-        "order_vt": orders.order_vt,
-        "warnings": orders.warnings,
-    }
-    show(_decimals(document, digits), as_json)
+    orders = vars(milne_orders(problem, scheme)) if solver == "fast" else precise.orders(problem, scheme, digits)
+    show({key: orders[key] for key in ("status", "order_v", "order_vt", "warnings")}, as_json)
 
 
 @click.command()
@@ -200,9 +175,7 @@ def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any)
     holds, certificate = decide(claim, problem, scheme, steps, digits)
     outcome = {True: "the conclusion holds", False: "counterexample", None: "says nothing about the claim"}[holds]
     show(
-        {"claim": claim, "outcome": outcome}
-        | _facts(certificate, as_json)
-        | _decimals(dict(certificate.values), digits),
+        {"claim": claim, "outcome": outcome} | _facts(certificate, as_json) | dict(certificate.values),
         as_json,
     )
 

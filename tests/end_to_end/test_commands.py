@@ -1,4 +1,5 @@
 import sys
+from fractions import Fraction
 
 import pytest
 
@@ -128,3 +129,33 @@ def test_bad_input_exits_2_with_its_cause(folder, line, message):
     assert message in done.stderr
     assert done.stdout == ""
     assert folder.read("cases.toml") == CASES
+
+
+def test_diffusion_that_peaks_at_an_irrational_end_counts_in_the_step_bound(folder):
+    answer = folder.json(
+        "certify lemma-3.3-bound --length 6*pi --c 2 --intervals 4 --tau 5 --d-plus 0.5+10*exp(-10*sqrt(a-x))"
+    )
+    assert (answer["outcome"], answer["hypotheses_hold"]) == ("says nothing about the claim", False)
+    assert float(answer["step_bound"]) == pytest.approx(0.925, abs=5e-4)
+
+
+def test_a_coefficient_that_cancels_is_enclosed_and_the_lemma_holds(folder):
+    answer = folder.json("certify lemma-3.2 --length 2 --intervals 4 --tau 0.0001 --c 2^250*(exp(2^-120)-1-2^-120)-100")
+    assert (answer["outcome"], answer["certified"]) == ("the conclusion holds", True)
+    assert float(answer["step_bound"]) == pytest.approx(0.25 / (2 + 412), rel=1e-14)
+
+
+def test_every_digit_of_a_tiny_entry_is_right(folder):
+    answer = folder.json("lemmas --length 2 --intervals 14 --tau 1e-6 --solver reference")
+    # The corner of the inverse of a tridiagonal matrix is the product of its band over its determinant.
+    band, determinants = Fraction(49, 2 * 10**6), [0, 1]
+    for _ in range(13):
+        determinants.append((1 + 2 * band) * determinants[-1] - band**2 * determinants[-2])
+    assert answer["min_inverse_entry"].startswith("4.674297787198")
+    assert abs(Fraction(answer["min_inverse_entry"]) * determinants[-1] / band**12 - 1) < 1e-49
+
+
+def test_without_tau_the_reference_prints_the_digits_that_tol_vouches_for(folder):
+    answer = folder.json("solve --length 3 --intervals 4 --tol 1e-5 --solver reference")
+    truth = folder.json("solve --length 3 --intervals 4 --tol 1e-11")["quenching_time"]
+    assert answer["quenching_time"] == f"{truth:.5f}"

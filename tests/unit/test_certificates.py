@@ -2,7 +2,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from gmpy2 import mpq, mpz
 
 from cases import Problem, Scheme
 from cases.expression import Expression
@@ -10,7 +9,6 @@ from harness.solver.matrices import examine_matrices
 from harness.studies import readings, sharpness
 from harness.studies.certify import certify
 from harness.studies.search import search
-from reference.balls import Ball
 from reference.certificates import certify_matrices
 from reference.spectrum import abscissa_of
 from reference.surds import is_sigma_bound
@@ -99,17 +97,6 @@ def test_what_no_precision_decides_is_undecided():
 )
 def test_the_bound_on_sigma_is_recognised_exactly(text, is_it):
     assert is_sigma_bound(Expression(text)) is is_it
-
-
-def test_the_enclosure_of_an_inverse_contains_that_of_every_matrix_in_the_ball():
-    bits, radius = 40, 2**20
-    middle = np.array([[mpz(n) << bits for n in row] for row in ((3, -1), (2, 5))], dtype=object)
-    inverse = Ball(middle, radius, bits).inverse()
-    for shift in (mpq(radius, 2**bits), -mpq(radius, 2**bits)):
-        a, b, c, d = 3 + shift, -1, 2, 5 - shift
-        exact = np.array([[d, -b], [-c, a]]) / (a * d - b * c)
-        assert np.abs(exact * 2**bits - inverse.middle).sum(axis=1).max() <= inverse.radius < radius
-    assert Ball(middle, 4 << bits, bits).inverse() is None
 
 
 def test_the_references_abscissa_is_the_closed_form():

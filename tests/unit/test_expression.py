@@ -1,5 +1,6 @@
 import math
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 from hypothesis import given
@@ -7,7 +8,7 @@ from hypothesis import strategies as st
 
 from cases import InputError, Problem, Scheme
 from cases.expression import FUNCTIONS, Expression
-from reference.enclosures import Enclosures
+from reference.enclosures import arithmetic, exact, working_precision
 from reference.precision import Precision
 
 
@@ -46,13 +47,14 @@ def test_inputs_reach_the_reference_without_passing_through_a_float():
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_function_is_the_same_in_every_arithmetic(name):
     problem = Problem(length=1, c=f"{name}(x)")
-    precision, enclosures = Precision(problem, 30), Enclosures(30)
+    precision = Precision(problem, 30)
     expected = getattr(math, name, abs)(0.7)
     assert problem.evaluate("c", [0.7])[0] == pytest.approx(expected, rel=1e-14)
-    assert float(precision.coefficient("c", [precision.constant("0.7")])[0]) == pytest.approx(expected, rel=1e-14)
-    low, high = problem.c.evaluate(enclosures.arithmetic, {"x": enclosures.exact("0.7")}).bounds
-    assert high - low < 1e-25
-    assert float(low) == pytest.approx(expected, rel=1e-14)
+    assert float(precision.coefficient("c", [Fraction(7, 10)])[0]) == pytest.approx(expected, rel=1e-14)
+    with working_precision(100):
+        ball = problem.c.evaluate(arithmetic(), {"x": exact("0.7")}).ball
+    assert ball.rad() < 1e-25
+    assert float(ball) == pytest.approx(expected, rel=1e-14)
 
 
 @pytest.mark.parametrize(
