@@ -68,6 +68,7 @@ class Plan:
     cases: Sequence[Case]
     live_reference: bool = False
     outside: OutsideSolver | None = None
+    left_out: int = 0
 
     @property
     def judges_paper(self) -> bool:
@@ -129,11 +130,13 @@ class Plan:
             for quantity in _COUNTED
             if (rows := [each for each in printed if each.quantity.startswith(quantity)])
         }
+        unseen = f" Left out: {self.left_out} more, with keys that --supports does not name." * bool(self.left_out)
         verdicts = Counter(claim["verdict"] for claim in claims)
         return {
             "green": bool(checked and not failed),
-            "headline": f"{lead}: {len(self.cases)} case{'s' * (len(self.cases) != 1)}; {tally}.",
+            "headline": f"{lead}: {len(self.cases)} case{'s' * (len(self.cases) != 1)}; {tally}.{unseen}",
             "cases": len(self.cases),
+            "left_out": self.left_out,
             "catalogue": self.catalogue.file.name if self.catalogue.file else "the shipped catalogue",
             "solver": self.outside.name if self.outside else None,
             "own_scheme": bool(self.outside and self.outside.own_scheme),
@@ -152,6 +155,7 @@ class Plan:
         if self.outside:
             options += ["--solver" if self.outside.function else "--solver-command", self.outside.name]
             options += ["--own-scheme"] * self.outside.own_scheme
+            options += ["--supports", ",".join(self.outside.supports)] * bool(self.outside.supports)
         described = []
         for case in self.cases:
             outcome = outcomes[case.id]

@@ -12,7 +12,7 @@ from cases.case import Case
 from cases.collection import Catalogue
 from harness.checks import CHECKS, EQUATION_CHECKS, SCHEME_CHECKS, Check, checks_of
 from harness.checks.regression import against_table
-from harness.outside.solver import TIMEOUT, OutsideRuns, OutsideSolver
+from harness.outside.solver import TIMEOUT, OutsideRuns, OutsideSolver, supported_keys
 from harness.results import FAILING, KNOWN, NOT_APPLICABLE, Result
 from harness.runner import job_for, run_check
 from harness.selection import selected_cases
@@ -46,15 +46,18 @@ def catalogue_tests(
     solver_command: str | None = None,
     own_scheme: bool = False,
     timeout: float = TIMEOUT,
+    supports: str | Sequence[str] = (),
 ) -> Callable[..., None]:
     """Return a test function; assign it to a name that starts with `test_`.
 
     The arguments are those of `quench-vv run`, and paths are relative to the folder that pytest runs in.
     """
     catalogue, chosen = selected_cases(Path(cases) if cases else None, selectors)
-    outside = OutsideSolver(solver, solver_command, own_scheme, timeout) if solver or solver_command else None
-    if outside:
+    outside = None
+    if solver or solver_command:
+        outside = OutsideSolver(solver, solver_command, own_scheme, timeout, supported_keys(supports))
         outside.require_usable()
+        chosen = outside.takes(chosen)
     suite = Suite(catalogue, tuple(chosen), outside)
 
     # The tests of one case follow each other and share its solves.

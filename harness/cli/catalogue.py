@@ -38,6 +38,7 @@ _FAILURES_SHOWN = 20
 @click.option("--solver", "function", metavar="FILE.py:NAME", help="Verify this Python function (or MODULE:NAME).")
 @click.option("--solver-command", "program", metavar="CMD", help="Verify this program, which speaks JSON.")
 @click.option("--own-scheme", is_flag=True, help="Hold that solver to the equation only, not to the paper's scheme.")
+@click.option("--supports", multiple=True, metavar="KEY,...", help="Newer keys that the solver understands: stepping.")
 @click.option(
     "--timeout",
     type=click.FloatRange(0.001, 1e6),
@@ -55,19 +56,21 @@ def run(selectors: tuple[str, ...], file: Path | None, out: Path, as_json: bool,
     catalogue, cases = selected_cases(file, selectors)
     from harness import main_job
     from harness.files import require_folder
-    from harness.outside.solver import OutsideSolver
+    from harness.outside.solver import OutsideSolver, supported_keys
     from harness.parallel import Workers
     from harness.report import changes, writing
 
     outside = None
     if given["function"] is not None or given["program"] is not None:
-        outside = OutsideSolver(given["function"], given["program"], given["own_scheme"], given["timeout"])
+        supports = supported_keys(given["supports"])
+        outside = OutsideSolver(given["function"], given["program"], given["own_scheme"], given["timeout"], supports)
         outside.require_usable()
-    elif given["own_scheme"]:
-        raise InputError("--own-scheme needs --solver or --solver-command")
+    elif given["own_scheme"] or given["supports"]:
+        raise InputError(f"--{'own-scheme' if given['own_scheme'] else 'supports'} needs --solver or --solver-command")
+    taken = outside.takes(cases) if outside else cases
     earlier = changes.read_results(given["compare"]) if given["compare"] else None
     require_folder(out)
-    plan = main_job.Plan(catalogue, cases, given["live_reference"], outside)
+    plan = main_job.Plan(catalogue, taken, given["live_reference"], outside, len(cases) - len(taken))
     tasks = plan.tasks()
     finished = Workers(given["jobs"], given["scheduler"]).map(main_job.perform, tasks, main_job.lost)
     document = plan.document([outcome for _, outcome in with_progress(finished, len(tasks), "cases and studies")])

@@ -2,13 +2,14 @@
 
 import json
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from cases import Problem, Scheme, Solution
 from cases.errors import SolverError, quoted
-from cases.model import PROBLEM_KEYS, SCHEME_KEYS
+from cases.model import LATER_KEYS, PROBLEM_KEYS, SCHEME_KEYS
 from cases.solution import STATUSES
 
 
@@ -16,10 +17,14 @@ class Unsupported(Exception):
     """The solver under test declines this problem."""
 
 
-def request(problem: Problem, scheme: Scheme) -> bytes:
-    """Return the request: every key, numbers and expressions as strings, and c even where b was given."""
+def request(problem: Problem, scheme: Scheme, supports: Collection[str] = ()) -> bytes:
+    """Return the request: every key, numbers and expressions as strings, and c even where b was given.
+
+    A key that the first release lacks is sent only to a solver that supports it.
+    """
     problem_keys = {name: getattr(problem, name) for name in PROBLEM_KEYS} | {"c": problem.coefficient("c")}
-    scheme_keys = {name: getattr(scheme, name) for name in SCHEME_KEYS} | {"intervals": str(scheme.intervals)}
+    sent = [name for name in SCHEME_KEYS if name not in LATER_KEYS or name in supports]
+    scheme_keys = {name: getattr(scheme, name) for name in sent} | {"intervals": str(scheme.intervals)}
     return json.dumps({"problem": problem_keys, "scheme": scheme_keys}).encode() + b"\n"
 
 

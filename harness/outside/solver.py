@@ -5,11 +5,14 @@ import json
 import shlex
 import shutil
 import sys
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cases import InputError, Problem, Scheme, Solution
-from cases.errors import SolverError, quoted
+from cases.case import Case
+from cases.errors import SolverError, quoted, require_known
+from cases.model import LATER_KEYS, to_settings
 from harness.outside.process import Child
 from harness.outside.protocol import Unsupported, read_answer, request
 from harness.solvers import Solvers
@@ -23,21 +26,35 @@ _hosts: dict[str, Child] = {}
 
 @dataclass(frozen=True)
 class OutsideSolver:
-    """`function` is FILE.py:NAME or MODULE:NAME; `command` is a command line. Exactly one is given."""
+    """`function` is FILE.py:NAME or MODULE:NAME; `command` is a command line. Exactly one is given.
+
+    `supports` names the keys of later releases that it understands.
+    """
 
     function: str | None = None
     command: str | None = None
     own_scheme: bool = False
     timeout: float = TIMEOUT
+    supports: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
         return self.function or self.command or ""
 
+    def takes(self, cases: Sequence[Case]) -> list[Case]:
+        """Return the cases that use no key which the solver would ignore, and then be failed for."""
+        unknown = set(LATER_KEYS) - set(self.supports)
+        needs = {case: unknown & to_settings(case.problem, case.scheme).keys() for case in cases}
+        if not (taken := [case for case in cases if not needs[case]]):
+            keys = ",".join(sorted(set().union(*needs.values())))
+            raise InputError(f"every selected case uses {keys}; if the solver understands that, add --supports {keys}")
+        return taken
+
     def require_usable(self) -> None:
         """Refuse a solver that cannot even be started, before any case is run."""
         if (self.function is None) == (self.command is None):
             raise InputError("give either --solver or --solver-command")
+        require_known("key in --supports", self.supports, LATER_KEYS)
         if self.function is None:
             program = next(iter(self._arguments()), "")
             if not shutil.which(program):
@@ -55,13 +72,14 @@ class OutsideSolver:
 
     def solve(self, problem: Problem, scheme: Scheme) -> Solution:
         """Raise Unsupported if the solver declines, and SolverError with the cause if it misbehaves."""
+        asked = request(problem, scheme, self.supports)
         if self.function is None:
             child = Child(self._arguments())
-            output = child.exchange(request(problem, scheme), self.timeout, last=True)
+            output = child.exchange(asked, self.timeout, last=True)
             child.stop()
         else:
             child = self._host()
-            output = child.exchange(request(problem, scheme), self.timeout, last=False)
+            output = child.exchange(asked, self.timeout, last=False)
             _hosts[self.function] = child
         return read_answer(output, None if self.own_scheme else scheme.intervals + 1)
 
@@ -82,6 +100,12 @@ class OutsideSolver:
             child.stop()
             raise SolverError(f"cannot load it: {greeting['raised']}")
         return child
+
+
+def supported_keys(given: str | Iterable[str]) -> tuple[str, ...]:
+    """Return the keys in one text or several, each of which may list some with commas."""
+    text = given if isinstance(given, str) else ",".join(given)
+    return tuple(dict.fromkeys(text.replace(",", " ").lower().split()))
 
 
 @atexit.register

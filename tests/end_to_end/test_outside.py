@@ -35,6 +35,9 @@ def negative(problem, scheme):
     run.v[1] = -0.01
     return run
 
+def old(problem, scheme):
+    return harness.solve(problem, replace(scheme, stepping="crank-nicolson"))
+
 def declines(problem, scheme):
     raise NotImplementedError
 
@@ -143,6 +146,35 @@ def test_a_run_in_which_nothing_could_be_checked_is_not_green(mine):
 def test_an_own_scheme_that_solves_another_equation_fails(mine, name, check):
     rows = judged(mine.results(f"run table-4_b-0.2 --solver mine.py:{name} --own-scheme", status=1))
     assert {row["check"] for row in rows if row["status"] == "fail"} == {check}
+
+
+def test_a_solver_sees_backward_euler_only_if_it_supports_stepping(mine):
+    euler = CASES.replace("mine", "euler").replace("0.01", '0.01, stepping = "backward-euler"')
+    mine.write("cases.toml", CASES + euler)
+    line = "run --cases cases.toml --solver mine.py:"
+    unaware = mine.results(line + "old")
+    assert ([case["id"] for case in unaware["cases"]], unaware["summary"]["left_out"]) == (["mine"], 1)
+    assert "--supports stepping" in mine.run(line + "old euler", status=2).stderr
+    assert "did you mean" in mine.run(line + "old --supports steping", status=2).stderr
+    aware = mine.results(line + "right --supports stepping")
+    assert {row["status"] for row in judged(aware, "euler")} == {"pass"}
+    assert "--supports stepping" in aware["cases"][1]["command"]
+    rows = judged(mine.results(line + "old --supports stepping", status=1))
+    assert {row["case"] for row in rows if row["status"] == "fail"} == {"euler"}
+
+
+def test_pytest_hides_the_same_cases(mine):
+    mine.write(
+        "cases.toml", CASES + CASES.replace("mine", "euler").replace("0.01", '0.01, stepping = "backward-euler"')
+    )
+    mine.write(
+        "test_it.py",
+        "from harness.testing import catalogue_tests\n"
+        'test_old = catalogue_tests(cases="cases.toml", solver="mine.py:old")\n'
+        'test_new = catalogue_tests(cases="cases.toml", solver="mine.py:right", supports=["stepping"])',
+    )
+    collected = mine.pytest("test_it.py --collect-only").stdout
+    assert ("test_old[euler" in collected, "test_new[euler" in collected) == (False, True)
 
 
 def test_the_request_has_every_key_as_text():
