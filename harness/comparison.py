@@ -9,6 +9,7 @@ from cases.case import Case
 from harness.results import Record, number
 from harness.solver.operator import EPSILON, assemble
 from harness.solver.spectrum import condition
+from harness.solver.step import implicit_share
 
 # Roundings that one step can add to a value, with a margin; docs/checks.md derives the tolerances.
 _ROUNDINGS = 16
@@ -23,10 +24,11 @@ _DECIDED_BY = {
     "lemma_3_3": ("min_q_entry", 0),
     "contractive": ("amplification_norm", 1),
 }
+_SPECTRAL_VALUES = ("spectral_abscissa", "spectral_radius")
 _MATRIX_VALUES = (
     "step_bound",
     "half_step_norm",
-    "spectral_abscissa",
+    *_SPECTRAL_VALUES,
     *(name for name, _ in _DECIDED_BY.values()),
 )
 _MATRIX_FACTS = (
@@ -102,7 +104,9 @@ class Tolerances:
         self.kappa, self._theta = (case.problem.parameters[name] for name in ("kappa", "theta"))
         self._per_step = 0.0
         if case.kind == "run" and case.scheme.tau is not None:
-            stiffness = 1 + float(case.scheme.tau) / 2 * assemble(case.problem, case.scheme).norm
+            stiffness = (
+                1 + implicit_share(case.scheme) * float(case.scheme.tau) * assemble(case.problem, case.scheme).norm
+            )
             self._per_step = _ROUNDINGS * EPSILON * stiffness * self.kappa
 
     def level(self, steps: float, peak: float) -> float:
@@ -146,7 +150,7 @@ class Tolerances:
         return abs(self._value("peak_rate")) * self.kappa**self._theta
 
     def _matrix(self, name: str, size: float) -> float:
-        if name == "spectral_abscissa":
+        if name in _SPECTRAL_VALUES:
             # Eigenvalues that nearly coincide move by the square root of a perturbation.
             return math.sqrt(EPSILON) * max(1.0, size)
         noise = _ROUNDINGS * EPSILON * self.case.scheme.intervals
@@ -163,6 +167,8 @@ def _ignored(case: Case, expected: Record, computed: Record, tolerances: Toleran
         if name in expected and name in computed and 0 < distance <= tolerances.of(value):
             ignored.add(name)
     ignored |= {name for name in _MATRIX_FACTS + _MATRIX_VALUES if expected.get(name) == "none"}
+    # The reference certifies whether a mode grows, but gives no radius, and no abscissa on large grids.
+    ignored |= {name for name in _SPECTRAL_VALUES if name not in expected}
     if case.kind != "run" or expected.get("status") != computed.get("status"):
         return ignored
     if case.scheme.tau is None:

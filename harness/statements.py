@@ -61,5 +61,6 @@ def step_statements(facts: Facts, scheme: Scheme) -> dict[str, bool | None]:
 
 
 def _if_stated(conclusions: Facts, hypotheses: bool | None, scheme: Scheme) -> dict[str, bool | None]:
-    """The paper speaks of its own difference formula (2.5) only."""
-    return dict(conclusions) if hypotheses and scheme.convection == "forward" else dict.fromkeys(conclusions)
+    """The paper speaks only of scheme (2.8), with its own difference formula (2.5)."""
+    own = scheme.convection == "forward" and not scheme.is_backward_euler
+    return dict(conclusions) if hypotheses and own else dict.fromkeys(conclusions)

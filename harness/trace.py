@@ -85,7 +85,8 @@ class Trace:
         """Whether the corrected hypotheses on the matrices would prove that the run is monotone."""
         equation, scheme = self.equation, self.equation.scheme
         slope = equation.theta * (equation.kappa - self.peaks[0]) ** (-1 - equation.theta)
-        gentle = scheme.source == "lagged" or (scheme.source == "implicit" and float(scheme.tau) / 2 * slope < 1)
+        explicit = scheme.is_backward_euler or scheme.source == "lagged"
+        gentle = explicit or (scheme.source == "implicit" and float(scheme.tau) / 2 * slope < 1)
         return self.starts_rising and equation.problem.autonomous and gentle
 
     def _rates(self, times: FloatArray, levels: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases import Scheme, limits
+from cases import limits
 from cases.case import Case
 from harness.checks.theory import bearings, hypotheses_during, settle
 from harness.commands import command_line
@@ -53,7 +53,7 @@ def matrix_property(
     holds = bool(conclusion) if undecided else report.facts[name] == wanted
     evidence = bearings(matrix_statements(certified, case.scheme), *claims)
     refuted = [claim for claim, bearing in evidence.items() if bearing == AGAINST]
-    plain = Scheme(case.scheme.intervals, case.scheme.tau, convection=case.scheme.convection)
+    plain = replace(case.scheme, adaptive=False, tol=None, source="implicit", threshold=None, until=None)
     measured = Result(
         "",
         quantity,

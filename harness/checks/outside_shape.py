@@ -22,12 +22,13 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     rises = problem.psi == "0" and problem.autonomous
     stable = driver.solve(problem, replace(scheme, tau=None, adaptive=False, convection="upwind", tol=1e-3))
     tau = None if scheme.tau is None else float(scheme.tau)
+    predicts = scheme.source == "predictor" and not scheme.is_backward_euler
     if problem.forcing != "0":
         yield Result(NOT_APPLICABLE, "all", "with a forcing the solution need not be positive")
     elif tau and tau > stable.time / 20:
         yield Result(NOT_APPLICABLE, "all", "the step is too long for the run to have a shape")
-    elif not runs.solver.own_scheme and not (tau and hypotheses_during(case, ())[1] and scheme.source != "predictor"):
-        yield Result(NOT_APPLICABLE, "all", "scheme (2.8) is not proven positive or monotone for this case")
+    elif not runs.solver.own_scheme and not (tau and hypotheses_during(case, ())[1] and not predicts):
+        yield Result(NOT_APPLICABLE, "all", "the scheme is not proven positive or monotone for this case")
     else:
         # The equation is positive and monotone whatever c is, but only an upwind grid must be so too.
         scheme = replace(scheme, convection="upwind") if runs.solver.own_scheme else scheme

@@ -28,8 +28,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
             message = f"S has condition {condition:.0e}, beyond floats; only the reference finds the fold"
             yield Result(NOT_APPLICABLE, "critical_length", message, expected["critical_length"], source="reference")
             return
-    # The reference has no abscissa on large grids, and may hold matrices that the case no longer checks.
-    fast = {name: value for name, value in fast.items() if name in expected or name != "spectral_abscissa"}
+    # The reference may hold matrices that the case no longer checks.
     differences = [item for item in compare(case, expected, fast) if item.group != "matrices" or item.computed]
     for worst in worst_by_group(differences):
         result = as_result(worst, FAIL, "reference")

@@ -1,4 +1,4 @@
-"""Theorem 3.1: by the norm of P⁻¹Q, by the spectrum of S, and by perturbed runs."""
+"""Theorem 3.1: by the norm of P⁻¹Q, by the spectrum, and by perturbed runs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -30,7 +30,9 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     yield matrix_property(
         case, solvers, "contractive", "amplification_norm", "≤ 1", ("theorem-3.1-bound", "corrected-lemmas")
     )
-    yield matrix_property(case, solvers, "growing_mode", "spectral_abscissa", "≤ 0", ("theorem-3.1",))
+    # Backward Euler damps some modes that grow in S, so its own eigenvalues are what counts.
+    measure = ("spectral_radius", "≤ 1") if case.scheme.is_backward_euler else ("spectral_abscissa", "≤ 0")
+    yield matrix_property(case, solvers, "growing_mode", *measure, ("theorem-3.1",))
     solution, trace, _ = solvers.run
     if solution.status != "unstable" and trace is not None:
         _, corrected = hypotheses_during(case, trace.times)
@@ -66,7 +68,7 @@ def _frozen(stepper: Stepper, steps: int, corrected: bool, solvers: Solvers) -> 
 
 
 def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
-    """Where ‖P⁻¹Q‖ ≤ 1, a step multiplies a perturbation by at most (1 + τp'/2)/(1 − τp'/2)."""
+    """Where ‖P⁻¹Q‖ ≤ 1, a step multiplies a perturbation by at most (1 + τp'/2)/(1 − τp'/2), or 1 + τp'."""
     equation, tau = stepper.equation, float(stepper.equation.scheme.tau)
     delta = _PERTURBATION * equation.kappa
     v, perturbed = equation.initial, equation.initial - delta
@@ -80,9 +82,10 @@ def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
         peaks.append(max(v.max(), perturbed.max()))
     highest = np.maximum(peaks[1:], peaks[:-1])
     slopes = tau / 2 * equation.theta * np.maximum(equation.kappa - highest, delta) ** (-1 - equation.theta)
-    if not (corrected and growth and slopes.max() < 1) or equation.scheme.source == "predictor":
+    euler = equation.scheme.is_backward_euler
+    if not (corrected and growth and (euler or (slopes.max() < 1 and equation.scheme.source != "predictor"))):
         return _unbounded("live_growth", float(max(growth, default=1.0)))
-    bounds = np.cumprod((1 + slopes) / (1 - slopes))
+    bounds = np.cumprod(1 + 2 * slopes if euler else (1 + slopes) / (1 - slopes))
     return _bounded("live_growth", np.array(growth), bounds, "source live; bounded by the slope of p along the run")
 
 

@@ -63,7 +63,9 @@ def hypotheses_during(case: Case, times: Sequence[float]) -> tuple[list[str], bo
     for t in middles:
         operator = equation.operator(t)
         unmet = unmet or unmet_hypotheses(case.problem, case.scheme, operator, t)
-        corrected = corrected and meets_corrected_hypotheses(operator, tau)
+        corrected = corrected and meets_corrected_hypotheses(operator, case.scheme)
+    if case.scheme.is_backward_euler:
+        return ["the paper states none for backward Euler"], corrected
     if case.scheme.convection != "forward":
         unmet.append(f"convection is {case.scheme.convection}, not the paper's")
     return unmet, corrected

@@ -22,7 +22,8 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         yield Result(NOT_APPLICABLE, "time_order", "a run ends before until")
         return
     errors = [np.abs(run.v - limit.v) for run in runs]
-    sizes, order = [float(each.tau) for each in schemes], 1 if scheme.source == "lagged" else 2
+    sizes = [float(each.tau) for each in schemes]
+    order = 1 if scheme.is_backward_euler or scheme.source == "lagged" else 2
     where = f"x = {limit.x[errors[-1].argmax()]:.4g}"
     largest = [float(error.max()) for error in errors]
     yield observed_order("time_order", sizes, largest, order, source="time-converged solution", where=where)

@@ -9,7 +9,8 @@ from cases.errors import SolverError
 from cases.model import require_grid_within
 from harness.solver.advice import sigma_in_range, step_bound
 from harness.solver.operator import EPSILON, FloatArray, Operator, assemble
-from harness.solver.spectrum import spectral_abscissa
+from harness.solver.spectrum import eigenvalues_of, growth
+from harness.solver.step import implicit_share
 
 
 @dataclass(frozen=True)
@@ -31,30 +32,32 @@ def unmet_hypotheses(problem: Problem, scheme: Scheme, operator: Operator, t: fl
     return unmet
 
 
-def meets_corrected_hypotheses(operator: Operator, tau: float) -> bool:
-    """Return whether S has off-diagonal entries ≥ 0 and row sums ≤ 0, and (τ/2) |s_kk| ≤ 1."""
+def meets_corrected_hypotheses(operator: Operator, scheme: Scheme) -> bool:
+    """Return whether S has off-diagonal entries ≥ 0 and row sums ≤ 0, and Q has no negative diagonal entry."""
+    explicit = (1 - implicit_share(scheme)) * float(scheme.tau)
     return bool(
         not len(operator.rows_with_negative_neighbour)
         and (operator.diagonal + operator.off_diagonal_sums).max() <= 64 * EPSILON * operator.norm
-        and -tau / 2 * operator.diagonal.min() <= 1 + 8 * EPSILON
+        and -explicit * operator.diagonal.min() <= 1 + 8 * EPSILON
     )
 
 
 def examine_matrices(problem: Problem, scheme: Scheme) -> MatrixReport:
-    """Examine P = I − (τ/2) S and Q = I + (τ/2) S of the first step."""
+    """Examine P and Q of the first step: I ∓ (τ/2) S for scheme (2.8), and I − τS and I for backward Euler."""
     if problem.length is None or scheme.tau is None:
         raise InputError("length and tau must both be set: the matrices P and Q depend on them")
     require_grid_within(scheme, limits.DENSE_INTERVALS, "the lemmas")
     tau = float(scheme.tau)
     operator = assemble(problem, scheme, tau / 2)
-    unit, half_step = np.eye(operator.size), tau / 2 * operator.dense()
-    P, Q = unit - half_step, unit + half_step
+    unit, whole_step, share = np.eye(operator.size), tau * operator.dense(), implicit_share(scheme)
+    P, Q = unit - share * whole_step, unit + (1 - share) * whole_step
     try:
         inverse = np.linalg.inv(P)
     except np.linalg.LinAlgError:
-        raise SolverError("P = I − (τ/2) S is singular, so the step does not exist") from None
+        raise SolverError("the matrix P of the step is singular, so the step does not exist") from None
     margins = 2 * np.abs(P.diagonal()) - np.abs(P).sum(axis=1)
     amplification = np.abs(inverse @ Q).sum(axis=1)
+    eigenvalues, damping = eigenvalues_of(operator), tau * scheme.is_backward_euler
     values = {
         "step_bound": step_bound(problem, scheme, tau / 2),
         "dominance_margin": float(margins.min()),
@@ -62,19 +65,21 @@ def examine_matrices(problem: Problem, scheme: Scheme) -> MatrixReport:
         "min_q_entry": float(Q.min()),
         "half_step_norm": tau / 2 * operator.norm,
         "amplification_norm": float(amplification.max()),
-        "spectral_abscissa": spectral_abscissa(operator),
+        "spectral_abscissa": growth(eigenvalues),
     }
+    if damping:
+        values["spectral_radius"] = float(1 / np.abs(1 - tau * eigenvalues).min())
     noise = 64 * EPSILON * (1 + values["half_step_norm"])
     nonsingular = values["half_step_norm"] < 1 - noise or np.linalg.matrix_rank(Q) == operator.size
     facts = {
         "hypotheses_hold": not unmet_hypotheses(problem, scheme, operator, tau / 2),
-        "corrected_hypotheses_hold": meets_corrected_hypotheses(operator, tau),
+        "corrected_hypotheses_hold": meets_corrected_hypotheses(operator, scheme),
         "lemma_3_1": values["dominance_margin"] > noise,
         "lemma_3_2": values["min_inverse_entry"] >= -noise,
         "lemma_3_3": bool(values["min_q_entry"] >= -noise and nonsingular),
         "negative_off_diagonal": len(operator.rows_with_negative_neighbour) > 0,
         "contractive": values["amplification_norm"] <= 1 + noise,
-        "growing_mode": values["spectral_abscissa"] > 64 * EPSILON * operator.norm,
+        "growing_mode": growth(eigenvalues, damping) > 64 * EPSILON * operator.norm,
     }
     places = {
         "dominance_margin": f"row {margins.argmin() + 1}",

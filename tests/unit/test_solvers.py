@@ -173,7 +173,7 @@ def test_a_coefficient_that_fails_at_a_node_or_later_is_refused_with_its_place()
         harness.solve(Problem(length=2, d_plus="0.1 - t"), Scheme(10, "0.01"))
 
 
-@settings(max_examples=40)
+@settings(max_examples=60)
 @given(
     st.builds(
         Problem,
@@ -195,6 +195,7 @@ def test_a_coefficient_that_fails_at_a_node_or_later_is_refused_with_its_place()
         source=st.sampled_from(["implicit", "predictor", "lagged"]),
         convection=st.sampled_from(["forward", "upwind", "central"]),
         until=st.sampled_from([0.031, 0.3]),
+        stepping=st.sampled_from(["crank-nicolson", "backward-euler"]),
     ),
 )
 def test_the_solvers_agree_on_random_problems(problem, scheme):
