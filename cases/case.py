@@ -28,7 +28,10 @@ class KnownDiscrepancy:
 
 @dataclass(frozen=True)
 class Expectation:
-    """A value from outside the harness. Without a tolerance it is shown and not judged."""
+    """A value from outside the harness. Without a tolerance it is shown and not judged.
+
+    `measured` names the value of a run's record that it is compared with, if that is not `quantity`.
+    """
 
     quantity: str
     value: str
@@ -36,6 +39,7 @@ class Expectation:
     rtol: float | None = None
     atol: float | None = None
     known: KnownDiscrepancy | None = None
+    measured: str | None = None
 
     @property
     def tolerance(self) -> float | None:

@@ -12,6 +12,8 @@ from cases.expression import Expression
 
 FOLDER = Path(__file__).parent / "tables" / "published"
 
+AS_RUN = "as-run"
+
 # Where each size comes from is in docs/checks.md. A quantity without a tolerance is shown, not judged.
 _RELATIVE = {"quenching_time": 3e-3}
 _ABSOLUTE = {
@@ -20,6 +22,9 @@ _ABSOLUTE = {
     "milne_order_v": 0.05,
     "milne_order_vt": 0.05,
 }
+# The runs as they were made are held to the last printed digit, and their peaks are judged.
+_RELATIVE_AS_RUN = {"peak_rate": 5e-3}
+_ABSOLUTE_AS_RUN = {"quenching_time": 5e-5, "quenching_location": 5e-3, "peak_value": 2.6e-4}
 
 
 @dataclass(frozen=True)
@@ -67,17 +72,31 @@ def _discrepancies() -> dict[tuple[str, str], KnownDiscrepancy]:
 
 def with_printed_values(case: Case) -> Case:
     """Return the case, expecting the paper's own values for its tags and parameters."""
-    point = point_of(case)
+    point, as_run = point_of(case), AS_RUN in case.tags
+    relative, absolute = (_RELATIVE_AS_RUN, _ABSOLUTE_AS_RUN) if as_run else (_RELATIVE, _ABSOLUTE)
+    sources = {tag.removeprefix("euler-") for tag in case.tags}
     expect = tuple(
         Expectation(
             row.quantity,
             row.value,
             row.source,
-            _RELATIVE.get(row.quantity),
-            _ABSOLUTE.get(row.quantity),
+            relative.get(row.quantity),
+            absolute.get(row.quantity),
             _discrepancies().get((case.id, row.quantity)),
+            f"{row.quantity}_below" if as_run and row.quantity.startswith("peak") else None,
         )
         for row in printed_values()
-        if row.source in case.tags and row.author == "paper" and row.point == point
+        if row.source in sources and row.author == "paper" and row.point == point
+        if not as_run or (row.quantity == "peak_value") == ("peak-v" in case.tags)
     )
     return replace(case, expect=case.expect + expect)
+
+
+def tolerance_in_words(quantity: str) -> str:
+    """Say how closely a printed value is held. For a time this is the wider tolerance, that of scheme (2.8)."""
+    if quantity == "quenching_location":
+        return "to the node"
+    if share := (_RELATIVE_AS_RUN | _RELATIVE).get(quantity):
+        return f"within {100 * share:g} %"
+    sizes = _ABSOLUTE_AS_RUN | _ABSOLUTE
+    return f"within {sizes.get(quantity) or sizes[quantity + '_v']:g}"

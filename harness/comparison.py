@@ -134,7 +134,8 @@ class Tolerances:
             step = self._value("probe_step") if family == "probe_v" else int(index)
             return self.level(step, self._value(f"history_peak[{step:.0f}]"))
         # The last steps amplify an error by v_t once more, through the slope of the source.
-        last = self.level(self._value("steps"), 0) * max(1.0, self._rate()) ** 2
+        family, below, _ = family.partition("_below")
+        last = self.level(self._value("steps"), 0) * max(1.0, self._rate(f"peak_rate{below}")) ** 2
         if family == "peak_rate":
             return 2 * last / float(scheme.tau) * (64 if scheme.adaptive else 1)
         return last if family in ("v", "peak_value") else _ROUNDINGS * EPSILON * size
@@ -146,8 +147,8 @@ class Tolerances:
         value = number(self._expected, name)
         return value if value is not None and math.isfinite(value) else 0.0
 
-    def _rate(self) -> float:
-        return abs(self._value("peak_rate")) * self.kappa**self._theta
+    def _rate(self, name: str = "peak_rate") -> float:
+        return abs(self._value(name)) * self.kappa**self._theta
 
     def _matrix(self, name: str, size: float) -> float:
         if name in _SPECTRAL_VALUES:
@@ -175,6 +176,7 @@ def _ignored(case: Case, expected: Record, computed: Record, tolerances: Toleran
         ignored |= {"peak_rate"} | ({"v", "peak_value"} if expected.get("status") == "quenched" else set())
     elif _tie_at_threshold(case, expected, computed, tolerances):
         ignored |= {"steps", "time", "quenching_time", "v", "peak_value", "peak_rate"}
+        ignored |= {"peak_value_below", "peak_rate_below"}
     location, peak = number(computed, "quenching_location"), number(expected, "peak_value")
     if location is not None and peak is not None and math.isfinite(location):
         # On a plateau round-off decides which node is highest.

@@ -1,5 +1,6 @@
 """What each solver measures on a case, as a record of named values that can be stored and compared."""
 
+from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -47,9 +48,11 @@ class Checkpoints:
     def __init__(self) -> None:
         self.levels: dict[int, tuple[Any, Any]] = {}
         self._stride, self._step = 1, -1
+        self._last: deque[tuple[Any, Callable[[slice], Any]]] = deque(maxlen=3)
 
     def see(self, time: Any, values: Callable[[slice], Any]) -> None:
         self._step += 1
+        self._last.append((time, values))
         if self._step and self._step % self._stride == 0:
             self.levels[self._step] = (time, list(values(slice(None))))
             if len(self.levels) > _CHECKPOINTS:
@@ -72,8 +75,18 @@ class Checkpoints:
             values |= {"probe_step": probe} | _by_node("probe_v", self.levels[probe][1])
         return values
 
+    def peaks_below(self, kappa: float) -> dict[str, Any]:
+        """Return the peaks of v and v_t at the last level below κ, if a step led to it."""
+        levels = [(time, list(values(slice(None)))) for time, values in self._last]
+        levels = [(time, v) for time, v in levels if max(v) < kappa]
+        if len(levels) < 2:
+            return {}
+        (before, old), (time, new) = levels[-2:]
+        rise = max(after - earlier for after, earlier in zip(new, old, strict=True))
+        return {"peak_value_below": max(new), "peak_rate_below": rise / (time - before)}
 
-def run_values(solution: Solution, checkpoints: Checkpoints | None) -> dict[str, Any]:
+
+def run_values(case: Case, solution: Solution, checkpoints: Checkpoints | None) -> dict[str, Any]:
     """Return the values of a run; `checkpoints` is None for one that is converged in time."""
     if solution.status == "unstable":
         return {"status": "unstable"}
@@ -87,6 +100,8 @@ def run_values(solution: Solution, checkpoints: Checkpoints | None) -> dict[str,
     }
     if checkpoints is not None:
         values |= {"steps": solution.steps, "time": solution.time} | checkpoints.values(solution.steps or 0)
+        if case.scheme.is_backward_euler and solution.status == "quenched":
+            values |= checkpoints.peaks_below(case.problem.parameters["kappa"])
     return values
 
 
@@ -104,7 +119,7 @@ def reference_record(case: Case, digits: int = DIGITS) -> Record:
     else:
         checkpoints = None if scheme.tau is None else Checkpoints()
         solution = reference.solve(problem, scheme, digits, observer=checkpoints.see if checkpoints else None)
-        values = run_values(solution, checkpoints)
+        values = run_values(case, solution, checkpoints)
     if has_matrices(case):
         certificate = certify_matrices(problem, scheme, digits)
         values |= {**certificate.facts, **certificate.values}

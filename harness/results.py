@@ -2,21 +2,40 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
 RESULTS_FORMAT = 1
 
 PASS, FAIL, DIFF, ERROR = "pass", "fail", "diff", "error"
-KNOWN, NOT_APPLICABLE = "known-discrepancy", "not-applicable"
-STATUSES = (PASS, FAIL, DIFF, ERROR, KNOWN, NOT_APPLICABLE)
+KNOWN, INCONCLUSIVE, NOT_APPLICABLE = "known-discrepancy", "inconclusive", "not-applicable"
+STATUSES = (PASS, FAIL, DIFF, ERROR, KNOWN, INCONCLUSIVE, NOT_APPLICABLE)
 FAILING = (FAIL, DIFF, ERROR)
 
 # How a result bears on a claim of the paper.
 FOR, AGAINST, UNMATCHED = "for", "against", "unmatched"
+# A result that can tell neither way.
+OPEN = "open"
+# After the id of a trend: the same statement, made about the equation's own values.
+OF_EQUATION = "/equation"
+
+# How closely a time matches a printed one.
+EXACT, ONE_STEP, FURTHER = MATCHES = ("to-the-digit", "one-step-off", "further-off")
 
 # What a solver measured on a case, as text: a float's repr, or a decimal at the reference's precision.
 Record = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Witness:
+    """The readings of c_max under which a counterexample meets the step bound, and whether a short step cures it."""
+
+    readings: tuple[str, ...]
+    needs_large_tau: bool | None
+
+    @property
+    def meets_both(self) -> bool:
+        return len(self.readings) == 2
 
 
 @dataclass(frozen=True)
@@ -25,6 +44,7 @@ class Result:
 
     `margin` is the distance to failing, positive inside; `where` is the place of the worst value.
     `claims` maps the id of a claim to this result's bearing on it, and `data` feeds a figure.
+    `match` grades a time that is held to its last digit, and `witness` describes a counterexample.
     """
 
     status: str
@@ -41,6 +61,8 @@ class Result:
     data: Any = None
     case: str = ""
     check: str = ""
+    match: str = ""
+    witness: Witness | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +102,8 @@ def fact(record: Record, name: str) -> bool | None:
 
 def strict(value: Any) -> Any:
     """Return `value` as strict JSON: plain containers, and null for NaN and infinity."""
+    if is_dataclass(value):
+        return strict(vars(value))
     if isinstance(value, Mapping):
         return {str(key): strict(item) for key, item in value.items()}
     if hasattr(value, "tolist"):

@@ -69,7 +69,7 @@ class Solvers:
         elif self.case.kind == "milne":
             values = milne_values(self.orders)
         else:
-            values = run_values(self.run[0], self.run[2])
+            values = run_values(self.case, self.run[0], self.run[2])
         if has_matrices(self.case):
             values |= {**self.matrices.facts, **self.matrices.values}
         return as_record(values)
