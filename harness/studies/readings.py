@@ -6,13 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from cases import Scheme
 from cases.case import Case
 from cases.collection import open_catalogue
+from cases.model import BACKWARD_EULER
 from harness.milne import LAST_STEPS, fast_levels
 from harness.results import FAIL, KNOWN, UNMATCHED, Outcome, Result
 
 _COARSEST = (25, 50, 100)
-_SOURCES = ("lagged", "implicit")
+# Each way of running, as changes to the catalogue's scheme, and where its runs may be taken to end.
+_THRESHOLD, _BELOW = "the level that stops the run", "the last level below 1"
+_RUNS: tuple[tuple[dict[str, Any], tuple[str, ...]], ...] = (
+    ({"source": "lagged"}, (_THRESHOLD,)),
+    ({"source": "implicit"}, (_THRESHOLD,)),
+    ({"stepping": BACKWARD_EULER, "threshold": 1}, (_THRESHOLD, _BELOW)),
+)
+_KEYS = ("coarsest", "stepping", "source", "last_level", "levels", "norm")
 _LEVELS = ("common times", "each grid's own last steps")
 _NORMS = ("coarse nodes", "each pair's nodes")
 
@@ -21,11 +30,12 @@ def outcome() -> Outcome:
     cases = [case for case in open_catalogue().cases if "table-10" in case.tags]
     distances: dict[tuple[Any, ...], list[float | None]] = {}
     orders: dict[tuple[Any, ...], dict[str, Any]] = {}
-    for case, source in product(cases, _SOURCES):
-        runs = {L: _levels(case, L, source) for L in sorted({L * k for L in _COARSEST for k in (1, 2, 4)})}
-        for L, levels, norm in product(_COARSEST, _LEVELS, _NORMS):
-            found = _orders([runs[L * k] for k in (1, 2, 4)], levels, norm)
-            reading = (L, source, levels, norm)
+    for case, (changes, endings) in product(cases, _RUNS):
+        scheme = replace(case.scheme, **changes)
+        runs = {L: _levels(case, replace(scheme, intervals=L)) for L in {L * k for L in _COARSEST for k in (1, 2, 4)}}
+        for L, ending, levels, norm in product(_COARSEST, endings, _LEVELS, _NORMS):
+            found = _orders([_ended(runs[L * k], ending) for k in (1, 2, 4)], levels, norm)
+            reading = (L, scheme.stepping, changes.get("source", "none"), ending, levels, norm)
             orders.setdefault(reading, {})[case.problem.b] = found
             for expectation, order in zip(case.expect, found or (None, None), strict=True):
                 distances.setdefault(reading, []).append(
@@ -34,7 +44,7 @@ def outcome() -> Outcome:
     tolerance = cases[0].expect[0].tolerance or 0.0
     rows: list[dict[str, Any]] = [
         {
-            **dict(zip(("coarsest", "source", "levels", "norm"), reading, strict=True)),
+            **dict(zip(_KEYS, reading, strict=True)),
             "computed": sum(each is not None for each in found),
             "matched": sum(each is not None and each <= tolerance for each in found),
             "median_distance": float(np.median([each for each in found if each is not None])),
@@ -43,7 +53,7 @@ def outcome() -> Outcome:
         for reading, found in distances.items()
     ]
     best, total = max(row["matched"] for row in rows), 2 * len(cases)
-    message = f"the best of {len(rows)} readings gives {best} of the {total} printed orders to within {tolerance}"
+    message = f"The best of {len(rows)} readings gives {best} of the {total} printed orders to within {tolerance}."
     # Were one to give them all, the known discrepancies would be wrong.
     status = KNOWN if best < total else FAIL
     result = Result(status, "orders_matched", message, total, best, source="readings", claims={"table-10": UNMATCHED})
@@ -54,9 +64,13 @@ def outcome() -> Outcome:
     )
 
 
-def _levels(case: Case, intervals: int, source: str) -> Any:
-    solution, levels = fast_levels(case.problem, replace(case.scheme, intervals=intervals, source=source), 1)
+def _levels(case: Case, scheme: Scheme) -> Any:
+    solution, levels = fast_levels(case.problem, scheme, 1)
     return None if solution.status == "unstable" else levels
+
+
+def _ended(levels: Any, ending: str) -> Any:
+    return levels[:-1] if levels is not None and ending == _BELOW else levels
 
 
 def _orders(runs: list[Any], levels: str, norm: str) -> tuple[float, float] | None:
