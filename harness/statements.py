@@ -1,66 +1,125 @@
-"""What the facts about one case say about each statement of section 3.
+"""The statements of section 3 and our corrected ones, in terms of the facts about one case.
 
-A value is True if the case meets the statement's hypotheses and its conclusion, False if it is a
-counterexample, and None if the case says nothing about it.
+A fact is True, False, or None where it is undecided.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
 
-from cases import Scheme
+from cases import Problem, Scheme
 
 Facts = Mapping[str, bool | None]
 
-MATRIX_STATEMENTS = (
-    "lemma-3.1",
-    "lemma-3.1-bound",
-    "lemma-3.2",
-    "lemma-3.3",
-    "lemma-3.3-bound",
-    "theorem-3.1",
-    "theorem-3.1-bound",
-    "corrected-lemmas",
-)
-STEP_STATEMENTS = ("lemma-3.4", "theorem-3.2", "corollary-3.1")
+
+def all_of(*facts: bool | None) -> bool | None:
+    return False if False in facts else None if None in facts else True
 
 
-def matrix_statements(facts: Facts, scheme: Scheme) -> dict[str, bool | None]:
-    negative = facts["negative_off_diagonal"]
+@dataclass(frozen=True)
+class Statement:
+    """It concludes the facts named, given the step bound and `applies`. `otherwise` says why it would not apply.
 
-    def for_small_tau(conclusion: bool | None) -> bool | None:
-        # P⁻¹ and Q are both I + (τ/2) S + O(τ²): they fail for every small τ exactly when S has a
-        # negative off-diagonal entry. Any other failure goes away with τ and leaves the lemma standing.
-        if negative:
-            return False if conclusion is False else None
-        return conclusion or None
+    `needs_large_tau` is known beforehand for most: None means that it depends on the problem.
+    """
 
-    stated = {
-        # P tends to I, so nothing contradicts this lemma as it is worded.
-        "lemma-3.1": facts["lemma_3_1"] or None,
-        "lemma-3.1-bound": facts["lemma_3_1"],
-        "lemma-3.2": for_small_tau(facts["lemma_3_2"]),
-        "lemma-3.3": for_small_tau(facts["lemma_3_3"]),
-        "lemma-3.3-bound": None if negative else facts["lemma_3_3"],
-        "theorem-3.1": None if facts["growing_mode"] is None else not facts["growing_mode"],
-        "theorem-3.1-bound": facts["contractive"],
-    }
-    conclusions = [facts[name] for name in ("lemma_3_1", "lemma_3_2", "contractive")]
-    corrected = None if None in conclusions or not facts["corrected_hypotheses_hold"] else all(conclusions)
-    return _if_stated(stated, facts["hypotheses_hold"], scheme) | {"corrected-lemmas": corrected}
+    concludes: tuple[str, ...]
+    applies: Callable[[Facts], bool | None] = lambda _: True
+    otherwise: str = ""
+    needs_large_tau: bool | None = None
+
+    def conclusion(self, facts: Facts) -> bool | None:
+        return all_of(*(facts[name] for name in self.concludes))
 
 
-def step_statements(facts: Facts, scheme: Scheme) -> dict[str, bool | None]:
-    both = (facts["increasing"], facts["rate_positive"])
-    monotone = {
-        "theorem-3.2": False if False in both else None if None in both else True,
-        "corollary-3.1": facts["increasing"],
-    }
-    first = {"lemma-3.4": facts["first_step_bounded"]}
-    return _if_stated(first, facts["first_step_hypotheses_hold"], scheme) | _if_stated(
-        monotone, facts["monotone_hypotheses_hold"], scheme
+def _for_small_tau(name: str) -> Statement:
+    # P⁻¹ and Q are both I + (τ/2) S + O(τ²): they fail for every small τ exactly when S has a negative
+    # off-diagonal entry. Any other outcome changes with τ, and the lemmas speak of small τ only.
+    def lasts(facts: Facts) -> bool | None:
+        negative, holds = facts["negative_off_diagonal"], facts[name]
+        return None if None in (negative, holds) else negative != holds
+
+    return Statement((name,), lasts, "the outcome changes for a smaller tau, and the lemma is about small tau", False)
+
+
+def _monotone(*concludes: str) -> Statement:
+    return Statement(
+        concludes,
+        lambda facts: all_of(facts["rises_below_one"], facts["first_level_exists"]),
+        "it needs Sv⁰ + p⁰ > 0, levels below 1, and a first level that exists",
     )
 
 
-def _if_stated(conclusions: Facts, hypotheses: bool | None, scheme: Scheme) -> dict[str, bool | None]:
-    """The paper speaks only of scheme (2.8), with its own difference formula (2.5)."""
-    own = scheme.convection == "forward" and not scheme.is_backward_euler
-    return dict(conclusions) if hypotheses and own else dict.fromkeys(conclusions)
+_ON_MATRICES = {
+    "lemma-3.1": Statement(("lemma_3_1",), lambda facts: facts["lemma_3_1"], "the lemma is about small tau only"),
+    "lemma-3.1-bound": Statement(("lemma_3_1",), needs_large_tau=True),
+    "lemma-3.2": _for_small_tau("lemma_3_2"),
+    "lemma-3.3": _for_small_tau("lemma_3_3"),
+    "lemma-3.3-bound": Statement(
+        ("lemma_3_3",),
+        lambda facts: None if facts["negative_off_diagonal"] is None else not facts["negative_off_diagonal"],
+        "S has a negative off-diagonal entry, which is a case for lemma-3.3",
+        True,
+    ),
+    "theorem-3.1": Statement(
+        ("bounded",),
+        lambda facts: facts["growth_is_known"],
+        "a perturbation can grow on this grid, but it is not shown to grow without bound as the grid is refined",
+        False,
+    ),
+    "theorem-3.1-bound": Statement(("contractive",)),
+}
+_ON_STEPS = {
+    "lemma-3.4": Statement(
+        ("first_step_bounded",),
+        lambda facts: all_of(facts["first_step_is_small"], facts["first_level_exists"]),
+        "it needs v⁰ = 0, tau below 1/p(τ p⁰), and a first level that exists",
+        True,
+    ),
+    "theorem-3.2": _monotone("increasing", "rate_positive"),
+    "corollary-3.1": _monotone("increasing"),
+    "positivity": _monotone("positive"),
+}
+STATEMENTS = _ON_MATRICES | _ON_STEPS
+MATRIX_STATEMENTS, STEP_STATEMENTS = (*_ON_MATRICES, "corrected-lemmas"), tuple(_ON_STEPS)
+CORRECTED = Statement(
+    ("lemma_3_1", "lemma_3_2", "contractive"),
+    lambda facts: facts["corrected_hypotheses_hold"],
+    "the corrected hypotheses do not hold",
+)
+
+
+def out_of_scope(claim: str, scheme: Scheme) -> str | None:
+    """Return why the scheme is not the one that the paper's statement is about, if it is not."""
+    if scheme.is_backward_euler:
+        return "the statement is about scheme (2.8), not backward Euler"
+    if scheme.convection != "forward":
+        return f"convection is {scheme.convection}, not the paper's"
+    if claim in STEP_STATEMENTS and scheme.source == "lagged":
+        return "the source is lagged, but (2.8) takes it at the new level"
+    return None
+
+
+def says(claim: str, facts: Facts, scheme: Scheme) -> bool | None:
+    """Return True if the case meets the hypotheses and the conclusion, False if it is a counterexample, else None."""
+    if claim.startswith("corrected"):
+        own = scheme.is_backward_euler == (claim == "corrected-backward-euler")
+        return CORRECTED.conclusion(facts) if own and CORRECTED.applies(facts) else None
+    statement = STATEMENTS[claim]
+    inside = facts["hypotheses_hold"] and statement.applies(facts) and not out_of_scope(claim, scheme)
+    return statement.conclusion(facts) if inside else None
+
+
+def grows_under_refinement(problem: Problem) -> bool:
+    """Return whether S is proven to have an eigenvalue of real part C/h² on all fine grids (docs/findings.md)."""
+    diffusion = (problem.d_plus, problem.d_minus)
+    if problem.b is None or not problem.parameters["b"] < -1e-9 or any(d.names for d in diffusion):
+        return False
+    if problem.parameters["sigma"] < 2 - 1e-9:
+        return True
+    try:
+        sigma, b, d_plus, d_minus = map(Fraction, (problem.sigma, problem.b, *diffusion))
+        rows = -b / (d_plus + d_minus)
+    except (ValueError, ZeroDivisionError):
+        return False
+    return sigma == 2 and rows.denominator == 1 and rows >= 4

@@ -16,26 +16,25 @@ _RECENT = 21
 
 @dataclass
 class Minimum:
-    """The least value of a quantity, its place, and the first step at which it was negative beyond round-off."""
+    """The least value of a quantity and its place. Once it is negative beyond round-off, that step's is kept."""
 
     noise: float
     value: float = math.inf
     step: int = 0
     node: int = 0
-    first_negative: int | None = None
 
     def see(self, values: FloatArray, first_step: int) -> None:
-        if not values.size:
+        if not values.size or not self.holds:
             return
+        fine = values.min(axis=1) >= -self.noise
+        values = values if fine.all() else values[: int(fine.argmin()) + 1]
         row, column = divmod(int(values.argmin()), values.shape[1])
         if not values[row, column] >= self.value:
             self.value, self.step, self.node = float(values[row, column]), first_step + row, column + 1
-        if self.first_negative is None and not self.value >= -self.noise:
-            self.first_negative = first_step + int(np.argmin(values.min(axis=1) >= -self.noise))
 
     @property
     def holds(self) -> bool:
-        return self.first_negative is None
+        return self.value >= -self.noise
 
     @property
     def where(self) -> str:

@@ -50,9 +50,11 @@ class _Trajectory:
         grid = self.grid
         v: Level = [value.ball for value in grid.interior("psi", ZERO)]
         stated = self.step.hypotheses.absolute
+        small = self._first_step_is_small()
         facts = {
-            "first_step_hypotheses_hold": every(stated, self._first_step_is_small()),
-            "monotone_hypotheses_hold": every(stated, _all_positive(self._rate(v))),
+            "hypotheses_hold": stated,
+            "first_step_is_small": small,
+            "rises_below_one": _all_positive(self._rate(v)),
             "first_level_exists": False,
             "first_step_bounded": False,
             "positive": True,
@@ -70,9 +72,8 @@ class _Trajectory:
             for n in range(steps):
                 if n and grid.problem.matrix_varies:
                     self.step = EnclosedStep(grid, grid.tau * n + grid.tau / 2)
-                    stated = self.step.hypotheses.absolute
-                below_one = _all_positive([1 - value for value in v])
-                facts["monotone_hypotheses_hold"] = every(facts["monotone_hypotheses_hold"], stated, below_one)
+                    facts["hypotheses_hold"] = every(facts["hypotheses_hold"], self.step.hypotheses.absolute)
+                facts["rises_below_one"] = every(facts["rises_below_one"], _all_positive([1 - value for value in v]))
                 if (level := self._advance(v)) is None:
                     break
                 if not n:
@@ -89,6 +90,8 @@ class _Trajectory:
         except _Undecided:
             facts |= {name: every(facts[name], None) for name in least}
             facts |= {} if first else dict.fromkeys(("first_level_exists", "first_step_bounded"))
+        facts["first_step_hypotheses_hold"] = every(stated, small)
+        facts["monotone_hypotheses_hold"] = every(facts["hypotheses_hold"], facts["rises_below_one"])
         lows = {name: smallest(values) if values else None for name, values in least.items()}
         return facts, {
             "steps": len(least["increasing"]),

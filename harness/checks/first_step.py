@@ -9,14 +9,13 @@ from dataclasses import replace
 
 from cases import Problem, Scheme
 from cases.case import Case
-from harness.checks.monotonicity import certificate_for
 from harness.checks.theory import bearings, hypotheses_during, settle
 from harness.commands import command_line
+from harness.decisions import decide, is_affordable
 from harness.results import NOT_APPLICABLE, Result
 from harness.solver.equation import Equation
 from harness.solver.step import Stepper
 from harness.solvers import Solvers
-from harness.statements import step_statements
 
 
 def step_is_small(problem: Problem, scheme: Scheme) -> bool:
@@ -46,11 +45,12 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     small = step_is_small(problem, scheme)
     unmet += [] if small else ["tau is not below 1/p(τ p⁰)"]
     measured = Result("", "first_level", "", "0 < v¹ < 1", margin, None, "lemma-3.4", margin, where)
-    certified = None
-    if not unmet and margin > 0:
-        measured = replace(measured, claims=bearings({"lemma-3.4": True}, "lemma-3.4"))
-    elif not unmet and (facts := certificate_for(problem, scheme, 1)):
-        certified = facts["first_step_bounded"]
+    certified, holds = None, True if not unmet and margin > 0 else None
+    if not unmet and not margin > 0 and is_affordable(scheme, 1):
+        decision = decide("lemma-3.4", problem, scheme)
+        certified, holds = decision.certificate.facts["first_step_bounded"], False if decision.witness else None
         command = command_line("certify lemma-3.4", problem, scheme)
-        measured = replace(measured, claims=bearings(step_statements(facts, scheme), "lemma-3.4"), command=command)
-    yield settle(measured, margin > 0, unmet, corrected and small, certified)
+        measured = replace(measured, command=command, witness=decision.witness)
+    proven = corrected and small
+    claims = bearings({"lemma-3.4": holds, "corrected-first-step": margin > 0 if proven else None})
+    yield settle(replace(measured, claims=claims), margin > 0, unmet, proven, certified)

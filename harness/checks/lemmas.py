@@ -10,21 +10,23 @@ from cases.case import Case
 from harness.checks.theory import bearings, hypotheses_during, settle
 from harness.commands import command_line
 from harness.comparison import Tolerances
+from harness.decisions import witness_of
 from harness.results import AGAINST, NOT_APPLICABLE, Result, fact
 from harness.solver.operator import assemble
 from harness.solvers import Solvers
-from harness.statements import matrix_statements
+from harness.statements import says
 
 TOO_LARGE = Result(NOT_APPLICABLE, "matrices", f"matrices are examined on at most {limits.DENSE_INTERVALS} intervals")
+OURS = ("corrected-lemmas", "corrected-backward-euler")
 
 
 def dominance(case: Case, solvers: Solvers) -> Iterator[Result]:
-    claims = ("lemma-3.1", "lemma-3.1-bound", "corrected-lemmas")
+    claims = ("lemma-3.1", "lemma-3.1-bound", *OURS)
     yield matrix_property(case, solvers, "lemma_3_1", "dominance_margin", "> 0", claims)
 
 
 def inverse_positive(case: Case, solvers: Solvers) -> Iterator[Result]:
-    result = matrix_property(case, solvers, "lemma_3_2", "min_inverse_entry", "≥ 0", ("lemma-3.2", "corrected-lemmas"))
+    result = matrix_property(case, solvers, "lemma_3_2", "min_inverse_entry", "≥ 0", ("lemma-3.2", *OURS))
     if "figure" in case.tags and result.claims.get("lemma-3.2") == AGAINST:
         S = assemble(case.problem, case.scheme).dense()
         inverse = np.linalg.inv(np.eye(len(S)) - float(case.scheme.tau) / 2 * S)
@@ -51,7 +53,7 @@ def matrix_property(
     # Within round-off of the bound only the certificate can decide.
     undecided = abs(margin) <= Tolerances(case, solvers.fast).of(quantity) and conclusion is not None
     holds = bool(conclusion) if undecided else report.facts[name] == wanted
-    evidence = bearings(matrix_statements(certified, case.scheme), *claims)
+    evidence = bearings({claim: says(claim, certified, case.scheme) for claim in claims})
     refuted = [claim for claim, bearing in evidence.items() if bearing == AGAINST]
     plain = replace(case.scheme, adaptive=False, tol=None, source="implicit", threshold=None, until=None)
     measured = Result(
@@ -60,11 +62,12 @@ def matrix_property(
         "P is not an M-matrix:" if name == "lemma_3_2" and report.facts["negative_off_diagonal"] else "",
         expected,
         value,
-        source=claims[0],
+        source=claims[0] if claims else "theorem-3.1",
         margin=margin,
         where=report.places.get(quantity, ""),
         claims=evidence,
         command=command_line(f"certify {refuted[0]}", case.problem, plain) if refuted else "",
+        witness=witness_of(refuted[0], case.problem, case.scheme) if refuted else None,
     )
     unmet, corrected = hypotheses_during(case, ())
     # Q may be singular at the corrected step bound; below half of it ‖(τ/2) S‖ < 1 rules that out.

@@ -1,9 +1,9 @@
-"""No level is negative, wherever the corrected hypotheses prove that none can be."""
+"""No level is negative: a claim of the paper, and proven under the corrected hypotheses."""
 
 from collections.abc import Iterator
 
 from cases.case import Case
-from harness.checks.theory import hypotheses_during, settle
+from harness.checks.theory import along_run, settle, unmet_along_run
 from harness.results import NOT_APPLICABLE, Result
 from harness.solvers import Solvers
 
@@ -13,11 +13,9 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if trace is None or not solution.steps or solution.status == "unstable":
         yield Result(NOT_APPLICABLE, "min_value", f"the run is {solution.status} at once")
         return
-    _, corrected = hypotheses_during(case, trace.times)
-    unmet = [] if corrected else ["the corrected hypotheses fail"]
-    unmet += [] if case.problem.forcing == "0" else ["there is a forcing"]
-    least = trace.value
-    measured = Result(
-        "", "min_value", "", "> 0", least.value, least.noise, "corrected-lemmas", least.value, least.where
-    )
-    yield settle(measured, least.holds, unmet or ["the paper states none for positivity"], not unmet, None)
+    unmet, corrected = unmet_along_run(case, trace)
+    unforced, least = case.problem.forcing == "0", trace.value
+    unmet += [] if unforced else ["there is a forcing"]
+    measured = Result("", "min_value", "", "> 0", least.value, least.noise, "positivity", least.value, least.where)
+    measured, certified = along_run("positivity", case, measured, least, not unmet)
+    yield settle(measured, least.holds, unmet, corrected and unforced, certified)

@@ -1,4 +1,4 @@
-"""Theorem 3.1: by the norm of P⁻¹Q, by the spectrum, and by perturbed runs."""
+"""Stability on one grid: by the norm of P⁻¹Q, by the spectrum, and by perturbed runs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from cases import limits
 from cases.case import Case
-from harness.checks.lemmas import TOO_LARGE, matrix_property
+from harness.checks.lemmas import OURS, TOO_LARGE, matrix_property
 from harness.checks.theory import hypotheses_during
 from harness.results import FAIL, NOT_APPLICABLE, PASS, Result
 from harness.solver.equation import Equation
@@ -27,12 +27,10 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if case.scheme.intervals > limits.DENSE_INTERVALS:
         yield TOO_LARGE
         return
-    yield matrix_property(
-        case, solvers, "contractive", "amplification_norm", "≤ 1", ("theorem-3.1-bound", "corrected-lemmas")
-    )
+    yield matrix_property(case, solvers, "contractive", "amplification_norm", "≤ 1", ("theorem-3.1-bound", *OURS))
     # Backward Euler damps some modes that grow in S, so its own eigenvalues are what counts.
     measure = ("spectral_radius", "≤ 1") if case.scheme.is_backward_euler else ("spectral_abscissa", "≤ 0")
-    yield matrix_property(case, solvers, "growing_mode", *measure, ("theorem-3.1",))
+    yield matrix_property(case, solvers, "growing_mode", *measure, ())
     solution, trace, _ = solvers.run
     if solution.status != "unstable" and trace is not None:
         _, corrected = hypotheses_during(case, trace.times)

@@ -6,9 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
+from harness.commands import command_line
+from harness.decisions import is_affordable, witness_of
 from harness.results import AGAINST, FAIL, FOR, KNOWN, NOT_APPLICABLE, PASS, Result
 from harness.solver.equation import Equation
 from harness.solver.matrices import meets_corrected_hypotheses, unmet_hypotheses
+from harness.statements import STATEMENTS, out_of_scope, says
+from harness.trace import Minimum, Trace
+from reference.trajectories import certify_steps
 
 # The hypotheses on a matrix that depends on t are evaluated at up to this many of the run's steps.
 _SAMPLED_STEPS = 200
@@ -18,7 +23,7 @@ def settle(measured: Result, holds: bool, unmet: Sequence[str], proven: bool, ce
     """Give a measured property its status.
 
     `unmet` lists the stated hypotheses that fail. `proven` says that the corrected hypotheses hold,
-    under which a violation can only be the software's. `certified` is the conclusion as interval
+    under which a violation can only be the software's. `certified` is the conclusion as ball
     arithmetic decided it, or None.
     """
     outcome = "holds" if holds else "does not hold"
@@ -41,14 +46,36 @@ def settle(measured: Result, holds: bool, unmet: Sequence[str], proven: bool, ce
     else:
         status, message = (
             KNOWN,
-            "does not hold, inside the stated hypotheses; certified in interval arithmetic",
+            "does not hold, inside the stated hypotheses; certified in ball arithmetic",
         )
     claims = {name: bearing for name, bearing in measured.claims.items() if status != NOT_APPLICABLE}
     return replace(measured, status=status, message=f"{measured.message} {message}".strip(), claims=claims)
 
 
-def bearings(statements: Mapping[str, bool | None], *names: str) -> dict[str, str]:
-    return {name: FOR if statements[name] else AGAINST for name in names if statements.get(name) is not None}
+def bearings(statements: Mapping[str, bool | None]) -> dict[str, str]:
+    return {name: FOR if holds else AGAINST for name, holds in statements.items() if holds is not None}
+
+
+def along_run(claim: str, case: Case, measured: Result, least: Minimum, inside: bool) -> tuple[Result, bool | None]:
+    """Give a quantity that must stay positive its bearing on `claim`, and return what a certificate says of it."""
+    problem, scheme, fact = case.problem, replace(case.scheme, until=None), STATEMENTS[claim].concludes[-1]
+    if least.holds or not inside or not is_affordable(scheme, least.step):
+        return replace(measured, claims=bearings({claim: True if inside and least.holds else None})), None
+    facts = certify_steps(problem, scheme, least.step).facts
+    if (holds := says(claim, facts, scheme)) is False:
+        command = command_line(f"certify {claim} --steps {least.step}", problem, scheme)
+        measured = replace(measured, command=command, witness=witness_of(claim, problem, scheme, least.step))
+    return replace(measured, claims=bearings({claim: holds})), facts[fact]
+
+
+def unmet_along_run(case: Case, trace: Trace) -> tuple[list[str], bool]:
+    """Return the hypotheses of Theorem 3.2 that the run does not meet, and whether the corrected ones on S hold."""
+    unmet, corrected = hypotheses_during(case, trace.times)
+    scope = out_of_scope("theorem-3.2", case.scheme)
+    unmet += [scope] if scope and scope not in unmet else []
+    unmet += [] if trace.starts_rising else ["Sv⁰ + p⁰ is not positive"]
+    unmet += [] if max(trace.peaks[:-1]) < 1 else ["a level reaches 1"]
+    return unmet, corrected
 
 
 def hypotheses_during(case: Case, times: Sequence[float]) -> tuple[list[str], bool]:
@@ -64,8 +91,5 @@ def hypotheses_during(case: Case, times: Sequence[float]) -> tuple[list[str], bo
         operator = equation.operator(t)
         unmet = unmet or unmet_hypotheses(case.problem, case.scheme, operator, t)
         corrected = corrected and meets_corrected_hypotheses(operator, case.scheme)
-    if case.scheme.is_backward_euler:
-        return ["the paper states none for backward Euler"], corrected
-    if case.scheme.convection != "forward":
-        unmet.append(f"convection is {case.scheme.convection}, not the paper's")
-    return unmet, corrected
+    scope = out_of_scope("lemma-3.1", case.scheme)
+    return [scope] if scope else unmet, corrected

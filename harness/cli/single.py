@@ -167,17 +167,21 @@ def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
 def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any) -> None:
     """Decide rigorously whether a problem refutes CLAIM.
 
-    CLAIM is the id of a statement of section 3, such as lemma-3.2 or corollary-3.1.
+    CLAIM is the id of a statement of section 3, such as lemma-3.2 or corollary-3.1. For lemma-3.4 the source
+    is the predictor unless --source is given. For theorem-3.1, --until is the final time.
     """
+    if claim == "lemma-3.4":
+        settings["source"] = settings["source"] or "predictor"
     problem, scheme = from_settings(settings)
-    from harness.studies.certify import certify as decide
+    from harness.decisions import decide
 
-    holds, certificate = decide(claim, problem, scheme, steps, digits)
-    outcome = {True: "the conclusion holds", False: "counterexample", None: "says nothing about the claim"}[holds]
-    show(
-        {"claim": claim, "outcome": outcome} | _facts(certificate, as_json) | dict(certificate.values),
-        as_json,
-    )
+    decision = decide(claim, problem, scheme, steps, digits)
+    document: dict[str, Any] = {"claim": claim, "outcome": decision.outcome, "reason": decision.reason}
+    if decision.witness:
+        document |= vars(decision.witness)
+    if claim in STEP_STATEMENTS:
+        document["source"] = scheme.source
+    show(document | _facts(decision.certificate, as_json) | dict(decision.certificate.values), as_json)
 
 
 COMMANDS = (solve, critical_length, lemmas, milne, certify)

@@ -28,6 +28,15 @@ def step_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> float:
     return float(x[1] ** problem.parameters["sigma"] / total) if total else math.inf
 
 
+def meets_signed_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> bool:
+    """Return whether tau meets the step bound with c_max the largest c, with or without the two end nodes."""
+    x = nodes(problem, scheme.intervals)
+    diffusion = 2 * sum(problem.evaluate(name, x, t).max() for name in ("d_plus", "d_minus"))
+    c = problem.evaluate("c", x, t)
+    room = x[1] ** problem.parameters["sigma"] / float(scheme.tau)
+    return bool(diffusion + c[1:-1].max() > 8 * EPSILON * diffusion and diffusion + c.max() < room * (1 - 8 * EPSILON))
+
+
 def loses_boundary_condition(problem: Problem) -> str | None:
     """Return why the differential equation cannot hold v(0) = 0, if it cannot."""
     if problem.b is None or (b := problem.parameters["b"]) <= 0:

@@ -1,4 +1,4 @@
-"""A seeded search for counterexamples inside the stated hypotheses."""
+"""A seeded search for counterexamples inside the stated hypotheses, under both readings of c_max."""
 
 import random
 from collections import Counter
@@ -9,15 +9,16 @@ from typing import Any
 
 from cases import InputError, Problem, Scheme
 from cases.errors import SolverError
-from cases.model import from_settings, to_settings
+from cases.model import BACKWARD_EULER, from_settings, to_settings
 from harness.commands import command_line
-from harness.results import AGAINST, FAIL, FOR, KNOWN, PASS, Outcome, Result
+from harness.decisions import COUNTEREXAMPLE, decide
+from harness.results import AGAINST, FAIL, FOR, KNOWN, PASS, Outcome, Result, Witness
 from harness.solver.advice import step_bound
 from harness.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
-from harness.studies.certify import certify, screen
+from harness.studies.screening import OURS, screen
 
 SEED, TRIALS = 1, 1500
-STATEMENTS = (*MATRIX_STATEMENTS, *STEP_STATEMENTS, "corrected-monotonicity")
+STATEMENTS = tuple(dict.fromkeys((*MATRIX_STATEMENTS, *STEP_STATEMENTS, *OURS)))
 # Finds are kept apart by what they need, because each kind calls for another repair of the statement.
 REGIMES = ("c ≥ 0", "c < 0", "d₊ grows with t")
 _STEPS = 40
@@ -40,12 +41,13 @@ Settings = dict[str, Any]
 
 @dataclass(frozen=True)
 class Find:
-    """A shrunken counterexample. `certified` says that interval arithmetic confirmed it."""
+    """A shrunken counterexample. `certified` says that ball arithmetic confirmed it."""
 
     claim: str
     regime: str
     command: str
     certified: bool
+    witness: Witness | None
 
 
 @dataclass(frozen=True)
@@ -100,10 +102,9 @@ def outcome() -> Outcome:
         if not finds:
             results.append(replace(result, claims={claim: FOR} if done.tested[claim] else {}))
         for find in finds:
-            # The corrected statements are proven, so a violation of one can only be the software's.
-            sound = find.certified and not claim.startswith("corrected")
-            shown = replace(result, status=KNOWN if sound else FAIL, where=find.regime, command=find.command)
-            results.append(replace(shown, claims={claim: AGAINST}))
+            # A violation that is not certified is the software's, as that of a proven statement always is.
+            shown = replace(result, status=KNOWN if find.certified else FAIL, where=find.regime, command=find.command)
+            results.append(replace(shown, claims={claim: AGAINST}, witness=find.witness))
     return Outcome("search", tuple(replace(each, case="search", check="search") for each in results), data=done)
 
 
@@ -123,11 +124,18 @@ def _draw(generator: random.Random) -> Settings:
         "source": generator.choice(["implicit", "implicit", "predictor"]),
         "convection": generator.choice(["forward"] * 5 + ["upwind"]),
     }
+    if generator.random() < 0.08:
+        settings["stepping"] = BACKWARD_EULER
     if generator.random() < 0.1:
         settings["d_plus"] = f"{settings['d_plus']}+{spread(0.1, 100)}*t"
+    elif settings.get("b", 0) < 0 and generator.random() < 0.5:
+        # As strong a flow as the signed reading admits: its step bound needs |b|/x < 2 (d₊ + d₋) at the last node.
+        most = 2 * (settings["d_plus"] + settings["d_minus"]) * settings["length"] * (1 - 1 / settings["intervals"])
+        settings["b"] = -spread(0.3 * most, most)
     problem, scheme = from_settings(settings)
     # Upwind problems serve the corrected statements, whose step bound is up to twice the paper's.
     share = generator.uniform(0.02, 0.99 if scheme.convection == "forward" else 2.5)
+    share *= 20 if scheme.stepping == BACKWARD_EULER else 1
     share *= 0.1 if problem.matrix_varies else 1
     return settings | {"tau": f"{share * min(step_bound(problem, scheme), 1.0):.3g}"}
 
@@ -183,6 +191,10 @@ def _confirm(claim: str, regime: str, settings: Settings) -> Find:
     if claim in MATRIX_STATEMENTS:
         problem = Problem(**{**to_settings(problem, Scheme()), "theta": None, "psi": None})
         scheme = replace(scheme, source="implicit")
-    words = f"certify {claim}" + (f" --steps {steps}" if claim in ("theorem-3.2", "corollary-3.1") else "")
-    certified = claim != "corrected-monotonicity" and certify(claim, problem, scheme, steps)[0] is False
-    return Find(claim, regime, command_line(words, problem, scheme), certified)
+    if claim == "lemma-3.4":
+        scheme = replace(scheme, source="predictor")
+    command = command_line(f"certify {claim}" + f" --steps {steps}" * (claim in STEP_STATEMENTS[1:]), problem, scheme)
+    if claim in OURS:
+        return Find(claim, regime, command_line("solve", problem, scheme), False, None)
+    decision = decide(claim, problem, scheme, steps)
+    return Find(claim, regime, command, decision.outcome == COUNTEREXAMPLE, decision.witness)

@@ -1,0 +1,55 @@
+"""Theorem 3.1 under Definition 3.2: the growth of a perturbation by one fixed time, as the grid is refined."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cases import Problem, Scheme
+from cases.case import Case
+from harness.checks.theory import bearings
+from harness.commands import command_line
+from harness.decisions import HOLDS, REFINED_FROM, decide, steps_to_final_time
+from harness.results import KNOWN, NOT_APPLICABLE, PASS, Result, within
+from harness.solver.equation import Equation
+from harness.solver.step import Stepper
+from harness.solvers import Solvers
+from harness.words import listed
+from reference.refinement import STEP_RATIO, refined_schemes
+
+# Round-off in P⁻¹Q is multiplied by the number of steps, and by the matrix's distance from a normal one.
+_RELATIVE = 1e-6
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    problem, scheme = case.problem, case.scheme
+    if scheme.intervals > REFINED_FROM or problem.matrix_varies:
+        yield Result(NOT_APPLICABLE, "growth", f"it needs a constant S on at most {REFINED_FROM} intervals")
+        return
+    decision, steps = decide("theorem-3.1", problem, scheme), steps_to_final_time(problem, scheme)
+    schemes, values = refined_schemes(scheme), decision.certificate.values
+    grids = [each.intervals for each in schemes]
+    certified = np.array([float(values[f"growth_on_{L}"] or "nan") for L in grids])
+    if not np.isfinite(certified).all():
+        yield Result(NOT_APPLICABLE, "growth", "the growth is beyond floats; `quench-vv certify theorem-3.1` gives it")
+        return
+    floats = np.array([_growth(problem, each, steps * STEP_RATIO**j) for j, each in enumerate(schemes)])
+    worst = int(np.argmax(np.abs(floats - certified) / np.maximum(certified, 1)))
+    factors, sizes = listed([f"{value:.2g}" for value in certified]), listed([str(L) for L in grids])
+    message = f"by t = {values['final_time']} a perturbation can grow by factors of {factors} on {sizes} intervals"
+    tolerance = _RELATIVE * max(certified[worst], 1)
+    result = within("growth", floats[worst], certified[worst], tolerance, message=message, source="theorem-3.1")
+    holds = False if decision.witness else True if decision.outcome == HOLDS else None
+    yield replace(
+        result,
+        status=KNOWN if result.status == PASS and decision.witness else result.status,
+        claims=bearings({"theorem-3.1": holds}),
+        command=command_line("certify theorem-3.1", problem, scheme),
+        witness=decision.witness,
+    )
+
+
+def _growth(problem: Problem, scheme: Scheme, steps: int) -> float:
+    propagate = Stepper(Equation(problem, scheme)).propagator(0.0, float(scheme.tau))
+    R = np.column_stack([propagate(column) for column in np.eye(scheme.intervals - 1)])
+    return float(np.linalg.norm(np.linalg.matrix_power(R, steps), np.inf))
