@@ -1,10 +1,12 @@
 """v_t is unbounded at quenching: the closer a run gets, the larger v_t, and the closer to p(v)."""
 
+import math
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
 from cases.case import Case
-from harness.results import FAIL, FOR, NOT_APPLICABLE, PASS, Result
+from harness.results import AGAINST, FAIL, FOR, NOT_APPLICABLE, PASS, Result, within
 from harness.solver import driver
 from harness.solvers import Solvers
 
@@ -12,6 +14,8 @@ from harness.solvers import Solvers
 _TOLERANCES = ("1e-6", "1e-8", "1e-10")
 # Diffusion's share of v_t vanishes with κ − v, and is far below this on the last run.
 _DIFFUSION_SHARE = 0.05
+# An exponential stays bounded up to T, so it would give the exponent 0.
+_EXPONENT_BAND = 0.02
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -40,4 +44,16 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         margin,
         where,
         {"rate-blows-up": FOR},
+    )
+    left = [run.quenching_time - run.time for run in runs]
+    exponent = math.log(rates[2] / rates[1]) / math.log(left[2] / left[1])
+    yield within(
+        "exponent_of_rate",
+        exponent,
+        -theta / (1 + theta),
+        _EXPONENT_BAND,
+        message=f"max v_t grows like (T − t)^{exponent:.2f}, and reaches {rates[2]:,.0f} at T − t = {left[2]:.0e}",
+        source="theory",
+        claims={"rate-grows-exponentially": AGAINST},
+        command=f"quench-vv run {shlex.quote(case.id)}",
     )

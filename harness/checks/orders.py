@@ -12,7 +12,7 @@ BAND = 0.2
 NOISE = 1e-11
 
 
-def observed_order(quantity: str, sizes: Sequence[float], errors: Sequence[float], order: int, **more: Any) -> Result:
+def observed_order(quantity: str, sizes: Sequence[float], errors: Sequence[float], order: float, **more: Any) -> Result:
     """Judge the slope of the last two errors, where each size is half the one before."""
     if errors[-1] < NOISE:
         return Result(NOT_APPLICABLE, quantity, f"the error is {errors[-1]:.1e}, which is round-off and has no order")

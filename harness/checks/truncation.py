@@ -1,48 +1,64 @@
-"""The stated orders of (2.2), (2.3) and (2.5), on x⁴(1 − x)⁴, whose derivatives are known."""
+"""The orders of (2.2), (2.3) and (2.5), on powers of x (1 − x), whose derivatives are known."""
 
 import math
+import shlex
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.checks.orders import observed_order
-from harness.results import FOR, Result
+from harness.results import AGAINST, FOR, NOT_APPLICABLE, Result
 from harness.solver.operator import FloatArray, assemble
 from harness.solver.systems import system_for
 from harness.solvers import Solvers
 
+_COEFFICIENTS = {
+    "2.2": {"d_plus": 1, "d_minus": 0},
+    "2.3": {"d_plus": 0, "d_minus": 1},
+    "2.5": {"d_plus": 0, "d_minus": 0, "c": 1},
+}
 
-def _derivative(order: float, x: FloatArray) -> FloatArray:
-    """Return the left Riemann–Liouville derivative of x⁴(1 − x)⁴, power by power."""
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    """On x⁴(1 − x)⁴, which is still smooth when extended by zero, each formula has its stated order."""
+    for label, order, claim in (("2.2", 2, "smooth-order"), ("2.3", 2, "smooth-order"), ("2.5", 1, "equation-2.5")):
+        yield replace(_order(case, label, 4, order), claims={claim: FOR})
+
+
+def near_boundary(case: Case, solvers: Solvers) -> Iterator[Result]:
+    """On x (1 − x) the error at the node next to one end grows like h^(1−σ), while in the middle it has order 2."""
+    sigma = case.problem.parameters["sigma"]
+    if sigma == 2:
+        yield Result(NOT_APPLICABLE, "all", "at sigma = 2 the formulas are exact on x (1 − x)")
+        return
+    command = f"quench-vv run {shlex.quote(case.id)}"
+    for label in ("2.2", "2.3"):
+        result = _order(case, label, 1, 1 - sigma)
+        message = f"on x (1 − x) at σ = {sigma:g} the largest error grows like h^{result.computed:.2f} as h falls"
+        yield replace(result, message=message, claims={f"equation-{label}": AGAINST}, command=command)
+        yield _order(case, label, 1, 2, middle=True)
+
+
+def _derivative(order: float, power: int, x: FloatArray) -> FloatArray:
+    """Return the left Riemann–Liouville derivative of (x (1 − x))^power, term by term."""
     terms = (
-        (-1) ** k * math.comb(4, k) * math.gamma(5 + k) / math.gamma(5 + k - order) * x ** (4 + k - order)
-        for k in range(5)
+        (-1) ** k * math.comb(power, k) * math.gamma(n + 1) / math.gamma(n + 1 - order) * x ** (n - order)
+        for k, n in enumerate(range(power, 2 * power + 1))
     )
     return sum(terms, np.zeros_like(x))
 
 
-def check(case: Case, solvers: Solvers) -> Iterator[Result]:
-    sigma = case.problem.parameters["sigma"]
-    formulas = {
-        "2.2": ({"d_plus": 1, "d_minus": 0}, 2, lambda x: _derivative(sigma, x)),
-        "2.3": ({"d_plus": 0, "d_minus": 1}, 2, lambda x: _derivative(sigma, 1 - x)),
-        "2.5": ({"d_plus": 0, "d_minus": 0, "c": 1}, 1, lambda x: _derivative(1, x)),
-    }
-    grids = [case.scheme.intervals * factor for factor in (1, 2, 4)]
-    for label, (coefficients, order, exact) in formulas.items():
-        problem, errors = Problem(case.problem.sigma, 1, **coefficients), []
-        for L in grids:
-            x = np.arange(1, L) / L
-            error = np.abs(system_for(assemble(problem, Scheme(L))).apply(_derivative(0, x)) - exact(x))
-            errors.append(float(error.max()))
-        yield observed_order(
-            f"order_of_{label}",
-            [1 / L for L in grids],
-            errors,
-            order,
-            source=f"({label})",
-            where=f"x = {x[error.argmax()]:.4g}",
-            claims={f"equation-{label}": FOR},
-        )
+def _order(case: Case, label: str, power: int, order: float, middle: bool = False) -> Result:
+    problem, errors = Problem(case.problem.sigma, 1, **_COEFFICIENTS[label]), []
+    grids = [case.scheme.intervals * factor for factor in ((2, 4, 8) if middle else (1, 2, 4))]
+    for L in grids:
+        x = np.arange(1, L) / L
+        exact = _derivative(1 if label == "2.5" else problem.parameters["sigma"], power, 1 - x if label == "2.3" else x)
+        error = np.abs(system_for(assemble(problem, Scheme(L))).apply(_derivative(0, power, x)) - exact)
+        node = L // 2 - 1 if middle else error.argmax()
+        errors.append(float(error[node]))
+    quantity, sizes = f"order_of_{label}" + "_in_the_middle" * middle, [1 / L for L in grids]
+    return observed_order(quantity, sizes, errors, order, source=f"({label})", where=f"x = {x[node]:.4g}")

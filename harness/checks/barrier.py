@@ -1,0 +1,45 @@
+"""A strong flow towards x = 0 prevents quenching: at σ = 2, v stays below w = κ (1 − x²/a²)/2.
+
+For c = b/x and d = d₊ + d₋, the linear terms map w to −κ (d + b)/a², and p(w) ≤ p(κ/2). So w is a supersolution,
+of the equation and of the scheme, once κ (d + b)/a² ≥ p(κ/2).
+"""
+
+from collections.abc import Iterator
+
+from cases import Problem
+from cases.case import Case
+from harness.results import AGAINST, FAIL, NOT_APPLICABLE, OF_EQUATION, PASS, Result
+from harness.solvers import Solvers
+
+
+def check(case: Case, solvers: Solvers) -> Iterator[Result]:
+    problem = case.problem
+    if not _is_supersolution(problem):
+        why = "it needs sigma = 2, constant diffusion, psi = 0, no forcing and a large enough b"
+        yield Result(NOT_APPLICABLE, "room_below_barrier", why)
+        return
+    solution, kappa = solvers.run[0], problem.parameters["kappa"]
+    room = (kappa * (1 - (solution.x / problem.parameters["length"]) ** 2) / 2 - solution.v)[1:-1]
+    message = (
+        f"at a = {problem.length} and b = {problem.b} the run is {solution.status} at max v = {solution.v.max():.3f}, "
+        f"and for this and every larger b a supersolution keeps v below {kappa / 2:g}, so nothing quenches"
+    )
+    yield Result(
+        PASS if room.min() >= 0 and solution.status != "quenched" else FAIL,
+        "room_below_barrier",
+        message,
+        "≥ 0",
+        float(room.min()),
+        source="theory",
+        margin=float(room.min()),
+        claims={"time-tends-to-half-in-b" + OF_EQUATION: AGAINST},
+    )
+
+
+def _is_supersolution(problem: Problem) -> bool:
+    given, diffusion = problem.parameters, (problem.d_plus, problem.d_minus)
+    plain = given["sigma"] == 2 and problem.psi == problem.forcing == "0" and not any(d.names for d in diffusion)
+    if not plain or given.get("b", 0) <= 0:
+        return False
+    pull = given["kappa"] * (sum(map(float, diffusion)) + given["b"]) / given["length"] ** 2
+    return pull >= (given["kappa"] / 2) ** -given["theta"]
