@@ -13,7 +13,7 @@ from cases.collection import Catalogue
 from harness.checks import CHECKS, EQUATION_CHECKS, SCHEME_CHECKS, Check, checks_of
 from harness.checks.regression import against_table
 from harness.outside.solver import TIMEOUT, OutsideRuns, OutsideSolver, supported_keys
-from harness.results import FAILING, KNOWN, NOT_APPLICABLE, Result
+from harness.results import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result
 from harness.runner import job_for, run_check
 from harness.selection import selected_cases
 from harness.solvers import Solvers
@@ -92,7 +92,7 @@ def _conclude(results: Sequence[Result]) -> None:
     if known := [each for each in results if each.status == KNOWN]:
         # Strict without a marker: a discrepancy that moves or goes away is a `fail` above.
         pytest.xfail(_describe(known))
-    if results and all(each.status == NOT_APPLICABLE for each in results):
+    if results and all(each.status in (NOT_APPLICABLE, INCONCLUSIVE) for each in results):
         pytest.skip(results[0].message)
 
 

@@ -1,82 +1,149 @@
-"""The qualitative statements of section 4, which compare cases with each other."""
+"""The qualitative statements of section 4, judged by one standard on the printed values and on the equation's.
+
+Each value has a resolution. Two values contradict a trend if they differ the wrong way by more than both
+resolutions together, and every pair of a series is tried. "About", "agrees" and "tends to" mean within 1 %.
+"""
 
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from itertools import pairwise
+from itertools import combinations
 from typing import Any
 
 from cases.case import Case
 from cases.expression import Expression
-from cases.model import to_settings
-from harness.results import AGAINST, FAIL, FOR, KNOWN, PASS, Outcome, Result, number
+from cases.published import point_of, printed_values
+from harness.continuum.stored import stored_value
+from harness.results import AGAINST, FOR, INCONCLUSIVE, KNOWN, OF_EQUATION, OPEN, PASS, Result
+from harness.solver.advice import loses_boundary_condition
 
-# Differences below this are round-off, and count as ties.
-_TIE = 1e-9
+CLOSE = 0.01
+# Half of the longest step for a time, and half a unit of the last digit for a length. A location has half a node.
+_RESOLUTIONS = {"quenching_time": 1.5e-4, "critical_length": 5e-5}
+_STATUS = {FOR: PASS, AGAINST: KNOWN, OPEN: INCONCLUSIVE}
+_SYMBOLS = {"sigma": "σ", "length": "a", "theta": "θ", "b": "b"}
 
-# A case with the quantity from the fast solver and from the reference.
-_Point = tuple[Case, float, float]
+Trend = Mapping[str, Any]
 
 
-def check_trend(
-    claim: str, trend: Mapping[str, Any], cases: Sequence[Case], outcomes: Mapping[str, Outcome]
-) -> Iterator[Result]:
-    """Test the trend on both solvers' values; it is contradicted only if both contradict it."""
-    series: dict[str, list[_Point]] = {}
+@dataclass(frozen=True)
+class Point:
+    case: Case
+    value: float
+    resolution: float
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a series shows. `size` is that of the worst contradiction, as a share of the value."""
+
+    bearing: str
+    message: str
+    points: Sequence[Point] = ()
+    size: float | None = None
+
+
+def check_trend(claim: str, trend: Trend, cases: Sequence[Case]) -> Iterator[Result]:
+    along, series = trend.get("along"), dict[str, list[Case]]()
     for case in cases:
-        outcome = outcomes[case.id]
-        fast, reference = (number(record, trend["quantity"]) for record in (outcome.fast, outcome.reference))
-        if fast is not None and reference is not None and any(fnmatchcase(case.id, glob) for glob in trend["cases"]):
-            series.setdefault(_series_name(case, trend.get("along")), []).append((case, fast, reference))
-    for name, points in series.items():
-        if along := trend.get("along"):
-            points.sort(key=lambda point: point[0].problem.parameters[along])
-            if len(points) < trend.get("points", 2):
-                continue
-        offenders = [_offenders(trend, [(case, values[solver]) for case, *values in points]) for solver in (0, 1)]
-        shown = offenders[1] or [case for case, *_ in points]
-        values = {case.id: value for case, _, value in points}
-        message = ", ".join(
-            f"{values[case.id]:.4f}" + (f" at {along} = {getattr(case.problem, along)}" if along else "")
-            for case in shown
-        )
-        status = FAIL if bool(offenders[0]) != bool(offenders[1]) else KNOWN if offenders[1] else PASS
-        yield Result(
-            status,
-            trend["quantity"],
-            message + ("; the two solvers disagree on the trend" if status == FAIL else ""),
-            f"{trend['shape']} with {along}"
-            if along
-            else f"{trend['shape']} {trend['value']}".replace("away", "away from"),
-            source=claim,
-            where=name,
-            claims={claim: AGAINST if offenders[1] else FOR},
-            command="quench-vv run " + shlex.join(case.id for case in shown) if offenders[1] else "",
-            case=shown[0].id,
-            check="trend",
-        )
+        if any(fnmatchcase(case.id, glob) for glob in trend["cases"]):
+            series.setdefault(_series_name(case, along), []).append(case)
+    sources: dict[str, Callable[[Case, str], Point | None]] = {"": _printed}
+    sources |= {OF_EQUATION: _of_equation} if trend.get("equation", True) else {}
+    for name, members in series.items():
+        if len(members) < trend.get("points", 2 if along else 1):
+            continue
+        members.sort(key=lambda case: case.problem.parameters[along] if along else 0)
+        for suffix, read in sources.items():
+            points = [point for case in members if (point := read(case, trend["quantity"]))]
+            found = judge(trend, points) if points else Finding(OPEN, "")
+            if (missing := len(members) - len(points)) and found.bearing != AGAINST:
+                found = Finding(OPEN, f"the equation has no dependable value for {missing} of its {len(members)} cases")
+            shown = [point.case for point in found.points] if "points" not in trend and found.points else members
+            yield Result(
+                _STATUS[found.bearing],
+                trend["quantity"],
+                found.message,
+                computed=found.size,
+                tolerance=max((2 * point.resolution for point in points), default=None),
+                source=claim + suffix,
+                where=name,
+                claims={claim + suffix: found.bearing},
+                command="quench-vv run " + shlex.join(case.id for case in shown) if found.bearing == AGAINST else "",
+                case=shown[0].id,
+                check="trend",
+            )
+
+
+def judge(trend: Trend, points: Sequence[Point]) -> Finding:
+    """Judge the values of one series, which are in the order of `along`."""
+    shape, first = trend["shape"], points[0]
+    target = Expression(trend.get("value", 0)).at(first.case.problem.parameters)
+    if shape == "near":
+        return _near(first, {f"{target:.4f}": target})
+    if shape == "agrees":
+        return _near(first, _other_authors(first.case, trend["quantity"]))
+    if shape == "away":
+        apart = abs(first.value - target) > first.resolution
+        return Finding(FOR if apart else OPEN, f"{first.value:.4f} against {target:.4f}")
+    along, pairs = trend["along"], list(combinations(points, 2))
+    if shape == "tends":
+        found = _ordered(along, [(a, b, abs(a.value - target) - abs(b.value - target)) for a, b in pairs])
+        arrived = abs(points[-1].value - target) <= CLOSE * target + points[-1].resolution
+        return replace(found, bearing=OPEN) if found.bearing == FOR and not arrived else found
+    if shape != "turns":
+        return _ordered(along, [(a, b, (b.value - a.value) * (1 if shape == "rises" else -1)) for a, b in pairs])
+
+    def place(point: Point) -> float:
+        return point.case.problem.parameters[along]
+
+    falling = [(a, b, a.value - b.value) for a, b in pairs if place(b) < trend["at"]]
+    return _ordered(along, falling + [(a, b, b.value - a.value) for a, b in pairs if place(a) >= trend["at"]])
+
+
+def _ordered(along: str, gains: Sequence[tuple[Point, Point, float]]) -> Finding:
+    """Judge pairs of values, each with how far it goes the claimed way."""
+    if wrong := [(gain / a.value, a, b) for a, b, gain in gains if gain < -(a.resolution + b.resolution)]:
+        share, *pair = min(wrong, key=lambda each: each[0])
+        values = (f"{p.value:.4f} at {_SYMBOLS[along]} = {getattr(p.case.problem, along)}" for p in pair)
+        return Finding(AGAINST, " but ".join(values), pair, -share)
+    if any(gain > a.resolution + b.resolution for a, b, gain in gains):
+        return Finding(FOR, "no two values go the other way")
+    return Finding(OPEN, "the values differ by less than their resolution")
+
+
+def _near(point: Point, targets: Mapping[str, float]) -> Finding:
+    label, target = max(targets.items(), key=lambda item: abs(point.value / item[1] - 1))
+    gap, message = abs(point.value - target), f"{point.value:.4f} against {label}"
+    if gap > CLOSE * target + point.resolution:
+        return Finding(AGAINST, message, [point], gap / target)
+    return Finding(FOR, message)
+
+
+def _printed(case: Case, quantity: str) -> Point | None:
+    value = next((float(each.value) for each in case.expect if each.quantity == quantity), None)
+    resolution = _RESOLUTIONS.get(quantity) or case.problem.parameters["length"] / case.scheme.intervals / 2
+    return None if value is None else Point(case, value, resolution)
+
+
+def _of_equation(case: Case, quantity: str) -> Point | None:
+    stored = stored_value(quantity, case.problem)
+    return Point(case, *stored) if stored and not loses_boundary_condition(case.problem) else None
+
+
+def _other_authors(case: Case, quantity: str) -> dict[str, float]:
+    return {
+        f"{row.value} by {row.author.replace('-', ', ')}": float(row.value)
+        for row in printed_values()
+        if row.author != "paper" and row.source in case.tags and (row.quantity, row.point) == (quantity, point_of(case))
+    }
 
 
 def _series_name(case: Case, along: str | None) -> str:
-    if along is None:
-        return case.id
-    fixed = {
-        name: value for name, value in to_settings(case.problem, case.scheme).items() if name in case.problem.parameters
-    }
-    return ", ".join([case.tags[1], *(f"{name} = {value}" for name, value in fixed.items() if name != along)])
-
-
-def _offenders(trend: Mapping[str, Any], points: Sequence[tuple[Case, float]]) -> list[Case]:
-    """Return the cases that contradict the shape: none if it holds."""
-    shape = trend["shape"]
-    if shape in ("near", "away"):
-        case, value = points[0]
-        near = abs(value - Expression(trend["value"]).at(case.problem.parameters)) <= trend["atol"]
-        return [] if near == (shape == "near") else [case]
-    changes = [after - before for (_, before), (_, after) in pairwise(points)]
-    if shape == "turns":
-        rising = [change > 0 for change in changes]
-        return [] if rising == sorted(rising) and rising[-1] and not rising[0] else [case for case, _ in points]
-    against = changes if shape == "falls" else [-change for change in changes]
-    worst = against.index(max(against))
-    return [points[worst][0], points[worst + 1][0]] if against[worst] > _TIE else []
+    fixed = (
+        f"{symbol} = {value}".replace("pi", "π")
+        for name, symbol in _SYMBOLS.items()
+        if name != along and (value := getattr(case.problem, name)) and (name, value) != ("theta", "1")
+    )
+    return ", ".join([case.tags[1].replace("-", " ").capitalize(), *fixed])
