@@ -3,36 +3,36 @@
 import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from cases.case import Case
 from cases.collection import Catalogue
-from cases.published import printed_values
+from cases.published import AS_RUN, printed_values, tolerance_in_words
 from harness.checks.trends import check_trend
 from harness.claims import VERDICTS, judge_claims, register
 from harness.commands import command_line
 from harness.continuum.stored import stored_rows
 from harness.environment import environment
 from harness.outside.solver import OutsideSolver
-from harness.results import ERROR, FAILING, KNOWN, PASS, RESULTS_FORMAT, STATUSES, Outcome, Result, strict
+from harness.results import ERROR, FAILING, KNOWN, MATCHES, PASS, RESULTS_FORMAT, STATUSES, Outcome, Result, strict
 from harness.runner import Job, job_for, lost_case, run_case
 from harness.selection import describe
-from harness.studies import readings, search, sharpness
+from harness.studies import grids, readings, rivals, search, sharpness
 from harness.tables import Store
+from harness.words import NAMES, counted
 from reference.precision import DIGITS, GUARD_DIGITS
 
 STUDIES: dict[str, Callable[[], Outcome]] = {
+    "rivals": rivals.outcome,
     "search": search.outcome,
     "readings": readings.outcome,
+    "grids": grids.outcome,
     "sharpness": sharpness.outcome,
 }
-_COUNTED = {
-    "quenching_time": "quenching times",
-    "quenching_location": "quenching locations",
-    "critical_length": "critical lengths",
-    "milne_order": "Milne orders",
-}
+# A study that also runs with a part of the catalogue, if that holds every case with this tag.
+_STUDY_TAGS = {"rivals": AS_RUN, "readings": "table-10"}
+_COUNTED = ("quenching_time", "quenching_location", "critical_length", "milne_order")
 _HEADLINE_VALUES = (
     "status",
     "quenching_time",
@@ -75,11 +75,12 @@ class Plan:
         return self.catalogue.file is None and self.outside is None
 
     def studies(self) -> list[str]:
-        """All of them with the whole catalogue; with a part, only the readings, if Table 10 is in it whole."""
+        """All of them with the whole catalogue; with a part, only those whose cases are all in it."""
         if not self.judges_paper:
             return []
         left_out = set(self.catalogue.cases) - set(self.cases)
-        return list(STUDIES) if not left_out else ["readings"] * all("table-10" not in case.tags for case in left_out)
+        whole = [name for name, tag in _STUDY_TAGS.items() if all(tag not in case.tags for case in left_out)]
+        return whole if left_out else list(STUDIES)
 
     def tasks(self) -> list[Task]:
         """Return the work, the long tasks first so that no core idles at the end."""
@@ -97,10 +98,10 @@ class Plan:
         ]
         for claim in register() if self.judges_paper else ():
             if "trend" in claim:
-                results += check_trend(claim["id"], claim["trend"], self.cases, outcomes)
+                results += check_trend(claim["id"], claim["trend"], self.cases)
         claims = judge_claims(results)
-        tags = {tag for case in self.cases for tag in case.tags} if self.catalogue.file is None else set()
-        studies = {name: outcomes[name].data for name in self.studies()}
+        shipped = self.cases if self.catalogue.file is None else ()
+        sources = {each.source for case in shipped for each in case.expect}
         return strict(
             {
                 "format": RESULTS_FORMAT,
@@ -109,12 +110,9 @@ class Plan:
                 "claims": claims,
                 "checks": [vars(result) for result in results],
                 "cases": self._cases(outcomes),
-                "studies": {
-                    name: asdict(data) if is_dataclass(data) and not isinstance(data, type) else data
-                    for name, data in studies.items()
-                },
-                "printed": [asdict(row) for row in printed_values() if row.source in tags],
-                "benchmark": [row for row in stored_rows() if row["source"] in tags],
+                "studies": {name: outcomes[name].data for name in self.studies()},
+                "printed": [asdict(row) for row in printed_values() if row.source in sources],
+                "benchmark": [row for row in stored_rows() if row["source"] in sources],
             }
         )
 
@@ -130,19 +128,23 @@ class Plan:
             for quantity in _COUNTED
             if (rows := [each for each in printed if each.quantity.startswith(quantity)])
         }
+        matches = Counter(each.match for each in results if each.match and self.judges_paper)
         unseen = f" Left out: {self.left_out} more, with keys that --supports does not name." * bool(self.left_out)
         verdicts = Counter(claim["verdict"] for claim in claims)
         return {
             "green": bool(checked and not failed),
-            "headline": f"{lead}: {len(self.cases)} case{'s' * (len(self.cases) != 1)}; {tally}.{unseen}",
+            "headline": f"{lead}: {counted(len(self.cases), 'case')}; {tally}.{unseen}",
             "cases": len(self.cases),
             "left_out": self.left_out,
             "catalogue": self.catalogue.file.name if self.catalogue.file else "the shipped catalogue",
             "solver": self.outside.name if self.outside else None,
+            "judges_paper": self.judges_paper,
             "own_scheme": bool(self.outside and self.outside.own_scheme),
             **{status: counts[status] for status in STATUSES},
             "reproduced": reproduced,
-            "names": _COUNTED,
+            "names": {quantity: NAMES[quantity] for quantity in _COUNTED},
+            "within": {quantity: tolerance_in_words(quantity) for quantity in _COUNTED},
+            "digits": {match: matches[match] for match in MATCHES} if matches else {},
             "verdicts": {verdict: verdicts[verdict] for verdict in VERDICTS}
             if verdicts["untested"] < len(claims)
             else {},

@@ -11,6 +11,7 @@ SIGNS = {
     **dict.fromkeys(("fail", "refuted"), "✗"),
     **dict.fromkeys(("known-discrepancy", "not-reproduced"), "≠"),
     **dict.fromkeys(("not-applicable", "untested"), "–"),
+    "inconclusive": "?",
     "diff": "Δ",
     "error": "!",
 }
