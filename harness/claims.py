@@ -2,87 +2,84 @@
 
 import tomllib
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from harness.results import AGAINST, FAILING, FOR, UNMATCHED, Result
+from harness import summaries
+from harness.results import AGAINST, FAILING, FOR, INCONCLUSIVE, OF_EQUATION, OPEN, UNMATCHED, Result
 
-SUPPORTED, REFUTED, NOT_REPRODUCED, UNTESTED = VERDICTS = (
-    "supported",
-    "refuted",
-    "not-reproduced",
-    "untested",
-)
+SUPPORTED, REFUTED, NOT_REPRODUCED, UNTESTED = VERDICTS = ("supported", "refuted", "not-reproduced", "untested")
 _WITNESSES = 6
+_EVIDENCE_KEYS = ("case", "check", "quantity", "expected", "computed", "where", "message", "command", "witness")
+
+Claim = dict[str, Any]
 
 
 @cache
-def register() -> list[dict[str, Any]]:
+def register() -> list[Claim]:
     return tomllib.loads((Path(__file__).parent / "claims.toml").read_text(encoding="utf-8"))["claim"]
 
 
-def judge_claims(results: Sequence[Result]) -> list[dict[str, Any]]:
-    """Return every claim with its verdict and evidence."""
+def judge_claims(results: Sequence[Result]) -> list[Claim]:
+    """Return every claim with its verdict and evidence, and for a trend also the verdict on the equation."""
     # A case on which the software is wrong says nothing about the paper.
     broken = {result.case for result in results if result.status in FAILING and result.check != "regression"}
+    judged = []
+    for claim in register():
+        entry = {key: claim.get(key, "") for key in ("id", "group", "title", "statement", "reading", "checks")}
+        entry |= _judge(claim, _bearing_on(claim, claim.get("parts", [claim["id"]]), results), broken)
+        if digits := [each for each in results if each.match and each.source == claim["id"]]:
+            entry["summary"] += f" {summaries.digits(digits)}"
+        on_equation = _bearing_on(claim, [claim["id"] + OF_EQUATION], results)
+        judged.append(entry | {"equation": _judge(claim, on_equation, broken, strict=True) if on_equation else None})
+    return judged
+
+
+def _bearing_on(claim: Claim, names: Sequence[str], results: Sequence[Result]) -> list[Result]:
+    """Return the results that bear on one of the names, with that bearing under the claim's id."""
     return [
-        _judge(
-            claim,
-            [each for each in results if claim["id"] in each.claims and each.check in claim["checks"]],
-            broken,
-        )
-        for claim in register()
+        replace(each, claims={claim["id"]: each.claims[name]})
+        for each in results
+        for name in names
+        if name in each.claims and each.check in claim["checks"]
     ]
 
 
-def _judge(claim: dict[str, Any], bearing: list[Result], broken: set[str]) -> dict[str, Any]:
+def _judge(claim: Claim, bearing: list[Result], broken: set[str], strict: bool = False) -> Claim:
+    """With `strict`, one result that can tell neither way leaves the claim inconclusive."""
     sound = [result for result in bearing if result.case not in broken]
-    by = {kind: [each for each in sound if each.claims[claim["id"]] == kind] for kind in (FOR, AGAINST, UNMATCHED)}
-    unit = "series" if claim.get("trend", {}).get("along") else "case"
-    holds, fails = (_count(by[kind], unit) for kind in (FOR, AGAINST))
+    by = {kind: [r for r in sound if r.claims[claim["id"]] == kind] for kind in (FOR, AGAINST, UNMATCHED, OPEN)}
     if by[AGAINST]:
-        verdict, summary = REFUTED, f"Fails on {fails}" + (f"; holds on {holds}." if by[FOR] else ".")
+        verdict = REFUTED
     elif len(sound) < len(bearing):
-        verdict, summary = (
-            UNTESTED,
-            f"No verdict: checks failed on {_count([r for r in bearing if r.case in broken], unit)}.",
-        )
+        verdict = UNTESTED
     elif by[UNMATCHED]:
-        values = [[each for each in by[kind] if each.check == "published"] for kind in (FOR, UNMATCHED)]
-        verdict, summary = (
-            NOT_REPRODUCED,
-            f"{len(values[0])} of {sum(map(len, values))} printed values are reproduced.",
-        )
-        if claim["id"] == "peak-values":
-            summary = f"{len(values[1])} printed values are shown beside ours and not judged."
-    elif by[FOR]:
-        verdict, summary = SUPPORTED, f"Holds on {holds}; this is not a proof."
+        verdict = NOT_REPRODUCED
+    elif strict and by[OPEN]:
+        verdict = INCONCLUSIVE
     else:
-        verdict, summary = UNTESTED, "No case of this run bears on it."
-    decisive = by[AGAINST] or by[UNMATCHED] or by[FOR]
-    # Small counterexamples first, because a reader can check those by hand.
+        verdict = SUPPORTED if by[FOR] else UNTESTED
+    failed = [each for each in bearing if each.case in broken] if verdict == UNTESTED else []
+    decisive = summaries.strongest(by[AGAINST]) or by[UNMATCHED] or (by[OPEN] if verdict == INCONCLUSIVE else by[FOR])
+    # Small counterexamples first, because a reader can check those by hand. Of trends, the largest contradiction.
     decisive = sorted(
         decisive,
-        key=lambda each: (not each.case.startswith(("negative", "found", "coarse")), each.case != "search"),
+        key=lambda each: (
+            not each.case.startswith(("negative", "either", "found", "coarse")),
+            each.case != "search",
+            -float(each.computed or 0) if each.check == "trend" else 0,
+        ),
     )
     shown = {(each.command if by[AGAINST] else (each.case, each.quantity)): each for each in reversed(decisive)}
-    evidence = [_evidence(each, claim["id"]) for each in decisive if any(each is kept for kept in shown.values())]
     return {
-        **{key: claim.get(key, "") for key in ("id", "group", "title", "statement", "reading", "checks")},
         "verdict": verdict,
-        "summary": summary,
-        "evidence": evidence[:_WITNESSES],
+        "summary": summaries.summary(claim, by, failed),
+        "evidence": [
+            {key: getattr(each, key) for key in _EVIDENCE_KEYS} | {"bearing": each.claims[claim["id"]]}
+            for each in decisive
+            if any(each is kept for kept in shown.values())
+        ][:_WITNESSES],
         "cases": {check: sorted({each.case for each in sound if each.check == check}) for check in claim["checks"]},
     }
-
-
-def _count(results: Sequence[Result], unit: str) -> str:
-    count = len({each.where if unit == "series" else each.case for each in results if each.case != "search"})
-    words = [f"{count} {unit}{'s' * (count != 1 and unit != 'series')}"] * bool(count)
-    return " and ".join(words + ["problems of the random search"] * any(each.case == "search" for each in results))
-
-
-def _evidence(result: Result, claim: str) -> dict[str, Any]:
-    keys = ("case", "check", "quantity", "expected", "computed", "where", "message", "command")
-    return {key: getattr(result, key) for key in keys} | {"bearing": result.claims[claim]}
