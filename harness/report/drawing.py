@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 MARKERS = "os^Dv<>p"
 DASHES = ("-", "--", "-.", ":")
-_DPI = 110
+# Panels are stacked at this size in inches, so that 9-point text can be read on a screen 400 pixels wide.
+_PANEL = (4.4, 3.1)
+_DPI = 150
 
 
 @dataclass(frozen=True)
@@ -21,19 +23,21 @@ class Picture:
     png: bytes
 
 
-def panels(*labels: tuple[str, str], rows: int = 1, surfaces: int = 0) -> tuple["Figure", list[Any]]:
+def panels(*labels: tuple[str, str], surfaces: int = 0, stacked: bool = True) -> tuple["Figure", list[Any]]:
     """Return a figure with a panel for each (x label, y label); the first `surfaces` are three-dimensional."""
     # Imported here, because it takes a second and a small run has no figure.
     from matplotlib.figure import Figure
 
-    columns = len(labels) // rows
-    figure = Figure(figsize=(min(11, max(6.4, 4.9 * columns)), 3.7 * rows), layout="constrained")
+    rows, columns = (len(labels), 1) if stacked else (1, len(labels))
+    scale = 1 if stacked else 1.25
+    figure = Figure(figsize=(scale * _PANEL[0] * columns, scale * _PANEL[1] * rows), layout="constrained")
     made = []
     for index, (across, up) in enumerate(labels):
         axes = figure.add_subplot(rows, columns, index + 1, projection="3d" if index < surfaces else None)
         axes.set(xlabel=across, ylabel=up)
         if index >= surfaces:
             axes.grid(alpha=0.25)
+            axes.locator_params(axis="x", nbins=6)
         made.append(axes)
     return figure, made
 
@@ -56,9 +60,13 @@ def hollow(index: int) -> dict[str, Any]:
     }
 
 
-def legend(axes: Any, **more: Any) -> None:
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize=8, **more)
+def legend(axes: Any, title: str | None = None) -> None:
+    """Put the legend above its panel, where it hides no data, in as many columns as fit."""
+    if labels := axes.get_legend_handles_labels()[1]:
+        columns = max(1, min(len(labels), 48 // (max(map(len, labels)) + 6)))
+        spacing = {"columnspacing": 1.0, "handletextpad": 0.4, "borderaxespad": 0.1, "labelspacing": 0.25}
+        place = {"loc": "lower center", "bbox_to_anchor": (0.47, 1), "ncols": columns, "frameon": False}
+        axes.legend(title=title, fontsize=9, **place, **spacing)
 
 
 def picture(name: str, caption: str, figure: "Figure") -> Picture:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cases.model import BACKWARD_EULER
 from harness.report.drawing import COLOURS, MARKERS, Picture, hollow, legend, panels, picture, style
 from harness.report.paper_tables import SYMBOLS
 from harness.report.text import Document
@@ -32,7 +33,7 @@ def _with_data(document: Document, check: str) -> list[dict[str, Any]]:
 
 def _plain(text: str) -> str:
     """Keep a case's id from being read as mathematics, or as a label to hide."""
-    return text.replace("$", r"\$").lstrip("_")[:50]
+    return text.replace("$", r"\$").lstrip("_")[:45]
 
 
 def _grid_error(document: Document) -> Picture | None:
@@ -53,7 +54,7 @@ def _grid_error(document: Document) -> Picture | None:
     legend(axes)
     caption = (
         "The printed values at σ = 2 against the equation's own. "
-        "They are right for the scheme at L = 100, which is far from converged for b > 0."
+        "They belong to the grid L = 100, which is far from converged for b > 0."
     )
     return picture("grid-error", caption, figure)
 
@@ -74,18 +75,20 @@ def _convergence(document: Document) -> Picture | None:
         schemes = {case["id"]: case["scheme"] for case in document["cases"]}
         curves: dict[str, dict[str, Any]] = {}
         for row in found:
-            curves.setdefault(schemes[row["case"]][part] if part else row["source"], row["data"])
+            scheme = schemes[row["case"]]
+            euler = part == "source" and scheme["stepping"] == BACKWARD_EULER
+            curves.setdefault("backward Euler" if euler else scheme[part] if part else row["source"], row["data"])
         for index, (label, data) in enumerate(curves.items()):
             axes.loglog(data["size"], data["error"], marker=MARKERS[index], label=label, **style(index))
         for order, data in {data["order"]: data for data in reversed(curves.values())}.items():
             size = np.array(data["size"])
             guide = data["error"][0] / 2 * (size / size[0]) ** order
             axes.loglog(size, guide, color="grey", linewidth=0.8)
-            axes.annotate(f"slope {order}", (size[1], guide[1]), (4, -9), textcoords="offset points", fontsize=8)
-        axes.set_title(check.replace("-", " "))
+            axes.annotate(f"slope {order}", (size[1], guide[1]), (4, -9), textcoords="offset points", fontsize=9)
         axes.tick_params(axis="x", which="minor", labelbottom=False)
-        axes.set_xticks(size, [f"{value:.2g}" for value in size])
-        legend(axes)
+        sizes = sorted({size for data in curves.values() for size in data["size"]})
+        axes.set_xticks(sizes, [f"{value:.2g}" for value in sizes])
+        legend(axes, check.replace("-", " "))
     return picture(
         "convergence",
         "Errors against exact and time-converged solutions, with reference slopes in grey.",
@@ -118,7 +121,7 @@ def _signs(document: Document) -> Picture | None:
             ylim=(len(signs) + 0.6, 0.4),
             aspect="equal",
         )
-    figure.legend(loc="outside lower center", ncols=3, fontsize=8)
+    figure.legend(loc="outside lower center", fontsize=9, frameon=False)
     caption = (
         f"Signs in the case {rows[0]['case']}. "
         "One negative off-diagonal entry of S is enough to spoil P⁻¹. Blank entries are zero."
@@ -130,7 +133,7 @@ def _map(document: Document) -> Picture | None:
     if not (data := document["studies"].get("sharpness")):
         return None
     figure, (plane, sigma, step) = panels(
-        ("b", "σ"), ("d₋ / d₊", "least σ with the right signs"), ("h", "longest τ with Q ≥ 0, over the bound")
+        ("b", "σ"), ("d₋ / d₊", "least σ for the right signs"), ("h", "longest τ for Q ≥ 0 / bound")
     )
     kinds, (b, s) = np.array(data["map"]["kind"]), np.meshgrid(data["map"]["b"], data["map"]["sigma"])
     for index, kind in enumerate(dict.fromkeys(kinds.T[::-1].flat)):
@@ -143,20 +146,19 @@ def _map(document: Document) -> Picture | None:
             label=kind,
             linewidths=0.9,
         )
-    plane.set(title="a = 2, L = 100, τ small", ylim=(1.38, 2.02), yticks=[1.6, 1.7, 1.8, 1.9, 2])
+    plane.set(yticks=[1.6, 1.7, 1.8, 1.9, 2])
     plane.grid(False)
     sigma.plot(data["sigma"]["ratio"], data["sigma"]["least"], label="needed", **style(0))
     sigma.axhline((math.sqrt(17) - 1) / 2, label="the paper's bound", **style(1))
-    sigma.set_title("c = 0")
     for index, (c, shares) in enumerate(data["step"]["share"].items()):
         step.loglog(data["step"]["h"], shares, label=f"c = {c}", **style(index))
-    step.axhspan(0.01, 1, color="grey", alpha=0.15, label="the bound is too weak")
-    step.set(title="σ = 1.8", ylim=(0.2, None))
-    for axes in (plane, sigma, step):
-        legend(axes, loc="lower left")
+    step.axhspan(0.01, 1, color="grey", alpha=0.15, label="too weak")
+    step.set(ylim=(0.2, None))
+    for axes, title in ((plane, "a = 2, L = 100, τ small"), (sigma, "c = 0"), (step, "σ = 1.8")):
+        legend(axes, title)
     caption = (
-        "Where the lemmas hold. Left: for c = b/x. "
-        "Middle: the bound on σ is sharp only for one-sided diffusion. Right: the step bound suffices for h ≤ 1."
+        "Where the lemmas hold. Top: for c = b/x. "
+        "Middle: the bound on σ is sharp only for one-sided diffusion. Bottom: the step bound suffices for h ≤ 1."
     )
     return picture("lemma-map", caption, figure)
 
@@ -197,5 +199,6 @@ def _round_off(document: Document) -> Picture | None:
             linewidth=0.8,
             label=None if index else "tolerances",
         )
-    figure.legend(loc="outside lower center", ncols=2, fontsize=8)
+    figure.legend(loc="outside lower center", fontsize=9, frameon=False)
+    figure.set_figheight(figure.get_figheight() + 0.2 * len(rows))
     return picture("round-off", "The fast solver's distance from the reference over time, with its tolerance.", figure)

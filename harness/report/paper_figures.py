@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from cases.model import BACKWARD_EULER
 from harness.report.drawing import Picture, hollow, legend, panels, picture, style
-from harness.report.paper_tables import SYMBOLS, computed_values, key_of
+from harness.report.paper_tables import POINT, SYMBOLS, computed_values, key_of
 from harness.report.text import Document
 
 _KEY = "Lines are computed; hollow markers are printed."
@@ -29,7 +30,7 @@ def paper_figures(document: Document) -> Iterator[Picture]:
     if data.rows("table-2"):
         figure, (left, right) = panels(("b", "critical length a*"), ("σ", "critical length a*"))
         data.series(left, "table-2", "b", ["sigma"])
-        data.series(right, "table-2", "sigma", ["b"], loc="upper left", bbox_to_anchor=(1, 1))
+        data.series(right, "table-2", "sigma", ["b"])
         yield picture(
             "figure-2",
             f"Figure 2. Critical length against b and σ. {_KEY} "
@@ -40,8 +41,8 @@ def paper_figures(document: Document) -> Iterator[Picture]:
         figure, both = panels(*[("b", "|T − theirs| / theirs")] * 2)
         for axes, source, title in zip(both, ("table-3", "table-4"), ("a = π", "a = 2"), strict=True):
             data.against_others(axes, source, [])
-            axes.set(title=title, yscale="log", ylim=(2e-4, 1))
-            legend(axes, loc="upper center", ncols=3)
+            axes.set(yscale="log")
+            legend(axes, title)
         yield picture("figure-3", f"Figure 3. Distance of the quenching time from other authors'. {_KEY}", figure)
     if data.rows("table-5"):
         figure, (axes,) = panels(("length a", "quenching time T"))
@@ -64,8 +65,9 @@ def paper_figures(document: Document) -> Iterator[Picture]:
 
 class _Data:
     def __init__(self, document: Document) -> None:
-        self._printed, self._ours = document["printed"], computed_values(document)
-        self.cases = {case["id"]: case for case in document["cases"] if case["curves"]}
+        self._printed = document["printed"]
+        self._ours = computed_values(document) | computed_values(document, BACKWARD_EULER)
+        self.cases = {case["id"]: case for case in document["cases"]}
 
     def rows(self, source: str, author: str = "paper") -> list[dict[str, Any]]:
         """Return the printed rows that we computed, each with our value and case."""
@@ -76,13 +78,14 @@ class _Data:
         ]
         return [row | {name: self._ours[key_of(row)][name] for name in ("computed", "case")} for row in rows]
 
-    def printed(self, case: str, quantity: str) -> float | None:
-        return next(
-            (row["expected"] for row in self._ours.values() if (row["case"], row["quantity"]) == (case, quantity)),
-            None,
-        )
+    def printed(self, case: dict[str, Any], quantity: str) -> float | None:
+        """Return what the paper prints for this case's problem, in the table that the case belongs to."""
+        sources = {tag.removeprefix("euler-") for tag in case["tags"]}
+        wanted = ("paper", quantity, *(case["problem"][key] or "" for key in POINT))
+        rows = (row for row in self._printed if (row["author"], *key_of(row)[1:]) == wanted)
+        return next((float(row["value"]) for row in rows if row["source"] in sources), None)
 
-    def series(self, axes: Any, source: str, along: str, by: Sequence[str], **placement: Any) -> None:
+    def series(self, axes: Any, source: str, along: str, by: Sequence[str]) -> None:
         for index, (label, rows) in enumerate(_grouped(self.rows(source), along, by).items()):
             x = [_value(row[along]) for row in rows]
             _pair(
@@ -93,7 +96,7 @@ class _Data:
                 [row["computed"] for row in rows],
                 [float(row["value"]) for row in rows],
             )
-        legend(axes, **placement)
+        legend(axes)
 
     def against_others(self, axes: Any, source: str, by: Sequence[str]) -> None:
         paper = {key_of(row): float(row["value"]) for row in self.rows(source)}
@@ -132,50 +135,51 @@ def _grouped(rows: list[dict[str, Any]], along: str, by: Sequence[str]) -> dict[
 
 
 def _last_levels(data: _Data) -> Iterator[Picture]:
-    def named(prefix: str) -> list[dict[str, Any]]:
-        return [case for name, case in data.cases.items() if name.startswith(prefix)]
+    def named(prefix: str) -> tuple[list[dict[str, Any]], str]:
+        """Return the runs as the paper made them if there are any, and the name of their method."""
+        drawn = [case for case in data.cases.values() if case["curves"]]
+        if cases := [case for case in drawn if case["id"].startswith(f"euler-{prefix}")]:
+            return cases, "by backward Euler"
+        return [case for case in drawn if case["id"].startswith(prefix)], "by scheme (2.8)"
 
     sections, peaks = [("x", "v"), ("x", "$v_t$")], [("t", "max v"), ("t", "max $v_t$")]
     surfaces = [("x", "t")] * 2
-    key = "Hollow markers are the printed x*, T and peaks; where no peak is printed, they sit at our height."
-    if cases := named("section-4.3-integer"):
-        figure, axes = panels(*sections, *peaks, rows=2)
+    key = "A hollow marker is a printed peak, and an upright dotted line a printed x* or T."
+    cases, by = named("section-4.3-integer")
+    if cases:
+        figure, axes = panels(*sections, *peaks)
         _sections(data, axes[:2], cases, "b")
         _peaks(data, axes[2:], cases)
-        yield picture(
-            "figure-6",
-            f"Figure 6. σ = 2, a = π: the last level below 1, and the peaks over time. {key}",
-            figure,
-        )
-    if cases := named("section-4.3-integer_b0.5"):
+        caption = f"Figure 6. σ = 2, a = π, {by}: the last level below 1, and the peaks over time. {key}"
+        yield picture("figure-6", caption, figure)
+    cases, by = named("section-4.3-integer_b0.5")
+    if cases:
         figure, axes = panels(*surfaces, surfaces=2)
         _surfaces(data, axes, cases[0])
-        yield picture(
-            "figure-7",
-            "Figure 7. σ = 2, a = π, b = 0.5: the last 20 steps. The hollow marker is the printed x* and T.",
-            figure,
-        )
-    if cases := named("table-8"):
+        yield picture("figure-7", f"Figure 7. σ = 2, a = π, b = 0.5, {by}: the last 20 steps. {key}", figure)
+    cases, by = named("table-8")
+    if cases:
         figure, axes = panels(*sections)
         _sections(data, axes, cases, "sigma")
-        yield picture("figure-8", f"Figure 8. a = 2, b = −0.5: the last level below 1. {key}", figure)
-    if cases := named("section-4.3-fractional"):
-        figure, axes = panels(*surfaces, *peaks, rows=2, surfaces=2)
+        # Across the whole interval the five curves and their markers lie on top of each other.
+        axes[0].set(xlim=(1.08, 1.28), ylim=(0.93, 1.005))
+        axes[1].set(xlim=(1.08, 1.28))
+        caption = f"Figure 8. a = 2, b = −0.5, {by}: the last level below 1, near its peak. {key}"
+        caption += " The printed peaks of v belong to a run with half this step."
+        yield picture("figure-8", caption, figure)
+    cases, by = named("section-4.3-fractional")
+    if cases:
+        figure, axes = panels(*surfaces, *peaks, surfaces=2)
         _surfaces(data, axes[:2], cases[0])
         _peaks(data, axes[2:], cases)
-        yield picture(
-            "figure-9",
-            f"Figure 9. σ = 1.8, a = 2, b = 0.5: the last 20 steps, and the peaks over time. {key}",
-            figure,
-        )
-    if cases := named("table-9"):
+        caption = f"Figure 9. σ = 1.8, a = 2, b = 0.5, {by}: the last 20 steps, and the peaks over time. {key}"
+        yield picture("figure-9", caption, figure)
+    cases, by = named("table-9")
+    if cases:
         figure, axes = panels(*sections)
         _sections(data, axes, cases, "b")
-        yield picture(
-            "figure-10",
-            f"Figure 10. σ = 1.8, a = 2: the quenching location moves left as b grows. {key}",
-            figure,
-        )
+        caption = f"Figure 10. σ = 1.8, a = 2, {by}: the quenching location moves left as b grows. {key}"
+        yield picture("figure-10", caption, figure)
 
 
 def _levels(case: dict[str, Any]) -> tuple[Any, Any, Any]:
@@ -185,32 +189,32 @@ def _levels(case: dict[str, Any]) -> tuple[Any, Any, Any]:
     return times[1:][below], levels[1:][below], rates[below]
 
 
+def _mark(axes: Any, index: int, place: float | None, height: float | None) -> None:
+    """Mark a printed point. Without a printed height only its place is drawn, so that no height is implied."""
+    if place is not None and height is not None:
+        axes.plot(place, height, **hollow(index))
+    elif place is not None:
+        axes.axvline(place, **style(index) | {"linestyle": ":", "linewidth": 1})
+
+
 def _sections(data: _Data, both: Sequence[Any], cases: list[dict[str, Any]], key: str) -> None:
     for index, case in enumerate(cases):
         _, levels, rates = _levels(case)
-        place = data.printed(case["id"], "quenching_location")
+        label = f"{SYMBOLS.get(key, key)} = {case['problem'][key]}"
         for axes, values, quantity in zip(both, (levels[-1], rates[-1]), ("peak_value", "peak_rate"), strict=True):
             axes.plot(case["curves"]["x"], values, **style(index))
-            axes.plot(
-                [],
-                [],
-                label=f"{SYMBOLS.get(key, key)} = {case['problem'][key]}",
-                **hollow(index) | style(index),
-            )
-            if place is not None:
-                axes.plot(place, data.printed(case["id"], quantity) or values.max(), **hollow(index))
-    legend(both[1])
+            axes.plot([], [], label=label, **hollow(index) | style(index))
+            _mark(axes, index, data.printed(case, "quenching_location"), data.printed(case, quantity))
+    legend(both[0])
 
 
 def _peaks(data: _Data, both: Sequence[Any], cases: list[dict[str, Any]]) -> None:
     for index, case in enumerate(cases):
-        curves, time = case["curves"], data.printed(case["id"], "quenching_time")
-        for axes, key, printed in zip(
-            both, ("peak", "peak_rate"), (1.0, data.printed(case["id"], "peak_rate")), strict=True
-        ):
-            axes.plot(curves["time"], curves[key], label=f"b = {case['problem']['b']}", **style(index))
-            if time is not None and printed is not None:
-                axes.plot(time, printed, **hollow(index))
+        curves, below = case["curves"], np.array(case["curves"]["peak"]) < 1
+        for axes, key, quantity in zip(both, ("peak", "peak_rate"), ("peak_value", "peak_rate"), strict=True):
+            time, values = (np.array(curves[name])[below] for name in ("time", key))
+            axes.plot(time, values, label=f"b = {case['problem']['b']}", **style(index))
+            _mark(axes, index, data.printed(case, "quenching_time"), data.printed(case, quantity))
     both[1].set_yscale("log")
     legend(both[0])
 
@@ -218,22 +222,28 @@ def _peaks(data: _Data, both: Sequence[Any], cases: list[dict[str, Any]]) -> Non
 def _surfaces(data: _Data, both: Sequence[Any], case: dict[str, Any]) -> None:
     times, levels, rates = _levels(case)
     x, t = np.meshgrid(case["curves"]["x"], times)
-    place, time = (data.printed(case["id"], name) for name in ("quenching_location", "quenching_time"))
-    for axes, values, label in zip(both, (levels, rates), ("v", "$v_t$"), strict=True):
+    place, time = (data.printed(case, name) for name in ("quenching_location", "quenching_time"))
+    for axes, values, label, quantity in zip(
+        both, (levels, rates), ("v", "$v_t$"), ("peak_value", "peak_rate"), strict=True
+    ):
         axes.plot_surface(x, t, values, cmap="viridis", rstride=1, cstride=1, linewidth=0)
         axes.set_zlabel(label)
-        axes.locator_params(nbins=4)
-        axes.set_box_aspect((1.3, 1, 0.8), zoom=0.92)
-        axes.yaxis.labelpad = 9
-        if place is not None and time is not None:
-            axes.plot([place], [time], [values.max()], zorder=10, **hollow(1))
+        axes.locator_params(nbins=3)
+        axes.set_box_aspect((1.3, 1, 0.8), zoom=0.98)
+        axes.yaxis.labelpad = 10
+        if place is None or time is None:
+            continue
+        if (height := data.printed(case, quantity)) is not None:
+            axes.plot([place], [time], [height], zorder=10, **hollow(1))
+        else:
+            axes.plot([place] * 2, [time] * 2, axes.get_zlim(), zorder=10, **style(1) | {"linestyle": ":"})
 
 
 def _milne(data: _Data, by_step: Any) -> Picture:
     figure, both = panels(("t", "order of v"), ("t", "order of $v_t$"))
     for column, (axes, quantity) in enumerate(zip(both, ("milne_order_v", "milne_order_vt"), strict=True), 1):
         axes.plot(by_step[:, 0], by_step[:, column], marker=".", label="computed", **style(0))
-        if (printed := data.printed("table-10_b-0.4", quantity)) is not None:
+        if (printed := data.printed(data.cases["table-10_b-0.4"], quantity)) is not None:
             axes.axhline(printed, label="printed in Table 10", **style(1))
         axes.locator_params(axis="x", nbins=4)
         legend(axes)

@@ -33,7 +33,7 @@ class Sketch:
         self.see_block(np.array([time], dtype=float), np.array([values(slice(None))], dtype=float))
 
     def save(self, problem: Problem, solution: Solution) -> None:
-        figure, (profile, *history) = panels(("x", "v"), *[("t", "max v")] * (len(self._times) > 1))
+        figure, (profile, *history) = panels(("x", "v"), *[("t", "max v")] * (len(self._times) > 1), stacked=False)
         x, v = np.array(solution.x, dtype=float), np.array(solution.v, dtype=float)
         profile.plot(x, v, label=f"t = {float(solution.time):.6g}", **style(0))
         for axes in history:
