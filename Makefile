@@ -18,7 +18,7 @@ test: .venv/.development
 	$(BIN)/python -m compileall -q cases reference harness
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not packaging and not slow"
 
-# Run the commands in the manual, and the quick subset of the seeded faults.
+# Run the commands in the manual and in a report, pdflatex, and the quick subset of the seeded faults.
 test-slow: .venv/.development
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow tests/end_to_end
 

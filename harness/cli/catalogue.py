@@ -86,6 +86,7 @@ def run(selectors: tuple[str, ...], file: Path | None, out: Path, as_json: bool,
 
 
 def _print_summary(document: dict[str, Any], out: Path) -> None:
+    from harness.report.findings import digit_count, reproduced_counts
     from harness.results import FAILING
 
     failures = [row for row in document["checks"] if row["status"] in FAILING]
@@ -94,11 +95,13 @@ def _print_summary(document: dict[str, Any], out: Path) -> None:
     if len(failures) > _FAILURES_SHOWN:
         click.echo(f"and {len(failures) - _FAILURES_SHOWN} more, in the report")
     summary = document["summary"]
-    click.echo(summary["headline"])
-    for quantity, count in summary["reproduced"].items():
-        click.echo(f"  {count['reproduced']} of {count['printed']} {summary['names'][quantity]} reproduced")
+    if summary["digits"]:
+        click.echo(digit_count(summary))
+    for _, count in reproduced_counts(summary):
+        click.echo(f"Reproduced: {count}")
     if verdicts := ", ".join(f"{count} {verdict}" for verdict, count in summary["verdicts"].items() if count):
-        click.echo(f"  claims: {verdicts}")
+        click.echo(f"Claims: {verdicts}")
+    click.echo(f"Software checks. {summary['headline']}")
     click.echo(f"Report: {out / 'index.html'}")
 
 

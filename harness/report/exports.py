@@ -1,10 +1,9 @@
-"""The formats for other programs: CSV, JUnit XML and LaTeX."""
+"""The formats for other programs: CSV and JUnit XML."""
 
-from itertools import groupby
+from itertools import chain, count
 from xml.etree import ElementTree
 
 from harness.files import csv_text
-from harness.report.paper_tables import PaperTable
 from harness.report.text import Document, printable
 
 _COLUMNS = (
@@ -25,18 +24,9 @@ _JUNIT = {
     "diff": "failure",
     "error": "error",
     "known-discrepancy": "skipped",
+    "inconclusive": "skipped",
     "not-applicable": "skipped",
 }
-_LATEX = {
-    "σ": r"$\sigma$",
-    "θ": r"$\theta$",
-    "π": r"$\pi$",
-    "-": "$-$",
-    "a*": "$a^*$",
-    "x*": "$x^*$",
-    "v_t": "$v_t$",
-}
-_LATEX_SIGNS = {"≠": r"$^{\neq}$", "†": r"$^{\dagger}$", "": ""}
 
 
 def results_csv(document: Document) -> str:
@@ -62,51 +52,26 @@ def junit_xml(document: Document) -> bytes:
         "errors": kinds.count("error"),
         "skipped": kinds.count("skipped"),
     }
-    root = ElementTree.Element("testsuites", {name: str(count) for name, count in counts.items()})
-    suite = ElementTree.SubElement(root, "testsuite", root.attrib, name="quench-vv")
-    for (case, name), same in groupby(rows, lambda row: (row["case"], f"{row['check']}: {row['quantity']}")):
-        for repeat, row in enumerate(same):
-            test = ElementTree.SubElement(
-                suite, "testcase", classname=printable(case), name=name + f" ({repeat + 1})" * bool(repeat)
-            )
-            if kind := _JUNIT.get(row["status"]):
-                ElementTree.SubElement(test, kind, message=printable(f"{row['status']}: {row['message']}"))
+    totals = {name: str(number) for name, number in counts.items()}
+    # The schema gives the root no count of skipped tests.
+    root = ElementTree.Element("testsuites", {name: text for name, text in totals.items() if name != "skipped"})
+    suite = ElementTree.SubElement(root, "testsuite", totals, name="quench-vv")
+    commands = {case["id"]: case["command"] for case in document["cases"]}
+    taken: set[str] = set()
+    for row, kind in zip(rows, kinds, strict=True):
+        stem = printable(f"{row['case']}: {row['check']}: {row['quantity']}")
+        name = next(each for each in chain([stem], (f"{stem} ({n})" for n in count(2))) if each not in taken)
+        taken.add(name)
+        test = ElementTree.SubElement(suite, "testcase", classname=printable(row["case"]), name=name)
+        if kind:
+            outcome = ElementTree.SubElement(test, kind, message=printable(f"{row['status']}: {row['message']}"))
+            if kind != "skipped":
+                outcome.set("type", row["status"])
+                outcome.text = _failure_text(row | {"repeat with": commands.get(row["case"])})
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
 
 
-def latex_tables(tables: list[PaperTable]) -> str:
-    """Return table environments that need no package. They hold no text from users."""
-    lines = [
-        "% Printed values: R. Dong, L. Zhu, Q. Sheng and B. Zhao, arXiv:2503.03468. Computed values: quench-vv.",
-        r"% Marks: $\neq$ known discrepancy, $\dagger$ shown and not judged, $\times$ failed.",
-    ]
-    for table in tables:
-        rows = [
-            [
-                _latex(row.label),
-                row.author,
-                *(_latex(cell.text) + _LATEX_SIGNS.get(cell.sign, r"$^{\times}$") for cell in row.cells),
-            ]
-            for row in table.rows
-        ]
-        header = ["", _latex(table.corner), *map(_latex, table.columns)]
-        size = r"\scriptsize" if len(table.columns) > 8 else r"\footnotesize"
-        lines += [
-            "",
-            rf"\begin{{table}}[htp]\centering{size}\setlength{{\tabcolsep}}{{2pt}}",
-            rf"\caption{{{_latex(table.caption)}.}}",
-            rf"\begin{{tabular}}{{ll{'l' * len(table.columns)}}}\hline",
-            " & ".join(header) + r" \\ \hline",
-            *(" & ".join(row) + r" \\" for row in rows),
-            r"\hline\end{tabular}",
-            r"\end{table}",
-        ]
-    return "\n".join(lines) + "\n"
-
-
-def _latex(text: str) -> str:
-    text = text.replace("−", "-")
-    for plain, command in _LATEX.items():
-        text = text.replace(plain, command)
-    return text
+def _failure_text(row: Document) -> str:
+    keys = ("message", "expected", "computed", "tolerance", "where", "source", "repeat with")
+    return "\n".join(printable(f"{key}: {row[key]}") for key in keys if row.get(key) not in (None, ""))

@@ -1,81 +1,88 @@
 """The few sentences that a reader should take away, each made from the results."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from harness.report.paper_tables import SYMBOLS
+from harness.report.benchmark import grid_error
 from harness.report.text import Document
+from harness.results import EXACT, ONE_STEP
+from harness.words import listed
+
+EULER = "backward Euler"
+PROBLEM = (
+    "v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + (κ − v)^−θ on 0 < x < a, with v = 0 at both ends and fractional "
+    "derivatives of order σ from the left and the right. "
+    "If a exceeds the critical length a*, v reaches κ, or quenches, at a time T and a place x*."
+)
 
 
 def key_findings(document: Document) -> Iterator[tuple[str, str, str]]:
-    """Yield a lead, a sentence, and the anchor of the evidence."""
+    """Yield a lead, its sentences, and the anchor of the evidence."""
     summary = document["summary"]
-    counts = [
-        f"{count['reproduced']} of {count['printed']} {summary['names'][name]}"
-        for name, count in summary["reproduced"].items()
-    ]
+    if not summary["judges_paper"]:
+        return
+    counts = dict(reproduced_counts(summary))
+    verdicts = {claim["id"]: claim["verdict"] for claim in document["claims"]}
+    if verdicts["tables-from-scheme"] == "refuted":
+        yield (
+            "The printed times are backward Euler's, not those of scheme (2.8).",
+            _by_method(document) + ", although it comes within 0.3 % of all" * _all_times_agree(summary) + ".",
+            "rivals",
+        )
+        counts.pop("quenching_time", None)
+    elif summary["digits"] and verdicts["printed-digits"] != "untested":
+        yield "Times to the last digit.", f"{digit_count(summary)}.", "tables"
     if counts:
-        yield "Printed values reproduced:", f"{_listed(counts)}.", "tables"
-    refuted = [claim for claim in document["claims"] if claim["verdict"] == "refuted"]
-    if theory := [claim["title"] for claim in refuted if claim["group"] == "Theory as stated"]:
-        cured = any(
-            claim["id"] == "corrected-lemmas" and claim["verdict"] == "supported" for claim in document["claims"]
-        )
-        cure = (
-            " The main gap is an unstated c ≥ 0; with corrected hypotheses, or with upwinding, the lemmas hold." * cured
-        )
-        yield "Refuted as stated:", f"{_listed(theory)}, by certified counterexamples.{cure}", "claims"
-    if trends := [claim["title"] for claim in refuted if claim["group"] == "Trends in section 4"]:
-        yield (
-            "Contradicted by the paper's own cases:",
-            f"{_listed([f'“{title}”' for title in trends])}.",
-            "claims",
-        )
-    if resolved := [row for row in document["benchmark"] if is_resolved(row) and not row["note"]]:
-        worst = max(resolved, key=lambda row: abs(float(row["relative_error"])))
-        large = sum(abs(float(row["relative_error"])) > 0.01 for row in resolved)
-        lost = sum("boundary condition" in row["note"] for row in document["benchmark"])
-        sentence = (
-            f"{large} printed values lie more than 1 % from the equation's answer, the worst by "
-            f"{100 * abs(float(worst['relative_error'])):.0f} % ({SYMBOLS[worst['quantity']]} at b = {worst['b']})."
-            if large
-            else "no printed value with a sharp error bar lies more than 1 % from the equation's answer."
-        )
-        yield (
-            "Grid error:",
-            sentence
-            + f" For {lost} others the equation loses, or probably loses, its boundary condition." * bool(lost),
-            "benchmark",
-        )
+        lead = "Other printed values." if "quenching_time" not in counts and summary["digits"] else "Printed values."
+        yield lead, f"We reproduce {listed(list(counts.values()))}.", "tables"
+    if theory := refuted(document, "Theory as stated"):
+        yield "The theory needs more hypotheses.", _theory(theory, verdicts), "claims"
+    if trends := [claim for claim in refuted(document, "Trends in section 4") if claim["checks"][0] == "trend"]:
+        titles = listed([f"“{claim['title']}”" for claim in trends])
+        yield "Some statements of section 4 go against its own values:", f"{titles}.", "claims"
+    if sentence := grid_error(document):
+        yield "Grid error.", sentence, "benchmark"
 
 
-def is_resolved(row: dict[str, Any]) -> bool:
-    """Return whether the error bar is narrow enough to show the printed value's error."""
-    return bool(row["converged"]) and float(row["uncertainty"]) < abs(float(row["error"]))
+def reproduced_counts(summary: Document) -> Iterator[tuple[str, str]]:
+    for name, count in summary["reproduced"].items():
+        yield name, f"{count['reproduced']} of {count['printed']} {summary['names'][name]} {summary['within'][name]}"
 
 
-def notes_of(row: dict[str, Any]) -> list[str]:
-    """Return a benchmark row's notes in words that rows can share: without the order that it observed."""
-    first, asymptotic, _ = row["note"].partition("not in the asymptotic range")
-    return [note for note in (first.rstrip("; "), asymptotic and f"the grids are {asymptotic}") if note]
+def digit_count(summary: Document) -> str:
+    digits = summary["digits"]
+    return (
+        f"Backward Euler gives {digits[EXACT]} of the {sum(digits.values())} printed times to the last digit, "
+        f"and {digits[ONE_STEP]} more to one step"
+    )
 
 
-def converged_text(row: dict[str, Any]) -> str:
-    """Return the converged value to one digit past its error bar."""
-    if not row["converged"]:
-        return "none"
-    decimals = min(12, 1 - int(f"{float(row['uncertainty']):e}".partition("e")[2]))
-    return f"{float(row['converged']):.{max(decimals, 0)}f}"
+def refuted(document: Document, group: str) -> list[Document]:
+    return [claim for claim in document["claims"] if (claim["verdict"], claim["group"]) == ("refuted", group)]
 
 
-def error_text(row: dict[str, Any]) -> str:
-    if not row["converged"]:
-        return "unknown"
-    if is_resolved(row):
-        return f"{100 * float(row['relative_error']):+.2g} %"
-    bound = (abs(float(row["error"])) + float(row["uncertainty"])) / float(row["printed"])
-    return f"within {100 * bound:.2g} %" if bound < 0.5 else "unknown"
+def _all_times_agree(summary: Document) -> bool:
+    count = summary["reproduced"].get("quenching_time")
+    return bool(count) and count["reproduced"] == count["printed"] == sum(summary["digits"].values())
 
 
-def _listed(items: list[str]) -> str:
-    return ", ".join(items[:-1]) + " and " * (len(items) > 1) + items[-1]
+def _by_method(document: Document) -> str:
+    best = max(max(row["times"]) for row in document["studies"]["rivals"]["methods"] if row["method"] != EULER)
+    return f"{digit_count(document['summary'])}. With the same freedom of step and stop, (2.8) gives at most {best}"
+
+
+def _theory(claims: list[Document], verdicts: dict[str, str]) -> str:
+    def titles(chosen: list[Document]) -> str:
+        return listed([each["title"] if each["title"][-1].isdigit() else each["title"].lower() for each in chosen])
+
+    def witnesses(claim: Document) -> list[Document]:
+        return [row["witness"] for row in claim["evidence"] if row["witness"]]
+
+    claims = [claim for claim in claims if claim["id"] != "conservativeness"]
+    sentences = [f"There are certified counterexamples to {titles(claims)}."]
+    if large := [claim for claim in claims if all(each["needs_large_tau"] for each in witnesses(claim))]:
+        sentences.append(f"Those to {titles(large)} need a large τ.")
+    if one := [claim for claim in claims if all(len(each["readings"]) < 2 for each in witnesses(claim))]:
+        sentences.append(f"Those to {titles(one)} need c_max to be read as the largest |c|.")
+    if verdicts["corrected-lemmas"] == "supported":
+        sentences.append("The main gap is an unstated c ≥ 0, and we prove corrected statements.")
+    return " ".join(sentences)

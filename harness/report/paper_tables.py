@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from harness.report.text import SIGNS, Document
+from cases.model import BACKWARD_EULER, CRANK_NICOLSON
+from cases.published import tolerance_in_words
+from harness.report.text import Document
+from harness.results import KNOWN, ONE_STEP
+from harness.words import NAMES, listed
 
 # Each table's caption, the key that runs along its columns, and those that name its rows.
 _LAYOUTS = {
@@ -32,6 +36,9 @@ SYMBOLS = {
     "milne_order_v": "order of v",
     "milne_order_vt": "order of v_t",
 }
+OTHER_AUTHORS = {"sheng_khaliq": "Sheng, Khaliq", "mooney": "Mooney", "liu_zhu_sheng": "Liu, Zhu, Sheng"}
+# What the mark of a computed value means.
+MARKS = {"≈": "one step off", "≠": "a known discrepancy", "†": "shown, not judged", "✗": "a failure"}
 POINT = ("sigma", "length", "b", "theta")
 
 
@@ -40,11 +47,13 @@ class Cell:
     text: str = ""
     status: str = ""
     case: str = ""
+    match: str = ""
 
     @property
     def sign(self) -> str:
-        # The usual dash would read as a minus in front of a number.
-        return {**SIGNS, "": "", "pass": "", "not-applicable": "†"}[self.status]
+        if self.status == KNOWN:
+            return "≈" if self.match == ONE_STEP else "≠"
+        return {"": "", "pass": "", "not-applicable": "†"}.get(self.status, "✗")
 
 
 @dataclass(frozen=True)
@@ -61,15 +70,22 @@ class PaperTable:
     corner: str
     columns: list[str]
     rows: list[Row]
+    standard: str
+
+    @property
+    def marks(self) -> list[str]:
+        used = {cell.sign for row in self.rows for cell in row.cells}
+        return [mark for mark in MARKS if mark in used]
 
 
-def computed_values(document: Document) -> dict[tuple[str, ...], dict[str, Any]]:
-    """Return our check of each printed value, by source, quantity and parameters."""
-    points = {case["id"]: tuple(case["problem"][key] or "" for key in POINT) for case in document["cases"]}
+def computed_values(document: Document, stepping: str = CRANK_NICOLSON) -> dict[tuple[str, ...], dict[str, Any]]:
+    """Return our check of each printed value with one stepping, by source, quantity and parameters."""
+    cases = [case for case in document["cases"] if case["scheme"]["stepping"] == stepping]
+    points = {case["id"]: tuple(case["problem"][key] or "" for key in POINT) for case in cases}
     return {
         (row["source"], row["quantity"], *points[row["case"]]): row
         for row in document["checks"]
-        if row["check"] == "published"
+        if row["check"] == "published" and row["case"] in points
     }
 
 
@@ -78,10 +94,11 @@ def key_of(printed: dict[str, str]) -> tuple[str, ...]:
 
 
 def paper_tables(document: Document) -> list[PaperTable]:
-    ours = computed_values(document)
+    ours = {"backward Euler": computed_values(document, BACKWARD_EULER), "scheme (2.8)": computed_values(document)}
+    computed = {key for found in ours.values() for key in found}
     tables = []
     for source, (caption, across, down) in _LAYOUTS.items():
-        printed = [row for row in document["printed"] if row["source"] == source and key_of(row) in ours]
+        printed = [row for row in document["printed"] if row["source"] == source and key_of(row) in computed]
         if not printed:
             continue
         columns = list(dict.fromkeys(row[across] for row in printed))
@@ -90,21 +107,37 @@ def paper_tables(document: Document) -> list[PaperTable]:
             label = ", ".join(_label(key, row[key]) for key in down)
             author = "printed" if row["author"] == "paper" else row["author"].replace("-", ", ")
             lines.setdefault((label, author), {})[row[across]] = Cell(row["value"])
-            if row["author"] == "paper":
-                check = ours[key_of(row)]
-                text = (
-                    "none"
-                    if check["computed"] is None
-                    else f"{check['computed']:.{len(row['value'].partition('.')[2])}f}"
-                )
-                lines.setdefault((label, "computed"), {})[row[across]] = Cell(text, check["status"], check["case"])
+            for method, found in ours.items():
+                if row["author"] == "paper" and key_of(row) in found:
+                    # A critical length belongs to the grid, whatever the stepping.
+                    name = "computed" if row["quantity"] == "critical_length" else method
+                    lines.setdefault((label, name), {})[row[across]] = _cell(found[key_of(row)], row["value"])
         rows = [
             Row(label * (author == "printed"), author, [cells.get(column, Cell()) for column in columns])
             for (label, author), cells in lines.items()
         ]
         corner = "" if across == "quantity" else SYMBOLS.get(across, across)
-        tables.append(PaperTable(source, caption, corner, [SYMBOLS.get(column, column) for column in columns], rows))
+        tables.append(
+            PaperTable(
+                source, caption, corner, [SYMBOLS.get(column, column) for column in columns], rows, _standard(printed)
+            )
+        )
     return tables
+
+
+def _standard(printed: list[dict[str, str]]) -> str:
+    """Say what a computed value without a mark rules out."""
+    words = {
+        name: f"{NAMES[name]} {tolerance_in_words(name)}" for name in dict.fromkeys(row["quantity"] for row in printed)
+    }
+    if "quenching_time" in words:
+        words["quenching_time"] += " (by backward Euler, to the last digit)"
+    return f"Our unmarked values match the printed ones: {listed(list(words.values()))}."
+
+
+def _cell(check: dict[str, Any], printed: str) -> Cell:
+    text = "none" if check["computed"] is None else f"{check['computed']:.{len(printed.partition('.')[2])}f}"
+    return Cell(text, check["status"], check["case"], check["match"])
 
 
 def _label(key: str, value: str) -> str:

@@ -1,9 +1,15 @@
 """Numbers as a reader wants them, and users' text kept as text in each format."""
 
+import math
 import re
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from cases.expression import Expression
+
 Document = dict[str, Any]
+# Stored results are confirmed to 48 decimals, so this many digits hold even after the cancellation in an order.
+_SHOWN_DIGITS = 20
 
 # Colour never carries a status alone: each has a sign as well as its word.
 SIGNS = {
@@ -25,6 +31,17 @@ def figure(value: Any, digits: int = 8) -> str:
         return f"{float(value):.{digits}g}"
     except (TypeError, ValueError):
         return str(value)
+
+
+def established(value: str, case: Document) -> str:
+    """Return a reference value without the digits that its run cannot vouch for."""
+    scheme = case["scheme"]
+    timed = scheme["tau"] is None and case["kind"] != "critical-length"
+    try:
+        digits = math.floor(-math.log10(float(Expression(scheme["tol"]))) + 1e-9) if timed else _SHOWN_DIGITS
+        return f"{Decimal(value):.{digits}g}"
+    except InvalidOperation:
+        return value
 
 
 def printable(value: object) -> str:

@@ -9,12 +9,24 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from harness.files import safe_name, write_atomically
-from harness.report import exports, findings, text
+from harness.report import benchmark, exports, findings, framing, latex, text, verification
+from harness.report.evidence import evidence_text
 from harness.report.evidence_figures import evidence_figures
 from harness.report.paper_figures import paper_figures
-from harness.report.paper_tables import SYMBOLS, paper_tables
+from harness.report.paper_tables import MARKS, OTHER_AUTHORS, SYMBOLS, paper_tables
 from harness.report.text import Document
 from harness.results import FAILING, STATUSES
+
+_PARTS = {
+    "scope": framing.scope,
+    "conventions": framing.conventions,
+    "code": verification.code_verification,
+    "solution": verification.solution_verification,
+    "independent": verification.independent_results,
+    "rivals": verification.rival_methods,
+    "limitations": framing.limitations,
+    "conclusions": framing.conclusions,
+}
 
 
 def write_report(document: Document, folder: Path) -> None:
@@ -24,7 +36,7 @@ def write_report(document: Document, folder: Path) -> None:
         "results.json": json.dumps(document, allow_nan=False, ensure_ascii=True) + "\n",
         "results.csv": exports.results_csv(document),
         "junit.xml": exports.junit_xml(document),
-        "tables.tex": exports.latex_tables(view["tables"]),
+        "tables.tex": latex.latex_tables(view["tables"]),
         "report.md": _templates(html=False).get_template("report.md.j2").render(view),
         "index.html": _templates(html=True).get_template("index.html.j2").render(view),
     }
@@ -48,9 +60,11 @@ def _templates(html: bool) -> Environment:
         "anchor": safe_name,
         "sign": text.SIGNS.get,
         "symbol": lambda name: SYMBOLS.get(name, name),
-        "converged": findings.converged_text,
-        "grid_error": findings.error_text,
-        "note_numbers": lambda row, notes: ", ".join(str(notes.index(note) + 1) for note in findings.notes_of(row)),
+        "converged": benchmark.converged_text,
+        "grid_error": benchmark.error_text,
+        "evidence": evidence_text,
+        "established": text.established,
+        "note_numbers": lambda row, notes: ", ".join(str(notes.index(note) + 1) for note in benchmark.notes_of(row)),
         "base64": lambda data: base64.b64encode(data).decode(),
     }
     return environment
@@ -77,6 +91,11 @@ def _view(document: Document) -> dict[str, Any]:
     return {
         "changes": None,
         **document,
+        "problem": findings.PROBLEM,
+        "method": framing.method(document["summary"]),
+        "parts": {name: list(write(document)) for name, write in _PARTS.items()},
+        "marks": MARKS,
+        "authors": OTHER_AUTHORS,
         "statuses": STATUSES,
         "failures": [row for row in checks if row["status"] in FAILING],
         "findings": list(findings.key_findings(document)),
@@ -86,7 +105,7 @@ def _view(document: Document) -> dict[str, Any]:
             row for row in checks if row["check"] == "published" and row["status"] == "known-discrepancy"
         ],
         "benchmark_groups": _grouped(document["benchmark"], "source"),
-        "notes": list(dict.fromkeys(note for row in document["benchmark"] for note in findings.notes_of(row))),
+        "notes": list(dict.fromkeys(note for row in document["benchmark"] for note in benchmark.notes_of(row))),
         "by_case": _grouped(checks, "case"),
         "by_check": {name: Counter(row["status"] for row in rows) for name, rows in _grouped(checks, "check").items()},
         "case_ids": {case["id"] for case in cases},

@@ -23,7 +23,8 @@ def test_the_report_works_offline_at_any_width_and_prints(tmp_path):
         page.on("pageerror", lambda error: complaints.append(str(error)))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
-        assert page.locator("#verdicts").bounding_box()["y"] < 500
+        findings, software = (page.locator(name).bounding_box() for name in ("#findings", "#software"))
+        assert findings["y"] < software["y"] < 700
 
         shown = page.locator("#results tbody tr:not([hidden])")
         assert shown.count() == total
@@ -47,6 +48,8 @@ def test_the_report_works_offline_at_any_width_and_prints(tmp_path):
         page.locator("[id='claim-lemma-3.2'] pre").first.wait_for(state="visible", timeout=5000)
         page.set_viewport_size({"width": 360, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        # Drawn at 150 dots an inch, so at this scale 9-point text is at least 9 pixels high.
+        assert page.eval_on_selector_all("img", "all => all.every(i => i.clientWidth / i.naturalWidth > 0.48)")
         assert page.pdf().startswith(b"%PDF")
         browser.close()
     assert complaints == []

@@ -159,3 +159,12 @@ def test_without_tau_the_reference_prints_the_digits_that_tol_vouches_for(folder
     answer = folder.json("solve --length 3 --intervals 4 --tol 1e-5 --solver reference")
     truth = folder.json("solve --length 3 --intervals 4 --tol 1e-11")["quenching_time"]
     assert answer["quenching_time"] == f"{truth:.5f}"
+
+
+def test_certify_keeps_a_source_that_is_given_and_says_why_nothing_follows(folder):
+    line = "certify lemma-3.4 --length 10 --intervals 10 --tau 0.4"
+    default, implicit = folder.json(line), folder.json(f"{line} --source implicit")
+    assert (default["source"], default["outcome"]) == ("predictor", "the conclusion holds")
+    assert (implicit["source"], implicit["first_level_exists"]) == ("implicit", False)
+    assert implicit["outcome"] == "says nothing about the claim"
+    assert "a first level that exists" in implicit["reason"]

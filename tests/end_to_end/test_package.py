@@ -48,6 +48,10 @@ def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source):
     document = strict_json(folder.read("reports/latest/results.json"))
     assert document["summary"]["reproduced"]["critical_length"] == {"reproduced": 68, "printed": 72}
     assert document["summary"]["verdicts"]["untested"] == 0
+    assert document["summary"]["digits"] == {"to-the-digit": 101, "one-step-off": 10, "further-off": 4}
+    opening = folder.read("reports/latest/report.md").partition("Software checks")[0]
+    assert "**\n\n- **The printed times are backward Euler's" in opening
+    assert "160 distinct problems" in opening
     assert len(list((empty / "reports/latest/figures").iterdir())) == 17
     assert "in a clone" in folder.run("update --reason try", status=2, program=program).stderr
     assert installed() == before
