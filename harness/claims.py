@@ -26,6 +26,8 @@ def judge_claims(results: Sequence[Result]) -> list[Claim]:
     """Return every claim with its verdict and evidence, and for a trend also the verdict on the equation."""
     # A case on which the software is wrong says nothing about the paper.
     broken = {result.case for result in results if result.status in FAILING and result.check != "regression"}
+    # The comparison of methods has only the fast solver to go by.
+    broken |= {"rivals" for result in results if result.status in FAILING and result.check == "reference"}
     judged = []
     for claim in register():
         entry = {key: claim.get(key, "") for key in ("id", "group", "title", "statement", "reading", "checks")}

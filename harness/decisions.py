@@ -65,7 +65,9 @@ def decide(claim: str, problem: Problem, scheme: Scheme, steps: int = 1, digits:
         return Decision(UNDECIDED, why, certificate)
     reason = _readings_in_words(readings) if claim in STATEMENTS else "the corrected hypotheses hold"
     if conclusion:
-        return Decision(HOLDS, reason, certificate)
+        return Decision(
+            HOLDS, reason + "; this is shown for the given grid only" * (claim == "theorem-3.1"), certificate
+        )
     outcome = COUNTEREXAMPLE if len(met) == len(readings) else f"{COUNTEREXAMPLE} only if c_max is {met[0]}"
     return Decision(outcome, reason, certificate, Witness(met, _needs_large_tau(claim, problem, scheme, steps, digits)))
 

@@ -75,7 +75,7 @@ def verdict(best: dict[str, int], total: int) -> Result:
     scheme, euler = max(count for name, count in best.items() if name != EULER), best[EULER]
     message = (
         f"Under its best conventions scheme (2.8) gives {scheme} of the {total} printed times to the last digit, "
-        f"and backward Euler gives {euler}."
+        f"and under its own best ones backward Euler gives {euler}."
     )
     status, claims = INCONCLUSIVE, {}
     if scheme >= EXPLAINS * total:

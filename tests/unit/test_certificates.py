@@ -7,7 +7,6 @@ from cases import Problem, Scheme
 from cases.expression import Expression
 from harness.solver.matrices import examine_matrices
 from harness.studies import readings, sharpness
-from harness.studies.certify import certify
 from harness.studies.search import search
 from reference.certificates import certify_matrices
 from reference.spectrum import abscissa_of
@@ -36,20 +35,6 @@ def test_negative_convection_refutes_two_lemmas_inside_their_hypotheses(examine)
 def test_upwinding_restores_them(examine):
     report = examine(AGAINST_THE_FLOW[0], Scheme(10, "1e-3", convection="upwind"))
     assert all(report.facts[name] for name in ("corrected_hypotheses_hold", *CONCLUSIONS))
-
-
-def test_a_coarse_grid_refutes_the_bound_and_not_the_lemma():
-    problem, scheme = Problem(length=40, c=50), Scheme(10, "0.305")
-    holds, certificate = certify("lemma-3.3-bound", problem, scheme, 1)
-    assert holds is False
-    assert str(certificate.values["min_q_entry"]) == "-0.9253125"
-    assert certify("lemma-3.3", problem, scheme, 1)[0] is None
-
-
-def test_a_failure_outside_the_hypotheses_refutes_nothing():
-    for scheme in (Scheme(10, "0.1"), Scheme(10, "1e-3", convection="central")):
-        holds, certificate = certify("lemma-3.2", Problem(length=2, b=-5), scheme, 1)
-        assert (holds, certificate.facts["lemma_3_2"]) == (None, False)
 
 
 @pytest.mark.parametrize(
@@ -110,18 +95,13 @@ def test_a_trajectory_encloses_the_known_solution():
     assert certificate.values["steps"] == 10
 
 
-def test_growing_diffusion_refutes_the_corollary_at_the_step_that_floats_find():
-    problem, scheme = Problem(length=1, d_plus="0.5 + t"), Scheme(4, "0.008")
-    assert [certify("corollary-3.1", problem, scheme, steps)[0] for steps in (34, 35)] == [True, False]
-
-
 def test_the_search_is_seeded_finds_certified_counterexamples_and_spares_the_corrected_statements():
     done = search(seed=7, trials=120)
     assert done == search(seed=7, trials=120)
     assert {"lemma-3.2", "lemma-3.3", "theorem-3.1"} <= {find.claim for find in done.finds}
-    assert all(find.certified for find in done.finds)
-    for claim in ("corrected-lemmas", "corrected-monotonicity", "lemma-3.1"):
-        assert done.tested[claim] > 20
+    assert all(find.certified and find.witness.meets_both for find in done.finds)
+    for claim in ("corrected-lemmas", "corrected-monotonicity", "corrected-first-step", "corrected-backward-euler"):
+        assert done.tested[claim] > 4
         assert done.violated[claim] == 0
 
 

@@ -10,9 +10,6 @@ from cases.case import Case, Expectation, KnownDiscrepancy
 from cases.collection import open_catalogue
 from harness.checks import CHECKS
 from harness.checks.published import judge
-from harness.checks.trends import check_trend
-from harness.claims import judge_claims
-from harness.results import Outcome, Result
 from harness.runner import run_check
 from harness.solver import driver, equation, operator, rodas, step
 from harness.solvers import Solvers
@@ -76,6 +73,9 @@ FAULTS = {
         lambda monkeypatch: monkeypatch.setattr(rodas, "GAMMA", rodas.GAMMA * (1 + 1e-4)),
     ),
     "truncation": (CATALOGUE["formulas_sigma1.8"], WRONG_WEIGHTS),
+    "boundary-order": (CATALOGUE["formulas_sigma1.8"], WRONG_WEIGHTS),
+    "refinement": (CATALOGUE["stable-under-refinement"], WRONG_WEIGHTS),
+    "barrier": (CATALOGUE["strong-flow"], wrap(driver, "solve", lambda run, *_: replace(run, v=2 * run.v))),
     "eigenvalue": (CATALOGUE["eigenvalue_sigma1.8"], WRONG_WEIGHTS),
     "blow-up": (GENERAL, wrap(driver, "solve", lambda run, *_: replace(run, v_t=np.minimum(run.v_t, 60)))),
     "mirror": (CATALOGUE["invariance_convection-upwind"], bands(lambda S: replace(S, upper=1.001 * S.upper))),
@@ -142,35 +142,21 @@ def test_a_printed_value_needs_both_solvers():
     ]
 
 
-@pytest.mark.parametrize(
-    ("fast", "reference", "status"),
-    [((2, 1), (2, 1), "pass"), ((1, 2), (1, 2), "known-discrepancy"), ((1, 2), (2, 1), "fail")],
-)
-def test_a_trend_is_contradicted_only_by_both_solvers(fast, reference, status):
-    cases = [CATALOGUE["table-3_b0.4"], CATALOGUE["table-3_b0.9"]]
-    outcomes = {
-        case.id: Outcome(case.id, (), {"T": str(f)}, {"T": str(r)})
-        for case, f, r in zip(cases, fast, reference, strict=True)
-    }
-    trend = {"cases": ["table-3_*"], "quantity": "T", "along": "b", "shape": "falls"}
-    assert [result.status for result in check_trend("claim", trend, cases, outcomes)] == [status]
+def test_a_run_that_grows_exponentially_fails_the_exponent(monkeypatch):
+    wrap(driver, "solve", lambda run, *_: replace(run, v_t=np.exp(np.full(3, 9 * run.time))))(monkeypatch)
+    found = {result.quantity: result for result in run_check("blow-up", GENERAL, Solvers(GENERAL))}
+    assert found["exponent_of_rate"].status == "fail"
+    assert found["exponent_of_rate"].computed == pytest.approx(0, abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("rows", "verdict"),
-    [
-        ([], "untested"),
-        ([("pass", "for")], "supported"),
-        ([("pass", "for"), ("known-discrepancy", "against")], "refuted"),
-        ([("pass", "for"), ("known-discrepancy", "unmatched")], "not-reproduced"),
-        ([("pass", "for"), ("fail", "against")], "untested"),
-    ],
-)
-def test_a_verdict_follows_from_the_results(rows, verdict):
-    results = [
-        Result(status, "q", claims={"lemma-3.2": bearing}, case=f"c{n}", check="lemma-3.2")
-        for n, (status, bearing) in enumerate(rows)
-    ]
-    claims = {claim["id"]: claim for claim in judge_claims(results)}
-    assert claims.pop("lemma-3.2")["verdict"] == verdict
-    assert {claim["verdict"] for claim in claims.values()} == {"untested"}
+def test_a_violation_is_shown_at_the_step_that_its_command_repeats():
+    case = CATALOGUE["negative-convection"]
+    for result in run_check("monotonicity", case, Solvers(case)):
+        assert result.where.startswith("step 49,")
+        assert "--steps 49 " in result.command
+
+
+def test_the_barrier_needs_a_flow_that_makes_it_a_supersolution():
+    case = CATALOGUE["strong-flow"]
+    weaker = replace(case, problem=replace(case.problem, b="6.9"))
+    assert [result.status for result in run_check("barrier", weaker, Solvers(weaker))] == ["not-applicable"]

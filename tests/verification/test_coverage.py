@@ -19,6 +19,10 @@ CATALOGUE = open_catalogue()
 STORE = Store(CATALOGUE.tables)
 
 
+def tagged(tag):
+    return [case for case in CATALOGUE.cases if tag in case.tags]
+
+
 def test_every_value_of_the_paper_is_expected_by_exactly_one_case():
     expected = Counter(
         (each.source, each.quantity, each.value)
@@ -34,8 +38,16 @@ def test_every_value_of_the_paper_is_expected_by_exactly_one_case():
 
 
 def test_the_known_discrepancies_are_table_10_and_four_cells_of_table_2():
-    known = Counter(each.source for case in CATALOGUE.cases for each in case.expect if each.known)
+    known = Counter(each.source for case in tagged("paper") for each in case.expect if each.known)
     assert known == {"table-10": 20, "table-2": 4}
+
+
+def test_the_runs_as_made_judge_every_time_place_and_peak_once():
+    expected = [each for case in tagged("as-run") for each in case.expect]
+    totals = {"quenching_time": 115, "quenching_location": 14, "peak_value": 12, "peak_rate": 14}
+    assert Counter(each.quantity for each in expected if each.tolerance) == totals
+    missed = Counter(each.quantity for each in expected if each.known)
+    assert missed == {"quenching_time": 115 - 101, "peak_value": 1, "peak_rate": 3}
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,179 @@
+"""From results to verdicts: trends, rival methods, grids and the sentences about them."""
+
+from dataclasses import replace
+
+import pytest
+
+import harness
+from cases import Problem, Scheme
+from cases.case import Expectation
+from cases.collection import open_catalogue
+from harness.checks.trends import Point, check_trend, judge
+from harness.claims import judge_claims, register
+from harness.results import Result, Witness
+from harness.runner import run_check
+from harness.solver import driver
+from harness.solvers import Solvers
+from harness.studies import grids, rivals
+
+CASES = open_catalogue().cases
+CATALOGUE = {case.id: case for case in CASES}
+CLAIMS = {claim["id"]: claim for claim in register()}
+
+
+def claim_after(name, results):
+    return next(claim for claim in judge_claims(results) if claim["id"] == name)
+
+
+@pytest.mark.parametrize(
+    ("rows", "verdict"),
+    [
+        ([], "untested"),
+        ([("inconclusive", "open")], "untested"),
+        ([("pass", "for")], "supported"),
+        ([("pass", "for"), ("known-discrepancy", "against")], "refuted"),
+        ([("pass", "for"), ("known-discrepancy", "unmatched")], "not-reproduced"),
+        ([("pass", "for"), ("fail", "against")], "untested"),
+    ],
+)
+def test_a_verdict_follows_from_the_results(rows, verdict):
+    results = [
+        Result(status, "q", claims={"lemma-3.2": bearing}, case=f"c{n}", check="lemma-3.2")
+        for n, (status, bearing) in enumerate(rows)
+    ]
+    claims = {claim["id"]: claim for claim in judge_claims(results)}
+    assert claims.pop("lemma-3.2")["verdict"] == verdict
+    assert {claim["verdict"] for claim in claims.values()} == {"untested"}
+
+
+def test_a_refutation_names_its_readings_and_shows_the_witnesses_that_meet_both():
+    weak = Result("known-discrepancy", "q", claims={"lemma-3.2": "against"}, case="weak", check="lemma-3.2")
+    weak = replace(weak, command="weak", witness=Witness(("absolute",), False))
+    strong = replace(weak, case="strong", command="strong", witness=Witness(("absolute", "signed"), True))
+    assert claim_after("lemma-3.2", [weak])["summary"] == (
+        "It fails on 1 case, but only if c_max is read as the largest |c|. The failure does not need a large τ."
+    )
+    both = claim_after("lemma-3.2", [weak, strong])
+    assert both["summary"].endswith("signed or as absolute. The failure needs a large τ.")
+    assert [row["case"] for row in both["evidence"]] == ["strong"]
+
+
+@pytest.mark.parametrize(
+    ("trend", "values", "bearing"),
+    [
+        ({"shape": "falls"}, (3, 2, 1), "for"),
+        ({"shape": "rises"}, (3, 2, 1), "against"),
+        ({"shape": "falls"}, (3, 2, 2.15), "for"),
+        # No two neighbours differ by more than their resolutions, but the ends do.
+        ({"shape": "falls"}, (2, 2.15, 2.3), "against"),
+        ({"shape": "falls"}, (2.1, 2, 2), "open"),
+        ({"shape": "turns", "at": 0}, (3, 2, 3), "for"),
+        ({"shape": "turns", "at": 0}, (3, 2, 1), "against"),
+        ({"shape": "tends", "value": "1"}, (3, 2, 1.05), "for"),
+        ({"shape": "tends", "value": "1"}, (4, 3, 2), "open"),
+        ({"shape": "tends", "value": "1"}, (3, 1, 2), "against"),
+        ({"shape": "near", "value": "100"}, (101,), "for"),
+        ({"shape": "near", "value": "100"}, (101.2,), "against"),
+        ({"shape": "away", "value": "1"}, (1.05,), "open"),
+    ],
+)
+def test_one_standard_for_every_shape(trend, values, bearing):
+    cases = [CATALOGUE[f"table-9_b{b}"] for b in (-0.2, 0, 0.2)]
+    points = [Point(case, value, 0.1) for case, value in zip(cases, values, strict=False)]
+    assert judge(trend | {"along": "b"}, points).bearing == bearing
+
+
+@pytest.mark.parametrize(
+    ("name", "printed", "equation"),
+    [
+        ("length-falls-with-b", "supported", "supported"),
+        ("length-rises-with-sigma", "supported", "inconclusive"),
+        ("length-turns-in-b", "refuted", "refuted"),
+        ("time-falls-with-b", "refuted", "inconclusive"),
+        ("time-rises-with-sigma", "refuted", "refuted"),
+    ],
+)
+def test_a_trend_has_a_verdict_on_the_printed_values_and_one_on_the_equation(name, printed, equation):
+    claim = claim_after(name, list(check_trend(name, CLAIMS[name]["trend"], CASES)))
+    assert (claim["verdict"], claim["equation"]["verdict"]) == (printed, equation)
+
+
+@pytest.mark.parametrize(
+    ("name", "match", "status"),
+    [
+        ("euler-table-3_b0.4", "to-the-digit", "pass"),
+        ("euler-table-3_b-0.4", "one-step-off", "known-discrepancy"),
+        ("euler-table-5_a2", "further-off", "known-discrepancy"),
+    ],
+)
+def test_a_printed_time_is_graded_by_its_last_digit(name, match, status):
+    case = CATALOGUE[name]
+    (result,) = run_check("published", case, without_reference(case))
+    assert (result.match, result.status) == (match, status)
+
+
+def without_reference(case):
+    solvers = Solvers(case)
+    solvers.reference = {}
+    return solvers
+
+
+def test_the_digits_and_the_peaks_tell_scheme_2_8_from_backward_euler(monkeypatch):
+    solve = driver.solve
+    lagged = {"stepping": "crank-nicolson", "source": "lagged"}
+    monkeypatch.setattr(driver, "solve", lambda problem, scheme, see: solve(problem, replace(scheme, **lagged), see))
+    cases = [CATALOGUE[name] for name in ("euler-table-8_sigma1.8", "euler-peak-table-8_sigma1.8")]
+    results = [result for case in cases for result in run_check("published", case, without_reference(case))]
+    assert {each.quantity for each in results if each.status == "fail"} == {"quenching_time", "peak_rate", "peak_value"}
+
+
+@pytest.mark.parametrize(
+    ("name", "stop", "steps_back"),
+    [
+        ("euler-table-6_a2_sigma2_b0.6", "0.999", 0),
+        ("euler-table-5_a1.8", "1", -1),
+        ("euler-section-4.3-fractional", "1", 1),
+    ],
+)
+def test_the_reasons_for_a_time_that_is_one_step_off(name, stop, steps_back):
+    case = CATALOGUE[name]
+    time = harness.solve(case.problem, replace(case.scheme, threshold=stop)).quenching_time
+    printed = next(float(each.value) for each in case.expect if each.quantity == "quenching_time")
+    assert time - steps_back * float(case.scheme.tau) == pytest.approx(printed, abs=1e-9)
+
+
+@pytest.mark.parametrize("method", ["backward Euler", "(2.8), lagged source"])
+def test_the_comparison_of_methods_finds_the_one_that_made_a_table(method):
+    scheme = replace(rivals.METHODS[method], tau="3e-4", threshold="0.999")
+    printed = [
+        (problem, Expectation("quenching_time", f"{harness.solve(problem, scheme).quenching_time:.4f}", "t", atol=5e-5))
+        for problem in (Problem(length=length, b=-0.3) for length in (1.8, 1.9, 2))
+    ]
+    counts = {name: max(rivals.compare(name, printed)["times"]) for name in list(rivals.METHODS)[:2]}
+    assert counts.pop(method) == 3 > counts.popitem()[1]
+
+
+@pytest.mark.parametrize(
+    ("euler", "scheme", "verdict"), [(101, 50, "refuted"), (50, 101, "supported"), (60, 50, "untested")]
+)
+def test_the_tables_are_ascribed_only_to_a_method_that_gives_most_of_them(euler, scheme, verdict):
+    result = rivals.verdict({rivals.EULER: euler, "(2.8)": scheme}, 115)
+    assert claim_after(rivals.CLAIM, [result])["verdict"] == verdict
+    wrong_solver = Result("fail", "v", case="any", check="reference")
+    assert claim_after(rivals.CLAIM, [result, wrong_solver])["verdict"] == "untested"
+
+
+def test_a_grid_study_fails_if_its_gci_misses_the_equation_and_is_inconclusive_if_that_is_unknown():
+    row = grids.examine(Problem(b=0))
+    assert row["order"] == pytest.approx(2, abs=1e-3)
+    changes = ({}, {"converged": row["converged"] + 1e-5}, {"uncertainty": 0.1}, {"asymptotic": False})
+    assert [grids.judge(row | each).status for each in changes] == ["pass", "fail", "inconclusive", "inconclusive"]
+
+
+def test_convergence_is_refuted_by_a_growing_mode_and_not_by_a_low_order():
+    def bearing(b, intervals):
+        scheme = Scheme(intervals, "1e-3", until="0.3")
+        case = replace(CATALOGUE["milne-fractional_b-0.4"], problem=Problem(1.8, 2, b=b), scheme=scheme)
+        return run_check("milne", case, Solvers(case))[-1].claims["linear-convergence"]
+
+    assert [bearing(-1, 50), bearing(-0.4, 100), bearing(-0.4, 10)] == ["against", "open", "for"]
