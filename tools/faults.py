@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from cases.collection import open_catalogue
+from cases.published import AS_RUN
 
 ROOT = Path(__file__).parent.parent
 FAULTS: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))["fault"]
@@ -50,8 +51,13 @@ def catchers(fault: dict[str, Any], arguments: Sequence[str]) -> tuple[int, Coun
 
 
 def main() -> int:
-    # Milne runs take most of the catalogue's time and use no solver path of their own.
-    cases = [case for case in open_catalogue().cases if case.kind != "milne"]
+    # Milne runs take most of the catalogue's time and use no solver path of their own. Nor do most of the
+    # paper's runs by backward Euler, and with all of them the comparison of methods would run too.
+    cases = [
+        case
+        for case in open_catalogue().cases
+        if case.kind != "milne" and (AS_RUN not in case.tags or "euler-table-8" in case.tags)
+    ]
     survivors = 0
     print("| fault | caught by (on how many cases) |\n|---|---|")
     for fault in FAULTS:
