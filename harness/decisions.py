@@ -21,7 +21,9 @@ HOLDS, COUNTEREXAMPLE = "the conclusion holds", "counterexample"
 NOTHING, UNDECIDED = "says nothing about the claim", "undecided"
 
 # The grid is refined eightfold, and powers of a larger matrix of balls take minutes.
-REFINED_FROM = 16
+_REFINED_FROM = 16
+_MOST_POWER = 1e12
+REFINABLE = f"a constant S on at most {_REFINED_FROM} intervals, and at most {_MOST_POWER:.0e} steps"
 # A failure along a run needs no large step if it recurs with a step this many times shorter.
 SHORTER = 16
 # Steps are followed unasked only if that takes no more than about this many operations on balls.
@@ -59,7 +61,8 @@ def decide(claim: str, problem: Problem, scheme: Scheme, steps: int = 1, digits:
     if set(readings.values()) == {False}:
         return Decision(NOTHING, "sigma, d_plus, d_minus or tau is outside the stated hypotheses", certificate)
     if applies is False:
-        return Decision(NOTHING, statement.otherwise, certificate)
+        unrefined = claim == "theorem-3.1" and not can_refine(problem, scheme)
+        return Decision(NOTHING, statement.otherwise + f"; refining it needs {REFINABLE}" * unrefined, certificate)
     if not met or None in (applies, conclusion):
         why = "a coefficient cannot be enclosed, or a value is too close to its bound for the precision"
         return Decision(UNDECIDED, why, certificate)
@@ -78,6 +81,11 @@ def witness_of(claim: str, problem: Problem, scheme: Scheme, steps: int = 1) -> 
     return Witness(readings, _needs_large_tau(claim, problem, scheme, steps, DIGITS))
 
 
+def can_refine(problem: Problem, scheme: Scheme) -> bool:
+    span = float(scheme.until or problem.time_scale)
+    return scheme.intervals <= _REFINED_FROM and not problem.matrix_varies and span <= _MOST_POWER * float(scheme.tau)
+
+
 def steps_to_final_time(problem: Problem, scheme: Scheme) -> int:
     """Return the steps to the level nearest `until`, or without it to the quenching time of v' = p(v)."""
     return max(1, round(float(scheme.until or problem.time_scale) / float(scheme.tau)))
@@ -94,7 +102,7 @@ def _certificate(claim: str, problem: Problem, scheme: Scheme, steps: int, digit
     facts, values = dict(certificate.facts), dict(certificate.values)
     known = all_of(facts["contractive"], not problem.matrix_varies and not grows_under_refinement(problem))
     bounded = known
-    if scheme.intervals <= REFINED_FROM and not problem.matrix_varies:
+    if can_refine(problem, scheme):
         refinement = certify_refinement(problem, scheme, steps_to_final_time(problem, scheme), digits)
         values |= refinement.values
         if grows_under_refinement(problem):

@@ -64,7 +64,7 @@ _ON_MATRICES = {
     "theorem-3.1": Statement(
         ("bounded",),
         lambda facts: facts["growth_is_known"],
-        "a perturbation can grow on this grid, but it is not shown to grow without bound as the grid is refined",
+        "growth without bound as the grid is refined is neither shown nor ruled out",
         False,
     ),
     "theorem-3.1-bound": Statement(("contractive",)),

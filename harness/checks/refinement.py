@@ -9,7 +9,7 @@ from cases import Problem, Scheme
 from cases.case import Case
 from harness.checks.theory import bearings
 from harness.commands import command_line
-from harness.decisions import HOLDS, REFINED_FROM, decide, steps_to_final_time
+from harness.decisions import HOLDS, REFINABLE, can_refine, decide, steps_to_final_time
 from harness.results import KNOWN, NOT_APPLICABLE, PASS, Result, within
 from harness.solver.equation import Equation
 from harness.solver.step import Stepper
@@ -23,8 +23,8 @@ _RELATIVE = 1e-6
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem, scheme = case.problem, case.scheme
-    if scheme.intervals > REFINED_FROM or problem.matrix_varies:
-        yield Result(NOT_APPLICABLE, "growth", f"it needs a constant S on at most {REFINED_FROM} intervals")
+    if not can_refine(problem, scheme):
+        yield Result(NOT_APPLICABLE, "growth", f"it needs {REFINABLE}")
         return
     decision, steps = decide("theorem-3.1", problem, scheme), steps_to_final_time(problem, scheme)
     schemes, values = refined_schemes(scheme), decision.certificate.values

@@ -116,3 +116,10 @@ def test_the_families_that_are_said_to_diverge_have_an_eigenvalue_like_one_over_
 def test_a_coefficient_that_cannot_be_enclosed_is_undecided(claim):
     problem = Problem(length=2, d_plus="1 + sqrt(sin(x)^2 + cos(x)^2 - 1 + x*(a - x))")
     assert decide(claim, problem, Scheme(4, "1e-3")).outcome == UNDECIDED
+
+
+@pytest.mark.parametrize("scheme", [Scheme(4, "1e-300", until="1e300"), Scheme(20, "1e-4")])
+def test_a_grid_that_cannot_be_refined_is_named_as_the_reason(scheme):
+    decision = decide("theorem-3.1", Problem(length=10, b=-10), scheme)
+    assert decision.outcome == NOTHING
+    assert "refining it needs" in decision.reason
