@@ -47,8 +47,7 @@ def conventions(document: Document) -> Iterator[Block]:
         (
             "The grid.",
             "With h = a/L, our unknowns are the L − 1 interior nodes. The paper writes S as an L × L matrix, whose "
-            "last unknown is the boundary value v_L = 0. We leave out that row and column. The "
-            "counterexamples to Lemmas 3.2 and 3.3 rest on the first rows of S, so they hold for either size.",
+            "last unknown is the boundary value v_L = 0. We leave out that row and column.",
         ),
         (
             "The steps.",
@@ -64,7 +63,8 @@ def conventions(document: Document) -> Iterator[Block]:
                 "It is τ/h^σ < 1/(2(max d₊ + max d₋) + c_max). The paper defines c_max as the signed maximum of c, "
                 "which can make the bound negative or, for c = b/x with b > 0, zero. So we also read it as the "
                 "largest |c| on the interior nodes. Neither reading is always the kinder one, and each verdict says "
-                "which its counterexamples meet. They are certified in Arb's ball arithmetic.",
+                "which its counterexamples meet. They are certified in Arb's ball arithmetic. Those to Lemmas 3.2 "
+                "and 3.3 rest on the first rows of S, so they hold for either size of it.",
             )
         )
     if document["summary"]["judges_paper"]:
