@@ -100,9 +100,12 @@ def test_the_search_is_seeded_finds_certified_counterexamples_and_spares_the_cor
     assert done == search(seed=7, trials=120)
     assert {"lemma-3.2", "lemma-3.3", "theorem-3.1"} <= {find.claim for find in done.finds}
     assert all(find.certified and find.witness.meets_both for find in done.finds)
-    for claim in ("corrected-lemmas", "corrected-monotonicity", "corrected-first-step", "corrected-backward-euler"):
-        assert done.tested[claim] > 4
+    for claim in ("corrected-lemmas", "corrected-monotonicity", "lemma-3.1", "corrected-first-step"):
+        assert done.tested[claim] > 20
         assert done.violated[claim] == 0
+    # Few draws are of backward Euler.
+    assert done.tested["corrected-backward-euler"] > 4
+    assert done.violated["corrected-backward-euler"] == 0
 
 
 def test_the_search_would_catch_a_corrected_statement_that_is_false(monkeypatch):

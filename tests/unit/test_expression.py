@@ -53,7 +53,7 @@ def test_a_function_is_the_same_in_every_arithmetic(name):
     assert float(precision.coefficient("c", [Fraction(7, 10)])[0]) == pytest.approx(expected, rel=1e-14)
     with working_precision(100):
         ball = problem.c.evaluate(arithmetic(), {"x": exact("0.7")}).ball
-    assert ball.rad() < 1e-25
+    assert 2 * ball.rad() < 1e-25
     assert float(ball) == pytest.approx(expected, rel=1e-14)
 
 
