@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 
 from cases import Problem, Scheme
+from cases.facts import every, negation
 from harness.results import Witness
 from harness.statements import (
     CORRECTED,
     STATEMENTS,
     STEP_STATEMENTS,
-    all_of,
     grows_under_refinement,
     out_of_scope,
 )
@@ -100,7 +100,7 @@ def _certificate(claim: str, problem: Problem, scheme: Scheme, steps: int, digit
     if claim != "theorem-3.1":
         return certificate
     facts, values = dict(certificate.facts), dict(certificate.values)
-    known = all_of(facts["contractive"], not problem.matrix_varies and not grows_under_refinement(problem))
+    known = every(facts["contractive"], not problem.matrix_varies and not grows_under_refinement(problem))
     bounded = known
     if can_refine(problem, scheme):
         refinement = certify_refinement(problem, scheme, steps_to_final_time(problem, scheme), digits)
@@ -125,8 +125,7 @@ def _needs_large_tau(claim: str, problem: Problem, scheme: Scheme, steps: int, d
     if statement.needs_large_tau is not None:
         return statement.needs_large_tau
     if claim not in STEP_STATEMENTS:
-        lasting = certify_lasting_growth(problem, scheme, digits)
-        return None if lasting is None else not lasting
+        return negation(certify_lasting_growth(problem, scheme, digits))
     # Twice as far in time, since the failure may come a little later.
     shorter, count = replace(scheme, tau=f"({scheme.tau})/{SHORTER}"), 2 * SHORTER * steps
     if not is_affordable(shorter, count):

@@ -8,12 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from cases import Problem, Scheme
+from cases.facts import every, negation
 
 Facts = Mapping[str, bool | None]
-
-
-def all_of(*facts: bool | None) -> bool | None:
-    return False if False in facts else None if None in facts else True
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Statement:
     needs_large_tau: bool | None = None
 
     def conclusion(self, facts: Facts) -> bool | None:
-        return all_of(*(facts[name] for name in self.concludes))
+        return every(*(facts[name] for name in self.concludes))
 
 
 def _for_small_tau(name: str) -> Statement:
@@ -45,7 +42,7 @@ def _for_small_tau(name: str) -> Statement:
 def _monotone(*concludes: str) -> Statement:
     return Statement(
         concludes,
-        lambda facts: all_of(facts["rises_below_one"], facts["first_level_exists"]),
+        lambda facts: every(facts["rises_below_one"], facts["first_level_exists"]),
         "it needs Sv⁰ + p⁰ > 0, levels below 1, and a first level that exists",
     )
 
@@ -57,7 +54,7 @@ _ON_MATRICES = {
     "lemma-3.3": _for_small_tau("lemma_3_3"),
     "lemma-3.3-bound": Statement(
         ("lemma_3_3",),
-        lambda facts: None if facts["negative_off_diagonal"] is None else not facts["negative_off_diagonal"],
+        lambda facts: negation(facts["negative_off_diagonal"]),
         "S has a negative off-diagonal entry, which is a case for lemma-3.3",
         True,
     ),
@@ -72,7 +69,7 @@ _ON_MATRICES = {
 _ON_STEPS = {
     "lemma-3.4": Statement(
         ("first_step_bounded",),
-        lambda facts: all_of(facts["first_step_is_small"], facts["first_level_exists"]),
+        lambda facts: every(facts["first_step_is_small"], facts["first_level_exists"]),
         "it needs v⁰ = 0, tau below 1/p(τ p⁰), and a first level that exists",
         True,
     ),

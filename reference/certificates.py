@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
+from cases.facts import every, negation
 from cases.model import require_grid_within
 from reference import powers
 from reference.digits import decimal, known_digits, midpoint, radius
 from reference.enclosed import EnclosedStep
-from reference.enclosures import ZERO, Real, every, is_nonnegative, largest, negation, smallest, working_precision
+from reference.enclosures import ZERO, Real, is_nonnegative, largest, smallest, working_precision
 from reference.hypotheses import EnclosedGrid, Hypotheses
 from reference.operator import Discretisation
 from reference.precision import DIGITS, GUARD_DIGITS, Precision

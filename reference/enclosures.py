@@ -158,12 +158,3 @@ def is_positive(value: Any) -> bool | None:
 
 def is_nonnegative(value: Any) -> bool | None:
     return True if value >= 0 else False if value < 0 else None
-
-
-def negation(fact: bool | None) -> bool | None:
-    return None if fact is None else not fact
-
-
-def every(*facts: bool | None) -> bool | None:
-    """Return `and` of facts that may be undecided."""
-    return False if False in facts else None if None in facts else True

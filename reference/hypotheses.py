@@ -7,7 +7,8 @@ import numpy as np
 
 from cases import Problem, Scheme
 from cases.expression import Expression
-from reference.enclosures import ZERO, Real, arithmetic, every, largest
+from cases.facts import every
+from reference.enclosures import ZERO, Real, arithmetic, largest
 from reference.sums import fractional_sums, grunwald
 from reference.surds import is_sigma_bound
 

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from cases import Problem, Scheme
+from cases.facts import every
 from reference import powers
 from reference.certificates import Attempt, Certificate, decide
 from reference.enclosed import EnclosedStep
-from reference.enclosures import UNKNOWN, Real, every
+from reference.enclosures import UNKNOWN, Real
 from reference.hypotheses import EnclosedGrid
 from reference.precision import DIGITS
 

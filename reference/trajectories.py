@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from flint import arb, arb_mat, ctx
 
 from cases import InputError, Problem, Scheme
+from cases.facts import every
 from reference.certificates import Attempt, Certificate, decide
 from reference.enclosed import EnclosedStep
-from reference.enclosures import ZERO, Real, every, is_positive, largest, smallest
+from reference.enclosures import ZERO, Real, is_positive, largest, smallest
 from reference.hypotheses import EnclosedGrid
 from reference.precision import DIGITS
 
