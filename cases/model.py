@@ -194,6 +194,11 @@ def to_settings(problem: Problem, scheme: Scheme) -> dict[str, Any]:
     }
 
 
+def source_in_effect(scheme: Scheme) -> str:
+    """Return how a step gets its source. Backward Euler takes that of the old level, whatever `source` says."""
+    return "lagged" if scheme.is_backward_euler else scheme.source
+
+
 def refined(scheme: Scheme, factor: int) -> Scheme:
     """Return the same scheme on a grid `factor` times finer."""
     return replace(scheme, intervals=scheme.intervals * factor)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cases import Problem, Scheme
+from cases.model import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray
 from harness.solver.systems import DENSE_SIZE, system_for
@@ -84,8 +85,8 @@ class Trace:
         """Whether the corrected hypotheses on the matrices would prove that the run is monotone."""
         equation, scheme = self.equation, self.equation.scheme
         slope = equation.theta * (equation.kappa - self.peaks[0]) ** (-1 - equation.theta)
-        explicit = scheme.is_backward_euler or scheme.source == "lagged"
-        gentle = explicit or (scheme.source == "implicit" and float(scheme.tau) / 2 * slope < 1)
+        source = source_in_effect(scheme)
+        gentle = source == "lagged" or (source == "implicit" and float(scheme.tau) / 2 * slope < 1)
         return self.starts_rising and equation.problem.autonomous and gentle
 
     def _rates(self, times: FloatArray, levels: FloatArray) -> FloatArray:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
+from cases.model import source_in_effect
 from harness.checks.outside_scheme import DECLINED
 from harness.checks.theory import hypotheses_during
 from harness.outside.solver import OutsideRuns
@@ -22,7 +23,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     rises = problem.psi == "0" and problem.autonomous
     stable = driver.solve(problem, replace(scheme, tau=None, adaptive=False, convection="upwind", tol=1e-3))
     tau = None if scheme.tau is None else float(scheme.tau)
-    predicts = scheme.source == "predictor" and not scheme.is_backward_euler
+    predicts = source_in_effect(scheme) == "predictor"
     if problem.forcing != "0":
         yield Result(NOT_APPLICABLE, "all", "with a forcing the solution need not be positive")
     elif tau and tau > stable.time / 20:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
+from cases.model import source_in_effect
 from harness.checks.orders import observed_order
 from harness.results import NOT_APPLICABLE, Result
 from harness.solver import driver
@@ -23,7 +24,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         return
     errors = [np.abs(run.v - limit.v) for run in runs]
     sizes = [float(each.tau) for each in schemes]
-    order = 1 if scheme.is_backward_euler or scheme.source == "lagged" else 2
+    order = 1 if source_in_effect(scheme) == "lagged" else 2
     where = f"x = {limit.x[errors[-1].argmax()]:.4g}"
     largest = [float(error.max()) for error in errors]
     yield observed_order("time_order", sizes, largest, order, source="time-converged solution", where=where)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cases.model import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import FloatArray, LinearMap
 
@@ -16,9 +17,9 @@ Burst = Callable[[FloatArray, int], FloatArray]
 
 
 def can_burst(equation: Equation) -> bool:
-    scheme = equation.scheme
-    closed_form = scheme.source == "lagged" or (scheme.source == "implicit" and equation.theta == 1)
-    return (closed_form or scheme.is_backward_euler) and equation.problem.autonomous and not scheme.adaptive
+    scheme, source = equation.scheme, source_in_effect(equation.scheme)
+    closed_form = source == "lagged" or (source == "implicit" and equation.theta == 1)
+    return closed_form and equation.problem.autonomous and not scheme.adaptive
 
 
 def burst_for(equation: Equation, propagate: LinearMap, tau: float) -> Burst:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetri
 
 from cases import Scheme
+from cases.model import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
 from harness.solver.systems import system_for
@@ -66,7 +67,7 @@ class Stepper:
         self.equation = equation
         self._share = implicit_share(equation.scheme)
         self._propagators: dict[float, LinearMap] = {}
-        self._system = system_for(equation.operator(0.0)) if equation.scheme.source == "predictor" else None
+        self._system = system_for(equation.operator(0.0)) if source_in_effect(equation.scheme) == "predictor" else None
 
     def propagator(self, t: float, tau: float) -> LinearMap:
         if self.equation.problem.matrix_varies:
