@@ -199,6 +199,11 @@ def source_in_effect(scheme: Scheme) -> str:
     return "lagged" if scheme.is_backward_euler else scheme.source
 
 
+def digits_within(tol: Value) -> int:
+    """Return how many digits a run that is converged to `tol` vouches for."""
+    return math.floor(-math.log10(float(Expression(tol))) + 1e-9)
+
+
 def refined(scheme: Scheme, factor: int) -> Scheme:
     """Return the same scheme on a grid `factor` times finer."""
     return replace(scheme, intervals=scheme.intervals * factor)

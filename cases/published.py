@@ -2,6 +2,7 @@
 
 import csv
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -45,6 +46,11 @@ class Printed:
         return (self.sigma, self.length, self.b, self.theta)
 
 
+def sources_of(tags: Iterable[str]) -> set[str]:
+    """Return the parts of the paper that these tags may name: `table-3` and `euler-table-3` both name Table 3."""
+    return {tag.removeprefix("euler-") for tag in tags}
+
+
 def point_of(case: Case) -> tuple[str, ...]:
     """Return the parameters by which a case is matched with printed values."""
     problem = case.problem
@@ -74,7 +80,7 @@ def with_printed_values(case: Case) -> Case:
     """Return the case, expecting the paper's own values for its tags and parameters."""
     point, as_run = point_of(case), AS_RUN in case.tags
     relative, absolute = (_RELATIVE_AS_RUN, _ABSOLUTE_AS_RUN) if as_run else (_RELATIVE, _ABSOLUTE)
-    sources = {tag.removeprefix("euler-") for tag in case.tags}
+    sources = sources_of(case.tags)
     expect = tuple(
         Expectation(
             row.quantity,

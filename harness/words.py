@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+# The comparison of methods names it so, and the report finds its row by that name.
+EULER = "backward Euler"
 NAMES = {
     "quenching_time": "quenching times",
     "quenching_location": "quenching locations",

@@ -1,6 +1,5 @@
 """The reference's results as the commands print them: with only the digits that a second run confirms."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,6 +8,7 @@ import reference
 import reference.fold
 from cases import Problem, Scheme, Solution, limits
 from cases.errors import SolverError
+from cases.model import digits_within
 from harness.milne import milne_orders, reference_levels
 from reference.digits import confirmed
 from reference.run import Observer
@@ -34,7 +34,7 @@ def solution(
     first, second = _twice(
         lambda count, last: vars(reference.solve(problem, scheme, count, observer=observer if last else None)), digits
     )
-    timed = digits if scheme.tau else min(digits, math.floor(-math.log10(float(scheme.tol)) + 1e-9))
+    timed = digits if scheme.tau else min(digits, digits_within(scheme.tol))
     text = {name: confirmed(first[name], second[name], timed if name in _TIMED else digits) for name in second}
     return Solution(**second), text
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cases.model import BACKWARD_EULER
+from cases.published import sources_of
 from harness.report.drawing import Picture, hollow, legend, panels, picture, style
 from harness.report.paper_tables import POINT, SYMBOLS, computed_values, key_of
 from harness.report.text import Document
@@ -80,7 +81,7 @@ class _Data:
 
     def printed(self, case: dict[str, Any], quantity: str) -> float | None:
         """Return what the paper prints for this case's problem, in the table that the case belongs to."""
-        sources = {tag.removeprefix("euler-") for tag in case["tags"]}
+        sources = sources_of(case["tags"])
         wanted = ("paper", quantity, *(case["problem"][key] or "" for key in POINT))
         rows = (row for row in self._printed if (row["author"], *key_of(row)[1:]) == wanted)
         return next((float(row["value"]) for row in rows if row["source"] in sources), None)

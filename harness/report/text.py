@@ -1,11 +1,10 @@
 """Numbers as a reader wants them, and users' text kept as text in each format."""
 
-import math
 import re
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from cases.expression import Expression
+from cases.model import digits_within
 
 Document = dict[str, Any]
 # Stored results are confirmed to 48 decimals, so this many digits hold even after the cancellation in an order.
@@ -37,8 +36,8 @@ def established(value: str, case: Document) -> str:
     """Return a reference value without the digits that its run cannot vouch for."""
     scheme = case["scheme"]
     timed = scheme["tau"] is None and case["kind"] != "critical-length"
+    digits = digits_within(scheme["tol"]) if timed else _SHOWN_DIGITS
     try:
-        digits = math.floor(-math.log10(float(Expression(scheme["tol"]))) + 1e-9) if timed else _SHOWN_DIGITS
         return f"{Decimal(value):.{digits}g}"
     except InvalidOperation:
         return value

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cases import Problem, Scheme
-from harness.solver.operator import EPSILON, Operator, nodes
+from harness.solver.operator import EPSILON, FloatArray, Operator, nodes
 
 SIGMA_BOUND = (math.sqrt(17) - 1) / 2
 
@@ -19,22 +19,26 @@ def step_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> float:
 
     It is zero if d₊ or d₋ has no finite value at an end, because the paper's maxima include both ends.
     """
-    x = nodes(problem, scheme.intervals)
-    x[-1] = problem.parameters["length"]
-    diffusion = sum(problem.evaluate(name, x, t).max() for name in ("d_plus", "d_minus"))
+    x, diffusion = _nodes_and_diffusion(problem, scheme, t)
     if not np.isfinite(diffusion):
         return 0.0
-    total = 2 * diffusion + np.abs(problem.evaluate("c", x[1:-1], t)).max()
+    total = diffusion + np.abs(problem.evaluate("c", x[1:-1], t)).max()
     return float(x[1] ** problem.parameters["sigma"] / total) if total else math.inf
 
 
 def meets_signed_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> bool:
     """Return whether tau meets the step bound with c_max the largest c, with or without the two end nodes."""
-    x = nodes(problem, scheme.intervals)
-    diffusion = 2 * sum(problem.evaluate(name, x, t).max() for name in ("d_plus", "d_minus"))
+    x, diffusion = _nodes_and_diffusion(problem, scheme, t)
     c = problem.evaluate("c", x, t)
     room = x[1] ** problem.parameters["sigma"] / float(scheme.tau)
     return bool(diffusion + c[1:-1].max() > 8 * EPSILON * diffusion and diffusion + c.max() < room * (1 - 8 * EPSILON))
+
+
+def _nodes_and_diffusion(problem: Problem, scheme: Scheme, t: float) -> tuple[FloatArray, float]:
+    """Return the nodes, of which the last is exactly a, and 2 (max d₊ + max d₋) on them."""
+    x = nodes(problem, scheme.intervals)
+    x[-1] = problem.parameters["length"]
+    return x, 2 * sum(problem.evaluate(name, x, t).max() for name in ("d_plus", "d_minus"))
 
 
 def loses_boundary_condition(problem: Problem) -> str | None:

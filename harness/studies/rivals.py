@@ -18,8 +18,8 @@ from cases.model import BACKWARD_EULER
 from cases.published import AS_RUN
 from harness.results import AGAINST, FOR, INCONCLUSIVE, KNOWN, PASS, Outcome, Result
 from harness.solver import driver
+from harness.words import EULER
 
-EULER = "backward Euler"
 METHODS = {
     EULER: Scheme(stepping=BACKWARD_EULER),
     "(2.8), lagged source": Scheme(source="lagged"),
