@@ -79,6 +79,10 @@ _ON_STEPS = {
 }
 STATEMENTS = _ON_MATRICES | _ON_STEPS
 MATRIX_STATEMENTS, STEP_STATEMENTS = (*_ON_MATRICES, "corrected-lemmas"), tuple(_ON_STEPS)
+# Those whose certificate needs more steps than the first.
+RUN_STATEMENTS = tuple(name for name in STEP_STATEMENTS if name != "lemma-3.4")
+# Our two statements about the matrices, one for each stepping.
+CORRECTED_MATRICES = ("corrected-lemmas", "corrected-backward-euler")
 CORRECTED = Statement(
     ("lemma_3_1", "lemma_3_2", "contractive"),
     lambda facts: facts["corrected_hypotheses_hold"],

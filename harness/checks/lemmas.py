@@ -14,19 +14,18 @@ from harness.decisions import witness_of
 from harness.results import AGAINST, NOT_APPLICABLE, Result, fact
 from harness.solver.operator import assemble
 from harness.solvers import Solvers
-from harness.statements import says
+from harness.statements import CORRECTED_MATRICES, says
 
 TOO_LARGE = Result(NOT_APPLICABLE, "matrices", f"matrices are examined on at most {limits.DENSE_INTERVALS} intervals")
-OURS = ("corrected-lemmas", "corrected-backward-euler")
 
 
 def dominance(case: Case, solvers: Solvers) -> Iterator[Result]:
-    claims = ("lemma-3.1", "lemma-3.1-bound", *OURS)
+    claims = ("lemma-3.1", "lemma-3.1-bound", *CORRECTED_MATRICES)
     yield matrix_property(case, solvers, "lemma_3_1", "dominance_margin", "> 0", claims)
 
 
 def inverse_positive(case: Case, solvers: Solvers) -> Iterator[Result]:
-    result = matrix_property(case, solvers, "lemma_3_2", "min_inverse_entry", "≥ 0", ("lemma-3.2", *OURS))
+    result = matrix_property(case, solvers, "lemma_3_2", "min_inverse_entry", "≥ 0", ("lemma-3.2", *CORRECTED_MATRICES))
     if "figure" in case.tags and result.claims.get("lemma-3.2") == AGAINST:
         S = assemble(case.problem, case.scheme).dense()
         inverse = np.linalg.inv(np.eye(len(S)) - float(case.scheme.tau) / 2 * S)

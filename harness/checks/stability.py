@@ -7,13 +7,14 @@ import numpy as np
 
 from cases import limits
 from cases.case import Case
-from harness.checks.lemmas import OURS, TOO_LARGE, matrix_property
+from harness.checks.lemmas import TOO_LARGE, matrix_property
 from harness.checks.theory import hypotheses_during
 from harness.results import FAIL, NOT_APPLICABLE, PASS, Result
 from harness.solver.equation import Equation
 from harness.solver.operator import FloatArray
 from harness.solver.step import Stepper
 from harness.solvers import Solvers
+from harness.statements import CORRECTED_MATRICES
 
 _FROZEN_STEPS = 100
 _LIVE_STEPS = 2000
@@ -27,7 +28,9 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if case.scheme.intervals > limits.DENSE_INTERVALS:
         yield TOO_LARGE
         return
-    yield matrix_property(case, solvers, "contractive", "amplification_norm", "≤ 1", ("theorem-3.1-bound", *OURS))
+    yield matrix_property(
+        case, solvers, "contractive", "amplification_norm", "≤ 1", ("theorem-3.1-bound", *CORRECTED_MATRICES)
+    )
     # Backward Euler damps some modes that grow in S, so its own eigenvalues are what counts.
     measure = ("spectral_radius", "≤ 1") if case.scheme.is_backward_euler else ("spectral_abscissa", "≤ 0")
     yield matrix_property(case, solvers, "growing_mode", *measure, ())

@@ -7,7 +7,7 @@ from harness.checks.first_step import first_margin, step_is_small
 from harness.solver import driver
 from harness.solver.advice import meets_signed_bound
 from harness.solver.matrices import examine_matrices, unmet_hypotheses
-from harness.statements import STATEMENTS, STEP_STATEMENTS, grows_under_refinement, says
+from harness.statements import CORRECTED_MATRICES, RUN_STATEMENTS, STATEMENTS, grows_under_refinement, says
 from harness.trace import Trace
 
 OURS = ("corrected-lemmas", "corrected-first-step", "corrected-monotonicity", "corrected-backward-euler")
@@ -40,9 +40,9 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool
         "rate_positive": trace.rate.holds,
         "positive": trace.value.holds,
     }
-    found = {claim: says(claim, facts, scheme) for claim in (*STATEMENTS, OURS[0], OURS[-1])}
+    found = {claim: says(claim, facts, scheme) for claim in (*STATEMENTS, *CORRECTED_MATRICES)}
     if problem.matrix_varies and not all(stated(t - tau / 2) for t in trace.times[1:]):
-        found |= dict.fromkeys(STEP_STATEMENTS[1:])
+        found |= dict.fromkeys(RUN_STATEMENTS)
     corrected, euler = facts["corrected_hypotheses_hold"], scheme.is_backward_euler
     if corrected and facts["first_step_is_small"] and not euler:
         found["corrected-first-step"] = facts["first_step_bounded"]

@@ -14,7 +14,7 @@ from harness.commands import command_line
 from harness.decisions import COUNTEREXAMPLE, decide
 from harness.results import AGAINST, FAIL, FOR, KNOWN, PASS, Outcome, Result, Witness
 from harness.solver.advice import step_bound
-from harness.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
+from harness.statements import MATRIX_STATEMENTS, RUN_STATEMENTS, STEP_STATEMENTS
 from harness.studies.screening import OURS, screen
 
 SEED, TRIALS = 1, 1500
@@ -193,8 +193,8 @@ def _confirm(claim: str, regime: str, settings: Settings) -> Find:
         scheme = replace(scheme, source="implicit")
     if claim == "lemma-3.4":
         scheme = replace(scheme, source="predictor")
-    command = command_line(f"certify {claim}" + f" --steps {steps}" * (claim in STEP_STATEMENTS[1:]), problem, scheme)
     if claim in OURS:
         return Find(claim, regime, command_line("solve", problem, scheme), False, None)
+    command = command_line(f"certify {claim}" + f" --steps {steps}" * (claim in RUN_STATEMENTS), problem, scheme)
     decision = decide(claim, problem, scheme, steps)
     return Find(claim, regime, command, decision.outcome == COUNTEREXAMPLE, decision.witness)
