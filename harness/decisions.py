@@ -12,10 +12,11 @@ from harness.statements import (
     grows_under_refinement,
     out_of_scope,
 )
-from reference.certificates import Certificate, certify_lasting_growth, certify_matrices, certify_signed
-from reference.precision import DIGITS
-from reference.refinement import certify_refinement
-from reference.trajectories import certify_steps
+from reference.arithmetic.precision import DIGITS
+from reference.certificates.certificate import Certificate
+from reference.certificates.matrices import certify_lasting_growth, certify_matrices, certify_signed
+from reference.certificates.refinement import certify_refinement
+from reference.certificates.trajectories import certify_steps
 
 HOLDS, COUNTEREXAMPLE = "the conclusion holds", "counterexample"
 NOTHING, UNDECIDED = "says nothing about the claim", "undecided"

@@ -21,7 +21,7 @@ from harness.selection import describe
 from harness.studies import grids, readings, rivals, search, sharpness
 from harness.tables import Store
 from harness.words import NAMES, counted
-from reference.precision import DIGITS, GUARD_DIGITS
+from reference.arithmetic.precision import DIGITS, GUARD_DIGITS
 
 STUDIES: dict[str, Callable[[], Outcome]] = {
     "rivals": rivals.outcome,

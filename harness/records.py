@@ -11,10 +11,10 @@ from cases import Solution, limits
 from cases.case import Case
 from harness.milne import Orders, milne_orders, reference_levels
 from harness.results import Record
-from reference.certificates import certify_matrices
-from reference.fold import critical_length
-from reference.precision import DIGITS
-from reference.spectrum import abscissa_of
+from reference.arithmetic.precision import DIGITS
+from reference.certificates.matrices import certify_matrices
+from reference.solver.fold import critical_length
+from reference.solver.spectrum import abscissa_of
 
 MATRIX_CHECKS = ("lemma-3.1", "lemma-3.2", "lemma-3.3", "stability")
 # A run's history is kept at no more than this many evenly spaced steps.

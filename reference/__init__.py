@@ -1,5 +1,5 @@
 """The high-precision reference solver and the rigorous certificates. It imports only `cases`."""
 
-from reference.driver import solve
+from reference.solver.driver import solve
 
 __all__ = ["solve"]

@@ -10,8 +10,8 @@ from scipy.integrate import solve_ivp
 
 from cases import Problem, Scheme
 from harness.solver.operator import assemble
-from reference.operator import Discretisation
-from reference.precision import DIGITS, Precision
+from reference.arithmetic.precision import DIGITS, Precision
+from reference.solver.operator import Discretisation
 
 # The run stops this close to κ = 1 and adds the rest, gap²/2, as our solver does.
 _LAST_GAP = 2e-3

@@ -10,8 +10,8 @@ from harness.results import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Record, Res
 from harness.solver.fold import WORST_CONDITION
 from harness.solvers import Solvers
 from harness.tables import Table
-from reference.precision import DIGITS
-from reference.spectrum import ABSCISSA_DIGITS
+from reference.arithmetic.precision import DIGITS
+from reference.solver.spectrum import ABSCISSA_DIGITS
 
 _REMEDY = "run `quench-vv update --solver reference`"
 

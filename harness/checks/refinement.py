@@ -15,7 +15,7 @@ from harness.solver.equation import Equation
 from harness.solver.step import Stepper
 from harness.solvers import Solvers
 from harness.words import listed
-from reference.refinement import STEP_RATIO, refined_schemes
+from reference.certificates.refinement import STEP_RATIO, refined_schemes
 
 # Round-off in P⁻¹Q is multiplied by the number of steps, and by the matrix's distance from a normal one.
 _RELATIVE = 1e-6

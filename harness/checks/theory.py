@@ -13,7 +13,7 @@ from harness.solver.equation import Equation
 from harness.solver.matrices import meets_corrected_hypotheses, unmet_hypotheses
 from harness.statements import STATEMENTS, out_of_scope, says
 from harness.trace import Minimum, Trace
-from reference.trajectories import certify_steps
+from reference.certificates.trajectories import certify_steps
 
 # The hypotheses on a matrix that depends on t are evaluated at up to this many of the run's steps.
 _SAMPLED_STEPS = 200

@@ -8,8 +8,8 @@ from cases.case import Case
 from harness.results import FAIL, FOR, PASS, Result
 from harness.solver import operator
 from harness.solvers import Solvers
-from reference import sums
-from reference.precision import DIGITS, Precision
+from reference.arithmetic import sums
+from reference.arithmetic.precision import DIGITS, Precision
 
 _MOST_WEIGHTS = 1024
 

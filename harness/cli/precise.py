@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import reference
-import reference.fold
+import reference.solver.fold
 from cases import Problem, Scheme, Solution, limits
 from cases.errors import SolverError
 from cases.model import digits_within
 from harness.milne import milne_orders, reference_levels
-from reference.digits import confirmed
-from reference.run import Observer
+from reference.arithmetic.digits import confirmed
+from reference.solver.run import Observer
 
 _MORE_DIGITS = 20
 # What an error in time blurs, if there is no `tau`.
@@ -40,7 +40,9 @@ def solution(
 
 
 def critical_length(problem: Problem, scheme: Scheme, digits: int) -> str | None:
-    first, second = _twice(lambda count, _: {"a": reference.fold.critical_length(problem, scheme, count)}, digits)
+    first, second = _twice(
+        lambda count, _: {"a": reference.solver.fold.critical_length(problem, scheme, count)}, digits
+    )
     return confirmed(first["a"], second["a"], digits)
 
 

@@ -120,8 +120,8 @@ def lemmas(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
         report = examine_matrices(problem, scheme)
         show({**report.facts, "certified": False, **report.values}, as_json)
         return
-    from reference.certificates import certify_matrices
-    from reference.spectrum import abscissa_of
+    from reference.certificates.matrices import certify_matrices
+    from reference.solver.spectrum import abscissa_of
 
     certificate = certify_matrices(problem, scheme, digits)
     values = {**certificate.values, "spectral_abscissa": abscissa_of(problem, scheme)}

@@ -13,7 +13,7 @@ from harness.solver import step
 from harness.solver.matrices import examine_matrices
 from harness.solver.operator import assemble
 from harness.solvers import Solvers
-from reference.certificates import certify_matrices
+from reference.certificates.matrices import certify_matrices
 
 PROBLEM = Problem(1.8, 2, b=0.5)
 EULER = Scheme(10, "0.01", until="0.1", stepping="backward-euler")

@@ -8,10 +8,10 @@ from cases.expression import Expression
 from harness.solver.matrices import examine_matrices
 from harness.studies import readings, sharpness
 from harness.studies.search import search
-from reference.certificates import certify_matrices
-from reference.spectrum import abscissa_of
-from reference.surds import is_sigma_bound
-from reference.trajectories import certify_steps
+from reference.certificates.matrices import certify_matrices
+from reference.certificates.surds import is_sigma_bound
+from reference.certificates.trajectories import certify_steps
+from reference.solver.spectrum import abscissa_of
 
 AGAINST_THE_FLOW = Problem(length=2, b=-2), Scheme(10, "1e-3")
 CONCLUSIONS = ("lemma_3_1", "lemma_3_2", "lemma_3_3", "contractive")

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 import reference
 from cases import Problem, Scheme
 from cases.expression import Expression
-from reference.certificates import certify_matrices
-from reference.digits import confirmed, decimal
-from reference.enclosures import arithmetic, working_precision
-from reference.spectrum import abscissa_of
-from reference.trajectories import certify_steps
+from reference.arithmetic.digits import confirmed, decimal
+from reference.arithmetic.enclosures import arithmetic, working_precision
+from reference.certificates.matrices import certify_matrices
+from reference.certificates.trajectories import certify_steps
+from reference.solver.spectrum import abscissa_of
 
 CANCELLING = "2^250*(exp(2^-120)-1-2^-120)-100"
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from cases import InputError, Problem, Scheme
 from cases.expression import FUNCTIONS, Expression
-from reference.enclosures import arithmetic, exact, working_precision
-from reference.precision import Precision
+from reference.arithmetic.enclosures import arithmetic, exact, working_precision
+from reference.arithmetic.precision import Precision
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import harness
 import reference
-import reference.driver
-import reference.fold
+import reference.solver.driver
+import reference.solver.fold
 from cases import InputError, Problem, Scheme
 from cases.case import Case
 from harness.checks.reference import full_precision_differences
@@ -48,7 +48,7 @@ def test_the_fast_solver_gives_the_known_value():
 
 
 def test_the_example_in_the_references_docstring_runs():
-    assert doctest.testmod(reference.driver) == (0, 2)
+    assert doctest.testmod(reference.solver.driver) == (0, 2)
 
 
 @pytest.mark.parametrize(

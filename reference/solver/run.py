@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from cases.solution import ADAPTIVE_HALVINGS, HORIZON, STEADY_RATE
-from reference.operator import Discretisation
-from reference.precision import Integers
-from reference.spectrum import has_growing_mode
+from reference.arithmetic.precision import Integers
+from reference.solver.operator import Discretisation
+from reference.solver.spectrum import has_growing_mode
 
 # Called for every level from 0 with its time and a function that returns a slice of its interior values.
 Observer = Callable[[Any, Callable[[slice], list[Any]]], None]

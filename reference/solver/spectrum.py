@@ -6,12 +6,12 @@ import numpy as np
 from flint import arb, arb_mat
 
 from cases import Problem, Scheme
-from reference import powers
-from reference.digits import decimal, midpoint
-from reference.enclosures import Real, working_precision
-from reference.linear import row_norm
-from reference.operator import Discretisation
-from reference.precision import DIGITS, Integers, Precision
+from reference.arithmetic import powers
+from reference.arithmetic.digits import decimal, midpoint
+from reference.arithmetic.enclosures import Real, working_precision
+from reference.arithmetic.precision import DIGITS, Integers, Precision
+from reference.solver.linear import row_norm
+from reference.solver.operator import Discretisation
 
 ABSCISSA_DIGITS = 15
 _SQUARINGS = 90

@@ -16,8 +16,8 @@ from mpmath import MPContext
 
 from cases import InputError, Problem, limits
 from cases.expression import FUNCTIONS, Arithmetic, Expression
-from reference.digits import midpoint, radius
-from reference.enclosures import Real, arithmetic, exact, working_precision
+from reference.arithmetic.digits import midpoint, radius
+from reference.arithmetic.enclosures import Real, arithmetic, exact, working_precision
 
 DIGITS = 50
 # Beyond the digits asked for: for round-off over 10^7 steps and its growth near quenching.

@@ -3,11 +3,11 @@
 from cases import Problem, Scheme, Solution, limits
 from cases.model import require_grid_within, require_runnable
 from cases.solution import PLATEAU
-from reference.extrapolation import integrate
-from reference.operator import Discretisation
-from reference.precision import DIGITS, Precision
-from reference.run import Observer, Run
-from reference.stepping import march
+from reference.arithmetic.precision import DIGITS, Precision
+from reference.solver.extrapolation import integrate
+from reference.solver.operator import Discretisation
+from reference.solver.run import Observer, Run
+from reference.solver.stepping import march
 
 
 def solve(

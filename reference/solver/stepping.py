@@ -5,9 +5,9 @@ from typing import Any
 
 from cases import limits
 from cases.solution import ADAPTIVE_HALVINGS, STABILITY_STRIDE, UNTIL_SLACK
-from reference.linear import Factored, Packed, identity
-from reference.precision import Integers
-from reference.run import Run
+from reference.arithmetic.precision import Integers
+from reference.solver.linear import Factored, Packed, identity
+from reference.solver.run import Run
 
 _Map = Callable[[Integers], Integers]
 

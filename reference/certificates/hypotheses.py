@@ -8,9 +8,9 @@ import numpy as np
 from cases import Problem, Scheme
 from cases.expression import Expression
 from cases.facts import every
-from reference.enclosures import ZERO, Real, arithmetic, largest
-from reference.sums import fractional_sums, grunwald
-from reference.surds import is_sigma_bound
+from reference.arithmetic.enclosures import ZERO, Real, arithmetic, largest
+from reference.arithmetic.sums import fractional_sums, grunwald
+from reference.certificates.surds import is_sigma_bound
 
 
 class EnclosedGrid:

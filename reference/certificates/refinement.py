@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from cases import Problem, Scheme
 from cases.facts import every
-from reference import powers
-from reference.certificates import Attempt, Certificate, decide
-from reference.enclosed import EnclosedStep
-from reference.enclosures import UNKNOWN, Real
-from reference.hypotheses import EnclosedGrid
-from reference.precision import DIGITS
+from reference.arithmetic import powers
+from reference.arithmetic.enclosures import UNKNOWN, Real
+from reference.arithmetic.precision import DIGITS
+from reference.certificates.certificate import Attempt, Certificate, decide
+from reference.certificates.enclosed import EnclosedStep
+from reference.certificates.hypotheses import EnclosedGrid
 
 GRIDS = 4
 # Halving h divides the step bound by at most this, even where c = b/x.

@@ -5,7 +5,7 @@ from typing import Any
 import mpmath
 from flint import arb
 
-from reference.enclosures import Real
+from reference.arithmetic.enclosures import Real
 
 
 def midpoint(value: Real, mp: Any) -> Any:

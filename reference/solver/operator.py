@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from cases import Scheme
-from reference.precision import Integers, Precision
-from reference.sums import difference, fractional_sums, grunwald
+from reference.arithmetic.precision import Integers, Precision
+from reference.arithmetic.sums import difference, fractional_sums, grunwald
 
 
 class Discretisation:

@@ -6,7 +6,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpz
 
-from reference.precision import Integers, integers
+from reference.arithmetic.precision import Integers, integers
 
 
 def identity(size: int, bits: int) -> Integers:

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 from flint import arb_mat
 
-from reference import powers
-from reference.enclosures import ZERO, Real
-from reference.hypotheses import EnclosedGrid, Hypotheses
-from reference.sums import difference
+from reference.arithmetic import powers
+from reference.arithmetic.enclosures import ZERO, Real
+from reference.arithmetic.sums import difference
+from reference.certificates.hypotheses import EnclosedGrid, Hypotheses
 
 
 class EnclosedStep:

@@ -6,11 +6,11 @@ from flint import arb, arb_mat, ctx
 
 from cases import InputError, Problem, Scheme
 from cases.facts import every
-from reference.certificates import Attempt, Certificate, decide
-from reference.enclosed import EnclosedStep
-from reference.enclosures import ZERO, Real, is_positive, largest, smallest
-from reference.hypotheses import EnclosedGrid
-from reference.precision import DIGITS
+from reference.arithmetic.enclosures import ZERO, Real, is_positive, largest, smallest
+from reference.arithmetic.precision import DIGITS
+from reference.certificates.certificate import Attempt, Certificate, decide
+from reference.certificates.enclosed import EnclosedStep
+from reference.certificates.hypotheses import EnclosedGrid
 
 _NEWTON_ITERATIONS = 200
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
 from cases.model import require_grid_within
-from reference.linear import Factored
-from reference.operator import Discretisation
-from reference.precision import DIGITS, Integers, Precision, integers
+from reference.arithmetic.precision import DIGITS, Integers, Precision, integers
+from reference.solver.linear import Factored
+from reference.solver.operator import Discretisation
 
 _ITERATIONS = 25
 _POINTS = 100

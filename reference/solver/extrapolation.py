@@ -3,9 +3,9 @@
 from typing import Any
 
 from cases.errors import SolverError
-from reference.linear import Factored, identity
-from reference.precision import Integers
-from reference.run import Run
+from reference.arithmetic.precision import Integers
+from reference.solver.linear import Factored, identity
+from reference.solver.run import Run
 
 # With steps that are powers of two, these counts share their factorisations.
 _SUBSTEPS = (1, 2, 3, 4, 6, 8)

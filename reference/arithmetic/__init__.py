@@ -1,0 +1,1 @@
+"""The numbers that the solver and the certificates share: fixed point, balls, and sums in either."""

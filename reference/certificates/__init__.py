@@ -1,0 +1,1 @@
+"""Facts about the matrices and the steps, proven in exact and in ball arithmetic."""
