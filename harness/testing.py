@@ -4,21 +4,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import pytest
 
 from cases.case import Case
 from cases.collection import Catalogue
-from harness.checks import CHECKS, EQUATION_CHECKS, SCHEME_CHECKS, Check, checks_of
+from harness.checks.needs import checks_of, obstacle
 from harness.checks.regression import against_table
+from harness.measure.both import Solvers
 from harness.outside.solver import TIMEOUT, OutsideRuns, OutsideSolver, supported_keys
-from harness.results import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result
-from harness.runner import job_for, run_check
-from harness.selection import selected_cases
-from harness.solvers import Solvers
-from harness.tables import Store, parse, render
-from harness.update import propose, require_updatable
+from harness.outside.table import checks_for
+from harness.results.result import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result
+from harness.running.runner import job_for, run_check, run_outside_check
+from harness.running.selection import selected_cases
+from harness.running.update import propose, require_updatable
+from harness.store.tables import Store, parse, render
 
 __all__ = ["catalogue_tests"]
 
@@ -29,14 +29,10 @@ class Suite:
     cases: tuple[Case, ...]
     outside: OutsideSolver | None
 
-    @property
-    def table(self) -> dict[str, Check]:
-        return CHECKS if self.outside is None else EQUATION_CHECKS if self.outside.own_scheme else SCHEME_CHECKS
-
     def checks(self, case: Case) -> list[str]:
         if self.outside is None:
             return checks_of(case)
-        return [name for name, check in self.table.items() if not check.obstacle(case)]
+        return [name for name, (_, needs) in checks_for(self.outside).items() if not obstacle(case, needs)]
 
 
 def catalogue_tests(
@@ -62,13 +58,16 @@ def catalogue_tests(
 
     # The tests of one case follow each other and share its solves.
     @lru_cache(maxsize=1)
-    def solvers_of(case: Case, live_reference: bool) -> Any:
+    def solvers_of(case: Case, live_reference: bool) -> Solvers | OutsideRuns:
         ours = job_for(catalogue, case, live_reference).solvers()
         return ours if outside is None else OutsideRuns(outside, ours)
 
     def test(quench_case: Case, quench_check: str, request: pytest.FixtureRequest) -> None:
         solvers = solvers_of(quench_case, request.config.getoption("live_reference"))
-        results = run_check(quench_check, quench_case, solvers, suite.table)
+        if isinstance(solvers, OutsideRuns):
+            _conclude(run_outside_check(quench_check, quench_case, solvers))
+            return
+        results = run_check(quench_check, quench_case, solvers)
         if quench_check == "regression" and ("fast" in vars(solvers) or _regenerating(request)):
             _through_fixture(catalogue, solvers, request)
             results = [] if request.config.getoption("regen_all") else results

@@ -11,7 +11,7 @@ from itertools import product
 from cases import Problem, Scheme
 from harness.continuum import estimates, finite_volume, jacobi, nodal
 from harness.continuum.converged import converged_critical_length, converged_solution
-from harness.parallel import Workers
+from harness.running.parallel import Workers
 from tools.truths import length_by_quadrature, length_by_series
 
 

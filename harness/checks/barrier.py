@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from cases import Problem
 from cases.case import Case
-from harness.results import AGAINST, FAIL, NOT_APPLICABLE, OF_EQUATION, PASS, Result
-from harness.solvers import Solvers
+from harness.measure.both import Solvers
+from harness.results.result import AGAINST, FAIL, NOT_APPLICABLE, OF_EQUATION, PASS, Result
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:

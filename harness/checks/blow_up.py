@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cases.case import Case
-from harness.results import AGAINST, FAIL, FOR, NOT_APPLICABLE, PASS, Result, within
+from harness.measure.both import Solvers
+from harness.results.result import AGAINST, FAIL, FOR, NOT_APPLICABLE, PASS, Result, within
 from harness.solver import driver
-from harness.solvers import Solvers
 
 # Each takes the run about a hundred times closer to the quenching time.
 _TOLERANCES = ("1e-6", "1e-8", "1e-10")

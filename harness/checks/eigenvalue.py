@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from cases.case import Case
 from cases.model import refined
 from harness.continuum import jacobi
-from harness.results import NOT_APPLICABLE, Result, within
+from harness.measure.both import Solvers
+from harness.results.result import NOT_APPLICABLE, Result, within
 from harness.solver.operator import assemble
 from harness.solver.spectrum import spectral_abscissa
-from harness.solvers import Solvers
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:

@@ -10,12 +10,12 @@ from dataclasses import replace
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.checks.theory import bearings, hypotheses_during, settle
-from harness.commands import command_line
-from harness.decisions import decide, is_affordable
-from harness.results import NOT_APPLICABLE, Result
+from harness.measure.both import Solvers
+from harness.paper.decisions import decide, is_affordable
+from harness.results.result import NOT_APPLICABLE, Result
 from harness.solver.equation import Equation
 from harness.solver.step import Stepper
-from harness.solvers import Solvers
+from harness.support.repeat import command_line
 
 
 def step_is_small(problem: Problem, scheme: Scheme) -> bool:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cases.case import Case
-from harness.results import FAIL, NOT_APPLICABLE, PASS, Result
+from harness.measure.both import Solvers
+from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
 from harness.solver import driver
-from harness.solvers import Solvers
 
 _TOLS = (1e-6, 1e-8)
 # The method has order 5 and asks tol^1.2 of a step, which gives 4.2. With a wrong Jacobian it gives 1.7.

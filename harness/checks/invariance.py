@@ -10,10 +10,10 @@ from cases import Problem, Solution
 from cases.case import Case
 from cases.expression import PARAMETERS
 from cases.model import COEFFICIENTS
-from harness.comparison import Tolerances
-from harness.results import FAIL, NOT_APPLICABLE, Result, within
+from harness.measure.both import Solvers
+from harness.results.result import FAIL, NOT_APPLICABLE, Result, within
 from harness.solver import driver
-from harness.solvers import Solvers
+from harness.store.comparison import Tolerances
 
 
 def mirror(case: Case, solvers: Solvers) -> Iterator[Result]:

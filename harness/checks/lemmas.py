@@ -8,13 +8,13 @@ import numpy as np
 from cases import limits
 from cases.case import Case
 from harness.checks.theory import bearings, hypotheses_during, settle
-from harness.commands import command_line
-from harness.comparison import Tolerances
-from harness.decisions import witness_of
-from harness.results import AGAINST, NOT_APPLICABLE, Result, fact
+from harness.measure.both import Solvers
+from harness.paper.decisions import witness_of
+from harness.paper.statements import CORRECTED_MATRICES, says
+from harness.results.result import AGAINST, NOT_APPLICABLE, Result, fact
 from harness.solver.operator import assemble
-from harness.solvers import Solvers
-from harness.statements import CORRECTED_MATRICES, says
+from harness.store.comparison import Tolerances
+from harness.support.repeat import command_line
 
 TOO_LARGE = Result(NOT_APPLICABLE, "matrices", f"matrices are examined on at most {limits.DENSE_INTERVALS} intervals")
 

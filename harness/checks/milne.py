@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from cases.case import Case
 from harness.checks.orders import BAND
-from harness.commands import command_line
-from harness.results import AGAINST, FAIL, FOR, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, OPEN, PASS, Result
-from harness.solvers import Solvers
-from harness.statements import out_of_scope
+from harness.measure.both import Solvers
+from harness.paper.statements import out_of_scope
+from harness.results.result import AGAINST, FAIL, FOR, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, OPEN, PASS, Result
+from harness.support.repeat import command_line
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:

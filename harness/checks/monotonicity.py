@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from cases.case import Case
 from harness.checks.theory import along_run, bearings, settle, unmet_along_run
-from harness.results import NOT_APPLICABLE, Result
-from harness.solvers import Solvers
+from harness.measure.both import Solvers
+from harness.results.result import NOT_APPLICABLE, Result
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from harness.results import NOT_APPLICABLE, Result, within
+from harness.results.result import NOT_APPLICABLE, Result, within
 
 # Wide enough for the next term of the error on coarse grids, and far from the neighbouring order.
 BAND = 0.2

@@ -6,8 +6,20 @@ from dataclasses import replace
 from cases.case import Case, Expectation
 from cases.expression import Expression
 from cases.published import AS_RUN
-from harness.results import EXACT, FAIL, FOR, FURTHER, KNOWN, NOT_APPLICABLE, ONE_STEP, PASS, UNMATCHED, Result, number
-from harness.solvers import Solvers
+from harness.measure.both import Solvers
+from harness.results.result import (
+    EXACT,
+    FAIL,
+    FOR,
+    FURTHER,
+    KNOWN,
+    NOT_APPLICABLE,
+    ONE_STEP,
+    PASS,
+    UNMATCHED,
+    Result,
+    number,
+)
 
 _NOT_JUDGED = "shown, not judged: the value depends on where the last step happens to land"
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from cases import limits
 from cases.case import Case
-from harness.comparison import Difference, Tolerances, compare, difference, worst_by_group
-from harness.results import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Record, Result, number
+from harness.measure.both import Solvers
+from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Record, Result, number
 from harness.solver.fold import WORST_CONDITION
-from harness.solvers import Solvers
-from harness.tables import Table
+from harness.store.comparison import Difference, Tolerances, compare, difference, worst_by_group
+from harness.store.tables import Table
 from reference.arithmetic.precision import DIGITS
 from reference.solver.spectrum import ABSCISSA_DIGITS
 

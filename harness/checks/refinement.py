@@ -8,13 +8,13 @@ import numpy as np
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.checks.theory import bearings
-from harness.commands import command_line
-from harness.decisions import HOLDS, REFINABLE, can_refine, decide, steps_to_final_time
-from harness.results import KNOWN, NOT_APPLICABLE, PASS, Result, within
+from harness.measure.both import Solvers
+from harness.paper.decisions import HOLDS, REFINABLE, can_refine, decide, steps_to_final_time
+from harness.results.result import KNOWN, NOT_APPLICABLE, PASS, Result, within
 from harness.solver.equation import Equation
 from harness.solver.step import Stepper
-from harness.solvers import Solvers
-from harness.words import listed
+from harness.support.repeat import command_line
+from harness.support.words import listed
 from reference.certificates.refinement import STEP_RATIO, refined_schemes
 
 # Round-off in P⁻¹Q is multiplied by the number of steps, and by the matrix's distance from a normal one.

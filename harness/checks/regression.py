@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from cases.case import Case
 from harness.checks.reference import as_result, unusable
-from harness.comparison import compare, worst_by_group
-from harness.results import DIFF, FAIL, NOT_APPLICABLE, Record, Result
-from harness.solvers import Solvers
-from harness.tables import Table
+from harness.measure.both import Solvers
+from harness.results.result import DIFF, FAIL, NOT_APPLICABLE, Record, Result
+from harness.store.comparison import compare, worst_by_group
+from harness.store.tables import Table
 
 _REMEDY = "run `quench-vv update` with a reason"
 

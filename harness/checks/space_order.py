@@ -9,9 +9,9 @@ from cases import Solution
 from cases.arrays import on_array
 from cases.case import Case
 from harness.checks.orders import observed_order
-from harness.results import FAIL, Result
+from harness.measure.both import Solvers
+from harness.results.result import FAIL, Result
 from harness.solver import driver
-from harness.solvers import Solvers
 
 _TOL = "1e-9"
 

@@ -9,12 +9,12 @@ from cases import limits
 from cases.case import Case
 from harness.checks.lemmas import TOO_LARGE, matrix_property
 from harness.checks.theory import hypotheses_during
-from harness.results import FAIL, NOT_APPLICABLE, PASS, Result
+from harness.measure.both import Solvers
+from harness.paper.statements import CORRECTED_MATRICES
+from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
 from harness.solver.equation import Equation
 from harness.solver.operator import FloatArray
 from harness.solver.step import Stepper
-from harness.solvers import Solvers
-from harness.statements import CORRECTED_MATRICES
 
 _FROZEN_STEPS = 100
 _LIVE_STEPS = 2000

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
-from harness.commands import command_line
-from harness.decisions import is_affordable, witness_of
-from harness.results import AGAINST, FAIL, FOR, KNOWN, NOT_APPLICABLE, PASS, Result
+from harness.measure.trace import Minimum, Trace
+from harness.paper.decisions import is_affordable, witness_of
+from harness.paper.statements import STATEMENTS, out_of_scope, says
+from harness.results.result import AGAINST, FAIL, FOR, KNOWN, NOT_APPLICABLE, PASS, Result
 from harness.solver.equation import Equation
 from harness.solver.matrices import meets_corrected_hypotheses, unmet_hypotheses
-from harness.statements import STATEMENTS, out_of_scope, says
-from harness.trace import Minimum, Trace
+from harness.support.repeat import command_line
 from reference.certificates.trajectories import certify_steps
 
 # The hypotheses on a matrix that depends on t are evaluated at up to this many of the run's steps.

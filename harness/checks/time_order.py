@@ -8,9 +8,9 @@ import numpy as np
 from cases.case import Case
 from cases.model import source_in_effect
 from harness.checks.orders import observed_order
-from harness.results import NOT_APPLICABLE, Result
+from harness.measure.both import Solvers
+from harness.results.result import NOT_APPLICABLE, Result
 from harness.solver import driver
-from harness.solvers import Solvers
 
 _TOL = "1e-11"
 

@@ -10,10 +10,10 @@ import numpy as np
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.checks.orders import observed_order
-from harness.results import AGAINST, FOR, NOT_APPLICABLE, Result
+from harness.measure.both import Solvers
+from harness.results.result import AGAINST, FOR, NOT_APPLICABLE, Result
 from harness.solver.operator import FloatArray, assemble
 from harness.solver.systems import system_for
-from harness.solvers import Solvers
 
 _COEFFICIENTS = {
     "2.2": {"d_plus": 1, "d_minus": 0},

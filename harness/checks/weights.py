@@ -5,9 +5,9 @@ from itertools import accumulate
 from typing import Any
 
 from cases.case import Case
-from harness.results import FAIL, FOR, PASS, Result
+from harness.measure.both import Solvers
+from harness.results.result import FAIL, FOR, PASS, Result
 from harness.solver import operator
-from harness.solvers import Solvers
 from reference.arithmetic import sums
 from reference.arithmetic.precision import DIGITS, Precision
 

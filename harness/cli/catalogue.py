@@ -7,10 +7,10 @@ import click
 
 from cases import InputError
 from cases.model import to_settings
-from harness.checks import checks_of
+from harness.checks.needs import checks_of
 from harness.cli import options
 from harness.cli.output import FAILED, print_json, print_table, with_progress
-from harness.selection import selected_cases
+from harness.running.selection import selected_cases
 
 _FAILURES_SHOWN = 20
 
@@ -54,11 +54,12 @@ def run(selectors: tuple[str, ...], file: Path | None, out: Path, as_json: bool,
     A SELECTOR is a tag, such as table-3, or a glob on ids. Without one, every case runs.
     """
     catalogue, cases = selected_cases(file, selectors)
-    from harness import main_job
-    from harness.files import require_folder
     from harness.outside.solver import OutsideSolver, supported_keys
-    from harness.parallel import Workers
-    from harness.report import changes, writing
+    from harness.report import writing
+    from harness.results import changes
+    from harness.running import main_job
+    from harness.running.parallel import Workers
+    from harness.support.files import require_folder
 
     outside = None
     if given["function"] is not None or given["program"] is not None:
@@ -87,7 +88,7 @@ def run(selectors: tuple[str, ...], file: Path | None, out: Path, as_json: bool,
 
 def _print_summary(document: dict[str, Any], out: Path) -> None:
     from harness.report.findings import digit_count, reproduced_counts
-    from harness.results import FAILING
+    from harness.results.result import FAILING
 
     failures = [row for row in document["checks"] if row["status"] in FAILING]
     for row in failures[:_FAILURES_SHOWN]:
@@ -113,7 +114,7 @@ def list_cases(selectors: tuple[str, ...], file: Path | None, as_json: bool) -> 
     """List the cases."""
     _, cases = selected_cases(file, selectors)
     if as_json:
-        from harness.selection import describe
+        from harness.running.selection import describe
 
         print_json({"cases": [describe(case) | {"checks": checks_of(case)} for case in cases]})
         return
@@ -148,10 +149,10 @@ def update(
     if not dry_run and not (reason or "").strip():
         raise InputError("--reason is required: say why the stored tables change")
     catalogue, cases = selected_cases(file, selectors)
-    from harness.parallel import Workers
-    from harness.runner import job_for
-    from harness.tables import Store
-    from harness.update import lost_proposal, propose, require_updatable
+    from harness.running.parallel import Workers
+    from harness.running.runner import job_for
+    from harness.running.update import lost_proposal, propose, require_updatable
+    from harness.store.tables import Store
 
     if not dry_run:
         require_updatable(catalogue)

@@ -10,7 +10,7 @@ from cases import InputError
 from cases.model import from_settings
 from harness.cli import options
 from harness.cli.output import show
-from harness.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
+from harness.paper.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
 
 _SOLUTION_KEYS = (
     "status",
@@ -57,7 +57,7 @@ def solve(solver: str, digits: int, converged: bool, plot: Path | None, as_json:
         solution = replace(result.solution, warnings=result.warnings)
         more = {"uncertainty": result.uncertainty, "method": result.method}
     elif solver == "reference":
-        from harness.cli import precise
+        from harness.measure import precise
 
         solution, more = precise.solution(problem, scheme, digits, sketch.see_level if sketch else None)
         more["warnings"] = driver.warnings_on(problem, scheme, solution.status, float(solution.time))
@@ -92,7 +92,7 @@ def critical_length(solver: str, digits: int, converged: bool, as_json: bool, **
             "warnings": result.warnings,
         }
     elif solver == "reference":
-        from harness.cli import precise
+        from harness.measure import precise
 
         length = precise.critical_length(problem, scheme, digits)
         warnings = [fold.LOST] if length is None else fold.warnings_at(problem, scheme, float(length))
@@ -145,8 +145,8 @@ def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
     From L, 2L and 4L intervals: at --until, or without it as the mean over the last 20 common steps.
     """
     problem, scheme = from_settings(settings)
-    from harness.cli import precise
-    from harness.milne import milne_orders
+    from harness.measure import precise
+    from harness.measure.milne import milne_orders
 
     orders = vars(milne_orders(problem, scheme)) if solver == "fast" else precise.orders(problem, scheme, digits)
     show({key: orders[key] for key in ("status", "order_v", "order_vt", "warnings")}, as_json)
@@ -173,7 +173,7 @@ def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any)
     if claim == "lemma-3.4":
         settings["source"] = settings["source"] or "predictor"
     problem, scheme = from_settings(settings)
-    from harness.decisions import decide
+    from harness.paper.decisions import decide
 
     decision = decide(claim, problem, scheme, steps, digits)
     document: dict[str, Any] = {"claim": claim, "outcome": decision.outcome, "reason": decision.reason}

@@ -20,8 +20,8 @@ def order(file: Path, dimension: int | None, as_json: bool) -> None:
 
     FILE is a table with a column h, intervals or cells, a column for each quantity, and three or more grids.
     """
-    from harness.grid_file import read_grids
-    from harness.grid_study import study
+    from harness.audit.grid_file import read_grids
+    from harness.continuum.grid_study import study
 
     studies = {name: study(*grids) for name, grids in read_grids(file, dimension).items()}
     if as_json:
@@ -70,8 +70,8 @@ def sweep(
     **settings: Any,
 ) -> None:
     """Run a grid of parameters, a row a point."""
-    from harness.parallel import Workers
-    from harness.sweep import Sweep, failed_point, parse_axes, solve_point
+    from harness.running.parallel import Workers
+    from harness.running.sweep import Sweep, failed_point, parse_axes, solve_point
 
     study = Sweep(out, settings, parse_axes(vary), quantity)
     pending = study.pending()
@@ -97,7 +97,7 @@ def sweep(
 @options.as_json
 def search(seed: int, trials: int, as_json: bool) -> None:
     """Find, shrink and certify counterexamples to section 3."""
-    from harness.studies.search import search as run_search
+    from harness.paper.studies.search import search as run_search
 
     done = run_search(seed, trials, lambda draws: with_progress(draws, trials, "problems"))
     if as_json:
@@ -125,10 +125,11 @@ def search(seed: int, trials: int, as_json: bool) -> None:
 @options.jobs
 def benchmark(out: Path | None, jobs: int | None) -> None:
     """Recompute the converged a* and T of the paper's cases."""
-    from harness.continuum import stored, table
-    from harness.environment import is_checkout
-    from harness.files import require_folder, write_atomically
-    from harness.parallel import Workers
+    from harness.continuum import stored
+    from harness.paper import benchmark as table
+    from harness.running.parallel import Workers
+    from harness.support.environment import is_checkout
+    from harness.support.files import require_folder, write_atomically
 
     if out is None and not is_checkout():
         raise InputError("the shipped table belongs to the installation; give --out FILE.csv")

@@ -11,7 +11,7 @@ from cases.errors import SolverError
 from cases.model import require_runnable
 from harness.continuum import estimates, finite_volume, jacobi, nodal, shooting
 from harness.continuum.estimates import Estimate
-from harness.grid_study import study
+from harness.continuum.grid_study import study
 from harness.solver import driver
 from harness.solver.advice import loses_boundary_condition
 from harness.solver.fold import critical_length

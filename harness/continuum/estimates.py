@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from harness.grid_study import study
+from harness.continuum.grid_study import study
 
 # The usual factor of safety where the order is assumed and not confirmed.
 SAFETY = 3.0

@@ -1,1 +1,1 @@
-"""Running somebody else's solver, in a process of its own."""
+"""Somebody else's solver: its protocol, its process and its checks."""

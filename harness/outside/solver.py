@@ -13,9 +13,9 @@ from cases import InputError, Problem, Scheme, Solution
 from cases.case import Case
 from cases.errors import SolverError, quoted, require_known
 from cases.model import LATER_KEYS, to_settings
+from harness.measure.both import Solvers
 from harness.outside.process import Child
 from harness.outside.protocol import Unsupported, read_answer, request
-from harness.solvers import Solvers
 
 TIMEOUT = 120.0
 # Importing a solver is not solving: a short --timeout must not cut it off.

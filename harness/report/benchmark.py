@@ -4,7 +4,7 @@ from typing import Any
 
 from harness.report.paper_tables import POINT, SYMBOLS, computed_values, key_of
 from harness.report.text import Document
-from harness.words import counted
+from harness.support.words import counted
 
 
 def grid_error(document: Document) -> str:

@@ -3,8 +3,8 @@
 from itertools import chain, count
 from xml.etree import ElementTree
 
-from harness.files import csv_text
 from harness.report.text import Document, printable
+from harness.support.files import csv_text
 
 _COLUMNS = (
     "case",

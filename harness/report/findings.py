@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from harness.report.benchmark import grid_error
 from harness.report.text import Document
-from harness.results import EXACT, ONE_STEP
-from harness.words import EULER, listed
+from harness.results.result import EXACT, ONE_STEP
+from harness.support.words import EULER, listed
 
 PROBLEM = (
     "v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + (κ − v)^−θ on 0 < x < a, with v = 0 at both ends and fractional "

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from harness.report.blocks import Block, Paragraph, Points, Table
 from harness.report.findings import refuted
 from harness.report.text import Document
-from harness.words import counted, listed
+from harness.support.words import counted, listed
 
 PAPER = (
     "R. Dong, L. Zhu, Q. Sheng and B. Zhao, “A semi-adaptive finite difference method for simulating two-sided "

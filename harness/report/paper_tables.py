@@ -6,8 +6,8 @@ from typing import Any
 from cases.model import BACKWARD_EULER, CRANK_NICOLSON
 from cases.published import tolerance_in_words
 from harness.report.text import Document
-from harness.results import KNOWN, ONE_STEP
-from harness.words import NAMES, listed
+from harness.results.result import KNOWN, ONE_STEP
+from harness.support.words import NAMES, listed
 
 # Each table's caption, the key that runs along its columns, and those that name its rows.
 _LAYOUTS = {

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from cases import InputError, Problem, Solution
-from harness.files import require_folder, write_atomically
 from harness.report.drawing import legend, panels, style
+from harness.support.files import require_folder, write_atomically
 
 _FORMATS = ("png", "svg", "pdf")
 

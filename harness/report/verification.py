@@ -7,8 +7,8 @@ from harness.report.benchmark import converged_text
 from harness.report.blocks import Block, Paragraph, Table
 from harness.report.paper_tables import OTHER_AUTHORS, SYMBOLS
 from harness.report.text import Document, figure
-from harness.results import FAILING
-from harness.words import EULER, counted, listed, percent
+from harness.results.result import FAILING
+from harness.support.words import EULER, counted, listed, percent
 
 _ORDERS = {
     "truncation": "formulas (2.2), (2.3) and (2.5), on x⁴(1 − x)⁴",

@@ -8,14 +8,14 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from harness.files import safe_name, write_atomically
 from harness.report import benchmark, exports, findings, framing, latex, text, verification
 from harness.report.evidence import evidence_text
 from harness.report.evidence_figures import evidence_figures
 from harness.report.paper_figures import paper_figures
 from harness.report.paper_tables import MARKS, OTHER_AUTHORS, SYMBOLS, paper_tables
 from harness.report.text import Document
-from harness.results import FAILING, STATUSES
+from harness.results.result import FAILING, STATUSES
+from harness.support.files import safe_name, write_atomically
 
 _PARTS = {
     "scope": framing.scope,

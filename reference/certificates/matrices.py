@@ -1,6 +1,5 @@
 """Lemmas 3.1–3.3 on one matrix."""
 
-
 import numpy as np
 
 from cases import Problem, Scheme

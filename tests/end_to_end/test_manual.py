@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from cases import limits
-from harness.checks import CHECKS
+from harness.checks.table import CHECKS
 from harness.cli import command
 from tests.end_to_end.conftest import ROOT, Folder
 from tools.faults import FAULTS

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from harness.parallel import Workers
+from harness.running.parallel import Workers
 from tests.end_to_end.conftest import CASES, wait_until
 
 FILES = {"index.html", "report.md", "results.json", "results.csv", "junit.xml"}

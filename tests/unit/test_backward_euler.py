@@ -7,12 +7,12 @@ import harness
 import reference
 from cases import InputError, Problem, Scheme
 from cases.case import Case
-from harness.checks import checks_of
-from harness.runner import run_check
+from harness.checks.needs import checks_of
+from harness.measure.both import Solvers
+from harness.running.runner import run_check
 from harness.solver import step
 from harness.solver.matrices import examine_matrices
 from harness.solver.operator import assemble
-from harness.solvers import Solvers
 from reference.certificates.matrices import certify_matrices
 
 PROBLEM = Problem(1.8, 2, b=0.5)

@@ -5,9 +5,9 @@ import pytest
 
 from cases import Problem, Scheme
 from cases.expression import Expression
+from harness.paper.studies import readings, sharpness
+from harness.paper.studies.search import search
 from harness.solver.matrices import examine_matrices
-from harness.studies import readings, sharpness
-from harness.studies.search import search
 from reference.certificates.matrices import certify_matrices
 from reference.certificates.surds import is_sigma_bound
 from reference.certificates.trajectories import certify_steps

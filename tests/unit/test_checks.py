@@ -8,12 +8,12 @@ import pytest
 from cases import Problem, Scheme
 from cases.case import Case, Expectation, KnownDiscrepancy
 from cases.collection import open_catalogue
-from harness.checks import CHECKS
 from harness.checks.published import judge
-from harness.runner import run_check
+from harness.checks.table import CHECKS
+from harness.measure.both import Solvers
+from harness.running.runner import run_check
 from harness.solver import driver, equation, operator, rodas, step
-from harness.solvers import Solvers
-from harness.tables import parse, render
+from harness.store.tables import parse, render
 
 CATALOGUE = {case.id: case for case in open_catalogue().cases}
 GENERAL = Case(

@@ -5,11 +5,11 @@ import pytest
 from scipy.linalg import expm
 
 from cases import Problem, Scheme
-from harness.decisions import COUNTEREXAMPLE, HOLDS, NOTHING, UNDECIDED, decide
-from harness.results import Witness
+from harness.paper.decisions import COUNTEREXAMPLE, HOLDS, NOTHING, UNDECIDED, decide
+from harness.paper.statements import grows_under_refinement
+from harness.results.result import Witness
 from harness.solver.operator import assemble
 from harness.solver.spectrum import spectral_abscissa
-from harness.statements import grows_under_refinement
 
 BOTH = ("absolute", "signed")
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from cases import Problem, Scheme
 from harness.continuum import estimates, jacobi
 from harness.continuum.converged import converged_critical_length, converged_solution
-from harness.grid_study import study
+from harness.continuum.grid_study import study
 
 
 @pytest.mark.parametrize(

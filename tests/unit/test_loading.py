@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from cases import InputError, Problem, Scheme, limits
 from cases.case import Case
 from cases.loading import load_cases, select
-from harness.grid_file import read_grids
+from harness.audit.grid_file import read_grids
 
 CSV = "id,sigma,length,b,intervals,tau\ncafé,1.8,2,-0.5,20,0.001\nsecond,2,pi,0.25,40,0.002\n"
 TOML = """[[case]]

@@ -9,10 +9,10 @@ from cases import Problem, Scheme
 from cases.case import Case
 from harness.checks.reference import full_precision_differences
 from harness.checks.regression import against_table
-from harness.comparison import Tolerances, compare
-from harness.files import csv_text, safe_name, write_atomically
-from harness.solvers import Solvers
-from harness.tables import Store, parse, render
+from harness.measure.both import Solvers
+from harness.store.comparison import Tolerances, compare
+from harness.store.tables import Store, parse, render
+from harness.support.files import csv_text, safe_name, write_atomically
 
 CASE = Case("c", Problem(1.8, 2, b=0.5), Scheme(10, "0.01", source="lagged"))
 RECORD = Solvers(CASE).fast

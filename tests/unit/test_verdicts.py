@@ -8,13 +8,13 @@ import harness
 from cases import Problem, Scheme
 from cases.case import Expectation
 from cases.collection import open_catalogue
-from harness.checks.trends import Point, check_trend, judge
-from harness.claims import judge_claims, register
-from harness.results import Result, Witness
-from harness.runner import run_check
+from harness.measure.both import Solvers
+from harness.paper.claims import judge_claims, register
+from harness.paper.studies import grids, rivals
+from harness.paper.trends import Point, check_trend, judge
+from harness.results.result import Result, Witness
+from harness.running.runner import run_check
 from harness.solver import driver
-from harness.solvers import Solvers
-from harness.studies import grids, rivals
 
 CASES = open_catalogue().cases
 CATALOGUE = {case.id: case for case in CASES}

@@ -6,14 +6,15 @@ import pytest
 
 from cases.collection import open_catalogue
 from cases.published import printed_values
-from harness.checks import CHECKS, checks_of
+from harness.checks.needs import NEEDS, checks_of
+from harness.checks.table import CHECKS
 from harness.checks.theory import hypotheses_during
-from harness.claims import register
-from harness.continuum import table
 from harness.continuum.stored import problem_at, stored_rows, stored_value
-from harness.main_job import STUDIES
-from harness.results import number
-from harness.tables import FOLDERS, Store
+from harness.paper import benchmark as table
+from harness.paper.claims import register
+from harness.results.result import number
+from harness.running.main_job import STUDIES
+from harness.store.tables import FOLDERS, Store
 
 CATALOGUE = open_catalogue()
 STORE = Store(CATALOGUE.tables)
@@ -66,7 +67,7 @@ def test_every_table_belongs_to_a_case_and_has_a_reason(solver):
 
 
 def test_every_check_runs_on_some_case():
-    assert {name for case in CATALOGUE.cases for name in checks_of(case)} == set(CHECKS)
+    assert {name for case in CATALOGUE.cases for name in checks_of(case)} == set(CHECKS) == set(NEEDS)
 
 
 def test_a_claim_names_real_checks_and_holds_no_verdict():

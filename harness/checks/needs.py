@@ -1,0 +1,73 @@
+"""Which checks a case gets. The checks themselves are not imported here, so that listing cases is quick."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from cases.case import Case
+from cases.errors import located, quoted, require_known
+
+
+@dataclass(frozen=True)
+class Need:
+    """What a check needs of a case, and what to say if the case lacks it."""
+
+    is_met: Callable[[Case], bool]
+    otherwise: str
+
+
+EXPECT = Need(lambda case: bool(case.expect), "the case expects no value")
+LENGTH = Need(lambda case: case.problem.length is not None, "it needs a length")
+RUN = Need(lambda case: case.kind == "run", "it needs a single run, with a length and without milne")
+TAU = Need(lambda case: case.scheme.tau is not None, "it is about time steps, so it needs tau")
+NOT_EULER = Need(lambda case: not case.scheme.is_backward_euler, "it is about scheme (2.8), not backward Euler")
+FIXED = Need(lambda case: not case.scheme.adaptive, "it needs fixed steps")
+UNTIL = Need(lambda case: case.scheme.until is not None, "it needs until")
+EXACT = Need(lambda case: case.exact is not None, "it needs an exact solution")
+
+# A case that names no checks gets those of these that apply. Each costs a few solves at most.
+_USUAL: dict[str, tuple[Need, ...]] = {
+    "published": (EXPECT,),
+    "reference": (),
+    "regression": (),
+    "weights": (RUN,),
+    "lemma-3.1": (LENGTH, TAU),
+    "lemma-3.2": (LENGTH, TAU),
+    "lemma-3.3": (LENGTH, TAU, NOT_EULER),
+    "stability": (RUN, TAU),
+    "lemma-3.4": (RUN, TAU, NOT_EULER),
+    "monotonicity": (RUN, TAU),
+    "positivity": (RUN, TAU),
+    "space-order": (RUN, UNTIL, EXACT),
+}
+NEEDS = _USUAL | {
+    "milne": (LENGTH,),
+    "time-order": (RUN, TAU, FIXED, UNTIL),
+    "integrator-order": (RUN,),
+    "truncation": (LENGTH,),
+    "boundary-order": (LENGTH,),
+    "refinement": (LENGTH, TAU, FIXED, NOT_EULER),
+    "barrier": (RUN,),
+    "eigenvalue": (LENGTH,),
+    "blow-up": (RUN,),
+    "mirror": (RUN, TAU),
+    "scaling": (RUN, TAU, FIXED),
+}
+
+
+def obstacle(case: Case, needs: Iterable[Need]) -> str | None:
+    """Return why a check with these needs does not apply to the case, if it does not."""
+    return next((need.otherwise for need in needs if not need.is_met(case)), None)
+
+
+def checks_of(case: Case) -> list[str]:
+    """Return the checks that the case names, or else the usual ones that apply to it."""
+    if case.checks is None:
+        return [name for name, needs in _USUAL.items() if not obstacle(case, needs)]
+    # A value that the case expects is never left unchecked.
+    return list(dict.fromkeys(("published",) * bool(case.expect) + case.checks))
+
+
+def require_known_checks(cases: Iterable[Case], place: str) -> None:
+    for case in cases:
+        with located(f"{place}, case {quoted(case.id)}"):
+            require_known("check", case.checks or (), NEEDS)

@@ -1,0 +1,1 @@
+"""What the two solvers measure on a case: runs, traces, Milne orders and records."""

@@ -1,0 +1,91 @@
+"""What the checks are given: both solvers' results on one case, each computed once and on demand."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cases import Solution, limits
+from cases.case import Case
+from harness.measure.milne import Orders, milne_orders
+from harness.measure.records import (
+    Checkpoints,
+    as_record,
+    has_matrices,
+    milne_values,
+    reference_record,
+    run_values,
+)
+from harness.measure.trace import Trace
+from harness.results.result import Record
+from harness.solver import driver
+from harness.solver.fold import Fold, critical_length
+from harness.solver.matrices import MatrixReport, examine_matrices
+from harness.store.tables import Table
+
+NO_TABLE = Table("missing", "no table is stored")
+
+
+@dataclass
+class Solvers:
+    """`tables_required` is set for the shipped catalogue, where a missing table is a fault."""
+
+    case: Case
+    stored_fast: Table = NO_TABLE
+    stored_reference: Table = NO_TABLE
+    live_reference: bool = False
+    tables_required: bool = False
+
+    @cached_property
+    def run(self) -> tuple[Solution, Trace | None, Checkpoints | None]:
+        problem, scheme = self.case.problem, self.case.scheme
+        if scheme.tau is None:
+            return driver.solve(problem, scheme), None, None
+        trace, checkpoints = Trace(problem, scheme), Checkpoints()
+
+        def observe(times: Any, levels: Any) -> None:
+            trace(times, levels)
+            for time, level in zip(times, levels, strict=True):
+                checkpoints.see(time, level.__getitem__)
+
+        return driver.solve(problem, scheme, observe), trace, checkpoints
+
+    @cached_property
+    def fold(self) -> Fold:
+        return critical_length(self.case.problem, self.case.scheme)
+
+    @cached_property
+    def orders(self) -> Orders:
+        return milne_orders(self.case.problem, self.case.scheme)
+
+    @cached_property
+    def matrices(self) -> MatrixReport:
+        return examine_matrices(self.case.problem, self.case.scheme)
+
+    @cached_property
+    def fast(self) -> Record:
+        values: dict[str, Any]
+        if self.case.kind == "critical-length":
+            values = {"critical_length": self.fold.length}
+        elif self.case.kind == "milne":
+            values = milne_values(self.orders)
+        else:
+            values = run_values(self.case, self.run[0], self.run[2])
+        if has_matrices(self.case):
+            values |= {**self.matrices.facts, **self.matrices.values}
+        return as_record(values)
+
+    @property
+    def reference_origin(self) -> str:
+        """`stored`, `live`, or empty where the grid is too fine for the reference."""
+        finest = self.case.scheme.intervals * (4 if self.case.kind == "milne" else 1)
+        if finest > limits.REFERENCE_INTERVALS:
+            return ""
+        stored = self.stored_reference
+        complete = stored.state == "current" and ("lemma_3_1" in stored.record or not has_matrices(self.case))
+        return "stored" if complete and not self.live_reference and "live" not in self.case.tags else "live"
+
+    @cached_property
+    def reference(self) -> Record:
+        if self.reference_origin == "live":
+            return reference_record(self.case)
+        return self.stored_reference.record if self.reference_origin else {}

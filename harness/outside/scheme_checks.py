@@ -1,0 +1,152 @@
+"""A solver under test against the reference and the printed values, where it claims to be scheme (2.8)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+import reference
+from cases import Problem, Scheme, Solution
+from cases.case import Case
+from harness.checks.published import judge
+from harness.measure.records import as_text, profile
+from harness.outside.solver import OutsideRuns
+from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Record, Result, number, within
+from harness.solver import driver
+from harness.store.comparison import Tolerances, compare
+
+DECLINED = Result(NOT_APPLICABLE, "all", "the solver under test answers `unsupported`")
+UNSTABLE = Result(NOT_APPLICABLE, "all", "S has a growing mode, so there is no answer to hold a solver to")
+# A departure up to this step is confirmed by the reference itself; later ones would take it too long.
+_REFERENCE_WORK = 50_000
+
+
+def expected_of(runs: OutsideRuns) -> Record:
+    """Return the reference's record, or the fast solver's where the grid is too fine for the reference."""
+    return runs.ours.reference or runs.ours.fast
+
+
+def published(case: Case, runs: OutsideRuns) -> Iterator[Result]:
+    if (solution := runs.solve(case.scheme)) is None:
+        yield DECLINED
+        return
+    for expectation in case.expect:
+        value = getattr(solution, expectation.quantity, None)
+        if value is None and expectation.quantity != "quenching_time":
+            why = "the solver under test does not return it"
+            yield Result(NOT_APPLICABLE, expectation.quantity, why, expectation.value, source=expectation.source)
+        else:
+            yield judge(expectation, {"solver under test": value})
+
+
+def against_reference(case: Case, runs: OutsideRuns) -> Iterator[Result]:
+    expected = expected_of(runs)
+    if expected["status"] == "unstable":
+        yield UNSTABLE
+        return
+    results = []
+    # When to call a run steady is each solver's own choice, so only the way there is compared.
+    if expected["status"] != "steady" and (solution := runs.solve(case.scheme)) is not None:
+        results += _at_end(case, expected, solution)
+    if step := number(expected, "probe_step"):
+        time = expected[f"history_time[{step:.0f}]"]
+        if (level := runs.solve(replace(case.scheme, until=time))) is not None:
+            tolerance = Tolerances(case, expected).of("probe_v")
+            results.append(_level("v", level, float(time), profile(expected, "probe_v"), tolerance))
+    if any(result.status == FAIL for result in results) and (departure := _departure(case, runs, expected)):
+        results = [
+            replace(each, message=f"{each.message}; {departure}") if each.status == FAIL else each for each in results
+        ]
+    yield from results or [DECLINED]
+
+
+def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
+    if solution.status != expected["status"]:
+        message = (
+            f"the run is {solution.status} at t = {solution.time:.6g}, but the reference's is {expected['status']}"
+        )
+        return [Result(FAIL, "status", message, expected["status"], solution.status, source="reference")]
+    tolerances = Tolerances(case, expected)
+    if solution.status == "stopped":
+        end = number(expected, "time") or float(case.scheme.until or solution.time)
+        return [_level("v", solution, end, profile(expected, "v"), tolerances.of("v"))]
+    # Which level to return after quenching is a convention, so v is compared earlier in the run instead.
+    # A solver may add up its steps, which costs round-off in t; without tau each has its own tolerance.
+    time = float(expected["quenching_time"])
+    tolerance = max(tolerances.of("quenching_time"), 1e-10 * time)
+    message = f"differs by {abs(solution.quenching_time - time):.2e}"
+    results = [within("quenching_time", solution.quenching_time, time, tolerance, source="reference", message=message)]
+    if solution.quenching_location is not None:
+        theirs = expected | {"quenching_location": as_text(solution.quenching_location)}
+        for item in compare(case, expected, theirs):
+            if item.name == "quenching_location":
+                # Their last level may be the one after ours, and the peak may have moved on by a node.
+                spacing = 1.01 * case.problem.parameters["length"] / case.scheme.intervals
+                place = float(expected[item.name])
+                message = f"differs by {item.size:.2e}"
+                results.append(
+                    within(
+                        item.name,
+                        solution.quenching_location,
+                        place,
+                        spacing,
+                        source="reference",
+                        message=message,
+                    )
+                )
+    return results
+
+
+def _level(quantity: str, solution: Solution, time: float, expected: list[float], tolerance: float) -> Result:
+    if solution.status != "stopped" or abs(solution.time - time) > 1e-9 * time:
+        message = f"asked to stop at t = {time:.9g}, the run is {solution.status} at t = {solution.time:.9g}"
+        return Result(FAIL, quantity, message, "stopped", solution.status, source="reference")
+    full = np.array([0.0, *expected, 0.0])
+    errors = np.abs(solution.v - full)
+    node = int(errors.argmax())
+    where, message = f"t = {time:.6g}, node {node}", f"differs by {errors[node]:.2e}"
+    return within(
+        quantity,
+        float(solution.v[node]),
+        float(full[node]),
+        tolerance,
+        source="reference",
+        where=where,
+        message=message,
+    )
+
+
+def _departure(case: Case, runs: OutsideRuns, expected: Record) -> str:
+    """Find the first level at which the solver leaves the reference, by doubling and then halving."""
+    scheme, tolerances = case.scheme, Tolerances(case, expected)
+    times: list[float] = []
+    driver.solve(case.problem, scheme, lambda block, _: times.extend(block))
+
+    def at(step: int, solve: Callable[[Problem, Scheme], Solution] = driver.solve) -> Result | None:
+        until = replace(scheme, until=f"{times[step]:.15g}")
+        theirs, ours = runs.solve(until), solve(case.problem, until)
+        if theirs is None or ours.status != "stopped":
+            return None
+        v = [float(value) for value in ours.v[1:-1]]
+        tolerance = tolerances.of("v") if scheme.tau is None else tolerances.level(step, max(v))
+        result = _level("v", theirs, times[step], v, tolerance)
+        return None if result.status == PASS else result
+
+    good, bad, last = 0, 1, len(times) - 1 - (expected["status"] == "quenched")
+    while bad <= last and not at(bad):
+        good, bad = bad, min(2 * bad, last) if bad < last else last + 1
+    if bad > last:
+        return "every level before the last agrees, so look at how the run is ended" if good else ""
+    while bad - good > 1:
+        middle = (good + bad) // 2
+        good, bad = (good, middle) if at(middle) else (middle, bad)
+    affordable = scheme.tau is not None and (bad + scheme.intervals) * scheme.intervals <= _REFERENCE_WORK
+    first = (at(bad, reference.solve) if affordable else None) or at(bad)
+    assert first is not None
+    step = f" (step {bad})" if scheme.tau is not None else ""
+    if not first.where:
+        return f"it first departs from the reference at t = {times[bad]:.6g}{step}: {first.message}"
+    return (
+        f"it first departs from the reference at {first.where}{step}, "
+        f"where it {first.message}: {first.computed:.12g} for {first.expected:.12g}"
+    )

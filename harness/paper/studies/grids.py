@@ -1,0 +1,66 @@
+"""Solution verification: some of the paper's values on a sequence of grids, with their order and GCI."""
+
+from typing import Any
+
+from cases import Problem, Scheme
+from harness.continuum.grid_study import study
+from harness.continuum.stored import stored_value
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Outcome, Result
+from harness.solver import driver, fold
+
+GRIDS = (50, 100, 200, 400)
+# Both quantities, for each sign of b, at the classical order and at a fractional one. Without a length it is a*.
+PROBLEMS = tuple(
+    Problem(sigma, length, b=b) for length in (None, 2) for sigma in (2, "1.8") for b in ("-0.4", 0, "0.4")
+)
+# Far below the differences between these grids, so that the error in time has no part in them.
+_TOL = "1e-9"
+
+
+def outcome() -> Outcome:
+    rows = [examine(problem) for problem in PROBLEMS]
+    return Outcome("grids", tuple(map(judge, rows)), data={"grids": GRIDS, "rows": rows})
+
+
+def examine(problem: Problem) -> dict[str, Any]:
+    schemes = [Scheme(L, tol=_TOL) for L in GRIDS]
+    if problem.length is None:
+        quantity, values = "critical_length", [fold.critical_length(problem, each).length for each in schemes]
+    else:
+        quantity, values = "quenching_time", [driver.solve(problem, each).quenching_time for each in schemes]
+    found = study([1 / L for L in GRIDS], [float(value or "nan") for value in values])
+    converged, uncertainty = stored_value(quantity, problem) or (None, None)
+    return {
+        "quantity": quantity,
+        **{name: getattr(problem, name) for name in ("sigma", "length", "b")},
+        "values": values,
+        **vars(found),
+        "converged": converged,
+        "uncertainty": uncertainty,
+    }
+
+
+def judge(row: dict[str, Any]) -> Result:
+    """The finest grid's GCI must reach the equation's own value, wherever both are sharp enough to tell."""
+    finest, band = row["values"][-1], (row["gci"] or 0.0) * row["values"][-1]
+    where = f"σ = {row['sigma']}, b = {row['b']}"
+    margin, status, message = None, INCONCLUSIVE, "the grids are not in the asymptotic range"
+    if row["converged"] is None or row["uncertainty"] > band > 0:
+        message = "the equation's value is less certain than the finest grid's"
+    elif row["asymptotic"]:
+        margin = band + row["uncertainty"] - abs(finest - row["converged"])
+        status = PASS if margin >= 0 else FAIL
+        message = f"the GCI of the finest grid {'covers' if margin >= 0 else 'misses'} the equation's value"
+    return Result(
+        status,
+        row["quantity"],
+        message,
+        row["converged"],
+        finest,
+        band,
+        "grids",
+        margin,
+        where,
+        case="grids",
+        check="grids",
+    )

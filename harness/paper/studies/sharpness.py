@@ -1,0 +1,48 @@
+"""How sharp the bound on σ and the step bound are, and where the lemmas hold for the paper's own family."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from cases import Problem, Scheme
+from harness.results.result import Outcome
+from harness.solver.advice import step_bound
+from harness.solver.operator import assemble
+from harness.solver.spectrum import has_growing_mode
+
+HOLD, SIGNS_FAIL, GROWS = "lemmas hold", "Lemmas 3.2 and 3.3 fail", "also a growing mode"
+
+
+def outcome() -> Outcome:
+    ratios, spacings = np.linspace(0, 0.95, 20), np.geomspace(0.01, 10, 31)
+    sigmas, bs = np.linspace(1.55, 2, 19).round(3), np.linspace(-2, 0.5, 26).round(2)
+    data: dict[str, Any] = {
+        "sigma": {"ratio": ratios, "least": [least_sigma(ratio) for ratio in ratios]},
+        "step": {
+            "h": spacings,
+            "share": {c: [longest_step_share(h, c) for h in spacings] for c in (0, 1, 10, 50)},
+        },
+        "map": {"sigma": sigmas, "b": bs, "kind": [[_kind(sigma, b) for b in bs] for sigma in sigmas]},
+    }
+    return Outcome("sharpness", (), data=data)
+
+
+def least_sigma(ratio: float) -> float:
+    """Return the least σ at which S has no negative off-diagonal entry, for d₋/d₊ = ratio < 1 and c = 0."""
+
+    def band(sigma: float) -> float:
+        return float(assemble(Problem(sigma, 1, d_plus=1, d_minus=ratio), Scheme(4)).lower[1])
+
+    return brentq(band, 1 + 1e-9, 2)
+
+
+def longest_step_share(h: float, c: float) -> float:
+    """Return the longest τ with Q ≥ 0, as a multiple of the paper's bound, at σ = 1.8 and d₊ = d₋ = 1/2."""
+    problem, scheme = Problem(1.8, 4 * h, c=c), Scheme(4)
+    return float(-2 / assemble(problem, scheme).diagonal.min() / step_bound(problem, scheme))
+
+
+def _kind(sigma: float, b: float) -> str:
+    operator = assemble(Problem(sigma, 2, b=b), Scheme())
+    return GROWS if has_growing_mode(operator) else SIGNS_FAIL if len(operator.rows_with_negative_neighbour) else HOLD

@@ -1,0 +1,1 @@
+"""Choosing cases and running them, in this process, on others or on a cluster."""

@@ -1,0 +1,115 @@
+"""Running the checks of a case. The command, the table update and pytest all come through here."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cases import InputError
+from cases.case import Case
+from cases.collection import Catalogue
+from cases.errors import SolverError
+from harness.checks.needs import NEEDS, Need, checks_of, obstacle
+from harness.checks.table import CHECKS
+from harness.measure.both import Solvers
+from harness.outside.solver import OutsideRuns, OutsideSolver
+from harness.outside.table import checks_for
+from harness.results.result import ERROR, NOT_APPLICABLE, Outcome, Result
+from harness.store.tables import Store, Table
+
+# A curve in a figure needs no more points than this.
+_CURVE_POINTS = 150
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case with all that is needed to check it, so that a worker reads no files."""
+
+    case: Case
+    stored_fast: Table
+    stored_reference: Table
+    tables_required: bool = False
+    live_reference: bool = False
+    outside: OutsideSolver | None = None
+
+    def solvers(self) -> Solvers:
+        return Solvers(self.case, self.stored_fast, self.stored_reference, self.live_reference, self.tables_required)
+
+
+def job_for(
+    catalogue: Catalogue, case: Case, live_reference: bool = False, outside: OutsideSolver | None = None
+) -> Job:
+    store = Store(catalogue.tables)
+    return Job(
+        case,
+        store.read("fast", case),
+        store.read("reference", case),
+        catalogue.file is None,
+        live_reference,
+        outside,
+    )
+
+
+def run_check(name: str, case: Case, solvers: Solvers) -> list[Result]:
+    """Run one check of our own solvers."""
+    return _guarded(name, case, NEEDS[name], lambda: CHECKS[name](case, solvers))
+
+
+def run_outside_check(name: str, case: Case, runs: OutsideRuns) -> list[Result]:
+    check, needs = checks_for(runs.solver)[name]
+    return _guarded(name, case, needs, lambda: check(case, runs))
+
+
+def _guarded(name: str, case: Case, needs: Iterable[Need], check: Callable[[], Iterable[Result]]) -> list[Result]:
+    """Whatever goes wrong inside a check becomes an `error` of this case alone."""
+    try:
+        why = obstacle(case, needs)
+        results = [Result(NOT_APPLICABLE, "all", why)] if why else list(check())
+    except (InputError, SolverError) as error:
+        results = [Result(ERROR, "all", str(error))]
+    except Exception as error:
+        results = [Result(ERROR, "all", f"{type(error).__name__}: {error}")]
+    return [replace(result, case=case.id, check=name) for result in results]
+
+
+def run_case(job: Job) -> Outcome:
+    case, solvers = job.case, job.solvers()
+    if job.outside is None:
+        results = [result for name in checks_of(case) for result in run_check(name, case, solvers)]
+    else:
+        results = _check_outside(job, job.outside, solvers)
+    # Only what a check has already computed: asking again would repeat its error.
+    done = vars(solvers)
+    origin = solvers.reference_origin if "reference" in done else ""
+    curves = _curves(solvers) if "figure" in case.tags and "run" in done and job.outside is None else None
+    fast = done.get("fast", {}) if job.outside is None else {}
+    return Outcome(case.id, tuple(results), fast, done.get("reference", {}), origin, curves)
+
+
+def lost_case(job: Job, cause: str) -> Outcome:
+    return Outcome(job.case.id, (Result(ERROR, "all", cause, case=job.case.id, check="all"),))
+
+
+def _check_outside(job: Job, outside: OutsideSolver, solvers: Solvers) -> list[Result]:
+    case, runs = job.case, OutsideRuns(outside, solvers)
+    table = checks_for(outside)
+    results = [result for name in table for result in run_outside_check(name, case, runs)]
+    skipped = [name for name in checks_of(case) if name not in table]
+    why = "it is about scheme (2.8)" if outside.own_scheme else "it needs what the solver under test does not return"
+    return results + [Result(NOT_APPLICABLE, "all", why, case=case.id, check=name) for name in skipped]
+
+
+def _curves(solvers: Solvers) -> dict[str, Any] | None:
+    solution, trace, _ = solvers.run
+    if trace is None or len(trace.times) < 2:
+        return None
+    count = len(trace.times)
+    shown = sorted({*range(1, count, max(1, count // _CURVE_POINTS)), *range(max(1, count - 40), count)})
+    return {
+        "x": solution.x,
+        "time": [trace.times[n] for n in shown],
+        "step": [trace.times[n] - trace.times[n - 1] for n in shown],
+        "peak": [trace.peaks[n] for n in shown],
+        "peak_rate": [trace.peak_rates[n] for n in shown],
+        "last_times": trace.times[-len(trace.recent) :],
+        "last_levels": [[0.0, *level.round(7), 0.0] for level in trace.recent],
+    }

@@ -1,0 +1,202 @@
+"""A grid of parameters run to a CSV file, which is also the record that lets an interrupted sweep resume."""
+
+import csv
+import io
+import itertools
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from cases import InputError, Problem, Scheme, limits
+from cases.entries import setting_name
+from cases.errors import SolverError, located, quoted, require_known
+from cases.expression import plain_number
+from cases.model import LATER_KEYS, PROBLEM_KEYS, SCHEME_KEYS, from_settings
+from cases.text import read_text
+from harness.solver import driver
+from harness.solver.fold import critical_length
+from harness.support.files import csv_text, write_atomically
+
+FORMAT = "1"
+_KEYS = PROBLEM_KEYS + SCHEME_KEYS
+_RESULTS = {
+    "quenching-time": ("status", "quenching_time", "quenching_location", "time", "steps", "message"),
+    "critical-length": ("status", "critical_length", "message"),
+}
+
+Row = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Point:
+    quantity: str
+    settings: dict[str, Any]
+
+
+def parse_axes(written: Sequence[str]) -> dict[str, list[str]]:
+    """Read the values of --vary, each NAME=V1,V2,…"""
+    axes: dict[str, list[str]] = {}
+    for text in written:
+        with located(f"--vary {quoted(text)}"):
+            head, _, tail = text.partition("=")
+            name, values = setting_name(head), [value.strip() for value in tail.split(",")]
+            require_known("name", [name], _KEYS)
+            if not all(values):
+                raise InputError("write NAME=V1,V2,… with no empty value")
+            if name in axes:
+                raise InputError(f"{name} is varied twice")
+            axes[name] = list(dict.fromkeys(plain_number(value) or value for value in values))
+    if math.prod(map(len, axes.values())) > limits.CASES:
+        raise InputError(f"the sweep has more than the limit of {limits.CASES} points")
+    return axes
+
+
+def solve_point(point: Point) -> Row:
+    """Return the results of one point; one that cannot be computed is a row with status `error`."""
+    values: dict[str, Any]
+    try:
+        problem, scheme = from_settings(point.settings)
+        if point.quantity == "critical-length":
+            fold = critical_length(problem, scheme)
+            values = {
+                "status": "found" if fold.length else "error",
+                "critical_length": fold.length,
+                "warnings": fold.warnings,
+            }
+        else:
+            values = vars(driver.solve(problem, scheme))
+    except (InputError, SolverError) as error:
+        return failed_point(point, str(error))
+    except Exception as error:
+        return failed_point(point, f"{type(error).__name__}: {error}")
+    return {name: _cell(values.get(name)) for name in _RESULTS[point.quantity]} | {
+        "message": "; ".join(values["warnings"])
+    }
+
+
+def failed_point(point: Point, cause: str) -> Row:
+    return dict.fromkeys(_RESULTS[point.quantity], "") | {
+        "status": "error",
+        "message": " ".join(cause.split()),
+    }
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+class Sweep:
+    """The points of a sweep and the rows that its file already holds."""
+
+    def __init__(
+        self, path: Path, fixed: Mapping[str, Any], axes: Mapping[str, list[str]], quantity: str | None
+    ) -> None:
+        given = {name: value for name, value in fixed.items() if value is not None}
+        if both := given.keys() & axes.keys():
+            raise InputError(f"{min(both)} is both given and varied")
+        has_length = "length" in given or "length" in axes
+        quantity = quantity or ("quenching-time" if has_length else "critical-length")
+        if has_length != (quantity == "quenching-time"):
+            raise InputError("a quenching time needs a length, and a critical length must have none")
+        self.path, self._axes = path, tuple(axes)
+        self.points = [
+            Point(quantity, given | dict(zip(axes, values, strict=True)))
+            for values in itertools.product(*axes.values())
+        ]
+        _require_one_valid(self.points)
+        self._fixed = tuple(name for name in _KEYS if name not in axes)
+        # A later key at its default has no column, so that a sweep from before that key resumes unchanged.
+        inputs = self._inputs(self.points[0])
+        written = [name for name in self._fixed if inputs[name] != _UNWRITTEN.get(name)]
+        self._columns = (*axes, *_RESULTS[quantity], *written, "format")
+        with located(str(path)):
+            self._rows = self._read() if path.exists() else {}
+        self._save()
+
+    def pending(self) -> list[Point]:
+        """Return the points without a row, and those that failed, since the cause may have been passing."""
+        return [point for point in self.points if self._row_of(point).get("status", "error") == "error"]
+
+    def failed(self) -> int:
+        return sum(self._row_of(point).get("status") == "error" for point in self.points)
+
+    def add(self, point: Point, results: Row) -> None:
+        """Put the row on disk now. It is appended, so a kill can at worst leave a last line without its end."""
+        row = self._rows[self._key(self._inputs(point))] = self._inputs(point) | results
+        with self.path.open("ab", buffering=0) as file:
+            file.write(csv_text([[row[name] for name in self._columns]]).encode())
+            os.fsync(file.fileno())
+
+    def finish(self) -> None:
+        """Put the rows in the order of the grid, whatever the order in which they were finished."""
+        keys = [self._key(self._inputs(point)) for point in self.points]
+        self._rows = {key: self._rows[key] for key in keys if key in self._rows} | self._rows
+        self._save()
+
+    def _row_of(self, point: Point) -> Row:
+        return self._rows.get(self._key(self._inputs(point)), {})
+
+    def _inputs(self, point: Point) -> Row:
+        defaults = _DEFAULTS | ({"b": None} if "c" in point.settings else {})
+        cells = {name: _cell(point.settings.get(name, defaults[name])) for name in _KEYS}
+        return {name: _standard(cell) for name, cell in cells.items()} | {"format": FORMAT}
+
+    def _key(self, row: Row) -> tuple[str, ...]:
+        return tuple(row[name] for name in self._axes)
+
+    def _save(self) -> None:
+        write_atomically(
+            self.path,
+            csv_text([self._columns, *([row[name] for name in self._columns] for row in self._rows.values())]),
+        )
+
+    def _read(self) -> dict[tuple[str, ...], Row]:
+        text = read_text(self.path)
+        if not text.strip():
+            return {}
+        header, *lines = csv.reader(io.StringIO(text))
+        found, due = (sorted(name for name in each if name not in LATER_KEYS) for each in (header, self._columns))
+        if found != due or set(header[: len(self._axes)]) != set(self._axes):
+            raise InputError("the file exists and is not a sweep over these names; choose another --out or remove it")
+        # A last line that a kill cut short has lost at least its last cell, the format.
+        if lines and not text.endswith("\n") and (len(lines[-1]) < len(header) or not lines[-1][-1]):
+            lines.pop()
+        expected, rows = self._inputs(self.points[0]), {}
+        for number, cells in enumerate(lines, 2):
+            if not any(cells):
+                continue
+            if len(cells) != len(header):
+                raise InputError(f"line {number}: {len(cells)} values for {len(header)} columns")
+            row = _UNWRITTEN | {name: cell.removeprefix("'") for name, cell in zip(header, cells, strict=True)}
+            row |= {name: _standard(row[name]) for name in _KEYS}
+            for name in (*self._fixed, "format"):
+                if row[name] != expected[name]:
+                    raise InputError(
+                        f"line {number} was computed with {name} = {quoted(row[name])}, not {quoted(expected[name])}; "
+                        "choose another --out or remove the file"
+                    )
+            rows[self._key(row)] = row
+        return rows
+
+
+_DEFAULTS = asdict(Problem()) | asdict(Scheme())
+_UNWRITTEN = {name: _cell(_DEFAULTS[name]) for name in LATER_KEYS}
+
+
+def _standard(cell: str) -> str:
+    return plain_number(cell) or (cell.lower() if cell.lower() in ("true", "false") else " ".join(cell.split()))
+
+
+def _require_one_valid(points: Sequence[Point]) -> None:
+    """If no point is valid, the fault lies in the options and not in a point."""
+    errors = []
+    for point in points:
+        try:
+            from_settings(point.settings)
+            return
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]

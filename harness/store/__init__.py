@@ -1,0 +1,1 @@
+"""Stored tables: reading, comparing and updating them."""

@@ -1,0 +1,196 @@
+"""Comparing two records of one case, at tolerances derived from round-off."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from decimal import Context, Decimal, InvalidOperation
+
+from cases.case import Case
+from harness.results.result import Record, number
+from harness.solver.operator import EPSILON, assemble
+from harness.solver.spectrum import condition
+from harness.solver.step import implicit_share
+
+# Roundings that one step can add to a value, with a margin; docs/checks.md derives the tolerances.
+_ROUNDINGS = 16
+# Forming P⁻¹Q costs as much accuracy as about this many steps.
+_SETUP_STEPS = 256
+# Round-off of 1e-11 in values whose differences between grids are 1e-5 or more.
+_MILNE_TOLERANCE = 1e-6
+# The value that decides each fact, and its bound. Within round-off of the bound floats cannot decide.
+_DECIDED_BY = {
+    "lemma_3_1": ("dominance_margin", 0),
+    "lemma_3_2": ("min_inverse_entry", 0),
+    "lemma_3_3": ("min_q_entry", 0),
+    "contractive": ("amplification_norm", 1),
+}
+_SPECTRAL_VALUES = ("spectral_abscissa", "spectral_radius")
+_MATRIX_VALUES = (
+    "step_bound",
+    "half_step_norm",
+    *_SPECTRAL_VALUES,
+    *(name for name, _ in _DECIDED_BY.values()),
+)
+_MATRIX_FACTS = (
+    "hypotheses_hold",
+    "corrected_hypotheses_hold",
+    "negative_off_diagonal",
+    "growing_mode",
+    *_DECIDED_BY,
+)
+_GROUPS = {
+    **dict.fromkeys(("steps", "time"), "status"),
+    **dict.fromkeys(("history_time", "history_peak", "history_mean", "probe_step", "probe_v"), "history"),
+    **dict.fromkeys(_MATRIX_VALUES + _MATRIX_FACTS, "matrices"),
+    "peak_value": "v",
+}
+_EXACT = Context(prec=2000)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One value in two records. `size` is infinite for a NaN, a missing value or unequal words."""
+
+    name: str
+    expected: str | None
+    computed: str | None
+    size: float
+    tolerance: float
+
+    @property
+    def group(self) -> str:
+        family = self.name.partition("[")[0]
+        return _GROUPS.get(family, family)
+
+    @property
+    def share(self) -> float:
+        """How much of the tolerance is used."""
+        return self.size / self.tolerance if self.tolerance else math.inf if self.size else 0.0
+
+
+def difference(name: str, expected: str | None, computed: str | None, tolerance: float) -> Difference:
+    """Compare two texts as exact decimals, so that no digit of a reference value is lost."""
+    try:
+        size = float(abs(_EXACT.subtract(Decimal(expected or "x"), Decimal(computed or "x"))))
+    except InvalidOperation:
+        size = 0.0 if expected == computed and expected not in (None, "inf", "-inf") else math.inf
+    return Difference(name, expected, computed, math.inf if math.isnan(size) else size, tolerance)
+
+
+def worst_by_group(differences: Iterable[Difference]) -> list[Difference]:
+    worst: dict[str, Difference] = {}
+    for item in differences:
+        if item.group not in worst or item.share > worst[item.group].share:
+            worst[item.group] = item
+    return list(worst.values())
+
+
+def compare(case: Case, expected: Record, computed: Record) -> list[Difference]:
+    """Return a difference for every value that either record holds and that round-off does not decide."""
+    tolerances = Tolerances(case, expected)
+    skipped = _ignored(case, expected, computed, tolerances)
+    return [
+        difference(name, expected.get(name), computed.get(name), tolerances.of(name))
+        for name in {**expected, **computed}
+        if name.partition("[")[0] not in skipped
+    ]
+
+
+class Tolerances:
+    """How far a float result may lie from the exact result of the same scheme."""
+
+    def __init__(self, case: Case, expected: Record) -> None:
+        self.case, self._expected = case, expected
+        self.kappa, self._theta = (case.problem.parameters[name] for name in ("kappa", "theta"))
+        self._per_step = 0.0
+        if case.kind == "run" and case.scheme.tau is not None:
+            stiffness = (
+                1 + implicit_share(case.scheme) * float(case.scheme.tau) * assemble(case.problem, case.scheme).norm
+            )
+            self._per_step = _ROUNDINGS * EPSILON * stiffness * self.kappa
+
+    def level(self, steps: float, peak: float) -> float:
+        """Return the tolerance of a level before the last: an error grows with v_t, which is about p(v)."""
+        gap = max(self.kappa - peak, 1e-3 * self.kappa)
+        return self._per_step * max(steps, _SETUP_STEPS) * (self.kappa / gap) ** self._theta
+
+    def of(self, name: str) -> float:
+        family, _, index = name.rstrip("]").partition("[")
+        scheme, size = self.case.scheme, abs(self._value(name))
+        if family in _MATRIX_VALUES:
+            return self._matrix(family, size)
+        if family == "critical_length":
+            if not size:
+                return 0.0
+            return size * _ROUNDINGS * EPSILON * max(_SETUP_STEPS, self.fold_condition(size))
+        if family.startswith("milne"):
+            return _MILNE_TOLERANCE if scheme.tau is not None else 1e4 * float(scheme.tol)
+        if scheme.tau is None:
+            # Each solver is within tol of the truth, and the peak may still be moving between two nodes.
+            spacing = self.case.problem.parameters["length"] / scheme.intervals
+            scale = self.kappa * max(1.0, self._rate()) if family in ("v", "peak_value") else size
+            return 1.01 * spacing if family == "quenching_location" else 2 * float(scheme.tol) * scale
+        if family in ("history_peak", "history_mean", "probe_v"):
+            step = self._value("probe_step") if family == "probe_v" else int(index)
+            return self.level(step, self._value(f"history_peak[{step:.0f}]"))
+        # The last steps amplify an error by v_t once more, through the slope of the source.
+        family, below, _ = family.partition("_below")
+        last = self.level(self._value("steps"), 0) * max(1.0, self._rate(f"peak_rate{below}")) ** 2
+        if family == "peak_rate":
+            return 2 * last / float(scheme.tau) * (64 if scheme.adaptive else 1)
+        return last if family in ("v", "peak_value") else _ROUNDINGS * EPSILON * size
+
+    def fold_condition(self, length: float) -> float:
+        return condition(assemble(replace(self.case.problem, length=length, psi=0), self.case.scheme))
+
+    def _value(self, name: str) -> float:
+        value = number(self._expected, name)
+        return value if value is not None and math.isfinite(value) else 0.0
+
+    def _rate(self, name: str = "peak_rate") -> float:
+        return abs(self._value(name)) * self.kappa**self._theta
+
+    def _matrix(self, name: str, size: float) -> float:
+        if name in _SPECTRAL_VALUES:
+            # Eigenvalues that nearly coincide move by the square root of a perturbation.
+            return math.sqrt(EPSILON) * max(1.0, size)
+        noise = _ROUNDINGS * EPSILON * self.case.scheme.intervals
+        if name == "step_bound":
+            return noise * size
+        return noise * (1 + self._value("half_step_norm")) * max(1.0, self._value("amplification_norm")) ** 2
+
+
+def _ignored(case: Case, expected: Record, computed: Record, tolerances: Tolerances) -> set[str]:
+    """Return the families of values in which the two records may differ with both of them right."""
+    ignored = set()
+    for name, (value, bound) in _DECIDED_BY.items():
+        distance = abs((number(expected, value) or 0.0) - bound)
+        if name in expected and name in computed and 0 < distance <= tolerances.of(value):
+            ignored.add(name)
+    ignored |= {name for name in _MATRIX_FACTS + _MATRIX_VALUES if expected.get(name) == "none"}
+    # The reference certifies whether a mode grows, but gives no radius, and no abscissa on large grids.
+    ignored |= {name for name in _SPECTRAL_VALUES if name not in expected}
+    if case.kind != "run" or expected.get("status") != computed.get("status"):
+        return ignored
+    if case.scheme.tau is None:
+        ignored |= {"peak_rate"} | ({"v", "peak_value"} if expected.get("status") == "quenched" else set())
+    elif _tie_at_threshold(case, expected, computed, tolerances):
+        ignored |= {"steps", "time", "quenching_time", "v", "peak_value", "peak_rate"}
+        ignored |= {"peak_value_below", "peak_rate_below"}
+    location, peak = number(computed, "quenching_location"), number(expected, "peak_value")
+    if location is not None and peak is not None and math.isfinite(location):
+        # On a plateau round-off decides which node is highest.
+        node = location / case.problem.parameters["length"] * case.scheme.intervals
+        there = number(expected, f"v[{round(node)}]")
+        level = there is not None and abs(node - round(node)) < 1e-9 and peak - there <= tolerances.of("v")
+        if level and abs(location - (number(expected, "quenching_location") or 0)) > 1e-9 * location:
+            ignored.add("quenching_location")
+    return ignored
+
+
+def _tie_at_threshold(case: Case, expected: Record, computed: Record, tolerances: Tolerances) -> bool:
+    """Return whether the runs end one step apart because a level met the threshold to within round-off."""
+    steps = [number(record, "steps") or 0 for record in (expected, computed)]
+    peak = number(expected if steps[0] < steps[1] else computed, "peak_value") or 0.0
+    at_threshold = abs(peak - float(case.scheme.threshold) * tolerances.kappa) <= tolerances.of("v")
+    return abs(steps[0] - steps[1]) == 1 and at_threshold

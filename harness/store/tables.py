@@ -1,0 +1,120 @@
+"""Stored tables: one CSV file a case and solver, and a log of why each was written."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from cases import InputError
+from cases.case import Case
+from cases.text import read_text
+from harness.results.result import Record
+from harness.support.environment import environment
+from harness.support.files import require_folder, safe_name, write_atomically
+
+FORMAT = 1
+# The only folders that anything is ever written to; `published` is not among them.
+FOLDERS = {"fast": "regression", "reference": "reference"}
+_LOG = "changes.jsonl"
+_ROW = re.compile(r"([a-z_0-9]+(?:\[\d+\])?),([^,\s]+)")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A stored table as it was found: `current`, `missing`, `stale`, `edited` or `damaged`."""
+
+    state: str
+    problem: str = ""
+    record: Record = field(default_factory=dict)
+    checksum: str = ""
+
+
+def render(case: Case, record: Record) -> str:
+    """Return the text of a table. It depends on the case and the values alone."""
+    header = f"# format: {FORMAT}\n# inputs: {case.fingerprint}\n# checksum: {_checksum(record)}\n"
+    return header + "quantity,value\n" + "".join(f"{name},{value}\n" for name, value in record.items())
+
+
+def parse(case: Case, text: str) -> Table:
+    header: dict[str, str] = {}
+    record: Record = {}
+    for line_number, line in enumerate(text.split("\n"), 1):
+        line = line.strip()
+        if line.startswith(("<<<<<<<", "=======", ">>>>>>>", "|||||||")):
+            return Table("damaged", f"line {line_number} is a merge conflict marker")
+        if match := re.fullmatch(r"# (\w+): (\w+),*", line) or _ROW.fullmatch(line):
+            target = header if line.startswith("#") else record
+            if match[1] in target:
+                return Table("damaged", f"line {line_number} repeats {match[1]}")
+            target[match[1]] = match[2]
+        elif line.strip(","):
+            return Table("damaged", f"line {line_number} is not `quantity,value`")
+    if header.keys() != {"format", "inputs", "checksum"} or record.pop("quantity", None) != "value" or not record:
+        return Table("damaged", "its header or its rows are missing")
+    if header["format"] != str(FORMAT):
+        return Table("damaged", f"it has format {header['format']}, and this version reads format {FORMAT}")
+    if header["inputs"] != case.fingerprint:
+        return Table("stale", "the case changed since the table was stored", record, header["checksum"])
+    if header["checksum"] != _checksum(record):
+        return Table("edited", "its checksum does not match: it was edited by hand, damaged or merged badly", record)
+    return Table("current", "", record, header["checksum"])
+
+
+def _checksum(record: Record) -> str:
+    return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Store:
+    """The `tables` folder of one catalogue."""
+
+    folder: Path
+
+    def path(self, solver: str, case: Case) -> Path:
+        return self.folder / FOLDERS[solver] / f"{safe_name(case.id)}.csv"
+
+    def read(self, solver: str, case: Case) -> Table:
+        path = self.path(solver, case)
+        if not path.exists():
+            return Table("missing", "no table is stored")
+        try:
+            return parse(case, read_text(path))
+        except InputError as error:
+            return Table("damaged", str(error))
+
+    def write(self, solver: str, records: Mapping[Case, Record], reason: str) -> None:
+        """Log the reason, then replace each table. An interruption leaves every table whole and explained."""
+        require_folder(self.folder)
+        entry = {
+            "format": FORMAT,
+            "date": datetime.now(UTC).isoformat(timespec="seconds"),
+            "solver": solver,
+            "reason": reason,
+            "environment": environment(),
+            "tables": {case.id: _checksum(record) for case, record in records.items()},
+        }
+        with FileLock(self.folder / ".update.lock"):
+            log = self.folder / _LOG
+            earlier = log.read_bytes().rstrip(b"\r\n") + b"\n" if log.exists() else b""
+            write_atomically(log, earlier + json.dumps(entry).encode() + b"\n")
+            for case, record in records.items():
+                write_atomically(self.path(solver, case), render(case, record))
+
+    def reasons(self) -> dict[tuple[str, str, str], dict[str, Any]]:
+        """Return the latest log entry for each (solver, case id, checksum)."""
+        log = self.folder / _LOG
+        found: dict[tuple[str, str, str], dict[str, Any]] = {}
+        for line in log.read_text(encoding="utf-8-sig", errors="replace").split("\n") if log.is_file() else []:
+            try:
+                entry = json.loads(line)
+                about = {key: entry[key] for key in ("date", "reason", "environment")}
+                found |= {(entry["solver"], *table): about for table in entry["tables"].items()}
+            except (ValueError, KeyError, TypeError, AttributeError):
+                continue  # The tables of an unreadable line are reported as having no recorded reason.
+        return found

@@ -1,0 +1,1 @@
+"""Small things that every folder may use: files, versions, words and command lines."""
