@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from cases import Problem
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import AGAINST, FAIL, NOT_APPLICABLE, OF_EQUATION, PASS, Result
+from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -32,7 +32,6 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         float(room.min()),
         source="theory",
         margin=float(room.min()),
-        claims={"time-tends-to-half-in-b" + OF_EQUATION: AGAINST},
     )
 
 

@@ -1,13 +1,12 @@
 """v_t is unbounded at quenching: the closer a run gets, the larger v_t, and the closer to p(v)."""
 
 import math
-import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import AGAINST, FAIL, FOR, NOT_APPLICABLE, PASS, Result, within
+from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result, within
 from harness.solver import driver
 
 # Each takes the run about a hundred times closer to the quenching time.
@@ -33,18 +32,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     )
     status = PASS if margin >= 0 and rates[0] < rates[1] < rates[2] else FAIL
     where = f"x = {runs[-1].quenching_location:.4g}"
-    yield Result(
-        status,
-        "rate_over_source",
-        message,
-        1.0,
-        share,
-        _DIFFUSION_SHARE,
-        "section-4.3",
-        margin,
-        where,
-        {"rate-blows-up": FOR},
-    )
+    yield Result(status, "rate_over_source", message, 1.0, share, _DIFFUSION_SHARE, "section-4.3", margin, where)
     left = [run.quenching_time - run.time for run in runs]
     exponent = math.log(rates[2] / rates[1]) / math.log(left[2] / left[1])
     yield within(
@@ -54,6 +42,4 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         _EXPONENT_BAND,
         message=f"max v_t grows like (T − t)^{exponent:.2f}, and reaches {rates[2]:,.0f} at T − t = {left[2]:.0e}",
         source="theory",
-        claims={"rate-grows-exponentially": AGAINST},
-        command=f"quench-vv run {shlex.quote(case.id)}",
     )

@@ -9,13 +9,12 @@ from dataclasses import replace
 
 from cases import Problem, Scheme
 from cases.case import Case
-from harness.checks.theory import bearings, hypotheses_during, settle
+from harness.checks.theory import hypotheses_during, settle
 from harness.measure.both import Solvers
-from harness.paper.decisions import decide, is_affordable
-from harness.results.result import NOT_APPLICABLE, Result
+from harness.results.result import NOT_APPLICABLE, Grounds, Result
 from harness.solver.equation import Equation
 from harness.solver.step import Stepper
-from harness.support.repeat import command_line
+from reference.certificates.trajectories import certify_steps, is_affordable
 
 
 def step_is_small(problem: Problem, scheme: Scheme) -> bool:
@@ -45,12 +44,8 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     small = step_is_small(problem, scheme)
     unmet += [] if small else ["tau is not below 1/p(τ p⁰)"]
     measured = Result("", "first_level", "", "0 < v¹ < 1", margin, None, "lemma-3.4", margin, where)
-    certified, holds = None, True if not unmet and margin > 0 else None
+    facts = None
     if not unmet and not margin > 0 and is_affordable(scheme, 1):
-        decision = decide("lemma-3.4", problem, scheme)
-        certified, holds = decision.certificate.facts["first_step_bounded"], False if decision.witness else None
-        command = command_line("certify lemma-3.4", problem, scheme)
-        measured = replace(measured, command=command, witness=decision.witness)
-    proven = corrected and small
-    claims = bearings({"lemma-3.4": holds, "corrected-first-step": margin > 0 if proven else None})
-    yield settle(replace(measured, claims=claims), margin > 0, unmet, proven, certified)
+        facts = certify_steps(problem, scheme, 1).facts
+    grounds = Grounds(margin > 0, not unmet, corrected and small, facts)
+    yield settle(measured, grounds, unmet, facts["first_step_bounded"] if facts else None)

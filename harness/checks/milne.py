@@ -1,14 +1,10 @@
 """Milne orders: the grids L, 2L and 4L must converge. `expect` holds the orders to values."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from cases.case import Case
-from harness.checks.orders import BAND
 from harness.measure.both import Solvers
-from harness.paper.statements import out_of_scope
-from harness.results.result import AGAINST, FAIL, FOR, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, OPEN, PASS, Result
-from harness.support.repeat import command_line
+from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -28,25 +24,3 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         elif not order > 0:
             status, message = FAIL, "the differences between grids grow"
         yield Result(status, quantity, message, "> 0", order, None, "milne", order, where, data=data)
-    if {"table-10", "milne"} & set(case.tags):
-        yield from _linear_convergence(case, solvers)
-
-
-def _linear_convergence(case: Case, solvers: Solvers) -> Iterator[Result]:
-    """Judge the claim of section 4.4 on its own kind of problem: σ < 2 and b < 0, by scheme (2.8)."""
-    problem, scheme, orders = case.problem, case.scheme, solvers.orders
-    given = problem.parameters
-    if not (given["sigma"] < 2 and given.get("b", 0) < 0) or out_of_scope("lemma-3.1", scheme):
-        return
-    result = Result(KNOWN, "linear_convergence", "", f"≥ {1 - BAND}", orders.order_v, source="section-4.4")
-    result = replace(result, command=command_line("milne", problem, scheme), claims={"linear-convergence": AGAINST})
-    if orders.status == "unstable":
-        message = f"on {4 * scheme.intervals} intervals S has a growing mode, so the runs do not converge"
-        yield replace(result, message=message)
-    elif scheme.until is not None and orders.order_v is not None:
-        result = replace(result, message=f"at t = {scheme.until} the order of v is {orders.order_v:.2f}")
-        # A low order on three grids may still rise on finer ones, so it refutes nothing.
-        linear = orders.order_v >= 1 - BAND
-        yield replace(
-            result, status=PASS if linear else INCONCLUSIVE, claims={"linear-convergence": FOR if linear else OPEN}
-        )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from cases import Scheme
 from cases.case import Case
 from cases.errors import located, quoted, require_known
 
@@ -71,3 +72,14 @@ def require_known_checks(cases: Iterable[Case], place: str) -> None:
     for case in cases:
         with located(f"{place}, case {quoted(case.id)}"):
             require_known("check", case.checks or (), NEEDS)
+
+
+def departure(scheme: Scheme, along_run: bool = False) -> str | None:
+    """Return how the scheme departs from (2.8) as stated, if it does. The source matters only along a run."""
+    if scheme.is_backward_euler:
+        return "the statement is about scheme (2.8), not backward Euler"
+    if scheme.convection != "forward":
+        return f"convection is {scheme.convection}, not the paper's"
+    if along_run and scheme.source == "lagged":
+        return "the source is lagged, but (2.8) takes it at the new level"
+    return None

@@ -5,18 +5,12 @@ from dataclasses import replace
 
 from cases.case import Case, Expectation
 from cases.expression import Expression
-from cases.published import AS_RUN
 from harness.measure.both import Solvers
 from harness.results.result import (
-    EXACT,
     FAIL,
-    FOR,
-    FURTHER,
     KNOWN,
     NOT_APPLICABLE,
-    ONE_STEP,
     PASS,
-    UNMATCHED,
     Result,
     number,
 )
@@ -28,24 +22,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     records = {"fast": solvers.fast, "reference": solvers.reference}
     for expectation in case.expect:
         measured = expectation.measured or expectation.quantity
-        result = judge(expectation, {name: number(record, measured) for name, record in records.items() if record})
-        bearing = FOR if result.status == PASS else UNMATCHED
-        if AS_RUN in case.tags and case.scheme.tau is not None:
-            result = _as_run(result, float(case.scheme.tau), bearing)
-        elif "paper" in case.tags and expectation.tolerance is not None:
-            result = replace(result, claims={expectation.source: bearing})
-        yield result
-
-
-def _as_run(result: Result, tau: float, bearing: str) -> Result:
-    """Return the result with its bearing, and for a time with how closely it matches."""
-    if result.quantity.startswith("peak"):
-        return replace(result, claims={"peak-values": bearing})
-    if result.quantity != "quenching_time" or not isinstance(result.computed, float):
-        return result
-    one_step = abs(result.computed - float(result.expected or 0)) <= tau * (1 + 1e-6)
-    match = EXACT if result.status == PASS else ONE_STEP if one_step else FURTHER
-    return replace(result, claims={"printed-digits": bearing}, match=match)
+        yield judge(expectation, {name: number(record, measured) for name, record in records.items() if record})
 
 
 def judge(expectation: Expectation, values: Mapping[str, float | None]) -> Result:

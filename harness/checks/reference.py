@@ -93,5 +93,5 @@ def _stored_table(solvers: Solvers) -> Iterator[Result]:
                 computed=worst.computed,
                 message=f"live against stored: {result.message}",
             )
-    elif table.state != "missing" or solvers.tables_required:
+    elif table.state != "missing" or solvers.shipped:
         yield unusable(table, "reference table", _REMEDY)

@@ -1,21 +1,24 @@
 """Theorem 3.1 under Definition 3.2: the growth of a perturbation by one fixed time, as the grid is refined."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from cases import Problem, Scheme
 from cases.case import Case
-from harness.checks.theory import bearings
 from harness.measure.both import Solvers
-from harness.paper.decisions import HOLDS, REFINABLE, can_refine, decide, steps_to_final_time
-from harness.results.result import KNOWN, NOT_APPLICABLE, PASS, Result, within
+from harness.results.result import NOT_APPLICABLE, Result, within
 from harness.solver.equation import Equation
 from harness.solver.step import Stepper
-from harness.support.repeat import command_line
 from harness.support.words import listed
-from reference.certificates.refinement import STEP_RATIO, refined_schemes
+from reference.certificates.refinement import (
+    REFINABLE,
+    STEP_RATIO,
+    can_refine,
+    certify_refinement,
+    refined_schemes,
+    steps_to_final_time,
+)
 
 # Round-off in P⁻¹Q is multiplied by the number of steps, and by the matrix's distance from a normal one.
 _RELATIVE = 1e-6
@@ -26,8 +29,8 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if not can_refine(problem, scheme):
         yield Result(NOT_APPLICABLE, "growth", f"it needs {REFINABLE}")
         return
-    decision, steps = decide("theorem-3.1", problem, scheme), steps_to_final_time(problem, scheme)
-    schemes, values = refined_schemes(scheme), decision.certificate.values
+    steps, schemes = steps_to_final_time(problem, scheme), refined_schemes(scheme)
+    values = certify_refinement(problem, scheme, steps).values
     grids = [each.intervals for each in schemes]
     certified = np.array([float(values[f"growth_on_{L}"] or "nan") for L in grids])
     if not np.isfinite(certified).all():
@@ -38,15 +41,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     factors, sizes = listed([f"{value:.2g}" for value in certified]), listed([str(L) for L in grids])
     message = f"by t = {values['final_time']} a perturbation can grow by factors of {factors} on {sizes} intervals"
     tolerance = _RELATIVE * max(certified[worst], 1)
-    result = within("growth", floats[worst], certified[worst], tolerance, message=message, source="theorem-3.1")
-    holds = False if decision.witness else True if decision.outcome == HOLDS else None
-    yield replace(
-        result,
-        status=KNOWN if result.status == PASS and decision.witness else result.status,
-        claims=bearings({"theorem-3.1": holds}),
-        command=command_line("certify theorem-3.1", problem, scheme),
-        witness=decision.witness,
-    )
+    yield within("growth", floats[worst], certified[worst], tolerance, message=message, source="theorem-3.1")
 
 
 def _growth(problem: Problem, scheme: Scheme, steps: int) -> float:

@@ -10,7 +10,6 @@ from cases.case import Case
 from harness.checks.lemmas import TOO_LARGE, matrix_property
 from harness.checks.theory import hypotheses_during
 from harness.measure.both import Solvers
-from harness.paper.statements import CORRECTED_MATRICES
 from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
 from harness.solver.equation import Equation
 from harness.solver.operator import FloatArray
@@ -28,12 +27,10 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if case.scheme.intervals > limits.DENSE_INTERVALS:
         yield TOO_LARGE
         return
-    yield matrix_property(
-        case, solvers, "contractive", "amplification_norm", "≤ 1", ("theorem-3.1-bound", *CORRECTED_MATRICES)
-    )
+    yield matrix_property(case, solvers, "contractive", "amplification_norm", "≤ 1", "theorem-3.1-bound")
     # Backward Euler damps some modes that grow in S, so its own eigenvalues are what counts.
     measure = ("spectral_radius", "≤ 1") if case.scheme.is_backward_euler else ("spectral_abscissa", "≤ 0")
-    yield matrix_property(case, solvers, "growing_mode", *measure, ())
+    yield matrix_property(case, solvers, "growing_mode", *measure, "theorem-3.1")
     solution, trace, _ = solvers.run
     if solution.status != "unstable" and trace is not None:
         _, corrected = hypotheses_during(case, trace.times)

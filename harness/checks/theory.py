@@ -1,31 +1,29 @@
 """The one rule by which a property of section 3 gets its status."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from cases.case import Case
+from harness.checks.needs import departure
 from harness.measure.trace import Minimum, Trace
-from harness.paper.decisions import is_affordable, witness_of
-from harness.paper.statements import STATEMENTS, out_of_scope, says
-from harness.results.result import AGAINST, FAIL, FOR, KNOWN, NOT_APPLICABLE, PASS, Result
+from harness.results.result import FAIL, KNOWN, NOT_APPLICABLE, PASS, Grounds, Result
 from harness.solver.equation import Equation
 from harness.solver.matrices import meets_corrected_hypotheses, unmet_hypotheses
-from harness.support.repeat import command_line
-from reference.certificates.trajectories import certify_steps
+from reference.certificates.trajectories import certify_steps, is_affordable
 
 # The hypotheses on a matrix that depends on t are evaluated at up to this many of the run's steps.
 _SAMPLED_STEPS = 200
 
 
-def settle(measured: Result, holds: bool, unmet: Sequence[str], proven: bool, certified: bool | None) -> Result:
+def settle(measured: Result, grounds: Grounds, unmet: Sequence[str], certified: bool | None) -> Result:
     """Give a measured property its status.
 
-    `unmet` lists the stated hypotheses that fail. `proven` says that the corrected hypotheses hold,
-    under which a violation can only be the software's. `certified` is the conclusion as ball
-    arithmetic decided it, or None.
+    `unmet` lists the stated hypotheses that fail. Where the corrected ones hold it is proven, and a violation
+    can only be the software's. `certified` is the conclusion as ball arithmetic decided it, or None.
     """
+    holds, proven = grounds.holds, grounds.proven
     outcome = "holds" if holds else "does not hold"
     if certified is not None and certified != holds:
         status, message = FAIL, f"{outcome} in floats, but the certificate proves the opposite"
@@ -48,30 +46,25 @@ def settle(measured: Result, holds: bool, unmet: Sequence[str], proven: bool, ce
             KNOWN,
             "does not hold, inside the stated hypotheses; certified in ball arithmetic",
         )
-    claims = {name: bearing for name, bearing in measured.claims.items() if status != NOT_APPLICABLE}
-    return replace(measured, status=status, message=f"{measured.message} {message}".strip(), claims=claims)
+    return replace(measured, status=status, message=f"{measured.message} {message}".strip(), grounds=grounds)
 
 
-def bearings(statements: Mapping[str, bool | None]) -> dict[str, str]:
-    return {name: FOR if holds else AGAINST for name, holds in statements.items() if holds is not None}
-
-
-def along_run(claim: str, case: Case, measured: Result, least: Minimum, inside: bool) -> tuple[Result, bool | None]:
-    """Give a quantity that must stay positive its bearing on `claim`, and return what a certificate says of it."""
-    problem, scheme, fact = case.problem, replace(case.scheme, until=None), STATEMENTS[claim].concludes[-1]
-    if least.holds or not inside or not is_affordable(scheme, least.step):
-        return replace(measured, claims=bearings({claim: True if inside and least.holds else None})), None
-    facts = certify_steps(problem, scheme, least.step).facts
-    if (holds := says(claim, facts, scheme)) is False:
-        command = command_line(f"certify {claim} --steps {least.step}", problem, scheme)
-        measured = replace(measured, command=command, witness=witness_of(claim, problem, scheme, least.step))
-    return replace(measured, claims=bearings({claim: holds})), facts[fact]
+def stays_positive(
+    case: Case, quantity: str, least: Minimum, fact: str, source: str, unmet: Sequence[str], proven: bool
+) -> Result:
+    """Judge the least value of a quantity along a run. A violation is certified as `fact`, up to its step."""
+    scheme, facts = replace(case.scheme, until=None), None
+    if not least.holds and not unmet and is_affordable(scheme, least.step):
+        facts = certify_steps(case.problem, scheme, least.step).facts
+    measured = Result("", quantity, "", "> 0", least.value, least.noise, source, least.value, least.where)
+    grounds = Grounds(least.holds, not unmet, proven, facts, least.step)
+    return settle(measured, grounds, unmet, facts[fact] if facts else None)
 
 
 def unmet_along_run(case: Case, trace: Trace) -> tuple[list[str], bool]:
     """Return the hypotheses of Theorem 3.2 that the run does not meet, and whether the corrected ones on S hold."""
     unmet, corrected = hypotheses_during(case, trace.times)
-    scope = out_of_scope("theorem-3.2", case.scheme)
+    scope = departure(case.scheme, along_run=True)
     unmet += [scope] if scope and scope not in unmet else []
     unmet += [] if trace.starts_rising else ["Sv⁰ + p⁰ is not positive"]
     unmet += [] if max(trace.peaks[:-1]) < 1 else ["a level reaches 1"]
@@ -91,5 +84,5 @@ def hypotheses_during(case: Case, times: Sequence[float]) -> tuple[list[str], bo
         operator = equation.operator(t)
         unmet = unmet or unmet_hypotheses(case.problem, case.scheme, operator, t)
         corrected = corrected and meets_corrected_hypotheses(operator, case.scheme)
-    scope = out_of_scope("lemma-3.1", case.scheme)
+    scope = departure(case.scheme)
     return [scope] if scope else unmet, corrected

@@ -1,7 +1,6 @@
 """The orders of (2.2), (2.3) and (2.5), on powers of x (1 − x), whose derivatives are known."""
 
 import math
-import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,7 +10,7 @@ from cases import Problem, Scheme
 from cases.case import Case
 from harness.checks.orders import observed_order
 from harness.measure.both import Solvers
-from harness.results.result import AGAINST, FOR, NOT_APPLICABLE, Result
+from harness.results.result import NOT_APPLICABLE, Result
 from harness.solver.operator import FloatArray, assemble
 from harness.solver.systems import system_for
 
@@ -24,8 +23,8 @@ _COEFFICIENTS = {
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     """On x⁴(1 − x)⁴, which is still smooth when extended by zero, each formula has its stated order."""
-    for label, order, claim in (("2.2", 2, "smooth-order"), ("2.3", 2, "smooth-order"), ("2.5", 1, "equation-2.5")):
-        yield replace(_order(case, label, 4, order), claims={claim: FOR})
+    for label, order in (("2.2", 2), ("2.3", 2), ("2.5", 1)):
+        yield _order(case, label, 4, order)
 
 
 def near_boundary(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -34,11 +33,10 @@ def near_boundary(case: Case, solvers: Solvers) -> Iterator[Result]:
     if sigma == 2:
         yield Result(NOT_APPLICABLE, "all", "at sigma = 2 the formulas are exact on x (1 − x)")
         return
-    command = f"quench-vv run {shlex.quote(case.id)}"
     for label in ("2.2", "2.3"):
         result = _order(case, label, 1, 1 - sigma)
         message = f"on x (1 − x) at σ = {sigma:g} the largest error grows like h^{result.computed:.2f} as h falls"
-        yield replace(result, message=message, claims={f"equation-{label}": AGAINST}, command=command)
+        yield replace(result, message=message)
         yield _order(case, label, 1, 2, middle=True)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, FOR, PASS, Result
+from harness.results.result import FAIL, PASS, Result
 from harness.solver import operator
 from reference.arithmetic import sums
 from reference.arithmetic.precision import DIGITS, Precision
@@ -24,8 +24,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     )
     status = PASS if margin >= -noise else FAIL
     message = f"first values, signs, order and partial sums of z_0 … z_{count - 1}"
-    claims = {"equation-2.4": FOR}
-    yield Result(status, "weights", message, "≥ 0", margin, noise, "(2.4)", margin + noise, where, claims)
+    yield Result(status, "weights", message, "≥ 0", margin, noise, "(2.4)", margin + noise, where)
 
 
 def _least_margin(z: Sequence[Any], sigma: Any, solver: str) -> tuple[float, str]:

@@ -27,13 +27,13 @@ NO_TABLE = Table("missing", "no table is stored")
 
 @dataclass
 class Solvers:
-    """`tables_required` is set for the shipped catalogue, where a missing table is a fault."""
+    """`shipped` is set for a case of the shipped catalogue, where a missing table is a fault."""
 
     case: Case
     stored_fast: Table = NO_TABLE
     stored_reference: Table = NO_TABLE
     live_reference: bool = False
-    tables_required: bool = False
+    shipped: bool = False
 
     @cached_property
     def run(self) -> tuple[Solution, Trace | None, Checkpoints | None]:

@@ -15,20 +15,14 @@ from harness.results.result import Witness
 from reference.arithmetic.precision import DIGITS
 from reference.certificates.certificate import Certificate
 from reference.certificates.matrices import certify_lasting_growth, certify_matrices, certify_signed
-from reference.certificates.refinement import certify_refinement
-from reference.certificates.trajectories import certify_steps
+from reference.certificates.refinement import REFINABLE, can_refine, certify_refinement, steps_to_final_time
+from reference.certificates.trajectories import certify_steps, is_affordable
 
 HOLDS, COUNTEREXAMPLE = "the conclusion holds", "counterexample"
 NOTHING, UNDECIDED = "says nothing about the claim", "undecided"
 
-# The grid is refined eightfold, and powers of a larger matrix of balls take minutes.
-_REFINED_FROM = 16
-_MOST_POWER = 1e12
-REFINABLE = f"a constant S on at most {_REFINED_FROM} intervals, and at most {_MOST_POWER:.0e} steps"
 # A failure along a run needs no large step if it recurs with a step this many times shorter.
 SHORTER = 16
-# Steps are followed unasked only if that takes no more than about this many operations on balls.
-_MOST_OPERATIONS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -41,15 +35,17 @@ class Decision:
     witness: Witness | None = None
 
 
-def is_affordable(scheme: Scheme, steps: int) -> bool:
-    return not scheme.adaptive and steps * (scheme.intervals + 10) ** 2 <= _MOST_OPERATIONS
-
-
 def decide(claim: str, problem: Problem, scheme: Scheme, steps: int = 1, digits: int = DIGITS) -> Decision:
     """Decide the claim on the first step's matrices, on `steps` steps, or for Theorem 3.1 on a refining grid."""
     certificate = _certificate(claim, problem, scheme, steps, digits)
+    return conclude(claim, problem, scheme, certificate, int(certificate.values.get("steps") or 1), digits)
+
+
+def conclude(
+    claim: str, problem: Problem, scheme: Scheme, certificate: Certificate, steps: int, digits: int = DIGITS
+) -> Decision:
+    """Say what a certificate of the first `steps` steps proves about the claim."""
     facts = certificate.facts
-    steps = int(certificate.values.get("steps") or 1)
     if claim in STATEMENTS:
         statement, scope = STATEMENTS[claim], out_of_scope(claim, scheme)
         readings = {"absolute": facts["hypotheses_hold"], "signed": certify_signed(problem, scheme, steps, digits)}
@@ -74,22 +70,6 @@ def decide(claim: str, problem: Problem, scheme: Scheme, steps: int = 1, digits:
         )
     outcome = COUNTEREXAMPLE if len(met) == len(readings) else f"{COUNTEREXAMPLE} only if c_max is {met[0]}"
     return Decision(outcome, reason, certificate, Witness(met, _needs_large_tau(claim, problem, scheme, steps, digits)))
-
-
-def witness_of(claim: str, problem: Problem, scheme: Scheme, steps: int = 1) -> Witness:
-    """Describe a counterexample that is already certified with c_max the largest |c|."""
-    readings = ("absolute", "signed") if certify_signed(problem, scheme, steps) else ("absolute",)
-    return Witness(readings, _needs_large_tau(claim, problem, scheme, steps, DIGITS))
-
-
-def can_refine(problem: Problem, scheme: Scheme) -> bool:
-    span = float(scheme.until or problem.time_scale)
-    return scheme.intervals <= _REFINED_FROM and not problem.matrix_varies and span <= _MOST_POWER * float(scheme.tau)
-
-
-def steps_to_final_time(problem: Problem, scheme: Scheme) -> int:
-    """Return the steps to the level nearest `until`, or without it to the quenching time of v' = p(v)."""
-    return max(1, round(float(scheme.until or problem.time_scale) / float(scheme.tau)))
 
 
 def _certificate(claim: str, problem: Problem, scheme: Scheme, steps: int, digits: int) -> Certificate:

@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from cases import Problem, Scheme
 from cases.facts import every, negation
+from harness.checks.needs import departure
 
 Facts = Mapping[str, bool | None]
 
@@ -92,13 +93,7 @@ CORRECTED = Statement(
 
 def out_of_scope(claim: str, scheme: Scheme) -> str | None:
     """Return why the scheme is not the one that the paper's statement is about, if it is not."""
-    if scheme.is_backward_euler:
-        return "the statement is about scheme (2.8), not backward Euler"
-    if scheme.convection != "forward":
-        return f"convection is {scheme.convection}, not the paper's"
-    if claim in STEP_STATEMENTS and scheme.source == "lagged":
-        return "the source is lagged, but (2.8) takes it at the new level"
-    return None
+    return departure(scheme, along_run=claim in STEP_STATEMENTS)
 
 
 def says(claim: str, facts: Facts, scheme: Scheme) -> bool | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
 RESULTS_FORMAT = 1
@@ -24,6 +24,8 @@ EXACT, ONE_STEP, FURTHER = MATCHES = ("to-the-digit", "one-step-off", "further-o
 
 # What a solver measured on a case, as text: a float's repr, or a decimal at the reference's precision.
 Record = dict[str, str]
+# Marks a field that is left out of JSON.
+UNSAVED = {"saved": False}
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,20 @@ class Witness:
     @property
     def meets_both(self) -> bool:
         return len(self.readings) == 2
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """What the status of a property rests on: whether it holds, and under which hypotheses it was due to.
+
+    `facts` are those of a certificate, if one was made, on the first `steps` steps.
+    """
+
+    holds: bool
+    stated: bool
+    proven: bool
+    facts: Mapping[str, bool | None] | None = None
+    steps: int = 1
 
 
 @dataclass(frozen=True)
@@ -63,6 +79,7 @@ class Result:
     check: str = ""
     match: str = ""
     witness: Witness | None = None
+    grounds: Grounds | None = field(default=None, metadata=UNSAVED)
 
 
 @dataclass(frozen=True)
@@ -103,7 +120,7 @@ def fact(record: Record, name: str) -> bool | None:
 def strict(value: Any) -> Any:
     """Return `value` as strict JSON: plain containers, and null for NaN and infinity."""
     if is_dataclass(value):
-        return strict(vars(value))
+        return {each.name: strict(getattr(value, each.name)) for each in fields(value) if each.metadata != UNSAVED}
     if isinstance(value, Mapping):
         return {str(key): strict(item) for key, item in value.items()}
     if hasattr(value, "tolist"):

@@ -119,7 +119,7 @@ class Plan:
                 "environment": environment() | {"reference_digits": DIGITS, "guard_digits": GUARD_DIGITS},
                 "summary": self._summary(results, claims),
                 "claims": claims,
-                "checks": [vars(result) for result in results],
+                "checks": results,
                 "cases": self._cases(outcomes),
                 "studies": {name: outcomes[name].data for name in self.studies()},
                 "printed": [asdict(row) for row in printed_values() if row.source in sources],

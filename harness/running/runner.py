@@ -14,6 +14,7 @@ from harness.measure.both import Solvers
 from harness.outside.solver import OutsideRuns, OutsideSolver
 from harness.outside.table import checks_for
 from harness.results.result import ERROR, NOT_APPLICABLE, Outcome, Result
+from harness.running import extension
 from harness.store.tables import Store, Table
 
 # A curve in a figure needs no more points than this.
@@ -27,12 +28,12 @@ class Job:
     case: Case
     stored_fast: Table
     stored_reference: Table
-    tables_required: bool = False
+    shipped: bool = False
     live_reference: bool = False
     outside: OutsideSolver | None = None
 
     def solvers(self) -> Solvers:
-        return Solvers(self.case, self.stored_fast, self.stored_reference, self.live_reference, self.tables_required)
+        return Solvers(self.case, self.stored_fast, self.stored_reference, self.live_reference, self.shipped)
 
 
 def job_for(
@@ -51,7 +52,13 @@ def job_for(
 
 def run_check(name: str, case: Case, solvers: Solvers) -> list[Result]:
     """Run one check of our own solvers."""
-    return _guarded(name, case, NEEDS[name], lambda: CHECKS[name](case, solvers))
+
+    def check() -> list[Result]:
+        results = list(CHECKS[name](case, solvers))
+        paper = extension.paper(solvers.shipped, results)
+        return paper.bear(name, case, solvers, results) if paper else results
+
+    return _guarded(name, case, NEEDS[name], check)
 
 
 def run_outside_check(name: str, case: Case, runs: OutsideRuns) -> list[Result]:

@@ -14,6 +14,20 @@ from reference.certificates.hypotheses import EnclosedGrid
 GRIDS = 4
 # Halving h divides the step bound by at most this, even where c = b/x.
 STEP_RATIO = 8
+# The grid is refined eightfold, and powers of a larger matrix of balls take minutes.
+_REFINED_FROM = 16
+_MOST_POWER = 1e12
+REFINABLE = f"a constant S on at most {_REFINED_FROM} intervals, and at most {_MOST_POWER:.0e} steps"
+
+
+def can_refine(problem: Problem, scheme: Scheme) -> bool:
+    span = float(scheme.until or problem.time_scale)
+    return scheme.intervals <= _REFINED_FROM and not problem.matrix_varies and span <= _MOST_POWER * float(scheme.tau)
+
+
+def steps_to_final_time(problem: Problem, scheme: Scheme) -> int:
+    """Return the steps to the level nearest `until`, or without it to the quenching time of v' = p(v)."""
+    return max(1, round(float(scheme.until or problem.time_scale) / float(scheme.tau)))
 
 
 def refined_schemes(scheme: Scheme) -> list[Scheme]:

@@ -13,12 +13,18 @@ from reference.certificates.enclosed import EnclosedStep
 from reference.certificates.hypotheses import EnclosedGrid
 
 _NEWTON_ITERATIONS = 200
+# Steps are followed unasked only if that takes no more than about this many operations on balls.
+_MOST_OPERATIONS = 2_000_000
 
 Level = Sequence[arb]
 
 
 class _Undecided(Exception):
     """At this precision it cannot be told whether the next level exists."""
+
+
+def is_affordable(scheme: Scheme, steps: int) -> bool:
+    return not scheme.adaptive and steps * (scheme.intervals + 10) ** 2 <= _MOST_OPERATIONS
 
 
 def certify_steps(

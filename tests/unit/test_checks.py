@@ -151,7 +151,7 @@ def test_a_run_that_grows_exponentially_fails_the_exponent(monkeypatch):
 
 def test_a_violation_is_shown_at_the_step_that_its_command_repeats():
     case = CATALOGUE["negative-convection"]
-    for result in run_check("monotonicity", case, Solvers(case)):
+    for result in run_check("monotonicity", case, Solvers(case, shipped=True)):
         assert result.where.startswith("step 49,")
         assert "--steps 49 " in result.command
 

@@ -113,7 +113,7 @@ def test_a_printed_time_is_graded_by_its_last_digit(name, match, status):
 
 
 def without_reference(case):
-    solvers = Solvers(case)
+    solvers = Solvers(case, shipped=True)
     solvers.reference = {}
     return solvers
 
@@ -174,6 +174,6 @@ def test_convergence_is_refuted_by_a_growing_mode_and_not_by_a_low_order():
     def bearing(b, intervals):
         scheme = Scheme(intervals, "1e-3", until="0.3")
         case = replace(CATALOGUE["milne-fractional_b-0.4"], problem=Problem(1.8, 2, b=b), scheme=scheme)
-        return run_check("milne", case, Solvers(case))[-1].claims["linear-convergence"]
+        return run_check("milne", case, Solvers(case, shipped=True))[-1].claims["linear-convergence"]
 
     assert [bearing(-1, 50), bearing(-0.4, 100), bearing(-0.4, 10)] == ["against", "open", "for"]

@@ -1,0 +1,112 @@
+"""How the results of each check bear on the paper's claims."""
+
+import shlex
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+from cases.case import Case
+from cases.published import AS_RUN
+from harness.checks.needs import departure
+from harness.checks.orders import BAND
+from harness.measure.both import Solvers
+from harness.paper import properties
+from harness.results.result import (
+    AGAINST,
+    EXACT,
+    FOR,
+    FURTHER,
+    INCONCLUSIVE,
+    KNOWN,
+    NOT_APPLICABLE,
+    OF_EQUATION,
+    ONE_STEP,
+    OPEN,
+    PASS,
+    UNMATCHED,
+    Result,
+)
+from harness.support.repeat import command_line
+
+Bearing = Callable[[Case, Solvers, list[Result]], Iterator[Result]]
+
+
+def bear(check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
+    """Return the results of one check, each with the claims that it speaks for or against."""
+    return list(_BEARINGS[check](case, solvers, results)) if check in _BEARINGS else results
+
+
+def _by_quantity(bearing: str, claims: Mapping[str, str], repeatable: bool = False) -> Bearing:
+    """For a check whose quantities always bear in one way. If it fails, the case supports no verdict anyway."""
+
+    def assign(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
+        command = f"quench-vv run {shlex.quote(case.id)}" * repeatable
+        for result in results:
+            bears = result.quantity in claims and result.status != NOT_APPLICABLE
+            yield replace(result, claims={claims[result.quantity]: bearing}, command=command) if bears else result
+
+    return assign
+
+
+def _blow_up(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
+    rate, exponent = results[:1], results[1:]
+    yield from _by_quantity(FOR, {"rate_over_source": "rate-blows-up"})(case, solvers, rate)
+    yield from _by_quantity(AGAINST, {"exponent_of_rate": "rate-grows-exponentially"}, True)(case, solvers, exponent)
+
+
+def _printed(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
+    for result in results:
+        bearing = FOR if result.status == PASS else UNMATCHED
+        if AS_RUN in case.tags and case.scheme.tau is not None:
+            result = _as_run(result, float(case.scheme.tau), bearing)
+        elif "paper" in case.tags and result.tolerance is not None:
+            result = replace(result, claims={result.source: bearing})
+        yield result
+
+
+def _as_run(result: Result, tau: float, bearing: str) -> Result:
+    """Return the result with its bearing, and for a time with how closely it matches."""
+    if result.quantity.startswith("peak"):
+        return replace(result, claims={"peak-values": bearing})
+    if result.quantity != "quenching_time" or not isinstance(result.computed, float):
+        return result
+    one_step = abs(result.computed - float(result.expected or 0)) <= tau * (1 + 1e-6)
+    match = EXACT if result.status == PASS else ONE_STEP if one_step else FURTHER
+    return replace(result, claims={"printed-digits": bearing}, match=match)
+
+
+def _linear_convergence(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
+    """Judge the claim of section 4.4 on its own kind of problem: σ < 2 and b < 0, by scheme (2.8)."""
+    yield from results
+    problem, scheme, orders = case.problem, case.scheme, solvers.orders
+    own_kind = problem.parameters["sigma"] < 2 and problem.parameters.get("b", 0) < 0 and not departure(scheme)
+    if not (own_kind and {"table-10", "milne"} & set(case.tags)):
+        return
+    result = Result(KNOWN, "linear_convergence", "", f"≥ {1 - BAND}", orders.order_v, source="section-4.4")
+    result = replace(result, command=command_line("milne", problem, scheme), claims={"linear-convergence": AGAINST})
+    if orders.status == "unstable":
+        message = f"on {4 * scheme.intervals} intervals S has a growing mode, so the runs do not converge"
+        yield replace(result, message=message)
+    elif scheme.until is not None and orders.order_v is not None:
+        result = replace(result, message=f"at t = {scheme.until} the order of v is {orders.order_v:.2f}")
+        # A low order on three grids may still rise on finer ones, so it refutes nothing.
+        linear = orders.order_v >= 1 - BAND
+        yield replace(
+            result, status=PASS if linear else INCONCLUSIVE, claims={"linear-convergence": FOR if linear else OPEN}
+        )
+
+
+_BEARINGS: dict[str, Bearing] = {
+    "published": _printed,
+    "weights": _by_quantity(FOR, {"weights": "equation-2.4"}),
+    **dict.fromkeys(("lemma-3.1", "lemma-3.2", "lemma-3.3", "stability"), properties.of_matrices),
+    "lemma-3.4": properties.of_first_step,
+    **dict.fromkeys(("monotonicity", "positivity"), properties.along_run),
+    "refinement": properties.under_refinement,
+    "milne": _linear_convergence,
+    "truncation": _by_quantity(
+        FOR, {"order_of_2.2": "smooth-order", "order_of_2.3": "smooth-order", "order_of_2.5": "equation-2.5"}
+    ),
+    "boundary-order": _by_quantity(AGAINST, {"order_of_2.2": "equation-2.2", "order_of_2.3": "equation-2.3"}, True),
+    "barrier": _by_quantity(AGAINST, {"room_below_barrier": "time-tends-to-half-in-b" + OF_EQUATION}),
+    "blow-up": _blow_up,
+}

@@ -1,0 +1,5 @@
+"""What the harness asks of the paper. `harness.running.extension` says when."""
+
+from harness.paper.bearings import bear
+
+__all__ = ["bear"]
