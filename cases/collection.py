@@ -11,6 +11,7 @@ from cases.loading import load_cases
 from cases.published import with_printed_values
 
 _PACKAGE = Path(__file__).parent
+TABLES = _PACKAGE / "tables"
 
 
 @dataclass(frozen=True)
@@ -36,4 +37,4 @@ def _shipped() -> Catalogue:
     for name, count in Counter(case.id for case in cases).items():
         if count > 1:
             raise InputError(f"the shipped catalogue: duplicate id {quoted(name)}")
-    return Catalogue(cases, _PACKAGE / "tables")
+    return Catalogue(cases, TABLES)

@@ -60,6 +60,8 @@ def point_of(case: Case) -> tuple[str, ...]:
 @cache
 def printed_values() -> tuple[Printed, ...]:
     """Return every value printed in the paper, its own and those it quotes."""
+    if not FOLDER.exists():
+        return ()
     with (FOLDER / "paper.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(line for line in file if not line.startswith("#")))
     exact = ("sigma", "length", "b", "theta")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from harness.results.result import NOT_APPLICABLE, Result, within
+from harness.results.series import Convergence
 
 # Wide enough for the next term of the error on coarse grids, and far from the neighbouring order.
 BAND = 0.2
@@ -17,5 +18,5 @@ def observed_order(quantity: str, sizes: Sequence[float], errors: Sequence[float
     if errors[-1] < NOISE:
         return Result(NOT_APPLICABLE, quantity, f"the error is {errors[-1]:.1e}, which is round-off and has no order")
     message = "errors " + ", ".join(f"{error:.3e}" for error in errors)
-    data = {"size": list(sizes), "error": list(errors), "order": order}
+    data = Convergence(sizes, errors, order)
     return within(quantity, math.log2(errors[-2] / errors[-1]), order, BAND, message=message, data=data, **more)

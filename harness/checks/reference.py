@@ -7,6 +7,7 @@ from cases import limits
 from cases.case import Case
 from harness.measure.both import Solvers
 from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Record, Result, number
+from harness.results.series import RoundOff
 from harness.solver.fold import WORST_CONDITION
 from harness.store.comparison import Difference, Tolerances, compare, difference, worst_by_group
 from harness.store.tables import Table
@@ -35,11 +36,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         if worst.group == "history":
             peaks = [item for item in differences if item.name.startswith("history_peak") and item.expected]
             times = [number(expected, item.name.replace("peak", "time")) for item in peaks]
-            data = {
-                "time": times,
-                "error": [item.size for item in peaks],
-                "tolerance": [item.tolerance for item in peaks],
-            }
+            data = RoundOff(times, [item.size for item in peaks], [item.tolerance for item in peaks])
             result = replace(result, data=data if "figure" in case.tags else None)
         yield result
 

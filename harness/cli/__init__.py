@@ -9,6 +9,7 @@ import click
 from cases.errors import InputError, SolverError
 from harness.cli import catalogue, single, studies
 from harness.cli.output import BAD_INPUT, FAILED, INTERRUPTED
+from harness.running.extension import paper_commands
 
 
 class _Group(click.Group):
@@ -23,7 +24,10 @@ class _Group(click.Group):
             ctx.exit(INTERRUPTED)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return [*self.commands, *(str(each.name) for each in paper_commands())]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return self.commands.get(cmd_name) or next((each for each in paper_commands() if each.name == cmd_name), None)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,5 +1,6 @@
 """The commands that work on a catalogue of cases: run, list and update."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,9 @@ from cases.model import to_settings
 from harness.checks.needs import checks_of
 from harness.cli import options
 from harness.cli.output import FAILED, print_json, print_table, with_progress
+from harness.results.document import Document
+from harness.results.result import FAILING
+from harness.running import extension
 from harness.running.selection import selected_cases
 
 _FAILURES_SHOWN = 20
@@ -56,7 +60,8 @@ def run(selectors: tuple[str, ...], file: Path | None, out: Path, as_json: bool,
     catalogue, cases = selected_cases(file, selectors)
     from harness.outside.solver import OutsideSolver, supported_keys
     from harness.report import writing
-    from harness.results import changes
+    from harness.report.content import content_of
+    from harness.results import changes, saved
     from harness.running import main_job
     from harness.running.parallel import Workers
     from harness.support.files import require_folder
@@ -69,40 +74,38 @@ def run(selectors: tuple[str, ...], file: Path | None, out: Path, as_json: bool,
     elif given["own_scheme"] or given["supports"]:
         raise InputError(f"--{'own-scheme' if given['own_scheme'] else 'supports'} needs --solver or --solver-command")
     taken = outside.takes(cases) if outside else cases
-    earlier = changes.read_results(given["compare"]) if given["compare"] else None
+    earlier = saved.read_document(given["compare"]) if given["compare"] else None
     require_folder(out)
     plan = main_job.Plan(catalogue, taken, given["live_reference"], outside, len(cases) - len(taken))
     tasks = plan.tasks()
     finished = Workers(given["jobs"], given["scheduler"]).map(main_job.perform, tasks, main_job.lost)
-    document = plan.document([outcome for _, outcome in with_progress(finished, len(tasks), "cases and studies")])
+    document = plan.document({each.case: each for _, each in with_progress(finished, len(tasks), "cases and studies")})
     if earlier is not None:
-        document["changes"] = changes.between(earlier, document)
-    writing.write_report(document, out)
+        document = replace(document, changes=changes.between(earlier, document))
+    paper = extension.paper(bool(document.claims))
+    writing.write_report(document, paper.content(document) if paper else content_of(document), out)
     if as_json:
-        print_json({"summary": document["summary"], "report": str(out / "index.html")})
+        print_json({"summary": saved.summary_as_json(document.summary), "report": str(out / "index.html")})
     else:
         _print_summary(document, out)
-    if not document["summary"]["green"]:
+    if not document.summary.green:
         raise click.exceptions.Exit(FAILED)
 
 
-def _print_summary(document: dict[str, Any], out: Path) -> None:
-    from harness.report.findings import digit_count, reproduced_counts
-    from harness.results.result import FAILING
-
-    failures = [row for row in document["checks"] if row["status"] in FAILING]
+def _print_summary(document: Document, out: Path) -> None:
+    failures = [row for row in document.checks if row.status in FAILING]
     for row in failures[:_FAILURES_SHOWN]:
-        click.echo(f"{row['status']}: {row['case']}: {row['check']}, {row['quantity']}: {row['message']}")
+        click.echo(f"{row.status}: {row.case}: {row.check}, {row.quantity}: {row.message}")
     if len(failures) > _FAILURES_SHOWN:
         click.echo(f"and {len(failures) - _FAILURES_SHOWN} more, in the report")
-    summary = document["summary"]
-    if summary["digits"]:
-        click.echo(digit_count(summary))
-    for _, count in reproduced_counts(summary):
+    summary = document.summary
+    if paper := extension.paper(bool(summary.digits)):
+        click.echo(paper.headline(summary))
+    for count in summary.reproductions().values():
         click.echo(f"Reproduced: {count}")
-    if verdicts := ", ".join(f"{count} {verdict}" for verdict, count in summary["verdicts"].items() if count):
+    if verdicts := ", ".join(f"{count} {verdict}" for verdict, count in summary.verdicts.items() if count):
         click.echo(f"Claims: {verdicts}")
-    click.echo(f"Software checks. {summary['headline']}")
+    click.echo(f"Software checks. {summary.headline}")
     click.echo(f"Report: {out / 'index.html'}")
 
 
@@ -116,7 +119,7 @@ def list_cases(selectors: tuple[str, ...], file: Path | None, as_json: bool) -> 
     if as_json:
         from harness.running.selection import describe
 
-        print_json({"cases": [describe(case) | {"checks": checks_of(case)} for case in cases]})
+        print_json({"cases": [vars(describe(case)) | {"checks": checks_of(case)} for case in cases]})
         return
     rows = []
     for case in cases:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
-from harness.results.result import strict
+from harness.support.plain import strict
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _SECONDS_BETWEEN_LINES = 5

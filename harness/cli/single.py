@@ -1,4 +1,4 @@
-"""The commands that work on one problem: solve, critical-length, lemmas, milne and certify."""
+"""The commands that work on one problem: solve, critical-length, lemmas and milne."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +10,6 @@ from cases import InputError
 from cases.model import from_settings
 from harness.cli import options
 from harness.cli.output import show
-from harness.paper.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
 
 _SOLUTION_KEYS = (
     "status",
@@ -152,36 +151,4 @@ def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
     show({key: orders[key] for key in ("status", "order_v", "order_vt", "warnings")}, as_json)
 
 
-@click.command()
-@click.argument("claim", type=click.Choice([*MATRIX_STATEMENTS, *STEP_STATEMENTS]), metavar="CLAIM")
-@options.settings
-@click.option(
-    "--steps",
-    type=click.IntRange(1, 10_000),
-    default=10,
-    show_default=True,
-    help="Steps to follow, for a claim about a run.",
-)
-@options.digits
-@options.as_json
-def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any) -> None:
-    """Decide rigorously whether a problem refutes CLAIM.
-
-    CLAIM is the id of a statement of section 3, such as lemma-3.2 or corollary-3.1. For lemma-3.4 the source
-    is the predictor unless --source is given. For theorem-3.1, --until is the final time.
-    """
-    if claim == "lemma-3.4":
-        settings["source"] = settings["source"] or "predictor"
-    problem, scheme = from_settings(settings)
-    from harness.paper.decisions import decide
-
-    decision = decide(claim, problem, scheme, steps, digits)
-    document: dict[str, Any] = {"claim": claim, "outcome": decision.outcome, "reason": decision.reason}
-    if decision.witness:
-        document |= vars(decision.witness)
-    if claim in STEP_STATEMENTS:
-        document["source"] = scheme.source
-    show(document | _facts(decision.certificate, as_json) | dict(decision.certificate.values), as_json)
-
-
-COMMANDS = (solve, critical_length, lemmas, milne, certify)
+COMMANDS = (solve, critical_length, lemmas, milne)

@@ -1,4 +1,4 @@
-"""The commands that span many problems or grids: order, sweep, search and benchmark."""
+"""The commands that span many problems or grids: order and sweep."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from cases import InputError
 from harness.cli import options
 from harness.cli.output import FAILED, print_json, print_table, with_progress, word
 
@@ -91,54 +90,4 @@ def sweep(
         raise click.exceptions.Exit(FAILED)
 
 
-@click.command()
-@click.option("--seed", type=int, default=1, show_default=True)
-@click.option("--trials", type=click.IntRange(1, 1_000_000), default=1500, show_default=True)
-@options.as_json
-def search(seed: int, trials: int, as_json: bool) -> None:
-    """Find, shrink and certify counterexamples to section 3."""
-    from harness.paper.studies.search import search as run_search
-
-    done = run_search(seed, trials, lambda draws: with_progress(draws, trials, "problems"))
-    if as_json:
-        print_json(asdict(done))
-        return
-    print_table(
-        [
-            ("claim", "tested", "violated"),
-            *((name, str(count), str(done.violated[name])) for name, count in done.tested.items()),
-        ]
-    )
-    for find in done.finds:
-        click.echo(
-            f"\n{find.claim}, {find.regime}, {'certified' if find.certified else 'NOT certified'}:\n  {find.command}"
-        )
-
-
-@click.command()
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    metavar="FILE.csv",
-    help="[default: the table shipped with the project]",
-)
-@options.jobs
-def benchmark(out: Path | None, jobs: int | None) -> None:
-    """Recompute the converged a* and T of the paper's cases."""
-    from harness.continuum import stored
-    from harness.paper import benchmark as table
-    from harness.running.parallel import Workers
-    from harness.support.environment import is_checkout
-    from harness.support.files import require_folder, write_atomically
-
-    if out is None and not is_checkout():
-        raise InputError("the shipped table belongs to the installation; give --out FILE.csv")
-    path = out or stored.PATH
-    require_folder(path.parent)
-    points = table.points()
-    values = dict(with_progress(Workers(jobs).map(table.converge, points, table.lost_point), len(points), "values"))
-    write_atomically(path, table.render(values))
-    click.echo(f"Benchmark table: {path}")
-
-
-COMMANDS = (order, sweep, search, benchmark)
+COMMANDS = (order, sweep)

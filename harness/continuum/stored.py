@@ -2,12 +2,11 @@
 
 import csv
 from functools import cache
-from pathlib import Path
 
 from cases import Problem
-from cases.published import FOLDER
+from cases.collection import TABLES
 
-PATH: Path = FOLDER.parent / "benchmark.csv"
+PATH = TABLES / "benchmark.csv"
 
 # A quantity and its parameters (sigma, length, b, theta). Tables that repeat a point share one computation.
 Point = tuple[str, ...]
@@ -20,6 +19,8 @@ def problem_at(point: Point) -> Problem:
 
 @cache
 def stored_rows() -> list[dict[str, str]]:
+    if not PATH.exists():
+        return []
     with PATH.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(line for line in file if not line.startswith("#")))
 

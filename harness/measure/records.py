@@ -1,7 +1,7 @@
 """What each solver measures on a case, as a record of named values that can be stored and compared."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import mpmath
@@ -75,15 +75,18 @@ class Checkpoints:
             values |= {"probe_step": probe} | _by_node("probe_v", self.levels[probe][1])
         return values
 
-    def peaks_below(self, kappa: float) -> dict[str, Any]:
-        """Return the peaks of v and v_t at the last level below κ, if a step led to it."""
-        levels = [(time, list(values(slice(None)))) for time, values in self._last]
-        levels = [(time, v) for time, v in levels if max(v) < kappa]
-        if len(levels) < 2:
-            return {}
-        (before, old), (time, new) = levels[-2:]
-        rise = max(after - earlier for after, earlier in zip(new, old, strict=True))
-        return {"peak_value_below": max(new), "peak_rate_below": rise / (time - before)}
+    def last_levels(self) -> list[tuple[Any, Any]]:
+        return [(time, list(values(slice(None)))) for time, values in self._last]
+
+
+def peaks_below(last_levels: Iterable[tuple[Any, Any]], kappa: float) -> dict[str, Any]:
+    """Return the peaks of v and v_t at the last of these timed levels that is below κ, if a step led to it."""
+    levels = [(time, v) for time, v in last_levels if max(v) < kappa]
+    if len(levels) < 2:
+        return {}
+    (before, old), (time, new) = levels[-2:]
+    rise = max(after - earlier for after, earlier in zip(new, old, strict=True))
+    return {"peak_value_below": max(new), "peak_rate_below": rise / (time - before)}
 
 
 def run_values(case: Case, solution: Solution, checkpoints: Checkpoints | None) -> dict[str, Any]:
@@ -101,7 +104,7 @@ def run_values(case: Case, solution: Solution, checkpoints: Checkpoints | None) 
     if checkpoints is not None:
         values |= {"steps": solution.steps, "time": solution.time} | checkpoints.values(solution.steps or 0)
         if case.scheme.is_backward_euler and solution.status == "quenched":
-            values |= checkpoints.peaks_below(case.problem.parameters["kappa"])
+            values |= peaks_below(checkpoints.last_levels(), case.problem.parameters["kappa"])
     return values
 
 

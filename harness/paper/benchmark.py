@@ -1,9 +1,11 @@
-"""Computing the benchmark table: every a* and T that the paper prints, beside the equation's own value."""
+"""The benchmark table: every a* and T that the paper prints, beside the equation's own value."""
+
+from dataclasses import dataclass, fields
 
 from cases import Scheme
 from cases.published import Printed, printed_values
 from harness.continuum.converged import Converged, converged_critical_length, converged_solution
-from harness.continuum.stored import Point, problem_at
+from harness.continuum.stored import Point, problem_at, stored_rows
 from harness.support.files import csv_text
 
 OTHERS = {"Sheng-Khaliq": "sheng_khaliq", "Mooney": "mooney", "Liu-Zhu-Sheng": "liu_zhu_sheng"}
@@ -11,10 +13,41 @@ _HEADER = (
     "# Format 1. Written by `quench-vv benchmark`. `printed` and the last three columns are from arXiv:2503.03468;\n"
     "# `error` is printed minus converged, and `uncertainty` bounds the absolute error of `converged`.\n"
 )
-_COLUMNS = (
-    *("source", "quantity", "sigma", "length", "b", "theta", "printed", "converged", "uncertainty"),
-    *("error", "relative_error", "method", "note", *OTHERS.values()),
-)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the table, as text. The last three are what other authors got, where the paper quotes them."""
+
+    source: str
+    quantity: str
+    sigma: str
+    length: str
+    b: str
+    theta: str
+    printed: str
+    converged: str
+    uncertainty: str
+    error: str
+    relative_error: str
+    method: str
+    note: str
+    sheng_khaliq: str
+    mooney: str
+    liu_zhu_sheng: str
+
+    @property
+    def point(self) -> tuple[str, ...]:
+        return (self.sigma, self.length, self.b, self.theta)
+
+    @property
+    def is_resolved(self) -> bool:
+        """Whether the error bar is narrow enough to show the printed value's error."""
+        return bool(self.converged) and float(self.uncertainty) < abs(float(self.error))
+
+
+def stored() -> list[Row]:
+    return [Row(**row) for row in stored_rows()]
 
 
 def printed_rows() -> list[Printed]:
@@ -60,4 +93,4 @@ def render(values: dict[Point, Converged]) -> str:
                 *quoted,
             ]
         )
-    return _HEADER + csv_text([_COLUMNS, *rows])
+    return _HEADER + csv_text([[each.name for each in fields(Row)], *rows])

@@ -1,25 +1,14 @@
-"""The register of claims, and the verdict that the results give each."""
+"""The verdict that the results give each claim."""
 
-import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
-from typing import Any
 
 from harness.paper import summaries
+from harness.paper.register import Entry, register
+from harness.results.document import NOT_REPRODUCED, REFUTED, SUPPORTED, UNTESTED, Claim, Evidence, Judgement
 from harness.results.result import AGAINST, FAILING, FOR, INCONCLUSIVE, OF_EQUATION, OPEN, UNMATCHED, Result
 
-SUPPORTED, REFUTED, NOT_REPRODUCED, UNTESTED = VERDICTS = ("supported", "refuted", "not-reproduced", "untested")
 _WITNESSES = 6
-_EVIDENCE_KEYS = ("case", "check", "quantity", "expected", "computed", "where", "message", "command", "witness")
-
-Claim = dict[str, Any]
-
-
-@cache
-def register() -> list[Claim]:
-    return tomllib.loads((Path(__file__).parent / "claims.toml").read_text(encoding="utf-8"))["claim"]
 
 
 def judge_claims(results: Sequence[Result]) -> list[Claim]:
@@ -30,29 +19,30 @@ def judge_claims(results: Sequence[Result]) -> list[Claim]:
     broken |= {"rivals" for result in results if result.status in FAILING and result.check == "reference"}
     judged = []
     for claim in register():
-        entry = {key: claim.get(key, "") for key in ("id", "group", "title", "statement", "reading", "checks")}
-        entry |= _judge(claim, _bearing_on(claim, claim.get("parts", [claim["id"]]), results), broken)
-        if digits := [each for each in results if each.match and each.source == claim["id"]]:
-            entry["summary"] += f" {summaries.digits(digits)}"
-        on_equation = _bearing_on(claim, [claim["id"] + OF_EQUATION], results)
-        judged.append(entry | {"equation": _judge(claim, on_equation, broken, strict=True) if on_equation else None})
+        found = _judge(claim, _bearing_on(claim, claim.parts or [claim.id], results), broken)
+        if digits := [each for each in results if each.match and each.source == claim.id]:
+            found = replace(found, summary=f"{found.summary} {summaries.digits(digits)}")
+        on_equation = _bearing_on(claim, [claim.id + OF_EQUATION], results)
+        equation = _judge(claim, on_equation, broken, strict=True) if on_equation else None
+        stated = (claim.id, claim.group, claim.title, claim.statement, claim.reading, claim.checks)
+        judged.append(Claim(found.verdict, found.summary, found.evidence, found.cases, *stated, equation))
     return judged
 
 
-def _bearing_on(claim: Claim, names: Sequence[str], results: Sequence[Result]) -> list[Result]:
+def _bearing_on(claim: Entry, names: Sequence[str], results: Sequence[Result]) -> list[Result]:
     """Return the results that bear on one of the names, with that bearing under the claim's id."""
     return [
-        replace(each, claims={claim["id"]: each.claims[name]})
+        replace(each, claims={claim.id: each.claims[name]})
         for each in results
         for name in names
-        if name in each.claims and each.check in claim["checks"]
+        if name in each.claims and each.check in claim.checks
     ]
 
 
-def _judge(claim: Claim, bearing: list[Result], broken: set[str], strict: bool = False) -> Claim:
+def _judge(claim: Entry, bearing: list[Result], broken: set[str], strict: bool = False) -> Judgement:
     """With `strict`, one result that can tell neither way leaves the claim inconclusive."""
     sound = [result for result in bearing if result.case not in broken]
-    by = {kind: [r for r in sound if r.claims[claim["id"]] == kind] for kind in (FOR, AGAINST, UNMATCHED, OPEN)}
+    by = {kind: [r for r in sound if r.claims[claim.id] == kind] for kind in (FOR, AGAINST, UNMATCHED, OPEN)}
     if by[AGAINST]:
         verdict = REFUTED
     elif len(sound) < len(bearing):
@@ -75,13 +65,11 @@ def _judge(claim: Claim, bearing: list[Result], broken: set[str], strict: bool =
         ),
     )
     shown = {(each.command if by[AGAINST] else (each.case, each.quantity)): each for each in reversed(decisive)}
-    return {
-        "verdict": verdict,
-        "summary": summaries.summary(claim, by, failed),
-        "evidence": [
-            {key: getattr(each, key) for key in _EVIDENCE_KEYS} | {"bearing": each.claims[claim["id"]]}
-            for each in decisive
-            if any(each is kept for kept in shown.values())
-        ][:_WITNESSES],
-        "cases": {check: sorted({each.case for each in sound if each.check == check}) for check in claim["checks"]},
-    }
+    evidence = [_evidence(each, claim) for each in decisive if any(each is kept for kept in shown.values())]
+    cases = {check: sorted({each.case for each in sound if each.check == check}) for check in claim.checks}
+    return Judgement(verdict, summaries.summary(claim, by, failed), evidence[:_WITNESSES], cases)
+
+
+def _evidence(result: Result, claim: Entry) -> Evidence:
+    found = (result.quantity, result.expected, result.computed, result.where, result.message, result.command)
+    return Evidence(result.case, result.check, *found, result.claims[claim.id], result.witness)

@@ -1,5 +1,25 @@
-"""What the harness asks of the paper. `harness.running.extension` says when."""
+"""What the harness asks of the paper. `harness.running.extension` says what each is for."""
+
+from typing import TYPE_CHECKING
 
 from harness.paper.bearings import bear
+from harness.paper.document import PaperDocument, judge, studies, trends
+from harness.paper.summaries import digit_count
+from harness.results.document import Document, Summary
 
-__all__ = ["bear"]
+if TYPE_CHECKING:
+    from harness.report.content import Content
+
+__all__ = ["bear", "content", "headline", "judge", "studies", "trends"]
+
+
+def content(document: Document) -> "Content":
+    # Imported here, because the workers that run the cases need neither pandas nor the figures.
+    from harness.paper.report.content import content_of
+
+    assert isinstance(document, PaperDocument)
+    return content_of(document)
+
+
+def headline(summary: Summary) -> str:
+    return digit_count(summary.digits)

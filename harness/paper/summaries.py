@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_UP, Context
-from typing import Any
 
 from cases.published import tolerance_in_words
+from harness.paper.register import Entry, Trend
 from harness.results.result import AGAINST, EXACT, FOR, FURTHER, ONE_STEP, OPEN, PASS, Result
 from harness.support.words import NAMES, counted, listed, percent
 
@@ -13,7 +13,7 @@ from harness.support.words import NAMES, counted, listed, percent
 Bearings = Mapping[str, Sequence[Result]]
 
 
-def summary(claim: Mapping[str, Any], by: Bearings, failed: Sequence[Result]) -> str:
+def summary(claim: Entry, by: Bearings, failed: Sequence[Result]) -> str:
     if failed:
         return f"There is no verdict, because checks failed on {_where(failed)}."
     results = [each for found in by.values() for each in found]
@@ -24,15 +24,15 @@ def summary(claim: Mapping[str, Any], by: Bearings, failed: Sequence[Result]) ->
         return results[0].message
     if checks <= {"published", "readings"}:
         return digits(results) if all(each.match for each in results) else _printed(results)
-    if "trend" in checks:
-        return _trend(claim["trend"], by)
+    if claim.trend and "trend" in checks:
+        return _trend(claim.trend, by)
     if by[AGAINST]:
         return _refuted(by)
     if not by[FOR]:
         return f"It could not be decided on {_where(results)}."
-    if claim.get("cannot_fail"):
+    if claim.cannot_fail:
         return f"It cannot fail, so nothing is ruled out by its holding on {_where(by[FOR])}."
-    proof = "The manual proves it." if claim.get("proven") else "That is not a proof."
+    proof = "The manual proves it." if claim.proven else "That is not a proof."
     return f"It holds on {_where(by[FOR])}. {proof}"
 
 
@@ -46,6 +46,13 @@ def digits(times: Sequence[Result]) -> str:
     ]
     given = f"Backward Euler gives {counts[EXACT]} of {counted(len(times), 'time')} to the last digit"
     return f"{given}; {listed(rest)}." if rest else f"{given}."
+
+
+def digit_count(matches: Mapping[str, int]) -> str:
+    return (
+        f"Backward Euler gives {matches[EXACT]} of the {sum(matches.values())} printed times to the last digit, "
+        f"and {matches[ONE_STEP]} more to one step"
+    )
 
 
 def strongest(against: Sequence[Result]) -> Sequence[Result]:
@@ -97,10 +104,10 @@ def _printed(results: Sequence[Result]) -> str:
     return " ".join([f"We reproduce {listed(parts)}."] * bool(parts) + studies)
 
 
-def _trend(trend: Mapping[str, Any], by: Bearings) -> str:
+def _trend(trend: Trend, by: Bearings) -> str:
     against, holding, undecided = (by[kind] for kind in (AGAINST, FOR, OPEN))
     total = len(against) + len(holding) + len(undecided)
-    one, many = ("series", "series") if "along" in trend else ("value", "values")
+    one, many = ("series", "series") if trend.along else ("value", "values")
 
     def share(count: int) -> str:
         if count < total:
@@ -116,7 +123,7 @@ def _trend(trend: Mapping[str, Any], by: Bearings) -> str:
     if not holding:
         return "The values are missing, or too coarse to decide it."
     sentence = f"It holds on {share(len(holding))}"
-    if "along" in trend:
+    if trend.along:
         sentence += (
             f", where a reversal of {_rounded_up(max(each.tolerance or 0 for each in holding))} would have shown"
         )

@@ -9,22 +9,20 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from itertools import combinations
-from typing import Any
 
 from cases.case import Case
 from cases.expression import Expression
 from cases.published import point_of, printed_values
 from harness.continuum.stored import stored_value
+from harness.paper.register import Trend
 from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, OF_EQUATION, OPEN, PASS, Result
 from harness.solver.advice import loses_boundary_condition
+from harness.support.words import symbol
 
 CLOSE = 0.01
 # Half of the longest step for a time, and half a unit of the last digit for a length. A location has half a node.
 _RESOLUTIONS = {"quenching_time": 1.5e-4, "critical_length": 5e-5}
 _STATUS = {FOR: PASS, AGAINST: KNOWN, OPEN: INCONCLUSIVE}
-_SYMBOLS = {"sigma": "σ", "length": "a", "theta": "θ", "b": "b"}
-
-Trend = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -45,25 +43,25 @@ class Finding:
 
 
 def check_trend(claim: str, trend: Trend, cases: Sequence[Case]) -> Iterator[Result]:
-    along, series = trend.get("along"), dict[str, list[Case]]()
+    along, series = trend.along, dict[str, list[Case]]()
     for case in cases:
-        if any(fnmatchcase(case.id, glob) for glob in trend["cases"]):
+        if any(fnmatchcase(case.id, glob) for glob in trend.cases):
             series.setdefault(_series_name(case, along), []).append(case)
     sources: dict[str, Callable[[Case, str], Point | None]] = {"": _printed}
-    sources |= {OF_EQUATION: _of_equation} if trend.get("equation", True) else {}
+    sources |= {OF_EQUATION: _of_equation} if trend.equation else {}
     for name, members in series.items():
-        if len(members) < trend.get("points", 2 if along else 1):
+        if len(members) < (trend.points or (2 if along else 1)):
             continue
         members.sort(key=lambda case: case.problem.parameters[along] if along else 0)
         for suffix, read in sources.items():
-            points = [point for case in members if (point := read(case, trend["quantity"]))]
+            points = [point for case in members if (point := read(case, trend.quantity))]
             found = judge(trend, points) if points else Finding(OPEN, "")
             if (missing := len(members) - len(points)) and found.bearing != AGAINST:
                 found = Finding(OPEN, f"the equation has no dependable value for {missing} of its {len(members)} cases")
-            shown = [point.case for point in found.points] if "points" not in trend and found.points else members
+            shown = [point.case for point in found.points] if not trend.points and found.points else members
             yield Result(
                 _STATUS[found.bearing],
-                trend["quantity"],
+                trend.quantity,
                 found.message,
                 computed=found.size,
                 tolerance=max((2 * point.resolution for point in points), default=None),
@@ -78,16 +76,16 @@ def check_trend(claim: str, trend: Trend, cases: Sequence[Case]) -> Iterator[Res
 
 def judge(trend: Trend, points: Sequence[Point]) -> Finding:
     """Judge the values of one series, which are in the order of `along`."""
-    shape, first = trend["shape"], points[0]
-    target = Expression(trend.get("value", 0)).at(first.case.problem.parameters)
+    shape, first = trend.shape, points[0]
+    target = Expression(trend.value).at(first.case.problem.parameters)
     if shape == "near":
         return _near(first, {f"{target:.4f}": target})
     if shape == "agrees":
-        return _near(first, _other_authors(first.case, trend["quantity"]))
+        return _near(first, _other_authors(first.case, trend.quantity))
     if shape == "away":
         apart = abs(first.value - target) > first.resolution
         return Finding(FOR if apart else OPEN, f"{first.value:.4f} against {target:.4f}")
-    along, pairs = trend["along"], list(combinations(points, 2))
+    along, pairs = trend.along, list(combinations(points, 2))
     if shape == "tends":
         found = _ordered(along, [(a, b, abs(a.value - target) - abs(b.value - target)) for a, b in pairs])
         arrived = abs(points[-1].value - target) <= CLOSE * target + points[-1].resolution
@@ -98,15 +96,15 @@ def judge(trend: Trend, points: Sequence[Point]) -> Finding:
     def place(point: Point) -> float:
         return point.case.problem.parameters[along]
 
-    falling = [(a, b, a.value - b.value) for a, b in pairs if place(b) < trend["at"]]
-    return _ordered(along, falling + [(a, b, b.value - a.value) for a, b in pairs if place(a) >= trend["at"]])
+    falling = [(a, b, a.value - b.value) for a, b in pairs if place(b) < trend.at]
+    return _ordered(along, falling + [(a, b, b.value - a.value) for a, b in pairs if place(a) >= trend.at])
 
 
 def _ordered(along: str, gains: Sequence[tuple[Point, Point, float]]) -> Finding:
     """Judge pairs of values, each with how far it goes the claimed way."""
     if wrong := [(gain / a.value, a, b) for a, b, gain in gains if gain < -(a.resolution + b.resolution)]:
         share, *pair = min(wrong, key=lambda each: each[0])
-        values = (f"{p.value:.4f} at {_SYMBOLS[along]} = {getattr(p.case.problem, along)}" for p in pair)
+        values = (f"{p.value:.4f} at {symbol(along)} = {getattr(p.case.problem, along)}" for p in pair)
         return Finding(AGAINST, " but ".join(values), pair, -share)
     if any(gain > a.resolution + b.resolution for a, b, gain in gains):
         return Finding(FOR, "no two values go the other way")
@@ -140,10 +138,10 @@ def _other_authors(case: Case, quantity: str) -> dict[str, float]:
     }
 
 
-def _series_name(case: Case, along: str | None) -> str:
+def _series_name(case: Case, along: str) -> str:
     fixed = (
-        f"{symbol} = {value}".replace("pi", "π")
-        for name, symbol in _SYMBOLS.items()
+        f"{symbol(name)} = {symbol(value)}"
+        for name in ("sigma", "length", "theta", "b")
         if name != along and (value := getattr(case.problem, name)) and (name, value) != ("theta", "1")
     )
     return ", ".join([case.tags[1].replace("-", " ").capitalize(), *fixed])

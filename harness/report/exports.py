@@ -3,10 +3,13 @@
 from itertools import chain, count
 from xml.etree import ElementTree
 
-from harness.report.text import Document, printable
+from harness.report.text import printable
+from harness.results.document import Document
+from harness.results.result import FAIL, Result
 from harness.support.files import csv_text
+from harness.support.plain import strict
 
-_COLUMNS = (
+COLUMNS = (
     "case",
     "check",
     "status",
@@ -30,22 +33,14 @@ _JUNIT = {
 
 
 def results_csv(document: Document) -> str:
-    return csv_text([_COLUMNS, *([row[name] for name in _COLUMNS] for row in document["checks"])])
+    return csv_text([COLUMNS, *([strict(getattr(row, name)) for name in COLUMNS] for row in document.checks)])
 
 
 def junit_xml(document: Document) -> bytes:
-    rows = list(document["checks"])
-    if not document["summary"]["green"] and all(_JUNIT.get(row["status"]) == "skipped" for row in rows):
-        rows.append(
-            {
-                "case": "run",
-                "check": "all",
-                "quantity": "all",
-                "status": "fail",
-                "message": "nothing could be checked",
-            }
-        )
-    kinds = [_JUNIT.get(row["status"]) for row in rows]
+    rows = list(document.checks)
+    if not document.summary.green and all(_JUNIT.get(row.status) == "skipped" for row in rows):
+        rows.append(Result(FAIL, "all", "nothing could be checked", case="run", check="all"))
+    kinds = [_JUNIT.get(row.status) for row in rows]
     counts = {
         "tests": len(rows),
         "failures": kinds.count("failure"),
@@ -56,22 +51,23 @@ def junit_xml(document: Document) -> bytes:
     # The schema gives the root no count of skipped tests.
     root = ElementTree.Element("testsuites", {name: text for name, text in totals.items() if name != "skipped"})
     suite = ElementTree.SubElement(root, "testsuite", totals, name="quench-vv")
-    commands = {case["id"]: case["command"] for case in document["cases"]}
+    commands = {case.id: case.command for case in document.cases}
     taken: set[str] = set()
     for row, kind in zip(rows, kinds, strict=True):
-        stem = printable(f"{row['case']}: {row['check']}: {row['quantity']}")
+        stem = printable(f"{row.case}: {row.check}: {row.quantity}")
         name = next(each for each in chain([stem], (f"{stem} ({n})" for n in count(2))) if each not in taken)
         taken.add(name)
-        test = ElementTree.SubElement(suite, "testcase", classname=printable(row["case"]), name=name)
+        test = ElementTree.SubElement(suite, "testcase", classname=printable(row.case), name=name)
         if kind:
-            outcome = ElementTree.SubElement(test, kind, message=printable(f"{row['status']}: {row['message']}"))
+            outcome = ElementTree.SubElement(test, kind, message=printable(f"{row.status}: {row.message}"))
             if kind != "skipped":
-                outcome.set("type", row["status"])
-                outcome.text = _failure_text(row | {"repeat with": commands.get(row["case"])})
+                outcome.set("type", row.status)
+                outcome.text = _failure_text(row, commands.get(row.case))
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
 
 
-def _failure_text(row: Document) -> str:
-    keys = ("message", "expected", "computed", "tolerance", "where", "source", "repeat with")
-    return "\n".join(printable(f"{key}: {row[key]}") for key in keys if row.get(key) not in (None, ""))
+def _failure_text(row: Result, command: str | None) -> str:
+    keys = ("message", "expected", "computed", "tolerance", "where", "source")
+    lines = {key: strict(getattr(row, key)) for key in keys} | {"repeat with": command}
+    return "\n".join(printable(f"{key}: {value}") for key, value in lines.items() if value not in (None, ""))

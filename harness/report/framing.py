@@ -1,114 +1,59 @@
-"""The parts of the report that say what was done and how far it reaches."""
+"""The parts of any report that say what was done and how far it reaches."""
 
-from collections.abc import Iterator
+from harness.report.blocks import Paragraph, Table
+from harness.results.document import Summary
+from harness.support.words import counted
 
-from harness.report.blocks import Block, Paragraph, Points, Table
-from harness.report.findings import refuted
-from harness.report.text import Document
-from harness.support.words import counted, listed
-
-PAPER = (
+PROBLEM = (
+    "v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + (κ − v)^−θ on 0 < x < a, with v = 0 at both ends and fractional "
+    "derivatives of order σ from the left and the right. "
+    "If a exceeds the critical length a*, v reaches κ, or quenches, at a time T and a place x*."
+)
+CITATION = (
     "R. Dong, L. Zhu, Q. Sheng and B. Zhao, “A semi-adaptive finite difference method for simulating two-sided "
     "fractional convection-diffusion quenching problems”, arXiv:2503.03468"
 )
-
-
-def method(summary: Document) -> str:
-    cases = counted(summary["cases"], "case")
-    if summary["solver"]:
-        held = "the differential equation only" if summary["own_scheme"] else "our own solvers of the same scheme"
-        return f"The solver under test runs {cases} from {summary['catalogue']}, and is held to {held}."
-    solvers = f"A 50-digit solver and an independent one in floats run {cases} from {summary['catalogue']}."
-    more = " We compare them with each other, with exact solutions and with the paper, and certify counterexamples."
-    return solvers + more * summary["judges_paper"]
-
-
-def scope(document: Document) -> Iterator[Block]:
-    summary = document["summary"]
-    if not summary["judges_paper"]:
-        subject = "the solver under test" if summary["solver"] else "our two solvers"
-        yield Paragraph(f"This report checks {subject} on the cases listed below. The equation is that of {PAPER}.")
-        return
-    judged = sum(claim["verdict"] != "untested" for claim in document["claims"])
-    yield Paragraph(
-        f"This report examines {PAPER}. Equation, table and section numbers are that paper's. This run judges "
-        f"{judged} of the {len(document['claims'])} claims in our register: the paper's formulas, its theory, its "
-        "printed values and trends, and our own corrections."
-    )
-    yield Paragraph(
-        "Two questions are kept apart. A check asks whether our software is right, and a verdict asks whether the "
-        "paper is. So a run that refutes a lemma still passes its checks, and a case that fails a check supports "
-        "no verdict. There is no experiment: validation here is comparison with exact and independent results."
-    )
-
-
-def conventions(document: Document) -> Iterator[Block]:
-    points = [
-        (
-            "The grid.",
-            "With h = a/L, our unknowns are the L − 1 interior nodes. The paper writes S as an L × L matrix, whose "
-            "last unknown is the boundary value v_L = 0. We leave out that row and column.",
-        ),
-        (
-            "The steps.",
-            "Scheme (2.8) is vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ, with P = I − (τ/2)S and Q = I + (τ/2)S. Its "
-            "source pⁿ is implicit, predicted by an Euler step, or lagged (pⁿ⁻¹). Backward Euler is "
-            "(I − τS) vⁿ = vⁿ⁻¹ + τpⁿ⁻¹.",
-        ),
-    ]
-    if document["summary"]["verdicts"]:
-        points.append(
-            (
-                "The step bound.",
-                "It is τ/h^σ < 1/(2(max d₊ + max d₋) + c_max). The paper defines c_max as the signed maximum of c, "
-                "which can make the bound negative or, for c = b/x with b > 0, zero. So we also read it as the "
-                "largest |c| on the interior nodes. Neither reading is always the kinder one, and each verdict says "
-                "which its counterexamples meet. They are certified in Arb's ball arithmetic. Those to Lemmas 3.2 "
-                "and 3.3 rest on the first rows of S, so they hold for either size of it.",
-            )
-        )
-    if document["summary"]["judges_paper"]:
-        points += [
-            (
-                "The paper's runs.",
-                "They have L = 100, d₊ = d₋ = 1/2 and c = b/x. The paper gives no stopping rule, and its times are "
-                "not all multiples of its stated step. So the step of each table and the stop were fitted to the "
-                "printed values, as was the choice of backward Euler.",
-            ),
-            (
-                "Trends.",
-                "One standard serves them all. Two values contradict a trend if they differ the wrong way by more "
-                "than their two resolutions together, and every pair in a series is tried. The resolution of a "
-                "printed T is 1.5e-4, that of a* is 5e-5, and that of x* is half a node. “About”, “agrees” and "
-                "“tends to” mean within 1 %. The verdict is on the printed values. A second one is on the equation's "
-                "values, whose resolution is their error bar.",
-            ),
-        ]
-    yield Points(points)
-    yield Table(
-        ("word", "what it rules out, and what it does not"),
-        _STATUSES + _VERDICTS * bool(document["summary"]["verdicts"]),
-        2,
-    )
-
-
-_STATUSES = (
+CONVENTIONS = (
+    (
+        "The grid.",
+        "With h = a/L, our unknowns are the L − 1 interior nodes. The paper writes S as an L × L matrix, whose "
+        "last unknown is the boundary value v_L = 0. We leave out that row and column.",
+    ),
+    (
+        "The steps.",
+        "Scheme (2.8) is vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ, with P = I − (τ/2)S and Q = I + (τ/2)S. Its "
+        "source pⁿ is implicit, predicted by an Euler step, or lagged (pⁿ⁻¹). Backward Euler is "
+        "(I − τS) vⁿ = vⁿ⁻¹ + τpⁿ⁻¹.",
+    ),
+)
+MEANINGS = (
     ("pass", "An error larger than the tolerance printed beside the result, on that case. It is about software."),
     ("known-discrepancy", "A change in our value: it differs from the paper's, and is pinned or certified."),
     ("inconclusive", "Nothing. The check ran, but could not have told right from wrong. It is not a pass."),
 )
-_VERDICTS = (
-    ("supported", "A counterexample among the cases tried, or a miss beyond the stated tolerance. It is not a proof."),
-    ("refuted", "The claim as we read it. A case meets its hypotheses and violates it, and a command repeats that."),
-    ("not-reproduced", "That our runs give every printed value. It does not show that the printed value is wrong."),
-    ("untested", "Nothing. No case of this run bears on the claim, or a check failed on one that does."),
-)
+NO_ERROR = "No check found an error larger than its tolerance."
 
 
-def limitations(document: Document) -> Iterator[Block]:
-    summary = document["summary"]
+def method(summary: Summary) -> str:
+    cases = counted(summary.cases, "case")
+    if summary.solver:
+        held = "the differential equation only" if summary.own_scheme else "our own solvers of the same scheme"
+        return f"The solver under test runs {cases} from {summary.catalogue}, and is held to {held}."
+    return f"A 50-digit solver and an independent one in floats run {cases} from {summary.catalogue}."
+
+
+def scope(summary: Summary) -> Paragraph:
+    subject = "the solver under test" if summary.solver else "our two solvers"
+    return Paragraph(f"This report checks {subject} on the cases listed below. The equation is that of {CITATION}.")
+
+
+def glossary(meanings: tuple[tuple[str, str], ...] = MEANINGS) -> Table:
+    return Table(("word", "what it rules out, and what it does not"), meanings, 2)
+
+
+def limits(summary: Summary) -> list[tuple[str, str]]:
     points = [("Cases, not proofs.", "A check that passes says nothing about problems unlike those that were run.")]
-    if not summary["solver"]:
+    if not summary.solver:
         points.append(
             (
                 "One reading of the scheme.",
@@ -116,64 +61,9 @@ def limitations(document: Document) -> Iterator[Block]:
                 "cannot reveal a misreading; only exact solutions and printed values can.",
             )
         )
-    if summary["judges_paper"]:
-        points += [
-            (
-                "No program.",
-                "We have not seen the authors' program. What we say of their runs is inferred from printed digits, "
-                "and a method that we did not try may fit as well.",
-            ),
-            (
-                "Fixed steps.",
-                "The paper does not give its rule for adaptive steps. The counterexamples use a fixed step, which "
-                "its statements allow.",
-            ),
-            (
-                "Wide error bars.",
-                "For σ < 2 with b > 0 the equation probably loses its boundary condition at x = 0. Our values for it "
-                "are uncertain there, and decide no trend. We have no converged value of x*.",
-            ),
-            ("Quoted values.", "Other authors' results are as the paper quotes them. We have not opened the sources."),
-        ]
-    yield Points(points)
+    return points
 
 
-def conclusions(document: Document) -> Iterator[Block]:
-    summary = document["summary"]
-    verdicts = {claim["id"]: claim["verdict"] for claim in document["claims"]}
-    if not summary["green"]:
-        yield Paragraph("The checks did not pass, so the cases that failed support no conclusion.")
-    elif not summary["judges_paper"] or not summary["verdicts"]:
-        yield Paragraph("No check found an error larger than its tolerance.")
-    if not summary["judges_paper"]:
-        return
-    points = []
-    if verdicts["tables-from-scheme"] == "refuted":
-        text = (
-            "The tables are sound results of backward Euler on the paper's grid. They are no test of scheme (2.8), "
-            "and the paper should name the stepping, the steps and the stop that were used."
-        )
-        points.append(("The computations.", text))
-    if refuted(document, "Theory as stated"):
-        text = (
-            "Section 3 cannot be cited as it is stated. Our corrected statements need S to have no negative "
-            "off-diagonal entry, which c ≥ 0 or upwinding gives, and a step bound that also holds for h > 1. "
-            "Monotonicity needs coefficients that do not depend on t as well: upwinding alone does not restore it."
-        )
-        points.append(("The theory.", text))
-    if missed := [claim["title"] for claim in document["claims"] if _is_missed_table(claim)]:
-        text = f"We do not reproduce all of {listed(missed)}."
-        if verdicts["printed-digits"] == "not-reproduced":
-            text += " Some times differ in their last digits too, and each is listed with what we know of the cause."
-        points.append(("What remains open.", text))
-    if document["benchmark"]:
-        text = "A printed value belongs to the grid L = 100. Look up its error before using it as the equation's."
-        points.append(("The values.", text))
-    if points:
-        yield Points(points)
-    elif summary["green"] and summary["verdicts"]:
-        yield Paragraph("No check found an error larger than its tolerance. Each verdict above stands by itself.")
-
-
-def _is_missed_table(claim: Document) -> bool:
-    return claim["id"].startswith("table-") and claim["verdict"] == "not-reproduced"
+def conclusion(summary: Summary) -> Paragraph:
+    failed = "The checks did not pass, so the cases that failed support no conclusion."
+    return Paragraph(NO_ERROR if summary.green else failed)

@@ -1,24 +1,8 @@
-"""The paper's tables as LaTeX that needs no package. They hold no text from users."""
+"""A file of LaTeX tables that needs no package, and compiles alone or inside a document."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 
-from harness.report.paper_tables import MARKS, PaperTable
-
-# As many columns of values as fit the article class's line beside the two of labels.
-_COLUMNS = 6
-_SYMBOLS = {
-    "σ": r"$\sigma$",
-    "θ": r"$\theta$",
-    "π": r"$\pi$",
-    "-": "$-$",
-    "a*": "$a^*$",
-    "x*": "$x^*$",
-    "v_t": "$v_t$",
-    " %": r"\,\%",
-}
-_MARKS = {"≈": r"$^{\approx}$", "≠": r"$^{\neq}$", "†": r"$^{\dagger}$", "✗": r"$^{\times}$", "": ""}
-_OPENING = r"""% Printed values: R. Dong, L. Zhu, Q. Sheng and B. Zhao, arXiv:2503.03468. Computed values: quench-vv.
-% Compile this file with pdflatex, or read it into the body of your own document with \input.
+_OPENING = r"""% Compile this file with pdflatex, or read it into the body of your own document with \input.
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\quenchvvbegin{}\def\quenchvvend{}
 \else
@@ -27,33 +11,6 @@ _OPENING = r"""% Printed values: R. Dong, L. Zhu, Q. Sheng and B. Zhao, arXiv:25
 \quenchvvbegin"""
 
 
-def latex_tables(tables: list[PaperTable]) -> str:
-    body = [line for table in tables for line in _table(table)] or ["This run holds none of the paper's tables."]
-    return "\n".join([_OPENING, *body, "", r"\quenchvvend"]) + "\n"
-
-
-def _table(table: PaperTable) -> Iterator[str]:
-    source, _, subject = table.caption.partition(": ")
-    blocks = -(-len(table.columns) // _COLUMNS)
-    width = -(-len(table.columns) // blocks)
-    yield ""
-    yield r"\begin{table}[!htp]\centering\footnotesize\setlength{\tabcolsep}{3pt}"
-    yield rf"\caption{{{_text(subject[0].upper() + subject[1:])}, from {source} of the paper.}}\smallskip"
-    yield rf"\begin{{tabular}}{{ll{'l' * width}}}"
-    for start in range(0, len(table.columns), width):
-        part = slice(start, start + width)
-        yield r"\hline " + " & ".join(["", _text(table.corner), *map(_text, table.columns[part])]) + r" \\ \hline"
-        for row in table.rows:
-            cells = (_text(cell.text) + _MARKS[cell.sign] for cell in row.cells[part])
-            yield " & ".join([_text(row.label), row.author, *cells]) + r" \\"
-    yield r"\hline\end{tabular}"
-    key = "".join(f" {_MARKS[mark]}\\,{MARKS[mark].capitalize()}." for mark in table.marks)
-    yield rf"\par\smallskip {_text(table.standard)}{key}"
-    yield r"\end{table}"
-
-
-def _text(text: str) -> str:
-    text = text.replace("−", "-")
-    for plain, command in _SYMBOLS.items():
-        text = text.replace(plain, command)
-    return text
+def latex_file(credit: str, body: Sequence[str]) -> str:
+    lines = body or ["This run holds none of the paper's tables."]
+    return "\n".join([f"% {credit}", _OPENING, *lines, "", r"\quenchvvend"]) + "\n"

@@ -1,12 +1,16 @@
 """Numbers as a reader wants them, and users' text kept as text in each format."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Any, TypeVar
 
 from cases.model import digits_within
+from harness.results.document import Inputs
+from harness.support.plain import strict
 
-Document = dict[str, Any]
+Row = TypeVar("Row")
+
 # Stored results are confirmed to 48 decimals, so this many digits hold even after the cancellation in an order.
 _SHOWN_DIGITS = 20
 
@@ -24,7 +28,7 @@ SIGNS = {
 
 def figure(value: Any, digits: int = 8) -> str:
     """Return a number to `digits` significant digits, and any other value as it is."""
-    if value is None or value == "":
+    if strict(value) in (None, ""):
         return ""
     try:
         return f"{float(value):.{digits}g}"
@@ -32,15 +36,23 @@ def figure(value: Any, digits: int = 8) -> str:
         return str(value)
 
 
-def established(value: str, case: Document) -> str:
+def established(value: str, case: Inputs) -> str:
     """Return a reference value without the digits that its run cannot vouch for."""
-    scheme = case["scheme"]
-    timed = scheme["tau"] is None and case["kind"] != "critical-length"
+    scheme = case.scheme
+    timed = scheme["tau"] is None and case.kind != "critical-length"
     digits = digits_within(scheme["tol"]) if timed else _SHOWN_DIGITS
     try:
         return f"{Decimal(value):.{digits}g}"
     except InvalidOperation:
         return value
+
+
+def grouped(rows: Iterable[Row], attribute: str) -> dict[str, list[Row]]:
+    """Return the rows by the value of one attribute, in the order in which the values first appear."""
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(getattr(row, attribute), []).append(row)
+    return groups
 
 
 def printable(value: object) -> str:

@@ -1,11 +1,10 @@
 """The result of one check, and of one case."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-RESULTS_FORMAT = 1
+from harness.support.plain import UNSAVED
 
 PASS, FAIL, DIFF, ERROR = "pass", "fail", "diff", "error"
 KNOWN, INCONCLUSIVE, NOT_APPLICABLE = "known-discrepancy", "inconclusive", "not-applicable"
@@ -24,8 +23,6 @@ EXACT, ONE_STEP, FURTHER = MATCHES = ("to-the-digit", "one-step-off", "further-o
 
 # What a solver measured on a case, as text: a float's repr, or a decimal at the reference's precision.
 Record = dict[str, str]
-# Marks a field that is left out of JSON.
-UNSAVED = {"saved": False}
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ class Result:
     where: str = ""
     claims: Mapping[str, str] = field(default_factory=dict)
     command: str = ""
-    data: Any = None
+    data: object = None
     case: str = ""
     check: str = ""
     match: str = ""
@@ -91,11 +88,7 @@ class Outcome:
     fast: Record = field(default_factory=dict)
     reference: Record = field(default_factory=dict)
     reference_origin: str = ""
-    data: Any = None
-
-    @property
-    def failures(self) -> list[Result]:
-        return [result for result in self.results if result.status in FAILING]
+    data: object = None
 
 
 def within(quantity: str, computed: float, expected: float, tolerance: float, **more: Any) -> Result:
@@ -115,16 +108,3 @@ def number(record: Record, name: str) -> float | None:
 
 def fact(record: Record, name: str) -> bool | None:
     return {"true": True, "false": False}.get(record.get(name, ""))
-
-
-def strict(value: Any) -> Any:
-    """Return `value` as strict JSON: plain containers, and null for NaN and infinity."""
-    if is_dataclass(value):
-        return {each.name: strict(getattr(value, each.name)) for each in fields(value) if each.metadata != UNSAVED}
-    if isinstance(value, Mapping):
-        return {str(key): strict(item) for key, item in value.items()}
-    if hasattr(value, "tolist"):
-        return strict(value.tolist())
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

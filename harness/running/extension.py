@@ -4,29 +4,67 @@ It is consulted for the shipped catalogue. A user's own cases never load it, unl
 be a certified counterexample, which is then given its verdict.
 """
 
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
-from harness.results.result import KNOWN, Result
+from harness.results.result import KNOWN, Outcome, Result
 
 if TYPE_CHECKING:
+    import click
+
     from cases.case import Case
     from harness.measure.both import Solvers
+    from harness.report.content import Content
+    from harness.results.document import Document, Summary
 
 
 class Paper(Protocol):
-    def bear(self, check: str, case: "Case", solvers: "Solvers", results: list[Result]) -> list[Result]:
+    """What the harness asks of the paper, in the order of a run."""
+
+    def studies(self, left_out: Collection[Case]) -> Mapping[str, Callable[[], Outcome]]:
+        """Return the studies to run beside the catalogue, when these of its cases are left out."""
+
+    def bear(self, check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
         """Return the results of one check with their bearings on claims."""
+
+    def trends(self, cases: Sequence[Case]) -> Iterable[Result]:
+        """Return the results that span several cases."""
+
+    def judge(self, document: Document, shipped: Sequence[Case], studies: Sequence[Outcome]) -> Document:
+        """Return the document with the verdicts, the studies and the printed values of these cases."""
+
+    def content(self, document: Document) -> Content:
+        """Return what the report says, for a document that `judge` returned."""
+
+    def headline(self, summary: Summary) -> str:
+        """Return the main finding in one line, for a summary that counts printed digits."""
 
 
 def paper(shipped: bool = True, results: Iterable[Result] = ()) -> Paper | None:
     """Return the paper's hooks, if the package is there and these cases or their results concern it."""
-    if not shipped and not any(result.grounds and result.status == KNOWN for result in results):
-        return None
+    if shipped or any(result.grounds and result.status == KNOWN for result in results):
+        with _if_present():
+            import harness.paper.hooks
+
+            return harness.paper.hooks
+    return None
+
+
+def paper_commands() -> Sequence[click.Command]:
+    with _if_present():
+        import harness.paper.commands
+
+        return harness.paper.commands.COMMANDS
+    return ()
+
+
+@contextmanager
+def _if_present() -> Iterator[None]:
     try:
-        import harness.paper.hooks
+        yield
     except ModuleNotFoundError as error:
         if not (error.name or "").startswith("harness.paper"):
             raise
-        return None
-    return harness.paper.hooks

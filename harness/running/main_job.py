@@ -2,30 +2,15 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 from cases.case import Case
 from cases.collection import Catalogue
-from cases.published import AS_RUN, printed_values, tolerance_in_words
-from harness.continuum.stored import stored_rows
 from harness.outside.solver import OutsideSolver
-from harness.paper.claims import VERDICTS, judge_claims, register
-from harness.paper.studies import grids, readings, rivals, search, sharpness
-from harness.paper.trends import check_trend
-from harness.results.result import (
-    ERROR,
-    FAILING,
-    KNOWN,
-    MATCHES,
-    PASS,
-    RESULTS_FORMAT,
-    STATUSES,
-    Outcome,
-    Result,
-    strict,
-)
+from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Summary
+from harness.results.result import ERROR, FAILING, KNOWN, PASS, STATUSES, Outcome, Result
+from harness.running import extension
 from harness.running.runner import Job, job_for, lost_case, run_case
 from harness.running.selection import describe
 from harness.store.tables import Store
@@ -34,35 +19,19 @@ from harness.support.repeat import command_line
 from harness.support.words import NAMES, counted
 from reference.arithmetic.precision import DIGITS, GUARD_DIGITS
 
-STUDIES: dict[str, Callable[[], Outcome]] = {
-    "rivals": rivals.outcome,
-    "search": search.outcome,
-    "readings": readings.outcome,
-    "grids": grids.outcome,
-    "sharpness": sharpness.outcome,
-}
-# A study that also runs with a part of the catalogue, if that holds every case with this tag.
-_STUDY_TAGS = {"rivals": AS_RUN, "readings": "table-10"}
 _COUNTED = ("quenching_time", "quenching_location", "critical_length", "milne_order")
-_HEADLINE_VALUES = (
-    "status",
-    "quenching_time",
-    "quenching_location",
-    "critical_length",
-    "milne_order_v",
-    "milne_order_vt",
-)
+_MAIN_VALUES = ("status", *_COUNTED[:-1], "milne_order_v", "milne_order_vt")
 _COMMANDS = {"run": "solve", "milne": "milne", "critical-length": "critical-length"}
 
-# A case to check, or the name of a study.
-Task = Job | str
+# A case to check, or a study with its name.
+Task = Job | tuple[str, Callable[[], Outcome]]
 
 
 def perform(task: Task) -> Outcome:
     if isinstance(task, Job):
         return run_case(task)
     try:
-        return STUDIES[task]()
+        return task[1]()
     except Exception as error:
         return lost(task, f"{type(error).__name__}: {error}")
 
@@ -70,7 +39,7 @@ def perform(task: Task) -> Outcome:
 def lost(task: Task, cause: str) -> Outcome:
     if isinstance(task, Job):
         return lost_case(task, cause)
-    return Outcome(task, (Result(ERROR, "all", cause, case=task, check=task),))
+    return Outcome(task[0], (Result(ERROR, "all", cause, case=task[0], check=task[0]),))
 
 
 @dataclass(frozen=True)
@@ -82,113 +51,74 @@ class Plan:
     left_out: int = 0
 
     @property
-    def judges_paper(self) -> bool:
-        return self.catalogue.file is None and self.outside is None
-
-    def studies(self) -> list[str]:
-        """All of them with the whole catalogue; with a part, only those whose cases are all in it."""
-        if not self.judges_paper:
-            return []
-        left_out = set(self.catalogue.cases) - set(self.cases)
-        whole = [name for name, tag in _STUDY_TAGS.items() if all(tag not in case.tags for case in left_out)]
-        return whole if left_out else list(STUDIES)
+    def shipped(self) -> bool:
+        return self.catalogue.file is None
 
     def tasks(self) -> list[Task]:
         """Return the work, the long tasks first so that no core idles at the end."""
         cases = sorted(self.cases, key=lambda case: case.kind != "milne")
-        return [
-            *self.studies(),
-            *(job_for(self.catalogue, case, self.live_reference, self.outside) for case in cases),
-        ]
+        jobs = (job_for(self.catalogue, case, self.live_reference, self.outside) for case in cases)
+        return [*self._studies().items(), *jobs]
 
-    def document(self, finished: Sequence[Outcome]) -> dict[str, Any]:
-        """Return the content of results.json."""
-        outcomes = {outcome.case: outcome for outcome in finished}
-        results = [
-            result for name in (*(case.id for case in self.cases), *self.studies()) for result in outcomes[name].results
-        ]
-        for claim in register() if self.judges_paper else ():
-            if "trend" in claim:
-                results += check_trend(claim["id"], claim["trend"], self.cases)
-        claims = judge_claims(results)
-        shipped = self.cases if self.catalogue.file is None else ()
-        sources = {each.source for case in shipped for each in case.expect}
-        return strict(
-            {
-                "format": RESULTS_FORMAT,
-                "environment": environment() | {"reference_digits": DIGITS, "guard_digits": GUARD_DIGITS},
-                "summary": self._summary(results, claims),
-                "claims": claims,
-                "checks": results,
-                "cases": self._cases(outcomes),
-                "studies": {name: outcomes[name].data for name in self.studies()},
-                "printed": [asdict(row) for row in printed_values() if row.source in sources],
-                "benchmark": [row for row in stored_rows() if row["source"] in sources],
-            }
-        )
+    def document(self, finished: Mapping[str, Outcome]) -> Document:
+        """Return the document of the run, given the outcome of each case and study."""
+        studies = [finished[name] for name in self._studies()]
+        results = [row for each in (*(finished[case.id] for case in self.cases), *studies) for row in each.results]
+        if judge := self._judge():
+            results += judge.trends(self.cases)
+        versions = environment() | {"reference_digits": DIGITS, "guard_digits": GUARD_DIGITS}
+        reasons = Store(self.catalogue.tables).reasons()
+        cases = [self._case_run(case, finished[case.id], reasons) for case in self.cases]
+        document = Document(FORMAT, versions, self._summary(results), results, cases)
+        paper = extension.paper(self.shipped, results)
+        return paper.judge(document, self.cases if self.shipped else (), studies) if paper else document
 
-    def _summary(self, results: Sequence[Result], claims: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    def _judge(self) -> extension.Paper | None:
+        """The paper is judged by our own solvers on the shipped cases."""
+        return extension.paper(self.shipped and self.outside is None)
+
+    def _studies(self) -> Mapping[str, Callable[[], Outcome]]:
+        judge = self._judge()
+        return judge.studies(set(self.catalogue.cases) - set(self.cases)) if judge else {}
+
+    def _summary(self, results: Sequence[Result]) -> Summary:
         counts = Counter(result.status for result in results)
         failed, checked = sum(counts[status] for status in FAILING), counts[PASS] + counts[KNOWN]
         tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
         lead = "Failed" if failed else "Passed" if checked else "Failed, because nothing could be checked"
-        paper = {case.id for case in self.cases if "paper" in case.tags and self.catalogue.file is None}
-        printed = [each for each in results if each.check == "published" and each.case in paper and each.tolerance]
-        reproduced = {
-            quantity: {"reproduced": sum(each.status == PASS for each in rows), "printed": len(rows)}
-            for quantity in _COUNTED
-            if (rows := [each for each in printed if each.quantity.startswith(quantity)])
-        }
-        matches = Counter(each.match for each in results if each.match and self.judges_paper)
         unseen = f" Left out: {self.left_out} more, with keys that --supports does not name." * bool(self.left_out)
-        verdicts = Counter(claim["verdict"] for claim in claims)
-        return {
-            "green": bool(checked and not failed),
-            "headline": f"{lead}: {counted(len(self.cases), 'case')}; {tally}.{unseen}",
-            "cases": len(self.cases),
-            "left_out": self.left_out,
-            "catalogue": self.catalogue.file.name if self.catalogue.file else "the shipped catalogue",
-            "solver": self.outside.name if self.outside else None,
-            "judges_paper": self.judges_paper,
-            "own_scheme": bool(self.outside and self.outside.own_scheme),
-            **{status: counts[status] for status in STATUSES},
-            "reproduced": reproduced,
-            "names": {quantity: NAMES[quantity] for quantity in _COUNTED},
-            "within": {quantity: tolerance_in_words(quantity) for quantity in _COUNTED},
-            "digits": {match: matches[match] for match in MATCHES} if matches else {},
-            "verdicts": {verdict: verdicts[verdict] for verdict in VERDICTS}
-            if verdicts["untested"] < len(claims)
-            else {},
-        }
+        return Summary(
+            green=bool(checked and not failed),
+            headline=f"{lead}: {counted(len(self.cases), 'case')}; {tally}.{unseen}",
+            cases=len(self.cases),
+            catalogue=self.catalogue.file.name if self.catalogue.file else "the shipped catalogue",
+            solver=self.outside.name if self.outside else None,
+            own_scheme=bool(self.outside and self.outside.own_scheme),
+            counts={status: counts[status] for status in STATUSES},
+            names={quantity: NAMES[quantity] for quantity in _COUNTED},
+            left_out=self.left_out,
+            judges_paper=self._judge() is not None,
+            verdicts=dict.fromkeys(VERDICTS, 0),
+        )
 
-    def _cases(self, outcomes: dict[str, Outcome]) -> list[dict[str, Any]]:
-        store = Store(self.catalogue.tables)
-        reasons = store.reasons()
+    def _case_run(self, case: Case, outcome: Outcome, reasons: Mapping[tuple[str, str, str], Reason]) -> CaseRun:
         options = ["--cases", str(self.catalogue.file)] if self.catalogue.file else []
         if self.outside:
             options += ["--solver" if self.outside.function else "--solver-command", self.outside.name]
             options += ["--own-scheme"] * self.outside.own_scheme
             options += ["--supports", ",".join(self.outside.supports)] * bool(self.outside.supports)
-        described = []
-        for case in self.cases:
-            outcome = outcomes[case.id]
-            tables = {solver: store.read(solver, case) for solver in ("fast", "reference")}
-            described.append(
-                describe(case)
-                | {
-                    "command": "quench-vv run " + shlex.join([*options, *["--"] * case.id.startswith("-"), case.id]),
-                    "solve_command": command_line(_COMMANDS[case.kind], case.problem, case.scheme),
-                    "reference_origin": outcome.reference_origin,
-                    "fast": {name: outcome.fast[name] for name in _HEADLINE_VALUES if name in outcome.fast},
-                    "reference": {
-                        name: outcome.reference[name] for name in _HEADLINE_VALUES if name in outcome.reference
-                    },
-                    "tables": {
-                        solver: reasons.get((solver, case.id, table.checksum))
-                        for solver, table in tables.items()
-                        if table.state != "missing"
-                    },
-                    "curves": outcome.data,
-                }
-            )
-        return described
+        tables = {solver: Store(self.catalogue.tables).read(solver, case) for solver in ("fast", "reference")}
+        return CaseRun(
+            **vars(describe(case)),
+            command="quench-vv run " + shlex.join([*options, *["--"] * case.id.startswith("-"), case.id]),
+            solve_command=command_line(_COMMANDS[case.kind], case.problem, case.scheme),
+            reference_origin=outcome.reference_origin,
+            fast={name: outcome.fast[name] for name in _MAIN_VALUES if name in outcome.fast},
+            reference={name: outcome.reference[name] for name in _MAIN_VALUES if name in outcome.reference},
+            tables={
+                solver: reasons.get((solver, case.id, table.checksum))
+                for solver, table in tables.items()
+                if table.state != "missing"
+            },
+            curves=outcome.data if isinstance(outcome.data, Curves) else None,
+        )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from cases import InputError
 from cases.case import Case
@@ -13,6 +12,7 @@ from harness.checks.table import CHECKS
 from harness.measure.both import Solvers
 from harness.outside.solver import OutsideRuns, OutsideSolver
 from harness.outside.table import checks_for
+from harness.results.document import Curves
 from harness.results.result import ERROR, NOT_APPLICABLE, Outcome, Result
 from harness.running import extension
 from harness.store.tables import Store, Table
@@ -105,18 +105,18 @@ def _check_outside(job: Job, outside: OutsideSolver, solvers: Solvers) -> list[R
     return results + [Result(NOT_APPLICABLE, "all", why, case=case.id, check=name) for name in skipped]
 
 
-def _curves(solvers: Solvers) -> dict[str, Any] | None:
+def _curves(solvers: Solvers) -> Curves | None:
     solution, trace, _ = solvers.run
     if trace is None or len(trace.times) < 2:
         return None
     count = len(trace.times)
     shown = sorted({*range(1, count, max(1, count // _CURVE_POINTS)), *range(max(1, count - 40), count)})
-    return {
-        "x": solution.x,
-        "time": [trace.times[n] for n in shown],
-        "step": [trace.times[n] - trace.times[n - 1] for n in shown],
-        "peak": [trace.peaks[n] for n in shown],
-        "peak_rate": [trace.peak_rates[n] for n in shown],
-        "last_times": trace.times[-len(trace.recent) :],
-        "last_levels": [[0.0, *level.round(7), 0.0] for level in trace.recent],
-    }
+    return Curves(
+        x=solution.x,
+        time=[trace.times[n] for n in shown],
+        step=[trace.times[n] - trace.times[n - 1] for n in shown],
+        peak=[trace.peaks[n] for n in shown],
+        peak_rate=[trace.peak_rates[n] for n in shown],
+        last_times=trace.times[-len(trace.recent) :],
+        last_levels=[[0.0, *level.round(7), 0.0] for level in trace.recent],
+    )

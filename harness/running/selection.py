@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from cases.case import Case
 from cases.collection import Catalogue, open_catalogue
 from cases.loading import select
 from harness.checks.needs import require_known_checks
+from harness.results.document import Inputs
 
 
 def selected_cases(file: Path | None, selectors: Iterable[str]) -> tuple[Catalogue, list[Case]]:
@@ -18,11 +18,5 @@ def selected_cases(file: Path | None, selectors: Iterable[str]) -> tuple[Catalog
     return catalogue, select(catalogue.cases, selectors)
 
 
-def describe(case: Case) -> dict[str, Any]:
-    return {
-        "id": case.id,
-        "tags": case.tags,
-        "kind": case.kind,
-        "problem": asdict(case.problem),
-        "scheme": asdict(case.scheme),
-    }
+def describe(case: Case) -> Inputs:
+    return Inputs(case.id, case.tags, case.kind, asdict(case.problem), asdict(case.scheme))

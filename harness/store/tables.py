@@ -7,13 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
+import msgspec
 from filelock import FileLock
 
 from cases import InputError
 from cases.case import Case
 from cases.text import read_text
+from harness.results.document import Reason
 from harness.results.result import Record
 from harness.support.environment import environment
 from harness.support.files import require_folder, safe_name, write_atomically
@@ -106,15 +107,15 @@ class Store:
             for case, record in records.items():
                 write_atomically(self.path(solver, case), render(case, record))
 
-    def reasons(self) -> dict[tuple[str, str, str], dict[str, Any]]:
+    def reasons(self) -> dict[tuple[str, str, str], Reason]:
         """Return the latest log entry for each (solver, case id, checksum)."""
         log = self.folder / _LOG
-        found: dict[tuple[str, str, str], dict[str, Any]] = {}
+        found: dict[tuple[str, str, str], Reason] = {}
         for line in log.read_text(encoding="utf-8-sig", errors="replace").split("\n") if log.is_file() else []:
             try:
                 entry = json.loads(line)
-                about = {key: entry[key] for key in ("date", "reason", "environment")}
+                about = msgspec.convert(entry, Reason)
                 found |= {(entry["solver"], *table): about for table in entry["tables"].items()}
-            except (ValueError, KeyError, TypeError, AttributeError):
+            except (ValueError, KeyError, AttributeError, msgspec.ValidationError):
                 continue  # The tables of an unreadable line are reported as having no recorded reason.
         return found

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-# The comparison of methods names it so, and the report finds its row by that name.
-EULER = "backward Euler"
 NAMES = {
     "quenching_time": "quenching times",
     "quenching_location": "quenching locations",
@@ -14,6 +12,24 @@ NAMES = {
     "milne_order_v": "orders of v",
     "milne_order_vt": "orders of v_t",
 }
+_SYMBOLS = {
+    "sigma": "σ",
+    "theta": "θ",
+    "length": "a",
+    "pi": "π",
+    "critical_length": "a*",
+    "quenching_time": "T",
+    "quenching_location": "x*",
+    "peak_value": "peak v",
+    "peak_rate": "peak v_t",
+    "milne_order_v": "order of v",
+    "milne_order_vt": "order of v_t",
+}
+
+
+def symbol(name: str) -> str:
+    """Return the usual sign for a key or a quantity, and any other text as it is."""
+    return _SYMBOLS.get(name, name)
 
 
 def counted(count: int, noun: str) -> str:

@@ -41,7 +41,7 @@ def test_a_page_runs_and_its_links_are_alive(page, tmp_path):
 
 def test_the_manual_names_every_command_check_and_fault():
     pages = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
-    assert [name for name in command.commands if f"`{name}" not in pages["commands.md"]] == []
+    assert [name for name in command.list_commands(None) if f"`{name}" not in pages["commands.md"]] == []
     assert [name for name in CHECKS if f"`{name}`" not in pages["checks.md"]] == []
     assert [fault["id"] for fault in FAULTS if f"| {fault['description']} |" not in pages["faults.md"]] == []
     assert [name for name in pages if name != "README.md" and f"(docs/{name})" not in pages["README.md"]] == []

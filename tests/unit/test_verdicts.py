@@ -9,7 +9,8 @@ from cases import Problem, Scheme
 from cases.case import Expectation
 from cases.collection import open_catalogue
 from harness.measure.both import Solvers
-from harness.paper.claims import judge_claims, register
+from harness.paper.claims import judge_claims
+from harness.paper.register import Trend, register
 from harness.paper.studies import grids, rivals
 from harness.paper.trends import Point, check_trend, judge
 from harness.results.result import Result, Witness
@@ -18,11 +19,11 @@ from harness.solver import driver
 
 CASES = open_catalogue().cases
 CATALOGUE = {case.id: case for case in CASES}
-CLAIMS = {claim["id"]: claim for claim in register()}
+CLAIMS = {claim.id: claim for claim in register()}
 
 
 def claim_after(name, results):
-    return next(claim for claim in judge_claims(results) if claim["id"] == name)
+    return next(claim for claim in judge_claims(results) if claim.id == name)
 
 
 @pytest.mark.parametrize(
@@ -41,21 +42,21 @@ def test_a_verdict_follows_from_the_results(rows, verdict):
         Result(status, "q", claims={"lemma-3.2": bearing}, case=f"c{n}", check="lemma-3.2")
         for n, (status, bearing) in enumerate(rows)
     ]
-    claims = {claim["id"]: claim for claim in judge_claims(results)}
-    assert claims.pop("lemma-3.2")["verdict"] == verdict
-    assert {claim["verdict"] for claim in claims.values()} == {"untested"}
+    claims = {claim.id: claim for claim in judge_claims(results)}
+    assert claims.pop("lemma-3.2").verdict == verdict
+    assert {claim.verdict for claim in claims.values()} == {"untested"}
 
 
 def test_a_refutation_names_its_readings_and_shows_the_witnesses_that_meet_both():
     weak = Result("known-discrepancy", "q", claims={"lemma-3.2": "against"}, case="weak", check="lemma-3.2")
     weak = replace(weak, command="weak", witness=Witness(("absolute",), False))
     strong = replace(weak, case="strong", command="strong", witness=Witness(("absolute", "signed"), True))
-    assert claim_after("lemma-3.2", [weak])["summary"] == (
+    assert claim_after("lemma-3.2", [weak]).summary == (
         "It fails on 1 case, but only if c_max is read as the largest |c|. The failure does not need a large τ."
     )
     both = claim_after("lemma-3.2", [weak, strong])
-    assert both["summary"].endswith("signed or as absolute. The failure needs a large τ.")
-    assert [row["case"] for row in both["evidence"]] == ["strong"]
+    assert both.summary.endswith("signed or as absolute. The failure needs a large τ.")
+    assert [row.case for row in both.evidence] == ["strong"]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,7 @@ def test_a_refutation_names_its_readings_and_shows_the_witnesses_that_meet_both(
 def test_one_standard_for_every_shape(trend, values, bearing):
     cases = [CATALOGUE[f"table-9_b{b}"] for b in (-0.2, 0, 0.2)]
     points = [Point(case, value, 0.1) for case, value in zip(cases, values, strict=False)]
-    assert judge(trend | {"along": "b"}, points).bearing == bearing
+    assert judge(Trend((), "q", along="b", **trend), points).bearing == bearing
 
 
 @pytest.mark.parametrize(
@@ -94,8 +95,8 @@ def test_one_standard_for_every_shape(trend, values, bearing):
     ],
 )
 def test_a_trend_has_a_verdict_on_the_printed_values_and_one_on_the_equation(name, printed, equation):
-    claim = claim_after(name, list(check_trend(name, CLAIMS[name]["trend"], CASES)))
-    assert (claim["verdict"], claim["equation"]["verdict"]) == (printed, equation)
+    claim = claim_after(name, list(check_trend(name, CLAIMS[name].trend, CASES)))
+    assert (claim.verdict, claim.equation.verdict) == (printed, equation)
 
 
 @pytest.mark.parametrize(
@@ -149,7 +150,7 @@ def test_the_comparison_of_methods_finds_the_one_that_made_a_table(method):
         (problem, Expectation("quenching_time", f"{harness.solve(problem, scheme).quenching_time:.4f}", "t", atol=5e-5))
         for problem in (Problem(length=length, b=-0.3) for length in (1.8, 1.9, 2))
     ]
-    counts = {name: max(rivals.compare(name, printed)["times"]) for name in list(rivals.METHODS)[:2]}
+    counts = {name: max(rivals.compare(name, printed).times) for name in list(rivals.METHODS)[:2]}
     assert counts.pop(method) == 3 > counts.popitem()[1]
 
 
@@ -158,16 +159,21 @@ def test_the_comparison_of_methods_finds_the_one_that_made_a_table(method):
 )
 def test_the_tables_are_ascribed_only_to_a_method_that_gives_most_of_them(euler, scheme, verdict):
     result = rivals.verdict({rivals.EULER: euler, "(2.8)": scheme}, 115)
-    assert claim_after(rivals.CLAIM, [result])["verdict"] == verdict
+    assert claim_after(rivals.CLAIM, [result]).verdict == verdict
     wrong_solver = Result("fail", "v", case="any", check="reference")
-    assert claim_after(rivals.CLAIM, [result, wrong_solver])["verdict"] == "untested"
+    assert claim_after(rivals.CLAIM, [result, wrong_solver]).verdict == "untested"
 
 
 def test_a_grid_study_fails_if_its_gci_misses_the_equation_and_is_inconclusive_if_that_is_unknown():
     row = grids.examine(Problem(b=0))
-    assert row["order"] == pytest.approx(2, abs=1e-3)
-    changes = ({}, {"converged": row["converged"] + 1e-5}, {"uncertainty": 0.1}, {"asymptotic": False})
-    assert [grids.judge(row | each).status for each in changes] == ["pass", "fail", "inconclusive", "inconclusive"]
+    assert row.order == pytest.approx(2, abs=1e-3)
+    changes = ({}, {"converged": row.converged + 1e-5}, {"uncertainty": 0.1}, {"asymptotic": False})
+    assert [grids.judge(replace(row, **each)).status for each in changes] == [
+        "pass",
+        "fail",
+        "inconclusive",
+        "inconclusive",
+    ]
 
 
 def test_convergence_is_refuted_by_a_growing_mode_and_not_by_a_low_order():

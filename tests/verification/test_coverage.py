@@ -1,6 +1,9 @@
 """The catalogue and the stored tables hold what they are meant to."""
 
+import tomllib
 from collections import Counter
+from dataclasses import fields
+from importlib.resources import files
 
 import pytest
 
@@ -11,9 +14,9 @@ from harness.checks.table import CHECKS
 from harness.checks.theory import hypotheses_during
 from harness.continuum.stored import problem_at, stored_rows, stored_value
 from harness.paper import benchmark as table
-from harness.paper.claims import register
+from harness.paper.document import STUDIES
+from harness.paper.register import Entry, register
 from harness.results.result import number
-from harness.running.main_job import STUDIES
 from harness.store.tables import FOLDERS, Store
 
 CATALOGUE = open_catalogue()
@@ -72,8 +75,9 @@ def test_every_check_runs_on_some_case():
 
 def test_a_claim_names_real_checks_and_holds_no_verdict():
     for claim in register():
-        assert set(claim["checks"]) <= {*CHECKS, *STUDIES, "trend"}
-        assert "verdict" not in claim
+        assert set(claim.checks) <= {*CHECKS, *STUDIES, "trend"}
+    stated = tomllib.loads(files("harness.paper").joinpath("claims.toml").read_text(encoding="utf-8"))["claim"]
+    assert {key for claim in stated for key in claim} <= {each.name for each in fields(Entry)} - {"verdict"}
 
 
 def test_the_benchmark_gives_every_printed_value_an_error_or_a_reason():

@@ -1,9 +1,11 @@
 """Solution verification: some of the paper's values on a sequence of grids, with their order and GCI."""
 
-from typing import Any
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from cases import Problem, Scheme
-from harness.continuum.grid_study import study
+from harness.continuum.grid_study import GridStudy, study
 from harness.continuum.stored import stored_value
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Outcome, Result
 from harness.solver import driver, fold
@@ -17,12 +19,31 @@ PROBLEMS = tuple(
 _TOL = "1e-9"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Row(GridStudy):
+    """One quantity on every grid, with the equation's own value."""
+
+    quantity: str
+    sigma: str
+    length: str | None
+    b: str
+    values: Sequence[float | None]
+    converged: float | None
+    uncertainty: float | None
+
+
+@dataclass(frozen=True)
+class Grids:
+    grids: Sequence[int]
+    rows: Sequence[Row]
+
+
 def outcome() -> Outcome:
     rows = [examine(problem) for problem in PROBLEMS]
-    return Outcome("grids", tuple(map(judge, rows)), data={"grids": GRIDS, "rows": rows})
+    return Outcome("grids", tuple(map(judge, rows)), data=Grids(GRIDS, rows))
 
 
-def examine(problem: Problem) -> dict[str, Any]:
+def examine(problem: Problem) -> Row:
     schemes = [Scheme(L, tol=_TOL) for L in GRIDS]
     if problem.length is None:
         quantity, values = "critical_length", [fold.critical_length(problem, each).length for each in schemes]
@@ -30,32 +51,27 @@ def examine(problem: Problem) -> dict[str, Any]:
         quantity, values = "quenching_time", [driver.solve(problem, each).quenching_time for each in schemes]
     found = study([1 / L for L in GRIDS], [float(value or "nan") for value in values])
     converged, uncertainty = stored_value(quantity, problem) or (None, None)
-    return {
-        "quantity": quantity,
-        **{name: getattr(problem, name) for name in ("sigma", "length", "b")},
-        "values": values,
-        **vars(found),
-        "converged": converged,
-        "uncertainty": uncertainty,
-    }
+    point = {name: getattr(problem, name) for name in ("sigma", "length", "b")}
+    return Row(**vars(found), **point, quantity=quantity, values=values, converged=converged, uncertainty=uncertainty)
 
 
-def judge(row: dict[str, Any]) -> Result:
+def judge(row: Row) -> Result:
     """The finest grid's GCI must reach the equation's own value, wherever both are sharp enough to tell."""
-    finest, band = row["values"][-1], (row["gci"] or 0.0) * row["values"][-1]
-    where = f"σ = {row['sigma']}, b = {row['b']}"
+    finest = row.values[-1] or math.nan
+    band = (row.gci or 0.0) * finest
+    where = f"σ = {row.sigma}, b = {row.b}"
     margin, status, message = None, INCONCLUSIVE, "the grids are not in the asymptotic range"
-    if row["converged"] is None or row["uncertainty"] > band > 0:
+    if row.converged is None or row.uncertainty is None or row.uncertainty > band > 0:
         message = "the equation's value is less certain than the finest grid's"
-    elif row["asymptotic"]:
-        margin = band + row["uncertainty"] - abs(finest - row["converged"])
+    elif row.asymptotic:
+        margin = band + row.uncertainty - abs(finest - row.converged)
         status = PASS if margin >= 0 else FAIL
         message = f"the GCI of the finest grid {'covers' if margin >= 0 else 'misses'} the equation's value"
     return Result(
         status,
-        row["quantity"],
+        row.quantity,
         message,
-        row["converged"],
+        row.converged,
         finest,
         band,
         "grids",

@@ -1,6 +1,7 @@
 """Table 10 under every plausible reading of its protocol. The readings are fixed; none is fitted."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -21,15 +22,29 @@ _RUNS: tuple[tuple[dict[str, Any], tuple[str, ...]], ...] = (
     ({"source": "implicit"}, (_THRESHOLD,)),
     ({"stepping": BACKWARD_EULER, "threshold": 1}, (_THRESHOLD, _BELOW)),
 )
-_KEYS = ("coarsest", "stepping", "source", "last_level", "levels", "norm")
 _LEVELS = ("common times", "each grid's own last steps")
 _NORMS = ("coarse nodes", "each pair's nodes")
 
 
+@dataclass(frozen=True)
+class Reading:
+    """One protocol: how many orders it gives, how many match, and those of v and v_t for each b."""
+
+    coarsest: int
+    stepping: str
+    source: str
+    last_level: str
+    levels: str
+    norm: str
+    computed: int
+    matched: int
+    median_distance: float
+    orders: Mapping[str, tuple[float, float] | None]
+
+
 def outcome() -> Outcome:
     cases = [case for case in open_catalogue().cases if "table-10" in case.tags]
-    distances: dict[tuple[Any, ...], list[float | None]] = {}
-    orders: dict[tuple[Any, ...], dict[str, Any]] = {}
+    orders: dict[tuple[int, str, str, str, str, str], dict[str, tuple[float, float] | None]] = {}
     for case, (changes, endings) in product(cases, _RUNS):
         scheme = replace(case.scheme, **changes)
         runs = {L: _levels(case, replace(scheme, intervals=L)) for L in {L * k for L in _COARSEST for k in (1, 2, 4)}}
@@ -37,22 +52,16 @@ def outcome() -> Outcome:
             found = _orders([_ended(runs[L * k], ending) for k in (1, 2, 4)], levels, norm)
             reading = (L, scheme.stepping, changes.get("source", "none"), ending, levels, norm)
             orders.setdefault(reading, {})[case.problem.b] = found
-            for expectation, order in zip(case.expect, found or (None, None), strict=True):
-                distances.setdefault(reading, []).append(
-                    None if order is None else abs(order - float(expectation.value))
-                )
-    tolerance = cases[0].expect[0].tolerance or 0.0
-    rows: list[dict[str, Any]] = [
-        {
-            **dict(zip(_KEYS, reading, strict=True)),
-            "computed": sum(each is not None for each in found),
-            "matched": sum(each is not None and each <= tolerance for each in found),
-            "median_distance": float(np.median([each for each in found if each is not None])),
-            "orders": orders[reading],
-        }
-        for reading, found in distances.items()
-    ]
-    best, total = max(row["matched"] for row in rows), 2 * len(cases)
+    tolerance, rows = cases[0].expect[0].tolerance or 0.0, []
+    for reading, by_b in orders.items():
+        distances = [
+            abs(order - float(printed.value))
+            for case in cases
+            for printed, order in zip(case.expect, by_b[case.problem.b] or (), strict=False)
+        ]
+        matched = sum(each <= tolerance for each in distances)
+        rows.append(Reading(*reading, len(distances), matched, float(np.median(distances)), by_b))
+    best, total = max(row.matched for row in rows), 2 * len(cases)
     message = f"The best of {len(rows)} readings gives {best} of the {total} printed orders to within {tolerance}."
     # Were one to give them all, the known discrepancies would be wrong.
     status = KNOWN if best < total else FAIL

@@ -4,7 +4,8 @@ Every method gets the same conventions to choose from, and its best step for eac
 rules a method out under all of them.
 """
 
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 from typing import Any
@@ -16,10 +17,11 @@ from cases.case import Expectation
 from cases.collection import open_catalogue
 from cases.model import BACKWARD_EULER
 from cases.published import AS_RUN
+from harness.measure.records import peaks_below
 from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, PASS, Outcome, Result
 from harness.solver import driver
-from harness.support.words import EULER
 
+EULER = "backward Euler"
 METHODS = {
     EULER: Scheme(stepping=BACKWARD_EULER),
     "(2.8), lagged source": Scheme(source="lagged"),
@@ -36,16 +38,35 @@ CLAIM = "tables-from-scheme"
 Printed = list[tuple[Problem, Expectation]]
 
 
+@dataclass(frozen=True)
+class Method:
+    """How many printed values one method gives, `of` how many. `times` has a count for each stop."""
+
+    method: str
+    times: Sequence[int]
+    times_at_stated_step: int
+    peak_value: int
+    peak_rate: int
+    of: Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Rivals:
+    steps: Sequence[str]
+    stated_step: str
+    stops: Sequence[float]
+    methods: Sequence[Method]
+
+
 def outcome() -> Outcome:
     cases = [case for case in open_catalogue().cases if AS_RUN in case.tags]
     printed = [(case.problem, each) for case in cases for each in case.expect]
     rows = [compare(name, printed) for name in METHODS]
-    total = rows[0]["of"]["quenching_time"]
-    data = {"steps": STEPS, "stated_step": STATED_STEP, "stops": STOPS, "methods": rows}
-    return Outcome("rivals", (verdict({row["method"]: max(row["times"]) for row in rows}, total),), data=data)
+    result = verdict({row.method: max(row.times) for row in rows}, rows[0].of["quenching_time"])
+    return Outcome("rivals", (result,), data=Rivals(STEPS, STATED_STEP, STOPS, rows))
 
 
-def compare(method: str, printed: Printed) -> dict[str, Any]:
+def compare(method: str, printed: Printed) -> Method:
     """Count the printed values that a method gives: the times for each stop, and the peaks."""
 
     def count(quantity: str, key: Any, steps: tuple[str, ...] = STEPS) -> int:
@@ -60,14 +81,14 @@ def compare(method: str, printed: Printed) -> dict[str, Any]:
         return sum(best.values())
 
     quantities = ("quenching_time", "peak_value", "peak_rate")
-    return {
-        "method": method,
-        "times": [count("quenching_time", stop) for stop in STOPS],
-        "times_at_stated_step": max(count("quenching_time", stop, (STATED_STEP,)) for stop in STOPS),
-        "peak_value": count("peak_value", "peak_value"),
-        "peak_rate": count("peak_rate", "peak_rate"),
-        "of": {name: sum(each.quantity == name for _, each in printed) for name in quantities},
-    }
+    return Method(
+        method,
+        [count("quenching_time", stop) for stop in STOPS],
+        max(count("quenching_time", stop, (STATED_STEP,)) for stop in STOPS),
+        count("peak_value", "peak_value_below"),
+        count("peak_rate", "peak_rate_below"),
+        {name: sum(each.quantity == name for _, each in printed) for name in quantities},
+    )
 
 
 def verdict(best: dict[str, int], total: int) -> Result:
@@ -107,5 +128,4 @@ def _ending(problem: Problem, method: str, tau: str) -> dict[Any, float]:
         stop: next((time for time, peak in zip(times, peaks, strict=True) if peak >= stop), solution.quenching_time)
         for stop in STOPS
     }
-    before, last = levels[peaks < 1][-2:]
-    return found | {"peak_value": last.max(), "peak_rate": (last - before).max() / float(tau)}
+    return found | peaks_below(zip(times[-3:], levels[-3:], strict=True), 1)

@@ -1,6 +1,7 @@
 """How sharp the bound on σ and the step bound are, and where the lemmas hold for the paper's own family."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
@@ -8,23 +9,48 @@ from scipy.optimize import brentq
 from cases import Problem, Scheme
 from harness.results.result import Outcome
 from harness.solver.advice import step_bound
-from harness.solver.operator import assemble
+from harness.solver.operator import FloatArray, assemble
 from harness.solver.spectrum import has_growing_mode
 
 HOLD, SIGNS_FAIL, GROWS = "lemmas hold", "Lemmas 3.2 and 3.3 fail", "also a growing mode"
 
 
+@dataclass(frozen=True)
+class LeastSigma:
+    ratio: FloatArray
+    least: Sequence[float]
+
+
+@dataclass(frozen=True)
+class LongestStep:
+    """For each c, the longest step on each spacing h, as a share of the bound."""
+
+    h: FloatArray
+    share: Mapping[int, Sequence[float]]
+
+
+@dataclass(frozen=True)
+class Map:
+    sigma: FloatArray
+    b: FloatArray
+    kind: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Sharpness:
+    sigma: LeastSigma
+    step: LongestStep
+    map: Map
+
+
 def outcome() -> Outcome:
     ratios, spacings = np.linspace(0, 0.95, 20), np.geomspace(0.01, 10, 31)
     sigmas, bs = np.linspace(1.55, 2, 19).round(3), np.linspace(-2, 0.5, 26).round(2)
-    data: dict[str, Any] = {
-        "sigma": {"ratio": ratios, "least": [least_sigma(ratio) for ratio in ratios]},
-        "step": {
-            "h": spacings,
-            "share": {c: [longest_step_share(h, c) for h in spacings] for c in (0, 1, 10, 50)},
-        },
-        "map": {"sigma": sigmas, "b": bs, "kind": [[_kind(sigma, b) for b in bs] for sigma in sigmas]},
-    }
+    data = Sharpness(
+        LeastSigma(ratios, [least_sigma(ratio) for ratio in ratios]),
+        LongestStep(spacings, {c: [longest_step_share(h, c) for h in spacings] for c in (0, 1, 10, 50)}),
+        Map(sigmas, bs, [[_kind(sigma, b) for b in bs] for sigma in sigmas]),
+    )
     return Outcome("sharpness", (), data=data)
 
 

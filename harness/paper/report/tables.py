@@ -1,13 +1,13 @@
 """The paper's tables in their own layout, each printed row with ours beneath it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from cases.model import BACKWARD_EULER, CRANK_NICOLSON
-from cases.published import tolerance_in_words
-from harness.report.text import Document
-from harness.results.result import KNOWN, ONE_STEP
-from harness.support.words import NAMES, listed
+from cases.published import Printed, tolerance_in_words
+from harness.paper import benchmark
+from harness.paper.document import PaperDocument
+from harness.results.result import KNOWN, ONE_STEP, Result
+from harness.support.words import NAMES, listed, symbol
 
 # Each table's caption, the key that runs along its columns, and those that name its rows.
 _LAYOUTS = {
@@ -23,19 +23,6 @@ _LAYOUTS = {
     "table-10": ("Table 10: Milne orders at σ = 1.8, a = 2", "b", ("quantity",)),
     "section-4.3": ("Section 4.3: values in the text", "quantity", ("sigma", "length", "b")),
 }
-SYMBOLS = {
-    "sigma": "σ",
-    "theta": "θ",
-    "length": "a",
-    "pi": "π",
-    "critical_length": "a*",
-    "quenching_time": "T",
-    "quenching_location": "x*",
-    "peak_value": "peak v",
-    "peak_rate": "peak v_t",
-    "milne_order_v": "order of v",
-    "milne_order_vt": "order of v_t",
-}
 OTHER_AUTHORS = {"sheng_khaliq": "Sheng, Khaliq", "mooney": "Mooney", "liu_zhu_sheng": "Liu, Zhu, Sheng"}
 # What the mark of a computed value means.
 MARKS = {"≈": "one step off", "≠": "a known discrepancy", "†": "shown, not judged", "✗": "a failure"}
@@ -50,10 +37,14 @@ class Cell:
     match: str = ""
 
     @property
+    def differs(self) -> bool:
+        return self.status not in ("", "pass", "not-applicable")
+
+    @property
     def sign(self) -> str:
         if self.status == KNOWN:
             return "≈" if self.match == ONE_STEP else "≠"
-        return {"": "", "pass": "", "not-applicable": "†"}.get(self.status, "✗")
+        return "✗" if self.differs else "†" * (self.status == "not-applicable")
 
 
 @dataclass(frozen=True)
@@ -78,67 +69,65 @@ class PaperTable:
         return [mark for mark in MARKS if mark in used]
 
 
-def computed_values(document: Document, stepping: str = CRANK_NICOLSON) -> dict[tuple[str, ...], dict[str, Any]]:
+def computed_values(document: PaperDocument, stepping: str = CRANK_NICOLSON) -> dict[tuple[str, ...], Result]:
     """Return our check of each printed value with one stepping, by source, quantity and parameters."""
-    cases = [case for case in document["cases"] if case["scheme"]["stepping"] == stepping]
-    points = {case["id"]: tuple(case["problem"][key] or "" for key in POINT) for case in cases}
+    cases = [case for case in document.cases if case.scheme["stepping"] == stepping]
+    points = {case.id: tuple(case.problem[key] or "" for key in POINT) for case in cases}
     return {
-        (row["source"], row["quantity"], *points[row["case"]]): row
-        for row in document["checks"]
-        if row["check"] == "published" and row["case"] in points
+        (row.source, row.quantity, *points[row.case]): row
+        for row in document.checks
+        if row.check == "published" and row.case in points
     }
 
 
-def key_of(printed: dict[str, str]) -> tuple[str, ...]:
-    return (printed["source"], printed["quantity"], *(printed[key] for key in POINT))
+def key_of(printed: Printed | benchmark.Row) -> tuple[str, ...]:
+    return (printed.source, printed.quantity, *printed.point)
 
 
-def paper_tables(document: Document) -> list[PaperTable]:
+def paper_tables(document: PaperDocument) -> list[PaperTable]:
     ours = {"backward Euler": computed_values(document, BACKWARD_EULER), "scheme (2.8)": computed_values(document)}
     computed = {key for found in ours.values() for key in found}
     tables = []
     for source, (caption, across, down) in _LAYOUTS.items():
-        printed = [row for row in document["printed"] if row["source"] == source and key_of(row) in computed]
+        printed = [row for row in document.printed if row.source == source and key_of(row) in computed]
         if not printed:
             continue
-        columns = list(dict.fromkeys(row[across] for row in printed))
+        columns = list(dict.fromkeys(getattr(row, across) for row in printed))
         lines: dict[tuple[str, str], dict[str, Cell]] = {}
         for row in printed:
-            label = ", ".join(_label(key, row[key]) for key in down)
-            author = "printed" if row["author"] == "paper" else row["author"].replace("-", ", ")
-            lines.setdefault((label, author), {})[row[across]] = Cell(row["value"])
+            label = ", ".join(_label(key, getattr(row, key)) for key in down)
+            author = "printed" if row.author == "paper" else row.author.replace("-", ", ")
+            lines.setdefault((label, author), {})[getattr(row, across)] = Cell(row.value)
             for method, found in ours.items():
-                if row["author"] == "paper" and key_of(row) in found:
+                if row.author == "paper" and key_of(row) in found:
                     # A critical length belongs to the grid, whatever the stepping.
-                    name = "computed" if row["quantity"] == "critical_length" else method
-                    lines.setdefault((label, name), {})[row[across]] = _cell(found[key_of(row)], row["value"])
+                    name = "computed" if row.quantity == "critical_length" else method
+                    lines.setdefault((label, name), {})[getattr(row, across)] = _cell(found[key_of(row)], row.value)
         rows = [
             Row(label * (author == "printed"), author, [cells.get(column, Cell()) for column in columns])
             for (label, author), cells in lines.items()
         ]
-        corner = "" if across == "quantity" else SYMBOLS.get(across, across)
+        corner = "" if across == "quantity" else symbol(across)
         tables.append(
-            PaperTable(
-                source, caption, corner, [SYMBOLS.get(column, column) for column in columns], rows, _standard(printed)
-            )
+            PaperTable(source, caption, corner, [symbol(column) for column in columns], rows, _standard(printed))
         )
     return tables
 
 
-def _standard(printed: list[dict[str, str]]) -> str:
+def _standard(printed: list[Printed]) -> str:
     """Say what a computed value without a mark rules out."""
     words = {
-        name: f"{NAMES[name]} {tolerance_in_words(name)}" for name in dict.fromkeys(row["quantity"] for row in printed)
+        name: f"{NAMES[name]} {tolerance_in_words(name)}" for name in dict.fromkeys(row.quantity for row in printed)
     }
     if "quenching_time" in words:
         words["quenching_time"] += " (by backward Euler, to the last digit)"
     return f"Our unmarked values match the printed ones: {listed(list(words.values()))}."
 
 
-def _cell(check: dict[str, Any], printed: str) -> Cell:
-    text = "none" if check["computed"] is None else f"{check['computed']:.{len(printed.partition('.')[2])}f}"
-    return Cell(text, check["status"], check["case"], check["match"])
+def _cell(check: Result, printed: str) -> Cell:
+    text = "none" if check.computed is None else f"{check.computed:.{len(printed.partition('.')[2])}f}"
+    return Cell(text, check.status, check.case, check.match)
 
 
 def _label(key: str, value: str) -> str:
-    return SYMBOLS[value] if key == "quantity" else f"{SYMBOLS.get(key, key)} = {SYMBOLS.get(value, value)}"
+    return symbol(value) if key == "quantity" else f"{symbol(key)} = {symbol(value)}"

@@ -1,25 +1,28 @@
 """Our counterparts of the paper's Figures 1–11, with the printed values overlaid."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from cases.expression import Expression
 from cases.model import BACKWARD_EULER
 from cases.published import sources_of
+from harness.paper.document import PaperDocument
+from harness.paper.report.tables import POINT, computed_values, key_of
 from harness.report.drawing import Picture, hollow, legend, panels, picture, style
-from harness.report.paper_tables import POINT, SYMBOLS, computed_values, key_of
-from harness.report.text import Document
+from harness.results.document import CaseRun, Curves
+from harness.support.words import symbol
 
 _KEY = "Lines are computed; hollow markers are printed."
 _OTHERS = ("Sheng-Khaliq", "Mooney", "Liu-Zhu-Sheng")
 
 
-def paper_figures(document: Document) -> Iterator[Picture]:
+def paper_figures(document: PaperDocument) -> Iterator[Picture]:
     """Yield the figures for which the run has the cases."""
     data = _Data(document)
-    if data.rows("table-1"):
+    if data.has("table-1"):
         figure, (left, right) = panels(("b", "critical length a*"), ("b", "|a* − theirs| / theirs"))
         data.series(left, "table-1", "b", ["theta"])
         data.against_others(right, "table-1", ["theta"])
@@ -28,7 +31,7 @@ def paper_figures(document: Document) -> Iterator[Picture]:
             f"Figure 1. Critical length at σ = 2, and its distance from Sheng and Khaliq's. {_KEY}",
             figure,
         )
-    if data.rows("table-2"):
+    if data.has("table-2"):
         figure, (left, right) = panels(("b", "critical length a*"), ("σ", "critical length a*"))
         data.series(left, "table-2", "b", ["sigma"])
         data.series(right, "table-2", "sigma", ["b"])
@@ -38,14 +41,14 @@ def paper_figures(document: Document) -> Iterator[Picture]:
             "The marker off its line at σ = 1.8, b = −0.9 is the misprint.",
             figure,
         )
-    if data.rows("table-3") and data.rows("table-4"):
+    if data.has("table-3", "table-4"):
         figure, both = panels(*[("b", "|T − theirs| / theirs")] * 2)
         for axes, source, title in zip(both, ("table-3", "table-4"), ("a = π", "a = 2"), strict=True):
             data.against_others(axes, source, [])
             axes.set(yscale="log")
             legend(axes, title)
         yield picture("figure-3", f"Figure 3. Distance of the quenching time from other authors'. {_KEY}", figure)
-    if data.rows("table-5"):
+    if data.has("table-5"):
         figure, (axes,) = panels(("length a", "quenching time T"))
         axes.axhline(0.5, color="grey", linestyle=":", label="limit 1/2")
         data.series(axes, "table-5", "length", ["b"])
@@ -53,95 +56,80 @@ def paper_figures(document: Document) -> Iterator[Picture]:
         axes.set_xticks([2, 3, 5, 10, 20, 40], ["2", "3", "5", "10", "20", "40"])
         axes.minorticks_off()
         yield picture("figure-4", f"Figure 4. The quenching time tends to 1/2 on long intervals. {_KEY}", figure)
-    if data.rows("table-6") and data.rows("table-7"):
+    if data.has("table-6", "table-7"):
         figure, (left, right) = panels(("b", "quenching time T"), ("σ", "quenching time T"))
         data.series(left, "table-6", "b", ["length", "sigma"])
         data.series(right, "table-7", "sigma", ["length"])
         yield picture("figure-5", f"Figure 5. Quenching time against b, and against σ at b = −0.4. {_KEY}", figure)
     yield from _last_levels(data)
-    for row in document["checks"]:
-        if (row["case"], row["check"]) == ("table-10_b-0.4", "milne") and row["data"]:
-            yield _milne(data, np.array(row["data"], dtype=float))
+    for row in document.checks:
+        if (row.case, row.check) == ("table-10_b-0.4", "milne") and row.data:
+            yield _milne(data, np.array(row.data, dtype=float))
 
 
 class _Data:
-    def __init__(self, document: Document) -> None:
-        self._printed = document["printed"]
-        self._ours = computed_values(document) | computed_values(document, BACKWARD_EULER)
-        self.cases = {case["id"]: case for case in document["cases"]}
+    def __init__(self, document: PaperDocument) -> None:
+        ours = computed_values(document) | computed_values(document, BACKWARD_EULER)
+        self.cases = {case.id: case for case in document.cases}
+        self._printed = [row for row in document.printed if row.author == "paper"]
+        paper = {key_of(row): float(row.value) for row in self._printed}
+        self._table = pd.DataFrame(
+            [
+                (row.source, row.author, *row.point, float(row.value), paper[key_of(row)], ours[key_of(row)].computed)
+                for row in document.printed
+                if key_of(row) in ours
+            ],
+            columns=["source", "author", *POINT, "value", "paper", "computed"],
+        ).astype({"computed": float})
 
-    def rows(self, source: str, author: str = "paper") -> list[dict[str, Any]]:
-        """Return the printed rows that we computed, each with our value and case."""
-        rows = [
-            row
-            for row in self._printed
-            if (row["source"], row["author"]) == (source, author) and key_of(row) in self._ours
-        ]
-        return [row | {name: self._ours[key_of(row)][name] for name in ("computed", "case")} for row in rows]
+    def has(self, *sources: str) -> bool:
+        return set(sources) <= set(self._table.source)
 
-    def printed(self, case: dict[str, Any], quantity: str) -> float | None:
+    def printed(self, case: CaseRun, quantity: str) -> float | None:
         """Return what the paper prints for this case's problem, in the table that the case belongs to."""
-        sources = sources_of(case["tags"])
-        wanted = ("paper", quantity, *(case["problem"][key] or "" for key in POINT))
-        rows = (row for row in self._printed if (row["author"], *key_of(row)[1:]) == wanted)
-        return next((float(row["value"]) for row in rows if row["source"] in sources), None)
+        sources, wanted = sources_of(case.tags), (quantity, *(case.problem[key] or "" for key in POINT))
+        rows = (row for row in self._printed if row.source in sources and key_of(row)[1:] == wanted)
+        return next((float(row.value) for row in rows), None)
 
     def series(self, axes: Any, source: str, along: str, by: Sequence[str]) -> None:
-        for index, (label, rows) in enumerate(_grouped(self.rows(source), along, by).items()):
-            x = [_value(row[along]) for row in rows]
-            _pair(
-                axes,
-                index,
-                label,
-                x,
-                [row["computed"] for row in rows],
-                [float(row["value"]) for row in rows],
-            )
+        for index, (label, rows) in enumerate(self._curves(source, "paper", along, by)):
+            _pair(axes, index, label, rows.x, rows.computed, rows.value)
         legend(axes)
 
     def against_others(self, axes: Any, source: str, by: Sequence[str]) -> None:
-        paper = {key_of(row): float(row["value"]) for row in self.rows(source)}
-        groups = [
+        curves = [
             (label or author.replace("-", ", "), rows)
             for author in _OTHERS
-            for label, rows in _grouped(self.rows(source, author), "b", by).items()
+            for label, rows in self._curves(source, author, "b", by)
         ]
-        for index, (label, rows) in enumerate(groups):
-            theirs = np.array([float(row["value"]) for row in rows])
-            ours, printed = np.array([[row["computed"], paper[key_of(row)]] for row in rows], dtype=float).T
-            distances = [
-                np.where(values == theirs, np.nan, abs(values / theirs - 1)) for values in (ours.round(10), printed)
-            ]
-            _pair(axes, index, label, [float(row["b"]) for row in rows], *distances)
+        for index, (label, rows) in enumerate(curves):
+            ours, printed = (
+                (each / rows.value - 1).abs().mask(each == rows.value) for each in (rows.computed.round(10), rows.paper)
+            )
+            _pair(axes, index, label, rows.x, ours, printed)
         legend(axes)
+
+    def _curves(self, source: str, author: str, along: str, by: Sequence[str]) -> list[tuple[str, pd.DataFrame]]:
+        """Return one author's printed values that we computed: a curve for each value of `by`, in the order of x."""
+        rows = self._table[(self._table.source == source) & (self._table.author == author)]
+        labels = [", ".join(f"{symbol(key)} = {symbol(row[key])}" for key in by) for _, row in rows.iterrows()]
+        rows = rows.assign(label=labels, x=[float(Expression(text)) for text in rows[along]])
+        return [(str(label), curve.sort_values("x")) for label, curve in rows.groupby("label", sort=False)]
 
 
 def _pair(axes: Any, index: int, label: str, x: Any, computed: Any, printed: Any) -> None:
-    axes.plot(x, np.array(computed, dtype=float), **style(index))
+    axes.plot(x, computed, **style(index))
     axes.plot(x, printed, **hollow(index))
     axes.plot([], [], label=label, **hollow(index) | style(index))
 
 
-def _value(text: str) -> float:
-    return math.pi if text == "pi" else float(text)
-
-
-def _grouped(rows: list[dict[str, Any]], along: str, by: Sequence[str]) -> dict[str, list[dict[str, Any]]]:
-    groups: dict[str, list[dict[str, Any]]] = {}
-    for row in rows:
-        groups.setdefault(
-            ", ".join(f"{SYMBOLS.get(key, key)} = {SYMBOLS.get(row[key], row[key])}" for key in by), []
-        ).append(row)
-    return {label: sorted(group, key=lambda row: _value(row[along])) for label, group in groups.items()}
-
-
 def _last_levels(data: _Data) -> Iterator[Picture]:
-    def named(prefix: str) -> tuple[list[dict[str, Any]], str]:
+    def named(prefix: str) -> tuple[list[CaseRun], str]:
         """Return the runs as the paper made them if there are any, and the name of their method."""
-        drawn = [case for case in data.cases.values() if case["curves"]]
-        if cases := [case for case in drawn if case["id"].startswith(f"euler-{prefix}")]:
+        drawn = [case for case in data.cases.values() if case.curves]
+        if cases := [case for case in drawn if case.id.startswith(f"euler-{prefix}")]:
             return cases, "by backward Euler"
-        return [case for case in drawn if case["id"].startswith(prefix)], "by scheme (2.8)"
+        return [case for case in drawn if case.id.startswith(prefix)], "by scheme (2.8)"
 
     sections, peaks = [("x", "v"), ("x", "$v_t$")], [("t", "max v"), ("t", "max $v_t$")]
     surfaces = [("x", "t")] * 2
@@ -183,9 +171,14 @@ def _last_levels(data: _Data) -> Iterator[Picture]:
         yield picture("figure-10", caption, figure)
 
 
-def _levels(case: dict[str, Any]) -> tuple[Any, Any, Any]:
+def _curves(case: CaseRun) -> Curves:
+    assert case.curves is not None
+    return case.curves
+
+
+def _levels(case: CaseRun) -> tuple[Any, Any, Any]:
     """Return the last times, levels and rates, without a level that overshot 1."""
-    times, levels = (np.array(case["curves"][key]) for key in ("last_times", "last_levels"))
+    times, levels = np.array(_curves(case).last_times), np.array(_curves(case).last_levels)
     rates, below = np.diff(levels, axis=0) / np.diff(times)[:, None], levels[1:].max(axis=1) < 1
     return times[1:][below], levels[1:][below], rates[below]
 
@@ -198,31 +191,31 @@ def _mark(axes: Any, index: int, place: float | None, height: float | None) -> N
         axes.axvline(place, **style(index) | {"linestyle": ":", "linewidth": 1})
 
 
-def _sections(data: _Data, both: Sequence[Any], cases: list[dict[str, Any]], key: str) -> None:
+def _sections(data: _Data, both: Sequence[Any], cases: list[CaseRun], key: str) -> None:
     for index, case in enumerate(cases):
         _, levels, rates = _levels(case)
-        label = f"{SYMBOLS.get(key, key)} = {case['problem'][key]}"
+        label = f"{symbol(key)} = {case.problem[key]}"
         for axes, values, quantity in zip(both, (levels[-1], rates[-1]), ("peak_value", "peak_rate"), strict=True):
-            axes.plot(case["curves"]["x"], values, **style(index))
+            axes.plot(_curves(case).x, values, **style(index))
             axes.plot([], [], label=label, **hollow(index) | style(index))
             _mark(axes, index, data.printed(case, "quenching_location"), data.printed(case, quantity))
     legend(both[0])
 
 
-def _peaks(data: _Data, both: Sequence[Any], cases: list[dict[str, Any]]) -> None:
+def _peaks(data: _Data, both: Sequence[Any], cases: list[CaseRun]) -> None:
     for index, case in enumerate(cases):
-        curves, below = case["curves"], np.array(case["curves"]["peak"]) < 1
-        for axes, key, quantity in zip(both, ("peak", "peak_rate"), ("peak_value", "peak_rate"), strict=True):
-            time, values = (np.array(curves[name])[below] for name in ("time", key))
-            axes.plot(time, values, label=f"b = {case['problem']['b']}", **style(index))
+        history = np.array([_curves(case).time, _curves(case).peak, _curves(case).peak_rate])
+        time, *peaks = history[:, history[1] < 1]
+        for axes, values, quantity in zip(both, peaks, ("peak_value", "peak_rate"), strict=True):
+            axes.plot(time, values, label=f"b = {case.problem['b']}", **style(index))
             _mark(axes, index, data.printed(case, "quenching_time"), data.printed(case, quantity))
     both[1].set_yscale("log")
     legend(both[0])
 
 
-def _surfaces(data: _Data, both: Sequence[Any], case: dict[str, Any]) -> None:
+def _surfaces(data: _Data, both: Sequence[Any], case: CaseRun) -> None:
     times, levels, rates = _levels(case)
-    x, t = np.meshgrid(case["curves"]["x"], times)
+    x, t = np.meshgrid(_curves(case).x, times)
     place, time = (data.printed(case, name) for name in ("quenching_location", "quenching_time"))
     for axes, values, label, quantity in zip(
         both, (levels, rates), ("v", "$v_t$"), ("peak_value", "peak_rate"), strict=True

@@ -1,0 +1,99 @@
+"""The commands that are about the paper: certify, search and benchmark."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cases import InputError
+from cases.model import from_settings
+from harness.cli import options
+from harness.cli.output import print_json, print_table, show, with_progress
+from harness.cli.single import _facts
+from harness.paper.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
+
+
+@click.command()
+@click.argument("claim", type=click.Choice([*MATRIX_STATEMENTS, *STEP_STATEMENTS]), metavar="CLAIM")
+@options.settings
+@click.option(
+    "--steps",
+    type=click.IntRange(1, 10_000),
+    default=10,
+    show_default=True,
+    help="Steps to follow, for a claim about a run.",
+)
+@options.digits
+@options.as_json
+def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any) -> None:
+    """Decide rigorously whether a problem refutes CLAIM.
+
+    CLAIM is the id of a statement of section 3, such as lemma-3.2 or corollary-3.1. For lemma-3.4 the source
+    is the predictor unless --source is given. For theorem-3.1, --until is the final time.
+    """
+    if claim == "lemma-3.4":
+        settings["source"] = settings["source"] or "predictor"
+    problem, scheme = from_settings(settings)
+    from harness.paper.decisions import decide
+
+    decision = decide(claim, problem, scheme, steps, digits)
+    document: dict[str, Any] = {"claim": claim, "outcome": decision.outcome, "reason": decision.reason}
+    if decision.witness:
+        document |= vars(decision.witness)
+    if claim in STEP_STATEMENTS:
+        document["source"] = scheme.source
+    show(document | _facts(decision.certificate, as_json) | dict(decision.certificate.values), as_json)
+
+
+@click.command()
+@click.option("--seed", type=int, default=1, show_default=True)
+@click.option("--trials", type=click.IntRange(1, 1_000_000), default=1500, show_default=True)
+@options.as_json
+def search(seed: int, trials: int, as_json: bool) -> None:
+    """Find, shrink and certify counterexamples to section 3."""
+    from harness.paper.studies.search import search as run_search
+
+    done = run_search(seed, trials, lambda draws: with_progress(draws, trials, "problems"))
+    if as_json:
+        print_json(asdict(done))
+        return
+    print_table(
+        [
+            ("claim", "tested", "violated"),
+            *((name, str(count), str(done.violated[name])) for name, count in done.tested.items()),
+        ]
+    )
+    for find in done.finds:
+        click.echo(
+            f"\n{find.claim}, {find.regime}, {'certified' if find.certified else 'NOT certified'}:\n  {find.command}"
+        )
+
+
+@click.command()
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="FILE.csv",
+    help="[default: the table shipped with the project]",
+)
+@options.jobs
+def benchmark(out: Path | None, jobs: int | None) -> None:
+    """Recompute the converged a* and T of the paper's cases."""
+    from harness.continuum import stored
+    from harness.paper import benchmark as table
+    from harness.running.parallel import Workers
+    from harness.support.environment import is_checkout
+    from harness.support.files import require_folder, write_atomically
+
+    if out is None and not is_checkout():
+        raise InputError("the shipped table belongs to the installation; give --out FILE.csv")
+    path = out or stored.PATH
+    require_folder(path.parent)
+    points = table.points()
+    values = dict(with_progress(Workers(jobs).map(table.converge, points, table.lost_point), len(points), "values"))
+    write_atomically(path, table.render(values))
+    click.echo(f"Benchmark table: {path}")
+
+
+COMMANDS = (certify, search, benchmark)

@@ -1,0 +1,90 @@
+"""The paper's part of the document of a run."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypedDict, cast
+
+from cases.case import Case
+from cases.published import AS_RUN, Printed, printed_values, tolerance_in_words
+from harness.paper import benchmark as table
+from harness.paper.claims import judge_claims
+from harness.paper.register import register
+from harness.paper.studies import grids, readings, rivals, search, sharpness
+from harness.paper.trends import check_trend
+from harness.results.document import UNTESTED, VERDICTS, Claim, Document, Reproduced, Summary
+from harness.results.result import MATCHES, PASS, Outcome, Result
+
+STUDIES: dict[str, Callable[[], Outcome]] = {
+    "rivals": rivals.outcome,
+    "search": search.outcome,
+    "readings": readings.outcome,
+    "grids": grids.outcome,
+    "sharpness": sharpness.outcome,
+}
+# A study that also runs with a part of the catalogue, if that holds every case with this tag.
+_STUDY_TAGS = {"rivals": AS_RUN, "readings": "table-10"}
+
+
+class Studies(TypedDict, total=False):
+    """What each study that was run found. One that ended in an error has None."""
+
+    rivals: rivals.Rivals | None
+    search: search.Search | None
+    readings: Sequence[readings.Reading] | None
+    grids: grids.Grids | None
+    sharpness: sharpness.Sharpness | None
+
+
+@dataclass(frozen=True)
+class PaperDocument(Document):
+    studies: Studies = field(default_factory=lambda: Studies())
+    printed: Sequence[Printed] = ()
+    benchmark: Sequence[table.Row] = ()
+
+    @property
+    def verdicts(self) -> dict[str, str]:
+        return {claim.id: claim.verdict for claim in self.claims}
+
+
+def studies(left_out: Collection[Case]) -> dict[str, Callable[[], Outcome]]:
+    """All of them with the whole catalogue; with a part, only those whose cases are all in it."""
+    whole = [name for name, tag in _STUDY_TAGS.items() if all(tag not in case.tags for case in left_out)]
+    return {name: STUDIES[name] for name in whole} if left_out else STUDIES
+
+
+def trends(cases: Sequence[Case]) -> Iterator[Result]:
+    for claim in register():
+        if claim.trend:
+            yield from check_trend(claim.id, claim.trend, cases)
+
+
+def judge(document: Document, shipped: Sequence[Case], studies: Sequence[Outcome]) -> PaperDocument:
+    claims = judge_claims(document.checks)
+    sources = {each.source for case in shipped for each in case.expect}
+    return replace(
+        PaperDocument(**vars(document)),
+        summary=_summary(document, shipped, claims),
+        claims=claims,
+        studies=cast(Studies, {each.case: each.data for each in studies}),
+        printed=[row for row in printed_values() if row.source in sources],
+        benchmark=[row for row in table.stored() if row.source in sources],
+    )
+
+
+def _summary(document: Document, shipped: Sequence[Case], claims: Sequence[Claim]) -> Summary:
+    summary, paper = document.summary, {case.id for case in shipped if "paper" in case.tags}
+    printed = [each for each in document.checks if each.check == "published" and each.case in paper and each.tolerance]
+    matches = Counter(each.match for each in document.checks if each.match and summary.judges_paper)
+    verdicts = Counter(claim.verdict for claim in claims)
+    return replace(
+        summary,
+        reproduced={
+            quantity: Reproduced(sum(each.status == PASS for each in rows), len(rows))
+            for quantity in summary.names
+            if (rows := [each for each in printed if each.quantity.startswith(quantity)])
+        },
+        within={quantity: tolerance_in_words(quantity) for quantity in summary.names},
+        digits={match: matches[match] for match in MATCHES} if matches else {},
+        verdicts={verdict: verdicts[verdict] for verdict in VERDICTS} if verdicts[UNTESTED] < len(claims) else {},
+    )

@@ -1,0 +1,41 @@
+"""What a report says beyond the rows of its document."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from harness.report import figures, framing
+from harness.report.blocks import Block, Points
+from harness.report.drawing import Picture
+from harness.report.latex import latex_file
+from harness.report.verification import code_verification
+from harness.results.document import Document
+
+
+@dataclass(frozen=True)
+class Content:
+    """`parts` are the sections of prose by their anchors, and `pictures` the figures by their headings.
+
+    `package` holds the templates `index.html.j2` and `report.md.j2`. Another package's extend ours, and are
+    also given `variables`.
+    """
+
+    method: str
+    parts: Mapping[str, Sequence[Block]]
+    pictures: Mapping[str, Sequence[Picture]]
+    latex: str
+    package: str = "harness.report"
+    variables: Mapping[str, object] = field(default_factory=dict)
+
+
+def content_of(document: Document) -> Content:
+    summary = document.summary
+    parts: dict[str, list[Block]] = {
+        "scope": [framing.scope(summary)],
+        "conventions": [Points(framing.CONVENTIONS), framing.glossary()],
+        "code": list(code_verification(document)),
+        "limitations": [Points(framing.limits(summary))],
+        "conclusions": [framing.conclusion(summary)],
+    }
+    drawn = (figures.convergence(document), figures.steps(document), figures.round_off(document))
+    latex = latex_file("Written by quench-vv.", ())
+    return Content(framing.method(summary), parts, {"": list(filter(None, drawn))}, latex)
