@@ -12,8 +12,6 @@ _SEPARATORS = (",", ";", "\t", "|", " ")
 _LINES_ABOVE_HEADER = 50
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
-# Columns for the reader of the sheet, not for us.
-_REMARKS = re.compile("(note|remark|comment|description)s?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -45,17 +43,23 @@ def read_sheet(text: str, layout: Layout) -> tuple[list[str], list[Row]]:
     lines[start] = lines[start].lstrip("#% ") if lines[start].lstrip()[:1] in "#%" else lines[start]
     records = _records(lines, start, separator)
     header = [layout.column(cell) if cell else "" for cell in next(records)[1]]
-    names = [name for name in header if name and not _REMARKS.fullmatch(name)]
+    names = [name for name in header if name and not is_remark(name)]
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"line {start + 1}: the column {quoted(twice)} appears twice")
+    kept = set(names)
     rows = [
-        _row(line, cells, header, separator)
+        _row(line, cells, header, kept, separator)
         for line, cells in records
         if any(cells) and not _is_comment(cells) and [layout.column(cell) for cell in cells] != header
     ]
     _settle_decimal_mark(rows, layout, separator)
     return names, rows
+
+
+def is_remark(column: str) -> bool:
+    """Return whether the column is for the reader of the sheet, and not for us."""
+    return bool(re.fullmatch("(note|remark|comment|description)s?", column, re.IGNORECASE))
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -102,7 +106,7 @@ def _holds_data(line: str, separator: str) -> bool:
     return len(cells) > 1 and any(re.fullmatch(r"[+\-−]?[\d.,]+([eEdD][+\-−]?\d+)?|pi", cell) for cell in cells)
 
 
-def _row(line: int, cells: list[str], header: list[str], separator: str) -> Row:
+def _row(line: int, cells: list[str], header: list[str], kept: Collection[str], separator: str) -> Row:
     if any(cell for index, cell in enumerate(cells) if index >= len(header) or not header[index]):
         hint = "; a decimal comma needs semicolons between the columns" if separator == "," else ""
         raise InputError(f"line {line}: a value stands under no column name{hint}")
@@ -110,7 +114,7 @@ def _row(line: int, cells: list[str], header: list[str], separator: str) -> Row:
         hint = "; with spaces between columns no cell can be empty" if separator == " " else ""
         raise InputError(f"line {line}: {len(cells)} values for {len(header)} columns{hint}")
     named = zip(header, cells, strict=False)
-    return Row(line, {name: cell for name, cell in named if cell and not _REMARKS.fullmatch(name)})
+    return Row(line, {name: cell for name, cell in named if cell and name in kept})
 
 
 def _settle_decimal_mark(rows: list[Row], layout: Layout, separator: str) -> None:
