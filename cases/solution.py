@@ -2,7 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from cases.printing import Printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 STATUSES = ("quenched", "steady", "stopped", "unstable")
 
@@ -18,10 +24,11 @@ HORIZON = 200
 STABILITY_STRIDE = 32
 # Nodes within this share of the maximum tie for the quenching location, and the middle one is taken.
 PLATEAU = "1e-12"
+LOST_BRANCH = "the branch of steady states was lost before it reached a fold"
 
 
-@dataclass(frozen=True)
-class Solution:
+@dataclass(frozen=True, repr=False)
+class Solution(Printable):
     """The end of one run. The fast solver gives floats and arrays, the reference mpmath numbers and lists.
 
     Attributes
@@ -46,4 +53,33 @@ class Solution:
     quenching_location: Any = None
     steps: int | None = None
     v_t: Any = None
+    warnings: Sequence[str] = ()
+
+    _optional = ("steps", "v_t")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the last level with a row a node: x, v and, where the method has it, v_t."""
+        import pandas as pd
+
+        return pd.DataFrame({name: values for name in ("x", "v", "v_t") if (values := getattr(self, name)) is not None})
+
+    def plot(self, axes: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw v over x at the last level, on these axes or on new ones. `style` goes to Matplotlib's `plot`."""
+        if axes is None:
+            from matplotlib import pyplot
+
+            axes = pyplot.figure(layout="constrained").add_subplot()
+        x, v = ([float(value) for value in values] for values in (self.x, self.v))
+        style.setdefault("label", f"{self.status}, t = {float(self.time):.6g}")
+        axes.plot(x, v, **style)
+        axes.set(xlabel="x", ylabel="v")
+        axes.legend()
+        return axes
+
+
+@dataclass(frozen=True, repr=False)
+class CriticalLength(Printable):
+    """The length a* beyond which no steady state exists, or None if it was not found. The warnings say why."""
+
+    critical_length: Any
     warnings: Sequence[str] = ()

@@ -1,13 +1,10 @@
-"""The verification harness and its fast float solver."""
+"""Verification and validation of solvers of the quenching problem.
 
-from cases import Problem, Scheme, Solution
+Each function imports what it needs when it is called, so that a command which solves nothing starts quickly.
+"""
 
-__all__ = ["solve"]
+from harness.interface.problems import converged, critical_length, lemmas, milne, solve
+from harness.interface.runs import read_results, run
+from harness.interface.studies import grid_study, sweep
 
-
-def solve(problem: Problem, scheme: Scheme | None = None) -> Solution:
-    """Solve the problem in floats: in steps of `scheme.stepping` if `scheme.tau` is set, else converged in time."""
-    # Imported here so that commands which solve nothing start without NumPy and SciPy.
-    from harness.solver import driver
-
-    return driver.solve(problem, scheme or Scheme())
+__all__ = ["converged", "critical_length", "grid_study", "lemmas", "milne", "read_results", "run", "solve", "sweep"]

@@ -24,10 +24,17 @@ class _Group(click.Group):
             ctx.exit(INTERRUPTED)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*self.commands, *(str(each.name) for each in paper_commands())]
+        self._add_the_papers()
+        return list(self.commands)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return self.commands.get(cmd_name) or next((each for each in paper_commands() if each.name == cmd_name), None)
+        if cmd_name not in self.commands:
+            self._add_the_papers()
+        return self.commands.get(cmd_name)
+
+    def _add_the_papers(self) -> None:
+        for each in paper_commands():
+            self.add_command(each)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,6 +1,5 @@
 """The commands that work on a catalogue of cases: run, list and update."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +9,9 @@ from cases import InputError
 from cases.model import to_settings
 from harness.checks.needs import checks_of
 from harness.cli import options
-from harness.cli.output import FAILED, print_json, print_table, with_progress
-from harness.results.document import Document
-from harness.results.result import FAILING
-from harness.running import extension
-from harness.running.selection import selected_cases
-
-_FAILURES_SHOWN = 20
+from harness.cli.output import FAILED, print_json, print_table
+from harness.interface import runs
+from harness.running.selection import describe, selected_cases
 
 
 @click.command()
@@ -39,8 +34,8 @@ _FAILURES_SHOWN = 20
     metavar="FILE",
     help="Add what changed since this results.json.",
 )
-@click.option("--solver", "function", metavar="FILE.py:NAME", help="Verify this Python function (or MODULE:NAME).")
-@click.option("--solver-command", "program", metavar="CMD", help="Verify this program, which speaks JSON.")
+@click.option("--solver", metavar="FILE.py:NAME", help="Verify this Python function (or MODULE:NAME).")
+@click.option("--solver-command", metavar="CMD", help="Verify this program, which speaks JSON.")
 @click.option("--own-scheme", is_flag=True, help="Hold that solver to the equation only, not to the paper's scheme.")
 @click.option("--supports", multiple=True, metavar="KEY,...", help="Newer keys that the solver understands: stepping.")
 @click.option(
@@ -52,61 +47,18 @@ _FAILURES_SHOWN = 20
     help="Limit on one of its solves.",
 )
 @options.as_json
-def run(selectors: tuple[str, ...], file: Path | None, out: Path, as_json: bool, **given: Any) -> None:
+def run(selectors: tuple[str, ...], file: Path | None, as_json: bool, **given: Any) -> None:
     """Check the cases and write the V&V report.
 
     A SELECTOR is a tag, such as table-3, or a glob on ids. Without one, every case runs.
     """
-    catalogue, cases = selected_cases(file, selectors)
-    from harness.outside.solver import OutsideSolver, supported_keys
-    from harness.report import writing
-    from harness.report.content import content_of
-    from harness.results import changes, saved
-    from harness.running import main_job
-    from harness.running.parallel import Workers
-    from harness.support.files import require_folder
-
-    outside = None
-    if given["function"] is not None or given["program"] is not None:
-        supports = supported_keys(given["supports"])
-        outside = OutsideSolver(given["function"], given["program"], given["own_scheme"], given["timeout"], supports)
-        outside.require_usable()
-    elif given["own_scheme"] or given["supports"]:
-        raise InputError(f"--{'own-scheme' if given['own_scheme'] else 'supports'} needs --solver or --solver-command")
-    taken = outside.takes(cases) if outside else cases
-    earlier = saved.read_document(given["compare"]) if given["compare"] else None
-    require_folder(out)
-    plan = main_job.Plan(catalogue, taken, given["live_reference"], outside, len(cases) - len(taken))
-    tasks = plan.tasks()
-    finished = Workers(given["jobs"], given["scheduler"]).map(main_job.perform, tasks, main_job.lost)
-    document = plan.document({each.case: each for _, each in with_progress(finished, len(tasks), "cases and studies")})
-    if earlier is not None:
-        document = replace(document, changes=changes.between(earlier, document))
-    paper = extension.paper(bool(document.claims))
-    writing.write_report(document, paper.content(document) if paper else content_of(document), out)
+    results = runs.run(*selectors, cases=file, progress=True, **given)
     if as_json:
-        print_json({"summary": saved.summary_as_json(document.summary), "report": str(out / "index.html")})
+        print_json({"summary": results.summary, "report": results.report})
     else:
-        _print_summary(document, out)
-    if not document.summary.green:
+        click.echo(results)
+    if not results.green:
         raise click.exceptions.Exit(FAILED)
-
-
-def _print_summary(document: Document, out: Path) -> None:
-    failures = [row for row in document.checks if row.status in FAILING]
-    for row in failures[:_FAILURES_SHOWN]:
-        click.echo(f"{row.status}: {row.case}: {row.check}, {row.quantity}: {row.message}")
-    if len(failures) > _FAILURES_SHOWN:
-        click.echo(f"and {len(failures) - _FAILURES_SHOWN} more, in the report")
-    summary = document.summary
-    if paper := extension.paper(bool(summary.digits)):
-        click.echo(paper.headline(summary))
-    for count in summary.reproductions().values():
-        click.echo(f"Reproduced: {count}")
-    if verdicts := ", ".join(f"{count} {verdict}" for verdict, count in summary.verdicts.items() if count):
-        click.echo(f"Claims: {verdicts}")
-    click.echo(f"Software checks. {summary.headline}")
-    click.echo(f"Report: {out / 'index.html'}")
 
 
 @click.command("list")
@@ -117,8 +69,6 @@ def list_cases(selectors: tuple[str, ...], file: Path | None, as_json: bool) -> 
     """List the cases."""
     _, cases = selected_cases(file, selectors)
     if as_json:
-        from harness.running.selection import describe
-
         print_json({"cases": [vars(describe(case)) | {"checks": checks_of(case)} for case in cases]})
         return
     rows = []
@@ -160,7 +110,7 @@ def update(
     if not dry_run:
         require_updatable(catalogue)
     tasks = [(solver, job_for(catalogue, case)) for case in cases]
-    finished = with_progress(Workers(jobs).map(propose, tasks, lost_proposal), len(tasks), "cases")
+    finished = Workers(jobs, progress=True).map(propose, tasks, lost_proposal, "cases")
     proposals = {job.case: proposal for (_, job), proposal in finished}
     records = {case: record for case in cases if (record := proposals[case].record)}
     refused = {case.id: proposals[case].refusals for case in cases if proposals[case].refusals}

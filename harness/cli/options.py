@@ -8,6 +8,7 @@ import click
 
 from cases import limits
 from cases.model import ALIASES, CONVECTIONS, SOURCES, STEPPINGS
+from harness.interface.problems import SOLVERS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -57,7 +58,7 @@ cases_file = click.option(
 )
 jobs = click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes.  [default: one a core]")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
-solver = click.option("--solver", type=click.Choice(["fast", "reference"]), default="fast", show_default=True)
+solver = click.option("--solver", type=click.Choice(SOLVERS), default="fast", show_default=True)
 digits = click.option(
     "--digits",
     type=click.IntRange(*limits.DIGITS),

@@ -1,27 +1,15 @@
 """The commands that work on one problem: solve, critical-length, lemmas and milne."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from cases import InputError
-from cases.model import from_settings
+from cases import InputError, Scheme, Solution
+from cases.model import from_settings, require_runnable
 from harness.cli import options
 from harness.cli.output import show
-
-_SOLUTION_KEYS = (
-    "status",
-    "quenching_time",
-    "quenching_location",
-    "time",
-    "steps",
-    "x",
-    "v",
-    "v_t",
-    "warnings",
-)
+from harness.interface import problems
 
 
 def _require_own_method(converged: bool, solver: str) -> None:
@@ -40,31 +28,21 @@ def solve(solver: str, digits: int, converged: bool, plot: Path | None, as_json:
     """Solve one problem."""
     problem, scheme = from_settings(settings)
     _require_own_method(converged, solver)
-    from harness.solver import driver
-
+    require_runnable(problem, Scheme())
     sketch = None
     if plot:
         from harness.report.sketch import Sketch
 
         sketch = Sketch(plot)
-    more: dict[str, Any] = {}
-    if converged:
-        from harness.continuum.converged import converged_solution
-
-        result = converged_solution(problem, scheme)
-        assert result.solution is not None
-        solution = replace(result.solution, warnings=result.warnings)
-        more = {"uncertainty": result.uncertainty, "method": result.method}
-    elif solver == "reference":
-        from harness.measure import precise
-
-        solution, more = precise.solution(problem, scheme, digits, sketch.see_level if sketch else None)
-        more["warnings"] = driver.warnings_on(problem, scheme, solution.status, float(solution.time))
-    else:
-        solution = driver.solve(problem, scheme, sketch.see_block if sketch else None)
+    solution = (
+        problems.converged(problem, scheme)
+        if converged
+        else problems.solve_watched(problem, scheme, solver, digits, sketch)
+    )
+    assert isinstance(solution, Solution)
     if sketch:
         sketch.save(problem, solution)
-    show({key: getattr(solution, key) for key in _SOLUTION_KEYS} | more, as_json)
+    show(solution, as_json)
 
 
 @click.command("critical-length")
@@ -77,29 +55,10 @@ def critical_length(solver: str, digits: int, converged: bool, as_json: bool, **
     """Find the length a* beyond which no steady state exists."""
     problem, scheme = from_settings(settings | {"length": None})
     _require_own_method(converged, solver)
-    from harness.solver import fold
-
-    document: dict[str, Any]
     if converged:
-        from harness.continuum.converged import converged_critical_length
-
-        result = converged_critical_length(problem)
-        document = {
-            "critical_length": result.value,
-            "uncertainty": result.uncertainty,
-            "method": result.method,
-            "warnings": result.warnings,
-        }
-    elif solver == "reference":
-        from harness.measure import precise
-
-        length = precise.critical_length(problem, scheme, digits)
-        warnings = [fold.LOST] if length is None else fold.warnings_at(problem, scheme, float(length))
-        document = {"critical_length": length, "warnings": warnings}
+        show(problems.converged(problem), as_json)
     else:
-        found = fold.critical_length(problem, scheme)
-        document = {"critical_length": found.length, "warnings": found.warnings}
-    show(document, as_json)
+        show(problems.critical_length(problem, scheme, solver=solver, digits=digits), as_json)
 
 
 @click.command()
@@ -112,25 +71,7 @@ def lemmas(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
 
     With --solver reference the answers are certified.
     """
-    problem, scheme = from_settings(settings)
-    if solver == "fast":
-        from harness.solver.matrices import examine_matrices
-
-        report = examine_matrices(problem, scheme)
-        show({**report.facts, "certified": False, **report.values}, as_json)
-        return
-    from reference.certificates.matrices import certify_matrices
-    from reference.solver.spectrum import abscissa_of
-
-    certificate = certify_matrices(problem, scheme, digits)
-    values = {**certificate.values, "spectral_abscissa": abscissa_of(problem, scheme)}
-    show(_facts(certificate, as_json) | values, as_json)
-
-
-def _facts(certificate: Any, as_json: bool) -> dict[str, Any]:
-    undecided = [name for name, fact in certificate.facts.items() if fact is None]
-    facts = dict(certificate.facts) | ({} if as_json else dict.fromkeys(undecided, "undecided"))
-    return facts | {"certified": certificate.certified, "undecided": undecided}
+    show(problems.lemmas(*from_settings(settings), solver=solver, digits=digits), as_json)
 
 
 @click.command()
@@ -143,12 +84,7 @@ def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
 
     From L, 2L and 4L intervals: at --until, or without it as the mean over the last 20 common steps.
     """
-    problem, scheme = from_settings(settings)
-    from harness.measure import precise
-    from harness.measure.milne import milne_orders
-
-    orders = vars(milne_orders(problem, scheme)) if solver == "fast" else precise.orders(problem, scheme, digits)
-    show({key: orders[key] for key in ("status", "order_v", "order_vt", "warnings")}, as_json)
+    show(problems.milne(*from_settings(settings), solver=solver, digits=digits), as_json)
 
 
 COMMANDS = (solve, critical_length, lemmas, milne)

@@ -1,13 +1,15 @@
 """The commands that span many problems or grids: order and sweep."""
 
-from dataclasses import asdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
+from cases.printing import word
 from harness.cli import options
-from harness.cli.output import FAILED, print_json, print_table, with_progress, word
+from harness.cli.output import FAILED, print_json, print_table
+from harness.interface.studies import grid_study
 
 
 @click.command()
@@ -19,26 +21,19 @@ def order(file: Path, dimension: int | None, as_json: bool) -> None:
 
     FILE is a table with a column h, intervals or cells, a column for each quantity, and three or more grids.
     """
-    from harness.audit.grid_file import read_grids
-    from harness.continuum.grid_study import study
-
-    studies = {name: study(*grids) for name, grids in read_grids(file, dimension).items()}
+    found = grid_study(file, dimension)
     if as_json:
-        print_json({"quantities": {name: asdict(each) for name, each in studies.items()}})
+        print_json({"quantities": found.to_dict("index")})
         return
-    rows = [
-        (
-            name,
-            each.kind,
-            "-" if each.order is None else f"{each.order:.4f}",
-            "-" if each.extrapolated is None else f"{each.extrapolated:.10g}",
-            "-" if each.gci is None else f"{100 * each.gci:.4g} %",
-            "-" if each.asymptotic is None else word(each.asymptotic),
-            each.note,
-        )
-        for name, each in studies.items()
-    ]
-    print_table([("quantity", "kind", "order", "extrapolated", "GCI", "asymptotic", ""), *rows])
+    formats: dict[str, Callable[[Any], str]] = {
+        "order": "{:.4f}".format,
+        "extrapolated": "{:.10g}".format,
+        "gci": lambda share: f"{100 * share:.4g} %",
+        "asymptotic": word,
+    }
+    text = found.assign(**{name: found[name].map(each, na_action="ignore") for name, each in formats.items()})
+    header = ("quantity", "kind", "order", "extrapolated", "GCI", "asymptotic", "")
+    print_table([header, *text.astype(object).fillna("-").itertuples()])
 
 
 @click.command()
@@ -70,22 +65,16 @@ def sweep(
 ) -> None:
     """Run a grid of parameters, a row a point."""
     from harness.running.parallel import Workers
-    from harness.running.sweep import Sweep, failed_point, parse_axes, solve_point
+    from harness.running.sweep import Sweep, axes_of
 
-    study = Sweep(out, settings, parse_axes(vary), quantity)
-    pending = study.pending()
-    for point, row in with_progress(
-        Workers(jobs, scheduler).map(solve_point, pending, failed_point), len(pending), "points"
-    ):
-        study.add(point, row)
-    study.finish()
-    total, failed = len(study.points), study.failed()
+    axes = axes_of(((name, values.split(",")) for name, _, values in (each.partition("=") for each in vary)), "--vary")
+    study = Sweep(out, settings, axes, quantity)
+    computed = study.run(Workers(jobs, scheduler, progress=True))
+    total, failed = len(study.points), sum(row["status"] == "error" for row in study.table())
     if as_json:
-        print_json({"points": total, "computed": len(pending), "failed": failed, "out": str(out)})
+        print_json({"points": total, "computed": computed, "failed": failed, "out": str(out)})
     else:
-        click.echo(
-            f"{total} points in {out}: {len(pending)} computed, {total - len(pending)} already there, {failed} failed"
-        )
+        click.echo(f"{total} points in {out}: {computed} computed, {total - computed} already there, {failed} failed")
     if failed:
         raise click.exceptions.Exit(FAILED)
 

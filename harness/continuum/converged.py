@@ -70,8 +70,10 @@ def converged_critical_length(problem: Problem, only_grids: bool = False) -> Con
     if special and jacobi.applies(problem):
         lengths = [nodal.fold(problem, jacobi.model(problem, count)) for count in _JACOBI_NODES]
         return _result(problem, JACOBI, estimates.spectral(lengths, _FOLD_FLOOR))
-    folds = _on_grids(lambda L: critical_length(problem, Scheme(L, convection="upwind")), lambda fold: fold.length)
-    lengths = [fold.length for fold in folds if fold.length is not None]
+    folds = _on_grids(
+        lambda L: critical_length(problem, Scheme(L, convection="upwind")), lambda fold: fold.critical_length
+    )
+    lengths = [fold.critical_length for fold in folds if fold.critical_length is not None]
     if len(lengths) < len(folds):
         return _result(problem, GRIDS, Estimate(None, None, "a fine grid has no fold, so no value is given"))
     return _result(problem, GRIDS, estimates.observed(lengths, slowest_order(problem), _GRID_TOL))

@@ -6,6 +6,7 @@ from typing import Any
 
 from cases import Solution, limits
 from cases.case import Case
+from cases.solution import CriticalLength
 from harness.measure.milne import Orders, milne_orders
 from harness.measure.records import (
     Checkpoints,
@@ -18,7 +19,7 @@ from harness.measure.records import (
 from harness.measure.trace import Trace
 from harness.results.result import Record
 from harness.solver import driver
-from harness.solver.fold import Fold, critical_length
+from harness.solver.fold import critical_length
 from harness.solver.matrices import MatrixReport, examine_matrices
 from harness.store.tables import Table
 
@@ -50,7 +51,7 @@ class Solvers:
         return driver.solve(problem, scheme, observe), trace, checkpoints
 
     @cached_property
-    def fold(self) -> Fold:
+    def fold(self) -> CriticalLength:
         return critical_length(self.case.problem, self.case.scheme)
 
     @cached_property
@@ -65,7 +66,7 @@ class Solvers:
     def fast(self) -> Record:
         values: dict[str, Any]
         if self.case.kind == "critical-length":
-            values = {"critical_length": self.fold.length}
+            values = {"critical_length": self.fold.critical_length}
         elif self.case.kind == "milne":
             values = milne_values(self.orders)
         else:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,9 @@ import numpy as np
 import reference
 from cases import InputError, Problem, Scheme, Solution
 from cases.model import refined
+from cases.printing import Printable
 from harness.solver import driver
+from harness.support.plain import UNSAVED
 
 LAST_STEPS = 20
 _MOST_VALUES = 50_000_000
@@ -19,14 +21,14 @@ _MOST_VALUES = 50_000_000
 Recorder = Callable[[Problem, Scheme, int], tuple[Solution, Any]]
 
 
-@dataclass(frozen=True)
-class Orders:
+@dataclass(frozen=True, repr=False)
+class Orders(Printable):
     """The status of the runs, the orders of v and v_t (None if there are none), and those of each step used."""
 
     status: str
     order_v: Any = None
     order_vt: Any = None
-    by_step: Sequence[tuple[Any, Any, Any]] = ()
+    by_step: Sequence[tuple[Any, Any, Any]] = field(default=(), metadata=UNSAVED)
     warnings: Sequence[str] = ()
 
 

@@ -1,16 +1,18 @@
-"""The reference's results as the commands print them: with only the digits that a second run confirms."""
+"""The reference's results as they are shown to users: with only the digits that a second run confirms."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import reference
-import reference.solver.fold
 from cases import Problem, Scheme, Solution, limits
 from cases.errors import SolverError
 from cases.model import digits_within
-from harness.measure.milne import milne_orders, reference_levels
+from cases.solution import LOST_BRANCH, CriticalLength
+from harness.measure.milne import Orders, milne_orders, reference_levels
+from harness.solver import driver, fold
 from reference.arithmetic.digits import confirmed
+from reference.arithmetic.precision import require_digits
 from reference.solver.run import Observer
 
 _MORE_DIGITS = 20
@@ -20,6 +22,7 @@ _TIMED = ("quenching_time", "time", "v", "v_t")
 
 def _twice(compute: Callable[[int, bool], dict[str, Any]], digits: int) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return a result at about `digits` digits, and again at more. The flag marks the second run."""
+    require_digits(digits)
     finer = min(digits + _MORE_DIGITS, limits.DIGITS[1])
     first, second = compute(min(digits, finer - _MORE_DIGITS // 2), False), compute(finer, True)
     if any(first.get(name) != second.get(name) for name in ("status", "steps")):
@@ -27,26 +30,25 @@ def _twice(compute: Callable[[int, bool], dict[str, Any]], digits: int) -> tuple
     return first, second
 
 
-def solution(
-    problem: Problem, scheme: Scheme, digits: int, observer: Observer | None
-) -> tuple[Solution, dict[str, Any]]:
-    """Return the solution, and its fields as text. Without `tau` they have the digits that `tol` vouches for."""
+def solution(problem: Problem, scheme: Scheme, digits: int, observer: Observer | None) -> Solution:
+    """Return the solution with its numbers as text. Without `tau` they have the digits that `tol` vouches for."""
     first, second = _twice(
         lambda count, last: vars(reference.solve(problem, scheme, count, observer=observer if last else None)), digits
     )
     timed = digits if scheme.tau else min(digits, digits_within(scheme.tol))
     text = {name: confirmed(first[name], second[name], timed if name in _TIMED else digits) for name in second}
-    return Solution(**second), text
+    warnings = driver.warnings_on(problem, scheme, second["status"], float(second["time"]))
+    return replace(Solution(**text), warnings=warnings)
 
 
-def critical_length(problem: Problem, scheme: Scheme, digits: int) -> str | None:
-    first, second = _twice(
-        lambda count, _: {"a": reference.solver.fold.critical_length(problem, scheme, count)}, digits
-    )
-    return confirmed(first["a"], second["a"], digits)
+def critical_length(problem: Problem, scheme: Scheme, digits: int) -> CriticalLength:
+    found = confirmed(*_twice(lambda count, _: vars(reference.critical_length(problem, scheme, count)), digits), digits)
+    if (length := found["critical_length"]) is None:
+        return CriticalLength(None, (LOST_BRANCH,))
+    return CriticalLength(length, fold.warnings_at(problem, scheme, float(length)))
 
 
-def orders(problem: Problem, scheme: Scheme, digits: int) -> dict[str, Any]:
+def orders(problem: Problem, scheme: Scheme, digits: int) -> Orders:
     """Return the Milne orders. Differences between grids magnify an error in time, so the runs differ in `tol` too."""
     tight = max(float(scheme.tol) / 100, limits.TOL[0])
 
@@ -56,4 +58,4 @@ def orders(problem: Problem, scheme: Scheme, digits: int) -> dict[str, Any]:
         )
         return vars(found) | {"by_step": ()}
 
-    return confirmed(*_twice(compute, digits), digits)
+    return Orders(**confirmed(*_twice(compute, digits), digits))

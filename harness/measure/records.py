@@ -13,7 +13,6 @@ from harness.measure.milne import Orders, milne_orders, reference_levels
 from harness.results.result import Record
 from reference.arithmetic.precision import DIGITS
 from reference.certificates.matrices import certify_matrices
-from reference.solver.fold import critical_length
 from reference.solver.spectrum import abscissa_of
 
 MATRIX_CHECKS = ("lemma-3.1", "lemma-3.2", "lemma-3.3", "stability")
@@ -116,7 +115,7 @@ def reference_record(case: Case, digits: int = DIGITS) -> Record:
     """Run the reference solver on the case."""
     problem, scheme = case.problem, case.scheme
     if case.kind == "critical-length":
-        values = {"critical_length": critical_length(problem, scheme, digits)}
+        values = {"critical_length": reference.critical_length(problem, scheme, digits).critical_length}
     elif case.kind == "milne":
         values = milne_values(milne_orders(problem, scheme, reference_levels(digits)))
     else:

@@ -54,6 +54,8 @@ class OutsideSolver:
         """Refuse a solver that cannot even be started, before any case is run."""
         if (self.function is None) == (self.command is None):
             raise InputError("give either --solver or --solver-command")
+        if not self.timeout > 0:
+            raise InputError(f"timeout is {self.timeout}; it must be positive")
         require_known("key in --supports", self.supports, LATER_KEYS)
         if self.function is None:
             program = next(iter(self._arguments()), "")

@@ -1,6 +1,5 @@
 """The commands that are about the paper: certify, search and benchmark."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +7,11 @@ import click
 
 from cases import InputError
 from cases.model import from_settings
+from cases.printing import lines
 from harness.cli import options
-from harness.cli.output import print_json, print_table, show, with_progress
-from harness.cli.single import _facts
+from harness.cli.output import print_json, print_table
 from harness.paper.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
+from harness.support.progress import with_progress
 
 
 @click.command()
@@ -43,7 +43,11 @@ def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any)
         document |= vars(decision.witness)
     if claim in STEP_STATEMENTS:
         document["source"] = scheme.source
-    show(document | _facts(decision.certificate, as_json) | dict(decision.certificate.values), as_json)
+    document |= decision.certificate.flat()
+    if as_json:
+        print_json(document)
+    else:
+        click.echo(lines(document))
 
 
 @click.command()
@@ -56,7 +60,7 @@ def search(seed: int, trials: int, as_json: bool) -> None:
 
     done = run_search(seed, trials, lambda draws: with_progress(draws, trials, "problems"))
     if as_json:
-        print_json(asdict(done))
+        print_json(done)
         return
     print_table(
         [
@@ -91,7 +95,7 @@ def benchmark(out: Path | None, jobs: int | None) -> None:
     path = out or stored.PATH
     require_folder(path.parent)
     points = table.points()
-    values = dict(with_progress(Workers(jobs).map(table.converge, points, table.lost_point), len(points), "values"))
+    values = dict(Workers(jobs, progress=True).map(table.converge, points, table.lost_point, "values"))
     write_atomically(path, table.render(values))
     click.echo(f"Benchmark table: {path}")
 

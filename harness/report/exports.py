@@ -5,23 +5,10 @@ from xml.etree import ElementTree
 
 from harness.report.text import printable
 from harness.results.document import Document
-from harness.results.result import FAIL, Result
+from harness.results.result import COLUMNS, FAIL, Result
 from harness.support.files import csv_text
 from harness.support.plain import strict
 
-COLUMNS = (
-    "case",
-    "check",
-    "status",
-    "quantity",
-    "expected",
-    "computed",
-    "tolerance",
-    "source",
-    "message",
-    "margin",
-    "where",
-)
 _JUNIT = {
     "fail": "failure",
     "diff": "failure",

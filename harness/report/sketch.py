@@ -34,8 +34,7 @@ class Sketch:
 
     def save(self, problem: Problem, solution: Solution) -> None:
         figure, (profile, *history) = panels(("x", "v"), *[("t", "max v")] * (len(self._times) > 1), stacked=False)
-        x, v = np.array(solution.x, dtype=float), np.array(solution.v, dtype=float)
-        profile.plot(x, v, label=f"t = {float(solution.time):.6g}", **style(0))
+        solution.plot(profile, label=f"t = {float(solution.time):.6g}", **style(0))
         for axes in history:
             axes.plot(self._times, self._peaks, **style(0))
         for axes in (profile, *history):

@@ -21,6 +21,21 @@ OF_EQUATION = "/equation"
 # How closely a time matches a printed one.
 EXACT, ONE_STEP, FURTHER = MATCHES = ("to-the-digit", "one-step-off", "further-off")
 
+# The fields of a result that a table of them starts with.
+COLUMNS = (
+    "case",
+    "check",
+    "status",
+    "quantity",
+    "expected",
+    "computed",
+    "tolerance",
+    "source",
+    "message",
+    "margin",
+    "where",
+)
+
 # What a solver measured on a case, as text: a float's repr, or a decimal at the reference's precision.
 Record = dict[str, str]
 

@@ -11,6 +11,7 @@ from harness.outside.solver import OutsideSolver
 from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Summary
 from harness.results.result import ERROR, FAILING, KNOWN, PASS, STATUSES, Outcome, Result
 from harness.running import extension
+from harness.running.parallel import Workers
 from harness.running.runner import Job, job_for, lost_case, run_case
 from harness.running.selection import describe
 from harness.store.tables import Store
@@ -54,14 +55,14 @@ class Plan:
     def shipped(self) -> bool:
         return self.catalogue.file is None
 
-    def tasks(self) -> list[Task]:
-        """Return the work, the long tasks first so that no core idles at the end."""
+    def run(self, workers: Workers) -> Document:
+        """Do the work, the long tasks first so that no core idles at the end."""
         cases = sorted(self.cases, key=lambda case: case.kind != "milne")
         jobs = (job_for(self.catalogue, case, self.live_reference, self.outside) for case in cases)
-        return [*self._studies().items(), *jobs]
+        tasks: list[Task] = [*self._studies().items(), *jobs]
+        return self._document({each.case: each for _, each in workers.map(perform, tasks, lost, "cases and studies")})
 
-    def document(self, finished: Mapping[str, Outcome]) -> Document:
-        """Return the document of the run, given the outcome of each case and study."""
+    def _document(self, finished: Mapping[str, Outcome]) -> Document:
         studies = [finished[name] for name in self._studies()]
         results = [row for each in (*(finished[case.id] for case in self.cases), *studies) for row in each.results]
         if judge := self._judge():

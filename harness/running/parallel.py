@@ -3,16 +3,21 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from numbers import Integral
+from types import ModuleType
 from typing import Any, TypeVar
 
 from cases import InputError
+from harness.support.progress import with_progress
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -25,11 +30,26 @@ class Workers:
 
     jobs: int | None = None
     scheduler: str | None = None
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
+            raise InputError(f"jobs is {self.jobs!r}; it must be a whole number from 1, or None for one a core")
 
     def map(
-        self, function: Callable[[Task], Answer], tasks: Sequence[Task], lost: Callable[[Task, str], Answer]
+        self,
+        function: Callable[[Task], Answer],
+        tasks: Sequence[Task],
+        lost: Callable[[Task, str], Answer],
+        noun: str = "tasks",
     ) -> Iterator[tuple[Task, Answer]]:
         """Yield each task with its answer as it finishes. `lost` answers for one that killed its worker."""
+        finished = self._map(function, tasks, lost)
+        return with_progress(finished, len(tasks), noun) if self.progress else finished
+
+    def _map(
+        self, function: Callable[[Task], Answer], tasks: Sequence[Task], lost: Callable[[Task, str], Answer]
+    ) -> Iterator[tuple[Task, Answer]]:
         if self.scheduler:
             return _on_cluster(function, tasks, lost, self.scheduler)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -70,6 +90,18 @@ def _raise_exit() -> None:
     raise SystemExit(1)
 
 
+@contextmanager
+def _script_hidden(function: Callable[..., object]) -> Iterator[None]:
+    """Keep a new process from running the caller's script again, so that the script needs no guard for `__main__`."""
+    script = sys.modules["__main__"]
+    if function.__module__ != "__main__":
+        sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+
+
 def _on_processes(
     function: Callable[[Task], Answer], tasks: Sequence[Task], lost: Callable[[Task, str], Answer], jobs: int
 ) -> Iterator[tuple[Task, Answer]]:
@@ -84,7 +116,8 @@ def _on_processes(
         while waiting or running:
             while waiting and idle:
                 task, worker = waiting.popleft(), idle.pop()
-                running[worker.submit(_on_one_thread, function, task)] = (task, worker)
+                with _script_hidden(function):
+                    running[worker.submit(_on_one_thread, function, task)] = (task, worker)
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 task, worker = running.pop(future)
                 try:

@@ -1,9 +1,10 @@
 """The cases that a user asked for."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from cases import InputError
 from cases.case import Case
 from cases.collection import Catalogue, open_catalogue
 from cases.loading import select
@@ -11,8 +12,10 @@ from harness.checks.needs import require_known_checks
 from harness.results.document import Inputs
 
 
-def selected_cases(file: Path | None, selectors: Iterable[str]) -> tuple[Catalogue, list[Case]]:
+def selected_cases(file: Path | None, selectors: Sequence[str]) -> tuple[Catalogue, list[Case]]:
     """Open the user's file or the shipped catalogue, and apply the selectors."""
+    if not all(isinstance(selector, str) for selector in selectors):
+        raise InputError("each selector must be text, and an argument of its own")
     catalogue = open_catalogue(file)
     require_known_checks(catalogue.cases, str(file or "the shipped catalogue"))
     return catalogue, select(catalogue.cases, selectors)

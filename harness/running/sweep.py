@@ -5,7 +5,7 @@ import io
 import itertools
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from cases.errors import SolverError, located, quoted, require_known
 from cases.expression import plain_number
 from cases.model import LATER_KEYS, PROBLEM_KEYS, SCHEME_KEYS, from_settings
 from cases.text import read_text
+from harness.running.parallel import Workers
 from harness.solver import driver
 from harness.solver.fold import critical_length
 from harness.support.files import csv_text, write_atomically
@@ -36,19 +37,22 @@ class Point:
     settings: dict[str, Any]
 
 
-def parse_axes(written: Sequence[str]) -> dict[str, list[str]]:
-    """Read the values of --vary, each NAME=V1,V2,…"""
-    axes: dict[str, list[str]] = {}
-    for text in written:
-        with located(f"--vary {quoted(text)}"):
-            head, _, tail = text.partition("=")
-            name, values = setting_name(head), [value.strip() for value in tail.split(",")]
+def axes_of(varied: Iterable[tuple[str, Iterable[object]]], option: str) -> dict[str, dict[str, object]]:
+    """Return each varied key with its distinct values: the standard spelling of each, and the value as given."""
+    axes: dict[str, dict[str, object]] = {}
+    for written, values in varied:
+        with located(f"{option} {quoted(written)}"):
+            name = setting_name(str(written))
             require_known("name", [name], _KEYS)
-            if not all(values):
-                raise InputError("write NAME=V1,V2,… with no empty value")
             if name in axes:
                 raise InputError(f"{name} is varied twice")
-            axes[name] = list(dict.fromkeys(plain_number(value) or value for value in values))
+            if isinstance(values, str) or not isinstance(values, Iterable):
+                raise InputError("give a list of values")
+            axes[name] = {_standard(_cell(value)): value for value in itertools.islice(values, limits.CASES + 1)}
+            if "" in axes[name] or not axes[name]:
+                raise InputError("give one or more values, none of them empty")
+    if not axes:
+        raise InputError(f"{option} is empty; give a key and its values")
     if math.prod(map(len, axes.values())) > limits.CASES:
         raise InputError(f"the sweep has more than the limit of {limits.CASES} points")
     return axes
@@ -61,11 +65,7 @@ def solve_point(point: Point) -> Row:
         problem, scheme = from_settings(point.settings)
         if point.quantity == "critical-length":
             fold = critical_length(problem, scheme)
-            values = {
-                "status": "found" if fold.length else "error",
-                "critical_length": fold.length,
-                "warnings": fold.warnings,
-            }
+            values = vars(fold) | {"status": "found" if fold.critical_length else "error"}
         else:
             values = vars(driver.solve(problem, scheme))
     except (InputError, SolverError) as error:
@@ -89,10 +89,14 @@ def _cell(value: object) -> str:
 
 
 class Sweep:
-    """The points of a sweep and the rows that its file already holds."""
+    """The points of a sweep and the rows that its file, if it has one, already holds."""
 
     def __init__(
-        self, path: Path, fixed: Mapping[str, Any], axes: Mapping[str, list[str]], quantity: str | None
+        self,
+        path: Path | None,
+        fixed: Mapping[str, Any],
+        axes: Mapping[str, Iterable[str]],
+        quantity: str | None = None,
     ) -> None:
         given = {name: value for name, value in fixed.items() if value is not None}
         if both := given.keys() & axes.keys():
@@ -113,28 +117,32 @@ class Sweep:
         written = [name for name in self._fixed if inputs[name] != _UNWRITTEN.get(name)]
         self._columns = (*axes, *_RESULTS[quantity], *written, "format")
         with located(str(path)):
-            self._rows = self._read() if path.exists() else {}
+            self._rows = self._read(read_text(path)) if path and path.exists() else {}
         self._save()
 
-    def pending(self) -> list[Point]:
-        """Return the points without a row, and those that failed, since the cause may have been passing."""
-        return [point for point in self.points if self._row_of(point).get("status", "error") == "error"]
+    def run(self, workers: Workers) -> int:
+        """Compute the points without a row, and those that failed, since the cause may have been passing.
 
-    def failed(self) -> int:
-        return sum(self._row_of(point).get("status") == "error" for point in self.points)
+        Return how many those were. The rows end in the order of the grid, whatever the order of the work.
+        """
+        pending = [point for point in self.points if self._row_of(point).get("status", "error") == "error"]
+        for point, results in workers.map(solve_point, pending, failed_point, "points"):
+            self._add(point, results)
+        self._rows = {self._key(row): row for row in map(self._row_of, self.points)} | self._rows
+        self._save()
+        return len(pending)
 
-    def add(self, point: Point, results: Row) -> None:
+    def table(self) -> list[Row]:
+        """Return the row of each point, as its file has it."""
+        return [{name: row[name] for name in self._columns} for row in map(self._row_of, self.points)]
+
+    def _add(self, point: Point, results: Row) -> None:
         """Put the row on disk now. It is appended, so a kill can at worst leave a last line without its end."""
         row = self._rows[self._key(self._inputs(point))] = self._inputs(point) | results
-        with self.path.open("ab", buffering=0) as file:
-            file.write(csv_text([[row[name] for name in self._columns]]).encode())
-            os.fsync(file.fileno())
-
-    def finish(self) -> None:
-        """Put the rows in the order of the grid, whatever the order in which they were finished."""
-        keys = [self._key(self._inputs(point)) for point in self.points]
-        self._rows = {key: self._rows[key] for key in keys if key in self._rows} | self._rows
-        self._save()
+        if self.path:
+            with self.path.open("ab", buffering=0) as file:
+                file.write(csv_text([[row[name] for name in self._columns]]).encode())
+                os.fsync(file.fileno())
 
     def _row_of(self, point: Point) -> Row:
         return self._rows.get(self._key(self._inputs(point)), {})
@@ -148,13 +156,11 @@ class Sweep:
         return tuple(row[name] for name in self._axes)
 
     def _save(self) -> None:
-        write_atomically(
-            self.path,
-            csv_text([self._columns, *([row[name] for name in self._columns] for row in self._rows.values())]),
-        )
+        if self.path:
+            rows = ([row[name] for name in self._columns] for row in self._rows.values())
+            write_atomically(self.path, csv_text([self._columns, *rows]))
 
-    def _read(self) -> dict[tuple[str, ...], Row]:
-        text = read_text(self.path)
+    def _read(self, text: str) -> dict[tuple[str, ...], Row]:
         if not text.strip():
             return {}
         header, *lines = csv.reader(io.StringIO(text))

@@ -10,13 +10,13 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cases import InputError, Problem, Scheme, limits
+from cases.solution import LOST_BRANCH, CriticalLength
 from harness.solver.advice import warnings_for
 from harness.solver.driver import UNSTABLE
 from harness.solver.operator import FloatArray, assemble, nodes, sample
 from harness.solver.spectrum import condition, has_growing_mode
 from harness.solver.systems import System, system_for
 
-LOST = "the branch of steady states was lost before it reached a fold"
 # Past this, round-off alone decides whether Newton's method converges, so no answer is given.
 WORST_CONDITION = 1e12
 _NEWTON_ITERATIONS = 40
@@ -31,14 +31,6 @@ class _BranchLost(Exception):
 
 
 @dataclass(frozen=True)
-class Fold:
-    """The critical length, or None where the branch of steady states has no fold that could be found."""
-
-    length: float | None
-    warnings: tuple[str, ...]
-
-
-@dataclass(frozen=True)
 class _Point:
     """A steady state, and the derivatives of v and log a along the branch with respect to mean(v)."""
 
@@ -48,7 +40,7 @@ class _Point:
     slope: float
 
 
-def critical_length(problem: Problem, scheme: Scheme) -> Fold:
+def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
     """Return the fold on the scheme's grid. The problem's own length and ψ play no part."""
     if not problem.autonomous:
         raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
@@ -56,13 +48,13 @@ def critical_length(problem: Problem, scheme: Scheme) -> Fold:
     branch = _Branch(problem, scheme)
     remedy = "; use convection = upwind" if scheme.convection != "upwind" else ""
     if (estimate := condition(assemble(replace(problem, length=branch.guess()), scheme))) > WORST_CONDITION:
-        return Fold(None, (f"S is too close to singular for floats (condition {estimate:.0e}){remedy}",))
+        return CriticalLength(None, (f"S is too close to singular for floats (condition {estimate:.0e}){remedy}",))
     try:
         with np.errstate(all="ignore"):
             length = branch.fold()
     except _BranchLost:
-        return Fold(None, (LOST + remedy,))
-    return Fold(length, warnings_at(problem, scheme, length))
+        return CriticalLength(None, (LOST_BRANCH + remedy,))
+    return CriticalLength(length, warnings_at(problem, scheme, length))
 
 
 def warnings_at(problem: Problem, scheme: Scheme, length: float) -> tuple[str, ...]:

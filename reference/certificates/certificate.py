@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from cases import InputError, Problem, Scheme, limits
 from cases.model import require_grid_within
@@ -29,6 +30,11 @@ class Certificate:
     @property
     def certified(self) -> bool:
         return None not in self.facts.values()
+
+    def flat(self) -> dict[str, Any]:
+        """Return the facts, which of them are undecided, and the numbers, all by name."""
+        undecided = tuple(name for name, fact in self.facts.items() if fact is None)
+        return {**self.facts, "certified": self.certified, "undecided": undecided, **self.values}
 
 
 Attempt = tuple[dict[str, bool | None], dict[str, Real | int | None]]

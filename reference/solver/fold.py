@@ -8,6 +8,7 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
 from cases.model import require_grid_within
+from cases.solution import LOST_BRANCH, CriticalLength
 from reference.arithmetic.precision import DIGITS, Integers, Precision, integers
 from reference.solver.linear import Factored
 from reference.solver.operator import Discretisation
@@ -28,14 +29,19 @@ class _State:
     da: Any
 
 
-def critical_length(problem: Problem, scheme: Scheme, digits: int = DIGITS) -> Any:
-    """Return the largest a on the branch of steady states, or None if the branch is lost first."""
+def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int = DIGITS) -> CriticalLength:
+    """Return the largest a on the branch of steady states, as an mpmath number of at least `digits` digits.
+
+    It belongs to the scheme's grid. The problem's own length and ψ play no part.
+    """
+    scheme = scheme or Scheme()
     if not problem.autonomous:
         raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
     require_grid_within(scheme, limits.REFERENCE_INTERVALS, "the reference solver")
     branch = _Branch(Discretisation(Precision(replace(problem, length=None, psi=0), digits), scheme))
     bracket = branch.bracket()
-    return bracket and branch.summit(*bracket)
+    length = bracket and branch.summit(*bracket)
+    return CriticalLength(length, (LOST_BRANCH,) if length is None else ())
 
 
 class _Branch:

@@ -93,7 +93,7 @@ def test_list_selects_by_tag_and_by_glob(folder):
 def test_light_commands_import_nothing_heavy(folder, words):
     imports = folder.run(words, program=[sys.executable, "-X", "importtime", "-m", "harness"]).stderr
     assert "click" in imports
-    assert not [name for name in ("numpy", "scipy", "mpmath", "matplotlib") if f" {name}\n" in imports]
+    assert not [name for name in ("numpy", "scipy", "mpmath", "matplotlib", "pandas") if f" {name}\n" in imports]
 
 
 @pytest.mark.parametrize(

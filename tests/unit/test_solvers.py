@@ -132,11 +132,11 @@ def test_the_hierarchical_path_of_the_scheme_and_the_fold_agrees_with_the_refere
 
 @pytest.mark.parametrize(("L", "length"), [(100, 1.530273), (200, 1.530296), (400, 1.530302)])
 def test_the_classical_critical_length(L, length):
-    assert critical_length(Problem(), Scheme(L)).length == pytest.approx(length, abs=5e-7)
+    assert critical_length(Problem(), Scheme(L)).critical_length == pytest.approx(length, abs=5e-7)
 
 
 def test_the_fold_separates_settling_from_quenching():
-    length = critical_length(Problem(1.8, b=0.5), Scheme(30)).length
+    length = critical_length(Problem(1.8, b=0.5), Scheme(30)).critical_length
     assert [harness.solve(replace(PROBLEM, length=length * k), Scheme(30)).status for k in (0.9999, 1.0001)] == [
         "steady",
         "quenched",
@@ -145,9 +145,11 @@ def test_the_fold_separates_settling_from_quenching():
 
 def test_a_fold_beyond_floats_is_declined_and_upwinding_finds_it():
     fold = critical_length(Problem(1.55, b=-2), Scheme())
-    assert fold.length is None
+    assert fold.critical_length is None
     assert "upwind" in fold.warnings[0]
-    assert critical_length(Problem(1.55, b=-2), Scheme(convection="upwind")).length == pytest.approx(1.74147, abs=5e-6)
+    assert critical_length(Problem(1.55, b=-2), Scheme(convection="upwind")).critical_length == pytest.approx(
+        1.74147, abs=5e-6
+    )
 
 
 @pytest.mark.parametrize(

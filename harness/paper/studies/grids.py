@@ -46,7 +46,7 @@ def outcome() -> Outcome:
 def examine(problem: Problem) -> Row:
     schemes = [Scheme(L, tol=_TOL) for L in GRIDS]
     if problem.length is None:
-        quantity, values = "critical_length", [fold.critical_length(problem, each).length for each in schemes]
+        quantity, values = "critical_length", [fold.critical_length(problem, each).critical_length for each in schemes]
     else:
         quantity, values = "quenching_time", [driver.solve(problem, each).quenching_time for each in schemes]
     found = study([1 / L for L in GRIDS], [float(value or "nan") for value in values])

@@ -1,0 +1,1 @@
+"""The functions that `harness` exports, and what they return. The commands call the same ones."""

@@ -1,0 +1,107 @@
+"""The functions that work on one problem.
+
+With `solver="reference"` each gives its numbers as text, with at most `digits` digits and only those that
+are established.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from cases import InputError, Problem, Scheme, Solution
+from cases.errors import require_known
+from cases.solution import CriticalLength
+from harness.interface.answers import ConvergedLength, ConvergedRun, Lemmas
+
+if TYPE_CHECKING:
+    from harness.measure.milne import Orders
+    from harness.report.sketch import Sketch
+
+SOLVERS = ("fast", "reference")
+
+
+def solve(problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = 50) -> Solution:
+    """Solve the problem: in steps of `scheme.stepping` if `scheme.tau` is set, else converged in time.
+
+    `solver="reference"` gives the numbers as text, with the established ones of `digits` digits.
+    """
+    return solve_watched(problem, checked(problem, scheme, solver), solver, digits, None)
+
+
+def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, sketch: Sketch | None) -> Solution:
+    if solver == "reference":
+        from harness.measure import precise
+
+        return precise.solution(problem, scheme, digits, sketch.see_level if sketch else None)
+    from harness.solver import driver
+
+    return driver.solve(problem, scheme, sketch.see_block if sketch else None)
+
+
+def critical_length(
+    problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = 50
+) -> CriticalLength:
+    """Find the length a* beyond which no steady state exists on the scheme's grid. A given length is ignored."""
+    scheme = checked(problem, scheme, solver)
+    if solver == "reference":
+        from harness.measure import precise
+
+        return precise.critical_length(problem, scheme, digits)
+    from harness.solver import fold
+
+    return fold.critical_length(problem, scheme)
+
+
+def converged(problem: Problem, scheme: Scheme | None = None) -> ConvergedRun | ConvergedLength:
+    """Return the differential equation's own T, or its a* if the problem has no length, with an error bar.
+
+    Of a scheme only `until` counts, and `intervals`, which gives the nodes at which v is returned.
+    """
+    scheme = checked(problem, scheme)
+    from harness.continuum.converged import converged_critical_length, converged_solution
+
+    if problem.length is None:
+        found = converged_critical_length(problem)
+        return ConvergedLength(found.value, found.warnings, uncertainty=found.uncertainty, method=found.method)
+    found = converged_solution(problem, scheme)
+    run: dict[str, Any] = vars(found.solution) | {"warnings": found.warnings}
+    return ConvergedRun(**run, uncertainty=found.uncertainty, method=found.method)
+
+
+def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = 50) -> Lemmas:
+    """Test Lemmas 3.1–3.3 on the matrices of the first step. With `solver="reference"` the answers are certified."""
+    scheme = checked(problem, scheme, solver)
+    if solver == "reference":
+        from reference.certificates.matrices import certify_matrices
+        from reference.solver.spectrum import abscissa_of
+
+        return Lemmas(
+            **certify_matrices(problem, scheme, digits).flat(), spectral_abscissa=abscissa_of(problem, scheme)
+        )
+    from harness.solver.matrices import examine_matrices
+
+    report = examine_matrices(problem, scheme)
+    found: dict[str, Any] = {name: bool(fact) for name, fact in report.facts.items()} | report.values
+    return Lemmas(**found)
+
+
+def milne(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = 50) -> Orders:
+    """Estimate the orders of v and v_t in space from L, 2L and 4L intervals.
+
+    They are taken at `scheme.until`, or without it as the mean over the last 20 common steps.
+    """
+    scheme = checked(problem, scheme, solver)
+    from harness.measure import precise
+    from harness.measure.milne import milne_orders
+
+    return precise.orders(problem, scheme, digits) if solver == "reference" else milne_orders(problem, scheme)
+
+
+def checked(problem: Problem, scheme: Scheme | None, solver: str = "fast") -> Scheme:
+    """Refuse arguments of the wrong kind, and return the scheme or the default one."""
+    scheme = Scheme() if scheme is None else scheme
+    for name, value, kind in (("problem", problem, Problem), ("scheme", scheme, Scheme)):
+        if not isinstance(value, kind):
+            raise InputError(f"{name} has the type {type(value).__name__}; it must be a cases.{kind.__name__}")
+    require_known("solver", [str(solver)], SOLVERS)
+    return scheme

@@ -1,0 +1,161 @@
+"""Running cases, and the results of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cases import InputError
+from harness.results.result import COLUMNS, FAILING, Result
+from harness.running import extension
+from harness.support.plain import strict
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from harness.results.document import Document
+
+_FAILURES_SHOWN = 20
+_CLAIM_COLUMNS = ("id", "verdict", "title", "summary", "group", "statement", "reading", "checks", "evidence", "cases")
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """A run as results.json holds it, with a DataFrame for each list. `report` is the path of its page, if any."""
+
+    _document: Document
+    report: str | None = None
+
+    @property
+    def green(self) -> bool:
+        """Whether something was checked and nothing failed."""
+        return self._document.summary.green
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        from harness.results.saved import summary_as_json
+
+        return summary_as_json(self._document.summary)
+
+    @cached_property
+    def checks(self) -> pd.DataFrame:
+        """A row a result. `expected` and `computed` hold numbers, and text for bounds and for the reference."""
+        saved = [each.name for each in fields(Result) if not each.metadata]
+        return _frame(self._document.checks, list(dict.fromkeys((*COLUMNS, *saved))))
+
+    @cached_property
+    def claims(self) -> pd.DataFrame:
+        return _frame(self._document.claims, [*_CLAIM_COLUMNS, "equation"])
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        return _frame(self._document.cases)
+
+    @cached_property
+    def printed(self) -> pd.DataFrame:
+        return _frame(self._document.printed)
+
+    @cached_property
+    def benchmark(self) -> pd.DataFrame:
+        return _frame(self._document.benchmark)
+
+    @property
+    def environment(self) -> dict[str, Any]:
+        return strict(self._document.environment)
+
+    @property
+    def studies(self) -> dict[str, Any]:
+        return strict(self._document.studies)
+
+    @property
+    def changes(self) -> dict[str, Any] | None:
+        return strict(self._document.changes)
+
+    def __repr__(self) -> str:
+        summary = self._document.summary
+        failures = [row for row in self._document.checks if row.status in FAILING]
+        lines = [f"{r.status}: {r.case}: {r.check}, {r.quantity}: {r.message}" for r in failures[:_FAILURES_SHOWN]]
+        if len(failures) > _FAILURES_SHOWN:
+            lines.append(f"and {len(failures) - _FAILURES_SHOWN} more, in {'the report' if self.report else '.checks'}")
+        if paper := extension.paper(bool(summary.digits)):
+            lines.append(paper.headline(summary))
+        lines += [f"Reproduced: {count}" for count in summary.reproductions().values()]
+        if verdicts := ", ".join(f"{count} {verdict}" for verdict, count in summary.verdicts.items() if count):
+            lines.append(f"Claims: {verdicts}")
+        lines.append(f"Software checks. {summary.headline}")
+        return "\n".join(lines + [f"Report: {self.report}"] * bool(self.report))
+
+
+def run(
+    *selectors: str,
+    cases: str | Path | None = None,
+    out: str | Path | None = None,
+    live_reference: bool = False,
+    compare: str | Path | None = None,
+    solver: str | None = None,
+    solver_command: str | None = None,
+    own_scheme: bool = False,
+    supports: str | Sequence[str] = (),
+    timeout: float = 120.0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Results:
+    """Check the selected cases of the file `cases`, or of the shipped catalogue.
+
+    A selector is a tag or a glob on ids. The report is written to the folder `out`, and without one no file is
+    written. The other arguments are the options of `quench-vv run`. A failed check raises nothing: see `green`.
+    """
+    from harness.running.selection import selected_cases
+
+    catalogue, chosen = selected_cases(None if cases is None else Path(cases), selectors)
+    from harness.outside.solver import OutsideSolver, stop_hosts, supported_keys
+    from harness.results import changes, saved
+    from harness.running.main_job import Plan
+    from harness.running.parallel import Workers
+    from harness.support.files import require_folder
+
+    outside, workers = None, Workers(jobs, scheduler, progress)
+    try:
+        if solver is not None or solver_command is not None:
+            outside = OutsideSolver(solver, solver_command, own_scheme, timeout, supported_keys(supports))
+            outside.require_usable()
+        elif own_scheme or supports:
+            raise InputError(f"--{'own-scheme' if own_scheme else 'supports'} needs --solver or --solver-command")
+        taken = outside.takes(chosen) if outside else chosen
+        earlier = None if compare is None else saved.read_document(Path(compare))
+        if out is not None:
+            require_folder(Path(out))
+        document = Plan(catalogue, taken, live_reference, outside, len(chosen) - len(taken)).run(workers)
+    finally:
+        # The next call must load the solver under test afresh, since its file may have been edited.
+        stop_hosts()
+    if earlier is not None:
+        document = replace(document, changes=changes.between(earlier, document))
+    return Results(document, None if out is None else _write_report(document, Path(out)))
+
+
+def read_results(path: str | Path) -> Results:
+    """Return the results of an earlier run of any release, from its results.json or the folder that holds it."""
+    from harness.results.saved import read_document
+
+    page = (Path(path) if Path(path).is_dir() else Path(path).parent) / "index.html"
+    return Results(read_document(Path(path)), str(page) if page.is_file() else None)
+
+
+def _write_report(document: Document, folder: Path) -> str:
+    from harness.report.content import content_of
+    from harness.report.writing import write_report
+
+    paper = extension.paper(bool(document.claims))
+    write_report(document, paper.content(document) if paper else content_of(document), folder)
+    return str(folder / "index.html")
+
+
+def _frame(rows: Sequence[object], columns: list[str] | None = None) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(strict(rows), columns=columns)

@@ -1,0 +1,72 @@
+"""The functions that span many grids or problems. Each returns a DataFrame."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cases import InputError, Problem, Scheme
+from cases.model import to_settings
+from harness.interface.problems import checked
+from harness.support.plain import strict
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MEASURED = ("quenching_time", "quenching_location", "time", "steps", "critical_length")
+
+
+def grid_study(table: str | Path | pd.DataFrame, dimension: int | None = None) -> pd.DataFrame:
+    """Study the convergence of anyone's results, and return a row a quantity, indexed by its name.
+
+    `table` has a column h, intervals or cells, a column for each quantity, and three or more grids. A column of
+    cells needs the `dimension` of the space. A number that the data do not support is missing.
+    """
+    import pandas as pd
+
+    from harness.audit.grid_file import grids_of, read_grids
+    from harness.continuum.grid_study import study
+
+    if dimension not in (None, *range(1, 11)):
+        raise InputError(f"dimension is {dimension!r}; it must be a whole number from 1 to 10")
+    if not isinstance(table, pd.DataFrame | str | PathLike):
+        raise InputError(f"table has the type {type(table).__name__}; it must be a path or a DataFrame")
+    grids = grids_of(table, dimension) if isinstance(table, pd.DataFrame) else read_grids(Path(table), dimension)
+    rows = pd.DataFrame([strict(study(*each)) for each in grids.values()], pd.Index(grids, name="quantity"))
+    return rows.astype({"order": float, "extrapolated": float, "gci": float, "asymptotic": object})
+
+
+def sweep(
+    problem: Problem,
+    scheme: Scheme | None = None,
+    vary: Mapping[str, Iterable[object]] | None = None,
+    *,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Solve at every combination of the values in `vary`, which replace those of the problem and the scheme.
+
+    With a length the rows hold quenching times, and without one critical lengths. A point that fails is a row
+    with the status `error`. `out` names a CSV file that keeps each row as it is finished, and is resumed.
+    """
+    scheme = checked(problem, scheme)
+    import pandas as pd
+
+    from harness.running.parallel import Workers
+    from harness.running.sweep import Sweep, axes_of
+
+    if not isinstance(vary, Mapping):
+        raise InputError('vary must map keys to lists of values, as in vary={"b": [0, 0.5]}')
+    axes, workers = axes_of(vary.items(), "vary"), Workers(jobs, scheduler, progress)
+    fixed = {name: value for name, value in to_settings(problem, scheme).items() if name not in axes}
+    study = Sweep(None if out is None else Path(out), fixed, axes)
+    study.run(workers)
+    rows = pd.DataFrame(study.table()).drop(columns="format")
+    # The varied values are returned as they were given, and the other inputs as exact text.
+    columns: dict[str, Any] = {name: [given[text] for text in rows[name]] for name, given in axes.items()}
+    columns |= {name: [float(text or "nan") for text in rows[name]] for name in _MEASURED if name in rows}
+    return rows.assign(**columns).astype({"steps": "Int64"} if "steps" in rows else {})
