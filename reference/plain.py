@@ -1,0 +1,59 @@
+"""Scheme (2.8) as the paper writes it, in mp.matrix. It is slow, and is here to be read beside the paper.
+
+The tests hold the tuned reference to it. It shares no code with either solver.
+"""
+
+from typing import Any
+
+from mpmath import MPContext
+
+from cases import Problem, Scheme
+from cases.expression import FUNCTIONS, PARAMETERS, Arithmetic
+
+
+def levels(problem: Problem, scheme: Scheme, M: int, digits: int = 50) -> list[Any]:
+    """Return v⁰ … v^M on the interior nodes, for fixed steps and the forward difference. Each must stay below κ."""
+    mp = MPContext()
+    mp.dps = digits
+    numbers = Arithmetic(mp.mpf, +mp.pi, {name: getattr(mp, name, abs) for name in FUNCTIONS})
+    given = {name: text.evaluate(numbers, {}) for name in PARAMETERS if (text := getattr(problem, name))}
+    sigma, a, theta, kappa = (given[name] for name in ("sigma", "length", "theta", "kappa"))
+    L, tau = scheme.intervals, scheme.tau.evaluate(numbers, {})
+    h, I = a / L, mp.eye(L - 1)  # noqa: E741
+    z = [(-1) ** j * mp.binomial(sigma, j) for j in range(L + 1)]  # (2.4)
+
+    def at(name: str, k: int, t: Any) -> Any:
+        return problem.coefficient(name).evaluate(numbers, given | {"x": k * h, "t": t})
+
+    def on_nodes(name: str, t: Any) -> Any:
+        return mp.matrix([at(name, k, t) for k in range(1, L)])
+
+    def right_side(v: list[Any], k: int, t: Any) -> Any:
+        plus = (1 - sigma / 2) * sum(z[j] * v[k - j] for j in range(k + 1))  # (2.2)
+        plus += sigma / 2 * sum(z[j] * v[k - j + 1] for j in range(k + 2))
+        minus = (1 - sigma / 2) * sum(z[j] * v[k + j] for j in range(L - k + 1))  # (2.3)
+        minus += sigma / 2 * sum(z[j] * v[k + j - 1] for j in range(L - k + 2))
+        slope = (v[k + 1] - v[k]) / h  # (2.5)
+        return (at("d_plus", k, t) * plus + at("d_minus", k, t) * minus) / h**sigma + at("c", k, t) * slope  # (2.6)
+
+    def matrix_S(t: Any) -> Any:
+        """(2.7): column j is the right side for v_j = 1, with every other v zero, as v_0 and v_L always are."""
+        units = [[int(i == j) for i in range(L + 1)] for j in range(1, L)]
+        return mp.matrix([[right_side(unit, k, t) for unit in units] for k in range(1, L)])
+
+    def p(v: Any, t: Any) -> Any:
+        return v.apply(lambda value: (kappa - value) ** -theta) + on_nodes("forcing", t)
+
+    v = [on_nodes("psi", mp.zero)]
+    for n in range(1, M + 1):
+        old, t = v[n - 1], n * tau
+        S = matrix_S(t - tau / 2)
+        P, Q = I - tau / 2 * S, I + tau / 2 * S
+        known = P**-1 * Q * (old + tau / 2 * p(old, t - tau))
+        # (2.8) is vⁿ = known + (τ/2) pⁿ. The treatments of the source differ in the level at which pⁿ is taken.
+        level = old + tau * (S * old + p(old, t - tau)) if scheme.source == "predictor" else old
+        if scheme.source == "implicit":
+            level = known + tau / 2 * on_nodes("forcing", t)
+            level = level.apply(lambda r: mp.findroot(lambda u: u - tau / 2 * (kappa - u) ** -theta - r, r, "newton"))
+        v.append(known + tau / 2 * p(level, t))
+    return v
