@@ -2,7 +2,6 @@
 
 import atexit
 import json
-import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
@@ -16,6 +15,7 @@ from cases.model import LATER_KEYS, to_settings
 from harness.measure.both import Solvers
 from harness.outside.process import Child
 from harness.outside.protocol import Unsupported, read_answer, request
+from harness.outside.splitting import split_command
 
 TIMEOUT = 120.0
 # Importing a solver is not solving: a short --timeout must not cut it off.
@@ -87,7 +87,7 @@ class OutsideSolver:
 
     def _arguments(self) -> list[str]:
         try:
-            return shlex.split(self.command or "")
+            return split_command(self.command or "")
         except ValueError as error:
             raise InputError(f"--solver-command: {error}") from None
 

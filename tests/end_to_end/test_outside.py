@@ -7,9 +7,12 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from cases import Problem, Scheme
 from harness.outside.protocol import request
+from harness.outside.splitting import split_command
 from tests.end_to_end.conftest import CASES, ROOT
 
 EXAMPLES = ROOT / "examples"
@@ -114,6 +117,31 @@ def test_a_program_that_misbehaves(folder, program, cause):
     rows = judged(folder.results("run --cases cases.toml --timeout 2 --solver-command", command, status=1))
     assert rows
     assert all(row["status"] == "error" and cause in row["message"] for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("line", "words", "windows"),
+    [
+        *(
+            (r"C:\Users\me\_x\.venv\solver.exe ..\out", [r"C:\Users\me\_x\.venv\solver.exe", r"..\out"], each)
+            for each in (True, False)
+        ),
+        *((r'"C:\Program Files\s.exe" --fast', [r"C:\Program Files\s.exe", "--fast"], each) for each in (True, False)),
+        (r"\\server\O'Brien\s.exe C:\out\ #1", [r"\\server\O'Brien\s.exe", "C:\\out\\", "#1"], True),
+        (r"./my\ solver \$1 '\n' \"", ["./my solver", "$1", r"\n", '"'], False),
+    ],
+)
+def test_a_command_keeps_the_backslashes_of_a_path(line, words, windows):
+    assert split_command(line, windows) == words
+
+
+@given(st.lists(st.text("ab \\'\"$.\n")))
+def test_a_command_that_was_quoted_for_a_shell_splits_as_before(words):
+    assert split_command(shlex.join(words), windows=False) == words
+
+
+def test_a_program_that_is_not_found_is_named_with_its_backslashes(folder):
+    assert r'"C:\tools\s.exe" is not a program' in folder.run(r"run --solver-command C:\tools\s.exe", status=2).stderr
 
 
 def test_a_command_runs_without_a_shell(folder):
