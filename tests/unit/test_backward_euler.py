@@ -84,5 +84,6 @@ def test_its_stability_test_catches_a_step_that_amplifies(monkeypatch):
 def test_it_bears_on_no_statement_of_section_3():
     case = Case("c", Problem(length=2, b=-2), replace(EULER, tau="1e-3"))
     found = [result for name in checks_of(case) for result in run_check(name, case, Solvers(case))]
-    assert {claim for result in found for claim in result.claims} == {"equation-2.4"}
+    shipped = [result for name in checks_of(case) for result in run_check(name, case, Solvers(case, shipped=True))]
+    assert {claim for result in shipped for claim in result.claims} == {"equation-2.4"}
     assert {result.status for result in found} == {"pass", "not-applicable"}
