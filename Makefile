@@ -22,7 +22,8 @@ test: .venv/.development
 test-slow: .venv/.development
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow tests/end_to_end
 
-# Install a wheel and a git URL into clean environments, and run the main job there.
+# Install a wheel and a git URL into clean environments, with the newest and the oldest
+# dependencies, and run the main job there.
 test-package: .venv/.development
 	$(BIN)/pytest -q -m packaging tests/end_to_end
 

@@ -13,6 +13,7 @@ import numpy as np
 from flint import fmpq
 from gmpy2 import mpz
 from mpmath import MPContext
+from mpmath.libmp import to_rational
 
 from cases import InputError, Problem, limits
 from cases.expression import FUNCTIONS, Arithmetic, Expression
@@ -76,7 +77,7 @@ class Precision:
         for doubling in range(_DOUBLINGS + 1):
             with working_precision((self.bits + 32) << doubling):
                 numbers = arithmetic()
-                names = {name: Real(fmpq(*map(int, self.mp.mpf(given[name]).as_integer_ratio()))) for name in given}
+                names = {name: Real(fmpq(*map(int, to_rational(self.mp.mpf(given[name])._mpf_)))) for name in given}
                 for name in (expression.names | {"length"} if "x" in expression.names else expression.names) - {"x"}:
                     names[name] = names.get(name) or getattr(self.problem, name).evaluate(numbers, {})
                 for share in (share for share in shares if share not in found):

@@ -3,20 +3,29 @@
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
 from tests.end_to_end.conftest import ROOT, Folder, strict_json
 
 pytestmark = pytest.mark.packaging
+READ_RESULTS = "import harness, sys; assert len(harness.read_results(sys.argv[1]).checks) == 31"
 
 
 def call(*command, **more):
     return subprocess.run(command, check=True, capture_output=True, text=True, **more).stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source):
+def oldest_versions():
+    """Return every dependency at exactly its lower bound."""
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    assert all(">=" in each for each in declared)
+    return [each.replace(">=", "==") for each in declared]
+
+
+@pytest.mark.parametrize(("source", "pins"), [("wheel", []), ("git", oldest_versions())], ids=["newest", "oldest"])
+def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source, pins):
     project, environment, empty = tmp_path / "project", tmp_path / "environment", tmp_path / "empty"
     for name in call("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
         if (ROOT / name).is_file():
@@ -30,7 +39,8 @@ def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source):
             call("git", *words.split(), cwd=project)
         requirement = f"git+{project.as_uri()}"
     call(sys.executable, "-m", "venv", environment)
-    call(environment / "bin" / "pip", "install", requirement)
+    # SymPy, which py-pde needs, accepts only some versions of mpmath.
+    call(environment / "bin" / "pip", "install", requirement, *pins, "sympy")
     shutil.rmtree(project)
 
     def installed():
@@ -54,6 +64,11 @@ def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source):
     assert "160 distinct problems" in opening
     assert len(list((empty / "reports/latest/figures").iterdir())) == 17
     assert "in a clone" in folder.run("update --reason try", status=2, program=program).stderr
+    python = [environment / "bin" / "python"]
+    folder.run("", ROOT / "examples/converge.py", program=python)
+    folder.run("-c", READ_RESULTS, ROOT / "tests/formats/1", program=python)
+    folder.write("test_mine.py", 'from harness.testing import catalogue_tests\ntest_it = catalogue_tests("dawson")')
+    assert "3 passed" in folder.run("-m pytest --live-reference", program=python).stdout
     assert installed() == before
     assert {path.parent.name for path in before if path.name == "py.typed"} >= {
         "cases",
