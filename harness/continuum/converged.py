@@ -75,7 +75,7 @@ def converged_critical_length(problem: Problem, only_grids: bool = False) -> Con
     )
     lengths = [fold.critical_length for fold in folds if fold.critical_length is not None]
     if len(lengths) < len(folds):
-        return _result(problem, GRIDS, Estimate(None, None, "a fine grid has no fold, so no value is given"))
+        return _result(problem, GRIDS, Estimate(None, None, ("a fine grid has no fold, so no value is given",)))
     return _result(problem, GRIDS, estimates.observed(lengths, slowest_order(problem), _GRID_TOL))
 
 
@@ -101,7 +101,7 @@ def converged_solution(problem: Problem, scheme: Scheme, only_grids: bool = Fals
     x = np.linspace(0, problem.parameters["length"], scheme.intervals + 1)
     profiles = [_on(x, run) for run in runs]
     if len({run.status for run in runs}) > 1:
-        result = Estimate(None, None, "the grids disagree on how the run ends: it is too close to critical to say")
+        result = Estimate(None, None, ("the grids disagree on how the run ends: it is too close to critical to say",))
     elif runs[-1].status == "quenched":
         result = estimate([run.quenching_time for run in runs])
     else:
@@ -132,4 +132,4 @@ def _result(problem: Problem, method: str, estimate: Estimate) -> Converged:
     lost = loses_boundary_condition(problem)
     if lost and method != GRIDS:
         lost += "; this value is that of the problem with no condition at x = 0"
-    return Converged(estimate.value, estimate.uncertainty, method, tuple(filter(None, (lost, estimate.note))))
+    return Converged(estimate.value, estimate.uncertainty, method, tuple(filter(None, (lost, *estimate.notes))))

@@ -3,7 +3,9 @@
 import math
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+
+from harness.support.plain import UNSAVED
 
 SAFETY_FACTOR = 1.25
 # Differences up to this share of the values are taken for round-off.
@@ -17,7 +19,8 @@ _ORDER_AGREEMENT = 0.1
 class GridStudy:
     """`kind` is `monotone`, `oscillatory`, `divergent` or `round-off`. `gci` is a share of the finest value.
 
-    A number that the data do not support is None. `asymptotic` needs four grids.
+    A number that the data do not support is None. `asymptotic` needs four grids. `note` is the `notes` as one
+    text; in each of them a colon parts the finding from its details.
     """
 
     kind: str
@@ -25,7 +28,11 @@ class GridStudy:
     extrapolated: float | None = None
     gci: float | None = None
     asymptotic: bool | None = None
-    note: str = ""
+    notes: tuple[str, ...] = field(default=(), metadata=UNSAVED)
+    note: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "note", "; ".join(self.notes))
 
 
 def study(sizes: Sequence[float], values: Sequence[float]) -> GridStudy:
@@ -40,7 +47,7 @@ def study(sizes: Sequence[float], values: Sequence[float]) -> GridStudy:
         return replace(finest, asymptotic=True)
     seen = f"order {coarser.order:.3g}" if coarser.kind == "monotone" and coarser.order else coarser.kind
     note = f"not in the asymptotic range: one grid coarser, the study is {seen}"
-    return replace(finest, asymptotic=False, note="; ".join(filter(None, (finest.note, note))))
+    return replace(finest, asymptotic=False, notes=(*finest.notes, note))
 
 
 def _three(grids: Sequence[tuple[float, float]]) -> GridStudy:
@@ -48,7 +55,7 @@ def _three(grids: Sequence[tuple[float, float]]) -> GridStudy:
     fine, coarse = f2 - f1, f3 - f2
     noise = _ROUND_OFF * max(abs(f1), abs(f2), abs(f3))
     if abs(fine) <= noise:
-        return GridStudy("round-off", note="the two finest grids give the same value, so there is no order")
+        return GridStudy("round-off", notes=("the two finest grids give the same value, so there is no order",))
     log21, log32 = math.log(h2 / h1), math.log(h3 / h2)
     sign = math.copysign(1, coarse / fine)
 
@@ -59,14 +66,14 @@ def _three(grids: Sequence[tuple[float, float]]) -> GridStudy:
 
     low, high = _ORDERS[0], min(_ORDERS[1], 600 / max(log21, log32))
     if mismatch(low) >= 0:
-        return GridStudy("divergent", note="the differences do not shrink as the grid is refined")
+        return GridStudy("divergent", notes=("the differences do not shrink as the grid is refined",))
     kind = "monotone" if sign > 0 else "oscillatory"
     if mismatch(high) <= 0:
-        return GridStudy(kind, note=f"the differences shrink faster than any order up to {high:.0f}")
+        return GridStudy(kind, notes=(f"the differences shrink faster than any order up to {high:.0f}",))
     from scipy.optimize import brentq
 
     order = brentq(mismatch, low, high, xtol=1e-13)
     correction = -fine / math.expm1(order * log21)
     gci = SAFETY_FACTOR * abs(correction / f1) if f1 else None
-    note = "" if sign > 0 else "the values oscillate: the order describes the size of the swings, so add a grid"
-    return GridStudy(kind, order, f1 + correction, gci, note=note)
+    swings = "the values oscillate: the order describes the size of the swings, so add a grid"
+    return GridStudy(kind, order, f1 + correction, gci, notes=() if sign > 0 else (swings,))

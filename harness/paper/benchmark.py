@@ -1,14 +1,20 @@
 """The benchmark table: every a* and T that the paper prints, beside the equation's own value."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+
+import msgspec
 
 from cases import Scheme
 from cases.published import Printed, printed_values
 from harness.continuum.converged import Converged, converged_critical_length, converged_solution
 from harness.continuum.stored import Point, problem_at, stored_rows
 from harness.support.files import csv_text
+from harness.support.plain import UNSAVED
 
 OTHERS = {"Sheng-Khaliq": "sheng_khaliq", "Mooney": "mooney", "Liu-Zhu-Sheng": "liu_zhu_sheng"}
+# A note may hold a semicolon of its own.
+_BETWEEN_NOTES = " | "
 _HEADER = (
     "# Format 1. Written by `quench-vv benchmark`. `printed` and the last three columns are from arXiv:2503.03468;\n"
     "# `error` is printed minus converged, and `uncertainty` bounds the absolute error of `converged`.\n"
@@ -17,7 +23,7 @@ _HEADER = (
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the table, as text. The last three are what other authors got, where the paper quotes them."""
+    """One line of the table, as text. The three named after authors are what those got, as the paper quotes it."""
 
     source: str
     quantity: str
@@ -35,6 +41,7 @@ class Row:
     sheng_khaliq: str
     mooney: str
     liu_zhu_sheng: str
+    notes: Sequence[str] = field(default=(), metadata=UNSAVED)
 
     @property
     def point(self) -> tuple[str, ...]:
@@ -47,7 +54,12 @@ class Row:
 
 
 def stored() -> list[Row]:
-    return [Row(**row) for row in stored_rows()]
+    return [
+        replace(
+            row, note=row.note.replace(_BETWEEN_NOTES, "; "), notes=list(filter(None, row.note.split(_BETWEEN_NOTES)))
+        )
+        for row in msgspec.convert(stored_rows(), list[Row])
+    ]
 
 
 def printed_rows() -> list[Printed]:
@@ -89,8 +101,8 @@ def render(values: dict[Point, Converged]) -> str:
                 row.value,
                 *numbers,
                 result.method,
-                "; ".join(result.warnings),
+                _BETWEEN_NOTES.join(result.warnings),
                 *quoted,
             ]
         )
-    return _HEADER + csv_text([[each.name for each in fields(Row)], *rows])
+    return _HEADER + csv_text([[each.name for each in fields(Row) if each.metadata != UNSAVED], *rows])

@@ -87,6 +87,12 @@ def test_the_benchmark_gives_every_printed_value_an_error_or_a_reason():
     assert all(row["error"] or row["note"] for row in rows)
 
 
+def test_the_notes_of_a_benchmark_row_stay_apart_although_one_holds_a_semicolon():
+    assert {len(row.notes) for row in table.stored()} == {0, 1, 2}
+    assert {len(row.notes) for row in table.stored() if "only the grid imposes it" in row.note} == {1}
+    assert all(row.note == "; ".join(row.notes) for row in table.stored())
+
+
 @pytest.mark.parametrize("point", table.points()[::30], ids="_".join)
 def test_the_stored_benchmark_is_what_the_code_computes(point):
     fresh, stored = table.converge(point), stored_value(point[0], problem_at(point))

@@ -37,7 +37,7 @@ def grid_error(document: PaperDocument) -> str:
 
 
 class Notes:
-    """The notes of the table's rows, numbered, in words that rows can share: without the order that one observed."""
+    """The notes of the table's rows, numbered, in words that rows can share: without the details after a colon."""
 
     def __init__(self, rows: Iterable[Row]) -> None:
         self.texts = list(dict.fromkeys(note for row in rows for note in self._of(row)))
@@ -47,8 +47,7 @@ class Notes:
 
     @staticmethod
     def _of(row: Row) -> list[str]:
-        first, asymptotic, _ = row.note.partition("not in the asymptotic range")
-        return [note for note in (first.rstrip("; "), asymptotic and f"the grids are {asymptotic}") if note]
+        return [note.partition(": ")[0] for note in row.notes]
 
 
 def converged_text(row: Row | grids.Row, most: int = 12) -> str:

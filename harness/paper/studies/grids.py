@@ -52,7 +52,8 @@ def examine(problem: Problem) -> Row:
     found = study([1 / L for L in GRIDS], [float(value or "nan") for value in values])
     converged, uncertainty = stored_value(quantity, problem) or (None, None)
     point = {name: getattr(problem, name) for name in ("sigma", "length", "b")}
-    return Row(**vars(found), **point, quantity=quantity, values=values, converged=converged, uncertainty=uncertainty)
+    point |= {name: value for name, value in vars(found).items() if name != "note"}
+    return Row(**point, quantity=quantity, values=values, converged=converged, uncertainty=uncertainty)
 
 
 def judge(row: Row) -> Result:
