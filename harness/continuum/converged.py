@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +12,6 @@ from cases.errors import SolverError
 from cases.model import require_runnable
 from harness.continuum import estimates, finite_volume, jacobi, nodal, shooting
 from harness.continuum.estimates import Estimate
-from harness.continuum.grid_study import study
 from harness.solver import driver
 from harness.solver.advice import loses_boundary_condition
 from harness.solver.fold import critical_length
@@ -70,13 +70,14 @@ def converged_critical_length(problem: Problem, only_grids: bool = False) -> Con
     if special and jacobi.applies(problem):
         lengths = [nodal.fold(problem, jacobi.model(problem, count)) for count in _JACOBI_NODES]
         return _result(problem, JACOBI, estimates.spectral(lengths, _FOLD_FLOOR))
+    estimate = partial(estimates.observed, slowest_order=slowest_order(problem), floor=_GRID_TOL)
     folds = _on_grids(
-        lambda L: critical_length(problem, Scheme(L, convection="upwind")), lambda fold: fold.critical_length
+        lambda L: critical_length(problem, Scheme(L, convection="upwind")), lambda fold: fold.critical_length, estimate
     )
     lengths = [fold.critical_length for fold in folds if fold.critical_length is not None]
     if len(lengths) < len(folds):
         return _result(problem, GRIDS, Estimate(None, None, ("a fine grid has no fold, so no value is given",)))
-    return _result(problem, GRIDS, estimates.observed(lengths, slowest_order(problem), _GRID_TOL))
+    return _result(problem, GRIDS, estimate(lengths))
 
 
 def converged_solution(problem: Problem, scheme: Scheme, only_grids: bool = False) -> Converged:
@@ -95,7 +96,9 @@ def converged_solution(problem: Problem, scheme: Scheme, only_grids: bool = Fals
         order = slowest_order(problem)
         method, estimate = GRIDS, lambda times: estimates.observed(times, order, 2 * _GRID_TOL)
         fine = Scheme(tol=_GRID_TOL, convection="upwind", until=scheme.until)
-        runs = _on_grids(lambda L: driver.solve(problem, replace(fine, intervals=L)), lambda run: run.quenching_time)
+        runs = _on_grids(
+            lambda L: driver.solve(problem, replace(fine, intervals=L)), lambda run: run.quenching_time, estimate
+        )
     if runs[-1].status == "unstable":
         raise SolverError("even the upwind scheme has a growing mode for this problem")
     x = np.linspace(0, problem.parameters["length"], scheme.intervals + 1)
@@ -113,11 +116,13 @@ def converged_solution(problem: Problem, scheme: Scheme, only_grids: bool = Fals
     return replace(_result(problem, method, result), solution=solution)
 
 
-def _on_grids(solve: Callable[[int], _Run], value: Callable[[_Run], float | None]) -> list[_Run]:
+def _on_grids(
+    solve: Callable[[int], _Run], value: Callable[[_Run], float | None], estimate: Callable[[Sequence[float]], Estimate]
+) -> list[_Run]:
     runs = [solve(L) for L in _INTERVALS]
     for L in _SPARE_INTERVALS:
         values = [each for each in map(value, runs[-3:]) if each is not None]
-        if len(values) < 3 or np.ptp(values) < _GRID_TOL * values[-1] or study((4, 2, 1), values).kind == "monotone":
+        if len(values) < 3 or estimate(values).settled:
             break
         runs.append(solve(L))
     return runs

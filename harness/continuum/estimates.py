@@ -11,11 +11,15 @@ SAFETY = 3.0
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and a bound on its absolute error, or the reason why the results support neither."""
+    """A value and a bound on its absolute error, or the reason why the results support neither.
+
+    It is not `settled` if the results do not converge monotonically, so that a finer grid may help.
+    """
 
     value: float | None
     uncertainty: float | None
     notes: tuple[str, ...] = ()
+    settled: bool = True
 
 
 def spectral(values: Sequence[float], floor: float) -> Estimate:
@@ -37,9 +41,9 @@ def observed(values: Sequence[float], slowest_order: float, floor: float) -> Est
         return Estimate(values[-1], SAFETY * noise)
     grids = study([2.0**-k for k in range(len(values))], values)
     if grids.kind == "divergent":
-        return Estimate(None, None, ("the results on fine grids do not converge, so no value is given",))
+        return Estimate(None, None, ("the results on fine grids do not converge, so no value is given",), settled=False)
     order = min(grids.order or slowest_order, slowest_order)
     # The change before last guards against a last change that is small by accident.
     remaining = max(last, before / 2**slowest_order) / (2**order - 1)
     value = grids.extrapolated if grids.kind == "monotone" and grids.extrapolated is not None else values[-1]
-    return Estimate(value, SAFETY * remaining + noise, grids.notes)
+    return Estimate(value, SAFETY * remaining + noise, grids.notes, grids.kind == "monotone")
