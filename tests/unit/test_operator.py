@@ -103,7 +103,10 @@ def test_forward_differences_gain_a_growing_mode_that_upwinding_removes(L, absci
     ],
     ids=str,
 )
-def test_the_search_for_a_growing_mode_agrees_with_all_eigenvalues(sigma, drift):
+def test_the_search_for_a_growing_mode_agrees_with_all_eigenvalues(sigma, drift, monkeypatch):
+    # As on a large grid: nothing rules growth out beforehand, and no eigenvalues confirm what the search finds.
+    for limit in ("_FACTORED", "_CONFIRMED"):
+        monkeypatch.setattr(spectrum, limit, 0)
     operator = assemble(Problem(sigma, 2, d_minus=0.3, **drift), Scheme(300))
     assert spectrum.has_growing_mode(operator) == (spectrum.spectral_abscissa(operator) > 0)
 
