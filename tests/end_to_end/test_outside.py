@@ -246,3 +246,5 @@ def test_the_c_example_is_the_papers_scheme_to_round_off(folder):
     document = folder.results("run table-3 hypotheses --solver-command ./scheme")
     passed = {row["case"] for row in judged(document) if row["check"] == "reference"}
     assert passed >= {"table-3_b-2", "unequal-diffusion_sigma1.7_source-implicit", "early-threshold", "settles"}
+    # All that have θ = 1, constant diffusion, c = b/x, ψ = 0 and fixed steps without the predictor.
+    assert len(passed) == 15
