@@ -17,8 +17,9 @@ from harness.outside.table import checks_for
 from harness.results.result import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result
 from harness.running.runner import job_for, run_check, run_outside_check
 from harness.running.selection import selected_cases
-from harness.running.update import propose, require_updatable
+from harness.running.update import propose
 from harness.store.tables import Store, parse, render
+from harness.store.updating import require_updatable
 
 __all__ = ["catalogue_tests"]
 

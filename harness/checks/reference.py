@@ -6,13 +6,17 @@ from dataclasses import replace
 from cases import limits
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Record, Result, number
+from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Result, number
 from harness.results.series import RoundOff
 from harness.solver.fold import WORST_CONDITION
-from harness.store.comparison import Difference, Tolerances, compare, difference, worst_by_group
+from harness.store.comparison import (
+    Difference,
+    Tolerances,
+    compare,
+    full_precision_differences,
+    worst_by_group,
+)
 from harness.store.tables import Table
-from reference.arithmetic.precision import DIGITS
-from reference.solver.spectrum import ABSCISSA_DIGITS
 
 _REMEDY = "run `quench-vv update --solver reference`"
 
@@ -66,16 +70,6 @@ def unusable(table: Table, source: str, remedy: str) -> Result:
     status = ERROR if table.state == "damaged" else DIFF
     lead = "the stored table is damaged: " if table.state == "damaged" else "the stored table cannot be used: "
     return Result(status, "table", f"{lead}{table.problem}; {remedy}", source=source)
-
-
-def full_precision_differences(stored: Record, live: Record) -> list[Difference]:
-    """Compare two reference records in all their digits but the last."""
-
-    def tolerance(name: str) -> float:
-        digits = ABSCISSA_DIGITS if name == "spectral_abscissa" else DIGITS
-        return max(1.0, abs(number(live, name) or 0.0)) * 10.0 ** (2 - digits)
-
-    return [difference(name, stored.get(name), live.get(name), tolerance(name)) for name in {**stored, **live}]
 
 
 def _stored_table(solvers: Solvers) -> Iterator[Result]:

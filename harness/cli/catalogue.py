@@ -104,8 +104,9 @@ def update(
     catalogue, cases = selected_cases(file, selectors)
     from harness.running.parallel import Workers
     from harness.running.runner import job_for
-    from harness.running.update import lost_proposal, propose, require_updatable
+    from harness.running.update import lost_proposal, propose
     from harness.store.tables import Store
+    from harness.store.updating import require_updatable
 
     if not dry_run:
         require_updatable(catalogue)

@@ -10,6 +10,8 @@ from harness.results.result import Record, number
 from harness.solver.operator import EPSILON, assemble
 from harness.solver.spectrum import condition
 from harness.solver.step import implicit_share
+from reference.arithmetic.precision import DIGITS
+from reference.solver.spectrum import ABSCISSA_DIGITS
 
 # Roundings that one step can add to a value, with a margin; docs/checks.md derives the tolerances.
 _ROUNDINGS = 16
@@ -194,3 +196,13 @@ def _tie_at_threshold(case: Case, expected: Record, computed: Record, tolerances
     peak = number(expected if steps[0] < steps[1] else computed, "peak_value") or 0.0
     at_threshold = abs(peak - float(case.scheme.threshold) * tolerances.kappa) <= tolerances.of("v")
     return abs(steps[0] - steps[1]) == 1 and at_threshold
+
+
+def full_precision_differences(stored: Record, live: Record) -> list[Difference]:
+    """Compare two reference records in all their digits but the last."""
+
+    def tolerance(name: str) -> float:
+        digits = ABSCISSA_DIGITS if name == "spectral_abscissa" else DIGITS
+        return max(1.0, abs(number(live, name) or 0.0)) * 10.0 ** (2 - digits)
+
+    return [difference(name, stored.get(name), live.get(name), tolerance(name)) for name in {**stored, **live}]

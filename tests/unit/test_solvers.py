@@ -16,13 +16,12 @@ import reference.solver.driver
 import reference.solver.fold
 from cases import InputError, Problem, Scheme
 from cases.case import Case
-from harness.checks.reference import full_precision_differences
 from harness.measure.both import Solvers
 from harness.measure.milne import milne_orders
 from harness.measure.records import reference_record
 from harness.solver import driver, step, systems
 from harness.solver.fold import critical_length
-from harness.store.comparison import compare
+from harness.store.comparison import compare, full_precision_differences
 
 PROBLEM = Problem(sigma="1.8", length="2", b="0.5")
 SHORT = Scheme(intervals=10, tau="0.01", until="0.1")

@@ -7,10 +7,9 @@ import pytest
 
 from cases import Problem, Scheme
 from cases.case import Case
-from harness.checks.reference import full_precision_differences
 from harness.checks.regression import against_table
 from harness.measure.both import Solvers
-from harness.store.comparison import Tolerances, compare
+from harness.store.comparison import Tolerances, compare, full_precision_differences
 from harness.store.tables import Store, parse, render
 from harness.support.files import csv_text, safe_name, write_atomically
 

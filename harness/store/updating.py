@@ -1,0 +1,43 @@
+"""Which stored tables may be rewritten, and what a new record would change in one."""
+
+from dataclasses import dataclass
+
+from cases import InputError
+from cases.case import Case
+from cases.collection import Catalogue
+from harness.results.result import Record
+from harness.store.comparison import Difference, compare, difference, full_precision_differences, worst_by_group
+from harness.store.tables import Table
+from harness.support.environment import is_checkout
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """What an update would do to one table. `record` is None if it does nothing; `refusals` say why it must not."""
+
+    record: Record | None = None
+    state: str = ""
+    changes: tuple[Difference, ...] = ()
+    refusals: tuple[str, ...] = ()
+
+
+def require_updatable(catalogue: Catalogue) -> None:
+    if catalogue.file is None and not is_checkout():
+        raise InputError(
+            "the shipped tables belong to the installation and are not rewritten. To change them, run the update "
+            "in a clone of the project; for tables of your own, give --cases FILE, and they are stored beside it"
+        )
+
+
+def proposal_for(solver: str, case: Case, table: Table, record: Record) -> Proposal:
+    """Return the update of a table to this record. One that is current and within tolerance is left alone."""
+    if not record:
+        return Proposal()
+    if not table.record:
+        headline = [name for name in record if name.startswith(("quenching", "critical", "milne", "status"))]
+        return Proposal(record, table.state, tuple(difference(name, None, record[name], 0) for name in headline))
+    differences = (
+        compare(case, table.record, record) if solver == "fast" else full_precision_differences(table.record, record)
+    )
+    changes = tuple(item for item in worst_by_group(differences) if item.share > 1)
+    return Proposal(record if changes or table.state != "current" else None, table.state, changes)
