@@ -1,11 +1,15 @@
 """The commands and programs in the manual run, and its links lead somewhere."""
 
+import pkgutil
 import re
 import shutil
 import sys
+import tomllib
 
 import pytest
 
+import harness
+import reference
 from cases import limits
 from harness.checks.table import CHECKS
 from harness.cli import command
@@ -53,3 +57,22 @@ def test_the_manual_names_every_command_check_and_fault():
         limits.STEPS,
     ):
         assert f"{limit:,}" in pages["cases.md"]
+
+
+@pytest.mark.parametrize("package", ["harness", "reference"])
+def test_the_folders_the_layers_and_the_architecture_page_say_the_same(package):
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["importlinter"][
+        "contracts"
+    ]
+    layers = next(each["layers"] for each in contracts if each.get("containers") == [package])
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    rows = page.partition(f"| in `{package}` |")[2].partition("\n\n")[0].splitlines()[2:]
+    assert [" | ".join(re.findall("`(\\w+)`", row.split("|")[1])) for row in rows] == layers
+    modules = {each.name for each in pkgutil.iter_modules([ROOT / package])} - {"__main__"}
+    assert modules == set(" | ".join(layers).split(" | "))
+
+
+def test_the_manual_names_every_function_that_is_exported():
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in harness.__all__ if not re.search(rf"(`|harness\.){name}\(", page)] == []
+    assert [name for name in reference.__all__ if f"`reference.{name}(" not in page] == []
