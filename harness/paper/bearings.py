@@ -1,7 +1,7 @@
 """How the results of each check bear on the paper's claims."""
 
 import shlex
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from cases.case import Case
@@ -30,27 +30,33 @@ from harness.support.repeat import command_line
 Bearing = Callable[[Case, Solvers, list[Result]], Iterator[Result]]
 
 
+# Quantities that always bear on one claim in one way. If their check fails, the case supports no verdict anyway.
+# The flag says that running the case again is the command that repeats the evidence.
+_FIXED = {
+    ("weights", "weights"): ("equation-2.4", FOR, False),
+    ("truncation", "order_of_2.2"): ("smooth-order", FOR, False),
+    ("truncation", "order_of_2.3"): ("smooth-order", FOR, False),
+    ("truncation", "order_of_2.5"): ("equation-2.5", FOR, False),
+    ("boundary-order", "order_of_2.2"): ("equation-2.2", AGAINST, True),
+    ("boundary-order", "order_of_2.3"): ("equation-2.3", AGAINST, True),
+    ("barrier", "room_below_barrier"): ("time-tends-to-half-in-b" + OF_EQUATION, AGAINST, False),
+    ("blow-up", "rate_over_source"): ("rate-blows-up", FOR, False),
+    ("blow-up", "exponent_of_rate"): ("rate-grows-exponentially", AGAINST, True),
+}
+
+
 def bear(check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
     """Return the results of one check, each with the claims that it speaks for or against."""
-    return list(_BEARINGS[check](case, solvers, results)) if check in _BEARINGS else results
+    if check in _BEARINGS:
+        return list(_BEARINGS[check](case, solvers, results))
+    return [_with_fixed_bearing(check, case, result) for result in results]
 
 
-def _by_quantity(bearing: str, claims: Mapping[str, str], repeatable: bool = False) -> Bearing:
-    """For a check whose quantities always bear in one way. If it fails, the case supports no verdict anyway."""
-
-    def assign(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
-        command = f"quench-vv run {shlex.quote(case.id)}" * repeatable
-        for result in results:
-            bears = result.quantity in claims and result.status != NOT_APPLICABLE
-            yield replace(result, claims={claims[result.quantity]: bearing}, command=command) if bears else result
-
-    return assign
-
-
-def _blow_up(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
-    rate, exponent = results[:1], results[1:]
-    yield from _by_quantity(FOR, {"rate_over_source": "rate-blows-up"})(case, solvers, rate)
-    yield from _by_quantity(AGAINST, {"exponent_of_rate": "rate-grows-exponentially"}, True)(case, solvers, exponent)
+def _with_fixed_bearing(check: str, case: Case, result: Result) -> Result:
+    if (check, result.quantity) not in _FIXED or result.status == NOT_APPLICABLE:
+        return result
+    claim, bearing, repeatable = _FIXED[check, result.quantity]
+    return replace(result, claims={claim: bearing}, command=f"quench-vv run {shlex.quote(case.id)}" * repeatable)
 
 
 def _printed(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
@@ -97,16 +103,9 @@ def _linear_convergence(case: Case, solvers: Solvers, results: list[Result]) -> 
 
 _BEARINGS: dict[str, Bearing] = {
     "published": _printed,
-    "weights": _by_quantity(FOR, {"weights": "equation-2.4"}),
     **dict.fromkeys(("lemma-3.1", "lemma-3.2", "lemma-3.3", "stability"), properties.of_matrices),
     "lemma-3.4": properties.of_first_step,
     **dict.fromkeys(("monotonicity", "positivity"), properties.along_run),
     "refinement": properties.under_refinement,
     "milne": _linear_convergence,
-    "truncation": _by_quantity(
-        FOR, {"order_of_2.2": "smooth-order", "order_of_2.3": "smooth-order", "order_of_2.5": "equation-2.5"}
-    ),
-    "boundary-order": _by_quantity(AGAINST, {"order_of_2.2": "equation-2.2", "order_of_2.3": "equation-2.3"}, True),
-    "barrier": _by_quantity(AGAINST, {"room_below_barrier": "time-tends-to-half-in-b" + OF_EQUATION}),
-    "blow-up": _blow_up,
 }
