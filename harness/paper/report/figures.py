@@ -9,6 +9,7 @@ import pandas as pd
 from cases.expression import Expression
 from cases.model import BACKWARD_EULER
 from cases.published import sources_of
+from harness.paper.benchmark import OTHERS
 from harness.paper.document import PaperDocument
 from harness.paper.report.tables import POINT, computed_values, key_of
 from harness.report.drawing import Picture, hollow, legend, panels, picture, style
@@ -16,7 +17,6 @@ from harness.results.document import CaseRun, Curves
 from harness.support.words import symbol
 
 _KEY = "Lines are computed; hollow markers are printed."
-_OTHERS = ("Sheng-Khaliq", "Mooney", "Liu-Zhu-Sheng")
 
 
 def paper_figures(document: PaperDocument) -> Iterator[Picture]:
@@ -99,7 +99,7 @@ class _Data:
     def against_others(self, axes: Any, source: str, by: Sequence[str]) -> None:
         curves = [
             (label or author.replace("-", ", "), rows)
-            for author in _OTHERS
+            for author in OTHERS
             for label, rows in self._curves(source, author, "b", by)
         ]
         for index, (label, rows) in enumerate(curves):

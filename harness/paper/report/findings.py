@@ -66,7 +66,7 @@ def _theory(claims: list[Claim], verdicts: dict[str, str]) -> str:
     sentences = [f"There are certified counterexamples to {titles(claims)}."]
     if large := [claim for claim in claims if all(each.needs_large_tau for each in witnesses(claim))]:
         sentences.append(f"Those to {titles(large)} need a large τ.")
-    if one := [claim for claim in claims if all(len(each.readings) < 2 for each in witnesses(claim))]:
+    if one := [claim for claim in claims if all(not each.meets_both for each in witnesses(claim))]:
         sentences.append(f"Those to {titles(one)} need c_max to be read as the largest |c|.")
     if verdicts["corrected-lemmas"] == "supported":
         sentences.append("The main gap is an unstated c ≥ 0, and we prove corrected statements.")

@@ -23,7 +23,7 @@ _LAYOUTS = {
     "table-10": ("Table 10: Milne orders at σ = 1.8, a = 2", "b", ("quantity",)),
     "section-4.3": ("Section 4.3: values in the text", "quantity", ("sigma", "length", "b")),
 }
-OTHER_AUTHORS = {"sheng_khaliq": "Sheng, Khaliq", "mooney": "Mooney", "liu_zhu_sheng": "Liu, Zhu, Sheng"}
+OTHER_AUTHORS = {column: author.replace("-", ", ") for author, column in benchmark.OTHERS.items()}
 # What the mark of a computed value means.
 MARKS = {"≈": "one step off", "≠": "a known discrepancy", "†": "shown, not judged", "✗": "a failure"}
 POINT = ("sigma", "length", "b", "theta")
