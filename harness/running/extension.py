@@ -43,9 +43,9 @@ class Paper(Protocol):
         """Return the main finding in one line, for a summary that counts printed digits."""
 
 
-def paper(shipped: bool = True, results: Iterable[Result] = ()) -> Paper | None:
-    """Return the paper's hooks, if the package is there and these cases or their results concern it."""
-    if shipped or any(result.grounds and result.status == KNOWN for result in results):
+def paper(wanted: bool, results: Iterable[Result] = ()) -> Paper | None:
+    """Return the paper's hooks, if the package is there and they are wanted or a result is a counterexample."""
+    if wanted or any(result.grounds and result.status == KNOWN for result in results):
         with _if_present():
             import harness.paper.hooks
 
