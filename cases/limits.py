@@ -17,3 +17,7 @@ TOL = (1e-12, 0.1)
 THETA = (1e-3, 20.0)
 KAPPA = (1e-6, 1e6)
 LENGTH = (1e-6, 1e6)
+
+# Defaults that the commands and the functions share. They stand here so that reading them imports no solver.
+DEFAULT_DIGITS = 50
+DEFAULT_TIMEOUT = 120.0

@@ -9,10 +9,11 @@ import pytest
 
 from cases.case import Case
 from cases.collection import Catalogue
+from cases.limits import DEFAULT_TIMEOUT
 from harness.checks.needs import checks_of, obstacle
 from harness.checks.regression import against_table
 from harness.measure.both import Solvers
-from harness.outside.solver import TIMEOUT, OutsideRuns, OutsideSolver, supported_keys
+from harness.outside.solver import OutsideRuns, OutsideSolver, supported_keys
 from harness.outside.table import checks_for
 from harness.results.result import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result
 from harness.running.runner import job_for, run_check, run_outside_check
@@ -42,7 +43,7 @@ def catalogue_tests(
     solver: str | None = None,
     solver_command: str | None = None,
     own_scheme: bool = False,
-    timeout: float = TIMEOUT,
+    timeout: float = DEFAULT_TIMEOUT,
     supports: str | Sequence[str] = (),
 ) -> Callable[..., None]:
     """Return a test function; assign it to a name that starts with `test_`.

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from cases import InputError
+from cases.limits import DEFAULT_TIMEOUT
 from cases.model import to_settings
 from harness.checks.needs import checks_of
 from harness.cli import options
@@ -41,7 +42,7 @@ from harness.running.selection import describe, selected_cases
 @click.option(
     "--timeout",
     type=click.FloatRange(0.001, 1e6),
-    default=120.0,
+    default=DEFAULT_TIMEOUT,
     show_default=True,
     metavar="SECONDS",
     help="Limit on one of its solves.",

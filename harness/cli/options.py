@@ -62,7 +62,7 @@ solver = click.option("--solver", type=click.Choice(SOLVERS), default="fast", sh
 digits = click.option(
     "--digits",
     type=click.IntRange(*limits.DIGITS),
-    default=50,
+    default=limits.DEFAULT_DIGITS,
     show_default=True,
     help="Digits of the reference.",
 )

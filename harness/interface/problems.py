@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from cases import InputError, Problem, Scheme, Solution
 from cases.errors import require_known
+from cases.limits import DEFAULT_DIGITS
 from cases.solution import CriticalLength
 from harness.interface.answers import ConvergedLength, ConvergedRun, Lemmas
 
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 SOLVERS = ("fast", "reference")
 
 
-def solve(problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = 50) -> Solution:
+def solve(
+    problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = DEFAULT_DIGITS
+) -> Solution:
     """Solve the problem: in steps of `scheme.stepping` if `scheme.tau` is set, else converged in time.
 
     `solver="reference"` gives the numbers as text, with the established ones of `digits` digits.
@@ -39,7 +42,7 @@ def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, sk
 
 
 def critical_length(
-    problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = 50
+    problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = DEFAULT_DIGITS
 ) -> CriticalLength:
     """Find the length a* beyond which no steady state exists on the scheme's grid. A given length is ignored."""
     scheme = checked(problem, scheme, solver)
@@ -68,7 +71,7 @@ def converged(problem: Problem, scheme: Scheme | None = None) -> ConvergedRun | 
     return ConvergedRun(**run, uncertainty=found.uncertainty, method=found.method)
 
 
-def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = 50) -> Lemmas:
+def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = DEFAULT_DIGITS) -> Lemmas:
     """Test Lemmas 3.1–3.3 on the matrices of the first step. With `solver="reference"` the answers are certified."""
     scheme = checked(problem, scheme, solver)
     if solver == "reference":
@@ -85,7 +88,7 @@ def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: in
     return Lemmas(**found)
 
 
-def milne(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = 50) -> Orders:
+def milne(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = DEFAULT_DIGITS) -> Orders:
     """Estimate the orders of v and v_t in space from L, 2L and 4L intervals.
 
     They are taken at `scheme.until`, or without it as the mean over the last 20 common steps.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cases import InputError
+from cases.limits import DEFAULT_TIMEOUT
 from harness.results.result import COLUMNS, FAILING, Result
 from harness.running import extension
 from harness.support.plain import strict
@@ -99,7 +100,7 @@ def run(
     solver_command: str | None = None,
     own_scheme: bool = False,
     supports: str | Sequence[str] = (),
-    timeout: float = 120.0,
+    timeout: float = DEFAULT_TIMEOUT,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,

@@ -11,13 +11,13 @@ from pathlib import Path
 from cases import InputError, Problem, Scheme, Solution
 from cases.case import Case
 from cases.errors import SolverError, quoted, require_known
+from cases.limits import DEFAULT_TIMEOUT
 from cases.model import LATER_KEYS, to_settings
 from harness.measure.both import Solvers
 from harness.outside.process import Child
 from harness.outside.protocol import Unsupported, read_answer, request
 from harness.outside.splitting import split_command
 
-TIMEOUT = 120.0
 # Importing a solver is not solving: a short --timeout must not cut it off.
 _LEAST_LOAD_SECONDS = 30.0
 # One host a Python solver in each process, kept between solves to save its imports.
@@ -34,7 +34,7 @@ class OutsideSolver:
     function: str | None = None
     command: str | None = None
     own_scheme: bool = False
-    timeout: float = TIMEOUT
+    timeout: float = DEFAULT_TIMEOUT
     supports: tuple[str, ...] = ()
 
     @property

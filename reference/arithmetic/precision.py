@@ -20,7 +20,7 @@ from cases.expression import FUNCTIONS, Arithmetic, Expression
 from reference.arithmetic.digits import midpoint, radius
 from reference.arithmetic.enclosures import Real, arithmetic, exact, working_precision
 
-DIGITS = 50
+DIGITS = limits.DEFAULT_DIGITS
 # Beyond the digits asked for: for round-off over 10^7 steps and its growth near quenching.
 GUARD_DIGITS = 15
 _LARGEST_MAGNITUDE = 4096
