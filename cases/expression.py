@@ -37,7 +37,18 @@ class Arithmetic:
     power: Callable[[Any, Any], Any] = operator.pow
 
 
-_FLOATS = Arithmetic(float, math.pi, {name: getattr(math, name, abs) for name in FUNCTIONS}, power=math.pow)
+def _in_floats(name: str) -> Callable[[float], float]:
+    def function(value: float) -> float:
+        try:
+            return getattr(math, name, abs)(value)
+        except OverflowError:
+            # A switch such as 1/(1 + exp(-1e4*t)) has a value although a part of it has none in floats.
+            return math.copysign(math.inf, value if name == "sinh" else 1)
+
+    return function
+
+
+_FLOATS = Arithmetic(float, math.pi, {name: _in_floats(name) for name in FUNCTIONS}, power=math.pow)
 
 
 class Expression(str):

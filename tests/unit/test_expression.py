@@ -171,3 +171,7 @@ TREES = st.recursive(
 @given(TREES)
 def test_a_generated_expression_has_the_value_it_was_built_with(tree):
     assert Expression(tree[0]).at({"x": 0.3}) == tree[1]
+
+
+def test_a_switch_has_a_value_where_a_part_of_it_overflows():
+    assert float(Problem(length=1, forcing="1/(1 + exp(1e4))").forcing) == 0
