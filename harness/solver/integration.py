@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cases.errors import SolverError
+from cases.events import step_without_event
 from cases.solution import HORIZON, STEADY_RATE
 from harness.solver.equation import Ending, Equation, Observer
 from harness.solver.operator import EPSILON, FloatArray
@@ -39,6 +40,13 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
     settled = max(float(STEADY_RATE) * equation.kappa**-theta, noise)
     stepper = RosenbrockStepper(equation, accuracy=min(_JACOBIAN_SLACK * tol, 1e-4))
     control = _Control(equation)
+    x = equation.nodes[1:-1]
+
+    def clear(t: float, h: float) -> float:
+        return (
+            h if problem.autonomous else step_without_event(problem, (x, x), 1, t, h, min(problem.time_scale, end), tol)
+        )
+
     t, u, steps = 0.0, stepper.variable(equation.initial), 0
     while True:
         gap = stepper.gap(u)
@@ -52,7 +60,9 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
         remaining = 1 / approach if approach > 0 else math.inf
         if problem.matrix_varies and equation.grows(t):
             return Ending("unstable", t, v, rate, steps)
-        if remaining < min(_LAST_STRETCH * tol, _LONGEST_STRETCH) * t and t + remaining <= end:
+        stretch = min(_LAST_STRETCH * tol, _LONGEST_STRETCH) * t
+        # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
+        if remaining < stretch and t + remaining <= end and u.min() < 2 * stretch and clear(t, remaining) == remaining:
             return Ending("quenched", t, v, rate, steps, t + remaining)
         if t >= end:
             return Ending("stopped", t, v, rate, steps)
@@ -62,7 +72,7 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
             raise SolverError(f"the integration took {steps} steps to reach t = {t:.6g}; loosen tol or give until")
         control.prepare(u, speed, t, remaining)
         while True:
-            h = min(control.step, end - t)
+            h = clear(t, min(control.step, end - t))
             if t + h == t:
                 raise SolverError(f"the step size vanished at t = {t:.6g}; a coefficient may be singular there")
             new, error = stepper.step(u, gap, linear, t, h)
@@ -101,6 +111,8 @@ class _Control:
             self._depth = self._tol**0.3 * least / horizon
         elif horizon > self._horizon:
             self._depth *= self._horizon / horizon
+        # After a jump in the forcing the horizon shrinks at once, and must not take the step below round-off.
+        self._depth = max(self._depth, 64 * EPSILON * t / horizon)
         self._horizon, self._t = horizon, t
         weights = self._inside * (least / u) ** 2
         self._weights = weights / weights.sum()

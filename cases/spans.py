@@ -1,0 +1,169 @@
+"""Expressions over whole ranges of x and t, in interval arithmetic on NumPy arrays. Rounding is not enclosed.
+
+A function is *tame* on a range over which its argument moves too little for it to do anything that a few samples
+would miss. What the other parts of an expression can add is its `doubt`. So a pulse is in doubt on any step that
+is much longer than it, however small it is beside the rest of the expression.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cases.expression import Arithmetic, Expression
+
+# Two numbers or arrays: the lower and the upper ends.
+Range = tuple[Any, Any]
+
+# On a tame range an angle or a logarithm moves by no more than this.
+_TAME = 2.0
+# On a tame range the steepest slope is at most about this many times the mean one.
+_STEEPEST = 8.0
+
+
+@dataclass(frozen=True)
+class Span:
+    low: Any
+    high: Any
+    doubt: Any = 0.0
+
+    @property
+    def width(self) -> Any:
+        return np.where(self.high == self.low, 0.0, self.high - self.low)
+
+    @property
+    def largest(self) -> Any:
+        return np.maximum(self.high, -self.low)
+
+    @property
+    def smallest(self) -> Any:
+        return np.maximum(np.maximum(self.low, -self.high), 0.0)
+
+    def __neg__(self) -> "Span":
+        return Span(-self.high, -self.low, self.doubt)
+
+    def __add__(self, other: "Span") -> "Span":
+        return Span(self.low + other.low, self.high + other.high, self.doubt + other.doubt)
+
+    def __sub__(self, other: "Span") -> "Span":
+        return self + -other
+
+    def __mul__(self, other: "Span") -> "Span":
+        corners = np.array(
+            np.broadcast_arrays(*(_times(a, b) for a in (self.low, self.high) for b in (other.low, other.high)))
+        )
+        doubt = _times(self.doubt, other.largest) + _times(other.doubt, self.largest)
+        return Span(corners.min(axis=0), corners.max(axis=0), doubt)
+
+    def __truediv__(self, other: "Span") -> "Span":
+        return self * _reciprocal(other)
+
+    def __pow__(self, exponent: "Span") -> "Span":
+        if np.ndim(exponent.low) or exponent.width:
+            return _exp(exponent * _log(self))
+        power = float(exponent.low)
+        if power < 0:
+            return _reciprocal(self**-exponent)
+        if power % 2 == 1:
+            ends = self.low, self.high
+        else:
+            ends = (self.smallest, self.largest) if power % 2 == 0 else np.maximum([self.low, self.high], 0)
+        tame = power in (0, 1, 2, 3, 4) or _keeps_its_size(self, max(power, 1))
+        return _image(self, ends[0] ** power, ends[1] ** power, tame)
+
+
+def _times(first: Any, second: Any) -> Any:
+    """Multiply so that zero times infinity is zero."""
+    return np.where((first == 0) | (second == 0), 0.0, first * second)
+
+
+def _keeps_its_size(u: Span, power: float = 1.0) -> Any:
+    return u.largest < u.smallest * math.exp(_TAME / power)
+
+
+def _image(u: Span, low: Any, high: Any, tame: Any) -> Span:
+    share = np.where(tame, np.fmin(_times(_STEEPEST * u.doubt, 1 / u.width), 1.0), 1.0)
+    return Span(low, high, _times(share, Span(low, high).width))
+
+
+def _rising(function: Callable[[Any], Any], tame: Callable[[Span], Any]) -> Callable[[Span], Span]:
+    return lambda u: _image(u, function(u.low), function(u.high), tame(u))
+
+
+def _is_short(u: Span) -> Any:
+    return u.width <= _TAME
+
+
+def _is_far_or_short(u: Span) -> Any:
+    return u.width <= np.maximum(u.smallest, 1.0)
+
+
+_exp = _rising(np.exp, _is_short)
+_log = _rising(lambda value: np.log(np.maximum(value, 0.0)), _keeps_its_size)
+
+
+def _reciprocal(u: Span) -> Span:
+    low = np.where((u.low < 0) & (u.high >= 0), -np.inf, 1 / u.high)
+    high = np.where((u.low <= 0) & (u.high > 0), np.inf, 1 / u.low)
+    return _image(u, low, high, _keeps_its_size(u))
+
+
+def _cos(u: Span, lag: float = 0.0) -> Span:
+    def passes(angle: float) -> Any:
+        return np.ceil((u.low - lag - angle) / math.tau) <= (u.high - lag - angle) / math.tau
+
+    ends = (np.sin if lag else np.cos)([u.low, u.high])
+    low, high = np.where(passes(math.pi), -1.0, ends.min(axis=0)), np.where(passes(0), 1.0, ends.max(axis=0))
+    return _image(u, low, high, _is_short(u))
+
+
+def _sin(u: Span) -> Span:
+    return _cos(u, math.pi / 2)
+
+
+def _gamma(u: Span) -> Span:
+    """Between its poles log |Γ| is convex, so it lies above a tangent and is largest at an end."""
+    from scipy.special import digamma, gamma
+
+    middle, pole = (u.low + u.high) / 2, np.ceil(u.low) <= np.minimum(u.high, 0)
+    least = gamma(middle) * np.exp(-np.abs(digamma(middle)) * u.width / 2)
+    ends = np.array([least, gamma(u.low), gamma(u.high)])
+    low, high = np.where(pole, -np.inf, ends.min(axis=0)), np.where(pole, np.inf, ends.max(axis=0))
+    return _image(u, low, high, _keeps_its_size(Span(low, high)))
+
+
+def _point(value: Any) -> Span:
+    return Span(np.float64(value), np.float64(value))
+
+
+_SPANS = Arithmetic(
+    _point,
+    _point(math.pi),
+    {
+        "abs": lambda u: _image(u, u.smallest, u.largest, (u.low >= 0) | (u.high <= 0)),
+        "atan": _rising(np.arctan, _is_far_or_short),
+        "cos": _cos,
+        "cosh": lambda u: _image(u, np.cosh(u.smallest), np.cosh(u.largest), _is_short(u)),
+        "exp": _exp,
+        "gamma": _gamma,
+        "log": _log,
+        "sin": _sin,
+        "sinh": _rising(np.sinh, _is_short),
+        "sqrt": lambda u: u ** _point(0.5),
+        "tan": lambda u: _sin(u) / _cos(u),
+        "tanh": _rising(np.tanh, _is_far_or_short),
+    },
+)
+
+
+def span_of(expression: Expression, parameters: Mapping[str, float], x: Range, t: Range) -> Span:
+    """Return the range and the doubt of an expression. What cannot be bounded is infinite."""
+    values = {name: _point(value) for name, value in parameters.items()}
+    values |= {name: Span(*np.array(ends, dtype=float)) for name, ends in (("x", x), ("t", t))}
+    with np.errstate(all="ignore"):
+        found = expression.evaluate(_SPANS, values)
+    shape = np.broadcast_shapes(np.shape(x[0]), np.shape(t[0]))
+    parts = ((found.low, -np.inf), (found.high, np.inf), (found.doubt, np.inf))
+    return Span(*(np.broadcast_to(np.where(np.isnan(part), unknown, part), shape) for part, unknown in parts))
