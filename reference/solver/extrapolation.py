@@ -1,15 +1,18 @@
 """Equation (2.7) converged in time, by extrapolating Euler steps that are implicit in S and explicit in p."""
 
+import math
 from typing import Any
 
 from cases.errors import SolverError
 from reference.arithmetic.precision import Integers
+from reference.solver.events import hidden_share
 from reference.solver.linear import Factored, identity
 from reference.solver.run import Run
 
 # With steps that are powers of two, these counts share their factorisations.
 _SUBSTEPS = (1, 2, 3, 4, 6, 8)
 _MOST_STEPS = 100_000
+_SHORTEST = 1e-13
 
 
 def integrate(run: Run) -> str:
@@ -23,7 +26,10 @@ def integrate(run: Run) -> str:
         gap = precision.number(run.kappa - run.v.max())
         rate = precision.number(run.rate[run.v.argmax()])
         remaining = gap / ((1 + theta) * rate) if rate > 0 else mp.inf
-        if remaining < min(tol, mp.mpf("1e-5")) * run.time and (run.end is None or run.time + remaining <= run.end):
+        # Under a pulse v may rise fast and still turn back, so it must also be near enough for the source alone.
+        near = max(remaining, gap ** (1 + theta) / (2 + 2 * theta)) < min(tol, mp.mpf("1e-5")) * run.time
+        in_time = run.end is None or run.time + remaining <= run.end
+        if near and in_time and _before_event(run, remaining, tol) == remaining:
             run.quenching_time = run.time + remaining
             return "quenched"
         if run.end is not None and run.time >= run.end:
@@ -32,6 +38,7 @@ def integrate(run: Run) -> str:
             return "steady"
         while step > gap ** (1 + theta) / theta or step > remaining / 2:
             step /= 2
+        step = _before_event(run, step, tol)
         last = run.end is not None and run.end - run.time <= step
         taken = run.end - run.time if last else step
         level, error = euler.extrapolate(taken)
@@ -48,6 +55,22 @@ def integrate(run: Run) -> str:
         if precision.number(error) < allowed / 32:
             step *= 2
     raise SolverError(f"the reference took {_MOST_STEPS} steps to reach t = {mp.nstr(run.time)}; loosen tol")
+
+
+def _before_event(run: Run, step: Any, tol: Any) -> Any:
+    """Halve a step until it hides nothing that matters. Only a jump or a pole takes it down to the shortest."""
+    if run.problem.autonomous:
+        return step
+    duration = min(run.time_scale, run.end)
+    while (hidden := hidden_share(run.problem, run.grid.scheme.intervals, run.time, run.time + step)) > 0:
+        if 100 * hidden * step <= tol * duration:
+            break
+        if step < _SHORTEST * max(run.time, duration):
+            if tol * duration < hidden * step < math.inf:
+                raise SolverError(f"an expression changes faster at t = {float(run.time):.6g} than any step can follow")
+            break
+        step /= 2
+    return step
 
 
 class _Euler:
