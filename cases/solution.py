@@ -24,6 +24,7 @@ HORIZON = 200
 STABILITY_STRIDE = 32
 # Nodes within this share of the maximum tie for the quenching location, and the middle one is taken.
 PLATEAU = "1e-12"
+NO_END = "the run neither quenched nor settled within its limit on time or steps; give until to choose the end"
 LOST_BRANCH = "the branch of steady states was lost before it reached a fold"
 
 

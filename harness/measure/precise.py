@@ -10,7 +10,9 @@ from cases.errors import SolverError
 from cases.model import digits_within
 from cases.solution import LOST_BRANCH, CriticalLength
 from harness.measure.milne import Orders, milne_orders, reference_levels
-from harness.solver import driver, fold
+from harness.solver import fold
+from harness.solver.equation import Equation
+from harness.solver.scrutiny import warnings_on
 from reference.arithmetic.digits import confirmed
 from reference.arithmetic.precision import require_digits
 from reference.solver.run import Observer
@@ -37,7 +39,7 @@ def solution(problem: Problem, scheme: Scheme, digits: int, observer: Observer |
     )
     timed = digits if scheme.tau else min(digits, digits_within(scheme.tol))
     text = {name: confirmed(first[name], second[name], timed if name in _TIMED else digits) for name in second}
-    warnings = driver.warnings_on(problem, scheme, second["status"], float(second["time"]))
+    warnings = warnings_on(Equation(problem, scheme), Solution(**second))
     return replace(Solution(**text), warnings=warnings)
 
 

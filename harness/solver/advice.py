@@ -47,8 +47,8 @@ def loses_boundary_condition(problem: Problem) -> str | None:
         return None
     if problem.parameters["sigma"] < 2:
         return (
-            "for sigma < 2 and b > 0 the term b/x outweighs diffusion at x = 0, so the equation probably "
-            "loses its boundary condition v(0) = 0 and results converge very slowly with the grid"
+            "for sigma < 2 and b > 0 the term b/x outweighs diffusion at x = 0, so the equation loses its "
+            "boundary condition v(0) = 0 and results converge very slowly with the grid; use --converged"
         )
     point = {"length": 1.0, **problem.parameters, "x": 0.0, "t": 0.0}
     if b >= problem.d_plus.at(point) + problem.d_minus.at(point):
@@ -69,11 +69,31 @@ def warnings_for(problem: Problem, scheme: Scheme, operator: Operator) -> list[s
         need = f"tau < {bound:.4g}" if bound else "d_plus and d_minus to be finite at both ends"
         warnings.append(f"tau = {scheme.tau} is outside the lemmas' hypotheses; their step bound needs {need}")
     if count := len(operator.rows_with_negative_neighbour):
-        remedy = "use convection = upwind" if scheme.convection != "upwind" else "d_plus and d_minus differ too much"
         warnings.append(
             f"S has a negative off-diagonal entry in {count} of its {operator.size} rows, so positivity, "
-            f"monotonicity and stability are not guaranteed; {remedy}"
+            f"monotonicity and stability are not guaranteed; {remedy_for_signs(operator)}"
         )
     if lost := loses_boundary_condition(problem):
         warnings.append(lost)
     return warnings
+
+
+def remedy_for_signs(operator: Operator) -> str:
+    """Say what gives S its negative off-diagonal entries, and what to do. Upwinding mends only those of c."""
+    rows, (ahead, _, behind) = operator.rows_with_negative_neighbour, operator.weights[:3]
+    left, right = operator.left[rows], operator.right[rows]
+    if (np.minimum(left * behind + right * ahead, left * ahead + right * behind) < -8 * EPSILON * (left + right)).any():
+        return (
+            f"d_plus and d_minus differ too much for the fractional differences at sigma = {operator.sigma:g}, "
+            "which no setting of the scheme mends; use --converged"
+        )
+    return "the convection outweighs diffusion there; use convection = upwind"
+
+
+def cause_of_contradiction(scheme: Scheme, operator: Operator) -> str:
+    """Return what can have carried a run past a bound that the equation keeps, with its remedy."""
+    if len(operator.rows_with_negative_neighbour):
+        return f"S has negative off-diagonal entries, as {remedy_for_signs(operator)}"
+    if scheme.tau is None:
+        return "the error in time is too large; take a smaller tol"
+    return "the step is too long; take a shorter tau, or leave tau out"

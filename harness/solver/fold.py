@@ -11,9 +11,10 @@ from scipy.optimize import brentq
 
 from cases import InputError, Problem, Scheme, limits
 from cases.solution import LOST_BRANCH, CriticalLength
-from harness.solver.advice import warnings_for
-from harness.solver.driver import UNSTABLE
+from harness.solver.advice import remedy_for_signs, warnings_for
 from harness.solver.operator import FloatArray, assemble, nodes, sample
+from harness.solver.passed_over import passed_over
+from harness.solver.scrutiny import UNSTABLE
 from harness.solver.spectrum import condition, has_growing_mode
 from harness.solver.systems import System, system_for
 
@@ -46,8 +47,10 @@ def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
         raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
     problem = replace(problem, length=None, psi=0)
     branch = _Branch(problem, scheme)
-    remedy = "; use convection = upwind" if scheme.convection != "upwind" else ""
-    if (estimate := condition(assemble(replace(problem, length=branch.guess()), scheme))) > WORST_CONDITION:
+    operator = assemble(replace(problem, length=branch.guess()), scheme)
+    signs = len(operator.rows_with_negative_neighbour)
+    remedy = f"; S has negative off-diagonal entries, as {remedy_for_signs(operator)}" if signs else "; try --converged"
+    if (estimate := condition(operator)) > WORST_CONDITION:
         return CriticalLength(None, (f"S is too close to singular for floats (condition {estimate:.0e}){remedy}",))
     try:
         with np.errstate(all="ignore"):
@@ -61,8 +64,9 @@ def warnings_at(problem: Problem, scheme: Scheme, length: float) -> tuple[str, .
     """Return the warnings for the problem on its critical length, where the step plays no part."""
     critical = replace(problem, length=length, psi=0)
     operator = assemble(critical, scheme)
-    warnings = warnings_for(critical, replace(scheme, tau=None, adaptive=False), operator)
-    return (UNSTABLE, *warnings) if has_growing_mode(operator) else tuple(warnings)
+    scheme = replace(scheme, tau=None, adaptive=False)
+    warnings = (*passed_over(critical, scheme, 0.0), *warnings_for(critical, scheme, operator))
+    return (UNSTABLE, *warnings) if has_growing_mode(operator) else warnings
 
 
 class _Branch:

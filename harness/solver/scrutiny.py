@@ -1,0 +1,48 @@
+"""The warnings on a finished run of either solver."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cases import Solution
+from cases.bounds import contradiction
+from cases.solution import NO_END
+from harness.solver.advice import cause_of_contradiction, warnings_for
+from harness.solver.equation import Equation
+from harness.solver.passed_over import passed_over
+from harness.solver.spectrum import has_growing_mode
+
+UNSTABLE = "S has a growing mode, so a run would blow up for reasons that are not the equation's"
+DAMPED = "S has a growing mode that this step of backward Euler damps; a shorter step can make the run unstable"
+
+# A step that does not exist ends a run up to this many steps before the equation quenches.
+_EARLY_STEPS = 2
+
+
+def warnings_on(equation: Equation, solution: Solution) -> tuple[str, ...]:
+    problem, scheme, status, time = equation.problem, equation.scheme, solution.status, float(solution.time)
+    due = {
+        UNSTABLE: status == "unstable",
+        DAMPED: scheme.is_backward_euler and status != "unstable" and has_growing_mode(equation.operator(time)),
+        NO_END: status == "stopped" and (scheme.until is None or time < 0.999 * float(scheme.until)),
+    }
+    return (
+        *filter(due.get, due),
+        *_impossible(equation, solution),
+        *passed_over(problem, scheme, float(solution.quenching_time or time)),
+        *warnings_for(problem, scheme, equation.operator(0.0)),
+    )
+
+
+def _impossible(equation: Equation, solution: Solution) -> Iterator[str]:
+    scheme, v, time = equation.scheme, np.asarray(solution.v, dtype=float), float(solution.time)
+    if solution.status == "unstable":
+        return
+    # A level may pass κ, but the run ended when it reached its threshold.
+    top, lag = (1, 0.0) if scheme.tau is None else (float(scheme.threshold), _EARLY_STEPS * float(scheme.tau))
+    quenched = solution.status == "quenched"
+    end, highest = (float(solution.quenching_time), top * equation.kappa) if quenched else (time, v.max())
+    if wrong := contradiction(equation.problem, end, v.min(), highest, lag, 10 * float(scheme.tol)):
+        operators = (equation.operator(t) for t in np.linspace(time, 0, 9 if equation.problem.matrix_varies else 1))
+        worst = max(operators, key=lambda operator: len(operator.rows_with_negative_neighbour))
+        yield f"{wrong}. The cause is that {cause_of_contradiction(scheme, worst)}"
