@@ -11,13 +11,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
 from numbers import Integral
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from cases import InputError
 from harness.support.progress import with_progress
+from harness.support.threads import one_thread
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -59,17 +59,8 @@ class Workers:
         return _on_processes(function, tasks, lost, jobs)
 
 
-@cache
-def _blas() -> Any:
-    import scipy.linalg  # noqa: F401  (a library must be loaded before its threads can be limited)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
 def _on_one_thread(function: Callable[[Task], Answer], task: Task) -> Answer:
-    # Also what makes results the same to the last bit wherever they run.
-    with _blas().limit(limits=1):
+    with one_thread():
         return function(task)
 
 
