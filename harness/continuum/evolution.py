@@ -1,0 +1,185 @@
+"""One run of the equation at one level, on a mesh that follows the solution."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+
+from cases import Problem
+from cases.errors import SolverError
+from cases.events import step_without_event
+from cases.solution import HORIZON
+from harness.continuum import radau
+from harness.continuum.adaptation import Demands, Profile, pieces
+from harness.continuum.galerkin import Galerkin, System
+from harness.continuum.levels import Level
+from harness.continuum.mesh import Array, Mesh
+from harness.continuum.terms import Sampler
+
+_MOST_STEPS = 5_000
+# A step covers at most this share of the time that is predicted to remain.
+_REACH = 0.65
+# The rest of the way is extrapolated once it is this many of the level's errors long.
+_LAST_STRETCH = 10.0
+
+
+@dataclass(frozen=True)
+class State:
+    """The coefficients of v and v_t at one time."""
+
+    t: float
+    mesh: Mesh
+    y: Array
+    rate: Array
+
+    @cached_property
+    def v(self) -> Array:
+        return self.mesh.splines @ self.y
+
+    @cached_property
+    def v_t(self) -> Array:
+        return self.mesh.splines @ self.rate
+
+    def on(self, mesh: Mesh) -> "State":
+        return State(self.t, mesh, *(mesh.fit(self.mesh.at(each, mesh.nodes)) for each in (self.v, self.v_t)))
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a run ended.
+
+    `work` counts the entries of its matrices, a step at a time, and so is a measure of time that is the same on every
+    machine. `unseen` is the largest share of an expression that its meshes may have missed.
+    """
+
+    status: str
+    last: State
+    work: float
+    unseen: float
+
+
+def evolve(problem: Problem, until: float | None, level: Level) -> Run:
+    """Integrate to just before quenching, to `until`, or until the solution has settled."""
+    with np.errstate(all="ignore"):
+        return _Evolution(problem, until, level).run()
+
+
+def time_left(problem: Problem, v: Array, v_t: Array) -> Array:
+    """Return when (κ − v)^(1+θ), which falls almost linearly before quenching, would reach zero."""
+    gap = problem.parameters["kappa"] - v
+    with np.errstate(divide="ignore"):
+        return gap / ((1 + problem.parameters["theta"]) * np.maximum(v_t, 0))
+
+
+class _Evolution:
+    def __init__(self, problem: Problem, until: float | None, level: Level) -> None:
+        self.problem, self.level = problem, level
+        self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
+        self.sampler = Sampler(problem, problem.parameters["length"], level.nearest)
+        self.end = until or (math.inf if problem.autonomous else HORIZON * problem.time_scale)
+        # The time that the source alone needs to quench the highest point of ψ.
+        self.quickest = problem.time_scale
+        self.work = self.unseen = 0.0
+
+    def run(self) -> Run:
+        state = self._start()
+        h = 1e-4 * min(self.quickest, self.end)
+        for _ in range(_MOST_STEPS):
+            left = float(time_left(self.problem, state.v, state.v_t).min())
+            # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
+            alone = self.problem.time_scale * (1 - state.v.max() / self.kappa) ** (1 + self.theta)
+            stretch = _LAST_STRETCH * self.level.error * min(state.t, self.quickest)
+            if max(left, alone / 2) < stretch and state.t + left <= self.end:
+                return Run("quenched", state, self.work, self.unseen)
+            if state.t >= self.end:
+                return Run("stopped", state, self.work, self.unseen)
+            settled = np.abs(state.v_t).max() * state.t < self.level.error * self.kappa
+            if settled and self.end == math.inf and state.t > self.problem.time_scale:
+                return Run("steady", state, self.work, self.unseen)
+            state, h = self._advance(state, min(h, _REACH * left, self.end - state.t))
+        raise SolverError(f"the equation took {_MOST_STEPS} steps to reach t = {state.t:.6g}; give an earlier until")
+
+    def _start(self) -> State:
+        def psi(s: Array) -> tuple[Array, Array]:
+            v = self.sampler.values("psi", s.ravel()).reshape(s.shape)
+            return v, self._size(s, v, 0.0)
+
+        demands = Demands(self.level, self.sampler, 0.0, [psi])
+        mesh = demands.mesh()
+        self.unseen = demands.unseen(mesh)
+        v = self.sampler.values("psi", mesh.nodes)
+        self.quickest *= (1 - v.max() / self.kappa) ** (1 + self.theta)
+        self._use(mesh)
+        return State(0.0, mesh, mesh.fit(v), 0 * mesh.fit(v))
+
+    def _use(self, mesh: Mesh) -> None:
+        self.galerkin = Galerkin(mesh, self.problem.parameters["sigma"])
+        self.systems: dict[float, System] = {}
+        self.stepper: radau.Stepper | None = None
+        self.pieces = pieces(mesh.edges[:-1], mesh.edges[1:], 8)[1]
+
+    def _advance(self, state: State, h: float) -> tuple[State, float]:
+        """Take one step that is accurate in time and in space, and return it with the length of the next."""
+        start, remeshed = state, False
+        while True:
+            x, shares = tuple(self.sampler.length * self.pieces), self.pieces[1] - self.pieces[0]
+            duration = min(self.quickest, self.end)
+            h = step_without_event(self.problem, x, shares, state.t, h, duration, self.level.error)
+            if state.t + h == state.t or h < 1e-30 * self.quickest:
+                raise SolverError(f"the step size vanished at t = {state.t:.6g}; a coefficient may be singular there")
+            t = self.end if h == self.end - state.t else state.t + h
+            step = self._step(start, h, t)
+            if step is None:
+                h /= 3
+                continue
+            factor = min(max(0.8 * (self.level.step / max(step.error, 1e-300)) ** (1 / 6), 0.1), 8.0)
+            if step.error > self.level.step:
+                h *= factor
+                continue
+            new = State(t, start.mesh, step.y, step.rate)
+            demands = Demands(self.level, self.sampler, t, [self._profile(each) for each in (state, new)])
+            if replace(demands, profiles=demands.profiles[1:]).met_by(new.mesh):
+                self.unseen = max(self.unseen, demands.unseen(new.mesh))
+                return new, h if 0.9 < factor < 1.4 else h * factor
+            self._use(demands.mesh(new.mesh, keep=remeshed))
+            start, remeshed = state.on(self.galerkin.mesh), True
+
+    def _step(self, state: State, h: float, t: float) -> radau.Step | None:
+        times = (
+            [0.0] * (radau.STAGES + 1) if self.problem.autonomous else [state.t, *(state.t + h * radau.TIMES[:-1]), t]
+        )
+        known = self.systems or {times[0]: self.galerkin.system(self.sampler, times[0])}
+        like = None if self.problem.matrix_varies else next(iter(known.values()))
+        self.systems = {at: known.get(at) or self.galerkin.system(self.sampler, at, like) for at in times}
+        systems = [self.systems[at] for at in times]
+        self.work += len(state.y) ** 2 * (1 + self.problem.matrix_varies)
+        size = self._size(state.mesh.nodes, state.v, t)
+        if self.stepper and self.stepper.h == h:
+            step = self.stepper.step(systems, state.y, size, self.level.error / 100)
+            if step and step.iterations < 9:
+                return step
+        slope = self.theta * self._source(state.v) / (self.kappa - state.v)
+        self.stepper = radau.Stepper(systems[radau.STAGES // 2 + 1], self._source, slope, h)
+        step = self.stepper.step(systems, state.y, size, self.level.error / 100)
+        return step if step and (state.mesh.splines @ step.y).max() < self.kappa else None
+
+    def _source(self, v: Array) -> Array:
+        return np.where(v < self.kappa, np.abs(self.kappa - v) ** -self.theta, np.nan)
+
+    def _profile(self, state: State) -> Profile:
+        def profile(s: Array) -> tuple[Array, Array]:
+            v = state.mesh.at(state.v, s)
+            return v, self._size(s, v, state.t)
+
+        return profile
+
+    def _size(self, s: Array, v: Array, t: float) -> Array:
+        """Return the size against which an error in v counts.
+
+        Near quenching an error e shifts the time by only e/p(v). At the start, errors next to an end are forgotten.
+        """
+        gap = np.maximum(self.kappa - v, 1e-14 * self.kappa)
+        size = np.minimum(np.maximum(gap / (1 + self.theta), self.quickest * gap**-self.theta), 1e12 * self.kappa)
+        return size / np.minimum(4 * expit(s) * expit(-s) + t / min(self.quickest, self.end) + 1e-30, 1)

@@ -1,0 +1,79 @@
+"""One step of Radau IIA collocation, of order 9, for equations whose mass matrix is singular.
+
+SciPy's integrators take no mass matrix, and near the ends ours is smaller than any float.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from harness.continuum.galerkin import System, factored
+from harness.continuum.mesh import Array
+
+STAGES = 5
+_ITERATIONS = 14
+
+
+def _coefficients() -> tuple[Array, Array]:
+    """Return the times of the stages, and the slopes at 0 and at them of the polynomial through their increments."""
+    roots = np.append(-1, legendre.legroots([0] * (STAGES - 1) + [-1, 1]))
+    values = legendre.legvander(roots, STAGES)
+    slopes = 2 * legendre.legvander(roots, STAGES - 1) @ legendre.legder(np.linalg.inv(values))
+    return np.append(roots[1:-1] + 1, 2) / 2, slopes[:, 1:]
+
+
+TIMES, _SLOPES = _coefficients()
+_RATES, _MODES = np.linalg.eig(_SLOPES[1:])
+# One of each conjugate pair, which counts twice, and last the real one.
+_CHOSEN = np.argsort(-_RATES.imag)[: STAGES // 2 + 1]
+_INTO_MODES = np.linalg.inv(_MODES)[_CHOSEN]
+_OUT_OF_MODES = _MODES[:, _CHOSEN] * np.where(_RATES[_CHOSEN].imag > 0, 2, 1)
+
+
+@dataclass(frozen=True)
+class Step:
+    """The coefficients of v and v_t after a step, and its estimated error over the size of v."""
+
+    y: Array
+    rate: Array
+    error: float
+    iterations: int
+
+
+class Stepper:
+    """Takes steps of one length with one Jacobian. `source` is p, which is NaN where v has passed κ."""
+
+    def __init__(self, system: System, source: Callable[[Array], Array], slope: Array, h: float) -> None:
+        self.h, self._source = h, source
+        self._mass, jacobian = system.weighted(1.0) / h, system.matrix + system.weighted(slope)
+        *pairs, real = _RATES[_CHOSEN]
+        self._solves = [factored(rate * self._mass - jacobian) for rate in (*pairs, real.real)]
+
+    def step(self, systems: Sequence[System], y: Array, size: Array, accuracy: float) -> Step | None:
+        """Step from y, given the system at the start and at each stage. Return None if Newton's method fails."""
+        splines, increments, last = systems[0].mesh.splines, np.zeros((STAGES, len(y))), np.inf
+
+        def residual(index: int, y: Array, rate: Array) -> Array:
+            return systems[index].residual(y, self._source(splines @ y) - splines @ rate)
+
+        for iteration in range(_ITERATIONS):
+            rates = _SLOPES[1:] @ increments / self.h
+            modes = _INTO_MODES @ [residual(k + 1, y + increments[k], rates[k]) for k in range(STAGES)]
+            modes = [solve(rhs) for solve, rhs in zip(self._solves, [*modes[:-1], modes[-1].real], strict=True)]
+            change = (_OUT_OF_MODES @ modes).real
+            increments += change
+            moved = float((np.abs(splines @ change.T).max(axis=1) / size).max())
+            # Round-off can stop the iteration short of the accuracy that was asked for.
+            if moved < accuracy or last / 2 < moved < 1e3 * accuracy:
+                break
+            if not moved < 2 * last:
+                return None
+            last = moved
+        else:
+            return None
+        # The polynomial's defect at the start, of order 5. A second solve removes what decays within the step.
+        solve, rates = self._solves[-1], _SLOPES @ increments / self.h
+        error = solve(_RATES[_CHOSEN[-1]].real * (self._mass @ solve(residual(0, y, rates[0]))))
+        return Step(y + increments[-1], rates[-1], float((np.abs(splines @ error) / size).max()), iteration + 1)
