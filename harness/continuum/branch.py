@@ -1,0 +1,203 @@
+"""The steady states of the equation at one level, followed from short intervals to the first fold."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from cases import InputError, Problem, limits
+from harness.continuum.adaptation import Demands
+from harness.continuum.galerkin import Galerkin, factored
+from harness.continuum.levels import Level
+from harness.continuum.mesh import Array, Mesh
+from harness.continuum.terms import Sampler
+
+_MOST_POINTS = 300
+_ITERATIONS = 12
+_LOG_LENGTH_STEP = 1e-7
+# A move changes log a, and the logarithm of the source anywhere, by about this much at most.
+_STRIDE = 0.4
+
+
+class NoFold(Exception):
+    """The message says why there is no critical length to give."""
+
+
+class _Failed(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Point:
+    """A steady state, with a tangent to the branch: `direction` for the coefficients y, and `slope` for log a."""
+
+    mesh: Mesh
+    y: Array
+    log_length: float
+    direction: Array
+    slope: float
+
+    @cached_property
+    def v(self) -> Array:
+        return self.mesh.splines @ self.y
+
+    @cached_property
+    def change(self) -> Array:
+        return self.mesh.splines @ self.direction
+
+    def on(self, mesh: Mesh) -> "Point":
+        y, direction = (mesh.fit(self.mesh.at(each, mesh.nodes)) for each in (self.v, self.change))
+        return replace(self, mesh=mesh, y=y, direction=direction)
+
+    def moved(self, distance: float) -> "Point":
+        return replace(self, y=self.y + distance * self.direction, log_length=self.log_length + distance * self.slope)
+
+
+@dataclass(frozen=True)
+class Fold:
+    """The end of the branch and the last point before it. `unseen` is a share of a* that no finer level would show."""
+
+    end: Point
+    before: Point
+    unseen: float
+
+
+def fold(problem: Problem, level: Level, start: Point | None = None) -> Fold:
+    """Follow the branch to its largest length, from a point of a coarser level if there is one."""
+    with np.errstate(all="ignore"):
+        try:
+            return _Branch(problem, level).follow(start)
+        except _Failed as failure:
+            raise NoFold(f"the steady states could not be followed to a fold: {failure}") from None
+
+
+class _Branch:
+    def __init__(self, problem: Problem, level: Level) -> None:
+        self.problem, self.level = problem, level
+        self.sigma, self.kappa, self.theta = (problem.parameters[name] for name in ("sigma", "kappa", "theta"))
+        self.galerkin: Galerkin | None = None
+
+    def follow(self, start: Point | None) -> Fold:
+        point = self._resolved(start, self._pivot(start)) if start else self._first()
+        before, stride = point, _STRIDE
+        for _ in range(_MOST_POINTS):
+            pivot, pace = self._pivot(point), self._pace(point)
+            try:
+                following = self._resolved(point.moved(stride / pace), pivot)
+            except _Failed:
+                if (stride := stride / 2) < 1e-6:
+                    raise
+                continue
+            if following.slope <= 0:
+                return self._between(point, following)
+            before, point, stride = point, following, min(2 * stride, _STRIDE)
+            if point.log_length > math.log(limits.LENGTH[1]):
+                raise NoFold(f"a steady state exists on every length up to {limits.LENGTH[1]:g}, so there is no a*")
+            # Under strong convection the branch has no fold. It ends where max v reaches κ.
+            gap, gain = 1 - point.v.max() / self.kappa, point.slope / self._pace(point)
+            if gap < 1e-9 or (gap < 1e-2 and gain < self.level.error):
+                return Fold(point, before, 10 * gain + self._demands(point).unseen(point.mesh))
+        raise _Failed(f"{_MOST_POINTS} of them lead only to a = {math.exp(point.log_length):.6g}")
+
+    def _first(self) -> Point:
+        """Return a steady state that is small enough to lie well before the fold."""
+        length = min(self.problem.time_scale ** (1 / self.sigma), limits.LENGTH[1])
+        reason = "v is not small"
+        while length > limits.LENGTH[0] / 1e3:
+            mesh = Demands(self.level, Sampler(self.problem, length, self.level.nearest), 0.0, []).mesh()
+            zero = np.zeros(mesh.splines.shape[1])
+            try:
+                point = self._resolved(Point(mesh, zero, math.log(length), zero, 1.0), None)
+                if point.v.max() < self.kappa / 2 / (1 + self.theta):
+                    return point
+            except _Failed as failure:
+                reason = str(failure)
+            length /= 4
+        raise NoFold(f"no interval is short enough to have a small steady state, so there is no a*: {reason}")
+
+    def _between(self, first: Point, second: Point) -> Fold:
+        pivot = float(second.mesh.nodes[np.argmax(second.change / self._size(second.v))])
+
+        def height(point: Point, values: Array) -> float:
+            return float(point.mesh.at(values, pivot))
+
+        seen = {height(point, point.v): point for point in (first, second)}
+
+        def slope(wanted: float) -> float:
+            known = min(seen, key=lambda other: abs(other - wanted))
+            if known != wanted:
+                near = seen[known]
+                seen[wanted] = self._resolved(near.moved((wanted - known) / height(near, near.change)), pivot, True)
+            return seen[wanted].slope / height(seen[wanted], seen[wanted].change)
+
+        if slope(min(seen)) * slope(max(seen)) > 0:
+            raise _Failed("they turn back without passing one")
+        found = brentq(slope, min(seen), max(seen), xtol=self.level.roughness * self._size(second.v).min() / 100)
+        slope(found)
+        end = seen[found]
+        # A finer level starts from here, so it must lie before that level's fold too.
+        before = first if first.slope / self._pace(first) > 0.02 else end.moved(-_STRIDE / 2 / self._pace(end))
+        return Fold(end, before, self._demands(end).unseen(end.mesh))
+
+    def _size(self, v: Array) -> Array:
+        return np.maximum(self.kappa - v, 1e-12 * self.kappa) / (1 + self.theta)
+
+    def _pace(self, point: Point) -> float:
+        return float(max(abs(point.slope), np.abs(point.change / self._size(point.v)).max()))
+
+    def _pivot(self, point: Point) -> float | None:
+        """Return the s at which v moves fastest along the branch, or None if log a moves faster still."""
+        paces = np.abs(point.change / self._size(point.v))
+        return None if abs(point.slope) > paces.max() else float(point.mesh.nodes[paces.argmax()])
+
+    def _sampler(self, log_length: float) -> Sampler:
+        return Sampler(self.problem, math.exp(log_length), self.level.nearest)
+
+    def _demands(self, point: Point) -> Demands:
+        def profile(s: Array) -> tuple[Array, Array]:
+            v = point.mesh.at(point.v, s)
+            return v, np.maximum(self._size(v), 1e-4 * self.kappa)
+
+        return Demands(self.level, self._sampler(point.log_length), 0.0, [profile])
+
+    def _resolved(self, guess: Point, pivot: float | None, keep: bool = False) -> Point:
+        """Correct a guess, on meshes that are refined until they resolve the result."""
+        if keep and self.galerkin and guess.mesh is not self.galerkin.mesh:
+            guess = guess.on(self.galerkin.mesh)
+        elif guess.mesh.degree != self.level.degree:
+            guess = guess.on(Mesh(guess.mesh.edges, self.level.degree))
+        while True:
+            point = self._corrected(guess, pivot)
+            if (demands := self._demands(point)).met_by(point.mesh):
+                return point
+            guess, keep = point.on(demands.mesh(point.mesh, keep)), True
+
+    def _corrected(self, guess: Point, pivot: float | None) -> Point:
+        """Apply Newton's method while v at the pivot, or else the length, is held."""
+        mesh, y, log_length, last = guess.mesh, guess.y, guess.log_length, math.inf
+        if not self.galerkin or self.galerkin.mesh is not mesh:
+            self.galerkin = Galerkin(mesh, self.sigma)
+        held = np.append(0 * y, 1) if pivot is None else np.append((mesh.reader(pivot) @ mesh.splines).toarray(), 0)
+        for _ in range(_ITERATIONS):
+            gap = self.kappa - mesh.splines @ y
+            if not gap.min() > 0 or abs(log_length - guess.log_length) > 2 * _STRIDE:
+                break
+            try:
+                system, longer = (self.galerkin.system(self._sampler(log_length + k), 0) for k in (0, _LOG_LENGTH_STEP))
+            except InputError as error:
+                raise _Failed(str(error)) from None
+            source = gap**-self.theta
+            residual = system.residual(y, source)
+            stretch = (longer.residual(y, source) - residual) / _LOG_LENGTH_STEP
+            jacobian = np.column_stack([system.matrix + system.weighted(self.theta * source / gap), stretch])
+            solve = factored(np.vstack([jacobian, held]))
+            change = solve(np.append(-residual, 0))
+            y, log_length = y + change[:-1], log_length + float(change[-1])
+            size = max(abs(change[-1]), np.abs(mesh.splines @ change[:-1] / self._size(self.kappa - gap)).max())
+            if size < self.level.roughness / 10 or last / 2 < size < 1e-5:
+                tangent = solve(np.append(0 * y, np.sign(held @ np.append(guess.direction, guess.slope))))
+                return Point(mesh, y, log_length, tangent[:-1], float(tangent[-1]))
+            last = size
+        raise _Failed(f"Newton's method fails near a = {math.exp(guess.log_length):.6g}")
