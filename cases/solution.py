@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from cases.printing import Printable
 
@@ -56,7 +56,7 @@ class Solution(Printable):
     v_t: Any = None
     warnings: Sequence[str] = ()
 
-    _optional = ("steps", "v_t")
+    _optional: ClassVar[tuple[str, ...]] = ("steps", "v_t")
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the last level with a row a node: x, v and, where the method has it, v_t."""

@@ -66,12 +66,10 @@ class Span:
         power = float(exponent.low)
         if power < 0:
             return _reciprocal(self**-exponent)
-        if power % 2 == 1:
-            ends = self.low, self.high
-        else:
-            ends = (self.smallest, self.largest) if power % 2 == 0 else np.maximum([self.low, self.high], 0)
-        tame = power in (0, 1, 2, 3, 4) or _keeps_its_size(self, max(power, 1))
-        return _image(self, ends[0] ** power, ends[1] ** power, tame)
+        low, high = (self.smallest, self.largest) if power % 2 == 0 else (self.low, self.high)
+        if not power.is_integer():
+            low, high = np.maximum(low, 0), np.maximum(high, 0)
+        return _image(self, low**power, high**power, power in range(5) or _keeps_its_size(self, max(power, 1)))
 
 
 def _times(first: Any, second: Any) -> Any:

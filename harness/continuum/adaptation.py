@@ -80,7 +80,7 @@ class Demands:
         names = [name for name in depending_on(problem, "x") if name != "psi" or self.t == 0]
         owners, shares = pieces(left, right, _PIECES)
         missed = doubt(problem, names, tuple(length * shares), (self.t, self.t), length) * (shares[1] - shares[0])
-        return np.bincount(owners, missed, len(left))
+        return np.bincount(owners, missed, len(left)).astype(float)
 
 
 def pieces(left: Array, right: Array, least: int) -> tuple[NDArray[np.intp], Array]:

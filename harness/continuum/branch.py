@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import expit
 
 from cases import InputError, Problem, limits
 from harness.continuum.adaptation import Demands
@@ -83,9 +84,8 @@ class _Branch:
         point = self._resolved(start, self._pivot(start)) if start else self._first()
         before, stride = point, _STRIDE
         for _ in range(_MOST_POINTS):
-            pivot, pace = self._pivot(point), self._pace(point)
             try:
-                following = self._resolved(point.moved(stride / pace), pivot)
+                following = self._next(point, stride)
             except _Failed:
                 if (stride := stride / 2) < 1e-6:
                     raise
@@ -100,6 +100,14 @@ class _Branch:
             if gap < 1e-9 or (gap < 1e-2 and gain < self.level.error):
                 return Fold(point, before, 10 * gain + self._demands(point).unseen(point.mesh))
         raise _Failed(f"{_MOST_POINTS} of them lead only to a = {math.exp(point.log_length):.6g}")
+
+    def _next(self, point: Point, stride: float) -> Point:
+        guess = point.moved(stride / self._pace(point))
+        found = self._resolved(guess, self._pivot(point))
+        corrections = (found.mesh.at(found.v, guess.mesh.nodes) - guess.v) / self._size(point.v)
+        if max(np.abs(corrections).max(), abs(found.log_length - guess.log_length)) > stride / 2 + 1e-3:
+            raise _Failed(f"they jump near a = {math.exp(point.log_length):.6g}")
+        return found
 
     def _first(self) -> Point:
         """Return a steady state that is small enough to lie well before the fold."""
@@ -198,6 +206,13 @@ class _Branch:
             size = max(abs(change[-1]), np.abs(mesh.splines @ change[:-1] / self._size(self.kappa - gap)).max())
             if size < self.level.roughness / 10 or last / 2 < size < 1e-5:
                 tangent = solve(np.append(0 * y, np.sign(held @ np.append(guess.direction, guess.slope))))
+                # Before the fold, more source raises v everywhere. A state where it does not is on another branch.
+                # The mesh was not made for that response, so the ends count less.
+                pushed = solve(np.append(system.residual(y, 0 * source) - system.residual(y, source), 0))
+                response = mesh.splines @ (tangent[-1] * pushed - pushed[-1] * tangent)[:-1]
+                response *= expit(mesh.nodes) * expit(-mesh.nodes)
+                if tangent[-1] > 0 and response.min() < -0.05 * response.max():
+                    break
                 return Point(mesh, y, log_length, tangent[:-1], float(tangent[-1]))
             last = size
         raise _Failed(f"Newton's method fails near a = {math.exp(guess.log_length):.6g}")

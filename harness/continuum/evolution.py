@@ -140,11 +140,15 @@ class _Evolution:
                 continue
             new = State(t, start.mesh, step.y, step.rate)
             demands = Demands(self.level, self.sampler, t, [self._profile(each) for each in (state, new)])
-            if replace(demands, profiles=demands.profiles[1:]).met_by(new.mesh):
-                self.unseen = max(self.unseen, demands.unseen(new.mesh))
-                return new, h if 0.9 < factor < 1.4 else h * factor
-            self._use(demands.mesh(new.mesh, keep=remeshed))
-            start, remeshed = state.on(self.galerkin.mesh), True
+            if not replace(demands, profiles=demands.profiles[1:]).met_by(new.mesh):
+                start = state.on(demands.mesh(new.mesh, keep=remeshed))
+                # In the last steps v may be within its error of κ between the nodes. A new mesh then comes too late.
+                if 2 * start.v.max() < self.kappa + state.v.max():
+                    self._use(start.mesh)
+                    remeshed = True
+                    continue
+            self.unseen = max(self.unseen, demands.unseen(new.mesh))
+            return new, h if 0.9 < factor < 1.4 else h * factor
 
     def _step(self, state: State, h: float, t: float) -> radau.Step | None:
         times = (

@@ -44,7 +44,7 @@ def _left(mesh: Mesh, sigma: float) -> Array:
     orders, count = element(mesh.degree).derivatives, mesh.degree + 1
     entries = moments.reshape(len(rows), -1) @ orders.reshape(-1, count)
     places = (size * rows + count * elements)[:, None] + np.arange(count)
-    matrix = np.bincount(places.ravel(), entries.ravel(), size * size).reshape(size, size)
+    matrix = np.asarray(np.bincount(places.ravel(), entries.ravel(), size * size), float).reshape(size, size)
     # Beyond the first edge v is constant, and the integral has a closed form.
     beyond = -np.expm1((2 - sigma) * np.log1p(-np.exp(log_expit(mesh.edges[0]) - log_expit(s))))
     at_edge = (-1.0) ** np.arange(count)

@@ -58,11 +58,12 @@ class Stepper:
         def residual(index: int, y: Array, rate: Array) -> Array:
             return systems[index].residual(y, self._source(splines @ y) - splines @ rate)
 
-        for iteration in range(_ITERATIONS):
+        iteration = 0
+        while (iteration := iteration + 1) <= _ITERATIONS:
             rates = _SLOPES[1:] @ increments / self.h
             modes = _INTO_MODES @ [residual(k + 1, y + increments[k], rates[k]) for k in range(STAGES)]
-            modes = [solve(rhs) for solve, rhs in zip(self._solves, [*modes[:-1], modes[-1].real], strict=True)]
-            change = (_OUT_OF_MODES @ modes).real
+            solved = [solve(rhs) for solve, rhs in zip(self._solves, [*modes[:-1], modes[-1].real], strict=True)]
+            change = (_OUT_OF_MODES @ solved).real
             increments += change
             moved = float((np.abs(splines @ change.T).max(axis=1) / size).max())
             # Round-off can stop the iteration short of the accuracy that was asked for.
@@ -76,4 +77,4 @@ class Stepper:
         # The polynomial's defect at the start, of order 5. A second solve removes what decays within the step.
         solve, rates = self._solves[-1], _SLOPES @ increments / self.h
         error = solve(_RATES[_CHOSEN[-1]].real * (self._mass @ solve(residual(0, y, rates[0]))))
-        return Step(y + increments[-1], rates[-1], float((np.abs(splines @ error) / size).max()), iteration + 1)
+        return Step(y + increments[-1], rates[-1], float((np.abs(splines @ error) / size).max()), iteration)

@@ -70,7 +70,7 @@ class Sampler:
         return left == 0, right == 0
 
     def _exponent(self, end: Terms, outward: Array, inward: Array, sign: int) -> float:
-        """The operator maps x^p to a multiple of x^(p−σ). That multiple is convex in p, and v follows its larger root."""
+        """The operator maps x^p to a multiple of x^(p−σ). That is convex in p, and v follows its larger root."""
         sigma = self.problem.parameters["sigma"]
 
         def multiple(p: float) -> float:
