@@ -49,7 +49,7 @@ class Point:
         return self.mesh.splines @ self.direction
 
     def on(self, mesh: Mesh) -> "Point":
-        y, direction = (mesh.fit(self.mesh.at(each, mesh.nodes)) for each in (self.v, self.change))
+        y, direction = (self.mesh.refit(each, mesh) for each in (self.v, self.change))
         return replace(self, mesh=mesh, y=y, direction=direction)
 
     def moved(self, distance: float) -> "Point":

@@ -43,7 +43,7 @@ class State:
         return self.mesh.splines @ self.rate
 
     def on(self, mesh: Mesh) -> "State":
-        return State(self.t, mesh, *(mesh.fit(self.mesh.at(each, mesh.nodes)) for each in (self.v, self.v_t)))
+        return State(self.t, mesh, *(self.mesh.refit(each, mesh) for each in (self.v, self.v_t)))
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,8 @@ class _Evolution:
         v = self.sampler.values("psi", mesh.nodes)
         self.quickest *= (1 - v.max() / self.kappa) ** (1 + self.theta)
         self._use(mesh)
-        return State(0.0, mesh, mesh.fit(v), 0 * mesh.fit(v))
+        y = mesh.fit(v)
+        return State(0.0, mesh, y, np.zeros_like(y))
 
     def _use(self, mesh: Mesh) -> None:
         self.galerkin = Galerkin(mesh, self.problem.parameters["sigma"])

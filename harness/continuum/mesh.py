@@ -102,6 +102,10 @@ class Mesh:
         """Return the coefficients of the spline that is nearest to these values."""
         return spsolve((self.splines.T @ self.splines).tocsc(), self.splines.T @ values)
 
+    def refit(self, values: Array, mesh: "Mesh") -> Array:
+        """Return the coefficients on another mesh of the function that has these values on this one."""
+        return mesh.fit(self.at(values, mesh.nodes))
+
     def reader(self, s: Array | float) -> sparse.csr_array:
         """Return the matrix from the values at the nodes to those at the points s."""
         s, size = np.clip(np.ravel(s), self.edges[0], self.edges[-1]), self.degree + 1
