@@ -47,8 +47,10 @@ def step_without_event(
 
     Each range of x counts with its share.
     """
+    if problem.autonomous:
+        return step
     names = depending_on(problem, "t")
-    while names:
+    while True:
         missed = float((shares * doubt(problem, names, x, (t, t + step))).max()) * step / duration
         if missed <= _NEGLIGIBLE * tol:
             break

@@ -43,9 +43,7 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
     x = equation.nodes[1:-1]
 
     def clear(t: float, h: float) -> float:
-        return (
-            h if problem.autonomous else step_without_event(problem, (x, x), 1, t, h, min(problem.time_scale, end), tol)
-        )
+        return step_without_event(problem, (x, x), 1, t, h, min(problem.time_scale, end), tol)
 
     t, u, steps = 0.0, stepper.variable(equation.initial), 0
     while True:
