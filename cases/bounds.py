@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from cases.model import Problem
+from cases.spans import span_of
 
 _CELLS = 256
 _TIMES = 16
@@ -34,8 +35,6 @@ def _extremes(problem: Problem, name: str, end: float) -> tuple[float, float]:
     expression = problem.coefficient(name)
     if not expression.names & {"x", "t"}:
         return (expression.at(problem.parameters),) * 2
-    from cases.spans import span_of
-
     x, t = np.linspace(0, problem.parameters["length"], _CELLS + 1), np.linspace(0, end, _TIMES + 1)[:, None]
     span = span_of(expression, problem.parameters, (x[:-1], x[1:]), (t[:-1], t[1:]))
     return float(span.low.min()), float(span.high.max())

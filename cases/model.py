@@ -119,8 +119,8 @@ class Problem:
             for x in (length * k / count for k in range(1, count)):
                 value = expression.at({**self.parameters, "x": x, "t": 0.0})
                 # A pole between the nodes of the real grid is no reason to refuse a problem.
-                beside = value if math.isfinite(value) else expression.at({**self.parameters, "x": x * 1.01, "t": 0.0})
-                if math.isfinite(value) == math.isfinite(beside):
+                beside = {**self.parameters, "x": x * 1.01, "t": 0.0}
+                if math.isfinite(value) or not math.isfinite(expression.at(beside)):
                     self.require_valid(name, value, x)
 
 
