@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cases.expression import FUNCTIONS, Arithmetic, Expression
+
+if TYPE_CHECKING:
+    from cases.model import Problem
 
 
 def _gamma(value: float) -> float:
@@ -30,3 +33,11 @@ def on_array(expression: Expression, parameters: Mapping[str, float], x: Any, t:
     with np.errstate(all="ignore"):
         result[...] = expression.evaluate(_NUMPY, values)
     return result
+
+
+def admitted(problem: "Problem", name: str, values: Any, x: Any, t: float) -> Any:
+    """Return a coefficient's values at the points x, unless the problem must refuse one of them."""
+    # A NaN wins both searches, so the two extremes cover every way of being invalid.
+    for index in (values.argmin(), values.argmax()):
+        problem.require_valid(name, float(values[index]), float(x[index]), t)
+    return values

@@ -8,7 +8,7 @@ from scipy.linalg import lu_factor, lu_solve
 
 from harness.continuum import fractional
 from harness.continuum.mesh import Array, Mesh, element
-from harness.continuum.terms import Sampler
+from harness.continuum.terms import LIMITS, Sampler
 
 # For each end: the indices of its value, its slope and its edge, and the direction inwards.
 _ENDS = ((0, 1, 0, 1), (-2, -1, -1, -1))
@@ -43,12 +43,12 @@ class Galerkin:
         self._plus, self._minus = fractional.derivatives(mesh, sigma)
         self._slope = mesh.on_each(local.values @ local.derivatives[1], 1 / mesh.halves).toarray()
         self._highest = mesh.on_each(np.eye(mesh.degree + 1)[-1:]).toarray()
-        self._points = np.concatenate([mesh.edges[[0, -1]], mesh.nodes])
+        self._points = np.concatenate([LIMITS, mesh.edges[[0, -1]], mesh.nodes])
 
     def system(self, sampler: Sampler, t: float, like: System | None = None) -> System:
         """`like` is a system with the same operator, if one is at hand."""
         mesh, everywhere = self.mesh, sampler.terms(self._points, t)
-        terms = everywhere[2:]
+        terms = everywhere[4:]
         if like:
             return replace(like, load=terms.load)
         operator = terms.plus[:, None] * self._plus + terms.minus[:, None] * self._minus

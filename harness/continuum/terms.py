@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, log_expit, poch
 
 from cases import Problem
-from cases.arrays import on_array
+from cases.arrays import admitted, on_array
 from harness.continuum.mesh import Array
 
 # Towards x = 0 floats reach this share of the length, with room for its powers.
@@ -17,7 +17,7 @@ _NEAREST_TO_ZERO = 1e-60
 _WHOLE = 1e-6
 _ZERO = 1e-7
 # Far enough in s for every difference between two powers to have shown.
-_LIMIT = 2.0**30
+LIMITS = np.array([-1, 1]) * 2.0**30
 
 
 @dataclass(frozen=True)
@@ -60,13 +60,21 @@ class Sampler:
         return self._checked(name, x, t)
 
     def exponents(self, ends: Terms) -> tuple[float, float]:
-        """Return p, for which v behaves like the pth power of the distance, at a left and a right point."""
-        left, right = ends[0], ends[1]
-        return self._exponent(left, left.plus, left.minus, 1), self._exponent(right, right.minus, right.plus, -1)
+        """Return p, for which v behaves like the pth power of the distance, at a left and a right point.
+
+        The terms begin with those at `LIMITS`, and go on with those at the two points.
+        """
+        # Where the operator fades beside v_t, nothing ties v to the boundary value.
+        fades = ends.mass[:2] > 0.01 * self.problem.time_scale
+        left, right = ends[2], ends[3]
+        return (
+            0.0 if fades[0] else self._exponent(left, left.plus, left.minus, 1),
+            0.0 if fades[1] else self._exponent(right, right.minus, right.plus, -1),
+        )
 
     def loses_conditions(self, t: float) -> tuple[bool, bool]:
         """Return whether v need not tend to zero at x = 0, and at x = a."""
-        left, right = self.exponents(self.terms(np.array([-_LIMIT, _LIMIT]), t))
+        left, right = self.exponents(self.terms(np.tile(LIMITS, 2), t))
         return left == 0, right == 0
 
     def _exponent(self, end: Terms, outward: Array, inward: Array, sign: int) -> float:
@@ -76,8 +84,7 @@ class Sampler:
         def multiple(p: float) -> float:
             return float(outward * poch(p + 1 - sigma, sigma) + inward * poch(-p, sigma) + sign * end.drift * p)
 
-        # Where the operator fades beside v_t, nothing ties v to the boundary value.
-        if end.mass > 0.01 * self.problem.time_scale or multiple(_ZERO) >= 0:
+        if multiple(_ZERO) >= 0:
             return 0.0
         return math.inf if multiple(1) <= 0 else brentq(multiple, _ZERO, 1, xtol=1e-14)
 
@@ -104,7 +111,4 @@ class Sampler:
         return on_array(self.problem.coefficient(name), self.problem.parameters | {"length": self.length}, x, t)
 
     def _checked(self, name: str, x: Array, t: float) -> Array:
-        values = self._raw(name, x, t)
-        for index in (values.argmin(), values.argmax()):
-            self.problem.require_valid(name, float(values[index]), float(x[index]), t)
-        return values
+        return admitted(self.problem, name, self._raw(name, x, t), x, t)

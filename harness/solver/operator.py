@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cases import Problem, Scheme
+from cases.arrays import admitted
 
 FloatArray = NDArray[np.floating]
 LinearMap = Callable[[FloatArray], FloatArray]
@@ -37,11 +38,7 @@ def nodes(problem: Problem, intervals: int) -> FloatArray:
 
 def sample(problem: Problem, name: str, x: FloatArray, t: float = 0.0) -> FloatArray:
     """Return a coefficient at the points x, refusing values that the problem does not admit."""
-    values = problem.evaluate(name, x, t)
-    # A NaN wins both searches, so the two extremes cover every way of being invalid.
-    for index in (values.argmin(), values.argmax()):
-        problem.require_valid(name, float(values[index]), float(x[index]), t)
-    return values
+    return admitted(problem, name, problem.evaluate(name, x, t), x, t)
 
 
 @dataclass(frozen=True)
