@@ -23,6 +23,8 @@ _MOST_STEPS = 5_000
 _REACH = 0.65
 # The rest of the way is extrapolated once it is this many of the level's errors long.
 _LAST_STRETCH = 10.0
+# A step that needs more iterations than this is taken again with a new Jacobian.
+_SLOW_NEWTON = 8
 
 
 @dataclass(frozen=True)
@@ -161,13 +163,13 @@ class _Evolution:
         systems = [self.systems[at] for at in times]
         self.work += len(state.y) ** 2 * (1 + self.problem.matrix_varies)
         size = self._size(state.mesh.nodes, state.v, t)
+        step = None
         if self.stepper and self.stepper.h == h:
             step = self.stepper.step(systems, state.y, size, self.level.error / 100)
-            if step and step.iterations < 9:
-                return step
-        slope = self.theta * self._source(state.v) / (self.kappa - state.v)
-        self.stepper = radau.Stepper(systems[radau.STAGES // 2 + 1], self._source, slope, h)
-        step = self.stepper.step(systems, state.y, size, self.level.error / 100)
+        if not step or step.iterations > _SLOW_NEWTON:
+            slope = self.theta * self._source(state.v) / (self.kappa - state.v)
+            self.stepper = radau.Stepper(systems[radau.STAGES // 2 + 1], self._source, slope, h)
+            step = self.stepper.step(systems, state.y, size, self.level.error / 100)
         return step if step and (state.mesh.splines @ step.y).max() < self.kappa else None
 
     def _source(self, v: Array) -> Array:
