@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +40,7 @@ class Demands:
         if len(edges) > MOST_ELEMENTS:
             return True
         deep = all(self._depth(edge) == edge for edge in edges[[0, -1]])
-        return deep and not self._too_coarse(edges[:-1], edges[1:], 1.0).any()
+        return deep and not self._too_coarse(edges[:-1], edges[1:], self._missed_by(mesh), 1.0).any()
 
     def mesh(self, old: Mesh | None = None, keep: bool = False) -> Mesh:
         """Return a mesh that is at least as deep as the old one. With `keep` it has all of its edges."""
@@ -50,13 +51,14 @@ class Demands:
         def too_coarse(left: Array, right: Array) -> NDArray[np.bool_]:
             # Only two elements merge at once. The samples on a longer one could miss a narrow peak of v.
             merged = np.searchsorted(before, right) - np.searchsorted(before, left, "right")
-            return (merged > (0 if keep else 1)) | self._too_coarse(left, right, _MARGIN)
+            missed = _missed(self.sampler, self.t, left, right)
+            return (merged > (0 if keep else 1)) | self._too_coarse(left, right, missed, _MARGIN)
 
         return Mesh(bisected(np.unique(np.concatenate([*sides, [0]])), too_coarse, MOST_ELEMENTS), self.level.degree)
 
     def unseen(self, mesh: Mesh) -> float:
         """Return the share of the expressions that the mesh may miss. A jump or a pole shows between levels instead."""
-        missed = self._missed(mesh.edges[:-1], mesh.edges[1:])
+        missed = self._missed_by(mesh)
         return float(missed[np.isfinite(missed)].sum())
 
     def _depth(self, edge: float) -> float:
@@ -67,20 +69,31 @@ class Demands:
                 return float(np.clip(4 * edge, -self.level.deepest, self.level.deepest))
         return edge
 
-    def _too_coarse(self, left: Array, right: Array, margin: float) -> NDArray[np.bool_]:
+    def _too_coarse(self, left: Array, right: Array, missed: Array, margin: float) -> NDArray[np.bool_]:
         local = element(self.level.degree)
-        coarse = self._missed(left, right) > self.level.roughness / 10
+        coarse = missed > self.level.roughness / 10
         for profile in self.profiles:
             v, size = profile(local.points(left, right))
             coarse |= margin * local.roughness(v) > self.level.roughness * size.min(axis=1)
         return coarse & (right - left > self.level.shortest)
 
-    def _missed(self, left: Array, right: Array) -> Array:
-        problem, length = self.sampler.problem, self.sampler.length
-        names = [name for name in depending_on(problem, "x") if name != "psi" or self.t == 0]
-        owners, shares = pieces(left, right, _PIECES)
-        missed = doubt(problem, names, tuple(length * shares), (self.t, self.t), length) * (shares[1] - shares[0])
-        return np.bincount(owners, missed, len(left)).astype(float)
+    def _missed_by(self, mesh: Mesh) -> Array:
+        # Without t in the problem, all times after the start are alike.
+        return _missed_by(self.sampler, float(self.t > 0) if self.sampler.problem.autonomous else self.t, mesh)
+
+
+@lru_cache(maxsize=1)
+def _missed_by(sampler: Sampler, t: float, mesh: Mesh) -> Array:
+    return _missed(sampler, t, mesh.edges[:-1], mesh.edges[1:])
+
+
+def _missed(sampler: Sampler, t: float, left: Array, right: Array) -> Array:
+    """Return for each element the share of the expressions that its nodes could miss."""
+    problem, length = sampler.problem, sampler.length
+    names = [name for name in depending_on(problem, "x") if name != "psi" or t == 0]
+    owners, shares = pieces(left, right, _PIECES)
+    missed = doubt(problem, names, tuple(length * shares), (t, t), length) * (shares[1] - shares[0])
+    return np.bincount(owners, missed, len(left)).astype(float)
 
 
 def pieces(left: Array, right: Array, least: int) -> tuple[NDArray[np.intp], Array]:
