@@ -43,7 +43,7 @@ def _nodes_and_diffusion(problem: Problem, scheme: Scheme, t: float) -> tuple[Fl
 
 def loses_boundary_condition(problem: Problem) -> str | None:
     """Return why the differential equation cannot hold v(0) = 0, if it cannot."""
-    if problem.b is None or (b := problem.parameters["b"]) <= 0:
+    if (b := _strength_of_pole(problem)) <= 0:
         return None
     if problem.parameters["sigma"] < 2:
         return (
@@ -54,6 +54,16 @@ def loses_boundary_condition(problem: Problem) -> str | None:
     if b >= problem.d_plus.at(point) + problem.d_minus.at(point):
         return "for b ≥ d_plus + d_minus the equation loses its boundary condition v(0) = 0; only the grid imposes it"
     return None
+
+
+def _strength_of_pole(problem: Problem) -> float:
+    """Return b if c behaves like b/x at x = 0, however it is written, and else 0."""
+    if problem.b is not None:
+        return problem.parameters["b"]
+    given = {"length": 1.0, **problem.parameters, "t": 0.0}
+    # Powers of two, so that x · (b/x) is b exactly.
+    near, nearer = (x * problem.c.at(given | {"x": x}) for x in (2.0**-30, 2.0**-40))
+    return nearer if math.isclose(near, nearer, rel_tol=1e-3) else 0.0
 
 
 def warnings_for(problem: Problem, scheme: Scheme, operator: Operator) -> list[str]:
