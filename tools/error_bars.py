@@ -1,106 +1,100 @@
-"""Measure how often each method's error bar contains a truth that is known by other means.
+"""Measure how often an error bar holds a truth that is known by other means, and how much wider it is than the error.
 
-Usage: python -m tools.error_bars
+Usage: python -m tools.error_bars [FIRST_SEED]
 """
 
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import product
+from statistics import median
 
-from cases import Problem, Scheme
-from harness.continuum import estimates, finite_volume, jacobi, nodal
-from harness.continuum.converged import converged_critical_length, converged_solution
+import numpy as np
+
+import harness
+from cases import Scheme
+from cases.arrays import on_array
+from cases.expression import Expression
+from harness.continuum.answers import ConvergedRun
 from harness.running.parallel import Workers
-from tools.truths import length_by_quadrature, length_by_series
+from tools.truths.trials import KINDS, Draw, Trial, trial
+
+# A truth is sharp enough to measure an error if it is this many times more certain than the bar.
+_SHARP = 10
+
+Task = tuple[Callable[[Draw], Trial], int]
 
 
 @dataclass(frozen=True)
-class Trial:
-    """`truth` says how the answer is known; `only_grids` forces the general method."""
+class Measurement:
+    """One value against its truth, whose own uncertainty is `slack`. All are shares of the value, of a, or of κ."""
 
     quantity: str
-    problem: Problem
-    truth: str
-    only_grids: bool = False
+    error: float
+    bar: float
+    slack: float
+    seconds: float
+
+    @property
+    def holds(self) -> bool:
+        return self.error <= self.bar + self.slack
 
 
-def trials() -> Iterator[Trial]:
-    length: float
-    for theta, only_grids in product((0.5, 0.75, 1, 1.5, 2, 3, 5), (False, True)):
-        yield Trial("a*", Problem(theta=theta), "quadrature", only_grids)
-    for theta, b in product((0.5, 1, 2), (-0.9, -0.4, 0.4, 0.9)):
-        yield Trial("a*", Problem(theta=theta, b=b), "Taylor series")
-    for theta, b in product((0.5, 1, 2), (-2, -1.2)):
-        yield Trial("a*", Problem(theta=theta, b=b), "finer finite volumes")
-    for sigma, theta in product((1.55, 1.7, 1.9), (0.5, 1, 2)):
-        yield Trial("a*", Problem(sigma, theta=theta), "finer Jacobi")
-        yield Trial("a*", Problem(sigma, theta=theta), "finer Jacobi", True)
-    for theta, b in product((0.5, 2), (-2, -0.9, -0.4, 0.2, 0.4, 0.7, 0.9, 0.95)):
-        yield Trial("a*", Problem(theta=theta, b=b), "finer finite volumes", True)
-    for theta, b in product((0.5, 1, 2), (-0.4, 0.5)):
-        yield Trial("T", Problem(length=30, theta=theta, b=b), "limit for long intervals")
-    for length, theta in product((2, 3), (0.5, 1, 2)):
-        yield Trial("T", Problem(length=length, theta=theta), "finer Jacobi")
-    for sigma, length in product((1.55, 1.7, 1.9), (1.8, 3)):
-        yield Trial("T", Problem(sigma, length), "finer Jacobi")
-        yield Trial("T", Problem(sigma, length), "finer Jacobi", True)
-    for length, b, only_grids in product((2.2, 3), (-2, -0.9, -0.4, 0.4, 0.7, 0.9), (False, True)):
-        yield Trial("T", Problem(length=length, b=b), "finer finite volumes", only_grids)
-
-
-def truth_of(trial: Trial) -> float:
-    problem = trial.problem
-    if trial.truth == "quadrature":
-        return length_by_quadrature(float(problem.theta))
-    if trial.truth == "Taylor series":
-        return length_by_series(problem.parameters["theta"], problem.parameters["b"])
-    if trial.truth == "limit for long intervals":
-        return problem.time_scale
-
-    def value(model: nodal.NodalModel) -> float:
-        return (
-            nodal.fold(problem, model) if trial.quantity == "a*" else nodal.evolve(problem, model, None).quenching_time
-        )
-
-    if trial.truth == "finer Jacobi":
-        return value(jacobi.model(problem, 901))
-    values = [value(finite_volume.model(problem, cells)) for cells in (1000, 2000, 4000, 8000)]
-    return estimates.second_order(values, 0).value or 0.0
-
-
-def measure(trial: Trial) -> tuple[str, float | None, float, float]:
-    """Return the method, its error bar, its true error and its seconds."""
+def measure(case: Trial) -> list[Measurement]:
+    """A trial without a value or a bar counts as a miss."""
     start = time.perf_counter()
-    if trial.quantity == "a*":
-        result = converged_critical_length(trial.problem, trial.only_grids)
-    else:
-        result = converged_solution(trial.problem, Scheme(), trial.only_grids)
-    seconds = time.perf_counter() - start
-    return result.method, result.uncertainty, abs((result.value or 0) - truth_of(trial)), seconds
+    found = harness.converged(case.problem, Scheme(until=case.until))
+    seconds, given = time.perf_counter() - start, case.problem.parameters
+
+    def row(quantity: str, value: object, truth: object, bar: float | None, slack: float, unit: float) -> Measurement:
+        error = np.inf if value is None or bar is None else np.abs(np.subtract(value, truth)).max()  # type: ignore[call-overload]
+        return Measurement(quantity, float(error / unit), (bar or 0) / unit, slack / unit, seconds)
+
+    if not isinstance(found, ConvergedRun):
+        return [row("a*", found.critical_length, case.value, found.uncertainty, case.uncertainty, case.value or 1)]
+    if case.exact:
+        v = np.append(found.v_at_left_end or 0, found.v[1:])
+        exact = on_array(Expression(case.exact), given, found.x, found.time)
+        return [row("v", v, exact, found.uncertainty, 0, given["kappa"])]
+    rows = [row("T", found.quenching_time, case.value, found.uncertainty, case.uncertainty, case.value or 1)]
+    if case.location:
+        rows.append(row("x*", found.quenching_location, case.location, found.location_uncertainty, 0, given["length"]))
+    return rows
 
 
-def main() -> None:
-    groups: dict[tuple[str, ...], list[tuple[float | None, float, float]]] = {}
-    for trial, (method, bar, error, seconds) in Workers().map(
-        measure, list(trials()), lambda *_: ("lost", None, 0.0, 0.0)
-    ):
-        groups.setdefault((trial.quantity, method, trial.truth), []).append((bar, error, seconds))
-        if bar is None or error > bar:
-            print(
-                f"{'no bar' if bar is None else 'missed'}: {trial.quantity} of {trial.problem.parameters} "
-                f"by {method}: error {error:.2e}, bar {bar}"
-            )
+def _measure(task: Task) -> list[Measurement] | str:
+    try:
+        return measure(trial(*task))
+    except Exception as error:
+        return repr(error)
+
+
+def main(first_seed: int = 0) -> None:
+    tasks = [(kind, first_seed + seed) for kind, (*_, count) in KINDS.items() for seed in range(count)]
+    groups: dict[tuple[str, int], list[Measurement]] = {}
+    for (kind, seed), rows in Workers(progress=True).map(_measure, tasks, lambda task, cause: cause, "problems"):
+        if isinstance(rows, str) or not all(row.holds for row in rows):
+            print(f"missed: {kind.__name__}, seed {seed}: {rows}", flush=True)
+        for row in [Measurement("failed", np.inf, 0, 0, 0)] if isinstance(rows, str) else rows:
+            groups.setdefault((row.quantity, list(KINDS).index(kind)), []).append(row)
+    print(f"{len(tasks)} problems\n")
     print(
-        "| quantity | method | truth from | inside the bar | widest bar | worst error / bar | slowest |\n"
-        "|---|---|---|--:|--:|--:|--:|"
+        "| value | problems | truth from | inside the bar | sharp | bar/error: least | median | widest bar | slowest |"
     )
-    for key, rows in sorted(groups.items()):
-        barred = [(bar, error) for bar, error, _ in rows if bar]
-        inside = f"{sum(error <= bar for bar, error in barred)} of {len(barred)}"
-        widest, worst = max(bar for bar, _ in barred), max(error / bar for bar, error in barred)
-        print(f"| {' | '.join(key)} | {inside} | {widest:.0e} | {worst:.2f} | {max(row[2] for row in rows):.1f} s |")
+    print("|---|---|---|--:|--:|--:|--:|--:|--:|")
+    for (quantity, index), found in sorted(groups.items(), key=lambda item: item[0][::-1]):
+        ratios = [row.bar / max(row.error, row.slack, 1e-16) for row in found if _SHARP * row.slack < row.bar]
+        cells = (
+            quantity.replace("*", "\\*"),
+            *list(KINDS.values())[index][:2],
+            f"{sum(row.holds for row in found)} of {len(found)}",
+            str(len(ratios)),
+            *(f"{float(f'{choose(ratios):.2g}'):g}" if ratios else "" for choose in (min, median)),
+            f"{max(row.bar for row in found):.0e}",
+            f"{max(row.seconds for row in found):.1f} s",
+        )
+        print(f"| {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

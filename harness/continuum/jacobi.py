@@ -11,7 +11,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.special import poch
 
 from cases import Problem
-from harness.continuum.nodal import NodalModel
+from harness.continuum.mesh import Array
 
 _EIGENVALUE_NODES = 200
 
@@ -21,7 +21,8 @@ def applies(problem: Problem) -> bool:
     return symmetric and problem.coefficient("c") == "0"
 
 
-def model(problem: Problem, count: int) -> NodalModel:
+def operator(problem: Problem, count: int) -> tuple[Array, Array]:
+    """Return the nodes on (0, 1), and the matrix of the operator on the values there."""
     sigma = problem.parameters["sigma"]
     n = np.arange(1, count)
     # Row n of `modes` holds the nth orthonormal polynomial at the Gauss nodes, times √(their weights).
@@ -29,12 +30,12 @@ def model(problem: Problem, count: int) -> NodalModel:
     symmetric = modes.T @ (poch(np.arange(count) + 1.0, sigma)[:, None] * modes)
     laplacian = symmetric * (modes[0] / (1 - xi**2) ** (sigma / 2)) / modes[0][:, None]
     factor = 2 * float(problem.d_plus) * math.cos(math.pi * sigma / 2) * 2**sigma
-    return NodalModel((xi + 1) / 2, factor * laplacian)
+    return (xi + 1) / 2, factor * laplacian
 
 
 def first_eigenvalue(problem: Problem) -> float:
     """Return the smallest eigenvalue of −(d₊ D₊^σ + d₋ D₋^σ) on (0, a)."""
     # Through the inverse, whose largest eigenvalue is not drowned by round-off in the high modes.
-    inverse = np.linalg.inv(-model(problem, _EIGENVALUE_NODES).matrix)
+    inverse = np.linalg.inv(-operator(problem, _EIGENVALUE_NODES)[1])
     largest = np.linalg.eigvals(inverse).real.max()
     return float(problem.parameters["length"] ** -problem.parameters["sigma"] / largest)

@@ -29,12 +29,13 @@ def stored_rows() -> list[dict[str, str]]:
 def _stored_values() -> dict[tuple[str, Problem], tuple[float, float]]:
     keys = ("quantity", "sigma", "length", "b", "theta")
     return {
-        (row["quantity"], problem_at(tuple(row[key] for key in keys))): (
-            float(row["converged"]),
-            float(row["uncertainty"]),
-        )
+        (quantity, problem_at(tuple(row[key] for key in keys))): (float(row[value]), float(row[bar]))
         for row in stored_rows()
-        if row["converged"]
+        for quantity, value, bar in (
+            (row["quantity"], "converged", "uncertainty"),
+            ("quenching_location", "location", "location_uncertainty"),
+        )
+        if row.get(value)
     }
 
 

@@ -2,28 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 from cases.printing import Printable
-from cases.solution import CriticalLength, Solution
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class ConvergedRun(Solution):
-    """The equation's own run. `uncertainty` bounds the error of T, or if it does not quench, that of v."""
-
-    uncertainty: float | None
-    method: str
-    critical_length: ClassVar[None] = None
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class ConvergedLength(CriticalLength):
-    """The equation's own a*. `uncertainty` bounds its error."""
-
-    uncertainty: float | None
-    method: str
-    quenching_time: ClassVar[None] = None
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -12,7 +12,8 @@ from cases import InputError, Problem, Scheme, Solution
 from cases.errors import require_known
 from cases.limits import DEFAULT_DIGITS
 from cases.solution import CriticalLength
-from harness.interface.answers import ConvergedLength, ConvergedRun, Lemmas
+from harness.continuum.answers import ConvergedLength, ConvergedRun
+from harness.interface.answers import Lemmas
 
 if TYPE_CHECKING:
     from harness.measure.milne import Orders
@@ -61,14 +62,9 @@ def converged(problem: Problem, scheme: Scheme | None = None) -> ConvergedRun | 
     Of a scheme only `until` counts, and `intervals`, which gives the nodes at which v is returned.
     """
     scheme = checked(problem, scheme)
-    from harness.continuum.converged import converged_critical_length, converged_solution
+    from harness.continuum.converged import converged_values
 
-    if problem.length is None:
-        found = converged_critical_length(problem)
-        return ConvergedLength(found.value, found.warnings, uncertainty=found.uncertainty, method=found.method)
-    found = converged_solution(problem, scheme)
-    run: dict[str, Any] = vars(found.solution) | {"warnings": found.warnings}
-    return ConvergedRun(**run, uncertainty=found.uncertainty, method=found.method)
+    return converged_values(problem, scheme)
 
 
 def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = DEFAULT_DIGITS) -> Lemmas:

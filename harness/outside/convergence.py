@@ -8,7 +8,7 @@ import numpy as np
 from cases import Problem, Scheme, Solution
 from cases.case import Case
 from harness.checks.space_order import error_of
-from harness.continuum.converged import converged_solution, slowest_order
+from harness.continuum.converged import converged_solution
 from harness.continuum.estimates import SAFETY
 from harness.continuum.stored import stored_value
 from harness.outside.scheme_checks import DECLINED
@@ -46,16 +46,14 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         yield _time(problem, solutions, *stored, floor)
     else:
         truth = converged_solution(problem, replace(case.scheme, intervals=_GRIDS[0]))
-        assert truth.solution is not None
-        if truth.uncertainty is None:
+        if truth.uncertainty is None or not truth.meets_target:
             yield Result(NOT_APPLICABLE, "all", f"the equation's answer is not known: {'; '.join(truth.warnings)}")
-        elif truth.value is not None:
-            yield _time(problem, solutions, truth.value, truth.uncertainty, floor)
+        elif truth.quenching_time is not None:
+            yield _time(problem, solutions, truth.quenching_time, truth.uncertainty, floor)
         elif any(solution.status == "quenched" for solution in solutions[-1:]):
-            yield Result(FAIL, "status", "the equation does not quench", truth.solution.status, "quenched")
+            yield Result(FAIL, "status", "the equation does not quench", truth.status, "quenched")
         else:
-            x, v = truth.solution.x, truth.solution.v
-            errors = [float(np.abs(np.interp(x, each.x, each.v) - v).max()) for each in solutions]
+            errors = [float(np.abs(np.interp(truth.x, each.x, each.v) - truth.v).max()) for each in solutions]
             yield _converges("v", errors, _changes(solutions), truth.uncertainty, floor, problem, "converged value")
 
 
@@ -85,7 +83,7 @@ def _converges(
     source: str,
 ) -> Result:
     """The finest error must be no more than further refinement could still remove, and must not have grown."""
-    order = slowest_order(problem)
+    order = _slowest_order(problem)
     removable = max(changes[1], changes[0] / 2**order) / (2**order - 1)
     tolerance = min(SAFETY * removable, max(errors[:-1])) + uncertainty + floor
     message = f"errors {', '.join(f'{error:.2e}' for error in errors)} on {', '.join(map(str, _GRIDS))} intervals"
@@ -93,3 +91,14 @@ def _converges(
         message += "; they do not tend to zero"
     status = PASS if errors[-1] <= tolerance else FAIL
     return Result(status, quantity, message, 0.0, errors[-1], tolerance, source, tolerance - errors[-1])
+
+
+def _slowest_order(problem: Problem) -> float:
+    """Return the order to which the singularity of b/x at x = 0 can hold back a uniform grid."""
+    b = problem.parameters.get("b", 0.0)
+    if b <= 0:
+        # A c that is not given as b/x may still be singular; half an order allows for that.
+        return 1.0 if problem.b is not None or "x" not in problem.c.names else 0.5
+    at_end = {"length": 1.0, **problem.parameters, "x": 0.0, "t": 0.0}
+    diffusion = problem.d_plus.at(at_end) + problem.d_minus.at(at_end)
+    return min(1.0, max(abs(1 - b / diffusion), 0.05)) if diffusion > 0 else 0.5

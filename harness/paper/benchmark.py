@@ -7,7 +7,8 @@ import msgspec
 
 from cases import Scheme
 from cases.published import Printed, printed_values
-from harness.continuum.converged import Converged, converged_critical_length, converged_solution
+from harness.continuum.answers import ConvergedLength, ConvergedRun
+from harness.continuum.converged import converged_critical_length, converged_solution
 from harness.continuum.stored import Point, problem_at, stored_rows
 from harness.support.files import csv_text
 from harness.support.plain import UNSAVED
@@ -16,8 +17,8 @@ OTHERS = {"Sheng-Khaliq": "sheng_khaliq", "Mooney": "mooney", "Liu-Zhu-Sheng": "
 # A note may hold a semicolon of its own.
 _BETWEEN_NOTES = " | "
 _HEADER = (
-    "# Format 1. Written by `quench-vv benchmark`. `printed` and the last three columns are from arXiv:2503.03468;\n"
-    "# `error` is printed minus converged, and `uncertainty` bounds the absolute error of `converged`.\n"
+    "# Format 1. Written by `quench-vv benchmark`. `printed` and the three columns named after authors are from\n"
+    "# arXiv:2503.03468. `error` is printed minus converged, and each uncertainty bounds an absolute error.\n"
 )
 
 
@@ -41,6 +42,10 @@ class Row:
     sheng_khaliq: str
     mooney: str
     liu_zhu_sheng: str
+    location: str = ""
+    location_uncertainty: str = ""
+    v_at_left_end: str = ""
+    v_uncertainty: str = ""
     notes: Sequence[str] = field(default=(), metadata=UNSAVED)
 
     @property
@@ -71,14 +76,18 @@ def points() -> list[Point]:
     return list(dict.fromkeys((row.quantity, *row.point) for row in printed_rows()))
 
 
+Converged = ConvergedLength | ConvergedRun
+
+
 def converge(point: Point) -> Converged:
     if point[0] == "critical_length":
         return converged_critical_length(problem_at(point))
-    return converged_solution(problem_at(point), Scheme())
+    # The bar on v covers every node, and is wide at the peak. Few nodes keep it near that of v(0⁺).
+    return converged_solution(problem_at(point), Scheme(intervals=3))
 
 
 def lost_point(point: Point, cause: str) -> Converged:
-    return Converged(None, None, "none", (cause,))
+    return ConvergedLength(None, (cause,), uncertainty=None, method="none")
 
 
 def render(values: dict[Point, Converged]) -> str:
@@ -86,23 +95,28 @@ def render(values: dict[Point, Converged]) -> str:
     rows = []
     for row in printed_rows():
         result = values[row.quantity, *row.point]
-        numbers = [""] * 4
-        if result.value is not None and result.uncertainty is not None:
-            error = float(row.value) - result.value
-            # The bar is widened by the rounding of the value and of itself, so that it stays a bound.
-            bar = 1.05 * (result.uncertainty + 5e-13)
-            numbers = [f"{result.value:.12f}", f"{bar:.1e}", f"{error:.3e}", f"{error / result.value:.3e}"]
-        quoted = [others.get((row.quantity, *row.point, author), "") for author in OTHERS]
+        # A value that misses its target is left out, and the note says why.
+        value = (result.critical_length or result.quenching_time) if result.meets_target else None
+        error = float(row.value) - (value or 0)
+        place = ("", "")
+        if isinstance(result, ConvergedRun):
+            place = _with_bar(result.quenching_location, result.location_uncertainty, 6)
         rows.append(
             [
-                row.source,
-                row.quantity,
-                *row.point,
-                row.value,
-                *numbers,
-                result.method,
-                _BETWEEN_NOTES.join(result.warnings),
-                *quoted,
+                *(row.source, row.quantity, *row.point, row.value),
+                *_with_bar(value, result.uncertainty, 12),
+                *((f"{error:.3e}", f"{error / value:.3e}") if value else ("", "")),
+                *(result.method, _BETWEEN_NOTES.join(result.warnings)),
+                *(others.get((row.quantity, *row.point, author), "") for author in OTHERS),
+                *place,
+                *_with_bar(result.v_at_left_end, result.v_uncertainty, 9),
             ]
         )
     return _HEADER + csv_text([[each.name for each in fields(Row) if each.metadata != UNSAVED], *rows])
+
+
+def _with_bar(value: float | None, bar: float | None, decimals: int) -> tuple[str, str]:
+    """The bar is widened by the rounding of the value and of itself, so that it stays a bound."""
+    if value is None or bar is None:
+        return "", ""
+    return f"{value:.{decimals}f}", f"{1.05 * (bar + 0.5 * 10**-decimals):.1e}"

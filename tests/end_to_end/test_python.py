@@ -51,7 +51,7 @@ def test_converged_gives_a_length_without_a_length_and_a_time_with_one():
     length, time = harness.converged(Problem()), harness.converged(Problem(length=30))
     assert abs(length.critical_length - DAWSON) <= length.uncertainty < 1e-8
     assert abs(time.quenching_time - 0.5) <= time.uncertainty < 1e-5
-    assert (length.quenching_time, time.critical_length, length.method) == (None, None, "shooting")
+    assert (length.quenching_time, time.critical_length, length.method) == (None, None, "hp Galerkin")
 
 
 def test_the_references_critical_length_has_its_digits():

@@ -4,12 +4,7 @@ import numpy as np
 from scipy.special import exprel
 
 from cases import Problem
-from harness.continuum.nodal import NodalModel
-
-
-def applies(problem: Problem) -> bool:
-    constant = not (problem.d_plus.names or problem.d_minus.names)
-    return problem.sigma == "2" and constant and problem.b is not None and diffusion(problem) > 0
+from tools.truths.nodal import NodalModel
 
 
 def diffusion(problem: Problem) -> float:

@@ -1,4 +1,4 @@
-"""Quenching and the fold for any nodal discretisation in space, with SciPy's integrator and no code of the scheme."""
+"""Quenching and the fold for any nodal discretisation in space, with SciPy's integrator."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,10 +14,10 @@ from cases.errors import SolverError
 from cases.solution import HORIZON
 
 Array = NDArray[np.floating]
-# What time integration and the last stretch may add to a result, as a share of it; measured below 1e-8.
-TIME_ERROR = 1e-7
-_RTOL = 1e-11
-_LAST_STRETCH = 1e-8
+# What time integration and the last stretch may add to a result, as a share of it.
+TIME_ERROR = 5e-10
+_RTOL = 1e-12
+_LAST_STRETCH = 1e-10
 
 
 @dataclass(frozen=True)

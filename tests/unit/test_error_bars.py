@@ -1,0 +1,39 @@
+"""Error bars hold truths that are known by other means. `make error-bars` draws many more."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from tools.error_bars import measure
+from tools.truths import manufactured, trials
+
+QUICK = [
+    (trials.length_by_quadrature, 0),
+    (trials.length_made_to_order, 1),
+    # One-sided diffusion near σ = 1, which vanishes slowly at an end.
+    (trials.length_made_to_order, 12),
+    (trials.time_where_the_operator_vanishes, 0),
+    (trials.bubble, 0),
+    (trials.without_condition, 0),
+]
+# These seeds lie beyond those of the table in the manual.
+SLOW = [pytest.param(kind, 1000, marks=pytest.mark.slow) for kind in trials.KINDS]
+
+
+@pytest.mark.parametrize(("kind", "seed"), QUICK + SLOW)
+def test_the_bar_holds_an_independent_truth(kind, seed):
+    for row in measure(trials.trial(kind, seed)):
+        assert row.holds
+        assert row.bar < {"a*": 1e-6, "x*": 1e-2}.get(row.quantity, 1e-5)
+
+
+def test_a_truth_that_is_out_by_1e_8_is_a_miss():
+    case = trials.trial(trials.length_by_quadrature, 0)
+    (row,) = measure(replace(case, value=case.value * (1 + 1e-8)))
+    assert not row.holds
+
+
+def test_the_closed_form_for_unequal_diffusion():
+    assert manufactured.bubble(1.6, 0.7) == pytest.approx((0.7099735372, -1.204442475), abs=5e-10)
+    assert manufactured.bubble(1.6, 1.0) == pytest.approx((0.6, -math.gamma(2.6)))
