@@ -51,6 +51,7 @@ def order(file: Path, dimension: int | None, as_json: bool) -> None:
     help="[default: the time if a length is given]",
 )
 @options.settings
+@options.converged
 @options.jobs
 @options.scheduler
 @options.as_json
@@ -58,6 +59,7 @@ def sweep(
     vary: tuple[str, ...],
     out: Path,
     quantity: str | None,
+    converged: bool,
     jobs: int | None,
     scheduler: str | None,
     as_json: bool,
@@ -65,12 +67,12 @@ def sweep(
 ) -> None:
     """Run a grid of parameters, a row a point."""
     from harness.running.parallel import Workers
-    from harness.running.sweep import Sweep, axes_of
+    from harness.running.sweep import NOT_CONVERGED, Sweep, axes_of
 
     axes = axes_of(((name, values.split(",")) for name, _, values in (each.partition("=") for each in vary)), "--vary")
-    study = Sweep(out, settings, axes, quantity)
+    study = Sweep(out, settings, axes, quantity, converged)
     computed = study.run(Workers(jobs, scheduler, progress=True))
-    total, failed = len(study.points), sum(row["status"] == "error" for row in study.table())
+    total, failed = len(study.points), sum(row["status"] in ("error", NOT_CONVERGED) for row in study.table())
     if as_json:
         print_json({"points": total, "computed": computed, "failed": failed, "out": str(out)})
     else:

@@ -15,7 +15,18 @@ from harness.support.plain import strict
 if TYPE_CHECKING:
     import pandas as pd
 
-_MEASURED = ("quenching_time", "quenching_location", "time", "steps", "critical_length")
+_MEASURED = (
+    "quenching_time",
+    "quenching_location",
+    "time",
+    "steps",
+    "critical_length",
+    "uncertainty",
+    "location_uncertainty",
+    "v_at_left_end",
+    "v_at_right_end",
+    "v_uncertainty",
+)
 
 
 def grid_study(table: str | Path | pd.DataFrame, dimension: int | None = None) -> pd.DataFrame:
@@ -43,6 +54,7 @@ def sweep(
     scheme: Scheme | None = None,
     vary: Mapping[str, Iterable[object]] | None = None,
     *,
+    converged: bool = False,
     out: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -52,6 +64,7 @@ def sweep(
 
     With a length the rows hold quenching times, and without one critical lengths. A point that fails is a row
     with the status `error`. `out` names a CSV file that keeps each row as it is finished, and is resumed.
+    With `converged` the values are the equation's, and one that misses its target has the status `not-converged`.
     """
     scheme = checked(problem, scheme)
     import pandas as pd
@@ -63,7 +76,7 @@ def sweep(
         raise InputError('vary must map keys to lists of values, as in vary={"b": [0, 0.5]}')
     axes, workers = axes_of(vary.items(), "vary"), Workers(jobs, scheduler, progress)
     fixed = {name: value for name, value in to_settings(problem, scheme).items() if name not in axes}
-    study = Sweep(None if out is None else Path(out), fixed, axes)
+    study = Sweep(None if out is None else Path(out), fixed, axes, converged=converged)
     study.run(workers)
     rows = pd.DataFrame(study.table()).drop(columns="format")
     # The varied values are returned as they were given, and the other inputs as exact text.

@@ -22,10 +22,25 @@ from harness.solver.fold import critical_length
 from harness.support.files import csv_text, write_atomically
 
 FORMAT = "1"
+NOT_CONVERGED = "not-converged"
 _KEYS = PROBLEM_KEYS + SCHEME_KEYS
 _RESULTS = {
     "quenching-time": ("status", "quenching_time", "quenching_location", "time", "steps", "message"),
     "critical-length": ("status", "critical_length", "message"),
+}
+_BARS = ("uncertainty", "v_at_left_end", "v_at_right_end", "v_uncertainty")
+_CONVERGED_RESULTS = {
+    "quenching-time": (
+        "status",
+        "quenching_time",
+        _BARS[0],
+        "quenching_location",
+        "location_uncertainty",
+        "time",
+        *_BARS[1:],
+        "message",
+    ),
+    "critical-length": ("status", "critical_length", *_BARS, "message"),
 }
 
 Row = dict[str, str]
@@ -35,6 +50,11 @@ Row = dict[str, str]
 class Point:
     quantity: str
     settings: dict[str, Any]
+    converged: bool = False
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (_CONVERGED_RESULTS if self.converged else _RESULTS)[self.quantity]
 
 
 def axes_of(varied: Iterable[tuple[str, Iterable[object]]], option: str) -> dict[str, dict[str, object]]:
@@ -63,7 +83,9 @@ def solve_point(point: Point) -> Row:
     values: dict[str, Any]
     try:
         problem, scheme = from_settings(point.settings)
-        if point.quantity == "critical-length":
+        if point.converged:
+            values = _converged(problem, scheme)
+        elif point.quantity == "critical-length":
             fold = critical_length(problem, scheme)
             values = vars(fold) | {"status": "found" if fold.critical_length else "error"}
         else:
@@ -72,13 +94,20 @@ def solve_point(point: Point) -> Row:
         return failed_point(point, str(error))
     except Exception as error:
         return failed_point(point, f"{type(error).__name__}: {error}")
-    return {name: _cell(values.get(name)) for name in _RESULTS[point.quantity]} | {
-        "message": "; ".join(values["warnings"])
-    }
+    return {name: _cell(values.get(name)) for name in point.columns} | {"message": "; ".join(values["warnings"])}
+
+
+def _converged(problem: Problem, scheme: Scheme) -> dict[str, Any]:
+    from harness.continuum.converged import converged_values
+
+    found = converged_values(problem, scheme)
+    if not found.meets_target:
+        return vars(found) | {"status": NOT_CONVERGED}
+    return {"status": "found"} | vars(found)
 
 
 def failed_point(point: Point, cause: str) -> Row:
-    return dict.fromkeys(_RESULTS[point.quantity], "") | {
+    return dict.fromkeys(point.columns, "") | {
         "status": "error",
         "message": " ".join(cause.split()),
     }
@@ -97,6 +126,7 @@ class Sweep:
         fixed: Mapping[str, Any],
         axes: Mapping[str, Iterable[str]],
         quantity: str | None = None,
+        converged: bool = False,
     ) -> None:
         given = {name: value for name, value in fixed.items() if value is not None}
         if both := given.keys() & axes.keys():
@@ -105,9 +135,11 @@ class Sweep:
         quantity = quantity or ("quenching-time" if has_length else "critical-length")
         if has_length != (quantity == "quenching-time"):
             raise InputError("a quenching time needs a length, and a critical length must have none")
+        if converged and (idle := axes.keys() & set(SCHEME_KEYS) - {"until"}):
+            raise InputError(f"{min(idle)} belongs to the scheme, so varying it would not change the equation's values")
         self.path, self._axes = path, tuple(axes)
         self.points = [
-            Point(quantity, given | dict(zip(axes, values, strict=True)))
+            Point(quantity, given | dict(zip(axes, values, strict=True)), converged)
             for values in itertools.product(*axes.values())
         ]
         _require_one_valid(self.points)
@@ -115,7 +147,7 @@ class Sweep:
         # A later key at its default has no column, so that a sweep from before that key resumes unchanged.
         inputs = self._inputs(self.points[0])
         written = [name for name in self._fixed if inputs[name] != _UNWRITTEN.get(name)]
-        self._columns = (*axes, *_RESULTS[quantity], *written, "format")
+        self._columns = (*axes, *self.points[0].columns, *written, "format")
         with located(str(path)):
             self._rows = self._read(read_text(path)) if path and path.exists() else {}
         self._save()
@@ -165,6 +197,9 @@ class Sweep:
             return {}
         header, *lines = csv.reader(io.StringIO(text))
         found, due = (sorted(name for name in each if name not in LATER_KEYS) for each in (header, self._columns))
+        if "format" in found and ("uncertainty" in found) != ("uncertainty" in due):
+            kind = "the equation's values" if "uncertainty" in found else "a scheme's values"
+            raise InputError(f"the file holds {kind}, which do not mix with these; choose another --out or remove it")
         if found != due or set(header[: len(self._axes)]) != set(self._axes):
             raise InputError("the file exists and is not a sweep over these names; choose another --out or remove it")
         # A last line that a kill cut short has lost at least its last cell, the format.

@@ -36,6 +36,23 @@ def test_without_a_length_it_is_the_critical_length_and_more_values_extend_the_f
     assert "computed with theta" in folder.run("sweep --theta 2 --vary b=0 --out s.csv", status=2).stderr
 
 
+def test_a_converged_sweep_has_bars_resumes_and_does_not_mix_with_a_schemes(folder):
+    command = "sweep --sigma 1.55 --out s.csv --vary b=0.4"
+    folder.run(command, "--converged")
+    assert folder.json(f"{command} --converged")["computed"] == 0
+    (row,) = rows(folder)
+    assert float(row["critical_length"]) == pytest.approx(0.836955, abs=3e-6)
+    assert float(row["v_at_left_end"]) == pytest.approx(0.448, abs=5e-4)
+    assert 0 < float(row["uncertainty"]) < 1e-8
+    assert "holds the equation's values" in folder.run(command, status=2).stderr
+    assert "belongs to the scheme" in folder.run("sweep --converged --vary L=10,20 --out t.csv", status=2).stderr
+
+
+def test_a_converged_sweep_fails_for_a_point_that_is_not_converged(folder):
+    folder.run("sweep --converged --sigma 1.8 --vary forcing=1/x^2 --out s.csv", status=1)
+    assert [(row["status"], row["critical_length"]) for row in rows(folder)] == [("not-converged", "")]
+
+
 def test_a_killed_sweep_resumes_without_redoing_or_losing_points(folder):
     process = folder.start(f"{SLOW} --out s.csv")
     wait_until(lambda: len(rows(folder)) >= 3)
