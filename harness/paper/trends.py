@@ -16,7 +16,6 @@ from cases.published import point_of, printed_values
 from harness.continuum.stored import stored_value
 from harness.paper.register import Trend
 from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, OF_EQUATION, OPEN, PASS, Result
-from harness.solver.advice import loses_boundary_condition
 from harness.support.words import symbol
 
 CLOSE = 0.01
@@ -127,7 +126,7 @@ def _printed(case: Case, quantity: str) -> Point | None:
 
 def _of_equation(case: Case, quantity: str) -> Point | None:
     stored = stored_value(quantity, case.problem)
-    return Point(case, *stored) if stored and not loses_boundary_condition(case.problem) else None
+    return Point(case, *stored) if stored else None
 
 
 def _other_authors(case: Case, quantity: str) -> dict[str, float]:

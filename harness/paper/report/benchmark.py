@@ -18,22 +18,20 @@ def grid_error(document: PaperDocument) -> str:
     """
     passed = {key for key, result in computed_values(document).items() if result.status == PASS}
     rows = document.benchmark
-    if not (resolved := [row for row in rows if key_of(row) in passed and row.is_resolved and not row.note]):
+    if not (resolved := [row for row in rows if key_of(row) in passed and row.is_resolved]):
         return ""
 
     def problems(chosen: Iterable[Row]) -> int:
         return len({(row.quantity, row.point) for row in chosen})
 
-    worst = max(resolved, key=lambda row: abs(float(row.relative_error)))
-    large = problems(row for row in resolved if abs(float(row.relative_error)) > 0.01)
-    lost = problems(row for row in rows if "boundary condition" in row.note)
     whole = f"Of the {counted(problems(rows), 'distinct problem')} with a printed a* or T, "
-    if large:
-        size = f"{100 * abs(float(worst.relative_error)):.0f} % ({symbol(worst.quantity)} at b = {worst.b})"
-        whole += f"{large} are printed more than 1 % from the equation's answer, the worst by {size}."
-    else:
-        whole += "none is shown to lie more than 1 % from the equation's answer."
-    return whole + f" In {lost} others the equation loses, or probably loses, its boundary condition." * bool(lost)
+    if not (large := [row for row in resolved if abs(float(row.relative_error)) > 0.01]):
+        return whole + "none is shown to lie more than 1 % from the equation's answer."
+    worst = max(large, key=lambda row: abs(float(row.relative_error)))
+    size = f"{100 * abs(float(worst.relative_error)):.0f} % ({symbol(worst.quantity)} at b = {worst.b})"
+    whole += f"{problems(large)} are printed more than 1 % from the equation's answer, the worst by {size}."
+    lost = problems(row for row in large if row.v_at_left_end)
+    return whole + f" In {lost} of those the equation loses its boundary condition at x = 0." * bool(lost)
 
 
 class Notes:
@@ -56,6 +54,11 @@ def converged_text(row: Row | grids.Row, most: int = 12) -> str:
         return "none"
     decimals = min(most, 1 - int(f"{float(row.uncertainty or 0):e}".partition("e")[2]))
     return f"{float(row.converged):.{max(decimals, 0)}f}"
+
+
+def end_text(row: Row) -> str:
+    """Return v(0⁺), where the equation loses its condition there."""
+    return row.v_at_left_end and f"{float(row.v_at_left_end):.3f}"
 
 
 def error_text(row: Row) -> str:

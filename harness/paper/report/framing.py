@@ -91,9 +91,10 @@ def limitations(document: PaperDocument) -> Iterator[Block]:
                 "its statements allow.",
             ),
             (
-                "Wide error bars.",
-                "For σ < 2 with b > 0 the equation probably loses its boundary condition at x = 0. Our values for it "
-                "are uncertain there, and decide no trend. We have no converged value of x*.",
+                "Error bars are estimates.",
+                "They come from ever finer computations and are tested on problems with known answers. They are not "
+                "proofs. That b > 0 costs the equation its boundary condition for σ < 2 rests on a formal expansion "
+                "and on computations.",
             ),
             ("Quoted values.", "Other authors' results are as the paper quotes them. We have not opened the sources."),
         ]
