@@ -88,9 +88,10 @@ def test_one_standard_for_every_shape(trend, values, bearing):
     ("name", "printed", "equation"),
     [
         ("length-falls-with-b", "supported", "supported"),
-        ("length-rises-with-sigma", "supported", "inconclusive"),
+        ("length-rises-with-sigma", "supported", "refuted"),
         ("length-turns-in-b", "refuted", "refuted"),
-        ("time-falls-with-b", "refuted", "inconclusive"),
+        ("time-falls-with-b", "refuted", "refuted"),
+        ("location-falls-with-b", "supported", "supported"),
         ("time-rises-with-sigma", "refuted", "refuted"),
     ],
 )
@@ -162,6 +163,14 @@ def test_the_tables_are_ascribed_only_to_a_method_that_gives_most_of_them(euler,
     assert claim_after(rivals.CLAIM, [result]).verdict == verdict
     wrong_solver = Result("fail", "v", case="any", check="reference")
     assert claim_after(rivals.CLAIM, [result, wrong_solver]).verdict == "untested"
+
+
+def test_an_order_that_looks_settled_above_the_formal_one_decides_nothing():
+    """Terms in h and h² mix, and the GCI from their apparent order misses the true value."""
+    row = grids.examine(Problem(1.8, b=-0.4))
+    assert row.asymptotic
+    assert abs(row.values[-1] - row.converged) > row.gci * row.values[-1]
+    assert grids.judge(row).status == "inconclusive"
 
 
 def test_a_grid_study_fails_if_its_gci_misses_the_equation_and_is_inconclusive_if_that_is_unknown():

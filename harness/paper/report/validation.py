@@ -23,7 +23,8 @@ def solution_verification(document: PaperDocument) -> Iterator[Block]:
         "These values come from the paper's discretisation in space, converged in time, with a = 2 for T. The "
         "observed order and the grid convergence index (GCI, with a safety factor of 1.25) are those of the three "
         "finest grids. A row passes if the GCI of the finest grid reaches the equation's own value. It is "
-        "inconclusive if the order has not settled, or if that value is less certain than the GCI."
+        "inconclusive if the order has not settled, which includes one above the scheme's formal order: that is 1, "
+        "or 2 at σ = 2 with b = 0. The GCI can then fall short, as it does at σ = 1.8 with b = −0.4."
     )
     yield Table(
         ("value", "σ", "b", *(f"L = {L}" for L in study.grids), "order", "GCI", "equation", "±", "status"),

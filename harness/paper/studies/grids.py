@@ -17,6 +17,8 @@ PROBLEMS = tuple(
 )
 # Far below the differences between these grids, so that the error in time has no part in them.
 _TOL = "1e-9"
+# An observed order can be the final one only up to this multiple of the formal order.
+_ABOVE = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +66,10 @@ def judge(row: Row) -> Result:
     margin, status, message = None, INCONCLUSIVE, "the grids are not in the asymptotic range"
     if row.converged is None or row.uncertainty is None or row.uncertainty > band > 0:
         message = "the equation's value is less certain than the finest grid's"
+    elif row.order is not None and row.order > _ABOVE * (formal := _formal_order(row)):
+        message = (
+            f"the order {row.order:.2f} exceeds the scheme's {formal}, so it has yet to fall and the GCI is too narrow"
+        )
     elif row.asymptotic:
         margin = band + row.uncertainty - abs(finest - row.converged)
         status = PASS if margin >= 0 else FAIL
@@ -81,3 +87,8 @@ def judge(row: Row) -> Result:
         case="grids",
         check="grids",
     )
+
+
+def _formal_order(row: Row) -> int:
+    """Both the forward difference and the singularities at the ends for σ < 2 limit the order to 1."""
+    return 2 if float(row.sigma) == 2 and float(row.b) == 0 else 1
