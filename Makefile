@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report paper-report test test-slow test-package lint bench faults error-bars
+.PHONY: report paper-report test test-slow test-package lint bench faults error-bars curves
 
 # Run the whole catalogue and write reports/latest/.
 report: .venv/.product
@@ -18,9 +18,9 @@ test: .venv/.development
 	$(BIN)/python -m compileall -q cases reference harness
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not packaging and not slow"
 
-# Run the commands in the manual and in a report, pdflatex, and the quick subset of the seeded faults.
+# Run the commands in the manual and in a report, pdflatex, and samples of the seeded faults and of the error bars.
 test-slow: .venv/.development
-	$(BIN)/pytest -q -n 2 --dist worksteal -m slow tests/end_to_end
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow tests/end_to_end tests/unit
 
 # Install a wheel and a git URL into clean environments, with the newest and the oldest
 # dependencies, and run the main job there.
@@ -41,6 +41,17 @@ faults: .venv/.product
 
 error-bars: .venv/.product
 	$(BIN)/python -m tools.error_bars
+	$(BIN)/python -m tools.same_limit
+
+# Recompute the sweeps behind the report's figure of the equation's a* and T.
+SWEEPS := harness/paper/sweeps
+SIGMAS := sigma=1.55,1.6,1.65,1.7,1.75,1.8,1.85,1.9,1.95,2
+SPEEDS := -0.9,-0.8,-0.6,-0.4,-0.2,0,0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8,0.9,0.95,1,1.2,1.4,1.6,1.8,2
+curves: .venv/.product
+	mkdir -p $(SWEEPS)
+	rm -f $(SWEEPS)/*.csv
+	$(BIN)/quench-vv sweep --converged --vary $(SIGMAS) --vary b=-2,-1.6,-1.2,$(SPEEDS) --out $(SWEEPS)/critical_length.csv
+	$(BIN)/quench-vv sweep --converged --vary $(SIGMAS) --vary b=-1,$(SPEEDS) --length 2 --out $(SWEEPS)/quenching_time.csv
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

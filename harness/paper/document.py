@@ -8,6 +8,7 @@ from typing import TypedDict, cast
 from cases.case import Case
 from cases.published import AS_RUN, Printed, printed_values, tolerance_in_words
 from harness.paper import benchmark as table
+from harness.paper import curves as surveyed
 from harness.paper.claims import judge_claims
 from harness.paper.register import register
 from harness.paper.studies import grids, readings, rivals, search, sharpness
@@ -24,6 +25,8 @@ STUDIES: dict[str, Callable[[], Outcome]] = {
 }
 # A study that also runs with a part of the catalogue, if that holds every case with this tag.
 _STUDY_TAGS = {"rivals": AS_RUN, "readings": "table-10"}
+# The tables whose values are drawn on the equation's curves.
+_CURVE_SOURCES = {"table-2", "table-6", "table-7"}
 
 
 class Studies(TypedDict, total=False):
@@ -41,6 +44,7 @@ class PaperDocument(Document):
     studies: Studies = field(default_factory=lambda: Studies())
     printed: Sequence[Printed] = ()
     benchmark: Sequence[table.Row] = ()
+    curves: Sequence[surveyed.Value] = ()
 
     @property
     def verdicts(self) -> dict[str, str]:
@@ -69,6 +73,7 @@ def judge(document: Document, shipped: Sequence[Case], studies: Sequence[Outcome
         studies=cast(Studies, {each.case: each.data for each in studies}),
         printed=[row for row in printed_values() if row.source in sources],
         benchmark=[row for row in table.stored() if row.source in sources],
+        curves=surveyed.stored() if sources >= _CURVE_SOURCES else (),
     )
 
 

@@ -1,5 +1,6 @@
 """The catalogue and the stored tables hold what they are meant to."""
 
+import csv
 import tomllib
 from collections import Counter
 from dataclasses import fields
@@ -7,13 +8,16 @@ from importlib.resources import files
 
 import pytest
 
+from cases import Problem
 from cases.collection import open_catalogue
 from cases.published import printed_values
 from harness.checks.needs import NEEDS, checks_of
 from harness.checks.table import CHECKS
 from harness.checks.theory import hypotheses_during
+from harness.continuum.answers import ConvergedLength
 from harness.continuum.stored import problem_at, stored_rows, stored_value
 from harness.paper import benchmark as table
+from harness.paper import curves
 from harness.paper.document import STUDIES
 from harness.paper.register import Entry, register
 from harness.results.result import number
@@ -80,21 +84,37 @@ def test_a_claim_names_real_checks_and_holds_no_verdict():
     assert {key for claim in stated for key in claim} <= {each.name for each in fields(Entry)} - {"verdict"}
 
 
-def test_the_benchmark_gives_every_printed_value_an_error_or_a_reason():
+def test_the_benchmark_gives_every_printed_value_an_error_and_a_narrow_bar():
     rows = stored_rows()
     assert [row["printed"] for row in rows] == [row.value for row in table.printed_rows()]
     assert len(rows) == 115 + 72
-    assert all(row["error"] or row["note"] for row in rows)
+    for row in rows:
+        lost = float(row["b"]) > 0 if float(row["sigma"]) < 2 else float(row["b"]) >= 1
+        assert row["error"]
+        assert float(row["uncertainty"]) < (1e-8 if row["quantity"] == "critical_length" else 1e-5)
+        assert bool(row["v_at_left_end"]) is lost
 
 
-def test_the_notes_of_a_benchmark_row_stay_apart_although_one_holds_a_semicolon():
-    assert {len(row.notes) for row in table.stored()} == {0, 1, 2}
-    assert {len(row.notes) for row in table.stored() if "only the grid imposes it" in row.note} == {1}
-    assert all(row.note == "; ".join(row.notes) for row in table.stored())
+def test_a_benchmark_value_that_misses_its_target_is_left_out_and_its_notes_stay_apart(monkeypatch):
+    missed = ConvergedLength(1.5, ("one; two", "three"), uncertainty=0.1, method="any")
+    text = table.render(dict.fromkeys(table.points(), missed))
+    monkeypatch.setattr(table, "stored_rows", lambda: list(csv.DictReader(text.splitlines()[2:])))
+    row = table.stored()[0]
+    assert (row.converged, row.error, row.notes, row.note) == ("", "", ["one; two", "three"], "one; two; three")
 
 
 @pytest.mark.parametrize("point", table.points()[::30], ids="_".join)
 def test_the_stored_benchmark_is_what_the_code_computes(point):
     fresh, stored = table.converge(point), stored_value(point[0], problem_at(point))
-    assert fresh.value == pytest.approx(stored[0], abs=stored[1])
+    assert getattr(fresh, point[0]) == pytest.approx(stored[0], abs=stored[1])
     assert fresh.uncertainty < 10 * stored[1]
+
+
+def test_the_stored_curves_pass_through_the_benchmark():
+    shared = 0
+    for each in curves.stored():
+        problem = Problem(each.sigma, 2 if each.quantity == "quenching_time" else None, b=each.b)
+        if stored := stored_value(each.quantity, problem):
+            shared += 1
+            assert abs(each.value - stored[0]) <= each.uncertainty + stored[1]
+    assert shared > 50

@@ -27,6 +27,7 @@ _PARTS = {
 def content_of(document: PaperDocument) -> Content:
     tables = paper_tables(document)
     evidence = (
+        study_figures.true_values(document),
         study_figures.grid_error(document),
         figures.convergence(document),
         study_figures.signs(document),
@@ -42,6 +43,7 @@ def content_of(document: PaperDocument) -> Content:
         "quoted_in": benchmark.quoted_in,
         "notes": benchmark.Notes(document.benchmark),
         "converged": benchmark.converged_text,
+        "end_value": benchmark.end_text,
         "grid_error": benchmark.error_text,
         "evidence": evidence_text,
     }

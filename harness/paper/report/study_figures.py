@@ -7,25 +7,52 @@ import pandas as pd
 
 from harness.paper.document import PaperDocument
 from harness.paper.properties import Signs
-from harness.report.drawing import COLOURS, MARKERS, Picture, legend, panels, picture, style
+from harness.report.drawing import COLOURS, MARKERS, Picture, hollow, legend, panels, picture, style
 from harness.support.words import symbol
 
 
+def true_values(document: PaperDocument) -> Picture | None:
+    if not document.curves:
+        return None
+    curves, printed = pd.DataFrame(document.curves), pd.DataFrame(document.benchmark)
+    printed = printed[(printed.theta == "1") & printed.length.isin(["", "2"])]
+    printed = printed.astype({"sigma": float, "b": float, "printed": float})
+    cuts = (
+        ("critical_length", "b", "sigma", (2, 1.8, 1.55)),
+        ("critical_length", "sigma", "b", (-0.9, 0, 0.4, 0.9)),
+        ("quenching_time", "b", "sigma", (2, 1.8, 1.55)),
+        ("quenching_time", "sigma", "b", (-0.4, 0, 0.4, 1)),
+    )
+    names = {"critical_length": "a*", "quenching_time": "T at a = 2"}
+    figure, all_axes = panels(*((symbol(along), names[quantity]) for quantity, along, *_ in cuts))
+    for axes, (quantity, along, fixed, values) in zip(all_axes, cuts, strict=True):
+        for index, value in enumerate(values):
+            line, marks = (each[(each.quantity == quantity) & (each[fixed] == value)] for each in (curves, printed))
+            label = f"{symbol(fixed)} = {value:g}".replace("-", "−")
+            axes.plot(line[along], line.value, label=label, **style(index))
+            axes.plot(marks[along], marks.printed, **hollow(index))
+        legend(axes)
+    caption = (
+        "The equation's own a* and T for θ = 1 (lines), with the printed values (marks). The error bars are far "
+        "thinner than the lines. At σ = 2 both have a corner at b = 1, where the condition at x = 0 is lost."
+    )
+    return picture("true-values", caption, figure)
+
+
 def grid_error(document: PaperDocument) -> Picture | None:
-    series = [("table-1", "theta", "1"), ("table-4", "length", "2"), ("table-3", "length", "pi")]
-    if not any(row.source == source for row in document.benchmark for source, _, _ in series):
+    series = [("table-1", "2"), ("table-2", "1.8"), ("table-4", "2"), ("table-9", "1.8")]
+    if not any(row.source == source for row in document.benchmark for source, _ in series):
         return None
     table = pd.DataFrame(document.benchmark).astype({"b": float}).sort_values("b", kind="stable")
     figure, (axes,) = panels(("convection b", "error of the printed value (%)"))
-    for index, (source, key, value) in enumerate(series):
-        if len(rows := table[(table.source == source) & (table[key] == value)]):
-            label = f"{symbol(rows.quantity.iloc[0])} at {symbol(key)} = {symbol(value)}"
-            label += f" ({source.replace('table-', 'Table ')})"
+    for index, (source, sigma) in enumerate(series):
+        if len(rows := table[(table.source == source) & (table.sigma == sigma) & (table.theta == "1")]):
+            label = f"{symbol(rows.quantity.iloc[0])}, σ = {sigma}"
             errors = 100 * rows.relative_error.map(float)
             axes.plot(rows.b, errors, marker=MARKERS[index], label=label, **style(index))
     legend(axes)
     caption = (
-        "The printed values at σ = 2 against the equation's own. "
+        "The printed values of Tables 1, 2, 4 and 9 against the equation's own, for θ = 1 and with a = 2 for T. "
         "They belong to the grid L = 100, which is far from converged for b > 0."
     )
     return picture("grid-error", caption, figure)
