@@ -16,6 +16,8 @@ from cases import Scheme
 from cases.arrays import on_array
 from cases.expression import Expression
 from harness.continuum.answers import ConvergedRun
+from harness.continuum.stored import Point, problem_at
+from harness.paper import benchmark
 from harness.running.parallel import Workers
 from tools.truths.trials import KINDS, Draw, Trial, trial
 
@@ -96,5 +98,21 @@ def main(first_seed: int = 0) -> None:
         print(f"| {' | '.join(cells)} |")
 
 
+def _time_of(point: Point) -> float:
+    start = time.perf_counter()
+    harness.converged(problem_at(point))
+    return time.perf_counter() - start
+
+
+def time_the_benchmark() -> None:
+    times = dict(Workers(progress=True).map(_time_of, benchmark.points(), lambda point, cause: np.inf, "values"))
+    for quantity in ("critical_length", "quenching_time"):
+        found = [seconds for point, seconds in times.items() if point[0] == quantity]
+        print(
+            f"\nbenchmark, {quantity}: {len(found)} problems, median {median(found):.1f} s, slowest {max(found):.1f} s"
+        )
+
+
 if __name__ == "__main__":
     main(*map(int, sys.argv[1:]))
+    time_the_benchmark()
