@@ -53,7 +53,8 @@ def grid_error(document: PaperDocument) -> Picture | None:
     legend(axes)
     caption = (
         "The printed values of Tables 1, 2, 4 and 9 against the equation's own, for θ = 1 and with a = 2 for T. "
-        "They belong to the grid L = 100, which is far from converged for b > 0."
+        "They belong to the grid L = 100, which is far from converged for b > 0. "
+        "The peak at b = −0.9 is evidently a misprint."
     )
     return picture("grid-error", caption, figure)
 
