@@ -8,7 +8,7 @@ import msgspec
 from cases import Scheme
 from cases.published import Printed, printed_values
 from harness.continuum.answers import ConvergedLength, ConvergedRun
-from harness.continuum.converged import converged_critical_length, converged_solution
+from harness.continuum.converged import converged_values
 from harness.continuum.stored import Point, problem_at, stored_rows
 from harness.support.files import csv_text
 from harness.support.plain import UNSAVED
@@ -80,10 +80,8 @@ Converged = ConvergedLength | ConvergedRun
 
 
 def converge(point: Point) -> Converged:
-    if point[0] == "critical_length":
-        return converged_critical_length(problem_at(point))
     # The bar on v covers every node, and is wide at the peak. Few nodes keep it near that of v(0⁺).
-    return converged_solution(problem_at(point), Scheme(intervals=3))
+    return converged_values(problem_at(point), Scheme(intervals=3))
 
 
 def lost_point(point: Point, cause: str) -> Converged:
