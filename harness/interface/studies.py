@@ -15,19 +15,6 @@ from harness.support.plain import strict
 if TYPE_CHECKING:
     import pandas as pd
 
-_MEASURED = (
-    "quenching_time",
-    "quenching_location",
-    "time",
-    "steps",
-    "critical_length",
-    "uncertainty",
-    "location_uncertainty",
-    "v_at_left_end",
-    "v_at_right_end",
-    "v_uncertainty",
-)
-
 
 def grid_study(table: str | Path | pd.DataFrame, dimension: int | None = None) -> pd.DataFrame:
     """Study the convergence of anyone's results, and return a row a quantity, indexed by its name.
@@ -70,7 +57,7 @@ def sweep(
     import pandas as pd
 
     from harness.running.parallel import Workers
-    from harness.running.sweep import Sweep, axes_of
+    from harness.running.sweep import MEASURED, Sweep, axes_of
 
     if not isinstance(vary, Mapping):
         raise InputError('vary must map keys to lists of values, as in vary={"b": [0, 0.5]}')
@@ -81,5 +68,5 @@ def sweep(
     rows = pd.DataFrame(study.table()).drop(columns="format")
     # The varied values are returned as they were given, and the other inputs as exact text.
     columns: dict[str, Any] = {name: [given[text] for text in rows[name]] for name, given in axes.items()}
-    columns |= {name: [float(text or "nan") for text in rows[name]] for name in _MEASURED if name in rows}
+    columns |= {name: [float(text or "nan") for text in rows[name]] for name in MEASURED if name in rows}
     return rows.assign(**columns).astype({"steps": "Int64"} if "steps" in rows else {})

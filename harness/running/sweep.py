@@ -28,20 +28,22 @@ _RESULTS = {
     "quenching-time": ("status", "quenching_time", "quenching_location", "time", "steps", "message"),
     "critical-length": ("status", "critical_length", "message"),
 }
-_BARS = ("uncertainty", "v_at_left_end", "v_at_right_end", "v_uncertainty")
+_AT_ENDS = ("v_at_left_end", "v_at_right_end", "v_uncertainty")
 _CONVERGED_RESULTS = {
     "quenching-time": (
         "status",
         "quenching_time",
-        _BARS[0],
+        "uncertainty",
         "quenching_location",
         "location_uncertainty",
         "time",
-        *_BARS[1:],
+        *_AT_ENDS,
         "message",
     ),
-    "critical-length": ("status", "critical_length", *_BARS, "message"),
+    "critical-length": ("status", "critical_length", "uncertainty", *_AT_ENDS, "message"),
 }
+# The columns of any sweep that hold a computed number.
+MEASURED = set[str]().union(*_RESULTS.values(), *_CONVERGED_RESULTS.values()) - {"status", "message"}
 
 Row = dict[str, str]
 
