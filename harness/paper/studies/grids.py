@@ -67,9 +67,7 @@ def judge(row: Row) -> Result:
     if row.converged is None or row.uncertainty is None or row.uncertainty > band > 0:
         message = "the equation's value is less certain than the finest grid's"
     elif row.order is not None and row.order > _ABOVE * (formal := _formal_order(row)):
-        message = (
-            f"the order {row.order:.2f} exceeds the scheme's {formal}, so it has yet to fall and the GCI is too narrow"
-        )
+        message = f"the order {row.order:.2f} has yet to fall to the scheme's {formal}, so the GCI may be too narrow"
     elif row.asymptotic:
         margin = band + row.uncertainty - abs(finest - row.converged)
         status = PASS if margin >= 0 else FAIL
