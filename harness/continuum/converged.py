@@ -84,6 +84,16 @@ def _length(problem: Problem, folds: Sequence[branch.Fold], level: Level) -> Con
 
 def converged_solution(problem: Problem, scheme: Scheme, levels: Sequence[Level] = LEVELS) -> ConvergedRun:
     """Return the equation's own run. Of the scheme only `until` and, for the output, `intervals` count."""
+    return followed_solution(problem, scheme, levels)[0]
+
+
+def followed_solution(
+    problem: Problem, scheme: Scheme, levels: Sequence[Level] = LEVELS, enough: float | None = None
+) -> tuple[ConvergedRun, Run]:
+    """Return the equation's own run, with the finest computation behind it.
+
+    With `enough`, levels are added only until the bar is that share of T, or of the largest |v|.
+    """
     require_runnable(problem, Scheme())
     found, runs = None, list[Run]()
     for level in levels:
@@ -98,10 +108,12 @@ def converged_solution(problem: Problem, scheme: Scheme, levels: Sequence[Level]
         found = _run(problem, scheme, runs, levels[: len(runs)])
         # One more level than the fewest is worth its narrower bar, if it is cheap.
         done = found.meets_target and (len(runs) > _FEWEST_LEVELS or runs[-1].work > _CHEAP)
+        if enough and found.uncertainty is not None:
+            done = found.uncertainty <= enough * (found.quenching_time or np.abs(found.v).max())
         if done or runs[-1].work > _AFFORDABLE:
             break
     assert found is not None
-    return found
+    return found, runs[-1]
 
 
 def _run(problem: Problem, scheme: Scheme, runs: Sequence[Run], levels: Sequence[Level]) -> ConvergedRun:

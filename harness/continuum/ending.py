@@ -15,14 +15,14 @@ _PLATEAU = 0.05
 
 def quenching_time(problem: Problem, run: Run) -> float:
     """Extrapolate from the last state of a run, at its highest point."""
-    state, (s, v) = run.last, _around_peak(run.last)
+    state, (s, v) = run.last, around_peak(run.last)
     return float(state.t + time_left(problem, v.max(), state.mesh.at(state.v_t, s[v.argmax()])))
 
 
 def location(problem: Problem, run: Run, noise: float) -> tuple[float, float]:
     """Return x*, and how far from it points lie that may quench first if times are uncertain by `noise`."""
     length, kappa, theta = (problem.parameters[name] for name in ("length", "kappa", "theta"))
-    s, v = _around_peak(run.last)
+    s, v = around_peak(run.last)
     x, top = length * expit(s), int(v.argmax())
     # The time that the source alone would need, which unlike v is smooth at the peak.
     needs = np.maximum(kappa - v, 0) ** (1 + theta) / (1 + theta)
@@ -33,7 +33,7 @@ def location(problem: Problem, run: Run, noise: float) -> tuple[float, float]:
     return float(place), float(np.abs(np.append(np.delete(x, apart), x[[first, last]]) - place).max())
 
 
-def _around_peak(state: State) -> tuple[Array, Array]:
+def around_peak(state: State) -> tuple[Array, Array]:
     """Return points s that crowd towards the highest, and v there."""
     s = np.concatenate([state.mesh.edges[:1], state.mesh.nodes, state.mesh.edges[-1:]])
     for _ in range(_ZOOMS):

@@ -1,6 +1,7 @@
 """One run of the equation at one level, on a mesh that follows the solution."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -50,16 +51,20 @@ class State:
 
 @dataclass(frozen=True)
 class Run:
-    """How a run ended.
+    """How a run ended, and its state after each step.
 
     `work` counts the entries of its matrices, a step at a time, and so is a measure of time that is the same on every
     machine. `unseen` is the largest share of an expression that its meshes may have missed.
     """
 
     status: str
-    last: State
+    states: Sequence[State]
     work: float
     unseen: float
+
+    @property
+    def last(self) -> State:
+        return self.states[-1]
 
 
 def evolve(problem: Problem, until: float | None, level: Level) -> Run:
@@ -87,6 +92,7 @@ class _Evolution:
 
     def run(self) -> Run:
         state = self._start()
+        states = [state]
         h = 1e-4 * min(self.quickest, self.end)
         for _ in range(_MOST_STEPS):
             left = float(time_left(self.problem, state.v, state.v_t).min())
@@ -94,13 +100,14 @@ class _Evolution:
             alone = self.problem.time_scale * (1 - state.v.max() / self.kappa) ** (1 + self.theta)
             stretch = _LAST_STRETCH * self.level.error * min(state.t, self.quickest)
             if max(left, alone / 2) < stretch and state.t + left <= self.end:
-                return Run("quenched", state, self.work, self.unseen)
+                return Run("quenched", states, self.work, self.unseen)
             if state.t >= self.end:
-                return Run("stopped", state, self.work, self.unseen)
+                return Run("stopped", states, self.work, self.unseen)
             settled = np.abs(state.v_t).max() * state.t < self.level.error * self.kappa
             if settled and self.end == math.inf and state.t > self.problem.time_scale:
-                return Run("steady", state, self.work, self.unseen)
+                return Run("steady", states, self.work, self.unseen)
             state, h = self._advance(state, min(h, _REACH * left, self.end - state.t))
+            states.append(state)
         raise SolverError(f"the equation took {_MOST_STEPS} steps to reach t = {state.t:.6g}; give an earlier until")
 
     def _start(self) -> State:
