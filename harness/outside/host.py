@@ -15,7 +15,10 @@ from typing import Any
 
 from cases.model import from_settings
 
-_KEYS = ("status", "time", "x", "v", "quenching_time", "quenching_location")
+_KEYS = {
+    "Solution": ("status", "time", "x", "v", "quenching_time", "quenching_location"),
+    "CriticalLength": ("critical_length",),
+}
 
 
 def load(spec: str) -> Callable[..., Any]:
@@ -41,15 +44,21 @@ def answer(function: Callable[..., Any], line: str) -> str:
     settings = request["problem"] | request["scheme"]
     if settings["b"] is not None:
         del settings["c"]
+    problem, scheme = from_settings(settings)
     try:
-        solution = function(*from_settings(settings))
+        solution = function(problem, scheme)
     except NotImplementedError:
         return json.dumps({"status": "unsupported"})
-    if not isinstance(solution, Mapping) and not hasattr(solution, "status"):
-        raise TypeError(f"the function returned {type(solution).__name__}, not a Solution")
-    values = {
-        key: solution.get(key) if isinstance(solution, Mapping) else getattr(solution, key, None) for key in _KEYS
-    }
+    due = "CriticalLength" if problem.length is None else "Solution"
+    keys = _KEYS[due]
+    if isinstance(solution, Mapping):
+        values = {key: solution[key] for key in ("status", *keys) if key in solution}
+    elif hasattr(solution, keys[0]):
+        values = {key: getattr(solution, key, None) for key in keys}
+    elif problem.length is None and hasattr(solution, "__float__"):
+        values = {keys[0]: solution}
+    else:
+        raise TypeError(f"the function returned {type(solution).__name__}, not a {due}")
     return json.dumps(values, default=lambda value: value.tolist() if hasattr(value, "tolist") else float(value))
 
 

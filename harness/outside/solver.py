@@ -7,19 +7,23 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
-from cases import InputError, Problem, Scheme, Solution
+from cases import InputError, Problem, Scheme
 from cases.case import Case
 from cases.errors import SolverError, quoted, require_known
 from cases.limits import DEFAULT_TIMEOUT
 from cases.model import LATER_KEYS, to_settings
 from harness.measure.both import Solvers
+from harness.outside import protocol
 from harness.outside.process import Child
-from harness.outside.protocol import Unsupported, read_answer, request
+from harness.outside.protocol import NEED_VALUES, Answer, Unsupported
 from harness.outside.splitting import split_command
 
 # Importing a solver is not solving: a short --timeout must not cut it off.
 _LEAST_LOAD_SECONDS = 30.0
+# How often a program may ask for the values of the coefficients in one solve.
+_MOST_QUESTIONS = 5
 # One host a Python solver in each process, kept between solves to save its imports.
 _hosts: dict[str, Child] = {}
 
@@ -72,18 +76,30 @@ class OutsideSolver:
         except SolverError as error:
             raise InputError(f"--solver {self.function}: {error}") from None
 
-    def solve(self, problem: Problem, scheme: Scheme) -> Solution:
+    def solve(self, problem: Problem, scheme: Scheme) -> Answer:
         """Raise Unsupported if the solver declines, and SolverError with the cause if it misbehaves."""
-        asked = request(problem, scheme, self.supports)
+        answer, questions = self._exchange(protocol.request(problem, scheme, self.supports)), 0
+        while self.command and answer.get("status") == NEED_VALUES:
+            if (questions := questions + 1) > _MOST_QUESTIONS:
+                raise SolverError(
+                    f"the solver still answers {NEED_VALUES} after {_MOST_QUESTIONS} requests with values"
+                )
+            values = protocol.values_for(problem, answer)
+            answer = self._exchange(protocol.request(problem, scheme, self.supports, values))
+        if problem.length is None:
+            return protocol.read_length(answer)
+        return protocol.read_run(answer, None if self.own_scheme else scheme.intervals + 1)
+
+    def _exchange(self, request: bytes) -> dict[str, Any]:
         if self.function is None:
             child = Child(self._arguments())
-            output = child.exchange(asked, self.timeout, last=True)
+            output = child.exchange(request, self.timeout, last=True)
             child.stop()
         else:
             child = self._host()
-            output = child.exchange(asked, self.timeout, last=False)
+            output = child.exchange(request, self.timeout, last=False)
             _hosts[self.function] = child
-        return read_answer(output, None if self.own_scheme else scheme.intervals + 1)
+        return protocol.read_object(output)
 
     def _arguments(self) -> list[str]:
         try:
@@ -122,10 +138,10 @@ class OutsideRuns:
 
     solver: OutsideSolver
     ours: Solvers
-    _answers: dict[Scheme, Solution | None] = field(default_factory=dict)
+    _answers: dict[Scheme, Answer | None] = field(default_factory=dict)
     _failure: SolverError | None = None
 
-    def solve(self, scheme: Scheme) -> Solution | None:
+    def solve(self, scheme: Scheme) -> Answer | None:
         """Return its solution, or None if it declines. After one failure the case is not tried again."""
         if self._failure is not None:
             raise self._failure
@@ -139,7 +155,7 @@ class OutsideRuns:
                 raise
         return self._answers[scheme]
 
-    def solve_somehow(self, scheme: Scheme) -> Solution | None:
+    def solve_somehow(self, scheme: Scheme) -> Answer | None:
         """For a solver with a scheme of its own: if it declines, ask again without the keys of scheme (2.8)."""
         bare = Scheme(scheme.intervals, tol=scheme.tol, convection=scheme.convection, until=scheme.until)
         return self.solve(scheme) or self.solve(bare) or self.solve(replace(bare, convection="forward"))

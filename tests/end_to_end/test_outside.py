@@ -207,7 +207,8 @@ def test_pytest_hides_the_same_cases(mine):
 
 def test_the_request_has_every_key_as_text():
     sent = json.loads(request(Problem(length="pi", b=-0.4), Scheme(tau=2e-4)))
-    assert sent == {
+    assert list(sent)[:2] == ["problem", "scheme"]
+    assert {key: sent[key] for key in ("problem", "scheme")} == {
         "problem": {
             "sigma": "2",
             "length": "pi",
