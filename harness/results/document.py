@@ -74,6 +74,7 @@ class Summary:
     within: Mapping[str, str] = field(default_factory=dict)
     digits: Mapping[str, int] = field(default_factory=dict)
     verdicts: Mapping[str, int] = field(default_factory=dict)
+    verified: int = 0
 
     def reproductions(self) -> dict[str, str]:
         """Say for each quantity how many printed values are reproduced, and how closely."""

@@ -1,6 +1,6 @@
 """The result of one check, and of one case."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,6 +34,7 @@ COLUMNS = (
     "message",
     "margin",
     "where",
+    "resolution",
 )
 
 # What a solver measured on a case, as text: a float's repr, or a decimal at the reference's precision.
@@ -73,6 +74,7 @@ class Result:
     `margin` is the distance to failing, positive inside; `where` is the place of the worst value.
     `claims` maps the id of a claim to this result's bearing on it, and `data` feeds a figure.
     `match` grades a time that is held to its last digit, and `witness` describes a counterexample.
+    `resolution` is the smallest relative error, of either sign, for which a solver under test would have failed.
     """
 
     status: str
@@ -92,6 +94,7 @@ class Result:
     match: str = ""
     witness: Witness | None = None
     grounds: Grounds | None = field(default=None, metadata=UNSAVED)
+    resolution: float | None = None
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,16 @@ def within(quantity: str, computed: float, expected: float, tolerance: float, **
     margin = tolerance - abs(computed - expected)
     status = PASS if margin >= 0 else FAIL
     return Result(status, quantity, expected=expected, computed=computed, tolerance=tolerance, margin=margin, **more)
+
+
+def verifies(result: Result) -> bool:
+    """Return whether this is a passed check of a number. A sign is not one, and nor is the time of a level."""
+    numbers = number({"": str(result.expected)}, "") is not None and isinstance(result.computed, float)
+    return result.status == PASS and numbers and result.quantity not in ("time", "final_time")
+
+
+def verified_cases(results: Iterable[Result], ids: Iterable[str]) -> int:
+    return len({result.case for result in results if verifies(result)}.intersection(ids))
 
 
 def number(record: Record, name: str) -> float | None:

@@ -1,6 +1,7 @@
 """The edge between the document and results.json."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import msgspec
 
 from cases.errors import InputError, located, quoted
 from harness.results.document import FORMAT, Document, Summary
-from harness.results.result import STATUSES
+from harness.results.result import STATUSES, verified_cases
 from harness.support.plain import strict
 
 
@@ -40,6 +41,10 @@ def read_document(path: Path) -> Document:
         if isinstance(summary := plain.get("summary"), dict):
             summary["counts"] = {status: summary.get(status, 0) for status in STATUSES}
         try:
-            return msgspec.convert(plain, Document)
+            document = msgspec.convert(plain, Document)
         except msgspec.ValidationError as error:
             raise InputError(f"the file is damaged: {error}") from None
+    if "verified" in plain["summary"]:
+        return document
+    verified = verified_cases(document.checks, (case.id for case in document.cases))
+    return replace(document, summary=replace(document.summary, verified=verified))

@@ -20,3 +20,16 @@ class RoundOff:
     time: Sequence[float | None]
     error: Sequence[float]
     tolerance: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """The relative errors of a solver under test on its grids, and the order between each grid and the one before.
+
+    `about` says in a sentence what they are the errors of.
+    """
+
+    about: str
+    intervals: Sequence[int]
+    error: Sequence[float]
+    order: Sequence[float | None]
