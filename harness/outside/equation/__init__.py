@@ -1,0 +1,1 @@
+"""Holding a solver with a scheme of its own to the differential equation."""
