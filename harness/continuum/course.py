@@ -35,6 +35,9 @@ class Course:
         between = CubicHermiteSpline(self._times[step : step + 2], values, rates)(t)
         return self._kappa - np.maximum(between, 0) ** (1 / self._power)
 
+    def peak(self, t: float) -> float:
+        return self._kappa - max(float(self._peaks(t)), 0) ** (1 / self._power)
+
     def time_of_peak(self, height: float) -> float:
         """Return when max v last passes this height, or else the end of the run at which it is nearer to it."""
         level = max(self._kappa - height, 0) ** self._power
