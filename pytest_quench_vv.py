@@ -77,20 +77,24 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
 
 class _NothingChecked:
-    """Fails a session in which every test of a solver under test was skipped."""
+    """Fails a session in which all tests of a solver under test lack the same thing, such as a verified number."""
 
     def __init__(self) -> None:
-        self._skipped: list[bool] = []
+        self._lacks: dict[str, bool] = {}
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.when == "call" and _OUTSIDE in report.keywords:
             # pytest reports an expected failure as a skip, but a known discrepancy has been judged.
-            self._skipped.append(report.skipped and not hasattr(report, "wasxfail"))
+            known = hasattr(report, "wasxfail")
+            skipped = ("quench-vv: nothing could be checked of the solver under test", report.skipped)
+            for lack, holds in (skipped, *report.user_properties):
+                if str(lack).startswith("quench-vv: "):
+                    self._lacks[lack] = self._lacks.get(lack, True) and bool(holds) and not known and not report.failed
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        if self._skipped and all(self._skipped):
+        if any(self._lacks.values()):
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        if self._skipped and all(self._skipped):
-            terminalreporter.write_line("quench-vv: nothing could be checked of the solver under test", red=True)
+        for lack in filter(self._lacks.get, self._lacks):
+            terminalreporter.write_line(lack, red=True)

@@ -13,9 +13,11 @@ from cases.limits import DEFAULT_TIMEOUT
 from harness.checks.needs import checks_of, obstacle
 from harness.checks.regression import against_table
 from harness.measure.both import Solvers
-from harness.outside.solver import OutsideRuns, OutsideSolver, supported_keys
+from harness.outside.runs import OutsideRuns
+from harness.outside.solver import OutsideSolver, chosen_solver
 from harness.outside.table import checks_for
-from harness.results.result import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result
+from harness.outside.totals import demands
+from harness.results.result import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result, verifies
 from harness.running.runner import job_for, run_check, run_outside_check
 from harness.running.selection import selected_cases
 from harness.running.update import propose
@@ -45,6 +47,8 @@ def catalogue_tests(
     own_scheme: bool = False,
     timeout: float = DEFAULT_TIMEOUT,
     supports: str | Sequence[str] = (),
+    grids: str | Sequence[int] | None = None,
+    order: float | None = None,
 ) -> Callable[..., None]:
     """Return a test function; assign it to a name that starts with `test_`.
 
@@ -53,8 +57,8 @@ def catalogue_tests(
     catalogue, chosen = selected_cases(Path(cases) if cases else None, selectors)
     outside = None
     if solver or solver_command:
-        outside = OutsideSolver(solver, solver_command, own_scheme, timeout, supported_keys(supports))
-        outside.require_usable()
+        outside = chosen_solver(solver, solver_command, own_scheme, timeout, supports, grids, order)
+    if outside:
         chosen = outside.takes(chosen)
     suite = Suite(catalogue, tuple(chosen), outside)
 
@@ -67,7 +71,15 @@ def catalogue_tests(
     def test(quench_case: Case, quench_check: str, request: pytest.FixtureRequest) -> None:
         solvers = solvers_of(quench_case, request.config.getoption("quench_live_reference"))
         if isinstance(solvers, OutsideRuns):
-            _conclude(run_outside_check(quench_check, quench_case, solvers))
+            results = run_outside_check(quench_check, quench_case, solvers)
+            request.node.user_properties += [
+                (f"quench-vv: {lack}", not met) for lack, met in demands(solvers.solver, results).items()
+            ]
+            _conclude(results)
+            if (unsure := [each for each in results if each.status == INCONCLUSIVE]) and not any(
+                map(verifies, results)
+            ):
+                pytest.skip(unsure[0].message)
             return
         results = run_check(quench_check, quench_case, solvers)
         if quench_check == "regression" and ("fast" in vars(solvers) or _regenerating(request)):

@@ -38,7 +38,14 @@ from harness.running.selection import describe, selected_cases
 @click.option("--solver", metavar="FILE.py:NAME", help="Verify this Python function (or MODULE:NAME).")
 @click.option("--solver-command", metavar="CMD", help="Verify this program, which speaks JSON.")
 @click.option("--own-scheme", is_flag=True, help="Hold that solver to the equation only, not to the paper's scheme.")
-@click.option("--supports", multiple=True, metavar="KEY,...", help="Newer keys that the solver understands: stepping.")
+@click.option(
+    "--supports",
+    multiple=True,
+    metavar="KEY,...",
+    help="What else the solver understands: stepping, profile, weight, aspect, critical-length.",
+)
+@click.option("--grids", metavar="L,L,L,...", help="Its numbers of intervals.  [default: 25,50,100,200, then 400]")
+@click.option("--order", type=float, metavar="P", help="Require this order in space of it.")
 @click.option(
     "--timeout",
     type=click.FloatRange(0.001, 1e6),

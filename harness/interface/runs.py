@@ -8,9 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cases import InputError
 from cases.limits import DEFAULT_TIMEOUT
-from harness.results.result import COLUMNS, FAILING, Result
+from harness.results.result import COLUMNS, FAILING, INCONCLUSIVE, Result
 from harness.running import extension
 from harness.support.plain import strict
 
@@ -19,7 +18,8 @@ if TYPE_CHECKING:
 
     from harness.results.document import Document
 
-_FAILURES_SHOWN = 20
+_FAILURES_SHOWN, _UNSURE_SHOWN = 20, 5
+_MAIN = ("all", "status", "quenching_time", "critical_length", "v", "order")
 _CLAIM_COLUMNS = ("id", "verdict", "title", "summary", "group", "statement", "reading", "checks", "evidence", "cases")
 
 
@@ -32,7 +32,7 @@ class Results:
 
     @property
     def green(self) -> bool:
-        """Whether something was checked and nothing failed."""
+        """Whether nothing failed and something was checked: of a solver under test, a number and any required order."""
         return self._document.summary.green
 
     @property
@@ -81,6 +81,9 @@ class Results:
         lines = [f"{r.status}: {r.case}: {r.check}, {r.quantity}: {r.message}" for r in failures[:_FAILURES_SHOWN]]
         if len(failures) > _FAILURES_SHOWN:
             lines.append(f"and {len(failures) - _FAILURES_SHOWN} more, in {'the report' if self.report else '.checks'}")
+        if summary.solver and not failures:
+            unsure = [row for row in self._document.checks if row.status == INCONCLUSIVE and row.quantity in _MAIN]
+            lines += [f"{r.status}: {r.case}: {r.check}, {r.quantity}: {r.message}" for r in unsure[:_UNSURE_SHOWN]]
         if paper := extension.paper(bool(summary.digits)):
             lines.append(paper.headline(summary))
         lines += [f"Reproduced: {count}" for count in summary.reproductions().values()]
@@ -104,6 +107,8 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    grids: str | Sequence[int] | None = None,
+    order: float | None = None,
 ) -> Results:
     """Check the selected cases of the file `cases`, or of the shipped catalogue.
 
@@ -113,19 +118,15 @@ def run(
     from harness.running.selection import selected_cases
 
     catalogue, chosen = selected_cases(None if cases is None else Path(cases), selectors)
-    from harness.outside.solver import OutsideSolver, stop_hosts, supported_keys
+    from harness.outside.solver import chosen_solver, stop_hosts
     from harness.results import changes, saved
     from harness.running.main_job import Plan
     from harness.running.parallel import Workers
     from harness.support.files import require_folder
 
-    outside, workers = None, Workers(jobs, scheduler, progress)
+    workers = Workers(jobs, scheduler, progress)
     try:
-        if solver is not None or solver_command is not None:
-            outside = OutsideSolver(solver, solver_command, own_scheme, timeout, supported_keys(supports))
-            outside.require_usable()
-        elif own_scheme or supports:
-            raise InputError(f"--{'own-scheme' if own_scheme else 'supports'} needs --solver or --solver-command")
+        outside = chosen_solver(solver, solver_command, own_scheme, timeout, supports, grids, order)
         taken = outside.takes(chosen) if outside else chosen
         earlier = None if compare is None else saved.read_document(Path(compare))
         if out is not None:

@@ -10,15 +10,18 @@ from cases import Problem, Scheme, Solution
 from cases.case import Case
 from harness.checks.published import judge
 from harness.measure.records import as_text, profile
-from harness.outside.solver import OutsideRuns
-from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Record, Result, number, within
+from harness.outside.mistakes import explained
+from harness.outside.resolution import by_tolerance
+from harness.outside.runs import DECLINED, OutsideRuns
+from harness.results.result import FAIL, NOT_APPLICABLE, Record, Result, number, within
 from harness.solver import driver
 from harness.store.comparison import Tolerances, compare
 
-DECLINED = Result(NOT_APPLICABLE, "all", "the solver under test answers `unsupported`")
 UNSTABLE = Result(NOT_APPLICABLE, "all", "S has a growing mode, so there is no answer to hold a solver to")
 # A departure up to this step is confirmed by the reference itself; later ones would take it too long.
 _REFERENCE_WORK = 50_000
+_TOLS = 10
+_SHARPER = "a smaller tol, or an earlier until, makes it sharper"
 
 
 def expected_of(runs: OutsideRuns) -> Record:
@@ -32,32 +35,55 @@ def published(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         return
     for expectation in case.expect:
         value = getattr(solution, expectation.quantity, None)
-        if value is None and expectation.quantity != "quenching_time":
+        if value is None and expectation.quantity not in ("quenching_time", "critical_length"):
             why = "the solver under test does not return it"
             yield Result(NOT_APPLICABLE, expectation.quantity, why, expectation.value, source=expectation.source)
         else:
-            yield judge(expectation, {"solver under test": value})
+            yield by_tolerance(judge(expectation, {"solver under test": value}), "give the value a smaller tolerance")
 
 
 def against_reference(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     expected = expected_of(runs)
+    if case.kind == "critical-length":
+        yield from _length(case, runs, expected)
+        return
     if expected["status"] == "unstable":
         yield UNSTABLE
         return
-    results = []
+    results, asked = [], []
     # When to call a run steady is each solver's own choice, so only the way there is compared.
     if expected["status"] != "steady" and (solution := runs.solve(case.scheme)) is not None:
         results += _at_end(case, expected, solution)
+        asked.append({case.scheme: solution})
     if step := number(expected, "probe_step"):
         time = expected[f"history_time[{step:.0f}]"]
-        if (level := runs.solve(replace(case.scheme, until=time))) is not None:
+        if (level := runs.solve(probe := replace(case.scheme, until=time))) is not None:
+            asked.append({probe: level})
             tolerance = Tolerances(case, expected).of("probe_v")
             results.append(_level("v", level, float(time), profile(expected, "probe_v"), tolerance))
     if any(result.status == FAIL for result in results) and (departure := _departure(case, runs, expected)):
         results = [
             replace(each, message=f"{each.message}; {departure}") if each.status == FAIL else each for each in results
         ]
-    yield from results or [DECLINED]
+    yield from explained(results, runs, case.problem, asked) or [DECLINED]
+
+
+def _length(case: Case, runs: OutsideRuns, expected: Record) -> list[Result]:
+    if (length := number(expected, "critical_length")) is None:
+        return [Result(NOT_APPLICABLE, "all", "the scheme has no critical length on this grid")]
+    if (answer := runs.solve(case.scheme)) is None:
+        return [DECLINED]
+    if answer.critical_length is None:
+        return [Result(FAIL, "critical_length", "it finds none, but the reference does", length, source="reference")]
+    # Unlike a step, the search for a fold is each solver's own, and ends at its own tolerance.
+    tolerance = max(Tolerances(case, expected).of("critical_length"), _TOLS * float(case.scheme.tol) * length)
+    result = _number("critical_length", answer.critical_length, length, tolerance, _SHARPER)
+    return explained([result], runs, case.problem, [{case.scheme: answer}])
+
+
+def _number(quantity: str, computed: float, expected: float, tolerance: float, remedy: str | None) -> Result:
+    message = f"differs by {abs(computed - expected):.2e}"
+    return by_tolerance(within(quantity, computed, expected, tolerance, source="reference", message=message), remedy)
 
 
 def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
@@ -74,26 +100,16 @@ def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
     # A solver may add up its steps, which costs round-off in t; without tau each has its own tolerance.
     time = float(expected["quenching_time"])
     tolerance = max(tolerances.of("quenching_time"), 1e-10 * time)
-    message = f"differs by {abs(solution.quenching_time - time):.2e}"
-    results = [within("quenching_time", solution.quenching_time, time, tolerance, source="reference", message=message)]
-    if solution.quenching_location is not None:
-        theirs = expected | {"quenching_location": as_text(solution.quenching_location)}
-        for item in compare(case, expected, theirs):
-            if item.name == "quenching_location":
-                # Their last level may be the one after ours, and the peak may have moved on by a node.
-                spacing = 1.01 * case.problem.parameters["length"] / case.scheme.intervals
-                place = float(expected[item.name])
-                message = f"differs by {item.size:.2e}"
-                results.append(
-                    within(
-                        item.name,
-                        solution.quenching_location,
-                        place,
-                        spacing,
-                        source="reference",
-                        message=message,
-                    )
-                )
+    results = [_number("quenching_time", solution.quenching_time, time, tolerance, _SHARPER)]
+    theirs = expected | {"quenching_location": as_text(solution.quenching_location)}
+    if solution.quenching_location is not None and any(
+        item.name == "quenching_location" for item in compare(case, expected, theirs)
+    ):
+        # Their last level may be the one after ours, and the peak may have moved on by a node. The scheme itself
+        # gives x* no more closely than that.
+        spacing = 1.01 * case.problem.parameters["length"] / case.scheme.intervals
+        place = float(expected["quenching_location"])
+        results.append(_number("quenching_location", solution.quenching_location, place, spacing, None))
     return results
 
 
@@ -105,15 +121,9 @@ def _level(quantity: str, solution: Solution, time: float, expected: list[float]
     errors = np.abs(solution.v - full)
     node = int(errors.argmax())
     where, message = f"t = {time:.6g}, node {node}", f"differs by {errors[node]:.2e}"
-    return within(
-        quantity,
-        float(solution.v[node]),
-        float(full[node]),
-        tolerance,
-        source="reference",
-        where=where,
-        message=message,
-    )
+    computed, due = float(solution.v[node]), float(full[node])
+    result = within(quantity, computed, due, tolerance, source="reference", where=where, message=message)
+    return by_tolerance(result, _SHARPER, float(np.abs(full).max()))
 
 
 def _departure(case: Case, runs: OutsideRuns, expected: Record) -> str:
@@ -130,7 +140,7 @@ def _departure(case: Case, runs: OutsideRuns, expected: Record) -> str:
         v = [float(value) for value in ours.v[1:-1]]
         tolerance = tolerances.of("v") if scheme.tau is None else tolerances.level(step, max(v))
         result = _level("v", theirs, times[step], v, tolerance)
-        return None if result.status == PASS else result
+        return result if result.status == FAIL else None
 
     good, bad, last = 0, 1, len(times) - 1 - (expected["status"] == "quenched")
     while bad <= last and not at(bad):

@@ -8,65 +8,89 @@ import numpy as np
 from cases.case import Case
 from cases.model import source_in_effect
 from harness.checks.theory import hypotheses_during
-from harness.outside.scheme_checks import DECLINED
-from harness.outside.solver import OutsideRuns
-from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
+from harness.outside.equation.gauges import TOLERANCE
+from harness.outside.equation.ladder import climb
+from harness.outside.protocol import Answer
+from harness.outside.resolution import resolved
+from harness.outside.runs import DECLINED, OutsideRuns
+from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 from harness.solver import driver
 
 _SHARES = (0.2, 0.5, 0.8)
 # A time-converged run may be out by its tolerance, and a steady one has stopped rising.
 _SLACK = 10
+_CLOSE = 1e-4
 
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
-    problem, scheme = case.problem, case.scheme
-    rises = problem.psi == "0" and problem.autonomous
-    stable = driver.solve(problem, replace(scheme, tau=None, adaptive=False, convection="upwind", tol=1e-3))
-    tau = None if scheme.tau is None else float(scheme.tau)
-    predicts = source_in_effect(scheme) == "predictor"
+    problem, scheme, own = case.problem, case.scheme, runs.solver.own_scheme
+    duration = _duration(case)
+    tau = None if scheme.tau is None or own else float(scheme.tau)
     if problem.forcing != "0":
         yield Result(NOT_APPLICABLE, "all", "with a forcing the solution need not be positive")
-    elif tau and tau > stable.time / 20:
-        yield Result(NOT_APPLICABLE, "all", "the step is too long for the run to have a shape")
-    elif not runs.solver.own_scheme and not (tau and hypotheses_during(case, ())[1] and not predicts):
+    elif not duration or (tau and tau > duration / 20):
+        yield Result(NOT_APPLICABLE, "all", "the run is too short for its step to have a shape")
+    elif not own and not (tau and hypotheses_during(case, ())[1] and source_in_effect(scheme) != "predictor"):
         yield Result(NOT_APPLICABLE, "all", "the scheme is not proven positive or monotone for this case")
     else:
-        # The equation is positive and monotone whatever c is, but only an upwind grid must be so too.
-        scheme = replace(scheme, convection="upwind") if runs.solver.own_scheme else scheme
-        end = min(stable.time, 4 * problem.time_scale)
-        times = [f"{round(share * end / tau) * tau if tau else share * end:.12g}" for share in _SHARES]
-        levels = []
-        for time in times:
-            asked = replace(scheme, until=time)
-            level = runs.solve_somehow(asked) if runs.solver.own_scheme else runs.solve(asked)
-            if level is None:
-                yield DECLINED
-                return
-            if level.status != "stopped":
-                message = f"asked to stop at t = {time}, well before the end, the run is {level.status}"
-                yield Result(FAIL, "status", message, "stopped", level.status)
-                return
+        end = min(duration, 4 * problem.time_scale)
+        times = [f"{round(share * end / tau) * tau:.12g}" if tau else f"{share * end:.3g}" for share in _SHARES]
+        yield from _at_times(case, runs, times)
+
+
+def _duration(case: Case) -> float:
+    """Return how long the run lasts, or if it settles, how long it takes to come close."""
+    times, peaks = list[float](), list[float]()
+
+    def observe(block: np.ndarray, levels: np.ndarray) -> None:
+        times.extend(block)
+        peaks.extend(levels.max(axis=1))
+
+    scheme = replace(case.scheme, tau=None, adaptive=False, convection="upwind", tol=1e-3)
+    if (run := driver.solve(case.problem, scheme, observe)).status != "steady":
+        return run.time
+    moving = np.flatnonzero(np.abs(np.array(peaks) - peaks[-1]) > _CLOSE * max(peaks))
+    return times[moving[-1] + 1] if len(moving) else run.time
+
+
+def _at_times(case: Case, runs: OutsideRuns, times: list[str]) -> Iterator[Result]:
+    own, levels = runs.solver.own_scheme, list[Answer]()
+    for time in times:
+        if (level := _level(case, runs, time)) is None:
+            yield DECLINED
+            return
+        if level.status in ("stopped", "steady")[: 1 + own]:
             levels.append(level)
-        x = levels[0].x
-        values = np.array([np.interp(x, level.x, level.v) for level in levels])
-        slack = _SLACK * float(scheme.tol) * problem.parameters["kappa"]
-        yield _not_negative("min_value", values, x, times, slack)
-        if rises:
-            yield _not_negative("min_increment", np.diff(values, axis=0), x, times[1:], slack)
+        elif own and len(levels) > 1:
+            # The times are shares of a run on our grid, and a finer scheme may rightly quench sooner.
+            break
+        else:
+            message = f"asked to stop at t = {time}, well before the end, the run is {level.status}"
+            yield Result(INCONCLUSIVE if own else FAIL, "status", message, "stopped", level.status)
+            return
+    x, times = levels[0].x, times[: len(levels)]
+    values = np.array([np.interp(x, level.x, level.v) for level in levels])
+    kappa = case.problem.parameters["kappa"]
+    scale = min(float(np.abs(values).max()), kappa) or kappa
+    # The equation is positive and monotone, but a right scheme need be so only to within its error.
+    slack = TOLERANCE * scale if own else _SLACK * float(case.scheme.tol) * kappa
+    yield _not_negative("min_value", values, x, times, slack, scale)
+    if case.problem.psi == "0" and case.problem.autonomous:
+        yield _not_negative("min_increment", np.diff(values, axis=0), x, times[1:], slack, scale)
 
 
-def _not_negative(quantity: str, values: np.ndarray, x: np.ndarray, times: list[str], slack: float) -> Result:
+def _level(case: Case, runs: OutsideRuns, time: str) -> Answer | None:
+    if not runs.solver.own_scheme:
+        return runs.solve(replace(case.scheme, until=time))
+    ladder = climb(runs, case.problem, time, finest_only=True)
+    return ladder.finest if ladder else None
+
+
+def _not_negative(
+    quantity: str, values: np.ndarray, x: np.ndarray, times: list[str], slack: float, scale: float
+) -> Result:
     row, column = np.unravel_index(values.argmin(), values.shape)
     least, where = float(values[row, column]), f"t = {times[row]}, x = {x[column]:.4g}"
-    message = f"sampled at t = {', '.join(times)}"
-    return Result(
-        PASS if least >= -slack else FAIL,
-        quantity,
-        message,
-        "≥ 0",
-        least,
-        slack,
-        "equation",
-        least + slack,
-        where,
-    )
+    message, status = f"sampled at t = {', '.join(times)}", PASS if least >= -slack else FAIL
+    result = Result(status, quantity, message, "≥ 0", least, slack, "equation", least + slack, where)
+    return resolved(result, (slack + max(least, 0)) / scale, None)

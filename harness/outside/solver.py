@@ -5,21 +5,27 @@ import json
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from cases import InputError, Problem, Scheme
 from cases.case import Case
-from cases.errors import SolverError, quoted, require_known
+from cases.errors import SolverError, located, quoted, require_known
 from cases.limits import DEFAULT_TIMEOUT
 from cases.model import LATER_KEYS, to_settings
-from harness.measure.both import Solvers
 from harness.outside import protocol
 from harness.outside.process import Child
-from harness.outside.protocol import NEED_VALUES, Answer, Unsupported
+from harness.outside.protocol import CRITICAL_LENGTH, NEED_VALUES, Answer
 from harness.outside.splitting import split_command
 
+# A key that no case has yet changes nothing, so one list serves a solver in this release and in later ones.
+SUPPORTS = tuple(dict.fromkeys((*LATER_KEYS, "profile", "weight", "aspect", CRITICAL_LENGTH)))
+_HIGHEST_ORDER = 10
+_FEWEST_GRIDS = 3
+# The difference between two grids that are more alike than this says little about the error of either.
+_LEAST_RATIO = 1.2
 # Importing a solver is not solving: a short --timeout must not cut it off.
 _LEAST_LOAD_SECONDS = 30.0
 # How often a program may ask for the values of the coefficients in one solve.
@@ -32,7 +38,7 @@ _hosts: dict[str, Child] = {}
 class OutsideSolver:
     """`function` is FILE.py:NAME or MODULE:NAME; `command` is a command line. Exactly one is given.
 
-    `supports` names the keys of later releases that it understands.
+    `supports` names what it understands of later releases. `grids` and `order` are those of the command's options.
     """
 
     function: str | None = None
@@ -40,10 +46,23 @@ class OutsideSolver:
     own_scheme: bool = False
     timeout: float = DEFAULT_TIMEOUT
     supports: tuple[str, ...] = ()
+    grids: tuple[int, ...] = ()
+    order: float | None = None
 
     @property
     def name(self) -> str:
         return self.function or self.command or ""
+
+    @property
+    def options(self) -> list[str]:
+        """The words of the command line that choose this solver and its checks."""
+        return [
+            *("--solver" if self.function else "--solver-command", self.name),
+            *["--own-scheme"] * self.own_scheme,
+            *["--supports", ",".join(self.supports)] * bool(self.supports),
+            *["--grids", ",".join(map(str, self.grids))] * bool(self.grids),
+            *["--order", f"{self.order or 0:g}"] * bool(self.order),
+        ]
 
     def takes(self, cases: Sequence[Case]) -> list[Case]:
         """Return the cases that use no key which the solver would ignore, and then be failed for."""
@@ -60,7 +79,9 @@ class OutsideSolver:
             raise InputError("give either --solver or --solver-command")
         if not self.timeout > 0:
             raise InputError(f"timeout is {self.timeout}; it must be positive")
-        require_known("key in --supports", self.supports, LATER_KEYS)
+        require_known("key in --supports", self.supports, SUPPORTS)
+        if self.order is not None and not 0 < self.order <= _HIGHEST_ORDER:
+            raise InputError(f"--order is {self.order:g}; it must lie in (0, {_HIGHEST_ORDER}]")
         if self.function is None:
             program = next(iter(self._arguments()), "")
             if not shutil.which(program):
@@ -120,42 +141,45 @@ class OutsideSolver:
         return child
 
 
-def supported_keys(given: str | Iterable[str]) -> tuple[str, ...]:
-    """Return the keys in one text or several, each of which may list some with commas."""
-    text = given if isinstance(given, str) else ",".join(given)
-    return tuple(dict.fromkeys(text.replace(",", " ").lower().split()))
+def chosen_solver(
+    function: str | None,
+    command: str | None,
+    own_scheme: bool,
+    timeout: float,
+    supports: str | Iterable[str],
+    grids: str | Iterable[int] | None,
+    order: float | None,
+) -> OutsideSolver | None:
+    """Return the usable solver that these options describe, or None if they name none."""
+    keys, sizes = tuple(dict.fromkeys(_words(supports))), () if grids is None else _grids(grids)
+    if function is None and command is None:
+        given = {"own-scheme": own_scheme, "supports": keys, "grids": sizes, "order": order is not None}
+        for option in filter(given.get, given):
+            raise InputError(f"--{option} needs --solver or --solver-command")
+        return None
+    solver = OutsideSolver(function, command, own_scheme, timeout, keys, sizes, order)
+    solver.require_usable()
+    return solver
+
+
+def _words(given: object) -> list[str]:
+    """Return the items of one text or several, each of which may list some with commas."""
+    text = ",".join(map(str, given)) if isinstance(given, Iterable) and not isinstance(given, str) else str(given)
+    return text.replace(",", " ").lower().split()
+
+
+def _grids(given: str | Iterable[int]) -> tuple[int, ...]:
+    with located("--grids"):
+        grids = sorted(Scheme(cast(int, word)).intervals for word in _words(given))
+        if len(grids) < _FEWEST_GRIDS:
+            raise InputError(f"a limit needs at least {_FEWEST_GRIDS} numbers of intervals, such as 8,16,32")
+        for coarse, fine in pairwise(grids):
+            if fine < _LEAST_RATIO * coarse:
+                raise InputError(f"{coarse} and {fine} are too alike; each grid needs {_LEAST_RATIO} times the last")
+    return tuple(grids)
 
 
 @atexit.register
 def stop_hosts() -> None:
     while _hosts:
         _hosts.popitem()[1].stop()
-
-
-@dataclass
-class OutsideRuns:
-    """What the checks of a solver under test are given: its runs on one case, and our own solvers."""
-
-    solver: OutsideSolver
-    ours: Solvers
-    _answers: dict[Scheme, Answer | None] = field(default_factory=dict)
-    _failure: SolverError | None = None
-
-    def solve(self, scheme: Scheme) -> Answer | None:
-        """Return its solution, or None if it declines. After one failure the case is not tried again."""
-        if self._failure is not None:
-            raise self._failure
-        if scheme not in self._answers:
-            try:
-                self._answers[scheme] = self.solver.solve(self.ours.case.problem, scheme)
-            except Unsupported:
-                self._answers[scheme] = None
-            except SolverError as error:
-                self._failure = error
-                raise
-        return self._answers[scheme]
-
-    def solve_somehow(self, scheme: Scheme) -> Answer | None:
-        """For a solver with a scheme of its own: if it declines, ask again without the keys of scheme (2.8)."""
-        bare = Scheme(scheme.intervals, tol=scheme.tol, convection=scheme.convection, until=scheme.until)
-        return self.solve(scheme) or self.solve(bare) or self.solve(replace(bare, convection="forward"))

@@ -3,24 +3,34 @@
 from collections.abc import Callable, Iterable
 
 from cases.case import Case
-from harness.checks.needs import EXPECT, RUN, Need
-from harness.outside import convergence, scheme_checks, shape
-from harness.outside.solver import OutsideRuns, OutsideSolver
+from harness.checks.needs import EXPECT, LENGTH, RUN, Need
+from harness.outside import scheme_checks, shape
+from harness.outside.equation import companion, convergence, expectations
+from harness.outside.protocol import CRITICAL_LENGTH
+from harness.outside.runs import OutsideRuns
+from harness.outside.solver import OutsideSolver
 from harness.results.result import Result
 
 Checks = dict[str, tuple[Callable[[Case, OutsideRuns], Iterable[Result]], tuple[Need, ...]]]
 
-_OF_SCHEME: Checks = {
-    "published": (scheme_checks.published, (RUN, EXPECT)),
-    "reference": (scheme_checks.against_reference, (RUN,)),
-    "shape": (shape.check, (RUN,)),
-}
-_OF_EQUATION: Checks = {
-    "convergence": (convergence.check, (RUN,)),
-    "shape": (shape.check, (RUN,)),
-}
+_NOT_MILNE = Need(lambda case: case.kind != "milne", RUN.otherwise)
+_NOT_FOLD = Need(
+    lambda case: case.kind != CRITICAL_LENGTH,
+    f"if the solver can find a critical length, add --supports {CRITICAL_LENGTH}",
+)
 
 
 def checks_for(solver: OutsideSolver) -> Checks:
     """Return the checks that hold the solver to scheme (2.8), or only to the equation."""
-    return _OF_EQUATION if solver.own_scheme else _OF_SCHEME
+    solvable = (_NOT_MILNE,) if CRITICAL_LENGTH in solver.supports else (_NOT_MILNE, _NOT_FOLD)
+    checks: Checks
+    if solver.own_scheme:
+        checks = {"convergence": (convergence.check, solvable), "published": (expectations.check, (*solvable, EXPECT))}
+    else:
+        checks = {
+            "published": (scheme_checks.published, (*solvable, EXPECT)),
+            "reference": (scheme_checks.against_reference, solvable),
+        }
+    if solver.own_scheme or solver.grids or solver.order:
+        checks["companion"] = (companion.check, (LENGTH, RUN))
+    return checks | {"shape": (shape.check, (RUN,))}

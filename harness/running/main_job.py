@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from cases.case import Case
 from cases.collection import Catalogue
+from harness.outside import totals
 from harness.outside.solver import OutsideSolver
 from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Summary
-from harness.results.result import ERROR, FAILING, KNOWN, PASS, STATUSES, Outcome, Result
+from harness.results.result import ERROR, FAILING, KNOWN, PASS, STATUSES, Outcome, Result, verified_cases
 from harness.running import extension
 from harness.running.parallel import Workers
 from harness.running.runner import Job, job_for, lost_case, run_case
@@ -87,10 +88,18 @@ class Plan:
         failed, checked = sum(counts[status] for status in FAILING), counts[PASS] + counts[KNOWN]
         tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
         lead = "Failed" if failed else "Passed" if checked else "Failed, because nothing could be checked"
+        green, verified, more = bool(checked and not failed), verified_cases(results, (c.id for c in self.cases)), ""
+        if self.outside and not failed:
+            unmet = [lack for lack, met in totals.demands(self.outside, results).items() if not met]
+            lead = f"Failed, because {unmet[0]}" if unmet and checked else lead
+            green = green and not unmet
+            more = (
+                totals.coverage(results, verified, len(self.cases)) if green else totals.advice(results, verified > 0)
+            )
         unseen = f" Left out: {self.left_out} more, with keys that --supports does not name." * bool(self.left_out)
         return Summary(
-            green=bool(checked and not failed),
-            headline=f"{lead}: {counted(len(self.cases), 'case')}; {tally}.{unseen}",
+            green=green,
+            headline=f"{lead}: {counted(len(self.cases), 'case')}; {tally}.{more}{unseen}",
             cases=len(self.cases),
             catalogue=self.catalogue.file.name if self.catalogue.file else "the shipped catalogue",
             solver=self.outside.name if self.outside else None,
@@ -100,14 +109,12 @@ class Plan:
             left_out=self.left_out,
             judges_paper=self._judge() is not None,
             verdicts=dict.fromkeys(VERDICTS, 0),
+            verified=verified,
         )
 
     def _case_run(self, case: Case, outcome: Outcome, reasons: Mapping[tuple[str, str, str], Reason]) -> CaseRun:
         options = ["--cases", str(self.catalogue.file)] if self.catalogue.file else []
-        if self.outside:
-            options += ["--solver" if self.outside.function else "--solver-command", self.outside.name]
-            options += ["--own-scheme"] * self.outside.own_scheme
-            options += ["--supports", ",".join(self.outside.supports)] * bool(self.outside.supports)
+        options += self.outside.options if self.outside else []
         tables = {solver: Store(self.catalogue.tables).read(solver, case) for solver in ("fast", "reference")}
         return CaseRun(
             **vars(describe(case)),

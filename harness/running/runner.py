@@ -10,7 +10,8 @@ from cases.errors import SolverError
 from harness.checks.needs import NEEDS, Need, checks_of, obstacle
 from harness.checks.table import CHECKS
 from harness.measure.both import Solvers
-from harness.outside.solver import OutsideRuns, OutsideSolver
+from harness.outside.runs import OutsideRuns
+from harness.outside.solver import OutsideSolver
 from harness.outside.table import checks_for
 from harness.results.document import Curves
 from harness.results.result import ERROR, NOT_APPLICABLE, Outcome, Result

@@ -1,0 +1,84 @@
+"""A solver under test on a smooth companion of the case, where even a low order can be judged sharply."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cases import InputError
+from cases.case import Case
+from cases.errors import SolverError
+from harness.outside.equation.gauges import Gauge
+from harness.outside.equation.ladder import Ladder, climb
+from harness.outside.equation.limit import Yardstick
+from harness.outside.equation.manufactured import Companion, companion_of
+from harness.outside.equation.order import judge_order
+from harness.outside.equation.trial import Trial
+from harness.outside.equation.truth import exact_truth
+from harness.outside.mistakes import explained
+from harness.outside.runs import OutsideRuns
+from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
+
+_SOURCE = "manufactured solution"
+# Second differences are off by up to this over L² on the companions.
+_SECOND_ORDER = 20.0
+
+
+@dataclass
+class _Smooth(Trial):
+    """All of v is judged, up to the ends, and the whole of the order is required."""
+
+    companion: Companion
+
+    def _gauges(self, early: float) -> Iterator[Gauge]:
+        return (replace(gauge, margin=0.0) for gauge in super()._gauges(early))
+
+    def _about(self, gauge: Gauge) -> str:
+        return (
+            f"The largest error of {gauge.about} on the companion problem, as a share of max v. Its solution is "
+            f"v = {self.companion.formula}, with ξ = x/a."
+        )
+
+    def _yardstick(self, name: str, grids: list[int]) -> Yardstick:
+        """Nothing is singular, so an extrapolation can be trusted, and only an error of second order can turn."""
+        return Yardstick(_SECOND_ORDER / grids[-1] ** 2, 0.0, 0.0, smooth=True)
+
+    def _order(self, gauge: Gauge) -> Iterator[Result]:
+        if (errors := self.errors(gauge)) and (required := self.ladder.runs.solver.order):
+            yield judge_order("order", errors, required, _SOURCE, self.ladder.remedy())
+
+
+def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
+    problem = case.problem
+    try:
+        for steady in (False, True):
+            companion = companion_of(problem, runs.solver.order, steady)
+            if ladder := climb(runs, companion.problem, companion.until):
+                break
+        else:
+            yield Result(NOT_APPLICABLE, "all", "the solver under test answers `unsupported` to a forcing")
+            return
+    except (SolverError, InputError) as error:
+        yield Result(
+            INCONCLUSIVE, "all", f"the companion problem, whose forcing depends on x and t, was not solved: {error}"
+        )
+        return
+    truth = replace(exact_truth(companion.problem, companion.exact, companion.until), source=_SOURCE)
+    results = _Smooth(ladder, truth, companion).results()
+    if any(each.status == FAIL for each in results) and (key := _ignored(case, ladder)):
+        message = f"the solver under test ignores {key}, which this case does not use but its companion needs"
+        yield Result(INCONCLUSIVE, "all", message)
+        return
+    results = [each for each in results if each.status != PASS or each.quantity not in ("status", "time")]
+    yield from explained(results, runs, companion.problem, [ladder.asked()])
+
+
+def _ignored(case: Case, ladder: Ladder) -> str | None:
+    """Return a key that the case leaves at zero, and that makes no difference to the solver."""
+    L, answer = min(ladder.answers.items())
+    for key in ("forcing", "psi"):
+        if getattr(case.problem, key) == "0" != getattr(ladder.problem, key):
+            without = ladder.runs.attempt(ladder.scheme(L), replace(ladder.problem, **{key: 0}))
+            if without and np.array_equal(without.v, answer.v):
+                return key
+    return None

@@ -1,0 +1,95 @@
+"""A solver with a scheme of its own must converge to the equation's answer as its grid is refined."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cases.case import Case
+from harness.outside.equation.gauges import TOLERANCE
+from harness.outside.equation.ladder import Ladder, climb
+from harness.outside.equation.trial import Trial, ending
+from harness.outside.equation.truth import EXACT, Truth, Unknown, equation_truth, exact_truth
+from harness.outside.mistakes import explained
+from harness.outside.resolution import resolved
+from harness.outside.runs import DECLINED, OutsideRuns
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+
+# v is also compared once this share of T has passed, or of the way to the highest v.
+_ON_THE_WAY = 0.6
+# A run that is told to stop this much before or after its own T must stop or quench.
+_BRACKET = 0.008
+
+
+def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
+    try:
+        main = trial_of(case, runs, case.scheme.until)
+    except Unknown as unknown:
+        yield Result(INCONCLUSIVE, "all", str(unknown))
+        return
+    if main is None:
+        yield DECLINED
+        return
+    trials, results = [main], main.results()
+    if any(each.quantity == "quenching_time" and each.status == INCONCLUSIVE for each in results):
+        results += _bracket(main.ladder)
+    with suppress(Unknown):
+        if (until := _on_the_way(case, main.truth)) and (trial := trial_of(case, runs, until)):
+            trials.append(trial)
+            results += [each for each in trial.results() if each.status != PASS or each.quantity != "status"]
+    results = [_beside_equation(trials[-1], each) for each in results]
+    yield from explained(results, runs, case.problem, [trial.ladder.asked() for trial in trials])
+
+
+def trial_of(case: Case, runs: OutsideRuns, until: str | None) -> Trial | None:
+    """Return the solver's runs to this time beside the truth, or None if it declines."""
+    problem = case.problem
+    if problem.length is None:
+        until = None
+    truth = exact_truth(problem, case.exact, until) if case.exact and until else equation_truth(problem, until)
+    ladder = climb(runs, problem, until, truth.end if truth.status == "quenched" else None)
+    return Trial(ladder, truth) if ladder else None
+
+
+def _on_the_way(case: Case, truth: Truth) -> str | None:
+    """Return a time at which to compare v, unless the case's own run ends at one."""
+    if truth.course is None or (truth.status == "stopped" and case.scheme.until is not None):
+        return None
+    time = _ON_THE_WAY * min(truth.end, np.inf if truth.status == "quenched" else case.problem.time_scale)
+    if truth.status == "steady":
+        first, last = (truth.course.peak(t) for t in (0.0, truth.end))
+        time = truth.course.time_of_peak(first + _ON_THE_WAY * (last - first)) or time
+    return f"{time:.2g}"
+
+
+def _bracket(ladder: Ladder) -> Iterator[Result]:
+    """Where the grid's error hides that of T, T must at least be the time at which the solver's own run ends."""
+    L = max(ladder.answers)
+    time = ladder.finest.quenching_time
+    for share, due in ((1 - _BRACKET, "stopped"), (1 + _BRACKET, "quenched")):
+        until = f"{share * time:.6g}"
+        if time <= 0 or not (answer := ladder.runs.attempt(replace(ladder.scheme(L), until=until), ladder.problem)):
+            return
+        if ending(answer) != due:
+            message = f"on {L} intervals it gives T = {time:.6g}, yet its run until t = {until} is {answer.status}"
+            yield Result(FAIL, "ending", message, due, answer.status, source="its own run")
+            return
+    message = f"on {L} intervals T lies between a run that stops and one that quenches"
+    yield resolved(Result(PASS, "ending", message, source="its own run"), _BRACKET / (1 - _BRACKET), None)
+
+
+def _beside_equation(trial: Trial, result: Result) -> Result:
+    """Say so if the fault may lie with the case's exact solution."""
+    if result.status == FAIL and result.source == EXACT and result.quantity in ("v", "status"):
+        with suppress(Unknown):
+            problem, exact = trial.ladder.problem, trial.truth
+            truth = equation_truth(problem, trial.ladder.template.until)
+            assert truth.v is not None and exact.v is not None
+            x = problem.parameters["length"] * np.linspace(0, 1, 22)[1:-1]
+            ours, given = truth.v(x, exact.end), exact.v(x, exact.end)
+            if not np.abs(ours - given).max() <= TOLERANCE * np.abs(ours).max() + truth.v_bar:
+                return replace(
+                    result, message=f"{result.message}; the equation itself contradicts `exact`, so check that"
+                )
+    return result

@@ -1,0 +1,110 @@
+"""The verdict on one quantity: do a solver's errors tend to zero as its grid is refined?"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from harness.continuum.estimates import SAFETY
+from harness.continuum.mesh import Array
+from harness.outside.equation.gauges import Gauge
+from harness.outside.equation.limit import Yardstick, limit_of, size
+from harness.outside.protocol import Answer
+from harness.outside.resolution import BLUNTEST, resolved
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+from harness.results.series import Refinement
+
+FEWEST_GRIDS = 3
+# An error that falls by less than this over two refinements is not shrinking.
+_SHRINKING = 0.9
+_ROUND_OFF = 1e-13
+
+
+@dataclass(frozen=True)
+class Errors:
+    """A row a grid, in shares of a gauge's scale, at the points `x` of the finest grid."""
+
+    grids: list[int]
+    x: Array
+    rows: Array
+    sizes: list[float]
+    bar: float
+
+    @property
+    def orders(self) -> list[float | None]:
+        """The order between each grid and the one before, where neither error is lost in that of the truth."""
+        pairs = pairwise(zip(self.grids, self.sizes, strict=True))
+        return [
+            None,
+            *(
+                math.log(e / f) / math.log(M / L) if min(e, f) > max(self.bar, _ROUND_OFF) else None
+                for (L, e), (M, f) in pairs
+            ),
+        ]
+
+    def __str__(self) -> str:
+        sizes, grids = ", ".join(f"{each:.2e}" for each in self.sizes), ", ".join(map(str, self.grids))
+        return f"relative errors {sizes} on {grids} intervals"
+
+
+def errors_of(gauge: Gauge, answers: Mapping[int, Answer], length: float) -> Errors | None:
+    """Return the errors, unless there are too few grids or a grid has no points to speak of.
+
+    Each is taken at the solver's own nodes. Only errors are interpolated, so that costs a solver no accuracy.
+    """
+    grids, curves, sizes = sorted(answers), [], []
+    for L in grids:
+        points, errors = gauge.read(answers[L])
+        x, first = np.unique(points, return_index=True)
+        errors = np.clip(errors[first] / gauge.scale, -1e100, 1e100)
+        judged = (gauge.margin * length <= x * (1 + 1e-9)) & (x * (1 - 1e-9) <= (1 - gauge.margin) * length)
+        if not judged.any():
+            return None
+        curves.append((x, errors))
+        sizes.append(size(errors[judged]))
+    if len(grids) < FEWEST_GRIDS:
+        return None
+    at = x[judged]
+    rows = [PchipInterpolator(x, e)(at) if len(x) > 1 else np.full(len(at), e[0]) for x, e in curves]
+    return Errors(grids, at, np.array(rows), sizes, gauge.bar)
+
+
+def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: str) -> Result:
+    """Pass if the limit is within the tolerance, and fail if it is outside by more than its doubt."""
+    limit = limit_of(errors.grids, errors.rows, np.array([gauge.noise(L) for L in errors.grids]), ours)
+    distance, doubt = size(limit.error), limit.doubt + gauge.doubt
+    *_, first, second, last = errors.sizes
+    stuck = (
+        last > _SHRINKING * min(first, second) and last > gauge.tolerance + BLUNTEST + gauge.doubt + SAFETY * ours.error
+    )
+    if distance > gauge.tolerance + doubt:
+        status, finding = FAIL, f"they tend to {distance:.2e} and not to zero"
+    elif stuck:
+        status, finding, distance = FAIL, "they do not shrink", last
+    elif distance > gauge.tolerance:
+        status, finding = INCONCLUSIVE, f"they tend to {distance:.1e} ± {doubt:.1e}, which may be zero or not: {remedy}"
+    else:
+        status, finding = PASS, f"they tend to {distance:.1e}"
+    error = errors.rows[-1] if stuck else limit.error
+    worst = int(np.abs(error).argmax())
+    result = Result(
+        status,
+        gauge.name,
+        f"{gauge.about} has {errors}; {finding}",
+        gauge.due or 0.0,
+        distance * gauge.scale if gauge.due is None else gauge.due + float(error[0]) * gauge.scale,
+        gauge.tolerance * gauge.scale,
+        source,
+        (gauge.tolerance - distance) * gauge.scale,
+        gauge.where and f"{gauge.where}, x = {errors.x[worst]:.4g}",
+    )
+    if gauge.tolerance > BLUNTEST / 2 and gauge.name != "quenching_location":
+        remedy = "the tolerance is that wide, because the value that it is held to is no surer"
+    return resolved(result, gauge.tolerance + doubt + min(distance, gauge.tolerance + doubt), remedy)
+
+
+def with_table(result: Result, errors: Errors, about: str) -> Result:
+    return replace(result, data=Refinement(about, errors.grids, errors.sizes, errors.orders))

@@ -1,0 +1,103 @@
+"""One question, put to a solver under test on ever finer grids."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from cases import Problem, Scheme
+from cases.expression import Expression
+from harness.outside.protocol import Answer
+from harness.outside.runs import OutsideRuns
+
+GRIDS = (25, 50, 100, 200)
+# Steps on the finest of the planned grids: for a run to its end, and for a run to a given time.
+_STEPS_TO_END, _STEPS_TO_TIME = 2500, 1280
+_TOL = 1e-8
+
+
+@dataclass
+class Ladder:
+    """`template` has the step for the grid `anchor`. In a run to a given time it falls as h², and otherwise as h."""
+
+    runs: OutsideRuns
+    problem: Problem
+    template: Scheme
+    anchor: int
+    quenches: bool
+    answers: dict[int, Answer] = field(default_factory=dict)
+
+    @property
+    def grids(self) -> list[int]:
+        return sorted(self.answers)
+
+    @property
+    def finest(self) -> Answer:
+        return self.answers[max(self.answers)]
+
+    def scheme(self, intervals: int) -> Scheme:
+        tau, until, coarser = self.template.tau, self.template.until, self.anchor / intervals
+        if tau is not None and until is not None and not self.quenches:
+            tau = f"{float(until) / math.ceil(float(until) / float(tau) / coarser**2 - 1e-6):.15g}"
+        elif tau is not None:
+            tau = f"{float(tau) * coarser:.12g}"
+        return replace(self.template, intervals=intervals, tau=tau)
+
+    def step(self, intervals: int) -> float:
+        return float(self.scheme(intervals).tau or 0)
+
+    def asked(self) -> dict[Scheme, Answer]:
+        return {self.scheme(L): self.answers[L] for L in self.grids}
+
+    def refine(self) -> bool:
+        """Add one grid, twice as fine as planned, unless the user chose the grids or the solver cannot go on."""
+        finer = 2 * self.anchor
+        if self.runs.solver.grids or max(self.answers) != self.anchor:
+            return False
+        if answer := self.runs.attempt(self.scheme(finer), self.problem):
+            self.answers[finer] = answer
+        return answer is not None
+
+    def remedy(self) -> str:
+        return f"finer grids may decide, such as --grids {','.join(str(2 * L) for L in self.grids[-4:])}"
+
+
+def climb(
+    runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None = None, finest_only: bool = False
+) -> Ladder | None:
+    """Ask on each grid, in the first form of request that the solver accepts on any."""
+    grids = runs.solver.grids or GRIDS
+    for template in _templates(runs, problem, until, quenches_at):
+        ladder = Ladder(runs, problem, template, grids[-1], bool(quenches_at))
+        for L in grids[::-1] if finest_only else grids:
+            if answer := runs.solve(ladder.scheme(L), problem):
+                ladder.answers[L] = answer
+                if finest_only:
+                    return ladder
+        if ladder.answers:
+            break
+    else:
+        return None
+    if not runs.solver.grids and len(ladder.answers) < len(grids):
+        # A solver that declines fine grids is probably of high order, and is served best by grids close together.
+        closer = [round(ladder.grids[-1] / 2 ** (k / 2)) for k in range(len(grids))]
+        found = {L: answer for L in closer if (answer := runs.attempt(ladder.scheme(L), problem))}
+        ladder.answers = max(ladder.answers, found, key=len)
+    return ladder
+
+
+def _templates(runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None) -> Iterator[Scheme]:
+    given = runs.ours.case.scheme
+    if quenches_at or until:
+        step = quenches_at / _STEPS_TO_END if quenches_at else float(Expression(until)) / _STEPS_TO_TIME
+        step = min(step, float(given.tau or step))
+    else:
+        step = float(given.tau or problem.time_scale / _STEPS_TO_END)
+    steps = [None] if problem.length is None else [step, None] if given.tau else [None, step]
+    tol = min(float(given.tol), _TOL)
+    if not runs.solver.own_scheme:
+        yield replace(given, tau=steps[0], adaptive=False, tol=tol, threshold=None, until=until)
+        return
+    # The paper's forward difference can have a growing mode, which is no fault of the solver.
+    for convection in ("upwind" if given.convection == "forward" else given.convection, "forward"):
+        for tau in steps:
+            yield Scheme(tau=tau, tol=tol, convection=convection, until=until, stepping=given.stepping)

@@ -1,0 +1,173 @@
+"""One question on all its grids, against one truth: how the run ends, and then every number."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from itertools import takewhile
+
+import numpy as np
+
+from cases import InputError, Problem, Scheme
+from cases.errors import SolverError
+from harness.continuum.estimates import SAFETY
+from harness.outside.equation.gauges import Gauge, gauges_of, stops_early
+from harness.outside.equation.judging import FEWEST_GRIDS, Errors, errors_of, judge, with_table
+from harness.outside.equation.ladder import Ladder
+from harness.outside.equation.limit import NO_YARDSTICK, Yardstick, yardstick_of
+from harness.outside.equation.order import FLOOR, judge_order
+from harness.outside.equation.truth import Truth
+from harness.outside.protocol import Answer, length_as_answer
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+from harness.solver import driver
+from harness.solver.fold import critical_length
+
+# How a run ends is delicate if it changes when the operator and `until` change by these factors.
+_NUDGES = ((1.0, 1.0), (1.1, 0.95), (0.9, 1.05))
+_MAIN = ("quenching_time", "critical_length", "v")
+# Our own grids are never finer than this, since the solver under test may be much the faster.
+_FINEST_OF_OURS = 1600
+
+
+@lru_cache(maxsize=256)
+def our_answer(problem: Problem, scheme: Scheme) -> Answer | None:
+    """Return the fast solver's answer, if it has one."""
+    with suppress(SolverError, InputError):
+        if problem.length is None:
+            return length_as_answer(critical_length(problem, scheme).critical_length)
+        run = Answer(**vars(driver.solve(problem, scheme)))
+        return replace(run, quenching_location=_between_nodes(problem, run)) if run.status == "quenched" else run
+    return None
+
+
+def _between_nodes(problem: Problem, run: Answer) -> float:
+    """Return the vertex of a parabola through (κ − v)^(1+θ) at x* and beside it."""
+    top = int(np.searchsorted(run.x, run.quenching_location))
+    gaps = np.maximum(problem.parameters["kappa"] - run.v[top - 1 : top + 2], 0)
+    left, middle, right = gaps ** (1 + problem.parameters["theta"])
+    shift = (left - right) / (2 * (left - 2 * middle + right)) if left + right > 2 * middle else 0.0
+    return float(run.x[top] + np.clip(shift, -0.5, 0.5) * run.x[1])
+
+
+def ending(answer: Answer | None) -> str | None:
+    """A solver may take a steady state for the end of its run, or stop at a horizon of its own."""
+    if answer is None:
+        return None
+    return "stopped" if answer.status == "steady" else answer.status
+
+
+@dataclass
+class Trial:
+    ladder: Ladder
+    truth: Truth
+
+    def results(self) -> list[Result]:
+        """Judge the planned grids, and unless everything passes, judge again with a finer one."""
+        results = list(self._judged())
+        if any(each.status != PASS for each in results) and self.ladder.refine():
+            return list(self._judged())
+        return results
+
+    @cached_property
+    def early(self) -> float:
+        return stops_early(self.ladder, self.truth)
+
+    @property
+    def due(self) -> str | None:
+        return ending(Answer(self.truth.status, 0.0, [], []))
+
+    def errors(self, gauge: Gauge) -> Errors | None:
+        return self._errors(gauge, self.ladder.answers)
+
+    def judge(self, gauge: Gauge, source: str) -> Result:
+        if (errors := self.errors(gauge)) is None:
+            why = f"fewer than {FEWEST_GRIDS} grids give {gauge.about} inside the interval: {self.ladder.remedy()}"
+            return Result(INCONCLUSIVE, gauge.name, why, source=source)
+        ours = self._yardstick(gauge.name, errors.grids)
+        if gauge.name == "quenching_location":
+            # x* moves by whole nodes, so one that stands still need not have converged.
+            gauge = replace(gauge, doubt=gauge.doubt + SAFETY * ours.error)
+        result = judge(gauge, errors, ours, source, self.ladder.remedy())
+        tabled = gauge.name in _MAIN or self.truth.status == "steady"
+        return with_table(result, errors, self._about(gauge)) if tabled else result
+
+    def _about(self, gauge: Gauge) -> str:
+        if gauge.due is not None:
+            return f"The error of {gauge.about}, as a share of the equation's {gauge.due:.7g}."
+        return (
+            f"The largest error of {gauge.about} from x = {gauge.margin:g} a to {1 - gauge.margin:g} a, against the "
+            f"{self.truth.source} and as a share of its largest value, {gauge.scale:.4g}."
+        )
+
+    def _judged(self) -> Iterator[Result]:
+        yield (status := self._status())
+        if status.status != PASS:
+            return
+        for gauge in self._gauges(self.early):
+            yield self.judge(gauge, self.truth.source)
+            if self.ladder.runs.solver.order and gauge.name in _MAIN:
+                yield from self._order(gauge)
+
+    def _gauges(self, early: float) -> Iterator[Gauge]:
+        return gauges_of(self.ladder, self.truth, early)
+
+    def _status(self) -> Result:
+        answer, L, due = self.ladder.finest, max(self.ladder.answers), self.truth.status
+        time = self.truth.numbers.get("quenching_time")
+        message = f"on {L} intervals the answer is {answer.status}, and the equation's is {due}"
+        message += f" at T = {time[0]:.7g}" if time else ""
+        result = Result(PASS, "status", message, due, answer.status, source=self.truth.source)
+        length = self.ladder.problem.parameters.get("length")
+        # A ghost cell or two may lie beyond each end.
+        if length and len(answer.x) > 4 and not -1e-9 * length <= answer.x[2] <= answer.x[-3] <= length * (1 + 1e-9):
+            message = f"x runs from {answer.x[0]:.6g} to {answer.x[-1]:.6g}, but the interval from 0 to {length:.6g}"
+            return Result(FAIL, "x", message, source=self.truth.source)
+        if ending(answer) == self.due:
+            return result
+        if answer.status == "unstable":
+            return replace(result, status=INCONCLUSIVE, message=f"{message}: choose grids on which it is stable")
+        if self._delicate(L):
+            message += f", but a small error changes that, so this case cannot judge it: {self.ladder.remedy()}"
+            return replace(result, status=INCONCLUSIVE, message=message)
+        return replace(result, status=FAIL)
+
+    def _delicate(self, intervals: int) -> bool:
+        problem, until = self.ladder.problem, self.ladder.template.until
+        for factor, later in _NUDGES:
+            with suppress(InputError):
+                nudged = replace(
+                    problem, d_plus=f"{factor}*({problem.d_plus})", d_minus=f"{factor}*({problem.d_minus})"
+                )
+                scheme = replace(self._our_scheme(intervals), until=until and float(until) * later)
+                if ending(our_answer(nudged, scheme)) != self.due:
+                    return True
+        return False
+
+    def _our_scheme(self, intervals: int, convection: str = "upwind") -> Scheme:
+        return Scheme(intervals, convection=convection, until=self.ladder.template.until)
+
+    def _errors(self, gauge: Gauge, answers: dict[int, Answer]) -> Errors | None:
+        """Leave out the coarse grids up to the last on which the run ends otherwise."""
+        alike = dict(takewhile(lambda item: ending(item[1]) == self.due, sorted(answers.items(), reverse=True)))
+        return errors_of(gauge, alike, self.ladder.problem.parameters.get("length", 0.0))
+
+    def _our_errors(self, name: str, grids: list[int], convection: str) -> Errors | None:
+        shrink = max(1.0, grids[-1] / _FINEST_OF_OURS)
+        sizes = [max(2, round(L / shrink)) for L in grids[-FEWEST_GRIDS:]]
+        answers = {L: our_answer(self.ladder.problem, self._our_scheme(L, convection)) for L in sizes}
+        gauge = next((each for each in self._gauges(0.0) if each.name == name), None)
+        return self._errors(gauge, {L: answer for L, answer in answers.items() if answer}) if gauge else None
+
+    def _yardstick(self, name: str, grids: list[int]) -> Yardstick:
+        errors = self._our_errors(name, grids, "upwind")
+        return yardstick_of(errors.grids, errors.rows) if errors else NO_YARDSTICK
+
+    def _order(self, gauge: Gauge) -> Iterator[Result]:
+        """Require the order up to 2, where our own scheme attains it and no step blurs it."""
+        required, errors = min(self.ladder.runs.solver.order or 0, 2), self.errors(gauge)
+        if errors is None or gauge.noise(errors.grids[-1]):
+            return
+        ours = self._our_errors(gauge.name, errors.grids, "central")
+        if ours and all(abs((order or 0) - 2) < 0.1 for order in ours.orders[1:]):
+            name, remedy = f"order of {gauge.name}", self.ladder.remedy()
+            yield judge_order(name, errors, required, self.truth.source, remedy, 20 * FLOOR)

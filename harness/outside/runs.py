@@ -1,0 +1,51 @@
+"""What the checks of a solver under test are given: its answers, each asked for once, and our own solvers."""
+
+from dataclasses import dataclass, field
+
+from cases import Problem, Scheme
+from cases.errors import SolverError
+from harness.measure.both import Solvers
+from harness.outside.protocol import Answer, Unsupported
+from harness.outside.solver import OutsideSolver
+from harness.results.result import NOT_APPLICABLE, Result
+
+DECLINED = Result(
+    NOT_APPLICABLE, "all", "the solver under test answers `unsupported`; give it a case that it can solve"
+)
+
+
+@dataclass
+class OutsideRuns:
+    solver: OutsideSolver
+    ours: Solvers
+    _answers: dict[tuple[Problem, Scheme], Answer | None] = field(default_factory=dict)
+    _failures: dict[Problem, SolverError] = field(default_factory=dict)
+    _failed_grids: set[int] = field(default_factory=set)
+
+    def solve(self, scheme: Scheme, problem: Problem | None = None) -> Answer | None:
+        """Return its answer, or None if it declines. After one failure a problem is not tried again."""
+        problem = problem or self.ours.case.problem
+        if problem in self._failures:
+            raise self._failures[problem]
+        try:
+            return self._ask(problem, scheme)
+        except SolverError as error:
+            self._failures[problem] = error
+            raise
+
+    def attempt(self, scheme: Scheme, problem: Problem) -> Answer | None:
+        """Make a request that a check can do without. If it fails, only this grid is not tried again."""
+        if scheme.intervals not in self._failed_grids:
+            try:
+                return self._ask(problem, scheme)
+            except SolverError:
+                self._failed_grids.add(scheme.intervals)
+        return None
+
+    def _ask(self, problem: Problem, scheme: Scheme) -> Answer | None:
+        if (problem, scheme) not in self._answers:
+            try:
+                self._answers[problem, scheme] = self.solver.solve(problem, scheme)
+            except Unsupported:
+                self._answers[problem, scheme] = None
+        return self._answers[problem, scheme]
