@@ -60,6 +60,11 @@ def hollow(index: int) -> dict[str, Any]:
     }
 
 
+def label(text: str) -> str:
+    """Keep a case's id from being read as mathematics, or as a label to hide."""
+    return text.lstrip("_")[:45].replace("$", r"\$")
+
+
 def legend(axes: Any, title: str | None = None) -> None:
     """Put the legend above its panel, where it hides no data, in as many columns as fit."""
     if labels := axes.get_legend_handles_labels()[1]:

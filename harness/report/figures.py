@@ -3,16 +3,11 @@
 import numpy as np
 
 from cases.model import BACKWARD_EULER
-from harness.report.drawing import COLOURS, MARKERS, Picture, hollow, legend, panels, picture, style
+from harness.report.drawing import COLOURS, MARKERS, Picture, hollow, label, legend, panels, picture, style
 from harness.results.document import Document
 from harness.results.series import Convergence, RoundOff
 
 _MOST_CURVES = 9
-
-
-def _plain(text: str) -> str:
-    """Keep a case's id from being read as mathematics, or as a label to hide."""
-    return text.replace("$", r"\$").lstrip("_")[:45]
 
 
 def convergence(document: Document) -> Picture | None:
@@ -35,8 +30,8 @@ def convergence(document: Document) -> Picture | None:
             scheme = schemes[row.case]
             euler = part == "source" and scheme["stepping"] == BACKWARD_EULER
             curves.setdefault("backward Euler" if euler else str(scheme[part]) if part else row.source, data)
-        for index, (label, data) in enumerate(curves.items()):
-            axes.loglog(data.size, data.error, marker=MARKERS[index], label=label, **style(index))
+        for index, (name, data) in enumerate(curves.items()):
+            axes.loglog(data.size, data.error, marker=MARKERS[index], label=name, **style(index))
         for order, data in {data.order: data for data in reversed(curves.values())}.items():
             size = np.array(data.size)
             guide = data.error[0] / 2 * (size / size[0]) ** order
@@ -79,7 +74,7 @@ def round_off(document: Document, preferred: str | None = None) -> Picture | Non
         axes.semilogy(
             time,
             np.maximum(error, 1e-18),
-            label=_plain(case),
+            label=label(case),
             **hollow(index) | style(0) | {"color": COLOURS[index % len(COLOURS)]},
         )
         axes.semilogy(

@@ -66,4 +66,9 @@ def limits(summary: Summary) -> list[tuple[str, str]]:
 
 def conclusion(summary: Summary) -> Paragraph:
     failed = "The checks did not pass, so the cases that failed support no conclusion."
+    if summary.green and summary.solver:
+        return Paragraph(
+            f"A number was verified on {summary.verified} of {counted(summary.cases, 'case')}. Each pass rules out an "
+            "error above its resolution, in that quantity on that case. An inconclusive result rules out less."
+        )
     return Paragraph(NO_ERROR if summary.green else failed)

@@ -1,5 +1,6 @@
 """A file of LaTeX tables that needs no package, and compiles alone or inside a document."""
 
+import unicodedata
 from collections.abc import Sequence
 
 _OPENING = r"""% Compile this file with pdflatex, or read it into the body of your own document with \input.
@@ -9,6 +10,34 @@ _OPENING = r"""% Compile this file with pdflatex, or read it into the body of yo
   \def\quenchvvbegin{\documentclass{article}\begin{document}}\def\quenchvvend{\end{document}}
 \fi
 \quenchvvbegin"""
+
+
+_SIGNS = {"−": "$-$", "*": "$^*$", "<": "$<$", ">": "$>$", "|": "$|$", "\\": r"$\backslash$"}
+_SIGNS |= {"~": r"\~{}", "^": r"\^{}", '"': "''", "`": r"\`{}", "[": "{[}", "]": "{]}", "$": r"{\char36}"}
+_SIGNS |= {each: f"\\{each}" for each in "#%&_"} | {each: f"$\\{each}$" for each in "{}"}
+_SIGNS |= {sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
+_LETTERS = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau"
+_SIGNS |= {
+    chr(ord("α") + k): f"$\\{name}$"
+    for k, name in enumerate(f"{_LETTERS} upsilon phi chi psi omega".split())
+    if name != "-"
+}
+
+
+def escaped(text: str) -> str:
+    """Return any text as LaTeX text. A character that plain LaTeX lacks is given by its code point."""
+    return "".join(map(_character, text))
+
+
+def _character(character: str) -> str:
+    parts = unicodedata.normalize("NFD", character)
+    base, marks = parts[0], parts[1:]
+    if character in _SIGNS or " " <= character <= "~":
+        return _SIGNS.get(character, character)
+    if base.isascii() and base.isalpha() and marks in _ACCENTS:
+        return f"\\{_ACCENTS[marks]}{{{base}}}"
+    return f"(U+{ord(character):04X})"
 
 
 def latex_file(credit: str, body: Sequence[str]) -> str:

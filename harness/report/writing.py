@@ -3,11 +3,12 @@
 import base64
 import json
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, PrefixLoader, StrictUndefined
 
-from harness.report import exports, framing, text
+from harness.report import exports, framing, refinement, text
 from harness.report.content import Content
 from harness.results.document import Document
 from harness.results.result import FAILING, KNOWN, STATUSES
@@ -17,6 +18,11 @@ from harness.support.words import symbol
 
 
 def write_report(document: Document, content: Content, folder: Path) -> None:
+    content = replace(
+        content,
+        parts={**content.parts, "solver": list(refinement.section(document))},
+        pictures={"Errors of the solver under test": refinement.pictures(document), **content.pictures},
+    )
     view = _view(document, content)
     files: dict[str, str | bytes] = {
         **{f"figures/{each.name}.png": each.png for group in content.pictures.values() for each in group},
@@ -24,6 +30,7 @@ def write_report(document: Document, content: Content, folder: Path) -> None:
         "results.csv": exports.results_csv(document),
         "junit.xml": exports.junit_xml(document),
         "tables.tex": content.latex,
+        **refinement.files(document),
         **{name: _render(content.package, name, view) for name in ("report.md", "index.html")},
     }
     for name, data in files.items():
