@@ -33,9 +33,11 @@ _WIDEST_FACTOR = 8.0
 
 def explained(results: Sequence[Result], runs: OutsideRuns, problem: Problem, asked: Sequence[Asked]) -> list[Result]:
     """Return the results, with the mistake that fits named in each failure."""
-    if not any(each.status == FAIL for each in results) or not (found := _Fits(runs, problem, asked).best()):
+    # A low order is a way of solving the right problem.
+    wrong = [each for each in results if each.status == FAIL and not each.quantity.startswith("order")]
+    if not wrong or not (found := _Fits(runs, problem, asked).best()):
         return list(results)
-    return [replace(each, message=f"{each.message}; {found}") if each.status == FAIL else each for each in results]
+    return [replace(each, message=f"{each.message}; {found}") if each in wrong else each for each in results]
 
 
 class _Fits:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness.report.blocks import Block, Paragraph, Table
+from harness.report.blocks import Block, Paragraph, Points, Table
 from harness.report.drawing import MARKERS, Picture, label, legend, panels, picture, style
 from harness.report.latex import escaped, latex_file
 from harness.report.text import figure, grouped
@@ -78,7 +78,7 @@ def section(document: Document) -> Iterator[Block]:
         )
         if columns := studies.get(case):
             yield Table(("L", *(text for each in columns for text in (each.name, "order"))), _rows(columns), 0)
-            yield Paragraph(" ".join(f"{column.name}: {column.data.about}" for column in columns))
+            yield Points([(f"{column.name}.", column.data.about) for column in columns])
 
 
 def _values(row: Result) -> tuple[str, str]:
@@ -138,7 +138,7 @@ def _latex(case: str, columns: Sequence[_Column]) -> Iterator[str]:
         return cell and (rf"${digits}\cdot10^{{{int(power)}}}$" if power else f"${cell}$")
 
     yield ""
-    yield r"\begin{table}[!htp]\centering\small"
+    yield r"\begin{table}[!htp]\centering\small\renewcommand{\arraystretch}{1.15}"
     yield rf"\caption{{Relative errors and observed orders in the case {escaped(case)}.}}\smallskip"
     yield rf"\begin{{tabular}}{{r{'lr' * len(columns)}}}\hline"
     yield " & ".join(["$L$", *(text for each in columns for text in (escaped(each.name), "order"))]) + r" \\ \hline"

@@ -45,7 +45,7 @@ class _Smooth(Trial):
 
     def _order(self, gauge: Gauge) -> Iterator[Result]:
         if (errors := self.errors(gauge)) and (required := self.ladder.runs.solver.order):
-            yield judge_order("order", errors, required, _SOURCE, self.ladder.remedy())
+            yield replace(judge_order("order", errors, required, self._remedies()), source=_SOURCE)
 
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:

@@ -9,6 +9,7 @@ from numpy.polynomial import Polynomial
 from scipy.special import poch
 
 from cases import Problem
+from cases.arrays import on_array
 from cases.expression import Expression
 
 _XI = Polynomial([0, 1])
@@ -63,10 +64,18 @@ def _powers(problem: Problem, order: float | None) -> tuple[int, int]:
     """
     if problem.parameters["sigma"] < 2:
         return (2 + math.ceil(max(order or 2, 2)),) * 2
-    ends = np.array([0, problem.parameters["length"]])
-    d_plus, d_minus, c = (problem.evaluate(name, ends) for name in ("d_plus", "d_minus", "c"))
-    regular = np.isfinite(d_plus + d_minus + c) & (d_plus + d_minus > 0)
-    return 1 if regular[0] else 4, 1 if regular[1] else 4
+    left, right = regular_ends(problem)
+    return 1 if left else 4, 1 if right else 4
+
+
+def regular_ends(problem: Problem) -> tuple[bool, bool]:
+    """Return for each end whether a solution is smooth there: σ = 2, with finite coefficients and some diffusion."""
+    given = {"length": 1.0, **problem.parameters}
+    d_plus, d_minus, c = (
+        on_array(problem.coefficient(name), given, [0, given["length"]], 0.0) for name in ("d_plus", "d_minus", "c")
+    )
+    left, right = np.isfinite(d_plus + d_minus + c) & (d_plus + d_minus > 0) & (problem.parameters["sigma"] == 2)
+    return bool(left), bool(right)
 
 
 def _duration(problem: Problem) -> float:

@@ -6,36 +6,31 @@ from harness.outside.equation.judging import Errors
 from harness.outside.resolution import resolved
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
 
-# Below the first a falling order may be the solver's tolerance in time showing. Below the second nothing has an order.
-FLOOR, _NOISE = 1e-5, 1e-8
-_FALL = 0.5
+# Below this error, an order that falls by `_FALL` may be the solver's tolerance in time showing.
+_FLOOR, _FALL = 1e-5, 0.5
+# Below this share of the floor no order counts against a solver.
+_NOISE = 1e-3
 
 
-def judge_order(name: str, errors: Errors, required: float, source: str, remedy: str, floor: float = FLOOR) -> Result:
+def judge_order(
+    name: str, errors: Errors, required: float, remedies: tuple[str, str], band: float = BAND, floor: float = _FLOOR
+) -> Result:
     """Judge the order between the finest two grids whose errors have not yet met a floor."""
-    band, orders, floor = max(BAND, required / 10), errors.orders, max(floor, SAFETY * errors.bar)
-    least = required - band
+    band = min(max(band, required / 10), required / 2)
+    least, orders, floor = required - band, errors.orders, max(floor, SAFETY * errors.bar)
     for k in range(len(orders) - 1, 0, -1):
-        order, error, before = orders[k], errors.sizes[k], orders[k - 1]
-        if order is None and error < floor:
+        order, before, (coarse, fine) = orders[k] or 0.0, orders[k - 1], errors.sizes[k - 1 : k + 1]
+        levels_off = fine < floor and order < max(_FALL, (before or 0) - _FALL)
+        if order < least and (levels_off or fine < _NOISE * floor):
             continue
-        order = order or 0.0
-        levels_off = error < floor and order < max(_FALL, (before or 0) - _FALL)
-        if order < least and (levels_off or error < _NOISE * floor / FLOOR):
-            continue
-        message = f"{errors}; the order from {errors.grids[k - 1]} to {errors.grids[k]} is {order:.2f}"
-        status = PASS
+        status, message = PASS, f"{errors}; the order from {errors.grids[k - 1]} to {errors.grids[k]} is {order:.2f}"
         if order < least and before is not None and order + 2 * (order - before) >= least:
-            status, message = INCONCLUSIVE, f"{message}, short of {required:g} but still rising: {remedy}"
+            status, message = INCONCLUSIVE, f"{message}, short of {required:g} but still rising: {remedies[0]}"
         elif order < least:
-            status, message = FAIL, f"{message}, but {required:g} is required"
-        # An error that does not shrink, of the sign that first cancels the solver's own.
+            status, message = FAIL, f"{message}, but {required:g} is required{remedies[1]}"
+        # The error that does not shrink and would spoil this order, even if it first cancels the solver's own.
         fall = (errors.grids[k] / errors.grids[k - 1]) ** least
-        resolution = max(
-            (errors.sizes[k - 1] + fall * error) / (1 + fall),
-            (errors.sizes[k - 1] - fall * error) / max(fall - 1, 1e-3),
-        )
-        result = Result(status, name, message, required, order, band, source, order - least)
-        return resolved(result, max(resolution, floor), None)
+        spoiling = max((coarse + fall * fine) / (fall + 1), (coarse - fall * fine) / (fall - 1), floor)
+        return resolved(Result(status, name, message, required, order, band, margin=order - least), spoiling, None)
     message = f"{errors}; that is as small as its tolerance in time allows, so no lower order shows"
-    return resolved(Result(PASS, name, message, required, None, band, source), floor, None)
+    return resolved(Result(PASS, name, message, required, None, band), floor, None)

@@ -15,7 +15,8 @@ from harness.outside.equation.gauges import Gauge, gauges_of, stops_early
 from harness.outside.equation.judging import FEWEST_GRIDS, Errors, errors_of, judge, with_table
 from harness.outside.equation.ladder import Ladder
 from harness.outside.equation.limit import NO_YARDSTICK, Yardstick, yardstick_of
-from harness.outside.equation.order import FLOOR, judge_order
+from harness.outside.equation.manufactured import regular_ends
+from harness.outside.equation.order import judge_order
 from harness.outside.equation.truth import Truth
 from harness.outside.protocol import Answer, length_as_answer
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
@@ -25,6 +26,8 @@ from harness.solver.fold import critical_length
 # How a run ends is delicate if it changes when the operator and `until` change by these factors.
 _NUDGES = ((1.0, 1.0), (1.1, 0.95), (0.9, 1.05))
 _MAIN = ("quenching_time", "critical_length", "v")
+# On the case itself an order is blurred by the corners of the solution and by its peak, so only a plain loss counts.
+_ORDER_BAND, _ORDER_FLOOR = 0.5, 1e-4
 # Our own grids are never finer than this, since the solver under test may be much the faster.
 _FINEST_OF_OURS = 1600
 
@@ -163,11 +166,16 @@ class Trial:
         return yardstick_of(errors.grids, errors.rows) if errors else NO_YARDSTICK
 
     def _order(self, gauge: Gauge) -> Iterator[Result]:
-        """Require the order up to 2, where our own scheme attains it and no step blurs it."""
+        """Require the order up to 2, where nothing is singular, no step blurs it, and our own scheme attains it."""
         required, errors = min(self.ladder.runs.solver.order or 0, 2), self.errors(gauge)
-        if errors is None or gauge.noise(errors.grids[-1]):
+        if errors is None or gauge.noise(errors.grids[-1]) or not all(regular_ends(self.ladder.problem)):
             return
         ours = self._our_errors(gauge.name, errors.grids, "central")
-        if ours and all(abs((order or 0) - 2) < 0.1 for order in ours.orders[1:]):
-            name, remedy = f"order of {gauge.name}", self.ladder.remedy()
-            yield judge_order(name, errors, required, self.truth.source, remedy, 20 * FLOOR)
+        if ours and judge_order("", ours, 2, self._remedies(), floor=_ORDER_FLOOR).status == PASS:
+            found = judge_order(f"order of {gauge.name}", errors, required, self._remedies(), _ORDER_BAND, _ORDER_FLOOR)
+            yield replace(found, source=self.truth.source)
+
+    def _remedies(self) -> tuple[str, str]:
+        """What to do about an order that is still rising, and about one that is too low."""
+        upwind = self.ladder.template.convection != "central" and self.ladder.problem.coefficient("c") != "0"
+        return self.ladder.remedy(), "; for central convection to be asked for, set it in the case" * upwind
