@@ -1,5 +1,7 @@
 """Somebody else's solver."""
 
+import csv
+import importlib.util
 import json
 import shlex
 import shutil
@@ -10,7 +12,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cases import Problem, Scheme
+import harness
+from cases import InputError, Problem, Scheme
 from harness.outside.protocol import request
 from harness.outside.splitting import split_command
 from tests.end_to_end.conftest import CASES, ROOT
@@ -44,6 +47,17 @@ def old(problem, scheme):
 def declines(problem, scheme):
     raise NotImplementedError
 
+def unforced(problem, scheme):
+    if problem.forcing != "0":
+        raise NotImplementedError
+    return harness.solve(problem, scheme)
+
+def fold(problem, scheme):
+    return harness.critical_length(problem, scheme)
+
+def unforced_fold(problem, scheme):
+    return fold(replace(problem, forcing=0), scheme).critical_length
+
 def moody(problem, scheme):
     run = harness.solve(problem, scheme)
     return {
@@ -72,6 +86,8 @@ def test_a_right_solver_passes_and_what_it_cannot_show_is_not_applicable(mine):
     document = mine.results("run unequal-diffusion* settles found-growing-mode table-9_b0 --solver mine:right")
     assert {row["check"] for row in judged(document)} == {"published", "reference", "shape"}
     assert {row["status"] for row in document["checks"] if row["check"] == "lemma-3.2"} == {"not-applicable"}
+    numbers = [row for row in judged(document) if row["status"] == "pass"]
+    assert all(row["resolution"] > 0 for row in numbers)
     assert {claim["verdict"] for claim in document["claims"]} == {"untested"}
 
 
@@ -170,10 +186,74 @@ def test_a_run_in_which_nothing_could_be_checked_is_not_green(mine):
     assert "nothing could be checked" in mine.pytest("test_it.py", status=1).stdout
 
 
-@pytest.mark.parametrize(("name", "check"), [("biased", "convergence"), ("negative", "shape")])
-def test_an_own_scheme_that_solves_another_equation_fails(mine, name, check):
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "checks"), [("biased", {"convergence", "companion", "published"}), ("negative", {"shape", "companion"})]
+)
+def test_an_own_scheme_that_solves_another_equation_fails(mine, name, checks):
     rows = judged(mine.results(f"run table-4_b-0.2 --solver mine.py:{name} --own-scheme", status=1))
-    assert {row["check"] for row in rows if row["status"] == "fail"} == {check}
+    assert {row["check"] for row in rows if row["status"] == "fail"} == checks
+
+
+def test_a_run_that_verifies_no_number_fails_and_says_what_would_help(mine):
+    mine.write("cases.toml", CASES.replace(", tau = 0.01", ""))
+    line = "run --cases cases.toml --solver mine.py:unforced --own-scheme --grids 8,16,32"
+    summary = mine.results(line, status=1)["summary"]
+    assert (summary["verified"], summary["fail"], summary["pass"] > 0) == (0, 0, True)
+    assert "no number was verified" in summary["headline"]
+    assert "--grids 16,32,64" in summary["headline"]
+    assert "<failure" in mine.read("out/junit.xml")
+    arguments = 'cases="cases.toml", solver="mine.py:unforced", own_scheme=True, grids=[8, 16, 32]'
+    mine.write("test_it.py", f"from harness.testing import catalogue_tests\ntest_it = catalogue_tests({arguments})")
+    assert "no number was verified" in mine.pytest("test_it.py", status=1).stdout
+
+
+def test_a_required_order_that_cannot_be_measured_fails(mine):
+    summary = mine.results("run --cases cases.toml --solver mine.py:unforced --order 1", status=1)["summary"]
+    assert (summary["verified"], "the order was not verified" in summary["headline"]) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"grids": "8,16"}, "at least 3"),
+        ({"grids": "8,16,x"}, "--grids: intervals"),
+        ({"grids": [8, 16, 16.5]}, "whole number"),
+        ({"grids": "8,16,17"}, "too alike"),
+        ({"order": 0}, "--order is 0"),
+        ({"order": float("nan")}, "--order is nan"),
+        ({"grids": "8,16,32", "solver": None}, "--grids needs --solver"),
+    ],
+)
+def test_bad_grids_and_orders_are_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        harness.run("settles", **{"solver": "mine:right"} | options)
+
+
+def test_a_solver_is_asked_for_a_critical_length_only_if_it_supports_that(mine):
+    line = "run critical-general*upwind --solver mine.py:"
+    assert "--supports critical-length" in mine.results(line + "fold", status=1)["summary"]["headline"]
+    (row,) = judged(mine.results(line + "fold --supports stepping,profile,weight,aspect,critical-length"))
+    assert (row["quantity"], row["status"], row["resolution"] < 1e-4) == ("critical_length", "pass", True)
+    (row,) = judged(mine.results(line + "unforced_fold --supports critical-length", status=1))
+    assert "fits the problem without its forcing" in row["message"]
+
+
+def test_the_report_has_the_table_of_errors_in_every_form(mine):
+    name = "50% $\\input{x} ü_β"
+    mine.write("cases.csv", f"id,length,until\n{name},2,0.1")
+    document = mine.results("run --cases cases.csv --solver mine.py:right --own-scheme --grids 10,20,40 --order 2")
+    assert document["summary"]["verified"] == 1
+    assert "--grids 10,20,40 --order 2" in document["cases"][0]["command"]
+    rows = list(csv.DictReader(mine.read("out/convergence.csv").splitlines()))
+    assert [(row["case"], row["intervals"]) for row in rows] == [(name, L) for L in ("10", "20", "40")] * 2
+    assert float(rows[-1]["order"]) == pytest.approx(2, abs=0.05)
+    assert f"| {float(rows[-1]['error']):.2e} | {float(rows[-1]['order']):.2f} |" in mine.read("out/report.md")
+    assert len(list((mine.path / "out/figures").glob("errors-*.png"))) == 1
+    assert r"50\% {\char36}$\backslash$input$\{$x$\}$ \"{u}\_$\beta$" in mine.read("out/convergence.tex")
+    if shutil.which("pdflatex"):
+        latex = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "convergence.tex"]
+        assert b"Overfull" not in subprocess.run(latex, cwd=mine.path / "out", check=True, capture_output=True).stdout
 
 
 def test_a_solver_sees_backward_euler_only_if_it_supports_stepping(mine):
@@ -234,10 +314,11 @@ def test_the_request_has_every_key_as_text():
     }
 
 
+@pytest.mark.slow
 def test_the_python_example_passes_as_an_own_scheme_and_fails_as_the_papers(folder):
     solver = f"{EXAMPLES / 'ivp_solver.py'}:solve"
     rows = judged(folder.results("run table-4_b0.9 table-8_sigma1.8 settles --own-scheme --solver", solver))
-    assert {row["check"] for row in rows} == {"convergence", "shape"}
+    assert {row["check"] for row in rows if row["status"] == "pass"} == {"convergence", "companion", "shape"}
     folder.results("run table-8_sigma1.8 --solver", solver, status=1)
 
 
@@ -249,3 +330,23 @@ def test_the_c_example_is_the_papers_scheme_to_round_off(folder):
     assert passed >= {"table-3_b-2", "unequal-diffusion_sigma1.7_source-implicit", "early-threshold", "settles"}
     # All that have θ = 1, constant diffusion, c = b/x, ψ = 0 and fixed steps without the predictor.
     assert len(passed) == 15
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("needs", "options", "verified"),
+    [
+        ("pde", "--solver examples/pypde_solver.py:solve --order 2", 2),
+        ("skfem", "--solver examples/skfem_solver.py:solve --order 2", 2),
+        ("fipy", "--solver examples/fipy_solver.py:solve --order 1 classical", 1),
+        ("octave", "--solver-command 'octave -qH examples/solver.m' --order 1", 4),
+    ],
+)
+def test_an_example_on_other_software_passes(folder, needs, options, verified):
+    if not (shutil.which(needs) if needs == "octave" else importlib.util.find_spec(needs)):
+        pytest.skip(f"{needs} is not installed")
+    shutil.copytree(EXAMPLES, folder.path / "examples")
+    document = folder.results("run --cases examples/cases.csv --own-scheme", *shlex.split(options))
+    assert document["summary"]["verified"] == verified
+    passed = {row["quantity"] for row in judged(document, "classical") if row["status"] == "pass"}
+    assert passed >= {"quenching_time", "v", "order"}

@@ -1,0 +1,265 @@
+"""How a solver with a scheme of its own is judged. The solvers run in this process, so that their runs are shared."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import harness
+from cases import Problem, Scheme
+from cases.case import Case, Expectation
+from cases.errors import SolverError
+from cases.expression import Expression
+from harness.measure.both import Solvers
+from harness.outside.equation.limit import Yardstick, limit_of, size
+from harness.outside.equation.manufactured import companion_of
+from harness.outside.protocol import Answer, Unsupported, length_as_answer
+from harness.outside.runs import OutsideRuns
+from harness.outside.solver import OutsideSolver
+from harness.running.runner import run_outside_check
+
+CLASSICAL = Case("classical", Problem(length=2), Scheme(10))
+SINGULAR = Case("singular", Problem(1.8, 2, b=0.5), Scheme())
+LOPSIDED = Case("lopsided", Problem(1.7, 3, d_plus=0.9, d_minus=0.2), Scheme(until=0.3))
+FOLD = Case("fold", Problem(), Scheme())
+KNOWN = Case(
+    "known",
+    Problem(length="pi", forcing="sin(x)*(1 + t) - 1/(1 - t*sin(x))"),
+    Scheme(10, until=0.5),
+    exact=Expression("t*sin(x)"),
+)
+
+
+@cache
+def right(problem, scheme):
+    if problem.length is None:
+        return length_as_answer(harness.critical_length(problem, scheme).critical_length)
+    return Answer(**vars(harness.solve(problem, replace(scheme, tol=1e-6))))
+
+
+def altered(name, change):
+    """Return the right solver with `change(value, intervals)` in place of one of its numbers."""
+
+    def solve(problem, scheme):
+        answer = right(problem, scheme)
+        value = getattr(answer, name)
+        return answer if value is None else replace(answer, **{name: change(value, scheme.intervals)})
+
+    return solve
+
+
+def judged(solve, case, check="convergence", **options):
+    @dataclass(frozen=True)
+    class InProcess(OutsideSolver):
+        def solve(self, problem, scheme):
+            return solve(problem, scheme)
+
+    solver = InProcess(**{"own_scheme": True, "supports": ("critical-length",)} | options)
+    return {row.quantity: row for row in run_outside_check(check, case, OutsideRuns(solver, Solvers(case)))}
+
+
+def statuses(rows):
+    return {row.status for row in rows.values()}
+
+
+def test_everything_that_a_right_solver_returns_passes_with_a_resolution_below_one_per_cent():
+    rows = judged(right, CLASSICAL)
+    assert set(rows) == {"status", "quenching_time", "quenching_location", "final_time", "final_v", "time", "v"}
+    assert statuses(rows) == {"pass"}
+    assert all(0 < row.resolution < 0.01 for name, row in rows.items() if name != "status")
+    assert rows["v"].data.order[1:] == pytest.approx([2, 2, 2], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("case", "check", "name"),
+    [
+        (CLASSICAL, "convergence", "quenching_time"),
+        (CLASSICAL, "convergence", "quenching_location"),
+        (KNOWN, "convergence", "time"),
+        (KNOWN, "convergence", "v"),
+        (LOPSIDED, "convergence", "v"),
+        (FOLD, "convergence", "critical_length"),
+        (CLASSICAL, "companion", "v"),
+    ],
+    ids=lambda each: getattr(each, "id", each),
+)
+def test_an_error_just_above_the_resolution_fails_and_one_just_below_need_not(case, check, name, monkeypatch):
+    monkeypatch.setattr("harness.outside.mistakes._Fits.best", lambda self: None)
+    grids = (25, 50, 100, 200)
+    resolution = judged(right, case, check, grids=grids)[name].resolution
+
+    def status(share):
+        solve = altered(name, lambda value, _: value * (1 + share * resolution))
+        return judged(solve, case, check, grids=grids)[name].status
+
+    assert (status(1.05), status(-1.05)) == ("fail", "fail")
+    assert {status(0.9), status(-0.9)} != {"fail"}
+
+
+@pytest.mark.parametrize("grids", [(), (50, 100, 200), (25, 50, 100), (12, 25, 50)])
+def test_a_worse_coarse_grid_widens_no_tolerance(grids):
+    plateau = altered("quenching_time", lambda time, L: time * (2 if L == 50 else 1.3))
+    row = judged(plateau, CLASSICAL, grids=grids)["quenching_time"]
+    assert row.status == "fail"
+    assert row.tolerance == judged(right, CLASSICAL, grids=grids)["quenching_time"].tolerance
+
+
+def test_an_error_counts_against_v_and_not_against_kappa():
+    case = Case("low", Problem(length=2, kappa=100), Scheme())
+    assert statuses(judged(right, case)) == {"pass"}
+    rows = judged(altered("v", lambda v, _: v + 1e-4 * (v > 0)), case)
+    assert (rows["v"].status, rows["final_v"].status) == ("fail", "fail")
+
+
+def test_a_singular_case_is_inconclusive_but_its_companion_is_not():
+    row = judged(right, SINGULAR)["quenching_time"]
+    assert (row.status, row.resolution > 0.01, "--grids" in row.message) == ("inconclusive", True, True)
+    assert judged(right, SINGULAR, "companion")["v"].status == "pass"
+
+
+@pytest.mark.parametrize(
+    ("change", "name"), [(lambda time, _: 50.0, "quenching_time"), (lambda time, _: time * 0.988, "ending")]
+)
+def test_a_wrong_time_fails_on_a_singular_case_too(change, name):
+    assert judged(altered("quenching_time", change), SINGULAR)[name].status == "fail"
+
+
+def test_a_solver_that_stays_at_the_start_fails():
+    def early(problem, scheme):
+        x = np.linspace(0, float(problem.length), scheme.intervals + 1)
+        return Answer("stopped", 0.0, x, problem.evaluate("psi", x))
+
+    rows = judged(early, KNOWN)
+    assert (rows["time"].status, rows["v"].status) == ("fail", "fail")
+    assert judged(early, CLASSICAL)["status"].status == "fail"
+
+
+def test_x_must_lie_in_the_interval():
+    assert judged(altered("x", lambda x, L: np.arange(L + 1.0)), KNOWN)["x"].status == "fail"
+
+
+def test_the_ending_of_a_nearly_critical_run_decides_nothing():
+    case = Case("near", Problem(length=2), Scheme(until=0.7785))
+    longer = judged(lambda problem, scheme: right(replace(problem, forcing=0.01), scheme), case, grids=(12, 25, 50))
+    assert longer["status"].status == "inconclusive"
+
+
+def test_a_solver_may_stop_at_the_threshold_only_as_it_is_asked():
+    case = Case("soft", Problem(length=4, theta=0.2), Scheme(tau=0.001))
+    row = judged(right, case)["quenching_time"]
+    # The source alone needs 0.01^1.2/1.2 from the threshold on, and diffusion holds it back a little.
+    assert (row.status, 0.0033 < 0.9143267 - row.expected < 0.005) == ("pass", True)
+    fixed = judged(lambda problem, scheme: right(problem, replace(scheme, threshold=0.9)), case)
+    assert fixed["quenching_time"].status == "fail"
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"d_plus": 0.2, "d_minus": 0.9}, "with d₊ and d₋ swapped"),
+        ({"d_plus": 1.08, "d_minus": 0.24}, "with 1.2 times the diffusion"),
+        ({"theta": 2}, None),
+    ],
+)
+def test_a_usual_mistake_is_named_and_another_is_not(change, words):
+    message = judged(lambda problem, scheme: right(replace(problem, **change), scheme), LOPSIDED)["v"].message
+    assert f"fits the problem {words}" in message if words else "fits" not in message
+
+
+def test_a_mistake_in_the_papers_scheme_is_named_too():
+    case = Case("steep", Problem(1.8, 2, theta=2, c="theta/4"), Scheme(10, tau=0.01))
+    rows = judged(lambda p, s: right(replace(p, theta=1, c=0.5), s), case, "reference", own_scheme=False)
+    assert "fits the problem with θ ignored" in rows["quenching_time"].message
+
+
+def test_an_order_is_required_only_on_request():
+    first = altered("v", lambda v, L: v * (1 + 1 / L))
+    assert statuses(judged(first, CLASSICAL, "companion")) == {"pass"}
+    assert judged(first, CLASSICAL, "companion", order=1)["order"].status == "pass"
+    assert judged(first, CLASSICAL, "companion", order=2)["order"].status == "fail"
+    assert statuses(judged(right, CLASSICAL, "companion", order=2)) == {"pass"}
+    assert judged(right, CLASSICAL, "companion", order=3)["order"].status == "fail"
+
+
+def test_the_order_of_t_is_required_where_our_own_scheme_attains_it():
+    first = altered("quenching_time", lambda time, L: time * (1 + 0.2 / L))
+    assert judged(first, CLASSICAL, order=2)["order of quenching_time"].status == "fail"
+    assert statuses(judged(right, CLASSICAL, order=2)) == {"pass"}
+    assert "order of v" not in judged(right, LOPSIDED, order=2)
+
+
+def without_forcing(problem, scheme):
+    return right(replace(problem, forcing=0), scheme)
+
+
+def constants_only(problem, scheme):
+    if problem.forcing.names:
+        raise SolverError("cannot read the forcing")
+    return right(problem, scheme)
+
+
+@pytest.mark.parametrize(("solve", "why"), [(without_forcing, "ignores forcing"), (constants_only, "cannot read")])
+def test_a_solver_is_not_failed_for_what_only_the_companion_needs(solve, why):
+    (row,) = judged(solve, CLASSICAL, "companion", grids=(8, 16, 32)).values()
+    assert (row.status, why in row.message) == ("inconclusive", True)
+
+
+def test_a_solver_that_declines_time_or_fine_grids_is_asked_otherwise():
+    def choosy(problem, scheme):
+        if not problem.autonomous or scheme.intervals > 60:
+            raise Unsupported
+        return right(problem, scheme)
+
+    row = judged(choosy, CLASSICAL, "companion")["v"]
+    assert (row.status, row.data.intervals, "(t/" in row.data.about) == ("pass", [18, 25, 35, 50], False)
+
+
+def test_a_failure_on_the_extra_grid_alone_is_no_error():
+    def slow(problem, scheme):
+        if scheme.intervals > 200:
+            raise SolverError("timed out")
+        return right(problem, scheme)
+
+    assert statuses(judged(slow, SINGULAR)) == {"pass", "inconclusive"}
+
+
+@pytest.mark.parametrize(
+    ("value", "rtol", "status", "words"),
+    [
+        ("0.7789", 1e-3, "pass", "would have failed"),
+        ("0.79", 1e-3, "fail", "check the expected value"),
+        ("0.79", 0.05, "inconclusive", "the tolerance is that wide"),
+        (None, 1e-5, "not-applicable", "on the case's grid"),
+    ],
+)
+def test_an_expected_value_is_judged_unless_it_belongs_to_a_grid(value, rtol, status, words):
+    if value is None:
+        value = repr(harness.solve(CLASSICAL.problem, CLASSICAL.scheme).quenching_time)
+    case = replace(CLASSICAL, expect=(Expectation("quenching_time", value, "", rtol),))
+    row = judged(right, case, "published")["quenching_time"]
+    assert (row.status, words in row.message) == (status, True)
+
+
+def test_a_wrong_exact_solution_fails_and_is_suspected():
+    row = judged(right, replace(KNOWN, exact=Expression("1.1*t*sin(x)")))["v"]
+    assert (row.status, "the equation itself contradicts `exact`" in row.message) == ("fail", True)
+
+
+@pytest.mark.parametrize("steady", [False, True])
+@pytest.mark.parametrize(
+    "problem", [Problem(1.6, 3, 2, 1.5, "0.3 + x/5", "a/9", c="cos(x)"), Problem(2, 2, 0.5, b=1.5)], ids=["1.6", "2"]
+)
+def test_a_companion_has_the_solution_that_it_says(problem, steady):
+    companion = companion_of(problem, None, steady)
+    run = harness.converged(companion.problem, Scheme(20, until=companion.until))
+    exact = [companion.exact.at(problem.parameters | {"x": x, "t": run.time}) for x in run.x]
+    assert run.v == pytest.approx(exact, abs=1e-6)
+    assert max(exact) > 0.2 * float(problem.kappa)
+
+
+@pytest.mark.parametrize("grids", [[25, 50, 100, 200], [10, 15, 40, 64]])
+def test_the_limit_of_a_power_of_h_is_found_at_any_order_and_ratio(grids):
+    errors = np.array([[0.01 + L**-0.6, -2 * L**-0.6] for L in grids])
+    limit = limit_of(grids, errors, np.zeros(4), Yardstick(0, 0, 0))
+    assert (size(limit.error - [0.01, 0]), limit.doubt) == pytest.approx((0, 0), abs=1e-9)
