@@ -18,8 +18,9 @@ test: .venv/.development
 	$(BIN)/python -m compileall -q cases reference harness
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not packaging and not slow"
 
-# Run the commands in the manual and in a report, pdflatex, and samples of the seeded faults and of the error bars.
-test-slow: .venv/.development
+# Run the commands in the manual and in a report, pdflatex, the example solvers, and samples of the seeded faults and
+# of the error bars.
+test-slow: .venv/.development .venv/.examples
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow tests/end_to_end tests/unit
 
 # Install a wheel and a git URL into clean environments, with the newest and the oldest
@@ -63,3 +64,7 @@ $(BIN)/pip:
 .venv/.development: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	touch $@ .venv/.product
+
+.venv/.examples: pyproject.toml .venv/.development
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[examples]"
+	touch $@
