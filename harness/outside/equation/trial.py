@@ -32,7 +32,7 @@ _ORDER_BAND, _ORDER_FLOOR = 0.5, 1e-4
 _FINEST_OF_OURS = 1600
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def our_answer(problem: Problem, scheme: Scheme) -> Answer | None:
     """Return the fast solver's answer, if it has one."""
     with suppress(SolverError, InputError):

@@ -46,7 +46,7 @@ def equation_truth(problem: Problem, until: str | None) -> Truth:
     return found
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _computed(problem: Problem, until: str | None) -> Truth | str:
     try:
         with one_thread():
