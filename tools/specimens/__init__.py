@@ -1,0 +1,1 @@
+"""Right solvers of different kinds, in which `make faults` seeds mistakes to measure how solvers are judged."""
