@@ -30,6 +30,11 @@ def contradiction(problem: Problem, t: float, lowest: float, highest: float, lag
     return None
 
 
+def least_time(problem: Problem, start: float, height: float, end: float) -> float:
+    """Return the least time in which max v can rise from `start` to `height`, before the time `end`."""
+    return _time_to_rise(problem, start, height, _extremes(problem, "forcing", end)[1])
+
+
 def _extremes(problem: Problem, name: str, end: float) -> tuple[float, float]:
     """Return bounds on an expression over the whole interval, up to a time."""
     expression = problem.coefficient(name)

@@ -125,6 +125,26 @@ def test_a_wrong_time_fails_on_a_singular_case_too(change, name):
     assert judged(altered("quenching_time", change), SINGULAR)[name].status == "fail"
 
 
+def test_where_the_grid_hides_an_error_the_answer_must_agree_with_the_solvers_own_last_level():
+    case, grids = replace(SINGULAR, scheme=Scheme(tau=0.001)), (25, 50, 100)
+    hasty = judged(lambda p, s: right(p, replace(s, threshold=0.85)), case, grids=grids)["ending"]
+    assert (hasty.status, "cannot reach the threshold" in hasty.message) == ("fail", True)
+    aside = judged(altered("quenching_location", lambda place, _: place * 1.05), SINGULAR)["quenching_location"]
+    assert (aside.status, "its last v peaks at" in aside.message) == ("fail", True)
+
+
+@pytest.mark.parametrize("name", ["quenching_time", "v"])
+def test_the_resolution_of_a_check_against_the_scheme_is_sharp_too(name, monkeypatch):
+    monkeypatch.setattr("harness.outside.mistakes._Fits.best", lambda self: None)
+    case = Case("scheme", Problem(1.8, 2, b=0.5), Scheme(10, tau=0.01))
+
+    def row(share):
+        return judged(altered(name, lambda value, _: value * (1 + share)), case, "reference", own_scheme=False)[name]
+
+    resolution = row(0).resolution
+    assert [row(share * resolution).status for share in (1.05, -1.05, 0.9)] == ["fail", "fail", "pass"]
+
+
 def test_a_solver_that_stays_at_the_start_fails():
     def early(problem, scheme):
         x = np.linspace(0, float(problem.length), scheme.intervals + 1)

@@ -8,18 +8,16 @@ import numpy as np
 
 from cases.case import Case
 from harness.outside.equation.gauges import TOLERANCE
-from harness.outside.equation.ladder import Ladder, climb
-from harness.outside.equation.trial import Trial, ending
+from harness.outside.equation.ladder import climb
+from harness.outside.equation.own_run import with_own_run
+from harness.outside.equation.trial import Trial
 from harness.outside.equation.truth import EXACT, Truth, Unknown, equation_truth, exact_truth
 from harness.outside.mistakes import explained
-from harness.outside.resolution import resolved
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
 
 # v is also compared once this share of T has passed, or of the way to the highest v.
 _ON_THE_WAY = 0.6
-# A run that is told to stop this much before or after its own T must stop or quench.
-_BRACKET = 0.008
 
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
@@ -31,9 +29,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     if main is None:
         yield DECLINED
         return
-    trials, results = [main], main.results()
-    if any(each.quantity == "quenching_time" and each.status == INCONCLUSIVE for each in results):
-        results += _bracket(main.ladder)
+    trials, results = [main], list(with_own_run(main, main.results()))
     with suppress(Unknown):
         if (until := _on_the_way(case, main.truth)) and (trial := trial_of(case, runs, until)):
             trials.append(trial)
@@ -61,22 +57,6 @@ def _on_the_way(case: Case, truth: Truth) -> str | None:
         first, last = (truth.course.peak(t) for t in (0.0, truth.end))
         time = truth.course.time_of_peak(first + _ON_THE_WAY * (last - first)) or time
     return f"{time:.2g}"
-
-
-def _bracket(ladder: Ladder) -> Iterator[Result]:
-    """Where the grid's error hides that of T, T must at least be the time at which the solver's own run ends."""
-    L = max(ladder.answers)
-    time = ladder.finest.quenching_time
-    for share, due in ((1 - _BRACKET, "stopped"), (1 + _BRACKET, "quenched")):
-        until = f"{share * time:.6g}"
-        if time <= 0 or not (answer := ladder.runs.attempt(replace(ladder.scheme(L), until=until), ladder.problem)):
-            return
-        if ending(answer) != due:
-            message = f"on {L} intervals it gives T = {time:.6g}, yet its run until t = {until} is {answer.status}"
-            yield Result(FAIL, "ending", message, due, answer.status, source="its own run")
-            return
-    message = f"on {L} intervals T lies between a run that stops and one that quenches"
-    yield resolved(Result(PASS, "ending", message, source="its own run"), _BRACKET / (1 - _BRACKET), None)
 
 
 def _beside_equation(trial: Trial, result: Result) -> Result:

@@ -1,0 +1,64 @@
+"""Where the grid's error hides that of T or x*, they must at least agree with the solver's own run."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cases.bounds import least_time
+from harness.outside.equation.ladder import Ladder
+from harness.outside.equation.trial import Trial, ending
+from harness.outside.resolution import resolved
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+
+_SOURCE = "its own run"
+# A run that is told to stop this much before or after its own T must stop or quench.
+_BRACKET = 0.008
+# A rise of v by less than this share of κ − v may be noise on a plateau.
+_FLAT = 1e-3
+
+
+def with_own_run(trial: Trial, results: Sequence[Result]) -> Iterator[Result]:
+    for each in results:
+        unsure = each.quantity if each.status == INCONCLUSIVE else None
+        if unsure == "quenching_location" and (why := _beside_peak(trial)):
+            each = replace(each, status=FAIL, message=why, source=_SOURCE)
+        yield each
+        if unsure == "quenching_time":
+            yield from _ending(trial.ladder)
+
+
+def _ending(ladder: Ladder) -> Iterator[Result]:
+    L, last = max(ladder.answers), ladder.finest
+    time, peak = last.quenching_time, last.v.max()
+    gives = f"on {L} intervals it gives T = {time:.6g}"
+    threshold = float(ladder.template.threshold) * ladder.problem.parameters["kappa"]
+    if (soonest := last.time + least_time(ladder.problem, peak, threshold, time)) > (1 + _BRACKET) * time:
+        message = f"{gives}, yet its last max v, {peak:.4g}, cannot reach the threshold before t = {soonest:.6g}"
+        yield Result(FAIL, "ending", message, f"≥ {soonest:.6g}", time, source=_SOURCE)
+        return
+    for share, due in ((1 - _BRACKET, "stopped"), (1 + _BRACKET, "quenched")):
+        until = f"{share * time:.6g}"
+        if time <= 0 or not (answer := ladder.runs.attempt(replace(ladder.scheme(L), until=until), ladder.problem)):
+            return
+        if ending(answer) != due:
+            message = f"{gives}, yet its run until t = {until} is {answer.status}"
+            yield Result(FAIL, "ending", message, due, answer.status, source=_SOURCE)
+            return
+    message = f"on {L} intervals T lies between a run that stops and one that quenches"
+    yield resolved(Result(PASS, "ending", message, source=_SOURCE), _BRACKET / (1 - _BRACKET), None)
+
+
+def _beside_peak(trial: Trial) -> str | None:
+    """Say so if the last level has no peak within a node of x*, beyond what the equation's peak moves after it."""
+    last, course = trial.ladder.finest, trial.truth.course
+    if course is None or last.time < (1 - _BRACKET) * last.quenching_time:
+        return None
+    place = last.quenching_location
+    reach = 2 * abs(course.place_of_peak(course.time_of_peak(last.v.max())) - course.place_of_peak(course.end))
+    first, end = np.searchsorted(last.x, [place - reach, place + reach])
+    near, wider = (last.v[max(first - more, 0) : end + more] for more in (1, 2))
+    if wider.max() - near.max() <= _FLAT * abs(trial.ladder.problem.parameters["kappa"] - wider.max()):
+        return None
+    peak = last.x[last.v.argmax()]
+    return f"on {max(trial.ladder.answers)} intervals it gives x* = {place:.5g}, yet its last v peaks at {peak:.5g}"
