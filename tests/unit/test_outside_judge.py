@@ -126,8 +126,7 @@ def test_a_wrong_time_fails_on_a_singular_case_too(change, name):
 
 
 def test_where_the_grid_hides_an_error_the_answer_must_agree_with_the_solvers_own_last_level():
-    case, grids = replace(SINGULAR, scheme=Scheme(tau=0.001)), (25, 50, 100)
-    hasty = judged(lambda p, s: right(p, replace(s, threshold=0.85)), case, grids=grids)["ending"]
+    hasty = judged(altered("v", lambda v, _: np.minimum(v, 0.8)), SINGULAR)["ending"]
     assert (hasty.status, "cannot reach the threshold" in hasty.message) == ("fail", True)
     aside = judged(altered("quenching_location", lambda place, _: place * 1.05), SINGULAR)["quenching_location"]
     assert (aside.status, "its last v peaks at" in aside.message) == ("fail", True)
@@ -283,3 +282,9 @@ def test_the_limit_of_a_power_of_h_is_found_at_any_order_and_ratio(grids):
     errors = np.array([[0.01 + L**-0.6, -2 * L**-0.6] for L in grids])
     limit = limit_of(grids, errors, np.zeros(4), Yardstick(0, 0, 0))
     assert (size(limit.error - [0.01, 0]), limit.doubt) == pytest.approx((0, 0), abs=1e-9)
+
+
+def test_errors_that_stall_on_the_last_grid_alone_leave_zero_possible():
+    errors = np.array([[0.0559], [0.0395], [0.0278], [0.0206], [0.0188]])
+    limit = limit_of([25, 50, 100, 200, 400], errors, np.zeros(5), Yardstick(0.022, 0.0, 0.007))
+    assert limit.doubt > size(limit.error) > 0.018

@@ -17,6 +17,8 @@ from harness.continuum.mesh import Array
 _HIGHEST_PLAUSIBLE = 2.5
 # No error is taken to be more than this many times its last change.
 _FARTHEST = 50.0
+# A change that is at least this share of what the two before it predict continues their trend.
+_STEADY_TREND = 0.75
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def limit_of(grids: Sequence[int], errors: Array, noise: Array, ours: Yardstick)
 
     A change within the `noise` of its two grids is no sign of further changes.
     """
-    *_, before, last = np.maximum(np.abs(np.diff(errors, axis=0)).max(axis=1) - noise[1:] - noise[:-1], 0)
+    *first, before, last = np.maximum(np.abs(np.diff(errors, axis=0)).max(axis=1) - noise[1:] - noise[:-1], 0)
     reach = max(1 / (grids[-1] / grids[-2] - 1), ours.per_change(ours.error))
     # The last change is small at a turning point too. A coarse grid can excuse no more than we need ourselves.
     turning = min(reach * before, SAFETY * ours.error)
@@ -92,7 +94,9 @@ def limit_of(grids: Sequence[int], errors: Array, noise: Array, ours: Yardstick)
     if limit is not None and earlier is not None:
         # On a singular problem the extrapolations of a right solver can agree with each other, and all be off.
         drift = 2 * min(ours.miss, ours.per_change(ours.miss) * _change(before, last))
-        readings.append(Limit(limit, SAFETY * size(limit - earlier) + drift))
+        # A last change far below the trend may come from a switch within the method, as from central to upwind.
+        sudden = max(1 - first[-1] * last / before**2 / _STEADY_TREND, 0) if first and before else 0.0
+        readings.append(Limit(limit, SAFETY * size(limit - earlier) + drift + sudden * turning))
     if ours.smooth and len(errors) > 3:
         limit, earlier = (polyfit(1 / np.array(grids[part]), errors[part], 2)[0] for part in np.s_[-3:, -4:-1])
         readings.append(Limit(limit, SAFETY * size(limit - earlier)))
