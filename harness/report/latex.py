@@ -10,7 +10,8 @@ _OPENING = r"""% Compile this file with pdflatex, or read it into the body of yo
   \def\quenchvvbegin{\documentclass{article}\begin{document}}\def\quenchvvend{\end{document}}
 \fi
 \quenchvvbegin"""
-
+# LaTeX gives up when more than 18 tables wait for a place.
+_MOST_WAITING = 15
 
 _SIGNS = {"−": "$-$", "*": "$^*$", "<": "$<$", ">": "$>$", "|": "$|$", "\\": r"$\backslash$"}
 _SIGNS |= {"~": r"\~{}", "^": r"\^{}", '"': "''", "`": r"\`{}", "[": "{[}", "]": "{]}", "$": r"{\char36}"}
@@ -41,5 +42,8 @@ def _character(character: str) -> str:
 
 
 def latex_file(credit: str, body: Sequence[str]) -> str:
-    lines = body or ["This run holds none of the paper's tables."]
+    lines, ended = [], 0
+    for line in body or ["This run holds none of the paper's tables."]:
+        ended += (ends := line.endswith(r"\end{table}"))
+        lines += [line, *[r"\clearpage"] * (ends and ended % _MOST_WAITING == 0)]
     return "\n".join([f"% {credit}", _OPENING, *lines, "", r"\quenchvvend"]) + "\n"

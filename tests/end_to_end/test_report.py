@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from harness.report.latex import latex_file
 from tests.end_to_end.conftest import CASES
 
 PARTS = ("Scope", "Conventions", "Code verification", "Solution verification", "Comparison with independent results")
@@ -97,3 +98,10 @@ def test_the_tables_compile_alone_and_inside_a_document_within_the_margins(folde
     assert [table.count(r"\caption") for table in tables] == [1] * 11
     assert "One step off" in tables[2]
     assert not re.search(r"caption\{Table", "".join(tables))
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on PATH")
+def test_a_hundred_tables_compile(folder):
+    folder.write("many.tex", latex_file("", [r"\begin{table}[!htp]\rule{1cm}{5cm}\caption{A}", r"\end{table}"] * 100))
+    folder.run("-interaction=nonstopmode -no-shell-escape many", program=["pdflatex"])
