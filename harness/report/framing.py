@@ -27,7 +27,7 @@ CONVENTIONS = (
     ),
 )
 MEANINGS = (
-    ("pass", "An error larger than the tolerance printed beside the result, on that case. It is about software."),
+    ("pass", "An error above the resolution or tolerance printed beside it, on that case. It is about software."),
     ("known-discrepancy", "A change in our value: it differs from the paper's, and is pinned or certified."),
     ("inconclusive", "Nothing. The check ran, but could not have told right from wrong. It is not a pass."),
 )
