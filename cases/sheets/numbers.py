@@ -1,0 +1,120 @@
+"""Numbers as tables print them. A result is never computed from its cell: 1.6-101 is Fortran's, not a difference."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+
+from cases import limits
+from cases.errors import InputError, quoted
+from cases.expression import Expression
+from cases.sheets.markup import from_latex
+
+_DASHES = str.maketrans("−–‐‑", "----")
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_DIGITS = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)"
+_FORMS = [
+    re.compile(each, re.ASCII)
+    for each in (
+        rf"({_DIGITS})(?: ?[eEdD] ?([+-]? ?\d{{1,4}}))?",
+        rf"(?:({_DIGITS}) ?[×·⋅x*] ?)?10(?:\^|\*\*)\(?([+-]? ?\d{{1,4}})\)?",
+        # Fortran drops the E before three digits, and some journals put the exponent in brackets.
+        r"([+-]?\d?\.\d+)([+-][1-3]\d\d)",
+        rf"({_DIGITS}) ?\(([+-]\d{{1,3}})\)",
+    )
+]
+_ERROR_BAR = re.compile(r"±|\+/?-")
+_MISSING = re.compile(r"[-–—−_*/…]{0,4}|\.\.\.|n/?a|none|null|#N/A", re.IGNORECASE)
+_COMMA = re.compile(r"(?<=\d),(?=\d)")
+_GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
+
+
+def datum(cell: str) -> Decimal | None:
+    """Return the number with the digits that were printed, or None. An error bar or a footnote's mark is left off."""
+    if len(cell) > limits.NUMBER_DIGITS:
+        return None
+    value, *bars = _ERROR_BAR.split(_tidy(cell).lstrip("≈ ").rstrip("*†‡^ "))
+    if len(bars) > 1 or (bars and (_decimal(bars[0].strip(" %")) is None or _has_common_power(value, bars[0]))):
+        return None
+    number = _decimal(value.removesuffix("%").strip())
+    return number.scaleb(-2) if number is not None and value.endswith("%") else number
+
+
+def _has_common_power(value: str, bar: str) -> bool:
+    """In 1.16 ± 0.01 × 10^-3 the power may belong to both."""
+    return "^" in bar and "^" not in value
+
+
+def _tidy(cell: str) -> str:
+    text = re.sub("[⁰¹²³⁴-⁹⁻⁺]+", lambda match: "^" + match[0].translate(_RAISED), from_latex(cell))
+    return re.sub(r"^([+-]) ", r"\1", " ".join(text.translate(_DASHES).split()))
+
+
+def _decimal(text: str) -> Decimal | None:
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            number = Decimal(f"{match[1] or 1}e{(match[2] or '0').replace(' ', '')}")
+            return number if not number or abs(number.adjusted()) <= limits.NUMBER_EXPONENT else None
+    return None
+
+
+def last_unit(number: Decimal) -> float:
+    """Return the size of the last printed digit."""
+    return 10.0 ** max(int(number.as_tuple().exponent), -limits.NUMBER_EXPONENT)
+
+
+def constant(cell: str) -> Expression | None:
+    """Return a grid size or a parameter, which unlike a result may be written as 1/32, 2^-5 or 3π/2, or None."""
+    if not re.search(r"\d|π|pi", cell):
+        return None
+    number = datum(cell)
+    text = re.sub(r"(?<=\d) ?(?=π|pi)", "*", _tidy(cell)) if number is None else str(number)
+    if number is None and re.search(r"[\d.)πi] ?[+-]", text):
+        return None
+    with suppress(InputError):
+        return None if (found := Expression(text)).names else found
+    return None
+
+
+def is_value(cell: str) -> bool:
+    """Return whether the cell is a number or a constant, with either decimal mark."""
+    return bool(re.fullmatch(r"[+\-−]?\d[\d.,]*", cell)) or constant(_COMMA.sub(".", cell)) is not None
+
+
+@dataclass(frozen=True)
+class DecimalMark:
+    """Which marks a table uses, as its unambiguous cells show."""
+
+    commas: bool
+    points: bool
+
+    @classmethod
+    def of(cls, cells: Iterable[str], separator: str) -> "DecimalMark":
+        plain = [cell for cell in cells if not _GROUPED.fullmatch(cell)]
+        points = any(re.search(r"\d\.\d", cell) for cell in plain)
+        return cls(any(_COMMA.search(cell) for cell in plain) or (separator == ";" and not points), points)
+
+    def pointed(self, name: str, cell: str, whole: bool = False) -> str:
+        """Return the cell with decimal points. `whole` says that its column holds whole numbers."""
+        if re.search(r"\d[.,]\d+[.,]\d", cell):
+            raise InputError(f"{name} is {quoted(cell)}; write it without thousands separators")
+        if re.fullmatch(r"\([\d.,]+\)", cell):
+            raise InputError(f"{name} is {quoted(cell)}; if the brackets mean minus, write the sign")
+        if _GROUPED.fullmatch(cell) and (whole or not (self.commas if "," in cell else self.points or not self.commas)):
+            raise InputError(
+                f"{name} is {quoted(cell)}, where the mark may be a decimal mark or a "
+                "thousands separator; use one decimal mark throughout and no thousands separator"
+            )
+        return _COMMA.sub(".", cell)
+
+    def number(self, name: str, cell: str) -> Decimal:
+        if (found := datum(self.pointed(name, cell))) is not None:
+            return found
+        if cell.startswith("="):
+            raise InputError(f"{name} is a formula without a saved value; open the file in a spreadsheet and save it")
+        raise InputError(f"{name} is {quoted(cell)}, which is not a finite number; a result is never computed")
