@@ -1,6 +1,7 @@
 """Limits on input. Each lies above anything real and is tested before memory is allocated."""
 
 FILE_BYTES = 10_000_000
+CELLS = 2_000_000
 CASES = 10_000
 ID_LENGTH = 200
 EXPRESSION_LENGTH = 10_000
