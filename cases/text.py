@@ -7,6 +7,7 @@ from pathlib import Path
 from cases import limits
 from cases.errors import InputError
 
+ARCHIVE = b"PK\x03\x04"
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,8 +20,7 @@ _MARKS = (
 _NOT_WINDOWS_1252 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|[\x80-\x9f\xa1-\xff]{4}")
 
 
-def read_text(path: Path) -> str:
-    """Return the file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -28,10 +28,19 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read the file: {error.strerror}") from None
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a workbook or an archive; save the sheet as CSV")
+    return data
+
+
+def read_text(path: Path) -> str:
+    return decoded(read_bytes(path))
+
+
+def decoded(data: bytes) -> str:
+    """Return the text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is a workbook in Excel's old format, or one with a password; save it as .xlsx or as CSV")
     text = _decode(data).lstrip("\ufeff").rstrip("\x1a")
-    if "\0" in text:
+    if "\0" in text or data.startswith(ARCHIVE):
         raise InputError("this is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

@@ -1,0 +1,62 @@
+"""A table in plain text, with any common separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+from cases.errors import InputError
+from cases.sheets.aligned import realigned
+from cases.sheets.header import LINES_ABOVE, find_header, is_comment
+from cases.sheets.page import Layout, Line, Page
+
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_RULE = re.compile(r"(?=.*[-=─]{3})[-=+|:─┼\s]*")
+# Spaces inside these do not part columns.
+_JOINED = re.compile(r" (=|±|\+/?-|×|\\) ")
+_REMARK = re.compile(r'(?<=[\d-])\s{1,80}[#%] [^"]{0,500}$')
+_LONGEST_HEADER = 10_000
+
+
+def delimited_page(lines: Sequence[str], first: int, layout: Layout) -> Page:
+    """`first` is the number of the first line. The page has no header if none is found."""
+    lines = ["" if _RULE.fullmatch(line[:_LONGEST_HEADER]) else line for line in lines]
+    lines = [line if layout.inputs or is_comment(line.lstrip()) else _REMARK.sub("", line) for line in lines]
+    top = [line[:_LONGEST_HEADER] for line in lines[:LINES_ABOVE]]
+    bare = [line.lstrip("#% ") for line in top]
+    splits = [{each: _cells(line, each, not layout.inputs) for each in _SEPARATORS} for line in bare]
+    header = find_header(splits, [is_comment(line.lstrip()) for line in top], layout)
+    if header is None:
+        return Page([])
+    start, names = header.index, splits[header.index][header.separator]
+    above = [Line(first + k, splits[k][header.separator]) for k in range(start)]
+    if len(lines[start]) > _LONGEST_HEADER:
+        raise InputError(f"line {first + start}: the header is longer than {_LONGEST_HEADER:,} characters")
+    body = lines[start + 1 :]
+    table = [Line(first + start, names), *_records(body, first + start + 1, header.body)]
+    if header.body == " ":
+        texts = dict(enumerate([re.sub("[#%]", " ", lines[start], count=1), *body], first + start))
+        table = realigned(table, texts, layout)
+    return Page([*above, *table], title="\n".join(bare[:start]), separator=header.body, header=start)
+
+
+def _cells(line: str, separator: str, units: bool) -> list[str]:
+    cells = next(_records([line], 1, separator), Line(1, [])).cells
+    joined: list[str] = []
+    for cell in cells:
+        if separator == " " and units and joined and re.fullmatch(r"\[.*\]|\(\D.*\)", cell):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _records(lines: Sequence[str], first: int, separator: str) -> Iterator[Line]:
+    if separator == " ":
+        lines = [_JOINED.sub(r"\1", line.replace("\t", " ").strip()) for line in lines]
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True, strict=False)
+    try:
+        for cells in reader:
+            yield Line(first - 1 + reader.line_num, [cell.strip() for cell in cells])
+    except csv.Error as error:
+        raise InputError(f"line {first - 1 + reader.line_num}: {error}") from None

@@ -1,0 +1,91 @@
+"""Which line of a table is its header."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from cases.sheets.numbers import is_missing, is_value
+from cases.sheets.page import Layout
+
+LINES_ABOVE = 50
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
+
+# The cells of one line, for each separator that it may have.
+Splits = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Header:
+    """`body` is the separator of the data, which that of a commented header need not be."""
+
+    index: int
+    separator: str
+    body: str
+
+
+def is_comment(first_cell: str) -> bool:
+    return first_cell.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.fullmatch(first_cell)
+
+
+def holds_data(cells: Sequence[str]) -> bool:
+    return any(map(is_value, cells))
+
+
+def find_header(lines: Sequence[Splits], commented: Sequence[bool], layout: Layout) -> Header | None:
+    """A title or a comment may hold an anchor too, so the header is the last such line that fits the data below."""
+    found: list[tuple[int, str]] = []
+    for index, splits in enumerate(lines):
+        separator = next((each for each, cells in splits.items() if _may_head(cells, layout)), None)
+        if found and not commented[index] and (header := _above_data(found, lines, splits, separator is not None)):
+            return header
+        if (
+            found
+            and separator == found[-1][1]
+            and _gives_units(splits[separator], lines[found[-1][0]][separator], layout)
+        ):
+            continue
+        if separator is not None and not (commented[index] and found and found[-1][1] != " "):
+            found.append((index, separator))
+    if found:
+        return Header(*found[-1], found[-1][1])
+    for index, splits in enumerate(lines):
+        separator, cells = next(iter(splits.items()))
+        if not layout.inputs and len(names := list(filter(None, cells))) == 1 and layout.anchor(names[0]):
+            return Header(index, separator, separator)
+    return None
+
+
+def _may_head(cells: Sequence[str], layout: Layout) -> bool:
+    return sum(map(bool, cells)) >= 2 - layout.inputs and len(cells) > 1 and any(map(layout.anchor, cells))
+
+
+def _gives_units(cells: Sequence[str], header: Sequence[str], layout: Layout) -> bool:
+    """Metres and newtons look like the names of grids."""
+    under = [cell for cell, name in zip(cells, header, strict=False) if layout.anchor(name)]
+    return len(cells) == len(header) and bool(re.fullmatch(r"[mcµk]?[ms]|[-–—]|\[.*\]", under[0]))
+
+
+def _above_data(found: list[tuple[int, str]], lines: Sequence[Splits], data: Splits, anchored: bool) -> Header | None:
+    """Return the header if this line is the first of the data. One with an anchor must be as wide as its header."""
+    for index, separator in reversed(found):
+        width = _width(lines[index][separator])
+        for body in (separator, *data):
+            cells = data[body]
+            clean = not any(cell.endswith(",") for cell in cells) if body == separator else _all_values(cells)
+            if clean and _width(cells) == width and holds_data(cells) and (body == separator or not anchored):
+                return Header(index, separator, body)
+        if separator != " ":
+            break
+    index, separator = found[-1]
+    cells = data[separator]
+    if len(cells) > 1 and holds_data(cells) and (not anchored or len(cells) == len(lines[index][separator])):
+        return Header(index, separator, separator)
+    return None
+
+
+def _all_values(cells: Sequence[str]) -> bool:
+    return all(is_value(cell) or is_missing(cell) for cell in cells)
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max((k + 1 for k, cell in enumerate(cells) if cell), default=0)

@@ -1,0 +1,224 @@
+"""The one reader of tables: it finds the header among titles, comments and units, and gives the rows below it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cases.errors import InputError, quoted
+from cases.sheets.files import page_of, pages_in
+from cases.sheets.header import LINES_ABOVE, find_header, holds_data, is_comment
+from cases.sheets.numbers import is_missing, is_value
+from cases.sheets.page import Layout, Line, Page, require_room
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_UNIT = re.compile(r"\[.*\]|\([^\d()]*\)|[-–—]|1?[^\W\d]{0,6}(/\w+)?", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Column:
+    """`name` is in the header itself. `above` and `below` are the lines around it: a group's name, or a unit."""
+
+    name: str
+    above: str = ""
+    below: str = ""
+
+    @property
+    def parts(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, (self.above, self.name, self.below))))
+
+
+@dataclass(frozen=True)
+class Row:
+    """A cell for each column, unless `fault` says why not. `section` is the last heading inside the table."""
+
+    place: str
+    cells: list[str]
+    section: str = ""
+    fault: str = ""
+
+    def require_whole(self) -> None:
+        if self.fault:
+            raise InputError(f"{self.place}: {self.fault}")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`place` is that of the header, and `title` the caption or the text above it."""
+
+    columns: list[Column]
+    rows: list[Row]
+    place: str
+    title: str
+    separator: str
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cells[column] for row in self.rows]
+
+
+def read_sheet(source: "Path | pd.DataFrame", layout: Layout, which: str | int | None = None) -> Sheet:
+    """Return the only table with such a header, or the one that `which` names or numbers."""
+    pages = [
+        _headed(page, layout) for page in (pages_in(source, layout) if isinstance(source, Path) else [page_of(source)])
+    ]
+    page = _chosen(pages, layout, which)
+    assert page.header is not None
+    header, lines = page.lines[page.header], page.lines[page.header + 1 :]
+    lines = [line for line in lines if any(line.cells) and not _is_comment(line.cells, layout)]
+    require_room(max(len(line.cells) for line in (header, *lines)) * len(lines))
+    above = page.lines[: page.header]
+    title = page.title if page.separator else " ".join([page.title, *(" ".join(line.cells) for line in above)])
+    place = f"{page.noun} {header.number}" if header.number > 0 else "the header"
+    if not layout.inputs and _lies_on_its_side(header, lines):
+        return Sheet(*_turned(page, [header, *lines]), place, title.strip(), page.separator)
+    columns, lines = _columns(page, above[-1].cells if above else [], header.cells, lines, layout)
+    rows = list(_rows(page, columns, [line for line in lines if not _repeats(line.cells, header.cells)], layout))
+    kept = [k for k, column in enumerate(columns) if column.parts or any(row.cells[k] for row in rows)]
+    rows = [replace(row, cells=[row.cells[k] for k in kept]) for row in rows]
+    return Sheet([columns[k] for k in kept], rows, place, title.strip(), page.separator)
+
+
+def is_remark(column: str) -> bool:
+    """Return whether the column is for the reader of the sheet, and not for us."""
+    return bool(re.fullmatch("(note|remark|comment|description)s?", column, re.IGNORECASE))
+
+
+def _headed(page: Page, layout: Layout) -> Page:
+    """Return the page with the index of its header, or with None if it has none of this kind."""
+    if page.header is not None:
+        return page if any(map(layout.anchor, page.lines[page.header].cells)) else replace(page, header=None)
+    top = page.lines[:LINES_ABOVE]
+    found = find_header([{"": line.cells} for line in top], [False] * len(top), layout)
+    return replace(page, header=found.index) if found else page
+
+
+def _chosen(pages: Sequence[Page], layout: Layout, which: str | int | None) -> Page:
+    numbered = list(enumerate(pages, 1))
+    if which is not None:
+        named = [(k, page) for k, page in numbered if page.name.lower() == str(which).lower()]
+        if not (chosen := named or [(k, page) for k, page in numbered if str(k) == str(which)]):
+            raise InputError(f"there is no table {quoted(which)}; there is {_listed(numbered) or 'none'}")
+        numbered = chosen
+    if not (fitting := [(k, page) for k, page in numbered if page.header is not None]):
+        raise InputError(f"no header found; {layout.wanted}")
+    if len(fitting) > 1:
+        remedy = "keep one of them" if layout.inputs else "choose one with --sheet"
+        raise InputError(f"{len(fitting)} tables could be meant: {_listed(fitting)}; {remedy}")
+    return fitting[0][1]
+
+
+def _listed(pages: Sequence[tuple[int, Page]]) -> str:
+    def about(page: Page) -> str:
+        return quoted(page.name) if page.name else f"{page.noun} {page.lines[0].number}" if page.lines else "empty"
+
+    return ", ".join(f"{k} ({about(page)})" for k, page in pages[:20]) + ", …" * (len(pages) > 20)
+
+
+def _is_comment(cells: list[str], layout: Layout) -> bool:
+    if layout.inputs:
+        # An id may be "#1".
+        return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:])) or cells[0] == "#"
+    return is_comment(cells[0])
+
+
+def _repeats(cells: list[str], header: list[str]) -> bool:
+    return [cell.lower() for cell in cells if cell] == [cell.lower() for cell in header if cell]
+
+
+def _lies_on_its_side(header: Line, lines: Sequence[Line]) -> bool:
+    """Papers often print the names down the first column, and the grids or the parameter across."""
+    name, *values = list(filter(None, header.cells))
+    first = header.cells.index(name)
+    names = [line.cells[first] for line in lines if holds_data(line.cells) and len(line.cells) > first]
+    return bool(values and names) and all(map(is_value, values)) and all(names) and not holds_data(names)
+
+
+def _turned(page: Page, lines: Sequence[Line]) -> tuple[list[Column], list[Row]]:
+    header = lines[0].cells
+    first, *used = (k for k, cell in enumerate(header) if cell)
+    lines = [line for line in lines if len(line.cells) > first and holds_data(line.cells)]
+    for line in lines:
+        if page.separator == " " and len(line.cells) != len(header):
+            raise InputError(f"line {line.number}: {len(line.cells)} values for {len(header)} columns; put - in a gap")
+        if any(cell for k, cell in enumerate(line.cells) if k > first and k not in used):
+            raise InputError(f"{page.noun} {line.number}: a value stands under no column name")
+    rows = [Row(f"column {k + 1}", [line.cells[k] if k < len(line.cells) else "" for line in lines]) for k in used]
+    return [Column(line.cells[first]) for line in lines], rows
+
+
+def _columns(
+    page: Page, above: list[str], names: list[str], lines: list[Line], layout: Layout
+) -> tuple[list[Column], list[Line]]:
+    """Return the columns with the other lines of their header, and the lines that are left."""
+    first = lines[0].cells if lines else []
+    if layout.inputs:
+        own = [cell for name, cell in zip(names, first, strict=False) if layout.anchor(name)]
+        units = not holds_data(first) and all(map(_UNIT.fullmatch, first)) and not re.match(r"\w", "".join(own))
+        return [Column(name) for name in names], lines[units:]
+    width = len(names) if page.separator else max(len(line) for line in (names, first))
+    names, below = _padded(names, width), _padded(first, width)
+    spans = any(name in ("", names[k]) and below[k + 1] for k, name in enumerate(names[1:]))
+    opens = not below[0] or below[0] == names[0] or (not names[0] and layout.anchor(below[0]) and "=" not in below[0])
+    if (_is_heading(first) and not _UNIT.fullmatch(below[0])) or (holds_data(first) and not (spans and opens)):
+        below = [""] * width
+    else:
+        names, lines = _spanned(names, below), lines[1:]
+    above = _padded(above, width)
+    needed = holds_data(names) or len(set(names) - {""}) < sum(map(bool, names))
+    groups = not above[0] and needed if page.separator or page.noun == "row" else not _is_heading(above) or not above[0]
+    above = _spanned(above, names) if groups else [""] * width
+    return list(map(Column, names, above, below)), lines
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return (cells + [""] * width)[:width]
+
+
+def _spanned(names: list[str], under: list[str]) -> list[str]:
+    """A merged cell is saved in its first column alone."""
+    spanned = names[:2]
+    for name, cell in zip(names[2:], under[2:], strict=True):
+        spanned.append(name or (spanned[-1] if cell else ""))
+    return spanned
+
+
+def _is_heading(cells: list[str]) -> bool:
+    return len(set(cells) - {""}) == 1 and not holds_data(cells)
+
+
+def _rows(page: Page, columns: list[Column], lines: list[Line], layout: Layout) -> Iterator[Row]:
+    """Of results, a line without a number is a heading if data follow it, and otherwise a footnote."""
+    section, width = "", len(columns)
+    data = [k for k, line in enumerate(lines) if layout.inputs or _is_data(line.cells, page.separator)]
+    for line in lines[: data[-1] + 1] if data else []:
+        if not layout.inputs and _is_heading(line.cells):
+            section = next(filter(None, line.cells))
+            continue
+        fault = _fault(line.cells, columns, lines[data[0]].cells, page.separator, layout)
+        yield Row(f"{page.noun} {line.number}", _padded(line.cells, width), section, fault)
+
+
+def _is_data(cells: list[str], separator: str) -> bool:
+    """Between spaces, a footnote falls into words, of which one may be a number."""
+    if separator == " ":
+        return bool(re.search(r"\d", cells[0])) or 2 * sum(map(is_value, cells)) >= len(cells)
+    return holds_data(cells) or (not _is_heading(cells) and any(re.search(r"\d", cell) for cell in cells[1:]))
+
+
+def _fault(cells: list[str], columns: list[Column], first: list[str], separator: str, layout: Layout) -> str:
+    def may_be_unnamed(k: int) -> bool:
+        """An index or labels come first, and rates start with a dash."""
+        rates = not layout.inputs and is_missing(_padded(first, k + 1)[k]) and (not separator or any(first[k : k + 1]))
+        return rates or not any(column.name for column in columns[: k + 1])
+
+    for k, cell in enumerate(cells):
+        if cell and (k >= len(columns) or not (columns[k].parts or may_be_unnamed(k))):
+            hint = "; a decimal comma needs semicolons between the columns" * (separator == ",")
+            return f"a value stands under no column name{hint}"
+    if separator and any(each.name and not layout.optional(each.name) for each in columns[len(cells) :]):
+        hint = "; with spaces between columns, put - in a gap" * (separator == " ")
+        return f"{len(cells)} values for {len(columns)} columns{hint}"
+    return ""
