@@ -1,0 +1,81 @@
+"""The rates that a table prints, against those that its own numbers give."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import product
+
+from cases.sheets.numbers import last_unit
+
+_MOST_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class _Rate:
+    """A printed rate beside ours. Rounding in the table's numbers allows `tight`, or at the very most `loose`."""
+
+    place: str
+    printed: Decimal
+    due: float
+    tight: float
+    loose: float
+
+    def exceeds(self, allowed: float) -> bool:
+        return not abs(abs(float(self.printed)) - abs(self.due)) <= allowed + 0.51 * last_unit(self.printed)
+
+
+def check_rates(
+    places: Sequence[str], scales: Sequence[Sequence[float]], values: Sequence[Decimal], rates: Sequence[Decimal | None]
+) -> tuple[bool | None, str]:
+    """Return whether the rates follow from the values under some usual definition, and if not, where they do not.
+
+    `scales` holds the sizes of the grids, and the other measures of them against which a rate may be taken.
+    """
+    readings = [each for each in _readings(places, scales, values, rates) if each]
+    if not readings:
+        return None, ""
+    best = min(readings, key=lambda reading: _misses(reading, sum(rate is not None for rate in rates)))
+    # Another definition must explain most of the rates, or it is a coincidence.
+    if 2 * sum(rate.exceeds(rate.tight) for rate in best) >= len(best):
+        best = readings[0]
+    if not (wrong := [rate for rate in best if rate.exceeds(rate.tight)]):
+        return True, ""
+    shown = ", ".join(f"{rate.place} prints {rate.printed} for {rate.due:.2f}" for rate in wrong[:_MOST_SHOWN])
+    shown += f" and {len(wrong) - _MOST_SHOWN} more differ" * (len(wrong) > _MOST_SHOWN)
+    if any(rate.exceeds(rate.loose) for rate in wrong):
+        return False, f"the printed rates disagree with the values: {shown}"
+    return None, f"the printed rates disagree with the values, unless those have lost digits in rounding: {shown}"
+
+
+def _misses(reading: Sequence[_Rate], printed: int) -> int:
+    return printed - sum(not rate.exceeds(rate.tight) for rate in reading)
+
+
+def _readings(
+    places: Sequence[str], scales: Sequence[Sequence[float]], values: Sequence[Decimal], rates: Sequence[Decimal | None]
+) -> Iterator[list[_Rate]]:
+    """A rate may be that of errors or of changes, an order or a plain ratio, and stand in the earlier row."""
+    digits = max(2, *(len(value.as_tuple().digits) for value in values))
+    tight = [0.5 * 10.0 ** (value.adjusted() + 1 - digits) for value in values]
+    loose = [max(last_unit(value) / 2, least) for value, least in zip(values, tight, strict=True)]
+    halving = [2.0**-k for k in range(len(values))]
+    for width, sizes, earlier in product((1, 2), (*scales, halving, None), (0, 1, 2)):
+        if earlier > width:
+            continue
+        reading = []
+        for k in range(width, len(values)):
+            rate = rates[k - earlier]
+            step = math.log(sizes[k - 1] / sizes[k]) if sizes else 1.0
+            ends = [abs(float(values[j] - (values[j - 1] if width == 2 else 0))) for j in (k - 1, k)]
+            if rate is None or not (all(ends) and abs(step) > 0):
+                continue
+            log = math.log(ends[0]) - math.log(ends[1])
+            due = log / step if sizes else math.exp(min(log, 700))
+            shares = (
+                [width * half[j] / end for j, end in zip((k - 1, k), ends, strict=True)] for half in (tight, loose)
+            )
+            spreads = [sum(-math.log1p(-min(share, 0.99)) for share in each) for each in shares]
+            allowed = (spread / abs(step) if sizes else due * math.expm1(spread) for spread in spreads)
+            reading.append(_Rate(places[k - earlier], rate, due, *allowed))
+        yield reading
