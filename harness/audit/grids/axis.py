@@ -1,0 +1,188 @@
+"""Which column of a table gives the grids, and their sizes."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from cases import InputError
+from cases.errors import located, quoted
+from cases.sheets.markup import from_latex
+from cases.sheets.numbers import DecimalMark, constant, is_missing
+from cases.sheets.table import Sheet
+from harness.audit.grids.names import CELLS, INTERIOR, INTERVALS, POINTS, SIZE, bare, grid_named, is_formula_of_grid
+
+# Grids that differ by less than this are of no use to a study, so such a column is more likely a result.
+_LEAST_RATIO = 1.08
+# Two columns describe the same grids if one is a power of the other, to this share of its range.
+_SAME = 0.1
+_EXTRA_INTERVALS = {INTERVALS: 0, POINTS: -1, INTERIOR: 1}
+_IN_WORDS = {
+    INTERVALS: "intervals in one direction",
+    POINTS: "points in one direction, with both ends",
+    INTERIOR: "points in one direction, without the ends",
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user says of the grids: their column, its kind, and the dimension of the space."""
+
+    grid: str | None = None
+    kind: str | None = None
+    dimension: int | None = None
+
+    def names(self, column: str) -> bool:
+        return self.grid is not None and self.grid.strip() in (column, from_latex(column))
+
+    def resembles(self, column: str) -> bool:
+        return self.grid is not None and bare(self.grid) == bare(column)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A column read as grids. `values` has one for each row, and NaN where the cell gives none."""
+
+    column: int
+    name: str
+    kind: str
+    values: tuple[float, ...]
+    rank: int = 0
+
+    @property
+    def distinct(self) -> list[float]:
+        return sorted({value for value in self.values if value > 0})
+
+    @property
+    def constant(self) -> bool:
+        return all(value == self.values[0] for value in self.values)
+
+    @property
+    def plausible(self) -> bool:
+        whole = self.kind == SIZE or all(value.is_integer() for value in self.distinct)
+        apart = all(fine * _LEAST_RATIO <= coarse for fine, coarse in pairwise(self.distinct))
+        return whole and apart and len(self.distinct) > 2
+
+    def sizes(self, dimension: int | None) -> list[float]:
+        if self.kind == SIZE:
+            return list(self.values)
+        power = -1 / (dimension or 1) if self.kind == CELLS else -1
+        counts = (value + _EXTRA_INTERVALS.get(self.kind, 0) for value in self.values)
+        return [count**power if count > 0 else math.nan for count in counts]
+
+    def follows(self, other: "Axis") -> bool:
+        """Return whether this column is a power of the other, and refines with it."""
+        pairs = [pair for pair in zip(other.sizes(1), self.sizes(1), strict=True) if all(each > 0 for each in pair)]
+        if len(set(pairs)) < 3 or len({size for size, _ in pairs}) < 2:
+            return False
+        x, y = np.log(pairs).T
+        slope, offset = np.polyfit(x, y, 1)
+        return bool(slope > 0 and np.abs(slope * x + offset - y).max() <= _SAME * np.ptp(y))
+
+
+def grid_value(cell: str, name: str, kind: str, mark: DecimalMark) -> float:
+    if is_missing(cell):
+        raise InputError(f"{name} is empty")
+    text = from_latex(cell)
+    if kind != SIZE and re.fullmatch(r"\d{1,9}( ?[x×] ?\d{1,9}){1,2}", text):
+        return round(math.prod(sides := [int(each) for each in re.findall(r"\d+", text)]) ** (1 / len(sides)), 9)
+    if kind != SIZE and re.fullmatch(r"\d{1,3}([ ,]\d{3})+", text) and (" " in text or not mark.commas):
+        text = re.sub("[ ,]", "", text)
+    found = constant(mark.pointed(name, text, kind != SIZE))
+    if found is None or not math.isfinite(float(found)):
+        raise InputError(f"{name} is {quoted(cell)}, which is not a finite number")
+    if float(found) <= 0:
+        raise InputError(f"{name} is {cell}; it must be positive")
+    return float(found)
+
+
+def axis_of(sheet: Sheet, column: int, mark: DecimalMark, kind: str, rank: int = 0) -> Axis:
+    def value(cell: str) -> float:
+        with suppress(InputError):
+            return grid_value(cell, "", kind, mark)
+        return math.nan
+
+    return Axis(column, sheet.columns[column].name, kind, tuple(map(value, sheet.cells(column))), rank)
+
+
+def choose(
+    sheet: Sheet, columns: Sequence[int], mark: DecimalMark, choices: Choices
+) -> tuple[Axis, list[Axis], list[str]]:
+    """Return the grids, the other columns that describe them, and notes on what else could have been meant."""
+    named = {k: found for k in columns if (found := grid_named(sheet.columns[k].name))}
+    axes = sorted(
+        (axis_of(sheet, k, mark, kind, rank) for k, (rank, kind) in named.items()), key=lambda each: each.rank
+    )
+    main = _given(sheet, columns, mark, choices, axes) if choices.grid else _likeliest(axes, choices.dimension)
+    main, notes = _of_kind(main, choices, sheet)
+    for row in sheet.rows:
+        with located(row.place):
+            grid_value(row.cells[main.column], main.name, main.kind, mark)
+    rest = [each for each in axes if each.column != main.column]
+    beside = [each for each in rest if each.plausible and each.follows(main)]
+    formulas = (k for k in columns if k not in named and k != main.column and is_formula_of_grid(sheet.columns[k].name))
+    beside += [axis_of(sheet, k, mark, SIZE) for k in formulas]
+    idle = (each for each in rest if each.constant or each.name.lower() in (INTERVALS, CELLS))
+    beside += [each for each in idle if each not in beside]
+    if (main.kind == CELLS) != (choices.dimension is not None) and (main.kind == CELLS or not beside):
+        raise InputError("a column of cells needs --dimension, and --dimension needs a column of cells")
+    if others := [quoted(each.name) for each in beside if each.plausible]:
+        notes.append(f"orders are in {quoted(main.name)}, and --grid can choose {' or '.join(others)} in its place")
+    return main, beside, notes
+
+
+def _given(sheet: Sheet, columns: Sequence[int], mark: DecimalMark, choices: Choices, axes: Sequence[Axis]) -> Axis:
+    exact = [k for k in columns if choices.names(sheet.columns[k].name)]
+    if not (found := exact or [k for k in columns if choices.resembles(sheet.columns[k].name)]):
+        raise InputError(f"--grid: there is no column {quoted(choices.grid)}")
+    counts = axis_of(sheet, found[0], mark, INTERVALS, -1)
+    whole = counts.distinct and all(value.is_integer() and value > 1 for value in counts.distinct)
+    unknown = counts if whole else axis_of(sheet, found[0], mark, SIZE, -1)
+    known = next((each for each in axes if each.column == found[0]), unknown)
+    return known if whole or known.kind == SIZE or bare(known.name) in (INTERVALS, CELLS) else unknown
+
+
+def _likeliest(axes: Sequence[Axis], dimension: int | None) -> Axis:
+    """A column with one of our own names is the grid, unless it repeats a value or "H" is its rival."""
+    varied = [each for each in axes if len(each.distinct) > 1]
+    if not (candidates := [each for each in axes if each.plausible] or varied or axes):
+        raise InputError("no column is named like a grid; name it with --grid")
+    ours = ("h", INTERVALS, "l", *[CELLS] * bool(dimension))
+    own = [each for each in varied if each.name == "h"] or [each for each in candidates if each.name.lower() in ours]
+    first = (own or candidates)[0]
+    if own and first.name != "H" and len(first.distinct) == len(first.values):
+        return first
+    for other in candidates:
+        if other != first and not other.follows(first):
+            raise InputError(
+                f"{quoted(first.name)} and {quoted(other.name)} could each be the grid; choose one with --grid"
+            )
+    return first
+
+
+def _of_kind(axis: Axis, choices: Choices, sheet: Sheet) -> tuple[Axis, list[str]]:
+    """A name such as N does not say what is counted."""
+    if choices.kind:
+        return replace(axis, kind=choices.kind), []
+    plain = bare(axis.name)
+    if axis.kind in (SIZE, CELLS) or plain in (INTERVALS, "l") or plain.startswith("1/"):
+        guessed = axis.rank < 0 and all(value.is_integer() for value in axis.distinct)
+        return axis, [f"{quoted(axis.name)} is taken as a size; for a count give --grid-is intervals"] * guessed
+    one_direction = re.fullmatch("n[xyzt]|.*steps", plain) or re.search("[x×]", sheet.rows[0].cells[axis.column])
+    if choices.dimension and not one_direction:
+        return replace(axis, kind=CELLS), []
+    steady = [kind for kind in (axis.kind, *_EXTRA_INTERVALS) if _one_ratio(replace(axis, kind=kind))]
+    kind = (steady or [axis.kind])[0]
+    if kind == axis.kind == INTERVALS and one_direction:
+        return axis, []
+    note = f"{quoted(axis.name)} is taken as a number of {_IN_WORDS[kind]}"
+    return replace(axis, kind=kind), [f"{note}; for all the cells of a mesh give --dimension, or else --grid-is"]
+
+
+def _one_ratio(axis: Axis) -> bool:
+    sizes = sorted({size for size in axis.sizes(1) if size > 0})
+    return len({round(coarse / fine, 9) for fine, coarse in pairwise(sizes)}) == 1

@@ -1,0 +1,53 @@
+"""What the name of a column suggests. Its values have the last word."""
+
+import re
+
+from cases.sheets.markup import from_latex
+
+SIZE, INTERVALS, POINTS, INTERIOR, CELLS = KINDS = ("size", "intervals", "points", "interior", "cells")
+
+# In the order of preference, where several columns describe the same grids.
+_GRIDS = (
+    (SIZE, "h|hx|hmax|d[xyzrs]|(mesh|grid|cell|element)?(size|width|spacing)"),
+    (INTERVALS, "intervals|subintervals|l|n[xyz]|1/h|1/dx"),
+    (INTERVALS, "n|m|j|resolution|res|mesh|grid"),
+    (CELLS, "n?cells|n?elem(ent)?s?|ne|triangles"),
+    (POINTS, "(grid|mesh)?(points|nodes)"),
+    (CELLS, "n?dofs?|unknowns|degreesoffreedom"),
+    (SIZE, "dt|tau|τ|k|(time)?step(size)?"),
+    (INTERVALS, "nt|n?(time)?steps|1/(dt|tau|τ)"),
+)
+_INDEX = re.compile(r"|index|idx|i|j|k|n|no|nr|#|row|cycle|level|lvl|ref(inement)?|run|case|id|mesh|grid|unnamed:\d+")
+_RATE = re.compile(r"(?<![a-z])(rates?|orders?|ord|eoc|eooc|roc|ratios?|slopes?|cr|conv(ergence)?)(?![a-z])")
+_ERROR = re.compile(r"err|^e(?![a-z])|norm|[‖∥|]|^[lh][_^ ]?(\d|∞|inf)|resid|diff")
+
+
+def bare(name: str) -> str:
+    """Return the name without its unit, its definition, its case and its spaces."""
+    text = re.sub(r"(?<=\S)\s*(\[.*\]|\(.*\))$|\s+in\s+\S+$|,\s*\S{1,3}$", "", from_latex(name).partition("=")[0])
+    text = re.sub(r"^(number of|no\.? of|num|#)(?=.)", "", re.sub("[Δ∆δ]", "d", text).lower().replace("delta", "d"))
+    return re.sub(r"[\s_.-]", "", text)
+
+
+def grid_named(name: str) -> tuple[int, str] | None:
+    """Return the rank and the kind of grid that a column of this name usually holds."""
+    plain = bare(name[:200])
+    return next(((rank, kind) for rank, (kind, names) in enumerate(_GRIDS) if re.fullmatch(names, plain)), None)
+
+
+def is_formula_of_grid(name: str) -> bool:
+    return bool(
+        re.fullmatch(r"(1/|sqrt\(|log ?\(?)*[hN](\^[-\d./()]+|[²³])?\)?", from_latex(name).partition("=")[0].strip())
+    )
+
+
+def may_be_index(name: str) -> bool:
+    return bool(_INDEX.fullmatch(bare(name)))
+
+
+def may_be_rate(name: str) -> bool:
+    return bool(_RATE.search(from_latex(name).lower())) or bare(name) in ("p", "r")
+
+
+def is_error(name: str) -> bool:
+    return bool(_ERROR.search(from_latex(name).lower()))
