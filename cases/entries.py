@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
@@ -11,14 +12,20 @@ from cases.case import QUANTITIES, Case, Expectation, KnownDiscrepancy
 from cases.errors import InputError, located, quoted, require_known
 from cases.expression import Expression
 from cases.model import ALIASES, PROBLEM_KEYS, SCHEME_KEYS, from_settings, require_runnable
+from cases.sheets.markup import from_latex
 
 _ENTRY_KEYS = ("id", "tags", "problem", "scheme", "grid", "checks", "expect", "exact")
 _SHORT_NAMES = {long: short for short, long in ALIASES.items()}
+_LETTERS = str.maketrans(
+    {"σ": "sigma", "θ": "theta", "ϑ": "theta", "κ": "kappa", "τ": "tau", "ψ": "psi", "₊": "+", "₋": "-", "−": "-"}
+)
+_SIDES = {"+": "d_plus", "-": "d_minus"}
 
 
 def setting_name(written: str) -> str:
-    """Return the key that a user means, whatever its case, padding or alias."""
-    name = "_".join(written.replace("-", " ").lower().split())
+    """Return the key that a user means, whatever its case, padding or alias, also in Greek or LaTeX."""
+    plain = from_latex(written).lower().translate(_LETTERS)
+    name = "_".join(re.sub(r"^d[_^]?([+-])$", lambda sign: _SIDES[sign[1]], plain).replace("-", " ").split())
     return {alias.lower(): key for alias, key in ALIASES.items()}.get(name, name)
 
 

@@ -1,4 +1,4 @@
-"""Case files, TOML and CSV."""
+"""Case files: TOML, or a table with a case a row."""
 
 import re
 import tomllib
@@ -13,23 +13,26 @@ from cases.case import Case
 from cases.entries import count_cases, expand, setting_name
 from cases.errors import InputError, located, quoted, require_known, unknown
 from cases.model import PROBLEM_KEYS, SCHEME_KEYS
-from cases.sheet import Layout, read_sheet
-from cases.text import read_text
+from cases.sheets.numbers import DecimalMark
+from cases.sheets.page import Layout
+from cases.sheets.table import is_remark, read_sheet
+from cases.text import ARCHIVE, decoded, read_bytes
 
 FORMAT = 1
 _LISTS = ("tags", "checks")
-_SHEET = Layout(setting_name, ["id"], words=("id", *_LISTS), counts=["intervals"])
+_SHEET = Layout(lambda cell: setting_name(cell) == "id", "one line must name a column id", inputs=True)
 
 # An entry, and where in its file it stands.
 _Placed = tuple[str, dict[str, Any]]
 
 
 def load_cases(path: Path) -> list[Case]:
-    """Return the cases of a TOML or CSV file."""
+    """Return the cases of a TOML file or a table."""
     with located(str(path)):
-        text = read_text(path)
+        data = read_bytes(path)
+        text = "" if data.startswith(ARCHIVE) else decoded(data)
         is_toml = path.suffix.lower() == ".toml" or re.search(r"^\s*\[\[", text, re.MULTILINE)
-        entries = _toml_entries(text) if is_toml else _csv_entries(text)
+        entries = _toml_entries(text) if is_toml else _sheet_entries(path)
         if not entries:
             raise InputError("the file holds no case")
     total = 0
@@ -97,13 +100,24 @@ def _require_format(version: object) -> None:
         raise InputError(f"format is {quoted(version)}; this version of quench-vv reads format {FORMAT}")
 
 
-def _csv_entries(text: str) -> list[_Placed]:
-    names, rows = read_sheet(text, _SHEET)
-    require_known("column", names, ("id", "format", "exact", *_LISTS, *PROBLEM_KEYS, *SCHEME_KEYS))
+def _sheet_entries(path: Path) -> list[_Placed]:
+    sheet = read_sheet(path, _SHEET)
+    names = [setting_name(column.name) for column in sheet.columns]
+    columns = {name: k for k, name in enumerate(names) if name and not is_remark(name)}
+    for name in (name for name, k in columns.items() if names.index(name) != k):
+        raise InputError(f"{sheet.place}: the column {quoted(name)} appears twice")
+    require_known("column", columns, ("id", "format", "exact", *_LISTS, *PROBLEM_KEYS, *SCHEME_KEYS))
+    numbers = [name for name in columns if name not in ("id", *_LISTS)]
+    mark = DecimalMark.of((cell for name in numbers for cell in sheet.cells(columns[name])), sheet.separator)
     entries = []
-    for row in rows[: limits.CASES + 1]:
-        cells = row.cells
-        place = f"line {row.line}" + (f", case {quoted(cells['id'])}" if "id" in cells else "")
+    for row in sheet.rows[: limits.CASES + 1]:
+        row.require_whole()
+        cells = {name: row.cells[k] for name, k in columns.items() if row.cells[k]}
+        with located(row.place):
+            given = (name for name in numbers if name in cells and cells[name].strip("-–—"))
+            settings = {name: mark.pointed(name, cells[name], name == "intervals") for name in given}
+        cells = {name: cell for name, cell in cells.items() if name not in numbers} | settings
+        place = row.place + (f", case {quoted(cells['id'])}" if "id" in cells else "")
         with located(place):
             _require_format(cells.get("format", FORMAT))
         entry: dict[str, Any] = {name: cells[name] for name in ("id", "exact") if name in cells}

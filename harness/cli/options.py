@@ -67,3 +67,6 @@ digits = click.option(
     help="Digits of the reference.",
 )
 converged = click.option("--converged", is_flag=True, help="The differential equation's own value, with an error bar.")
+sheet = click.option(
+    "--sheet", "--table", "sheet", metavar="NAME", help="Which of several tables: a number, a sheet, a label or a zone."
+)

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from cases.printing import word
+from harness.audit.grids.names import KINDS
 from harness.cli import options
 from harness.cli.output import FAILED, print_json, print_table
 from harness.interface.studies import grid_study
@@ -14,17 +15,26 @@ from harness.interface.studies import grid_study
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
+@click.option("--grid", metavar="COLUMN", help="The column of grids.  [default: found by its name]")
+@click.option("--grid-is", type=click.Choice(KINDS), help="What that column holds.  [default: found by its name]")
 @click.option("--dimension", type=click.IntRange(1, 10), metavar="N", help="Space dimension, for a column of cells.")
+@options.sheet
 @options.as_json
-def order(file: Path, dimension: int | None, as_json: bool) -> None:
+def order(file: Path, as_json: bool, **choices: Any) -> None:
     """Study the convergence of anyone's results.
 
-    FILE is a table with a column h, intervals or cells, a column for each quantity, and three or more grids.
+    FILE is a table with a column of grids (h, dt, N, cells or the like), a column for each quantity, and three or
+    more grids. It may be CSV, aligned text, Markdown, LaTeX, Tecplot or an Excel workbook.
     """
-    found = grid_study(file, dimension)
+    found = grid_study(file, **choices)
+    for note in found.attrs["notes"]:
+        click.echo(f"note: {note}", err=True)
     if as_json:
-        print_json({"quantities": found.to_dict("index")})
+        print_json({"quantities": found.to_dict("index"), "notes": found.attrs["notes"]})
         return
+    agreed = found.rates_agree.eq(True)
+    found.loc[agreed, "note"] = [f"{note}; the printed rates agree".lstrip("; ") for note in found.note[agreed]]
+    found = found.drop(columns=["bracket", "rates_agree"])
     formats: dict[str, Callable[[Any], str]] = {
         "order": "{:.4f}".format,
         "extrapolated": "{:.10g}".format,

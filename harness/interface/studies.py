@@ -8,32 +8,54 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cases import InputError, Problem, Scheme
+from cases.errors import require_known
 from cases.model import to_settings
+from harness.audit.grids.names import KINDS
 from harness.interface.problems import checked
-from harness.support.plain import strict
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def grid_study(table: str | Path | pd.DataFrame, dimension: int | None = None) -> pd.DataFrame:
+def grid_study(
+    table: str | Path | pd.DataFrame,
+    dimension: int | None = None,
+    *,
+    grid: str | None = None,
+    grid_is: str | None = None,
+    sheet: str | int | None = None,
+) -> pd.DataFrame:
     """Study the convergence of anyone's results, and return a row a quantity, indexed by its name.
 
-    `table` has a column h, intervals or cells, a column for each quantity, and three or more grids. A column of
-    cells needs the `dimension` of the space. A number that the data do not support is missing.
+    `table` has a column of grids, a column for each quantity, and three or more rows. `grid` names that column and
+    `grid_is` its kind, and a column of cells needs the `dimension` of the space. `sheet` chooses among the tables of
+    a file. A number that the data do not support is missing, and `attrs["notes"]` says how the table was read.
     """
     import pandas as pd
 
-    from harness.audit.grid_file import grids_of, read_grids
-    from harness.continuum.grid_study import study
+    from harness.audit.grids.axis import Choices
+    from harness.audit.grids.findings import findings
+    from harness.audit.grids.table import read_grids
 
     if dimension not in (None, *range(1, 11)):
         raise InputError(f"dimension is {dimension!r}; it must be a whole number from 1 to 10")
+    require_known("grid_is", [str(grid_is)] * (grid_is is not None), KINDS)
+    choices = Choices(None if grid is None else str(grid), grid_is, dimension)
+    quantities, notes = read_grids(source_of(table), choices, sheet)
+    rows = pd.DataFrame(map(findings, quantities), pd.Index([each.name for each in quantities], name="quantity"))
+    rows = rows.astype(
+        {"order": float, "extrapolated": float, "gci": float, "asymptotic": object, "rates_agree": object}
+    )
+    rows.attrs["notes"] = notes
+    return rows
+
+
+def source_of(table: object) -> Path | pd.DataFrame:
+    import pandas as pd
+
     if not isinstance(table, pd.DataFrame | str | PathLike):
         raise InputError(f"table has the type {type(table).__name__}; it must be a path or a DataFrame")
-    grids = grids_of(table, dimension) if isinstance(table, pd.DataFrame) else read_grids(Path(table), dimension)
-    rows = pd.DataFrame([strict(study(*each)) for each in grids.values()], pd.Index(grids, name="quantity"))
-    return rows.astype({"order": float, "extrapolated": float, "gci": float, "asymptotic": object})
+    return table if isinstance(table, pd.DataFrame) else Path(table)
 
 
 def sweep(

@@ -180,7 +180,7 @@ def test_the_worked_example_reaches_the_converged_time_and_draws_it(folder):
         (lambda: harness.sweep(PROBLEM, vary={"b": [0]}, jobs=0), "jobs is 0"),
         (lambda: harness.grid_study([1, 2]), "a path or a DataFrame"),
         (lambda: harness.grid_study(GRIDS.drop(columns="L")), "must be named h"),
-        (lambda: harness.grid_study(GRIDS.assign(intervals=1)), "appears twice"),
+        (lambda: harness.grid_study(GRIDS.assign(H=[9, 2, 7, 1])), "choose one with --grid"),
         (lambda: harness.grid_study(GRIDS.assign(bad=[1, math.inf, 2, 3])), 'row 1: bad is "inf"'),
         (lambda: harness.run(["table-3"]), "an argument of its own"),
         (lambda: harness.read_results("nowhere.json"), "cannot read"),

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from cases import InputError, Problem, Scheme, limits
 from cases.case import Case
 from cases.loading import load_cases, select
-from harness.audit.grid_file import read_grids
+from harness.audit.grids.axis import Choices
+from harness.audit.grids.table import read_grids
 
 CSV = "id,sigma,length,b,intervals,tau\ncafé,1.8,2,-0.5,20,0.001\nsecond,2,pi,0.25,40,0.002\n"
 TOML = """[[case]]
@@ -71,8 +72,13 @@ def test_csv_as_people_save_it(tmp_path, variant):
 
 @pytest.mark.parametrize("variant", TABLE_FILE)
 def test_grid_results_as_people_save_them(tmp_path, variant):
-    grids = read_grids(saved(tmp_path, "g.csv", TABLE_FILE[variant](GRIDS)), None)
-    assert dict(zip(*grids["café"], strict=True)) == {0.001: -0.9705, 0.002: -0.96854, 0.004: -0.96178}
+    (found,), _ = read_grids(saved(tmp_path, "g.csv", TABLE_FILE[variant](GRIDS)), Choices())
+    assert found.name == "café"
+    assert dict(zip(found.sizes, map(float, found.values), strict=True)) == {
+        0.001: -0.9705,
+        0.002: -0.96854,
+        0.004: -0.96178,
+    }
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,139 @@
+"""Which column is the grid, what is passed over, and what a table's own rates say."""
+
+import pytest
+
+import harness
+from cases import InputError, Problem, Scheme
+
+
+@pytest.fixture
+def study(tmp_path):
+    def of(text, **choices):
+        (tmp_path / "table").write_text(text.replace("|", "\n"), encoding="utf-8")
+        return harness.grid_study(tmp_path / "table", **choices)
+
+    return of
+
+
+@pytest.mark.parametrize(
+    ("text", "choices", "orders"),
+    [
+        ("intervals,H,q|5,3.9,9|15,3.1,1.8|45,3.0111111111,1", {}, {"H": 2, "q": 2}),
+        ("h,L,tau|9,2.81,-8|3,2.09,-2|1,2.01,0", {}, {"L": 2, "tau": 1}),
+        ("cells,Δx [m],q|25,9,81|225,3,9|2025,1,1", {}, {"q": 2}),
+        ("cells,h,q|25,9,81|225,3,9|2025,1,1", {"grid": "cells", "dimension": 1}, {"q": 1}),
+        ("N,h^2=1/N,h=sqrt(1/N),q|4,.25,.5,16|16,.0625,.25,4|64,.015625,.125,1", {}, {"q": 2}),
+        ("N,q|4,16|8,4|16,1", {}, {"q": 2}),
+        ("N,q|4,16|16,4|64,1", {"dimension": 2}, {"q": 2}),
+        ("N,q|5,16|9,4|17,1", {}, {"q": 2}),
+        ("N,q|3,16|7,4|15,1", {}, {"q": 2}),
+        ("n,q|2,36|3,9|4,4", {"grid_is": "points"}, {"q": 2}),
+        ("mesh,q|4x8,16|8x16,4|16x32,1", {}, {"q": 2}),
+        ('level,dofs,q|1,"1,024",1.6|2,"4,096",.4|3,"16,384",.1', {"dimension": 2}, {"q": 2}),
+        ("h,time step,q|1,1/2,4|1,1/4,2|1,1/8,1", {}, {"q": 1}),
+        ("r,q|1.5,4|.75,2|.375,1", {"grid": "r"}, {"q": 1}),
+        ("h,rate|4,16|2,4|1,1", {}, {"rate": 2}),
+        ("h,mass,growth rate|4,5,16|2,3,4|1,2,1", {}, {"mass": 1, "growth rate": 2}),
+        ("σ,h,e|1.5,4,4|,2,2|,1,1|2,4,16|,2,4|,1,1", {}, {"e (σ=1.5)": 1, "e (σ=2)": 2}),
+        ("h,e,rate,dt,f,rate|4,16,,9,9,|2,4,2,3,3,1|1,1,2,1,1,1", {}, {"e": 2, "f": 1}),
+        (",u,,p,|h,error,rate,error,rate|4,16,-,4,-|2,4,2,2,1|1,1,2,1,1", {}, {"u error": 2, "p error": 1}),
+        ("h  L2 error  rate|4 16|2 4 2.0|1 1 2.0", {}, {"L2 error": 2}),
+    ],
+)
+def test_the_grid_and_the_results_are_told_apart(study, text, choices, orders):
+    assert study(text, **choices).order.to_dict() == pytest.approx(orders, abs=1e-6)
+
+
+def test_two_lines_of_a_latex_header_name_a_column_together(study):
+    found = study(
+        r"""\begin{tabular}{c*{4}{r}} \multirow{2}{*}{$N$} & \multicolumn{2}{c}{$L^2$} & \multicolumn{2}{c}{$H^1$} \\
+        & error & order & error & order \\ \multicolumn{5}{l}{Scheme A} \\
+        8 & 1.60e-1 & -- & 4.00e-1 & \\ 16 & 4.00e-2 & 2.00 & 2.00e-1 & 1.00 \\ 32 & 1.00e-2 & 2.00 & 1.00e-1 & 1.90
+        \end{tabular}"""
+    )
+    assert found.order.to_dict() == pytest.approx({"L^2 error": 2, "H^1 error": 1})
+    assert list(found.rates_agree) == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("text", "choices", "message"),
+    [
+        (
+            "intervals,H,q|10,2,3|20,9,2|40,4,1",
+            {},
+            '"H" and "intervals" could each be the grid; choose one with --grid',
+        ),
+        ("cells,q|4,3|16,2|64,1", {}, "needs --dimension"),
+        ("h,q|4,3|2,2|1,1", {"dimension": 2}, "needs --dimension"),
+        ("h,q|4,3|2,2|1,1", {"grid": "z"}, '--grid names "z"'),
+        ("h,q|4,1+2|2,1+1|1,1+0", {}, r'line 2: q is "1\+2", which is not a finite number'),
+        ("h,q|4,3|2,diverged|1,1", {}, 'line 3: q is "diverged"'),
+        ("h,q|4,nan|2,nan|1,nan", {}, 'line 2: q is "nan"'),
+        ("h,q|4,3|2,2|2,1.5|1,1", {}, "line 4: this grid is already on line 3"),
+        ("h,q,|4,3,|2,2,5|1,1,25", {}, "line 3: a value stands under no column name"),
+        ("h,q|4,3|2,2|1,1|dt,p|8,1|.5,0", {}, "line 5"),
+        ("h,name|4,a|2,b|1,c", {}, "no column of results"),
+    ],
+)
+def test_what_cannot_be_read_one_way_is_refused(study, text, choices, message):
+    with pytest.raises(InputError, match=message):
+        study(text, **choices)
+
+
+def test_a_guess_is_stated_with_the_option_that_changes_it(study):
+    (note,) = study("N,q|5,16|9,4|17,1").attrs["notes"]
+    assert "points in one direction, with both ends" in note and "--grid-is" in note
+
+
+@pytest.mark.parametrize(
+    ("rates", "agree", "words"),
+    [
+        (("-", "1.98", "2.02"), True, ""),
+        (("0.00", "1.98", "2.02"), True, ""),
+        (("1.98", "2.02", ""), True, ""),
+        (("-", "3.94", "4.06"), True, ""),
+        (("-", "-", "1.96"), True, ""),
+        (("-", "1.98", "2.20"), False, "line 4 prints 2.20 for 2.02"),
+        (("-", "2.00", "2.00"), False, "line 3 prints 2.00 for 1.98"),
+    ],
+)
+def test_printed_rates_are_checked_under_every_usual_definition(study, rates, agree, words):
+    found = study("h,error,rate|0.4,1.600e-1,{}|0.2,4.060e-2,{}|0.1,1.000e-2,{}".format(*rates)).loc["error"]
+    assert (found.rates_agree, words in found.note, bool(found.note)) == (agree, True, bool(words))
+
+
+def test_rates_in_brackets_or_without_a_name_are_checked_too(study):
+    assert study("h,e|4,16.00|2,4.000 (2.00)|1,1.000 (2.50)").rates_agree.e is False
+    assert list(study("h u p|4 16.0 - 4.00 -|2 4.00 2.00 2.00 1.00|1 1.00 2.00 1.00 1.10").rates_agree) == [True, False]
+
+
+def test_errors_with_few_digits_cannot_convict_a_rate(study):
+    found = study("h,error,rate|4,0.16,|2,0.04,2.0|1,0.01,2.5").loc["error"]
+    assert (found.rates_agree, "lost digits in rounding: line 4 prints 2.5 for 2.00" in found.note) == (None, True)
+
+
+@pytest.mark.parametrize(
+    ("values", "kind", "order", "words"),
+    [
+        ("1e25 0.08 0.02", "monotone", None, "outside the asymptotic range: it gives 1e+25, while the two finest"),
+        ("900 0.08 0.02", "monotone", 13.87, "unless the method is spectral"),
+        ("3e-14 2e-16 7e-16", "round-off", None, "as small as round-off"),
+        ("9.0-151 2.25-151 5.625-152", "monotone", 2, ""),
+        ("2.8 1.8 2.05", "oscillatory", 2, "not to be trusted"),
+        ("1.0005 1.0001 1.0000", "monotone", 2, "needs more digits"),
+    ],
+)
+def test_values_that_support_no_trust_say_so(study, values, kind, order, words):
+    found = study("h,q|4,{}|2,{}|1,{}".format(*values.split())).loc["q"]
+    assert (found.kind, words in found.note, bool(found.note)) == (kind, True, bool(words))
+    assert found.order == pytest.approx(order or float("nan"), abs=0.01, nan_ok=True)
+    assert found.bracket == ([1.8, 2.05] if kind == "oscillatory" else None)
+
+
+def test_what_a_sweep_writes_is_read_with_a_study_for_each_other_value(tmp_path):
+    vary = {"intervals": [10, 20, 40], "theta": [1, 2]}
+    rows = harness.sweep(Problem(), Scheme(), vary, out=tmp_path / "sweep.csv", jobs=1)
+    for table in (rows, tmp_path / "sweep.csv"):
+        found = harness.grid_study(table)
+        assert list(found.index) == ["critical_length (theta=1)", "critical_length (theta=2)"]
+        assert list(found.extrapolated) == pytest.approx([1.5303042, 1.1832229], abs=1e-5)
