@@ -9,8 +9,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from types import ModuleType
 from typing import TypeVar
@@ -25,16 +25,35 @@ _CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True)
+class _Pool:
+    """Our processes that wait for work, and the children that the caller had before."""
+
+    idle: list[ProcessPoolExecutor] = field(default_factory=list)
+    others: set[object] = field(default_factory=lambda: set(multiprocessing.active_children()))
+
+
+@dataclass(frozen=True)
 class Workers:
     """Where tasks run: on `jobs` local processes (None: one a core), or at a Dask scheduler."""
 
     jobs: int | None = None
     scheduler: str | None = None
     progress: bool = False
+    _pool: _Pool | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
             raise InputError(f"jobs is {self.jobs!r}; it must be a whole number from 1, or None for one a core")
+
+    @contextmanager
+    def kept(self) -> Iterator["Workers"]:
+        """Keep the local processes from one `map` to the next, for work that comes in many short rounds."""
+        pool = _Pool()
+        try:
+            yield replace(self, _pool=pool)
+        finally:
+            for worker in pool.idle:
+                worker.shutdown(cancel_futures=True)
 
     def map(
         self,
@@ -56,7 +75,14 @@ class Workers:
         jobs = min(self.jobs or cores, len(tasks))
         if jobs <= 1:
             return ((task, _on_one_thread(function, task)) for task in tasks)
-        return _on_processes(function, tasks, lost, jobs)
+        return self._on_kept(function, tasks, lost, jobs)
+
+    def _on_kept(
+        self, function: Callable[[Task], Answer], tasks: Sequence[Task], lost: Callable[[Task, str], Answer], jobs: int
+    ) -> Iterator[tuple[Task, Answer]]:
+        with self.kept() if self._pool is None else nullcontext(self) as kept:
+            assert kept._pool is not None
+            yield from _on_processes(function, tasks, lost, jobs, kept._pool)
 
 
 def _on_one_thread(function: Callable[[Task], Answer], task: Task) -> Answer:
@@ -94,15 +120,19 @@ def _script_hidden(function: Callable[..., object]) -> Iterator[None]:
 
 
 def _on_processes(
-    function: Callable[[Task], Answer], tasks: Sequence[Task], lost: Callable[[Task, str], Answer], jobs: int
+    function: Callable[[Task], Answer],
+    tasks: Sequence[Task],
+    lost: Callable[[Task, str], Answer],
+    jobs: int,
+    pool: _Pool,
 ) -> Iterator[tuple[Task, Answer]]:
     # One executor a worker: a pool that loses a process fails all its tasks, and cannot say which one did it.
     def new_worker() -> ProcessPoolExecutor:
         return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
 
-    waiting, idle = deque(tasks), [new_worker() for _ in range(jobs)]
+    waiting, idle = deque(tasks), pool.idle
+    idle += [new_worker() for _ in range(jobs - len(idle))]
     running: dict[Future[Answer], tuple[Task, ProcessPoolExecutor]] = {}
-    others = set(multiprocessing.active_children())
     try:
         while waiting or running:
             while waiting and idle:
@@ -120,13 +150,13 @@ def _on_processes(
                 yield task, answer
     finally:
         if running:
-            ours = set(multiprocessing.active_children()) - others
+            ours = set(multiprocessing.active_children()) - pool.others
             for process in ours:
                 process.terminate()
             for process in ours:
                 process.join(0.5)
                 process.kill()
-        for worker in idle + [worker for _, worker in running.values()]:
+        for _, worker in running.values():
             worker.shutdown(cancel_futures=True)
 
 

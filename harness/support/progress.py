@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 _SECONDS_BETWEEN_LINES = 5
@@ -24,3 +24,18 @@ def with_progress(items: Iterable[Item], total: int, noun: str) -> Iterator[Item
             print(f"{done} of {total} {noun}", file=sys.stderr, flush=True)
             last = time.monotonic()
         yield item
+
+
+def ticker(noun: str, shown: bool) -> Callable[[Item], Item]:
+    """For work whose total is not known: return a function that passes each item on, and now and then says how many."""
+    last, done = time.monotonic(), 0
+
+    def tick(item: Item) -> Item:
+        nonlocal last, done
+        done += 1
+        if shown and time.monotonic() - last > _SECONDS_BETWEEN_LINES:
+            print(f"{done} {noun}", file=sys.stderr, flush=True)
+            last = time.monotonic()
+        return item
+
+    return tick
