@@ -47,13 +47,14 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`place` is that of the header, and `title` the caption or the text above it."""
+    """`place` is that of the header, and `title` the text above it. A `turned` one had its names down the side."""
 
     columns: list[Column]
     rows: list[Row]
     place: str
     title: str
     separator: str
+    turned: bool = False
 
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
@@ -73,7 +74,7 @@ def read_sheet(source: "Path | pd.DataFrame", layout: Layout, which: str | int |
     title = page.title if page.separator else " ".join([page.title, *(" ".join(line.cells) for line in above)])
     place = f"{page.noun} {header.number}" if header.number > 0 else "the header"
     if not layout.inputs and _lies_on_its_side(header, lines):
-        return Sheet(*_turned(page, [header, *lines]), place, title.strip(), page.separator)
+        return Sheet(*_turned(page, [header, *lines]), place, title.strip(), page.separator, turned=True)
     columns, lines = _columns(page, above[-1].cells if above else [], header.cells, lines, layout)
     rows = list(_rows(page, columns, [line for line in lines if not _repeats(line.cells, header.cells)], layout))
     kept = [k for k, column in enumerate(columns) if column.parts or any(row.cells[k] for row in rows)]

@@ -15,6 +15,9 @@ NAMES = {
 _SYMBOLS = {
     "sigma": "σ",
     "theta": "θ",
+    "kappa": "κ",
+    "d_plus": "d₊",
+    "d_minus": "d₋",
     "length": "a",
     "pi": "π",
     "critical_length": "a*",

@@ -1,0 +1,1 @@
+"""A table of somebody's quenching times or critical lengths."""
