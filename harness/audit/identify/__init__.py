@@ -1,0 +1,1 @@
+"""The search for the method that gave a table's digits."""
