@@ -1,0 +1,113 @@
+"""Which method gave these printed values, if any that we can run."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from cases.model import BACKWARD_EULER
+from harness.audit.identify import wording
+from harness.audit.identify.candidates import THRESHOLDS, Target, clocks, grids
+from harness.audit.identify.chance import chance
+from harness.audit.identify.race import Race, Runner
+from harness.audit.identify.runs import Runs
+from harness.audit.identify.screen import PROBES, leads, probes_first
+from harness.results.audit import Method, Search
+
+# A method is named only if the chance of an accident is below this.
+LEVEL = 1e-3
+_RUNNERS_UP = 3
+# A runner-up is taken through all the rows if that costs no more than this.
+_AFFORDABLE = 2.5
+# A critical length comes from a search with a tolerance of its own, so its last digit may be one off.
+_EXACT, _ONE_OFF = 0.5, 1.5
+
+
+def identify(series: str, targets: Sequence[Target], runs: Runs) -> tuple[Search, list[float]]:
+    """Return the outcome, and if a method is named, what it gives for each target."""
+    order = probes_first(targets)
+    for within in (_EXACT, _ONE_OFF)[: 1 if all(each.timed for each in targets) else 2]:
+        search, values = _Search([targets[k] for k in order], runs, within).outcome(series)
+        if search.method:
+            return search, [values[k] for k in np.argsort(order)]
+    return search, []
+
+
+class _Search:
+    def __init__(self, targets: Sequence[Target], runs: Runs, within: float) -> None:
+        self._targets, self._within = targets, within
+        self._grids, (self._clocks, every) = grids(targets), clocks(targets)
+        stops = 2 * len({each for target in targets for each in target.thresholds})
+        readings = 1 if all(each.timed for each in targets) else 2
+        stepless = not any("tau" in each.settings(self._clocks[0].keys) for each in targets)
+        self._candidates = readings * len(self._grids) * ((every - stepless) * stops + stepless)
+        possible, others = leads(targets[:PROBES], self._grids, self._clocks, runs, within)
+        # The most usual of equals stands for them.
+        rank = {each: k for choices in (self._grids, self._clocks) for k, each in enumerate(choices)}
+        self._runners = [
+            Runner(lead) for lead in sorted(possible, key=lambda each: (rank[each.grid], rank[each.clock]))
+        ]
+        self._spare = [Runner(lead) for lead in others[:_RUNNERS_UP]]
+        self._race = Race(targets, runs, within)
+
+    def outcome(self, series: str) -> tuple[Search, list[float]]:
+        unfinished = self._race.run(self._runners)
+        if best := self._race.best(self._runners):
+            values = np.array(best.values)[:, best.counts.argmax()]
+            accident = chance(self._targets, values, best.matched, self._candidates, self._within)
+            if accident < LEVEL:
+                method = replace(self._method(best), chance=accident, undecided=self._undecided(unfinished))
+                finding = wording.found(method, self._candidates, len(unfinished))
+                return Search(series, method, self._runners_up(best), self._candidates, finding), list(values)
+        others = self._runners_up(None)
+        finding = wording.not_found(next(iter(others), None), best is not None, self._candidates, len(unfinished))
+        return Search(series, None, others, self._candidates, finding), []
+
+    def _runners_up(self, best: Runner | None) -> list[Method]:
+        rows = len(self._targets)
+        ranked = sorted(
+            (each for each in self._runners if each is not best),
+            key=lambda each: (-(each.matched + 0.5) / (each.done + 2), each.lead.strain),
+        )
+        chosen = [*ranked, *self._spare][:_RUNNERS_UP]
+        self._race.advance(
+            {each: rows if self._race.cost(each, rows) < _AFFORDABLE else max(each.done, 1) for each in chosen}
+        )
+        return [self._method(each) for each in sorted(chosen, key=lambda each: -each.matched)]
+
+    def _method(self, runner: Runner) -> Method:
+        settings = next(self._spellings(runner, [int(runner.counts.argmax())]))
+        spacing, before = settings.pop("spacing", None), settings.pop("one_step_before", False)
+        method = Method(settings, runner.matched, runner.done, self._within, spacing, before)
+        return replace(method, description=wording.described(method))
+
+    def _undecided(self, unfinished: Sequence[Runner]) -> dict[str, list[Any]]:
+        allowed, rows = self._race.allowed(self._runners), len(self._targets)
+        seen: dict[str, set[Any]] = {}
+        for runner in (*(each for each in self._runners if each.done == rows), *unfinished):
+            stops = np.flatnonzero(runner.done - runner.counts <= allowed)
+            for settings in self._spellings(runner, list(stops)):
+                for key, value in settings.items():
+                    seen.setdefault(key, set()).add(value)
+        several = {key for key, values in seen.items() if len(values) > 1}
+        several |= {"intervals", "spacing"} if seen.keys() >= {"intervals", "spacing"} else set()
+        return {key: sorted(values, key=lambda each: each or 0) for key, values in seen.items() if key in several}
+
+    def _spellings(self, runner: Runner, stops: Sequence[int]) -> Iterator[dict[str, Any]]:
+        """Yield the settings of a runner, as they are reported. A key that differs from row to row is left out."""
+        fixed = [dict(each.fixed) for each in self._targets]
+        given = {key: {each[key] for each in fixed} for key in fixed[0] if all(key in each for each in fixed)}
+        timed = any(each.timed for each in self._targets)
+        for grid, clock, stop in product(runner.lead.grid.spellings, runner.lead.clock.spellings, stops):
+            settings = {**clock, **grid, "threshold": THRESHOLDS[stop // 2], "one_step_before": bool(stop % 2)}
+            settings |= {key: next(iter(values)) for key, values in given.items()}
+            idle = {key for key, values in given.items() if len(values) > 1}
+            idle |= {"spacing"} if "intervals" in given else set()
+            if not timed or settings["tau"] is None:
+                idle |= {"stepping", "source", "threshold", "one_step_before", *["tau"] * (not timed)}
+            elif settings["stepping"] == BACKWARD_EULER:
+                idle.add("source")
+            numbers = {key: float(settings[key]) for key in ("tau", "threshold", "spacing") if settings.get(key)}
+            yield {key: value for key, value in (settings | numbers).items() if key not in idle}
