@@ -1,20 +1,17 @@
 """Writing the report's files. All are made in memory first, so that an interruption changes none."""
 
-import base64
 import json
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, PrefixLoader, StrictUndefined
-
 from harness.report import exports, framing, refinement, text
 from harness.report.content import Content
+from harness.report.pages import render
 from harness.results.document import Document
 from harness.results.result import FAILING, KNOWN, STATUSES
 from harness.results.saved import as_json
-from harness.support.files import safe_name, write_atomically
-from harness.support.words import symbol
+from harness.support.files import write_atomically
 
 
 def write_report(document: Document, content: Content, folder: Path) -> None:
@@ -31,33 +28,10 @@ def write_report(document: Document, content: Content, folder: Path) -> None:
         "junit.xml": exports.junit_xml(document),
         "tables.tex": content.latex,
         **refinement.files(document),
-        **{name: _render(content.package, name, view) for name in ("report.md", "index.html")},
+        **{name: render(content.package, name, view) for name in ("report.md", "index.html")},
     }
     for name, data in files.items():
         write_atomically(folder / name, data)
-
-
-def _render(package: str, name: str, view: dict[str, object]) -> str:
-    environment = Environment(
-        loader=PrefixLoader({each: PackageLoader(each) for each in ("harness.report", package)}),
-        autoescape=name.endswith(".html"),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters |= {
-        "figure": text.figure,
-        "md": text.markdown,
-        "code": text.code_span,
-        "anchor": safe_name,
-        "sign": text.SIGNS.get,
-        "symbol": symbol,
-        "established": text.established,
-        "grouped": text.grouped,
-        "base64": lambda data: base64.b64encode(data).decode(),
-    }
-    return environment.get_template(f"{package}/{name}.j2").render(view)
 
 
 def _view(document: Document, content: Content) -> dict[str, object]:
