@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from cases.errors import InputError, SolverError
-from harness.cli import catalogue, single, studies
+from harness.cli import audit, catalogue, single, studies
 from harness.cli.output import BAD_INPUT, FAILED, INTERRUPTED
 from harness.running.extension import paper_commands
 
@@ -46,7 +46,7 @@ def command() -> None:
     """
 
 
-for _each in (*catalogue.COMMANDS, *single.COMMANDS, *studies.COMMANDS):
+for _each in (*catalogue.COMMANDS, *single.COMMANDS, *studies.COMMANDS, *audit.COMMANDS):
     command.add_command(_each)
 
 

@@ -1,0 +1,105 @@
+"""An audit from its entries to its findings."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from cases import Problem
+from cases.expression import Expression
+from cases.sheets.numbers import last_unit
+from harness.audit.identify.candidates import Target, fixed_keys
+from harness.audit.identify.runs import Mapper, Runs
+from harness.audit.identify.search import identify
+from harness.audit.printed.pattern import Point, misprints
+from harness.audit.printed.reading import Entry
+from harness.audit.printed.truth import Truth, judged, lost_truth, needed_accuracy, truth_of
+from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Search, Value
+from harness.support.words import counted, listed, percent
+
+_IN_WORDS = {
+    RIGHT: "right in every digit",
+    INEXACT: "inexact",
+    MISPRINT: "probably misprinted",
+    IMPOSSIBLE: "impossible",
+    NOT_JUDGED: "not judged",
+}
+
+
+def values_of(entries: Sequence[Entry], mapper: Mapper) -> list[Value]:
+    """Judge each entry. A problem is solved once, as closely as its most exact entry needs."""
+    needs: dict[Problem, float] = {}
+    for each in entries:
+        if each.problem and each.number is not None:
+            needs[each.problem] = min(needs.get(each.problem, 1.0), needed_accuracy(each.number))
+    known = {problem: truth for (problem, _), truth in mapper(truth_of, list(needs.items()), lost_truth)}
+    return with_misprints(entries, [known[each.problem] if each.problem else Truth() for each in entries])
+
+
+def with_misprints(entries: Sequence[Entry], truths: Sequence[Truth]) -> list[Value]:
+    values = list(map(judged, entries, truths))
+    points = {k: point for k, each in enumerate(zip(entries, truths, strict=True)) if (point := _point(*each))}
+    indices = list(points)
+    for at, error in misprints(list(points.values())).items():
+        value, number = values[indices[at]], entries[indices[at]].number
+        assert value.converged is not None and number is not None
+        decimals = max(-int(number.as_tuple().exponent), 0)
+        suggested = round(value.converged * (1 + error), decimals)
+        if value.verdict != RIGHT:
+            note = f"it breaks the pattern of its neighbours' errors, which suggests about {suggested:.{decimals}f}"
+            verdict = IMPOSSIBLE if value.verdict == IMPOSSIBLE else MISPRINT
+            note = "; ".join(filter(None, (value.note, f"probable misprint: {note}")))
+            values[indices[at]] = replace(value, verdict=verdict, suggested=suggested, note=note)
+    return values
+
+
+def _point(entry: Entry, truth: Truth) -> Point | None:
+    if entry.number is None or not truth.value:
+        return None
+    parameters = {
+        key: text if Expression(text).names else float(Expression(text)) for key, text in entry.parameters.items()
+    }
+    # Where our plain scheme has no value at all, any error may be a method's.
+    plain = truth.plain / truth.value - 1 if truth.plain else 1.0
+    unit = max(last_unit(entry.number), truth.bar or 0) / truth.value
+    group = (entry.series, entry.quantity, *entry.scheme.items())
+    return Point(group, parameters, float(entry.number) / truth.value - 1, plain, unit)
+
+
+def searched(entries: Sequence[Entry], values: Sequence[Value], runs: Runs) -> tuple[list[Search], list[Value]]:
+    """Seek the method of each series, and return the values with what it gives."""
+    series: dict[str, dict[int, Target]] = {}
+    for k, (entry, value) in enumerate(zip(entries, values, strict=True)):
+        if entry.problem and entry.number and value.converged:
+            suspect, unit = value.verdict in (MISPRINT, IMPOSSIBLE), last_unit(entry.number)
+            target = Target(
+                entry.problem, float(entry.number), unit, value.converged, fixed_keys(entry.scheme), suspect
+            )
+            series.setdefault(entry.series, {})[k] = target
+    searches, values = [], list(values)
+    for name, targets in series.items():
+        search, given = identify(name, list(targets.values()), runs)
+        searches.append(search)
+        for k, number in zip(targets, given, strict=False):
+            values[k] = replace(values[k], by_method=None if math.isnan(number) else float(f"{number:.12g}"))
+    return searches, values
+
+
+def summary(values: Sequence[Value]) -> str:
+    return " ".join(_sentences(values))
+
+
+def _sentences(values: Sequence[Value]) -> Iterator[str]:
+    counts = Counter(each.verdict for each in values)
+    parts = [f"{counts[verdict]:,} {words}" for verdict, words in _IN_WORDS.items() if counts[verdict]]
+    yield f"{counted(len(values), 'printed value')}: {listed(parts)}."
+    if sound := [each for each in values if each.verdict in (RIGHT, INEXACT)]:
+        least, most = (pick(each.right_digits or 0 for each in sound) for pick in (min, max))
+        digits = (
+            f"{least} to {most} digits are"
+            if least < most
+            else f"{counted(most, 'digit')} {'are' if most != 1 else 'is'}"
+        )
+        error = percent(max(abs(each.relative_error or 0) for each in sound))
+        lead = "In the right and the inexact ones" if len(sound) < len(values) else "In them"
+        yield f"{lead} {digits} right, and the largest error is {error}."

@@ -1,0 +1,61 @@
+"""The command that judges somebody's printed values."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cases import InputError
+from cases.errors import quoted
+from harness.cli import options
+from harness.cli.output import print_json, print_table
+from harness.interface.audits import findings_of
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--identify", is_flag=True, help="Search for the method that gives the printed digits.")
+@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write a page and a LaTeX table here.")
+@click.option(
+    "--column", multiple=True, metavar="NAME=MEANING", help="What a name means: a key, T, a* or skip; may be repeated."
+)
+@click.option("--across", metavar="KEY", help="The parameter whose values stand in the header.")
+@click.option("--fill-down", is_flag=True, help="An empty cell of a parameter repeats the one above it.")
+@options.sheet
+@options.settings
+@options.jobs
+@options.as_json
+def audit(
+    file: Path, identify: bool, out: Path | None, column: tuple[str, ...], jobs: int | None, as_json: bool, **rest: Any
+) -> None:
+    """Judge a table of printed quenching times or critical lengths.
+
+    FILE has a row a value, or one parameter down and another across. It may be CSV, aligned text, Markdown, LaTeX,
+    Tecplot or an Excel workbook. Problem options give what it leaves out, and scheme options fix what --identify
+    would search for. The exit status is 0 whatever is found.
+    """
+    from harness.report.audit import remarks, table_of
+    from harness.report.text import printable
+
+    for each in (each for each in column if "=" not in each):
+        raise InputError(f"--column is {quoted(each)}; write NAME=MEANING, as in --column alpha=sigma")
+    reading = {name: rest.pop(name) for name in ("across", "fill_down", "sheet")}
+    columns = dict(each.rpartition("=")[::2] for each in column)
+    findings, page = findings_of(file, identify, out, jobs, True, rest, columns, **reading)
+    for note in findings.notes:
+        click.echo(f"note: {note}", err=True)
+    if as_json:
+        print_json(findings.as_json() | {"report": page and str(page)})
+        return
+    table, shared = table_of(findings.values)
+    print_table([table.header, *([printable(cell) for cell in row] for row in table.rows)])
+    lines = [f"In every row {shared}."] * bool(shared) + [" ".join(each) for each in remarks(findings.values)]
+    lines.append(findings.summary)
+    for search in findings.searches or ():
+        lines += ["", f"{search.series}: " * bool(search.series) + search.finding]
+        lines += [f"  {each.matched} of {each.of}: {each.description}" for each in search.runners_up]
+    for line in lines + [f"Report: {page}"] * bool(page):
+        click.echo(printable(line))
+
+
+COMMANDS = (audit,)

@@ -1,0 +1,128 @@
+"""Auditing somebody's table of printed values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cases import InputError
+from cases.entries import setting_name
+from cases.errors import located, require_known
+from cases.model import PROBLEM_KEYS, SCHEME_KEYS, from_settings
+from harness.interface.studies import source_of
+from harness.support.files import require_folder
+from harness.support.progress import ticker
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from harness.results.audit import Findings
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Audit:
+    """`rows` has a row a printed value. `method` and `runners_up` are those of the first of the `searches`."""
+
+    rows: pd.DataFrame
+    summary: str
+    notes: list[str]
+    method: dict[str, Any] | None = None
+    runners_up: list[dict[str, Any]] | None = None
+    searches: list[dict[str, Any]] | None = None
+    report: Path | None = None
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary, *(each["finding"] for each in self.searches or ())])
+
+
+def audit(
+    table: str | Path | pd.DataFrame,
+    identify: bool = False,
+    *,
+    out: str | Path | None = None,
+    columns: Mapping[str, str] | None = None,
+    across: str | None = None,
+    fill_down: bool = False,
+    sheet: str | int | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
+    **settings: Any,
+) -> Audit:
+    """Judge printed quenching times or critical lengths against the equation's own values.
+
+    `settings` are problem keys that the table leaves out, and scheme keys that `identify` need not search for.
+    `columns` says what a name in the table means, and `across` which parameter the numbers in its header are.
+    """
+    import pandas as pd
+
+    options = {"across": across, "fill_down": fill_down, "sheet": sheet}
+    findings, report = findings_of(table, identify, out, jobs, progress, settings, columns, **options)
+    document = findings.as_json()
+    numbers = ("printed", "converged", "uncertainty", "relative_error", "suggested", "by_method")
+    kinds = dict.fromkeys(numbers, "float") | dict.fromkeys(("digits", "right_digits"), "Int64")
+    return Audit(pd.DataFrame(document.pop("rows")).astype(kinds), **document, report=report)
+
+
+def findings_of(
+    table: object,
+    identify: bool,
+    out: str | Path | None,
+    jobs: int | None,
+    progress: bool,
+    settings: Mapping[str, Any],
+    columns: Mapping[str, str] | None,
+    **options: Any,
+) -> tuple[Findings, Path | None]:
+    """Return the findings, and the path of the page if one is written."""
+    from harness.audit.auditing import searched, summary, values_of
+    from harness.audit.identify.runs import Runs
+    from harness.audit.printed.reading import Options, read_entries
+    from harness.results.audit import Findings
+    from harness.running.parallel import Workers
+
+    source, workers = source_of(table), Workers(jobs, progress=progress)
+    entries, notes = read_entries(source, Options(_checked(settings), _meanings(columns), **options))
+    if out is not None:
+        require_folder(Path(out))
+    searches = None
+    with workers.kept() as kept:
+        values = values_of(entries, partial(kept.map, noun="problems"))
+        if identify:
+            tick, quiet = ticker("runs in the search for the method", progress), replace(kept, progress=False)
+            runs = Runs(lambda *work: map(tick, quiet.map(*work)))
+            searches, values = searched(entries, values, runs)
+    name = source.name if isinstance(source, Path) else "a DataFrame"
+    findings = Findings(name, values, summary(values), notes, searches)
+    if out is None:
+        return findings, None
+    from harness.report.audit import write_audit
+
+    return findings, write_audit(findings, Path(out))
+
+
+def _checked(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Refuse a bad option at once, and not in every row. An expression may use a parameter that the table gives."""
+    given = {setting_name(key): value for key, value in settings.items() if value is not None}
+    require_known("setting", given, PROBLEM_KEYS + SCHEME_KEYS)
+    if "until" in given:
+        raise InputError("until has no meaning in an audit: every run goes to its end")
+    from_settings({key: value for key, value in given.items() if key not in ("length", "adaptive")})
+    from_settings({"length": given.get("length")})
+    return given
+
+
+def _meanings(columns: Mapping[str, str] | None) -> dict[str, str]:
+    from harness.audit.printed.labels import SKIP, Vocabulary
+
+    if not isinstance(columns or {}, Mapping):
+        raise InputError('columns must map names to their meanings, as in columns={"α": "sigma"}')
+    meanings = {str(name).strip(): str(meant).strip() for name, meant in (columns or {}).items()}
+    for name, meant in meanings.items():
+        label = Vocabulary().label(meant)
+        with located(f"--column {name}"):
+            if meant != SKIP and not (label.keys or label.quantity):
+                require_known("meaning", [meant], ("T", "a*", SKIP, *PROBLEM_KEYS, *SCHEME_KEYS))
+    return meanings
