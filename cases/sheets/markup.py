@@ -29,7 +29,7 @@ def from_latex(text: str) -> str:
     if len(text) > _LONGEST or not re.search(r"[\\${~]|--", text):
         return text.strip()
     text = _UNSEEN.sub("", re.sub(r"(?<!\\)\$|\\[()]", "", text))
-    text = re.sub(r"\\[,;:! ]|\\\\|(?<!\\)~", " ", text).replace("---", "—").replace("--", "–")
+    text = re.sub(r"\\[,;:!]|(?<! )\\ |\\\\|(?<!\\)~", " ", text).replace("---", "—").replace("--", "–")
     text = re.sub(rf"\\(?:{_STYLES})(?![a-zA-Z])\s*", "", text)
     text = re.sub(r"\\([a-zA-Z]+)", lambda match: _SIGNS.get(match[1], match[0]), text)
     text = re.sub(r"\\[dt]?frac\s*(\d)(\d)", r"\1/\2", text)

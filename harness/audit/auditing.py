@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 
 from cases import Problem
 from cases.expression import Expression
@@ -11,7 +12,8 @@ from cases.sheets.numbers import last_unit
 from harness.audit.identify.candidates import Target, fixed_keys
 from harness.audit.identify.runs import Mapper, Runs
 from harness.audit.identify.search import identify
-from harness.audit.printed.pattern import Point, misprints
+from harness.audit.printed.labels import TIME
+from harness.audit.printed.pattern import Point, common_step, misprints
 from harness.audit.printed.reading import Entry
 from harness.audit.printed.truth import Truth, judged, lost_truth, needed_accuracy, truth_of
 from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Search, Value
@@ -38,7 +40,16 @@ def values_of(entries: Sequence[Entry], mapper: Mapper) -> list[Value]:
 
 def with_misprints(entries: Sequence[Entry], truths: Sequence[Truth]) -> list[Value]:
     values = list(map(judged, entries, truths))
-    points = {k: point for k, each in enumerate(zip(entries, truths, strict=True)) if (point := _point(*each))}
+    times: dict[str, list[Decimal]] = {}
+    for each in entries:
+        if each.number and each.quantity == TIME:
+            times.setdefault(each.series, []).append(each.number)
+    steps = {(series, TIME): common_step(numbers) for series, numbers in times.items()}
+    points = {
+        k: point
+        for k, (entry, truth) in enumerate(zip(entries, truths, strict=True))
+        if (point := _point(entry, truth, steps.get((entry.series, entry.quantity or ""), 0.0)))
+    }
     indices = list(points)
     for at, error in misprints(list(points.values())).items():
         value, number = values[indices[at]], entries[indices[at]].number
@@ -53,7 +64,7 @@ def with_misprints(entries: Sequence[Entry], truths: Sequence[Truth]) -> list[Va
     return values
 
 
-def _point(entry: Entry, truth: Truth) -> Point | None:
+def _point(entry: Entry, truth: Truth, step: float) -> Point | None:
     if entry.number is None or not truth.value:
         return None
     parameters = {
@@ -63,7 +74,7 @@ def _point(entry: Entry, truth: Truth) -> Point | None:
     plain = truth.plain / truth.value - 1 if truth.plain else 1.0
     unit = max(last_unit(entry.number), truth.bar or 0) / truth.value
     group = (entry.series, entry.quantity, *entry.scheme.items())
-    return Point(group, parameters, float(entry.number) / truth.value - 1, plain, unit)
+    return Point(group, parameters, float(entry.number) / truth.value - 1, plain, unit, step / truth.value)
 
 
 def searched(entries: Sequence[Entry], values: Sequence[Value], runs: Runs) -> tuple[list[Search], list[Value]]:

@@ -68,7 +68,7 @@ def request(target: Target, keys: Mapping[str, Any]) -> Request:
     if settings.get("tau") is None:
         tol = min(max(target.unit / target.converged / 100, 1e-10), 1e-6)
         return Request(target.problem, Scheme(**settings, tol=f"{tol:.0e}"), target.thresholds)
-    until = f"{_PATIENCE * max(target.converged, min(target.value, 2 * target.converged)):.3g}"
+    until = f"{_PATIENCE * float(np.clip(target.value, 0.9 * target.converged, 2 * target.converged)):.3g}"
     return Request(target.problem, Scheme(**settings, threshold=1, until=until), target.thresholds)
 
 

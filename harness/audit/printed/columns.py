@@ -1,7 +1,7 @@
 """The part that each column of a table of printed values plays."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -36,6 +36,14 @@ def parts_of(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | N
     )
     across = across or (corner[1] if corner else None)
     parts = list(_parts(sheet, words, mark, across))
+    for each in (each for each in parts if each.role == OTHER and not each.name):
+        cells = sheet.cells(each.index)
+        index = all(map(str.isdecimal, cells)) and (len(cells) == 1 or any(part.role == KEY for part in parts))
+        if not index:
+            raise InputError(
+                f"{sheet.place}: column {each.index + 1} holds numbers but has no name; give it one, such as b"
+            )
+    parts = [each for each in parts if each.name or each.role != OTHER]
     others = [each for each in parts if each.role == OTHER]
     notes = []
     if not any(each.role == VALUES for each in parts):
@@ -82,19 +90,13 @@ def _parts(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | Non
             yield Part(index, name, VALUES, label)
         elif not numbers:
             yield Part(index, name, LABELS, Label())
-        elif name:
+        else:
             require_understood(label)
             if _SYMBOL.fullmatch(plain := from_latex(name)) or get_close_matches(
                 plain.lower(), PROBLEM_KEYS, cutoff=0.8
             ):
                 raise _unknown(plain)
             yield Part(index, name, OTHER, label)
-        elif not _counts(cells):
-            raise InputError(f"{sheet.place}: column {index + 1} holds numbers but has no name; give it one, such as b")
-
-
-def _counts(cells: Sequence[str]) -> bool:
-    return all(cell.isdecimal() for cell in cells)
 
 
 def _label(column: Column, words: Vocabulary, mark: DecimalMark, across: str | None) -> Label:
