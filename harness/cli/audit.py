@@ -34,7 +34,7 @@ def audit(
     Tecplot or an Excel workbook. Problem options give what it leaves out, and scheme options fix what --identify
     would search for. The exit status is 0 whatever is found.
     """
-    from harness.report.audit import remarks, table_of
+    from harness.report.audit.table import remarks, table_of
     from harness.report.text import printable
 
     for each in (each for each in column if "=" not in each):

@@ -98,7 +98,7 @@ def findings_of(
     findings = Findings(name, values, summary(values), notes, searches)
     if out is None:
         return findings, None
-    from harness.report.audit import write_audit
+    from harness.report.audit.page import write_audit
 
     return findings, write_audit(findings, Path(out))
 

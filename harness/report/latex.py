@@ -17,6 +17,7 @@ _SIGNS = {"−": "$-$", "*": "$^*$", "<": "$<$", ">": "$>$", "|": "$|$", "\\": r
 _SIGNS |= {"~": r"\~{}", "^": r"\^{}", '"': "''", "`": r"\`{}", "[": "{[}", "]": "{]}", "$": r"{\char36}"}
 _SIGNS |= {each: f"\\{each}" for each in "#%&_"} | {each: f"$\\{each}$" for each in "{}"}
 _SIGNS |= {sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_SIGNS |= {"±": r"$\pm$", "₊": "$_+$", "₋": "$_-$", "–": "--", "—": "---", "…": r"\dots{}", "×": r"$\times$"}
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 _LETTERS = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau"
 _SIGNS |= {

@@ -1,0 +1,46 @@
+"""An audit as LaTeX for a referee's report: a table for each series and quantity, and the findings in words."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from harness.report.audit.table import remarks, table_of
+from harness.report.latex import escaped, latex_file
+from harness.results.audit import Findings, Value
+
+_EQUATION = r"$v_t = d_+ D_+^\sigma v + d_- D_-^\sigma v + (b/x)\,v_x + (\kappa - v)^{-\theta}$ on $0<x<a$"
+_ROWS_A_TABLE, _WIDEST_CELL = 32, 14
+
+
+def audit_latex(findings: Findings) -> str:
+    groups: dict[tuple[str, str], list[Value]] = {}
+    for each in (each for each in findings.values if each.quantity):
+        groups.setdefault((each.series, each.quantity or ""), []).append(each)
+    lines = [line for (series, _), values in groups.items() for line in _tables(series, values)]
+    texts = [findings.summary, *(" ".join(each) for each in remarks(findings.values))]
+    texts += [f"{each.series}: " * bool(each.series) + each.finding for each in findings.searches or ()]
+    texts += [f"How the table was read: {'; '.join(findings.notes)}."] * bool(findings.notes)
+    lines += [line for text in texts for line in ("", rf"{{\sloppy\noindent {escaped(text)}\par}}\smallskip")]
+    return latex_file("Written by quench-vv.", lines)
+
+
+def _tables(series: str, values: Sequence[Value]) -> Iterator[str]:
+    table, shared = table_of(values)
+    header, *rows = (row[table.words :] for row in (table.header, *table.rows))
+    caption = f"Printed values{escaped(f' ({series})' * bool(series))} against those of {_EQUATION}"
+    caption += escaped(f", with {shared}" * bool(shared) + ".")
+    for start in range(0, len(rows), _ROWS_A_TABLE):
+        yield ""
+        yield r"\begin{table}[!htp]\centering\footnotesize\setlength{\tabcolsep}{3pt}"
+        yield rf"\caption{{{'Continued.' if start else caption}}}\smallskip"
+        yield rf"\begin{{tabular}}{{{'r' * (len(header) - 1)}l}}\hline"
+        yield " & ".join(map(_cell, header)) + r" \\ \hline"
+        yield from (" & ".join(map(_cell, row)) + r" \\" for row in rows[start : start + _ROWS_A_TABLE])
+        yield r"\hline\end{tabular}"
+        yield r"\end{table}"
+
+
+def _cell(cell: object) -> str:
+    text = str(cell)
+    if not (number := re.fullmatch(r"([-+]?[\d.]{1,20})(?:[eE]([-+]?\d{1,4}))?", text)):
+        return escaped(text[:_WIDEST_CELL] + "…" * (len(text) > _WIDEST_CELL))
+    return rf"${number[1]}\cdot10^{{{int(number[2])}}}$" if number[2] else f"${text}$"
