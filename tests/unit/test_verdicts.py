@@ -8,6 +8,7 @@ import harness
 from cases import Problem, Scheme
 from cases.case import Expectation
 from cases.collection import open_catalogue
+from harness.audit.identify.runs import Runs
 from harness.measure.both import Solvers
 from harness.paper.claims import judge_claims
 from harness.paper.register import Trend, register
@@ -146,20 +147,27 @@ def test_the_reasons_for_a_time_that_is_one_step_off(name, stop, steps_back):
 
 @pytest.mark.parametrize("method", ["backward Euler", "(2.8), lagged source"])
 def test_the_comparison_of_methods_finds_the_one_that_made_a_table(method):
-    scheme = replace(rivals.METHODS[method], tau="3e-4", threshold="0.999")
+    scheme = Scheme(**rivals.METHODS[method], tau="3e-4", threshold="0.999")
     printed = [
         (problem, Expectation("quenching_time", f"{harness.solve(problem, scheme).quenching_time:.4f}", "t", atol=5e-5))
         for problem in (Problem(length=length, b=-0.3) for length in (1.8, 1.9, 2))
     ]
-    counts = {name: max(rivals.compare(name, printed).times) for name in list(rivals.METHODS)[:2]}
+    counts = {name: max(rivals.compare(name, printed, Runs()).times) for name in list(rivals.METHODS)[:2]}
     assert counts.pop(method) == 3 > counts.popitem()[1]
 
 
 @pytest.mark.parametrize(
-    ("euler", "scheme", "verdict"), [(101, 50, "refuted"), (50, 101, "supported"), (60, 50, "untested")]
+    ("euler", "scheme", "named", "verdict"),
+    [
+        (101, 50, ["backward-euler"] * 2, "refuted"),
+        (50, 101, ["crank-nicolson"], "supported"),
+        (60, 50, ["backward-euler"], "untested"),
+        (101, 50, [], "untested"),
+        (101, 50, ["backward-euler", "crank-nicolson"], "untested"),
+    ],
 )
-def test_the_tables_are_ascribed_only_to_a_method_that_gives_most_of_them(euler, scheme, verdict):
-    result = rivals.verdict({rivals.EULER: euler, "(2.8)": scheme}, 115)
+def test_the_tables_are_ascribed_only_to_a_method_that_gives_most_of_them(euler, scheme, named, verdict):
+    result = rivals.verdict({rivals.EULER: euler, "(2.8)": scheme}, 115, named)
     assert claim_after(rivals.CLAIM, [result]).verdict == verdict
     wrong_solver = Result("fail", "v", case="any", check="reference")
     assert claim_after(rivals.CLAIM, [result, wrong_solver]).verdict == "untested"

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from harness.audit.identify.search import LEVEL
 from harness.paper.document import PaperDocument
 from harness.paper.report.benchmark import converged_text
 from harness.paper.report.tables import OTHER_AUTHORS
-from harness.paper.studies.rivals import EULER
+from harness.paper.studies.rivals import EULER, FEWEST_TIMES, GRID
 from harness.report.blocks import Block, Paragraph, Table
 from harness.report.text import figure
 from harness.support.words import listed, percent, symbol
@@ -95,9 +96,17 @@ def rival_methods(document: PaperDocument) -> Iterator[Block]:
     methods, stops, steps = study.methods, study.stops, study.steps
     total = methods[0].of
     yield Paragraph(
-        f"Each method ran every timed problem with steps of {listed(steps)}, and was stopped at the first level "
+        f"The search of quench-vv audit --identify took each table of at least {FEWEST_TIMES} times on its own. It was "
+        "told nothing of the method, and tried the stepping, the source, the convection, the grid, the step and the "
+        "stop. It names a method only if the chance of an accident, over all its candidates, is below "
+        f"{LEVEL:g}."
+    )
+    yield Table(("table", "outcome"), [(_title(each.series), each.finding) for each in study.searches], 2)
+    yield Paragraph(
+        f"For comparison, each method ran every timed problem on {GRID['intervals']} intervals "
+        f"with steps of {listed(steps)}, and was stopped at the first level "
         f"that reaches each of {len(stops)} values of max v. That makes {len(methods) * len(steps) * len(stops)} "
-        "settings, and each method keeps its best step for each table. The first table counts how many of the "
+        "settings, and each method keeps its best step for each table. The next table counts how many of the "
         f"{total['quenching_time']} printed times then come out to the last digit."
     )
     yield Table(

@@ -1,38 +1,43 @@
 """Which way of stepping in time gives the paper's printed digits.
 
-Every method gets the same conventions to choose from, and its best step for each table. So a low count
-rules a method out under all of them.
+The search of `audit --identify` takes each table on its own. Then, on the grid that it finds, every method gets the
+same conventions to choose from, and its best step for each table. So a low count rules a method out under all of them.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from decimal import Decimal
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from cases import Problem, Scheme
+from cases import Problem
 from cases.case import Expectation
 from cases.collection import open_catalogue
-from cases.model import BACKWARD_EULER
-from cases.published import AS_RUN
+from cases.model import BACKWARD_EULER, CRANK_NICOLSON
+from cases.published import AS_RUN, printed_values
+from cases.sheets.numbers import last_unit
+from harness.audit.identify.candidates import EXPLAINS, THRESHOLDS, Target
+from harness.audit.identify.runs import Runs, request
+from harness.audit.identify.search import identify
+from harness.continuum.stored import problem_at, stored_value
 from harness.measure.records import peaks_below
+from harness.results.audit import Search
 from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, PASS, Outcome, Result
-from harness.solver import driver
 
 EULER = "backward Euler"
 METHODS = {
-    EULER: Scheme(stepping=BACKWARD_EULER),
-    "(2.8), lagged source": Scheme(source="lagged"),
-    "(2.8), predicted source": Scheme(source="predictor"),
-    "(2.8), implicit source": Scheme(source="implicit"),
+    EULER: {"stepping": BACKWARD_EULER, "source": "implicit"},
+    "(2.8), lagged source": {"stepping": CRANK_NICOLSON, "source": "lagged"},
+    "(2.8), predicted source": {"stepping": CRANK_NICOLSON, "source": "predictor"},
+    "(2.8), implicit source": {"stepping": CRANK_NICOLSON, "source": "implicit"},
 }
+GRID = {"intervals": 100, "convection": "forward"}
 STEPS = ("1e-4", "2e-4", "3e-4")
 STATED_STEP = "2e-4"
 STOPS = (0.99, 0.995, 0.998, 0.999, 0.9995, 1.0)
-# A method explains the tables if it gives at least this share of their times to the last digit.
-EXPLAINS = 0.75
+# Fewer times of four decimals cannot single out one of half a million candidates.
+FEWEST_TIMES = 6
 CLAIM = "tables-from-scheme"
 
 Printed = list[tuple[Problem, Expectation]]
@@ -56,24 +61,51 @@ class Rivals:
     stated_step: str
     stops: Sequence[float]
     methods: Sequence[Method]
+    searches: Sequence[Search] = ()
 
 
 def outcome() -> Outcome:
     cases = [case for case in open_catalogue().cases if AS_RUN in case.tags]
-    printed = [(case.problem, each) for case in cases for each in case.expect]
-    rows = [compare(name, printed) for name in METHODS]
-    result = verdict({row.method: max(row.times) for row in rows}, rows[0].of["quenching_time"])
-    return Outcome("rivals", (result,), data=Rivals(STEPS, STATED_STEP, STOPS, rows))
+    printed, runs = [(case.problem, each) for case in cases for each in case.expect], Runs()
+    searches = [identify(source, times, runs)[0] for source, times in _tables().items() if len(times) >= FEWEST_TIMES]
+    rows = [compare(name, printed, runs) for name in METHODS]
+    named = [
+        each.method.settings.get("stepping")
+        for each in searches
+        if each.method and "stepping" not in each.method.undecided
+    ]
+    result = verdict({row.method: max(row.times) for row in rows}, rows[0].of["quenching_time"], named)
+    return Outcome("rivals", (result,), data=Rivals(STEPS, STATED_STEP, STOPS, rows, searches))
 
 
-def compare(method: str, printed: Printed) -> Method:
+def _tables() -> dict[str, list[Target]]:
+    tables: dict[str, list[Target]] = {}
+    for row in printed_values():
+        if (row.author, row.quantity) == ("paper", "quenching_time"):
+            problem = problem_at((row.quantity, *row.point))
+            known = stored_value(row.quantity, problem)
+            assert known is not None
+            target = Target(problem, float(row.value), last_unit(Decimal(row.value)), known[0])
+            tables.setdefault(row.source, []).append(target)
+    return tables
+
+
+def compare(method: str, printed: Printed, runs: Runs) -> Method:
     """Count the printed values that a method gives: the times for each stop, and the peaks."""
+    times = {problem: float(each.value) for problem, each in printed if each.quantity == "quenching_time"}
 
-    def count(quantity: str, key: Any, steps: tuple[str, ...] = STEPS) -> int:
+    def given(problem: Problem, tau: str, key: str | float) -> float:
+        target = Target(problem, times[problem], 1, times[problem])
+        (end,) = runs.make([request(target, GRID | METHODS[method] | {"tau": tau})])
+        if isinstance(key, float):
+            return end.times[THRESHOLDS.index(key), 0]
+        return peaks_below(end.last_levels, 1).get(key, np.nan) if end.last_levels else np.nan
+
+    def count(quantity: str, key: str | float, steps: tuple[str, ...] = STEPS) -> int:
         best: dict[str, int] = {}
         for source, tau in product({each.source for _, each in printed}, steps):
             matches = sum(
-                abs(_ending(problem, method, tau).get(key, np.nan) - float(each.value)) <= (each.tolerance or 0)
+                abs(given(problem, tau, key) - float(each.value)) <= (each.tolerance or 0)
                 for problem, each in printed
                 if (each.source, each.quantity) == (source, quantity)
             )
@@ -91,41 +123,17 @@ def compare(method: str, printed: Printed) -> Method:
     )
 
 
-def verdict(best: dict[str, int], total: int) -> Result:
-    """Judge the claim by each method's best count of times."""
+def verdict(best: dict[str, int], total: int, named: Sequence[str | None]) -> Result:
+    """Judge the claim by the steppings that the searches named. The best counts of times must bear them out."""
     scheme, euler = max(count for name, count in best.items() if name != EULER), best[EULER]
     message = (
         f"Under its best conventions scheme (2.8) gives {scheme} of the {total} printed times to the last digit, "
         f"and under its own best ones backward Euler gives {euler}."
     )
     status, claims = INCONCLUSIVE, {}
-    if scheme >= EXPLAINS * total:
+    if set(named) == {CRANK_NICOLSON} and scheme >= EXPLAINS * total:
         status, claims = PASS, {CLAIM: FOR}
-    elif euler >= EXPLAINS * total:
+    elif set(named) == {BACKWARD_EULER} and euler >= EXPLAINS * total:
         status, claims = KNOWN, {CLAIM: AGAINST}
     result = Result(status, "times_matched", message, total, scheme, source="rivals", claims=claims)
     return replace(result, case="rivals", check="rivals", command=f"quench-vv run {AS_RUN}")
-
-
-@cache
-def _ending(problem: Problem, method: str, tau: str) -> dict[Any, float]:
-    """Return the time at which each stop ends the run, and the peaks at its last level below 1."""
-    times: list[float] = []
-    blocks: list[Any] = []
-
-    def keep(block_times: Any, levels: Any) -> None:
-        # The middle of a run decides nothing, and keeping it would cost more than its steps.
-        if levels[-1].max() > 0.9:
-            times.extend(block_times)
-            blocks.append(levels.copy())
-
-    solution = driver.solve(problem, replace(METHODS[method], tau=tau, threshold=1), keep)
-    if solution.status != "quenched":
-        return {}
-    levels = np.concatenate(blocks)
-    peaks = levels.max(axis=1)
-    found: dict[Any, float] = {
-        stop: next((time for time, peak in zip(times, peaks, strict=True) if peak >= stop), solution.quenching_time)
-        for stop in STOPS
-    }
-    return found | peaks_below(zip(times[-3:], levels[-3:], strict=True), 1)
