@@ -15,6 +15,7 @@ from cases.sheets.page import Layout, Line, Page, require_room
 if TYPE_CHECKING:
     import pandas as pd
 
+_TOTAL = re.compile("(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
 _UNIT = re.compile(r"\[.*\]|\([^\d()]*\)|[-–—]|1?[^\W\d]{0,6}(/\w+)?", re.DOTALL)
 
 
@@ -204,6 +205,8 @@ def _rows(page: Page, columns: list[Column], lines: list[Line], layout: Layout) 
 
 def _is_data(cells: list[str], separator: str) -> bool:
     """Between spaces, a footnote falls into words, of which one may be a number."""
+    if _TOTAL.fullmatch(next(filter(None, cells))):
+        return False
     if separator == " ":
         return bool(re.search(r"\d", cells[0])) or 2 * sum(map(is_value, cells)) >= len(cells)
     return holds_data(cells) or (not _is_heading(cells) and any(re.search(r"\d", cell) for cell in cells[1:]))

@@ -107,6 +107,10 @@ def test_rates_in_brackets_or_without_a_name_are_checked_too(study):
     assert list(study("h u p|4 16.0 - 4.00 -|2 4.00 2.00 2.00 1.00|1 1.00 2.00 1.00 1.10").rates_agree) == [True, False]
 
 
+def test_a_rate_finds_its_error_past_another_column(study):
+    assert list(study("h,error,seconds,rate|4,16.0,1,|2,4.00,3,2.0|1,1.00,8,2.0").rates_agree) == [True, None]
+
+
 def test_errors_with_few_digits_cannot_convict_a_rate(study):
     found = study("h,error,rate|4,0.16,|2,0.04,2.0|1,0.01,2.5").loc["error"]
     assert (found.rates_agree, "lost digits in rounding: line 4 prints 2.5 for 2.00" in found.note) == (None, True)

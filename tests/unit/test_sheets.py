@@ -37,6 +37,7 @@ FORMATS = {
     "a printed frame": "      h       q\n0  0.60  5.3600\n1  0.30  5.0900\n2  0.15  5.0225\n",
     "rules and a footnote": "h     q\n----  ----\n0.6   5.36\n0.3   5.09\n0.15  5.0225\n==========\nRun on 4 cores\n",
     "a last row of words": "h,q\n0.6,5.36\n0.3,5.09\n0.15,5.0225\nexact,5\n",
+    "a total": "name,h,q\na,0.6,5.36\nb,0.3,5.09\nc,0.15,5.0225\nTotal,1.05,15.4725\n",
     "error bars": "h q\n0.6 5.36 ± 0.01\n0.3 5.09+-0.02\n0.15 5.0225+/-1e-3\n",
 }
 

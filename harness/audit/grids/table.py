@@ -211,6 +211,15 @@ class _Block:
             waiting = []
             if k is not None:
                 rated[k] = []
+        return self._with_the_errors(rated)
+
+    def _with_the_errors(self, rated: dict[int, list[int]]) -> dict[int, list[int]]:
+        """A rate between two grids is that of an error, even if another column stands between them."""
+        errors = [k for k in rated if names.is_error(" ".join(self._sheet.columns[k].parts))]
+        owners = [k for k, rates in rated.items() if rates]
+        if len(errors) == len(owners) == 1 and errors != owners:
+            gaps = sum(not datum(cell.replace(",", ".")) for cell in self._sheet.cells(rated[owners[0]][0])[:2])
+            return rated | {errors[0]: rated[owners[0]], owners[0]: []} if gaps < 2 else rated
         return rated
 
     def _holds_rates(self, column: int, owner: int) -> bool:
