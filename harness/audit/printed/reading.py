@@ -129,7 +129,7 @@ class _Reader:
         own = {each: self._words.label(pointed(row.cells[each.index], self._mark)) for each in self._of(LABELS)}
         labels = [*(each.label for each in self._of(KEY)), self._words.label(row.section), *own.values(), part.label]
         series = [part.label.rest, self._words.label(row.section).rest, *(own[each].rest for each in self._series)]
-        place = row.place + f", {part.name}" * (len(self._of(VALUES)) > 1)
+        place = row.place + f", {'beside' if self._sheet.turned else 'under'} {part.name}" * (len(self._of(VALUES)) > 1)
         entry = Entry(place, ", ".join(filter(None, series)), None, row.cells[part.index], {})
         try:
             if row.fault:

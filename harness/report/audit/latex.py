@@ -7,7 +7,7 @@ from harness.report.audit.table import remarks, table_of
 from harness.report.latex import escaped, latex_file
 from harness.results.audit import Findings, Value
 
-_EQUATION = r"$v_t = d_+ D_+^\sigma v + d_- D_-^\sigma v + (b/x)\,v_x + (\kappa - v)^{-\theta}$ on $0<x<a$"
+_EQUATION = r"$v_t = d_+ D_+^\sigma v + d_- D_-^\sigma v + c\,v_x + (\kappa - v)^{-\theta}$ on $0<x<a$"
 _ROWS_A_TABLE, _WIDEST_CELL = 32, 14
 
 
@@ -27,6 +27,7 @@ def _tables(series: str, values: Sequence[Value]) -> Iterator[str]:
     table, shared = table_of(values)
     header, *rows = (row[table.words :] for row in (table.header, *table.rows))
     caption = f"Printed values{escaped(f' ({series})' * bool(series))} against those of {_EQUATION}"
+    caption += r", where $c = b/x$" * any("b" in each.parameters for each in values)
     caption += escaped(f", with {shared}" * bool(shared) + ".")
     for start in range(0, len(rows), _ROWS_A_TABLE):
         yield ""

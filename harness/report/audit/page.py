@@ -13,7 +13,7 @@ from harness.support.environment import environment
 from harness.support.files import write_atomically
 
 FORMAT = 1
-EQUATION = "v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + (κ − v)^−θ on 0 < x < a, with c = b/x and v = 0 at both ends"
+EQUATION = "v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + (κ − v)^−θ on 0 < x < a, with v = 0 at both ends and usually c = b/x"
 _MEANINGS = (
     (RIGHT, "The value is within half a unit of its last digit of the equation's, give or take the error bar."),
     (INEXACT, "It is further off than that. This is usual for a grid or a step, and says nothing against the program."),

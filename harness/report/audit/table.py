@@ -27,7 +27,7 @@ def table_of(values: Sequence[Value]) -> tuple[Table, str]:
         each.printed_text for each in values
     ]
     columns["equation"] = [_to_its_bar(each) for each in values]
-    columns["±"] = ["" if each.uncertainty is None else _rounded_up(each.uncertainty) for each in values]
+    columns["±"] = ["" if each.uncertainty is None else _bar(each) for each in values]
     columns["error, %"] = ["" if each.relative_error is None else _per_cent(each.relative_error) for each in values]
     columns["right digits"] = [
         "" if each.right_digits is None else f"{each.right_digits} of {each.digits}" for each in values
@@ -52,8 +52,10 @@ def _to_its_bar(value: Value) -> str:
     return f"{value.converged:.{_decimals(value)}f}" if value.converged else ""
 
 
-def _rounded_up(bar: float) -> str:
-    unit = 10.0 ** math.floor(math.log10(bar or 1e-300))
+def _bar(value: Value) -> str:
+    """The bar that is shown covers the rounding of the value that is shown."""
+    bar = (value.uncertainty or 0) + 10.0 ** -_decimals(value) / 2
+    unit = 10.0 ** math.floor(math.log10(bar))
     return f"{math.ceil(bar / unit) * unit:.0e}"
 
 
