@@ -23,6 +23,8 @@ def study(tmp_path):
         ("cells,Δx [m],q|25,9,81|225,3,9|2025,1,1", {}, {"q": 2}),
         ("cells,h,q|25,9,81|225,3,9|2025,1,1", {"grid": "cells", "dimension": 1}, {"q": 1}),
         ("N,h^2=1/N,h=sqrt(1/N),q|4,.25,.5,16|16,.0625,.25,4|64,.015625,.125,1", {}, {"q": 2}),
+        ("Mesh size h [m],k,tau|4,1.6,16|2,1.3,4|1,1.15,1", {}, {"k": 1}),
+        ("h,tau|4,16|2,4|1,1", {}, {"tau": 2}),
         ("N,q|4,16|8,4|16,1", {}, {"q": 2}),
         ("N,q|4,16|16,4|64,1", {"dimension": 2}, {"q": 2}),
         ("N,q|5,16|9,4|17,1", {}, {"q": 2}),
@@ -72,6 +74,7 @@ def test_two_lines_of_a_latex_header_name_a_column_together(study):
         ("h,q|4,3|2,2|2,1.5|1,1", {}, "line 4: this grid is already on line 3"),
         ("h,q,|4,3,|2,2,5|1,1,25", {}, "line 3: a value stands under no column name"),
         ("h,q|4,3|2,2|1,1|dt,p|8,1|.5,0", {}, "line 5"),
+        ("h,q,r|4,3.1 m,1|2,2.1 m,2|1,1.6 m,3", {}, 'q is "3.1 m"'),
         ("h,name|4,a|2,b|1,c", {}, "no column of results"),
     ],
 )

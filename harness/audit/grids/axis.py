@@ -19,7 +19,8 @@ from harness.audit.grids.names import CELLS, INTERIOR, INTERVALS, POINTS, SIZE, 
 # Grids that differ by less than this are of no use to a study, so such a column is more likely a result.
 _LEAST_RATIO = 1.08
 # Two columns describe the same grids if one is a power of the other, to this share of its range.
-_SAME = 0.1
+# A size must be nearer to one if it is to be passed over, since a result that converges may have the same name.
+_SAME, _SAME_SIZE = 0.1, 0.005
 _EXTRA_INTERVALS = {INTERVALS: 0, POINTS: -1, INTERIOR: 1}
 _IN_WORDS = {
     INTERVALS: "intervals in one direction",
@@ -74,14 +75,14 @@ class Axis:
         counts = (value + _EXTRA_INTERVALS.get(self.kind, 0) for value in self.values)
         return [count**power if count > 0 else math.nan for count in counts]
 
-    def follows(self, other: "Axis") -> bool:
+    def follows(self, other: "Axis", share: float = _SAME) -> bool:
         """Return whether this column is a power of the other, and refines with it."""
         pairs = [pair for pair in zip(other.sizes(1), self.sizes(1), strict=True) if all(each > 0 for each in pair)]
         if len(set(pairs)) < 3 or len({size for size, _ in pairs}) < 2:
             return False
         x, y = np.log(pairs).T
         slope, offset = np.polyfit(x, y, 1)
-        return bool(slope > 0 and np.abs(slope * x + offset - y).max() <= _SAME * np.ptp(y))
+        return bool(slope > 0 and np.abs(slope * x + offset - y).max() <= share * np.ptp(y))
 
 
 def grid_value(cell: str, name: str, kind: str, mark: DecimalMark) -> float:
@@ -123,7 +124,12 @@ def choose(
         with located(row.place):
             grid_value(row.cells[main.column], main.name, main.kind, mark)
     rest = [each for each in axes if each.column != main.column]
-    beside = [each for each in rest if each.plausible and each.follows(main)]
+    beside = [
+        each for each in rest if each.plausible and each.follows(main, _SAME_SIZE if each.kind == SIZE else _SAME)
+    ]
+    # A last column is a result, if there is no other.
+    if beside and len(beside) == len(columns) - 1:
+        beside = [each for each in beside if each.column != max(columns) or each.kind != SIZE]
     formulas = (k for k in columns if k not in named and k != main.column and is_formula_of_grid(sheet.columns[k].name))
     beside += [axis_of(sheet, k, mark, SIZE) for k in formulas]
     idle = (each for each in rest if each.constant or each.name.lower() in (INTERVALS, CELLS))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from cases.sheets.numbers import last_unit
-from harness.audit.grids.table import Quantity
+from harness.audit.grids.block import Quantity
 from harness.continuum.grid_study import GridStudy, study
 from harness.support.plain import strict
 

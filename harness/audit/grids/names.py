@@ -32,6 +32,12 @@ def bare(name: str) -> str:
 def grid_named(name: str) -> tuple[int, str] | None:
     """Return the rank and the kind of grid that a column of this name usually holds."""
     plain = bare(name[:200])
+    # In "mesh size h" a symbol follows the words.
+    words, _, sign = re.sub(r"\s*[\[(].*", "", from_latex(name[:200])).rpartition(" ")
+    return _ranked(plain) or (_ranked(bare(words)) and _ranked(bare(sign)))
+
+
+def _ranked(plain: str) -> tuple[int, str] | None:
     return next(((rank, kind) for rank, (kind, names) in enumerate(_GRIDS) if re.fullmatch(names, plain)), None)
 
 

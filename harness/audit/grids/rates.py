@@ -72,10 +72,12 @@ def _readings(
                 continue
             log = math.log(ends[0]) - math.log(ends[1])
             due = log / step if sizes else math.exp(min(log, 700))
-            shares = (
-                [width * half[j] / end for j, end in zip((k - 1, k), ends, strict=True)] for half in (tight, loose)
-            )
-            spreads = [sum(-math.log1p(-min(share, 0.99)) for share in each) for each in shares]
-            allowed = (spread / abs(step) if sizes else due * math.expm1(spread) for spread in spreads)
+            allowed = []
+            for halves in (tight, loose):
+                shares = [min(width * halves[j] / end, 0.99) for j, end in zip((k - 1, k), ends, strict=True)]
+                # Rounding moves the two ends apart if the printed rate is the higher, and else together.
+                small, large = shares if (log < 0) == (abs(float(rate)) > abs(due)) else shares[::-1]
+                spread = math.log1p(large) - math.log1p(-small)
+                allowed.append(spread / abs(step) if sizes else due * math.expm1(spread))
             reading.append(_Rate(places[k - earlier], rate, due, *allowed))
         yield reading
