@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cases.errors import InputError, quoted
+from cases.errors import InputError
+from cases.sheets.choice import chosen_page
 from cases.sheets.files import page_of, pages_in
-from cases.sheets.header import LINES_ABOVE, find_header, holds_data, is_comment
+from cases.sheets.header import holds_data, is_comment
 from cases.sheets.numbers import is_missing, is_value
 from cases.sheets.page import Layout, Line, Page, require_room
 
@@ -62,14 +63,13 @@ class Sheet:
 
 
 def read_sheet(source: "Path | pd.DataFrame", layout: Layout, which: str | int | None = None) -> Sheet:
-    """Return the only table with such a header, or the one that `which` names or numbers."""
-    pages = [
-        _headed(page, layout) for page in (pages_in(source, layout) if isinstance(source, Path) else [page_of(source)])
-    ]
-    page = _chosen(pages, layout, which)
+    """Return the table of this layout. Where there are several, `which` must choose."""
+    page = chosen_page(pages_in(source, layout) if isinstance(source, Path) else [page_of(source)], layout, which)
     assert page.header is not None
     header, lines = page.lines[page.header], page.lines[page.header + 1 :]
     lines = [line for line in lines if any(line.cells) and not _is_comment(line.cells, layout)]
+    if page.separator == " " and not layout.inputs:
+        lines = [_with_heading_whole(line) for line in lines]
     require_room(max(len(line.cells) for line in (header, *lines)) * len(lines))
     above = page.lines[: page.header]
     title = page.title if page.separator else " ".join([page.title, *(" ".join(line.cells) for line in above)])
@@ -88,42 +88,17 @@ def is_remark(column: str) -> bool:
     return bool(re.fullmatch("(note|remark|comment|description)s?", column, re.IGNORECASE))
 
 
-def _headed(page: Page, layout: Layout) -> Page:
-    """Return the page with the index of its header, or with None if it has none of this kind."""
-    if page.header is not None:
-        return page if any(map(layout.anchor, page.lines[page.header].cells)) else replace(page, header=None)
-    top = page.lines[:LINES_ABOVE]
-    found = find_header([{"": line.cells} for line in top], [False] * len(top), layout)
-    return replace(page, header=found.index) if found else page
-
-
-def _chosen(pages: Sequence[Page], layout: Layout, which: str | int | None) -> Page:
-    numbered = list(enumerate(pages, 1))
-    if which is not None:
-        named = [(k, page) for k, page in numbered if page.name.lower() == str(which).lower()]
-        if not (chosen := named or [(k, page) for k, page in numbered if str(k) == str(which)]):
-            raise InputError(f"there is no table {quoted(which)}; there is {_listed(numbered) or 'none'}")
-        numbered = chosen
-    if not (fitting := [(k, page) for k, page in numbered if page.header is not None]):
-        raise InputError(f"no header found; {layout.wanted}")
-    if len(fitting) > 1:
-        remedy = "keep one of them" if layout.inputs else "choose one with --sheet"
-        raise InputError(f"{len(fitting)} tables could be meant: {_listed(fitting)}; {remedy}")
-    return fitting[0][1]
-
-
-def _listed(pages: Sequence[tuple[int, Page]]) -> str:
-    def about(page: Page) -> str:
-        return quoted(page.name) if page.name else f"{page.noun} {page.lines[0].number}" if page.lines else "empty"
-
-    return ", ".join(f"{k} ({about(page)})" for k, page in pages[:20]) + ", …" * (len(pages) > 20)
-
-
 def _is_comment(cells: list[str], layout: Layout) -> bool:
     if layout.inputs:
         # An id may be "#1".
         return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:])) or cells[0] == "#"
     return is_comment(cells[0])
+
+
+def _with_heading_whole(line: Line) -> Line:
+    """A heading such as "Case θ = 2" has been cut at its spaces."""
+    is_heading = not holds_data(line.cells) and any("=" in cell for cell in line.cells)
+    return replace(line, cells=[" ".join(line.cells)]) if is_heading else line
 
 
 def _repeats(cells: list[str], header: list[str]) -> bool:
@@ -162,6 +137,7 @@ def _columns(
         return [Column(name) for name in names], lines[units:]
     width = len(names) if page.separator else max(len(line) for line in (names, first))
     names, below = _padded(names, width), _padded(first, width)
+    # The next line belongs to the header if it has no numbers, or if they stand under a name that spans columns.
     spans = any(name in ("", names[k]) and below[k + 1] for k, name in enumerate(names[1:]))
     opens = not below[0] or below[0] == names[0] or (not names[0] and layout.anchor(below[0]) and "=" not in below[0])
     if (_is_heading(first) and not _UNIT.fullmatch(below[0])) or (holds_data(first) and not (spans and opens)):
@@ -170,7 +146,9 @@ def _columns(
         names, lines = _spanned(names, below), lines[1:]
     above = _padded(above, width)
     needed = holds_data(names) or len(set(names) - {""}) < sum(map(bool, names))
-    groups = not above[0] and needed if page.separator or page.noun == "row" else not _is_heading(above) or not above[0]
+    # In text and in a spreadsheet the line above may be any title. Inside markup it is part of the table.
+    free_form = page.separator or page.noun == "row"
+    groups = (not above[0] and needed) if free_form else not (above[0] and _is_heading(above))
     above = _spanned(above, names) if groups else [""] * width
     return list(map(Column, names, above, below)), lines
 

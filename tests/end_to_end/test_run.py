@@ -4,6 +4,7 @@ import shlex
 import signal
 from xml.etree import ElementTree
 
+import psutil
 import pytest
 
 from harness.running.parallel import Workers
@@ -105,8 +106,6 @@ def test_ctrl_c_leaves_no_file_and_no_process(folder):
 
 
 def _living(group):
-    import psutil
-
     def member(process):
         try:
             return os.getpgid(process.pid) == group and process.status() != psutil.STATUS_ZOMBIE
@@ -139,3 +138,13 @@ def test_files_saved_in_format_1_still_open(folder, name):
     assert {case["tables"]["fast"]["reason"] for case in document["cases"]} == {"format 1"}
     assert document["changes"]["added"] == []
     assert folder.json("sweep --length 2 --intervals 10 --vary b=0,0.5 --out sweep.csv")["computed"] == 0
+
+
+def _process(task):
+    return os.getpid()
+
+
+def test_kept_workers_serve_several_rounds_and_then_end():
+    with Workers(2).kept() as kept:
+        first, second = ({pid for _, pid in kept.map(_process, [1, 2], None)} for _ in range(2))
+    assert (first, len(first), any(map(psutil.pid_exists, first))) == (second, 2, False)

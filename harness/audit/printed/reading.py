@@ -127,13 +127,15 @@ class _Reader:
     def _entry(self, at: int, part: Part) -> Entry:
         row = self._sheet.rows[at]
         own = {each: self._words.label(pointed(row.cells[each.index], self._mark)) for each in self._of(LABELS)}
-        labels = [*(each.label for each in self._of(KEY)), self._words.label(row.section), *own.values(), part.label]
-        series = [part.label.rest, self._words.label(row.section).rest, *(own[each].rest for each in self._series)]
+        section = self._words.label(pointed(row.section, self._mark))
+        labels = [*(each.label for each in self._of(KEY)), section, *own.values(), part.label]
+        series = [part.label.rest, "" if section.settings else section.rest, *(own[each].rest for each in self._series)]
         place = row.place + f", {'beside' if self._sheet.turned else 'under'} {part.name}" * (len(self._of(VALUES)) > 1)
         entry = Entry(place, ", ".join(filter(None, series)), None, row.cells[part.index], {})
         try:
             if row.fault:
                 raise InputError(row.fault)
+            require_understood(section)
             for each, label in own.items():
                 require_understood(label)
                 if each.name.lower() == "quantity" and not label.quantity:
