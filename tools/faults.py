@@ -1,6 +1,8 @@
 """Seed each fault of faults.toml into a copy of the project, run the catalogue, and print what caught it.
 
 Usage: python -m tools.faults [FAULT…]
+
+Without a FAULT it goes on to measure how somebody else's solver is judged.
 """
 
 import json
@@ -16,6 +18,8 @@ from typing import Any
 
 from cases.collection import open_catalogue
 from cases.published import AS_RUN
+from tools import judging
+from tools.seeding import edited
 
 ROOT = Path(__file__).parent.parent
 FAULTS: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))["fault"]
@@ -23,12 +27,7 @@ FAULTS: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_suffix(".toml")
 
 def seeded(fault: dict[str, Any]) -> str:
     """Return the text of the fault's file with the fault in it."""
-    text = (ROOT / fault["file"]).read_text(encoding="utf-8")
-    for old, new in fault["edits"]:
-        if text.count(old) != 1:
-            raise ValueError(f"fault {fault['id']}: {old!r} occurs {text.count(old)} times in {fault['file']}")
-        text = text.replace(old, new)
-    return text
+    return edited(ROOT / fault["file"], fault)
 
 
 def catchers(fault: dict[str, Any], arguments: Sequence[str]) -> tuple[int, Counter[str]]:
@@ -70,7 +69,7 @@ def main() -> int:
                 f"{check} ({count})" for check, count in sorted(caught.items(), key=lambda item: (-item[1], item[0]))
             )
             print(f"| {fault['description']} | {'**survived** ' * survived}{checks} |", flush=True)
-    return min(survivors, 1)
+    return min(survivors + (0 if sys.argv[1:] else judging.report(())), 1)
 
 
 if __name__ == "__main__":

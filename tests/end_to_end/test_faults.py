@@ -1,5 +1,7 @@
 import pytest
 
+import harness
+from tools import judging
 from tools.faults import FAULTS, catchers, seeded
 
 
@@ -14,3 +16,23 @@ def test_a_seeded_fault_turns_the_run_red(fault):
     status, caught = catchers(fault, [fault["quick"], "--jobs", "1"])
     assert status == 1
     assert "reference" in caught
+
+
+def test_there_are_at_least_30_mistakes_in_four_right_solvers_and_each_still_fits_the_code():
+    assert len({judging.seeded(mistake) for mistake in judging.MISTAKES}) == len(judging.MISTAKES) >= 30
+    assert len({mistake["solver"] for mistake in judging.MISTAKES}) >= 4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mistake", [each for each in judging.MISTAKES if "quick" in each], ids=lambda each: each["id"])
+def test_a_seeded_mistake_in_another_solver_fails_and_is_named(mistake):
+    (trial,) = judging.trials(mistake, [mistake["quick"]])
+    assert (trial.caught, trial.named) == (True, "named" in mistake)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", judging.KINDS)
+def test_a_right_solver_of_each_kind_passes(name):
+    solver = f"{judging.FOLDER / name}.py:solve"
+    results = harness.run("smooth", cases=judging.CASES, solver=solver, own_scheme=True, jobs=1)
+    assert (results.green, results.summary["verified"]) == (True, 1)
