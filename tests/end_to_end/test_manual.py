@@ -15,10 +15,11 @@ from harness.checks.table import CHECKS
 from harness.cli import command
 from tests.end_to_end.conftest import ROOT, Folder
 from tools.faults import FAULTS
+from tools.judging import MISTAKES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A block whose first line is "# name.ext" is a file that later commands use.
-BLOCK = re.compile(r"```(sh|python|toml|csv)\n(.*?)```", re.DOTALL)
+BLOCK = re.compile(r"```(sh|python|toml|csv|latex)\n(.*?)```", re.DOTALL)
 
 
 @pytest.mark.slow
@@ -40,6 +41,8 @@ def test_a_page_runs_and_its_links_are_alive(page, tmp_path):
             script = "".join(line for line in block.splitlines(True) if not line.startswith(("make ", "pip ")))
             if "cc " in script and not shutil.which("cc"):
                 pytest.skip("no C compiler on PATH")
+            if "octave " in script and not shutil.which("octave"):
+                continue
             folder.run("-e -c", script, program=["sh"])
 
 
@@ -48,6 +51,8 @@ def test_the_manual_names_every_command_check_and_fault():
     assert [name for name in command.list_commands(None) if f"`{name}" not in pages["commands.md"]] == []
     assert [name for name in CHECKS if f"`{name}`" not in pages["checks.md"]] == []
     assert [fault["id"] for fault in FAULTS if f"| {fault['description']} |" not in pages["faults.md"]] == []
+    described = pages["faults.md"].replace("\\*", "*")
+    assert [each["id"] for each in MISTAKES if f"| {each['description']} |" not in described] == []
     assert [name for name in pages if name != "README.md" and f"(docs/{name})" not in pages["README.md"]] == []
     for limit in (
         limits.CASES,
