@@ -3,6 +3,7 @@
 Usage: python -m tools.blind [TABLES]
 """
 
+import math
 import random
 import sys
 from collections import Counter
@@ -23,6 +24,7 @@ from harness.audit.printed.reading import Entry
 from harness.audit.printed.truth import Truth, lost_truth, truth_of
 from harness.results.audit import MISPRINT, Method
 from harness.running.parallel import Workers
+from tools.specimens import volumes
 
 # Tables as papers have them: two parameters vary, and the rest are fixed.
 DESIGNS: dict[str, tuple[dict[str, Any], dict[str, list[Any]]]] = {
@@ -32,10 +34,15 @@ DESIGNS: dict[str, tuple[dict[str, Any], dict[str, list[Any]]]] = {
     "a and σ": ({}, {"length": [1.8, 2, 2.4, 3, 3.5], "sigma": [1.7, 1.8, 1.9, 2]}),
     "a*": ({}, {"b": [-0.6, -0.2, 0.2, 0.5, 0.8], "sigma": [1.7, 1.8, 1.9, 2]}),
 }
-LISTED, UNLISTED, NOISE = KINDS = ("a method that is searched", "a grid that is not searched", "noise")
+LISTED, UNLISTED, FOREIGN, NOISE = KINDS = (
+    "random settings from the lists",
+    "the same, on a grid that is not listed",
+    "finite volumes, timed on random steps",
+    "the equation's values, with noise",
+)
 _STEPS = ("5e-5", "1e-4", "2e-4", "2.5e-4", "3e-4", "5e-4", "1e-3", "2e-3", "5e-3", None)
 _OTHER_GRIDS = (14, 18, 27, 36, 45, 55, 110, 140)
-_TABLES = 40
+_TABLES = 30
 
 
 @dataclass(frozen=True)
@@ -83,6 +90,11 @@ def table_of(trial: Trial, chance: random.Random) -> tuple[list[Entry], list[Tru
             size = chance.choice([0, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2])
             bias = chance.choice([0, 0, 3]) * size
             values = [truth.value * (1 + chance.gauss(bias, size)) for truth in truths]
+        elif trial.kind == FOREIGN:
+            scheme = replace(scheme, intervals=chance.choice([10, 16, 20, 25, 32, 40]), threshold=0.99)
+            times = (volumes.solve(from_settings(row)[0], scheme).quenching_time for row in rows)
+            step = float(scheme.tau or 1e-9)
+            values = [time and math.ceil(time / step) * step for time in times]
         else:
             values = [value_by(from_settings(row)[0], scheme) for row in rows]
         if all(values):
@@ -101,17 +113,24 @@ def covers(method: Method, scheme: Scheme, timed: bool) -> bool:
 
 
 def outcome(trial: Trial) -> Counter[str]:
-    chance = random.Random(f"{trial.kind} {trial.seed}")
+    chance = random.Random(f"{KINDS.index(trial.kind)} {trial.seed}")
     trial = replace(trial, rows=[trial.rows[k] for k in sorted(chance.sample(range(20), chance.choice([10, 20, 20])))])
     entries, truths, scheme = table_of(trial, chance)
     values = with_misprints(entries, truths)
     (search,), _ = searched(entries, values, Runs())
-    right = search.method and trial.kind != NOISE and covers(search.method, scheme, "length" in trial.rows[0][0])
+    right = (
+        search.method
+        and trial.kind in (LISTED, UNLISTED)
+        and covers(search.method, scheme, "length" in trial.rows[0][0])
+    )
     found = Counter({"none" if search.method is None else "right" if right else "wrong": 1})
-    if not right if trial.kind == LISTED else search.method:
+    if not right if trial.kind in (LISTED, UNLISTED) else search.method:
         print(f"{trial.kind}, table {trial.seed}, {scheme}: {search.finding}", file=sys.stderr)
-    if trial.kind != NOISE:
-        found.update(values=len(values), alarms=sum(each.verdict == MISPRINT for each in values))
+    if trial.kind in (LISTED, UNLISTED):
+        alarms = [each for each in values if each.verdict == MISPRINT]
+        for each in alarms:
+            print(f"no misprint, {scheme}, {each.parameters}: {each.printed}, {each.note}", file=sys.stderr)
+        found.update(values=len(values), alarms=len(alarms))
         found.update(_misprints_found(entries, truths, chance))
     return found
 
@@ -137,7 +156,11 @@ def main() -> int:
     problems = list(dict.fromkeys((from_settings(row)[0], 1e-6) for design in DESIGNS for row in rows_of(design)))
     known = {problem: truth for (problem, _), truth in workers.map(truth_of, problems, lost_truth, "problems")}
     designs = [[(row, known[from_settings(row)[0]]) for row in rows_of(design)] for design in DESIGNS]
-    trials = [Trial(kind, seed, designs[seed % len(designs)]) for seed, kind in product(range(tables), KINDS)]
+    # The finite volumes find no critical length, which is the last design.
+    trials = [
+        Trial(kind, seed, designs[seed % (len(designs) - (kind == FOREIGN))])
+        for seed, kind in product(range(tables), KINDS)
+    ]
     totals = {kind: Counter[str]() for kind in KINDS}
     for trial, found in workers.map(outcome, trials, _lost, "tables"):
         totals[trial.kind].update(found)

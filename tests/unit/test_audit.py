@@ -96,7 +96,7 @@ def test_the_leap_of_an_error_next_to_the_critical_length_is_no_misprint():
     "scheme",
     [
         Scheme(50, 5e-4, source="lagged", convection="upwind", threshold=0.9),
-        Scheme(20, 2e-3, stepping="backward-euler", convection="central"),
+        Scheme(27, 2e-3, stepping="backward-euler", convection="central"),
     ],
 )
 def test_a_method_is_recovered_past_a_misprint_and_its_settings_give_the_digits(scheme):

@@ -18,6 +18,7 @@ INTERVALS = (
     *(100, 50, 200, 20, 40, 80, 10, 400, 160, 25, 30, 60, 120, 150, 250, 300, 320, 500, 64, 128, 32, 16, 256, 512, 8),
     *(12, 15, 24, 48, 70, 75, 90, 125, 180, 11, 21, 41, 51, 81, 101, 201, 49, 99, 199),
 )
+_NEARBY, _MOST_NEAR, _COARSE = 1.15, 20, 48
 SPACINGS = ("0.01", "0.02", "0.05", "0.1", "0.025", "0.04", "0.005")
 THRESHOLDS = (0.99, 1.0, 0.999, 0.9999, 0.9, 0.95, 0.98, 0.995, 0.998, 0.9995)
 STEPPERS = (*((CRANK_NICOLSON, source) for source in SOURCES), (BACKWARD_EULER, "implicit"))
@@ -80,7 +81,7 @@ def fixed_keys(given: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A grid or a way of stepping, with all its spellings that act alike on every row. An `unlikely` one waits."""
+    """A grid or a stepping, in all the spellings that act alike on every row. An `unlikely` one must do better."""
 
     spellings: tuple[Mapping[str, Any], ...]
     unlikely: bool = False
@@ -96,6 +97,24 @@ def grids(targets: Sequence[Target]) -> list[Choice]:
         fitting = (each for each in SPACINGS if min(lengths) / float(each) >= 4 and max(lengths) / float(each) <= 1000)
         sizes += [{"spacing": each} for each in fitting]
     return _distinct(targets, (size | {"convection": each} for each, size in product(CONVECTIONS, sizes)))
+
+
+def grids_between(targets: Sequence[Target], around: Sequence[Choice], coarse: bool) -> list[Choice]:
+    """Return the grids that are not listed: those next to these, and if asked all the coarse ones, which are cheap."""
+    if all("intervals" in dict(each.fixed) for each in targets):
+        return []
+    pairs = set(product(range(min(INTERVALS), _COARSE * coarse), CONVECTIONS))
+    for keys in (keys for each in around for keys in each.spellings if "intervals" in keys):
+        pairs |= {(L, keys["convection"]) for L in _near(keys["intervals"])}
+    ordered = sorted(pairs, key=lambda pair: (CONVECTIONS.index(pair[1]), pair[0]))
+    found = _distinct(targets, ({"intervals": L, "convection": each} for L, each in ordered if L not in INTERVALS))
+    return [replace(each, unlikely=True) for each in found]
+
+
+def _near(centre: int) -> list[int]:
+    """Of many grids, the round numbers and the nearest are taken."""
+    window = range(max(int(centre / _NEARBY), min(INTERVALS)), min(int(centre * _NEARBY) + 2, max(INTERVALS)))
+    return sorted(set(window) - set(INTERVALS), key=lambda L: (bool(L % 5), abs(L - centre)))[:_MOST_NEAR]
 
 
 def clocks(targets: Sequence[Target]) -> tuple[list[Choice], int]:

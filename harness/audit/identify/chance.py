@@ -8,14 +8,17 @@ from harness.audit.identify.candidates import Target
 from harness.solver.operator import FloatArray
 
 
-def chance(targets: Sequence[Target], values: FloatArray, matched: int, candidates: int, within: float) -> float:
+def chance(
+    targets: Sequence[Target], values: FloatArray, matched: int, candidates: int, within: float, step: float = 0.0
+) -> float:
     """Bound the chance of so many matches, if the table were the equation's values with a bias and with noise.
 
     Noise that is symmetric and falls off from its centre, whatever its size, lands in a cell of width w at a distance
     d with a chance of at most w/2d. The bias is none, or the candidate's median error as a sum or as a factor.
+    With a `step`, the times are taken to be multiples of it anyway.
     """
     due = np.array([each.converged for each in targets])
-    widths = np.array([each.unit * (1 if each.timed else 2 * within) for each in targets])
+    widths = np.array([max(each.unit, step) if each.timed else 2 * within * each.unit for each in targets])
     centres = (due, due + np.nanmedian(values - due), due * np.nanmedian(values / due))
     # Rows that hold the same value for the same reason, as on long intervals, count once.
     first = {(each.value, round(each.converged / each.unit)): k for k, each in reversed(list(enumerate(targets)))}

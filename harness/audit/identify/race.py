@@ -42,6 +42,11 @@ class Runner:
         return self.done - self.matched
 
     @property
+    def promise(self) -> tuple[float, float]:
+        """The share of rows that it may be expected to match, and then its nearness on the probes."""
+        return (self.matched + 0.5) / (self.done + 2), -self.lead.strain
+
+    @property
     def handicap(self) -> float:
         return max(self.misses, self.lead.misses) - self.matched / 3 + self.lead.clock.unlikely
 
@@ -51,9 +56,9 @@ class Race:
         self.targets, self._runs, self._within = targets, runs, within
         self._needed = math.ceil(EXPLAINS * len(targets))
 
-    def run(self, runners: Sequence[Runner]) -> list[Runner]:
-        """Return the runners that are neither finished nor ruled out when the work allowed is spent."""
-        limit = self._runs.seconds + max(_LEAST_BUDGET, _BUDGET_A_ROW * len(self.targets))
+    def run(self, runners: Sequence[Runner], share: float = 1.0) -> list[Runner]:
+        """Return the runners that are neither finished nor ruled out when this share of the budget is spent."""
+        limit = self._runs.seconds + share * max(_LEAST_BUDGET, _BUDGET_A_ROW * len(self.targets))
         while (waiting := self._waiting(runners)) and self._runs.seconds < limit:
             batch, cost = dict[Runner, int](), 0.0
             for runner in waiting:
@@ -67,9 +72,9 @@ class Race:
         return self._waiting(runners)
 
     def best(self, runners: Sequence[Runner]) -> Runner | None:
-        """Return the first of the finished runners that match most, if that is enough."""
+        """Return the first of the finished runners that match most, if that is enough. An odd grid needs two more."""
         finished = (each for each in runners if each.done == len(self.targets) and each.matched >= self._needed)
-        return max(finished, key=lambda each: each.matched, default=None)
+        return max(finished, key=lambda each: each.matched - each.lead.grid.unlikely, default=None)
 
     def allowed(self, runners: Sequence[Runner]) -> int:
         """Return the misses that still count as equal. Where the best misses some rows, as many more prove little."""

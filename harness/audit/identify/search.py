@@ -9,7 +9,7 @@ import numpy as np
 
 from cases.model import BACKWARD_EULER
 from harness.audit.identify import wording
-from harness.audit.identify.candidates import THRESHOLDS, Target, clocks, grids
+from harness.audit.identify.candidates import INTERVALS, THRESHOLDS, Choice, Target, clocks, grids, grids_between
 from harness.audit.identify.chance import chance
 from harness.audit.identify.race import Race, Runner
 from harness.audit.identify.runs import Runs
@@ -19,6 +19,8 @@ from harness.results.audit import Method, Search
 # A method is named only if the chance of an accident is below this.
 LEVEL = 1e-3
 _RUNNERS_UP = 3
+# The grids between the listed ones get this share of the work that those got.
+_SECOND_BUDGET = 0.4
 # A runner-up is taken through all the rows if that costs no more than this.
 _AFFORDABLE = 2.5
 # A critical length comes from a search with a tolerance of its own, so its last digit may be one off.
@@ -36,42 +38,56 @@ def identify(series: str, targets: Sequence[Target], runs: Runs) -> tuple[Search
 
 
 class _Search:
+    """Races the listed grids, and then the others near those that did best."""
+
     def __init__(self, targets: Sequence[Target], runs: Runs, within: float) -> None:
         self._targets, self._within = targets, within
-        self._grids, (self._clocks, every) = grids(targets), clocks(targets)
+        listed, (self._clocks, every) = grids(targets), clocks(targets)
         stops = 2 * len({each for target in targets for each in target.thresholds})
         readings = 1 if all(each.timed for each in targets) else 2
         stepless = not any("tau" in each.settings(self._clocks[0].keys) for each in targets)
-        self._candidates = readings * len(self._grids) * ((every - stepless) * stops + stepless)
-        possible, others = leads(targets[:PROBES], self._grids, self._clocks, runs, within)
+        self._candidates = readings * len(listed) * ((every - stepless) * stops + stepless)
+        self._race, self._runners, self._spare = Race(targets, runs, within), list[Runner](), list[Runner]()
+        self._enter(listed, runs)
+        self._unfinished = self._race.run(self._runners)
+        best = self._race.best(self._runners)
+        leaders = {each.lead.grid.keys["convection"]: each.lead.grid for each in reversed(self._ranked(None))}
+        around = [best.lead.grid] if best else list(leaders.values())
+        if between := grids_between(targets, around, coarse=best is None or best.misses > 0):
+            self._enter(between, runs)
+            self._unfinished = self._race.run(self._runners, _SECOND_BUDGET)
+
+    def _enter(self, choices: Sequence[Choice], runs: Runs) -> None:
+        possible, others = leads(self._targets[:PROBES], choices, self._clocks, runs, self._within)
         # The most usual of equals stands for them.
-        rank = {each: k for choices in (self._grids, self._clocks) for k, each in enumerate(choices)}
-        self._runners = [
-            Runner(lead) for lead in sorted(possible, key=lambda each: (rank[each.grid], rank[each.clock]))
-        ]
-        self._spare = [Runner(lead) for lead in others[:_RUNNERS_UP]]
-        self._race = Race(targets, runs, within)
+        rank = {each: k for some in (choices, self._clocks) for k, each in enumerate(some)}
+        self._runners += map(Runner, sorted(possible, key=lambda each: (rank[each.grid], rank[each.clock])))
+        self._spare += map(Runner, others[:_RUNNERS_UP])
 
     def outcome(self, series: str) -> tuple[Search, list[float]]:
-        unfinished = self._race.run(self._runners)
+        unfinished, candidates = len(self._unfinished), self._candidates
         if best := self._race.best(self._runners):
-            values = np.array(best.values)[:, best.counts.argmax()]
-            accident = chance(self._targets, values, best.matched, self._candidates, self._within)
+            if best.lead.grid.unlikely:
+                candidates = candidates * (max(INTERVALS) - min(INTERVALS)) // len(INTERVALS)
+            values, method = np.array(best.values)[:, best.counts.argmax()], self._method(best)
+            accident, on_its_steps = (
+                chance(self._targets, values, best.matched, candidates, self._within, step)
+                for step in (0.0, method.settings.get("tau") or 0.0)
+            )
             if accident < LEVEL:
-                method = replace(self._method(best), chance=accident, undecided=self._undecided(unfinished))
-                finding = wording.found(method, self._candidates, len(unfinished))
-                return Search(series, method, self._runners_up(best), self._candidates, finding), list(values)
+                method = replace(method, chance=accident, undecided=self._undecided())
+                finding = wording.found(method, candidates, unfinished, on_its_steps >= LEVEL)
+                return Search(series, method, self._runners_up(best), candidates, finding), list(values)
         others = self._runners_up(None)
-        finding = wording.not_found(next(iter(others), None), best is not None, self._candidates, len(unfinished))
-        return Search(series, None, others, self._candidates, finding), []
+        finding = wording.not_found(next(iter(others), None), best is not None, candidates, unfinished)
+        return Search(series, None, others, candidates, finding), []
+
+    def _ranked(self, but: Runner | None) -> list[Runner]:
+        ranked = sorted((each for each in self._runners if each is not but), key=lambda e: e.promise, reverse=True)
+        return [*ranked, *sorted(self._spare, key=lambda each: each.lead.strain)]
 
     def _runners_up(self, best: Runner | None) -> list[Method]:
-        rows = len(self._targets)
-        ranked = sorted(
-            (each for each in self._runners if each is not best),
-            key=lambda each: (-(each.matched + 0.5) / (each.done + 2), each.lead.strain),
-        )
-        chosen = [*ranked, *self._spare][:_RUNNERS_UP]
+        rows, chosen = len(self._targets), self._ranked(best)[:_RUNNERS_UP]
         self._race.advance(
             {each: rows if self._race.cost(each, rows) < _AFFORDABLE else max(each.done, 1) for each in chosen}
         )
@@ -83,10 +99,10 @@ class _Search:
         method = Method(settings, runner.matched, runner.done, self._within, spacing, before)
         return replace(method, description=wording.described(method))
 
-    def _undecided(self, unfinished: Sequence[Runner]) -> dict[str, list[Any]]:
+    def _undecided(self) -> dict[str, list[Any]]:
         allowed, rows = self._race.allowed(self._runners), len(self._targets)
         seen: dict[str, set[Any]] = {}
-        for runner in (*(each for each in self._runners if each.done == rows), *unfinished):
+        for runner in (*(each for each in self._runners if each.done == rows), *self._unfinished):
             stops = np.flatnonzero(runner.done - runner.counts <= allowed)
             for settings in self._spellings(runner, list(stops)):
                 for key, value in settings.items():
