@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from harness.audit.identify.screen import Lead
 from harness.solver.operator import FloatArray
 
 # In the seconds that `Request` estimates: the work of one round, and of a search for each row of the table.
-_ROUND, _BUDGET_A_ROW, _LEAST_BUDGET = 1.0, 1.0, 15.0
+_ROUND, _BUDGET_A_ROW, _LEAST_BUDGET = 1.0, 0.7, 14.0
 # A candidate that has missed this many rows, and more than it has matched, is given up.
 _HOPELESS = 3
 
@@ -44,7 +45,7 @@ class Runner:
     @property
     def promise(self) -> tuple[float, float]:
         """The share of rows that it may be expected to match, and then its nearness on the probes."""
-        return (self.matched + 0.5) / (self.done + 2), -self.lead.strain
+        return self.matched / (self.done + _HOPELESS), -self.lead.strain
 
     @property
     def handicap(self) -> float:
@@ -61,14 +62,22 @@ class Race:
         limit = self._runs.seconds + share * max(_LEAST_BUDGET, _BUDGET_A_ROW * len(self.targets))
         while (waiting := self._waiting(runners)) and self._runs.seconds < limit:
             batch, cost = dict[Runner, int](), 0.0
+            # Once nothing can do better, what is left is to rule out as many as possible.
+            if settled := self.allowed(runners) == 0 and self.best(runners) is not None:
+                waiting.sort(key=lambda each: (each.done + 1) * self.cost(each, each.done + 1))
             for runner in waiting:
-                batch[runner] = min(runner.done + max(runner.matched - runner.misses, 1), len(self.targets))
+                more = 1 if settled else max(runner.matched - runner.misses, 1)
+                batch[runner] = min(runner.done + more, len(self.targets))
                 if (cost := cost + self.cost(runner, batch[runner])) > _ROUND:
                     break
             self.advance(batch)
         leader = max(waiting, key=lambda each: each.matched - each.misses, default=None)
         if leader and leader.matched > leader.misses and self.best(runners) is None:
             self.advance({leader: len(self.targets)})
+        # Of equals the first is named, so one that comes before the best must have its turn.
+        if best := self.best(runners):
+            earlier = (each for each in runners[: runners.index(best)] if each.matched > 1 and not each.misses)
+            self.advance({each: len(self.targets) for each in islice(earlier, 1)})
         return self._waiting(runners)
 
     def best(self, runners: Sequence[Runner]) -> Runner | None:
@@ -106,4 +115,5 @@ class Race:
             and max(each.misses, each.lead.misses) <= allowed
             and not (each.misses >= _HOPELESS and each.misses > each.matched)
         ]
-        return sorted(waiting, key=lambda each: (each.handicap, each.lead.strain))
+        # A second of work counts as a miss, so that the budget goes to many candidates.
+        return sorted(waiting, key=lambda e: (e.handicap + round(self.cost(e, e.done + 1), 1), e.lead.strain))

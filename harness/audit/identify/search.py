@@ -20,9 +20,9 @@ from harness.results.audit import Method, Search
 LEVEL = 1e-3
 _RUNNERS_UP = 3
 # The grids between the listed ones get this share of the work that those got.
-_SECOND_BUDGET = 0.4
+_SECOND_BUDGET = 0.35
 # A runner-up is taken through all the rows if that costs no more than this.
-_AFFORDABLE = 2.5
+_AFFORDABLE = 2.0
 # A critical length comes from a search with a tolerance of its own, so its last digit may be one off.
 _EXACT, _ONE_OFF = 0.5, 1.5
 
@@ -53,7 +53,10 @@ class _Search:
         best = self._race.best(self._runners)
         leaders = {each.lead.grid.keys["convection"]: each.lead.grid for each in reversed(self._ranked(None))}
         around = [best.lead.grid] if best else list(leaders.values())
-        if between := grids_between(targets, around, coarse=best is None or best.misses > 0):
+        if perfect := best is not None and not best.misses:
+            equals = {each.lead.clock for each in self._runners if each.matched == len(targets)}
+            self._clocks = [each for each in self._clocks if each in equals]
+        if between := grids_between(targets, around, coarse=not perfect):
             self._enter(between, runs)
             self._unfinished = self._race.run(self._runners, _SECOND_BUDGET)
 

@@ -52,7 +52,7 @@ def not_found(best: Method | None, enough: bool, candidates: int, unfinished: in
             "for the digits that are printed."
         )
     elif best:
-        text += f" The best that was run {gives(best)}."
+        text += f" The best gives {best.matched} of the {counted(best.of, 'value')} that it was run on."
     return text + _unfinished(unfinished, "might still fit; fixing a setting by its option narrows the search")
 
 
