@@ -13,7 +13,7 @@ from harness.audit.identify.screen import Lead
 from harness.solver.operator import FloatArray
 
 # In the seconds that `Request` estimates: the work of one round, and of a search for each row of the table.
-_ROUND, _BUDGET_A_ROW, _LEAST_BUDGET = 1.0, 0.7, 14.0
+_ROUND, _BUDGET_A_ROW, _LEAST_BUDGET = 1.5, 0.7, 14.0
 # A candidate that has missed this many rows, and more than it has matched, is given up.
 _HOPELESS = 3
 
@@ -72,7 +72,7 @@ class Race:
                     break
             self.advance(batch)
         leader = max(waiting, key=lambda each: each.matched - each.misses, default=None)
-        if leader and leader.matched > leader.misses and self.best(runners) is None:
+        if leader and leader.matched >= _HOPELESS * max(leader.misses, 1) and self.best(runners) is None:
             self.advance({leader: len(self.targets)})
         # Of equals the first is named, so one that comes before the best must have its turn.
         if best := self.best(runners):

@@ -38,7 +38,9 @@ class Request:
         calls = (
             4 if fused and problem.autonomous and not scheme.adaptive else 30 if scheme.source == "predictor" else 60
         )
-        step = calls + (L**2 if dense else min(L, 180) ** 2) / 5000 + problem.matrix_varies * (200 + L**2 / 50 * dense)
+        products = 2 if scheme.source == "predictor" and not scheme.is_backward_euler else 1
+        step = calls + products * (L if dense else min(L, 180)) ** 2 / 5000
+        step += problem.matrix_varies * (200 + L**2 / 50 * dense)
         return 0.003 + 1e-6 * step * float(scheme.until) / _PATIENCE / float(scheme.tau)
 
 
