@@ -133,6 +133,13 @@ def test_settings_that_act_alike_are_not_told_apart_and_given_ones_are_not_searc
     assert (fixed.method, fixed.candidates < free.candidates / 40) == (None, True)
 
 
+def test_a_given_setting_need_not_be_a_listed_one():
+    given = {"intervals": 37, "tau": 0.00077, "threshold": 0.93}
+    entries, truths = table_by(Scheme(**given, source="lagged"))
+    method = search_of([replace(each, settings=each.settings | given) for each in entries], truths).method
+    assert method.settings == given | {"stepping": "crank-nicolson", "source": "lagged", "convection": "forward"}
+
+
 def test_a_critical_length_may_be_one_unit_off():
     entries, truths = (each[:8] for each in paper_table("table-1"))
     made = [value_by(each.problem, Scheme(40)) + 1e-4 * (k % 2) for k, each in enumerate(entries)]

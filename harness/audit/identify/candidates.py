@@ -12,6 +12,7 @@ from scipy.stats import binom
 
 from cases import Problem, Scheme
 from cases.model import BACKWARD_EULER, CONVECTIONS, CRANK_NICOLSON, SOURCES
+from harness.audit.printed.reading import ANY_STEP
 
 # Round numbers, powers of two, and the grids of those who count points.
 INTERVALS = (
@@ -75,7 +76,7 @@ class Target:
 
 def fixed_keys(given: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
     """Return the given keys as `Scheme` spells them."""
-    scheme = Scheme(**given)
+    scheme = Scheme(**{**ANY_STEP, **given})
     return tuple((key, getattr(scheme, key)) for key in given if key not in ("tol", "until"))
 
 

@@ -41,7 +41,7 @@ class Request:
         products = 2 if scheme.source == "predictor" and not scheme.is_backward_euler else 1
         step = calls + products * (L if dense else min(L, 180)) ** 2 / 5000
         step += problem.matrix_varies * (200 + L**2 / 50 * dense)
-        return 0.003 + 1e-6 * step * float(scheme.until) / _PATIENCE / float(scheme.tau)
+        return 0.003 + 1e-6 * (6 if scheme.adaptive else 1) * step * float(scheme.until) / _PATIENCE / float(scheme.tau)
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _WANTED = "one line must name a parameter or a quantity, such as b, T or a*"
 _WORDS = (*COEFFICIENTS, "source", "convection", "stepping", "adaptive")
 _SHOWN = ("sigma", "length", "theta", "b")
+# Adaptive steps need a step, which a search will supply.
+ANY_STEP = {"tau": "0.001"}
 # Labels make a series only if each heads this many rows on average. Otherwise they name the rows.
 _ROWS_A_SERIES = 3
 
@@ -146,7 +148,7 @@ class _Reader:
             entry = replace(entry, number=self._mark.number("the value", entry.text))
             if entry.quantity == TIME and "length" not in entry.settings:
                 raise InputError("a quenching time needs the length a")
-            return replace(entry, problem=from_settings(entry.settings)[0])
+            return replace(entry, problem=from_settings(ANY_STEP | dict(entry.settings))[0])
         except InputError as error:
             return replace(entry, fault=str(error))
 
