@@ -1,8 +1,9 @@
 """The speed of both solvers, as ratios to their baselines: one process, one thread, interleaved repeats.
 
-Usage: python -m tools.bench [converged] [scheme] [reference] [scaling] [startup]
+Usage: python -m tools.bench [converged] [scheme] [reference] [scaling] [startup] [audit]
 """
 
+import random
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import harness
@@ -163,12 +165,32 @@ def startup() -> None:
         print(f"| `quench-vv {words}` | {seconds:.2f} | {megabytes:.0f} |", flush=True)
 
 
+def audit() -> None:
+    """Unlike the rest this uses every core, as the command does."""
+    fractional = [(sigma, 2.5, b) for sigma in (1.7, 1.75, 1.8, 1.9) for b in (-0.3, -0.2, 0.1, 0.4, 0.7)]
+    classical = [(2, length, b) for length in (2, 2.5, 3, 4) for b in (-0.5, -0.2, 0, 0.4, 0.7)]
+    tables = {
+        "σ < 2, backward Euler, L = 100": (fractional, Scheme(100, 2e-4, threshold=1, stepping="backward-euler"), 0),
+        "σ = 2, predicted source, L = 200": (classical, Scheme(200, 1e-4, source="predictor"), 0),
+        "σ < 2, L = 400, with noise": (fractional, Scheme(400, convection="upwind"), 3e-4),
+    }
+    print("| 20 times from | `audit`, s | with `--identify`, s | ratio | target |\n|---|--:|--:|--:|---|")
+    for name, (rows, scheme, size) in tables.items():
+        noise = random.Random(1)
+        times = (harness.solve(Problem(sigma, a, b=b), scheme).quenching_time for sigma, a, b in rows)
+        table = pd.DataFrame(rows, columns=["sigma", "a", "b"]).assign(T=[f"{noise.gauss(T, size):.4f}" for T in times])
+        plain, searching = race(*(partial(harness.audit, table, each) for each in (False, True)), repeats=1)
+        met = "met" if searching < 45 else "missed"
+        print(f"| {name} | {plain:.0f} | {searching:.0f} | {searching / plain:.1f}× | 45 s {met} |", flush=True)
+
+
 PARTS = {
     "converged": converged,
     "scheme": scheme,
     "reference": precise,
     "scaling": scaling,
     "startup": startup,
+    "audit": audit,
 }
 
 if __name__ == "__main__":
