@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -169,7 +169,7 @@ def audit() -> None:
     """Unlike the rest this uses every core, as the command does."""
     fractional = [(sigma, 2.5, b) for sigma in (1.7, 1.75, 1.8, 1.9) for b in (-0.3, -0.2, 0.1, 0.4, 0.7)]
     classical = [(2, length, b) for length in (2, 2.5, 3, 4) for b in (-0.5, -0.2, 0, 0.4, 0.7)]
-    tables = {
+    tables: dict[str, tuple[Sequence[tuple[float, float, float]], Scheme, float]] = {
         "σ < 2, backward Euler, L = 100": (fractional, Scheme(100, 2e-4, threshold=1, stepping="backward-euler"), 0),
         "σ = 2, predicted source, L = 200": (classical, Scheme(200, 1e-4, source="predictor"), 0),
         "σ < 2, L = 400, with noise": (fractional, Scheme(400, convection="upwind"), 3e-4),
