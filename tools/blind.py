@@ -124,6 +124,9 @@ def outcome(trial: Trial) -> Counter[str]:
         and covers(search.method, scheme, "length" in trial.rows[0][0])
     )
     found = Counter({"none" if search.method is None else "right" if right else "wrong": 1})
+    if search.method and search.method.step_alone:
+        stepped = trial.kind != NOISE and search.method.settings["tau"] == float(scheme.tau or 0)
+        found = Counter({"step" if stepped else "wrong": 1, "step and the rest": bool(right)})
     if not right if trial.kind in (LISTED, UNLISTED) else search.method:
         print(f"{trial.kind}, table {trial.seed}, {scheme}: {search.finding}", file=sys.stderr)
     if trial.kind in (LISTED, UNLISTED):
@@ -164,16 +167,18 @@ def main() -> int:
     totals = {kind: Counter[str]() for kind in KINDS}
     for trial, found in workers.map(outcome, trials, _lost, "tables"):
         totals[trial.kind].update(found)
-    print("| table made from | tables | named rightly | named wrongly | none named |\n|---|--:|--:|--:|--:|")
+    print("| table made from | tables | named rightly | its step alone | of those, all right | named wrongly | none |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     for kind, found in totals.items():
-        print(f"| {kind} | {tables} | {found['right']} | {found['wrong']} | {found['none']} |")
+        counts = (found[each] for each in ("right", "step", "step and the rest", "wrong", "none"))
+        print(f"| {kind} | {tables} | {' | '.join(map(str, counts))} |")
     both = totals[LISTED] + totals[UNLISTED]
     print(f"\n{both['alarms']} of {both['values']} sound values were taken for misprints.")
     for place in (1, 2, 3):
         print(
             f"A wrong digit in decimal {place} was found {both[f'found {place}']} of {both[f'seeded {place}']} times."
         )
-    return min(totals[NOISE]["wrong"] + totals[LISTED]["wrong"], 1)
+    return int(any(found["wrong"] for found in totals.values()))
 
 
 if __name__ == "__main__":

@@ -48,7 +48,9 @@ class Method:
 
     `settings` are scheme keys. With a `spacing` the number of intervals follows the length, and with `one_step_before`
     the time is that of the last level below the threshold. `chance` bounds the probability that some candidate would
-    match as well by accident. `undecided` gives the settings on which equally good candidates differ.
+    match as well by accident. `undecided` gives the settings on which equally good candidates differ. With
+    `step_alone` the match is beyond chance only because the times are multiples of the step: the other settings fit,
+    but so might those of a method that we cannot run.
     """
 
     settings: Mapping[str, Any]
@@ -60,6 +62,7 @@ class Method:
     chance: float | None = None
     undecided: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     description: str = ""
+    step_alone: bool = False
 
 
 @dataclass(frozen=True)

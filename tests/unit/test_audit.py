@@ -158,3 +158,9 @@ def test_a_common_bias_or_a_repeated_value_is_no_evidence():
     assert of(np.array([-0.01, 0, 0.01, 0.02, -0.02])) == pytest.approx(1000 / 200**2 / 400**2)
     assert of(np.full(8, 0.01)) == 1
     assert of(np.tile([0.01, -0.01], 4), spread=0) == pytest.approx(1000 / 200**2)
+
+
+def test_a_match_that_a_coarse_step_explains_establishes_the_step_alone():
+    coarse, fine = (search_of(*table_by(Scheme(25, tau, source="lagged"), decimals=5)) for tau in (2e-2, 2e-4))
+    assert (coarse.method.step_alone, fine.method.step_alone) == (True, False)
+    assert coarse.finding.startswith("The step is τ = 0.02")

@@ -78,8 +78,8 @@ class _Search:
                 for step in (0.0, method.settings.get("tau") or 0.0)
             )
             if accident < LEVEL:
-                method = replace(method, chance=accident, undecided=self._undecided())
-                finding = wording.found(method, candidates, unfinished, on_its_steps >= LEVEL)
+                method = replace(method, chance=accident, undecided=self._undecided(), step_alone=on_its_steps >= LEVEL)
+                finding = wording.found(method, candidates, unfinished)
                 return Search(series, method, self._runners_up(best), candidates, finding), list(values)
         others = self._runners_up(None)
         finding = wording.not_found(next(iter(others), None), best is not None, candidates, unfinished)

@@ -32,13 +32,16 @@ def gives(method: Method) -> str:
     return f"gives {method.matched} of {counted(method.of, 'value')} {closely}"
 
 
-def found(method: Method, candidates: int, unfinished: int, mostly_step: bool) -> str:
+def found(method: Method, candidates: int, unfinished: int) -> str:
+    lead = "The digits are those of this method"
+    if method.step_alone:
+        lead = f"The step is τ = {method.settings['tau']:g}, and this method fits"
     text = (
-        f"The digits are those of this method: {method.description}. It {gives(method)}. The chance that one of the "
+        f"{lead}: {method.description}. It {gives(method)}. The chance that one of the "
         f"{candidates:,} candidates does so by accident is at most {max(method.chance or 0, 1e-99):.0e}."
     )
-    if mostly_step:
-        text += " That rests mostly on its step, so another method with the same step may fit as well."
+    if method.step_alone:
+        text += " That establishes the step alone, which is so coarse that another method with it may fit as well."
     if method.undecided:
         text += f" The table cannot tell apart {_alternatives(method.undecided)}."
     return text + _unfinished(unfinished, "could fit as well, and are counted among those")
