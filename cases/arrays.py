@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cases.expression import FUNCTIONS, Arithmetic, Expression
+from cases.expression import CHOICES, FUNCTIONS, Arithmetic, Expression
 
 if TYPE_CHECKING:
     from cases.model import Problem
@@ -19,9 +19,14 @@ def _gamma(value: float) -> float:
         return math.nan
 
 
-_OTHER_NAMES: dict[str, Any] = {"gamma": np.vectorize(_gamma, otypes=[float]), "atan": np.arctan}
+_OTHER_NAMES: dict[str, Any] = {
+    "gamma": np.vectorize(_gamma, otypes=[float]),
+    "atan": np.arctan,
+    "min": np.minimum,
+    "max": np.maximum,
+}
 _NUMPY = Arithmetic(
-    np.float64, np.float64(np.pi), {name: _OTHER_NAMES.get(name) or getattr(np, name) for name in FUNCTIONS}
+    np.float64, np.float64(np.pi), {name: _OTHER_NAMES.get(name) or getattr(np, name) for name in FUNCTIONS + CHOICES}
 )
 
 

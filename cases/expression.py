@@ -8,13 +8,15 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 from cases import limits
 from cases.errors import InputError, quoted, unknown
 
 FUNCTIONS = ("abs", "atan", "cos", "cosh", "exp", "gamma", "log", "sin", "sinh", "sqrt", "tan", "tanh")
+# These take two or more arguments, and every arithmetic has them for two.
+CHOICES = ("min", "max")
 PARAMETERS = ("sigma", "length", "theta", "kappa", "b")
 _NAMES = {name: name for name in ("x", "t", "pi", *PARAMETERS)} | {"a": "length"}
 _SYMBOLS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
@@ -23,7 +25,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,9})?", re.ASCII)
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[+-]?\d)")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "×": "*", "·": "*", "π": "pi"})
 
-# ("number", text), ("name", name), ("neg", tree), (function, tree) or (operator, tree, tree)
+# ("number", text), ("name", name), ("neg", tree), (function, tree), or (operator or choice, tree, tree)
 Tree = tuple[Any, ...]
 
 
@@ -33,11 +35,11 @@ class Arithmetic:
 
     number: Callable[[str], Any]
     pi: Any
-    functions: Mapping[str, Callable[[Any], Any]]
+    functions: Mapping[str, Callable[..., Any]]
     power: Callable[[Any, Any], Any] = operator.pow
 
 
-def _in_floats(name: str) -> Callable[[float], float]:
+def _in_floats(name: str) -> Callable[..., Any]:
     def function(value: float) -> float:
         try:
             return getattr(math, name, abs)(value)
@@ -48,7 +50,15 @@ def _in_floats(name: str) -> Callable[[float], float]:
     return function
 
 
-_FLOATS = Arithmetic(float, math.pi, {name: _in_floats(name) for name in FUNCTIONS}, power=math.pow)
+def choices() -> dict[str, Callable[..., Any]]:
+    """Return min and max for numbers that can be ordered. Unlike Python's own, they pass a NaN on."""
+    return {
+        "min": lambda first, second: second if second < first or second != second else first,
+        "max": lambda first, second: second if second > first or second != second else first,
+    }
+
+
+_FLOATS = Arithmetic(float, math.pi, {name: _in_floats(name) for name in FUNCTIONS} | choices(), power=math.pow)
 
 
 class Expression(str):
@@ -125,7 +135,7 @@ def _parse(text: str) -> Tree:
         return ("number", _standard(text))
     if re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", text):
         raise InputError(f"{quoted(text)} has a decimal comma; write a point")
-    if stray := re.search(r"[^A-Za-z0-9_.+\-*/^() ]", text):
+    if stray := re.search(r"[^A-Za-z0-9_.+\-*/^(), ]", text):
         raise InputError(f"cannot read {quoted(text)}: {quoted(stray.group())} has no place in an expression")
     source = text.replace("^", "**")
     try:
@@ -162,10 +172,20 @@ def _convert(node: ast.expr, source: str, depth: int) -> Tree:
             return ("neg", _convert(operand, source, depth + 1))
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _SYMBOLS:
             return (_SYMBOLS[type(op)], _convert(left, source, depth + 1), _convert(right, source, depth + 1))
+        case ast.Call(func=ast.Name(id=name), args=[first, *others], keywords=[]) if name in CHOICES:
+            if not others:
+                raise InputError(f"{quoted(written)} needs two or more arguments, with commas between them")
+            deepest = depth + len(others)
+            trees = (_convert(argument, source, deepest) for argument in (first, *others))
+            return reduce(lambda left, right: (name, left, right), trees)
         case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]):
             if name not in FUNCTIONS:
-                raise unknown("function", name, FUNCTIONS)
+                raise unknown("function", name, FUNCTIONS + CHOICES)
             return (name, _convert(argument, source, depth + 1))
+        case ast.Tuple(elts=[_, *_]) | ast.Call(args=[_, _, *_]):
+            raise InputError(
+                f'cannot read {quoted(written)}: "," only parts the arguments of min and max; a decimal mark is a point'
+            )
     raise InputError(f"{quoted(written)} is not allowed in an expression; use numbers, + - * / ** and functions")
 
 
@@ -189,4 +209,6 @@ def _evaluate(tree: Tree, arithmetic: Arithmetic, values: Mapping[str, Any]) -> 
     if len(tree) == 2:
         return -first if kind == "neg" else arithmetic.functions[kind](first)
     second = _evaluate(tree[2], arithmetic, values)
+    if kind in CHOICES:
+        return arithmetic.functions[kind](first, second)
     return arithmetic.power(first, second) if kind == "**" else _OPERATORS[kind](first, second)

@@ -132,6 +132,12 @@ def _gamma(u: Span) -> Span:
     return _image(u, low, high, _keeps_its_size(Span(low, high)))
 
 
+def _min(u: Span, v: Span) -> Span:
+    """Where neither is the smaller throughout, the range holds a kink."""
+    low, high = np.minimum(u.low, v.low), np.minimum(u.high, v.high)
+    return Span(low, high, np.select([u.high <= v.low, v.high <= u.low], [u.doubt, v.doubt], Span(low, high).width))
+
+
 def _point(value: Any) -> Span:
     return Span(np.float64(value), np.float64(value))
 
@@ -147,6 +153,8 @@ _SPANS = Arithmetic(
         "exp": _exp,
         "gamma": _gamma,
         "log": _log,
+        "max": lambda u, v: -_min(-u, -v),
+        "min": _min,
         "sin": _sin,
         "sinh": _rising(np.sinh, _is_short),
         "sqrt": lambda u: u ** _point(0.5),

@@ -8,14 +8,14 @@ from typing import Any
 from mpmath import MPContext
 
 from cases import Problem, Scheme
-from cases.expression import FUNCTIONS, PARAMETERS, Arithmetic
+from cases.expression import FUNCTIONS, PARAMETERS, Arithmetic, choices
 
 
 def levels(problem: Problem, scheme: Scheme, M: int, digits: int = 50) -> list[Any]:
     """Return v⁰ … v^M on the interior nodes, for fixed steps and the forward difference. Each must stay below κ."""
     mp = MPContext()
     mp.dps = digits
-    numbers = Arithmetic(mp.mpf, +mp.pi, {name: getattr(mp, name, abs) for name in FUNCTIONS})
+    numbers = Arithmetic(mp.mpf, +mp.pi, {name: getattr(mp, name, abs) for name in FUNCTIONS} | choices())
     given = {name: text.evaluate(numbers, {}) for name in PARAMETERS if (text := getattr(problem, name))}
     sigma, a, theta, kappa = (given[name] for name in ("sigma", "length", "theta", "kappa"))
     L, tau = scheme.intervals, scheme.tau.evaluate(numbers, {})

@@ -26,6 +26,7 @@ _FORMS = [
 ]
 _ERROR_BAR = re.compile(r"±|\+/?-")
 _MISSING = re.compile(r"[-–—−_*/…]{0,4}|\.\.\.|n/?a|none|null|#N/A", re.IGNORECASE)
+_CHOICE = re.compile(r"\b(min|max) ?\(")
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -95,12 +96,19 @@ class DecimalMark:
 
     @classmethod
     def of(cls, cells: Iterable[str], separator: str) -> "DecimalMark":
-        plain = [cell for cell in cells if not _GROUPED.fullmatch(cell)]
+        plain = [cell for cell in cells if not _GROUPED.fullmatch(cell) and not _CHOICE.search(cell)]
         points = any(re.search(r"\d\.\d", cell) for cell in plain)
         return cls(any(_COMMA.search(cell) for cell in plain) or (separator == ";" and not points), points)
 
     def pointed(self, name: str, cell: str, whole: bool = False) -> str:
         """Return the cell with decimal points. `whole` says that its column holds whole numbers."""
+        if _CHOICE.search(cell):
+            if self.commas and _COMMA.search(cell):
+                raise InputError(
+                    f"{name} is {quoted(cell)}, where a comma may be a decimal mark or part two arguments; "
+                    "write decimal points there, and a space after each comma"
+                )
+            return cell
         if re.search(r"\d[.,]\d+[.,]\d", cell):
             raise InputError(f"{name} is {quoted(cell)}; write it without thousands separators")
         if re.fullmatch(r"\([\d.,]+\)", cell):

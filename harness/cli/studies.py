@@ -79,7 +79,7 @@ def sweep(
     from harness.running.parallel import Workers
     from harness.running.sweep import NOT_CONVERGED, Sweep, axes_of
 
-    axes = axes_of(((name, values.split(",")) for name, _, values in (each.partition("=") for each in vary)), "--vary")
+    axes = axes_of(((name, _items(values)) for name, _, values in (each.partition("=") for each in vary)), "--vary")
     study = Sweep(out, settings, axes, quantity, converged)
     computed = study.run(Workers(jobs, scheduler, progress=True))
     total, failed = len(study.points), sum(row["status"] in ("error", NOT_CONVERGED) for row in study.table())
@@ -89,6 +89,17 @@ def sweep(
         click.echo(f"{total} points in {out}: {computed} computed, {total - computed} already there, {failed} failed")
     if failed:
         raise click.exceptions.Exit(FAILED)
+
+
+def _items(text: str) -> list[str]:
+    """Split at the commas outside brackets, so that min and max keep their arguments."""
+    items = [""]
+    for piece in text.split(","):
+        if items[-1].count("(") > items[-1].count(")"):
+            items[-1] += f",{piece}"
+        else:
+            items.append(piece)
+    return items[1:]
 
 
 COMMANDS = (order, sweep)

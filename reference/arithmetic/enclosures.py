@@ -128,7 +128,13 @@ def _function(name: str) -> Callable[[Real], Real]:
     return lambda x: Real(getattr(x.ball, name)()) if x.is_known else UNKNOWN
 
 
-_FUNCTIONS = {name: _function(name) for name in FUNCTIONS} | {"abs": abs, "sqrt": lambda x: x ** exact("0.5")}
+_FUNCTIONS: dict[str, Callable[..., Real]] = {
+    **{name: _function(name) for name in FUNCTIONS},
+    "abs": abs,
+    "sqrt": lambda x: x ** exact("0.5"),
+    "min": lambda *pair: smallest(pair),
+    "max": lambda *pair: largest(pair),
+}
 
 
 def arithmetic() -> Arithmetic:

@@ -16,7 +16,7 @@ from mpmath import MPContext
 from mpmath.libmp import to_rational
 
 from cases import InputError, Problem, limits
-from cases.expression import FUNCTIONS, Arithmetic, Expression
+from cases.expression import FUNCTIONS, Arithmetic, Expression, choices
 from reference.arithmetic.digits import midpoint, radius
 from reference.arithmetic.enclosures import Real, arithmetic, exact, working_precision
 
@@ -53,7 +53,7 @@ class Precision:
         spread = (1 + scales["theta"]) * abs(math.log2(scales["kappa"])) + 2 * abs(math.log2(scales.get("length", 1)))
         self.bits = self.mp.prec + 16 * math.ceil(spread / 16)
         self.one = mpz(1) << self.bits
-        functions = {name: getattr(self.mp, name, abs) for name in FUNCTIONS}
+        functions = {name: getattr(self.mp, name, abs) for name in FUNCTIONS} | choices()
         self._arithmetic = Arithmetic(self.mp.mpf, +self.mp.pi, functions, self._power)
         self.parameters = {name: self.constant(getattr(problem, name)) for name in scales}
 

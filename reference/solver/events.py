@@ -82,12 +82,20 @@ def _gamma(u: _Value) -> _Value:
     return u.mapped(image, 1 if image.delta.b < 4 * abs(image).a else 0)
 
 
+def _max(u: _Value, v: _Value) -> _Value:
+    for higher, lower in ((u, v), (v, u)):
+        if higher.interval.a >= lower.interval.b:
+            return higher
+    image = _IV.mpf([max(u.interval.a, v.interval.a), max(u.interval.b, v.interval.b)])
+    return _Value(image, _Value(image).width)
+
+
 def _number(value: Any) -> _Value:
     return _Value(_IV.mpf(float(value)))
 
 
 _ONE, _TWO = _number(1), _number(2)
-_FUNCTIONS: dict[str, Callable[[_Value], _Value]] = {
+_FUNCTIONS: dict[str, Callable[..., _Value]] = {
     "abs": lambda u: u.mapped(abs(u.interval), math.inf if u.least else 0),
     "atan": lambda u: u.mapped(_IV.atan2(u.interval, 1), max(u.least, 1)),
     "cos": lambda u: u.mapped(_IV.cos(u.interval), 1),
@@ -95,6 +103,8 @@ _FUNCTIONS: dict[str, Callable[[_Value], _Value]] = {
     "exp": _exp,
     "gamma": _gamma,
     "log": _log,
+    "max": _max,
+    "min": lambda u, v: -_max(-u, -v),
     "sin": lambda u: u.mapped(_IV.sin(u.interval), 1),
     "sinh": lambda u: (_exp(u) - _exp(-u)) / _TWO,
     "sqrt": lambda u: u ** _number(0.5),

@@ -175,3 +175,25 @@ def test_a_generated_expression_has_the_value_it_was_built_with(tree):
 
 def test_a_switch_has_a_value_where_a_part_of_it_overflows():
     assert float(Problem(length=1, forcing="1/(1 + exp(1e4))").forcing) == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("min(x, 2, 1 - x)", 0.25), ("max(0,x - 1)", 0), ("max(min(x, 1/2), -1e300)", 0.5)]
+)
+def test_min_and_max_agree_in_every_arithmetic(text, value):
+    problem = Problem(length=1, forcing=text)
+    precise = Precision(problem, 30).coefficient("forcing", [Fraction(3, 4)])[0]
+    assert (Expression(text).at({"x": 0.75}), problem.evaluate("forcing", [0.75])[0], precise) == (value,) * 3
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("min(x)", "two or more"), ("exp(0,5)", "decimal mark is a point"), ("0,5*x", "decimal mark is a point")],
+)
+def test_a_comma_belongs_between_the_arguments_of_min_and_max(text, cause):
+    with pytest.raises(InputError, match=cause):
+        Expression(text)
+
+
+def test_min_does_not_hide_an_argument_without_a_value():
+    assert math.isnan(Expression("min(1, x*x - x*x)").at({"x": 1e200}))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from cases import Problem
 from cases.arrays import on_array
-from cases.expression import FUNCTIONS, Expression
+from cases.expression import CHOICES, FUNCTIONS, Expression
 from cases.spans import span_of
 from reference.solver.events import hidden_share
 
@@ -15,6 +15,7 @@ FORMULAS = st.recursive(
     st.sampled_from(["x", "x", "0.3", "2", "pi"]),
     lambda inner: st.one_of(
         st.builds("{}({})".format, st.sampled_from(FUNCTIONS), inner),
+        st.builds("{}({}, {})".format, st.sampled_from(CHOICES), inner, inner),
         st.builds("({}){}({})".format, inner, st.sampled_from("+-*/^"), inner),
         st.builds("({})^{}".format, inner, st.sampled_from(["2", "3", "-1", "-2", "0.5", "7"])),
     ),
