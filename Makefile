@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report paper-report test test-slow test-package lint bench faults error-bars curves
+.PHONY: report paper-report test test-slow test-package lint bench faults error-bars blind curves
 
 # Run the whole catalogue and write reports/latest/.
 report: .venv/.product
@@ -43,6 +43,9 @@ faults: .venv/.product
 error-bars: .venv/.product
 	$(BIN)/python -m tools.error_bars
 	$(BIN)/python -m tools.same_limit
+
+blind: .venv/.product
+	$(BIN)/python -m tools.blind
 
 # Recompute the sweeps behind the report's figure of the equation's a* and T.
 SWEEPS := harness/paper/sweeps
