@@ -318,7 +318,12 @@ def test_the_request_has_every_key_as_text():
 def test_the_python_example_passes_as_an_own_scheme_and_fails_as_the_papers(folder):
     solver = f"{EXAMPLES / 'ivp_solver.py'}:solve"
     rows = judged(folder.results("run table-4_b0.9 table-8_sigma1.8 settles --own-scheme --solver", solver))
-    assert {row["check"] for row in rows if row["status"] == "pass"} == {"convergence", "companion", "shape"}
+    assert {row["check"] for row in rows if row["status"] == "pass"} == {
+        "convergence",
+        "companion",
+        "published",
+        "shape",
+    }
     folder.results("run table-8_sigma1.8 --solver", solver, status=1)
 
 
