@@ -64,9 +64,14 @@ def length_by_series(theta: float, b: float) -> float:
         while value < 0.97:
             w = series(s, value, slope)
             step = min(1, *((1e-20 * value / abs(w[n])) ** (mp.one / n) for n in (_TERMS, _TERMS + 1)))
-            value, slope = mp.polyval(w, step, derivative=True, asc=True)
+
+            def total(h: Any, w: Any = w) -> Any:
+                return mp.fsum(term * h**n for n, term in enumerate(w))
+
+            value = total(step)
+            slope = mp.fsum(n * term * step ** (n - 1) for n, term in enumerate(w))
             if value < 0:
-                return float(mp.exp(s + mp.findroot(lambda h, w=w: mp.polyval(w, h, asc=True), (0, step), "anderson")))
+                return float(mp.exp(s + mp.findroot(total, (0, step), "anderson")))
             s += step
         return 0.0
 
