@@ -4,7 +4,8 @@ import hashlib
 from dataclasses import dataclass
 
 from cases.expression import Expression
-from cases.model import Problem, Scheme, to_settings
+from cases.model import Scheme, to_settings
+from cases.problem import Problem
 
 QUANTITIES = (
     "quenching_time",
@@ -14,7 +15,10 @@ QUANTITIES = (
     "peak_rate",
     "milne_order_v",
     "milne_order_vt",
+    "quenching_location_y",
+    "critical_area",
 )
+OF_FOLD = ("critical_length", "critical_area")
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,8 @@ class KnownDiscrepancy:
 class Expectation:
     """A value from outside the harness. Without a tolerance it is shown and not judged.
 
-    `measured` names the value of a run's record that it is compared with, if that is not `quantity`.
+    `measured` names the value of a run's record that it is compared with, if that is not `quantity`. A value
+    `of_equation` is one of the differential equation, and not of the case's grid.
     """
 
     quantity: str
@@ -40,6 +45,7 @@ class Expectation:
     atol: float | None = None
     known: KnownDiscrepancy | None = None
     measured: str | None = None
+    of_equation: bool = False
 
     @property
     def tolerance(self) -> float | None:
@@ -66,6 +72,9 @@ class Case:
         if self.problem.length is None:
             return "critical-length"
         return "milne" if "milne" in (self.checks or ()) else "run"
+
+    def expected(self, of_equation: bool) -> list[Expectation]:
+        return [each for each in self.expect if each.of_equation == of_equation]
 
     @property
     def fingerprint(self) -> str:

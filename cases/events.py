@@ -1,12 +1,13 @@
 """Finding what a step in time or a cell in space would pass over in the forcing, a coefficient or ψ."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from cases.bounds import usual_sizes
 from cases.errors import SolverError
-from cases.model import COEFFICIENTS, Problem
+from cases.problem import OPERATOR_IN_Y, Problem
 from cases.spans import Range, span_of
 
 # No step is cut below this share of the time. Only a jump or a pole takes one that far.
@@ -17,41 +18,48 @@ _NEGLIGIBLE = 0.01
 _BATCH = 2**16
 
 
-def depending_on(problem: Problem, variable: str) -> list[str]:
-    return [name for name in COEFFICIENTS if variable in problem.coefficient(name).names]
+def depending_on(problem: Problem, *variables: str) -> list[str]:
+    return [name for name in problem.expressions if problem.coefficient(name).names.intersection(variables)]
 
 
-def doubt(problem: Problem, names: Iterable[str], x: Range, t: Range, length: float | None = None) -> Any:
-    """Return how much of these expressions samples could miss on each range, as a share of their size."""
+def doubt(problem: Problem, names: Iterable[str], boxes: Sequence[Range], t: Range, length: float | None = None) -> Any:
+    """Return how much of these expressions samples could miss on each box, as a share of their size.
+
+    `boxes` holds the ranges of each direction, which are broadcast together.
+    """
     parameters = problem.parameters | ({"length": length} if length else {})
-    worst = np.zeros(np.broadcast_shapes(np.shape(x[0]), np.shape(t[0])))
+    worst = np.zeros(np.broadcast_shapes(*(np.shape(each[0]) for each in (*boxes, t))))
     for name in names:
-        span = span_of(problem.coefficient(name), parameters, x, t)
-        size = np.minimum(span.smallest, 1e300) + _least_size(name, parameters, problem.time_scale)
+        span = span_of(problem.coefficient(name), parameters, boxes[0], t, *boxes[1:])
+        size = np.minimum(span.smallest, 1e300) + _least_size(problem, name, parameters)
         worst = np.maximum(worst, span.doubt / size)
     return worst
 
 
-def _least_size(name: str, parameters: Mapping[str, float], time_scale: float) -> float:
+def _least_size(problem: Problem, name: str, parameters: Mapping[str, float]) -> float:
     """Return the size against which a change counts where the expression itself is near zero."""
-    if name in ("forcing", "psi"):
-        return parameters["kappa"] ** (1 if name == "psi" else -parameters["theta"])
+    profile, weight = usual_sizes(problem)
+    source = profile * parameters["kappa"] ** -parameters["theta"]
+    if size := {"psi": parameters["kappa"], "forcing": source, "profile": profile, "weight": weight}.get(name):
+        return size
     # A coefficient of this size acts across a hundredth of the interval.
-    return (parameters["length"] / 100) ** (1 if name == "c" else parameters["sigma"]) / time_scale
+    in_y = name in OPERATOR_IN_Y
+    order = 1 if name in ("c", "c_y") else parameters["sigma_y" if in_y else "sigma"]
+    return weight * (problem.sides(parameters["length"])[in_y] / 100) ** order / problem.time_scale
 
 
 def step_without_event(
-    problem: Problem, x: Range, shares: Any, t: float, step: float, duration: float, tol: float
+    problem: Problem, boxes: Sequence[Range], shares: Any, t: float, step: float, duration: float, tol: float
 ) -> float:
     """Halve a step from t until it passes over nothing that could move a run of this duration by `tol`.
 
-    Each range of x counts with its share.
+    Each box counts with its share.
     """
     if problem.autonomous:
         return step
     names = depending_on(problem, "t")
     while True:
-        missed = float((shares * doubt(problem, names, x, (t, t + step))).max()) * step / duration
+        missed = float((shares * doubt(problem, names, boxes, (t, t + step))).max()) * step / duration
         if missed <= _NEGLIGIBLE * tol:
             break
         if step < _SHORTEST * max(t, duration):
@@ -62,13 +70,17 @@ def step_without_event(
     return step
 
 
-def doubtful_times(problem: Problem, name: str, x: Range, end: float, step: float, limit: Any) -> Iterator[float]:
-    """Yield the middles of spans of time, no longer than `step`, on which the doubt somewhere in x exceeds a limit."""
-    batch = max(1, _BATCH // len(x[0]))
+def doubtful_times(
+    problem: Problem, name: str, boxes: Sequence[Range], end: float, step: float, limit: Any
+) -> Iterator[float]:
+    """Yield the middles of spans of time, no longer than `step`, on which the doubt on some box exceeds a limit."""
+    batch = max(1, _BATCH // np.broadcast(*(box[0] for box in boxes)).size)
     pending = [(np.zeros(1), end)]
     while pending:
         starts, length = pending.pop()
-        starts = starts[(doubt(problem, [name], x, (starts[:, None], starts[:, None] + length)) > limit).any(axis=1)]
+        early = starts.reshape(-1, *[1] * len(boxes))
+        exceeds = doubt(problem, [name], boxes, (early, early + length)) > limit
+        starts = starts[exceeds.any(axis=tuple(range(1, exceeds.ndim)))]
         if length <= step:
             yield from starts + length / 2
             continue

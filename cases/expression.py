@@ -18,7 +18,8 @@ FUNCTIONS = ("abs", "atan", "cos", "cosh", "exp", "gamma", "log", "sin", "sinh",
 # These take two or more arguments, and every arithmetic has them for two.
 CHOICES = ("min", "max")
 PARAMETERS = ("sigma", "length", "theta", "kappa", "b")
-_NAMES = {name: name for name in ("x", "t", "pi", *PARAMETERS)} | {"a": "length"}
+PARAMETERS_IN_Y = ("aspect", "sigma_y", "b_y")
+_NAMES = {name: name for name in ("x", "y", "t", "pi", *PARAMETERS, *PARAMETERS_IN_Y)} | {"a": "length"}
 _SYMBOLS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,9})?", re.ASCII)
@@ -82,6 +83,15 @@ class Expression(str):
 
     def evaluate(self, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
         return _evaluate(self.tree, arithmetic, values)
+
+    def substituted(self, values: Mapping[str, object]) -> "Expression":
+        """Return the expression with these names replaced, all at once. `length` stands for `a` too."""
+
+        def replacement(match: re.Match[str]) -> str:
+            value = str(values.get(_NAMES.get(match[0], ""), match[0]))
+            return value if value.isidentifier() else f"({value})"
+
+        return Expression(re.sub(r"\b[a-z_]+\b", replacement, self))
 
     def at(self, values: Mapping[str, float]) -> float:
         """Return the value in floats, or NaN where there is none."""

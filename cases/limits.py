@@ -9,15 +9,20 @@ EXPRESSION_DEPTH = 150
 NUMBER_DIGITS = 1_100
 NUMBER_EXPONENT = 300
 INTERVALS = 262_144
+# In each direction of a rectangle.
+PLANE_INTERVALS = 2_048
 # Work that needs every entry of a matrix: the lemmas in floats, and anything in the reference.
 DENSE_INTERVALS = 4_096
 REFERENCE_INTERVALS = 1_024
+# Of a rectangle in the reference: for split steps, and for work with the matrix of all nodes.
+REFERENCE_CELLS, WHOLE_REFERENCE_CELLS = 4_096, 400
 DIGITS = (15, 1_000)
 STEPS = 10_000_000
 TOL = (1e-12, 0.1)
 THETA = (1e-3, 20.0)
 KAPPA = (1e-6, 1e6)
 LENGTH = (1e-6, 1e6)
+ASPECT = (1e-3, 1e3)
 
 # Defaults that the commands and the functions share. They stand here so that reading them imports no solver.
 DEFAULT_DIGITS = 50

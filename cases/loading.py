@@ -12,7 +12,8 @@ from cases import limits
 from cases.case import Case
 from cases.entries import count_cases, expand, setting_name
 from cases.errors import InputError, located, quoted, require_known, unknown
-from cases.model import PROBLEM_KEYS, SCHEME_KEYS
+from cases.model import SCHEME_KEYS
+from cases.problem import PROBLEM_KEYS
 from cases.sheets.numbers import DecimalMark
 from cases.sheets.page import Layout
 from cases.sheets.table import is_remark, read_sheet
@@ -115,7 +116,7 @@ def _sheet_entries(path: Path) -> list[_Placed]:
         cells = {name: row.cells[k] for name, k in columns.items() if row.cells[k]}
         with located(row.place):
             given = (name for name in numbers if name in cells and cells[name].strip("-–—"))
-            settings = {name: mark.pointed(name, cells[name], name == "intervals") for name in given}
+            settings = {name: mark.pointed(name, cells[name], name.startswith("intervals")) for name in given}
         cells = {name: cell for name, cell in cells.items() if name not in numbers} | settings
         place = row.place + (f", case {quoted(cells['id'])}" if "id" in cells else "")
         with located(place):

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from cases.case import Case, Expectation, KnownDiscrepancy
-from cases.entries import known_discrepancy
+from cases.expectations import known_discrepancy
 from cases.expression import Expression
 
 FOLDER = Path(__file__).parent / "tables" / "published"

@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 STATUSES = ("quenched", "steady", "stopped", "unstable")
+LOCATIONS = ("quenching_location", "quenching_location_y")
 
-# A run is steady once max |v_t| is below this share of the source at v = 0.
+# A run is steady once max |v_t| is below this share of the source at v = 0, times the problem's pace.
 STEADY_RATE = "1e-8"
 # Arc-length steps are tau / 2^k with k from 0 to this.
 ADAPTIVE_HALVINGS = 6
@@ -22,7 +23,8 @@ UNTIL_SLACK = "1e-9"
 HORIZON = 200
 # A matrix that depends on t is tested for a growing mode at the first step, every so many, and the last.
 STABILITY_STRIDE = 32
-# Nodes within this share of the maximum tie for the quenching location, and the middle one is taken.
+# Nodes within this share of the maximum tie for the quenching location, and the middle one is taken: first
+# in x, and then in y.
 PLATEAU = "1e-12"
 NO_END = "the run neither quenched nor settled within its limit on time or steps; give until to choose the end"
 LOST_BRANCH = "the branch of steady states was lost before it reached a fold"
@@ -44,6 +46,8 @@ class Solution(Printable):
         The number of steps that led to the last level.
     v_t
         The rate at the last level: a backward difference with `tau`, otherwise Sv + p.
+    y, quenching_location_y
+        Set only in two dimensions, where `v[i][j]` and `v_t[i][j]` are at (x_i, y_j).
     """
 
     status: str
@@ -55,23 +59,47 @@ class Solution(Printable):
     steps: int | None = None
     v_t: Any = None
     warnings: Sequence[str] = ()
+    y: Any = None
+    quenching_location_y: Any = None
 
-    _optional: ClassVar[tuple[str, ...]] = ("steps", "v_t")
+    _optional: ClassVar[tuple[str, ...]] = ("steps", "v_t", "y", "quenching_location_y")
+
+    @property
+    def axes(self) -> tuple[Any, ...]:
+        """The nodes in each direction."""
+        return (self.x,) if self.y is None else (self.x, self.y)
+
+    @property
+    def place(self) -> tuple[Any, ...]:
+        """The quenching location in each direction."""
+        return (self.quenching_location, self.quenching_location_y)[: len(self.axes)]
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return the last level with a row a node: x, v and, where the method has it, v_t."""
+        """Return the last level with a row a node: x, y if there is one, v and, where the method has it, v_t."""
+        import numpy as np
         import pandas as pd
 
-        return pd.DataFrame({name: values for name in ("x", "v", "v_t") if (values := getattr(self, name)) is not None})
+        columns = dict(zip("xy", np.meshgrid(*self.axes, indexing="ij"), strict=False)) | {"v": self.v, "v_t": self.v_t}
+        return pd.DataFrame({name: np.ravel(values) for name, values in columns.items() if values is not None})
 
     def plot(self, axes: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draw v over x at the last level, on these axes or on new ones. `style` goes to Matplotlib's `plot`."""
+        """Draw v over x at the last level, on these axes or on new ones. `style` goes to Matplotlib's `plot`.
+
+        In two dimensions v is drawn in colours over the rectangle, and `style` goes to `pcolormesh`.
+        """
+        import numpy as np
+
         if axes is None:
             from matplotlib import pyplot
 
             axes = pyplot.figure(layout="constrained").add_subplot()
-        x, v = ([float(value) for value in values] for values in (self.x, self.v))
+        x, v = (np.array(values, dtype=float) for values in (self.x, self.v))
         style.setdefault("label", f"{self.status}, t = {float(self.time):.6g}")
+        if self.y is not None:
+            colours = axes.pcolormesh(x, np.array(self.y, dtype=float), v.T, **{"shading": "gouraud", **style})
+            axes.figure.colorbar(colours, ax=axes, label="v")
+            axes.set(xlabel="x", ylabel="y", title=style["label"])
+            return axes
         axes.plot(x, v, **style)
         axes.set(xlabel="x", ylabel="v")
         axes.legend()
@@ -80,7 +108,23 @@ class Solution(Printable):
 
 @dataclass(frozen=True, repr=False)
 class CriticalLength(Printable):
-    """The length a* beyond which no steady state exists, or None if it was not found. The warnings say why."""
+    """The length a* beyond which no steady state exists, or None if it was not found. The warnings say why.
+
+    In two dimensions `critical_area` is that of the rectangle, aspect · a*².
+    """
 
     critical_length: Any
     warnings: Sequence[str] = ()
+    critical_area: Any = None
+
+    _optional: ClassVar[tuple[str, ...]] = ("critical_area",)
+
+
+def by_axis(axes: Sequence[Any], place: Sequence[Any] = ()) -> dict[str, Any]:
+    """Return the nodes of each direction, and the quenching location if there is one, as fields of a `Solution`."""
+    return dict(zip("xy", axes, strict=False)) | dict(zip(LOCATIONS, place, strict=False))
+
+
+def critical(length: Any, aspect: Any, warnings: Sequence[str] = ()) -> CriticalLength:
+    """Return a critical length, with its area if there is an aspect."""
+    return CriticalLength(length, warnings, aspect and aspect * length**2)

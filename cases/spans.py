@@ -1,4 +1,4 @@
-"""Expressions over whole ranges of x and t, in interval arithmetic on NumPy arrays. Rounding is not enclosed.
+"""Expressions over whole ranges of x, y and t, in interval arithmetic on NumPy arrays. Rounding is not enclosed.
 
 A function is *tame* on a range over which its argument moves too little for it to do anything that a few samples
 would miss. What the other parts of an expression can add is its `doubt`. So a pulse is in doubt on any step that
@@ -6,7 +6,7 @@ is much longer than it, however small it is beside the rest of the expression.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -164,12 +164,20 @@ _SPANS = Arithmetic(
 )
 
 
-def span_of(expression: Expression, parameters: Mapping[str, float], x: Range, t: Range) -> Span:
+def span_of(
+    expression: Expression, parameters: Mapping[str, float], x: Range, t: Range, y: Range | None = None
+) -> Span:
     """Return the range and the doubt of an expression. What cannot be bounded is infinite."""
     values = {name: _point(value) for name, value in parameters.items()}
-    values |= {name: Span(*np.array(ends, dtype=float)) for name, ends in (("x", x), ("t", t))}
+    ranges = {name: ends for name, ends in (("x", x), ("t", t), ("y", y)) if ends is not None}
+    values |= {name: Span(*np.array(ends, dtype=float)) for name, ends in ranges.items()}
     with np.errstate(all="ignore"):
         found = expression.evaluate(_SPANS, values)
-    shape = np.broadcast_shapes(np.shape(x[0]), np.shape(t[0]))
+    shape = np.broadcast_shapes(*(np.shape(ends[0]) for ends in ranges.values()))
     parts = ((found.low, -np.inf), (found.high, np.inf), (found.doubt, np.inf))
     return Span(*(np.broadcast_to(np.where(np.isnan(part), unknown, part), shape) for part, unknown in parts))
+
+
+def crossed(ranges: Sequence[Range]) -> list[Range]:
+    """Return the ranges of each direction in shapes that broadcast to all the boxes which they span."""
+    return list(zip(*(np.ix_(*ends) for ends in zip(*ranges, strict=True)), strict=True))

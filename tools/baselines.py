@@ -63,7 +63,9 @@ def mp_matrix_peak(problem: Problem, scheme: Scheme) -> Any:
     """Return max v at `until` by the same steps with mp.matrix, P factored once."""
     mp, precision = mpmath.MPContext(), Precision(problem, DIGITS)
     mp.dps = DIGITS
-    S = mp.matrix([[precision.number(entry) for entry in row] for row in Discretisation(precision, scheme).matrix()])
+    S = mp.matrix(
+        [[precision.number(entry) for entry in row] for row in Discretisation(precision, scheme).matrices()[0]]
+    )
     tau = mp.mpf(scheme.tau)
     (factors, pivots), v = mp.LU_decomp(mp.eye(S.rows) - tau / 2 * S), mp.zeros(S.rows, 1)
     for _ in range(round(float(scheme.until) / float(scheme.tau))):

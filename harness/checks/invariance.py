@@ -9,7 +9,7 @@ import numpy as np
 from cases import Problem, Solution
 from cases.case import Case
 from cases.expression import PARAMETERS
-from cases.model import COEFFICIENTS
+from cases.problem import COEFFICIENTS
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, NOT_APPLICABLE, Result, within
 from harness.solver import driver

@@ -81,7 +81,7 @@ def hypotheses_during(case: Case, times: Sequence[float]) -> tuple[list[str], bo
     unmet: list[str] = []
     corrected = True
     for t in middles:
-        operator = equation.operator(t)
+        operator = equation.operators(t)[0]
         unmet = unmet or unmet_hypotheses(case.problem, case.scheme, operator, t)
         corrected = corrected and meets_corrected_hypotheses(operator, case.scheme)
     scope = departure(case.scheme)

@@ -21,9 +21,18 @@ _SETTINGS = {
     "d_minus": "Coefficient of the right derivative, of x and t.  [default: 0.5]",
     "b": "Convection c = b/x.  [default: 0]",
     "c": "Convection, of x and t, in place of b.",
-    "psi": "Initial value, of x.  [default: 0]",
-    "forcing": "Added to the source, of x and t.  [default: 0]",
+    "psi": "Initial value, of x (and y).  [default: 0]",
+    "forcing": "Added to the source, of x (and y) and t.  [default: 0]",
+    "profile": "Factor f on the source, of x (and y).  [default: 1]",
+    "weight": "Factor w on v_t, of x.  [default: 1]",
+    "aspect": "Solve on the rectangle (0, a) x (0, aspect * a).",
+    "sigma_y": "Order of the derivatives in y.  [default: sigma]",
+    "d_plus_y": "As d-plus, of y and t.  [default: 0.5]",
+    "d_minus_y": "As d-minus, of y and t.  [default: 0.5]",
+    "b_y": "Convection c_y = b_y/y.  [default: 0]",
+    "c_y": "Convection in y, of y and t, in place of b-y.",
     "intervals": "Number L of grid intervals.  [default: 100]",
+    "intervals_y": "Number of grid intervals in y.  [default: intervals]",
     "tau": "The time step. Without it, time is converged to tol.",
     "stepping": f"With tau: {', '.join(STEPPINGS)}.  [default: crank-nicolson, which is scheme (2.8)]",
     "adaptive": "Arc-length steps, with tau the largest.",
@@ -40,7 +49,7 @@ def settings(function: Callable[..., Any]) -> Callable[..., Any]:
     for name, text in reversed(_SETTINGS.items()):
         flags = [
             f"--{name.replace('_', '-')}",
-            *(f"--{alias}" for alias, key in ALIASES.items() if key == name),
+            *(f"--{alias.replace('_', '-')}" for alias, key in ALIASES.items() if key == name),
         ]
         kind: dict[str, Any] = {"is_flag": True, "default": None} if name == "adaptive" else {"metavar": "VALUE"}
         function = click.option(name, *flags, help=text, **kind)(function)

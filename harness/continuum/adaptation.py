@@ -92,7 +92,7 @@ def _missed(sampler: Sampler, t: float, left: Array, right: Array) -> Array:
     problem, length = sampler.problem, sampler.length
     names = [name for name in depending_on(problem, "x") if name != "psi" or t == 0]
     owners, shares = pieces(left, right, _PIECES)
-    missed = doubt(problem, names, tuple(length * shares), (t, t), length) * (shares[1] - shares[0])
+    missed = doubt(problem, names, [tuple(length * shares)], (t, t), length) * (shares[1] - shares[0])
     return np.bincount(owners, missed, len(left)).astype(float)
 
 

@@ -136,7 +136,7 @@ class _Evolution:
         while True:
             x, shares = tuple(self.sampler.length * self.pieces), self.pieces[1] - self.pieces[0]
             duration = min(self.quickest, self.end)
-            h = step_without_event(self.problem, x, shares, state.t, h, duration, self.level.error)
+            h = step_without_event(self.problem, [x], shares, state.t, h, duration, self.level.error)
             if state.t + h == state.t or h < 1e-30 * self.quickest:
                 raise SolverError(f"the step size vanished at t = {state.t:.6g}; a coefficient may be singular there")
             t = self.end if h == self.end - state.t else state.t + h

@@ -111,4 +111,4 @@ class Sampler:
         return on_array(self.problem.coefficient(name), self.problem.parameters | {"length": self.length}, x, t)
 
     def _checked(self, name: str, x: Array, t: float) -> Array:
-        return admitted(self.problem, name, self._raw(name, x, t), x, t)
+        return admitted(self.problem, name, self._raw(name, x, t), [x], t)

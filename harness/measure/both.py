@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from cases import Solution, limits
+from cases import InputError, Solution
 from cases.case import Case
+from cases.model import refined, require_reference_grid
 from cases.solution import CriticalLength
 from harness.measure.milne import Orders, milne_orders
 from harness.measure.records import (
     Checkpoints,
     as_record,
+    fold_values,
     has_matrices,
     milne_values,
     reference_record,
@@ -66,7 +68,7 @@ class Solvers:
     def fast(self) -> Record:
         values: dict[str, Any]
         if self.case.kind == "critical-length":
-            values = {"critical_length": self.fold.critical_length}
+            values = fold_values(self.case, self.fold)
         elif self.case.kind == "milne":
             values = milne_values(self.orders)
         else:
@@ -76,10 +78,18 @@ class Solvers:
         return as_record(values)
 
     @property
+    def beyond_reference(self) -> str:
+        """Why the grid is too fine for the reference, if it is."""
+        try:
+            require_reference_grid(self.case.problem, refined(self.case.scheme, 4 if self.case.kind == "milne" else 1))
+        except InputError as error:
+            return str(error)
+        return ""
+
+    @property
     def reference_origin(self) -> str:
         """`stored`, `live`, or empty where the grid is too fine for the reference."""
-        finest = self.case.scheme.intervals * (4 if self.case.kind == "milne" else 1)
-        if finest > limits.REFERENCE_INTERVALS:
+        if self.beyond_reference:
             return ""
         stored = self.stored_reference
         complete = stored.state == "current" and ("lemma_3_1" in stored.record or not has_matrices(self.case))

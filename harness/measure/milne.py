@@ -9,7 +9,7 @@ import numpy as np
 
 import reference
 from cases import InputError, Problem, Scheme, Solution
-from cases.model import refined
+from cases.model import intervals_of, refined
 from cases.printing import Printable
 from harness.solver import driver
 from harness.support.plain import UNSAVED
@@ -32,13 +32,25 @@ class Orders(Printable):
     warnings: Sequence[str] = ()
 
 
+def interior(values: Any, stride: int = 1) -> Any:
+    """Return the values of a solution on every `stride`-th interior node, as one vector."""
+    whole = np.asarray(values)
+    return whole[(slice(stride, -1, stride),) * whole.ndim].ravel()
+
+
+def _coarse_nodes(problem: Problem, scheme: Scheme, stride: int) -> Any:
+    """Return where every `stride`-th node stands in a level."""
+    shape = [L - 1 for L in intervals_of(problem, scheme)]
+    return interior(np.pad(np.arange(math.prod(shape)).reshape(shape), 1), stride)
+
+
 def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution, Any]:
     if not stride:
         return driver.solve(problem, scheme), None
-    blocks: list[Any] = []
+    blocks, coarse = list[Any](), _coarse_nodes(problem, scheme, stride)
 
     def keep(times: Any, levels: Any) -> None:
-        blocks.append(levels[:, stride - 1 :: stride].copy())
+        blocks.append(levels[:, coarse])
         if times[-1] / float(scheme.tau) * blocks[-1].shape[1] > _MOST_VALUES:
             raise InputError(f"the runs would store more than {_MOST_VALUES:.0e} values; give until or a larger tau")
 
@@ -47,8 +59,8 @@ def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution
 
 def reference_levels(digits: int) -> Recorder:
     def record(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution, Any]:
-        rows: list[Any] = []
-        keep = (lambda _, values: rows.append(values(slice(stride - 1, None, stride)))) if stride else None
+        rows, coarse = list[Any](), _coarse_nodes(problem, scheme, stride or 1)
+        keep = (lambda _, values: rows.append(values(coarse))) if stride else None
         return reference.solve(problem, scheme, digits, observer=keep), rows
 
     return record
@@ -76,7 +88,7 @@ def milne_orders(problem: Problem, scheme: Scheme, record: Recorder = fast_level
             return Orders(solution.status, warnings=(note, *solution.warnings))
     coarse = runs[1][0]
     if at_end:
-        v, v_t = ([getattr(runs[k][0], name)[k:-1:k] for k in (1, 2, 4)] for name in ("v", "v_t"))
+        v, v_t = ([interior(getattr(runs[k][0], name), k) for k in (1, 2, 4)] for name in ("v", "v_t"))
         by_step = [(coarse.time, order(*v), order(*v_t))]
     else:
         last = min(len(levels) for _, levels in runs.values()) - 1

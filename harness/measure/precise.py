@@ -47,7 +47,7 @@ def critical_length(problem: Problem, scheme: Scheme, digits: int) -> CriticalLe
     found = confirmed(*_twice(lambda count, _: vars(reference.critical_length(problem, scheme, count)), digits), digits)
     if (length := found["critical_length"]) is None:
         return CriticalLength(None, (LOST_BRANCH,))
-    return CriticalLength(length, fold.warnings_at(problem, scheme, float(length)))
+    return CriticalLength(length, fold.warnings_at(problem, scheme, float(length)), found["critical_area"])
 
 
 def orders(problem: Problem, scheme: Scheme, digits: int) -> Orders:

@@ -8,8 +8,10 @@ import mpmath
 
 import reference
 from cases import Solution, limits
-from cases.case import Case
-from harness.measure.milne import Orders, milne_orders, reference_levels
+from cases.case import OF_FOLD, Case
+from cases.model import intervals_of
+from cases.solution import LOCATIONS, CriticalLength
+from harness.measure.milne import Orders, interior, milne_orders, reference_levels
 from harness.results.result import Record
 from reference.arithmetic.precision import DIGITS
 from reference.certificates.matrices import certify_matrices
@@ -95,16 +97,20 @@ def run_values(case: Case, solution: Solution, checkpoints: Checkpoints | None) 
     values = {
         "status": solution.status,
         "quenching_time": solution.quenching_time,
-        "quenching_location": solution.quenching_location,
-        "peak_value": max(solution.v[1:-1]),
-        "peak_rate": max(solution.v_t[1:-1]),
-        **_by_node("v", solution.v[1:-1]),
+        **dict(zip(LOCATIONS, solution.place, strict=False)),
+        "peak_value": max(interior(solution.v)),
+        "peak_rate": max(interior(solution.v_t)),
+        **_by_node("v", interior(solution.v)),
     }
     if checkpoints is not None:
         values |= {"steps": solution.steps, "time": solution.time} | checkpoints.values(solution.steps or 0)
         if case.scheme.is_backward_euler and solution.status == "quenched":
             values |= peaks_below(checkpoints.last_levels(), case.problem.parameters["kappa"])
     return values
+
+
+def fold_values(case: Case, fold: CriticalLength) -> dict[str, Any]:
+    return {name: getattr(fold, name) for name in OF_FOLD[: case.problem.dimensions]}
 
 
 def milne_values(orders: Orders) -> dict[str, Any]:
@@ -115,7 +121,7 @@ def reference_record(case: Case, digits: int = DIGITS) -> Record:
     """Run the reference solver on the case."""
     problem, scheme = case.problem, case.scheme
     if case.kind == "critical-length":
-        values = {"critical_length": reference.critical_length(problem, scheme, digits).critical_length}
+        values = fold_values(case, reference.critical_length(problem, scheme, digits))
     elif case.kind == "milne":
         values = milne_values(milne_orders(problem, scheme, reference_levels(digits)))
     else:
@@ -125,7 +131,7 @@ def reference_record(case: Case, digits: int = DIGITS) -> Record:
     if has_matrices(case):
         certificate = certify_matrices(problem, scheme, digits)
         values |= {**certificate.facts, **certificate.values}
-        if scheme.intervals <= _ABSCISSA_INTERVALS:
+        if max(intervals_of(problem, scheme)) <= _ABSCISSA_INTERVALS:
             values["spectral_abscissa"] = abscissa_of(problem, scheme)
     return as_record(values, digits)
 

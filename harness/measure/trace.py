@@ -10,7 +10,7 @@ from cases import Problem, Scheme
 from cases.model import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray
-from harness.solver.systems import DENSE_SIZE, system_for
+from harness.solver.systems import DENSE_SIZE, system_of
 
 _RECENT = 21
 
@@ -47,18 +47,18 @@ class Trace:
 
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
         self.equation = equation = Equation(problem, scheme)
-        operator = equation.operator(0.0)
+        operators = equation.operators(0.0)
         noise = 64 * EPSILON * equation.kappa
-        step_noise = noise * (1 + float(scheme.tau) * operator.norm)
+        step_noise = noise * (1 + float(scheme.tau) * equation.norm)
         self.value, self.increment = Minimum(step_noise), Minimum(step_noise)
         # Sv + p, at level 0 and after it.
-        self.first_rate, self.rate = Minimum(noise * operator.norm), Minimum(noise * operator.norm)
+        self.first_rate, self.rate = Minimum(noise * equation.norm), Minimum(noise * equation.norm)
         self.times: list[float] = []
         self.peaks: list[float] = []
         self.peak_rates: list[float] = [0.0]
         self.recent: deque[FloatArray] = deque(maxlen=_RECENT)
-        self._matrix = operator.dense() if operator.size <= 4 * DENSE_SIZE else None
-        self._system = system_for(operator)
+        self._matrix = operators[0].dense() if len(operators) == 1 and operators[0].size <= 4 * DENSE_SIZE else None
+        self._system = system_of(operators)
 
     def __call__(self, times: FloatArray, levels: FloatArray) -> None:
         step = len(self.times)
@@ -84,16 +84,22 @@ class Trace:
     def must_keep_rising(self) -> bool:
         """Whether the corrected hypotheses on the matrices would prove that the run is monotone."""
         equation, scheme = self.equation, self.equation.scheme
-        slope = equation.theta * (equation.kappa - self.peaks[0]) ** (-1 - equation.theta)
-        source = source_in_effect(scheme)
+        problem, source = equation.problem, source_in_effect(scheme)
+        if problem.aspect is not None:
+            # A split step keeps the order of two levels, so if all steps are equal the first one decides.
+            equal = np.allclose(np.diff(self.times), float(scheme.tau), rtol=1e-6, atol=0)
+            first_rises = self.increment.holds or self.increment.step > 1
+            return equal and first_rises and problem.autonomous and source != "predictor"
+        slope = equation.theta * (equation.source(equation.initial) / (equation.kappa - equation.initial)).max()
+        rises = self.starts_rising or (not problem.is_plain and self.first_rate.value >= 0)
         gentle = source == "lagged" or (source == "implicit" and float(scheme.tau) / 2 * slope < 1)
-        return self.starts_rising and equation.problem.autonomous and gentle
+        return rises and problem.autonomous and gentle
 
     def _rates(self, times: FloatArray, levels: FloatArray) -> FloatArray:
         equation = self.equation
         if equation.problem.matrix_varies:
             middle = (times[0] + self.times[-1]) / 2 if self.times else float(equation.scheme.tau) / 2
-            self._matrix, self._system = None, system_for(equation.operator(middle))
+            self._matrix, self._system = None, system_of(equation.operators(middle))
         if self._matrix is not None:
             return levels @ self._matrix.T + equation.source(levels)
         return np.reshape([self._system.apply(v) for v in levels], levels.shape) + equation.source(levels)

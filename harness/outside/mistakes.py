@@ -12,7 +12,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import minimize_scalar
 
 from cases import InputError, Problem, Scheme
-from cases.model import COEFFICIENTS
+from cases.problem import COEFFICIENTS
 from harness.continuum.mesh import Array
 from harness.outside.equation.limit import best_guess, size
 from harness.outside.equation.trial import ending, our_answer

@@ -12,7 +12,8 @@ from cases import Problem, Scheme, Solution
 from cases.arrays import on_array
 from cases.errors import SolverError, quoted
 from cases.expression import PARAMETERS
-from cases.model import COEFFICIENTS, LATER_KEYS, PROBLEM_KEYS, SCHEME_KEYS
+from cases.problem import COEFFICIENTS
+from cases.model import LATER_KEYS, PROBLEM_KEYS, SCHEME_KEYS
 from cases.solution import STATUSES
 from harness.support.plain import strict
 

@@ -1,10 +1,12 @@
 """The paper's hypotheses, and warnings for a problem that lies outside them."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from cases import Problem, Scheme
+from cases.model import by_direction
 from harness.solver.operator import EPSILON, FloatArray, Operator, nodes
 
 SIGMA_BOUND = (math.sqrt(17) - 1) / 2
@@ -17,13 +19,18 @@ def sigma_in_range(problem: Problem) -> bool:
 def step_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> float:
     """Return h^σ / (2 (max d₊ + max d₋) + c_max), with c_max the largest |c| on the interior nodes.
 
-    It is zero if d₊ or d₋ has no finite value at an end, because the paper's maxima include both ends.
+    It is zero if d₊ or d₋ has no finite value at an end, because the paper's maxima include both ends. We
+    multiply it by the least weight on the interior nodes.
     """
     x, diffusion = _nodes_and_diffusion(problem, scheme, t)
     if not np.isfinite(diffusion):
         return 0.0
     total = diffusion + np.abs(problem.evaluate("c", x[1:-1], t)).max()
-    return float(x[1] ** problem.parameters["sigma"] / total) if total else math.inf
+    return (
+        float(problem.evaluate("weight", x[1:-1]).min() * x[1] ** problem.parameters["sigma"] / total)
+        if total
+        else math.inf
+    )
 
 
 def meets_signed_bound(problem: Problem, scheme: Scheme, t: float = 0.0) -> bool:
@@ -66,8 +73,25 @@ def _strength_of_pole(problem: Problem) -> float:
     return nearer if math.isclose(near, nearer, rel_tol=1e-3) else 0.0
 
 
-def warnings_for(problem: Problem, scheme: Scheme, operator: Operator) -> list[str]:
+def warnings_for(problem: Problem, scheme: Scheme, operators: Sequence[Operator]) -> list[str]:
     """Return what a user should know about this problem on this grid, each with its remedy."""
+    found = [
+        _warnings_in(*each, operator) for each, operator in zip(by_direction(problem, scheme), operators, strict=True)
+    ]
+    return in_directions(found)
+
+
+def in_directions(texts: Sequence[Sequence[str]]) -> list[str]:
+    """Return what is said of each direction as one list. If there are two, each text names its own."""
+    if len(texts) == 1:
+        return list(texts[0])
+    both = [text for text in texts[0] if text in texts[1]]
+    leads = ("in x, ", "in y (read y for x, and the keys that end in _y), ")
+    own = [lead + text for lead, some in zip(leads, texts, strict=True) for text in some if text not in both]
+    return [*(f"in x and likewise in y, {text}" for text in both), *own]
+
+
+def _warnings_in(problem: Problem, scheme: Scheme, operator: Operator) -> list[str]:
     warnings = []
     if not sigma_in_range(problem):
         warnings.append(

@@ -28,7 +28,7 @@ def burst_for(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
 
 def _backward_euler(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
     theta, push = equation.theta, tau * equation.forcing(0.0)
-    kappa, taus = np.full_like(push, equation.kappa), np.full_like(push, tau)
+    kappa, taus = np.full_like(push, equation.kappa), tau * equation.profile
 
     def burst(v: FloatArray, count: int) -> FloatArray:
         levels = np.empty((count, len(v)))
@@ -45,11 +45,10 @@ def _crank_nicolson(equation: Equation, propagate: LinearMap, tau: float) -> Bur
     push = tau / 2 * equation.forcing(0.0)
     offset = kappa - push - propagate(kappa + push)
     add, subtract, multiply, sqrt = np.add, np.subtract, np.multiply, np.sqrt
-    # Arrays, because NumPy converts a Python number anew on every call.
-    half_tau, twice_tau = np.full_like(offset, tau / 2), np.full_like(offset, 2 * tau)
+    half_tau, twice_tau = tau / 2 * equation.profile, 2 * tau * equation.profile
 
     def lagged(v: FloatArray, count: int) -> FloatArray:
-        """In the gap g = κ − v, with q = (τ/2) g^−θ: gⁿ = offset + P⁻¹Q (gⁿ⁻¹ − q) − q."""
+        """In the gap g = κ − v, with q = (τ/2) f g^−θ: gⁿ = offset + P⁻¹Q (gⁿ⁻¹ − q) − q."""
         gaps = np.empty((count, len(v)))
         gap = kappa - v
         for row in gaps:
@@ -58,7 +57,7 @@ def _crank_nicolson(equation: Equation, propagate: LinearMap, tau: float) -> Bur
         return subtract(kappa, gaps, gaps)
 
     def implicit(v: FloatArray, count: int) -> FloatArray:
-        """At θ = 1 the gap is (m + y)/2 with y = √(m² − 2τ), and mⁿ = offset + P⁻¹Q yⁿ⁻¹."""
+        """At θ = 1 the gap is (m + y)/2 with y = √(m² − 2τf), and mⁿ = offset + P⁻¹Q yⁿ⁻¹."""
         ms = np.empty((count, len(v)))
         ys = np.empty_like(ms)
         y = kappa - v - half_tau / (kappa - v)

@@ -1,10 +1,11 @@
-"""The semi-discrete equation (2.7): dv/dt = S(t) v + p(v) + forcing(t)."""
+"""The semi-discrete equation (2.7): dv/dt = S(t) v + f p(v) + forcing(t), with all three divided by the weight."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from cases import Problem, Scheme
-from harness.solver.operator import FloatArray, Operator, assemble, nodes, sample
+from harness.solver.grid import Grid
+from harness.solver.operator import FloatArray, Operator, operators_of
 from harness.solver.spectrum import damping_step, has_growing_mode
 
 # Called with the times and the interior values (one row a level) of consecutive levels, from level 0.
@@ -29,21 +30,29 @@ class Equation:
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
         self.problem, self.scheme = problem, scheme
         self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
-        self.nodes = nodes(problem, scheme.intervals)
-        self.initial = sample(problem, "psi", self.nodes[1:-1])
-        self._operator = assemble(problem, scheme)
-        self._forcing = sample(problem, "forcing", self.nodes[1:-1])
+        self.grid = Grid(problem, scheme)
+        self.initial = self.grid.sample("psi")
+        self._operators = operators_of(problem, scheme)
+        self._weight = 1.0 if problem.weight == "1" else self.grid.sample("weight")
+        self.profile = self.grid.sample("profile") / self._weight
+        self._forcing = self.grid.sample("forcing") / self._weight
         self._forcing_varies = "t" in problem.forcing.names
 
-    def operator(self, t: float) -> Operator:
-        return assemble(self.problem, self.scheme, t) if self.problem.matrix_varies else self._operator
+    def operators(self, t: float) -> list[Operator]:
+        """Return the S of each direction."""
+        return operators_of(self.problem, self.scheme, t) if self.problem.matrix_varies else self._operators
+
+    @property
+    def norm(self) -> float:
+        """‖S‖∞ at the start."""
+        return sum(operator.norm for operator in self._operators)
 
     def forcing(self, t: float) -> FloatArray:
-        return sample(self.problem, "forcing", self.nodes[1:-1], t) if self._forcing_varies else self._forcing
+        return self.grid.sample("forcing", t) / self._weight if self._forcing_varies else self._forcing
 
     def source(self, v: FloatArray) -> FloatArray:
-        return (self.kappa - v) ** -self.theta
+        return self.profile * (self.kappa - v) ** -self.theta
 
     def grows(self, t: float) -> bool:
-        """Return whether the time stepping amplifies a mode of S."""
-        return has_growing_mode(self.operator(t), damping_step(self.scheme))
+        """Return whether the time stepping amplifies a mode of the S of some direction."""
+        return any(has_growing_mode(operator, damping_step(self.scheme)) for operator in self.operators(t))

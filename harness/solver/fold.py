@@ -1,4 +1,4 @@
-"""The critical length: the largest a at which S(a) v + p(v) + forcing = 0 has a solution.
+"""The critical length: the largest a at which S(a) v + f p(v) + forcing = 0 has a solution.
 
 The branch of steady states is followed in mean(v), with log a as an unknown, to where da/d(mean) = 0.
 """
@@ -10,13 +10,16 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cases import InputError, Problem, Scheme, limits
-from cases.solution import LOST_BRANCH, CriticalLength
+from cases.bounds import usual_sizes
+from cases.model import intervals_of, require_matching
+from cases.solution import LOST_BRANCH, CriticalLength, critical
 from harness.solver.advice import remedy_for_signs, warnings_for
-from harness.solver.operator import FloatArray, assemble, nodes, sample
+from harness.solver.equation import Equation
+from harness.solver.operator import FloatArray, operators_of
 from harness.solver.passed_over import passed_over
 from harness.solver.scrutiny import UNSTABLE
 from harness.solver.spectrum import condition, has_growing_mode
-from harness.solver.systems import System, system_for
+from harness.solver.systems import System, bordered, system_of
 
 # Past this, round-off alone decides whether Newton's method converges, so no answer is given.
 WORST_CONDITION = 1e12
@@ -25,6 +28,8 @@ _NEWTON_ITERATIONS = 40
 _NEWTON_TOLERANCE = 1e-8
 _LOG_LENGTH_STEP = 1e-6
 _MOST_POINTS = 200
+# Of the solves, in one dimension and in two.
+_ACCURACY = (1e-10, 1e-7)
 
 
 class _BranchLost(Exception):
@@ -45,46 +50,56 @@ def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
     """Return the fold on the scheme's grid. The problem's own length and ψ play no part."""
     if not problem.autonomous:
         raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
-    problem = replace(problem, length=None, psi=0)
-    branch = _Branch(problem, scheme)
-    operator = assemble(replace(problem, length=branch.guess()), scheme)
-    signs = len(operator.rows_with_negative_neighbour)
-    remedy = f"; S has negative off-diagonal entries, as {remedy_for_signs(operator)}" if signs else "; try --converged"
-    if (estimate := condition(operator)) > WORST_CONDITION:
+    require_matching(problem, scheme)
+    # A steady state does not depend on the weight.
+    steady = replace(problem, length=None, psi=0, weight=1)
+    branch = _Branch(steady, scheme)
+    first = Equation(replace(steady, length=branch.guess()), scheme)
+    if not first.profile.any():
+        raise InputError("a critical length needs a profile that is not zero on every node")
+    operators = first.operators(0.0)
+    signs = [each for each in operators if len(each.rows_with_negative_neighbour)]
+    remedy = f"; S has negative off-diagonal entries, as {remedy_for_signs(signs[0])}" if signs else "; try --converged"
+    if (estimate := condition(operators)) > WORST_CONDITION:
         return CriticalLength(None, (f"S is too close to singular for floats (condition {estimate:.0e}){remedy}",))
     try:
         with np.errstate(all="ignore"):
             length = branch.fold()
     except _BranchLost:
         return CriticalLength(None, (LOST_BRANCH + remedy,))
-    return CriticalLength(length, warnings_at(problem, scheme, length))
+    return critical(length, problem.parameters.get("aspect"), warnings_at(problem, scheme, length))
 
 
 def warnings_at(problem: Problem, scheme: Scheme, length: float) -> tuple[str, ...]:
     """Return the warnings for the problem on its critical length, where the step plays no part."""
-    critical = replace(problem, length=length, psi=0)
-    operator = assemble(critical, scheme)
+    problem = replace(problem, length=length, psi=0)
+    operators = operators_of(problem, scheme)
     scheme = replace(scheme, tau=None, adaptive=False)
-    warnings = (*passed_over(critical, scheme, 0.0), *warnings_for(critical, scheme, operator))
-    return (UNSTABLE, *warnings) if has_growing_mode(operator) else warnings
+    warnings = (*passed_over(problem, scheme, 0.0), *warnings_for(problem, scheme, operators))
+    return (UNSTABLE, *warnings) if any(map(has_growing_mode, operators)) else warnings
 
 
 class _Branch:
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
         self.problem, self.scheme = problem, scheme
         self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
-        # The fold of v'' + p(v) = 0 has mean(v) near 0.7 κ/(1 + θ); start well below it.
-        self.first_mean = 0.3 * self.kappa / (1 + self.theta)
+        # The fold of v'' + p(v) = 0 has mean(v) near 0.7 κ/(1 + θ), and on a square near 0.5; start well below it.
+        self.first_mean = 0.3 * self.kappa / (1 + self.theta) * (2 / 3) ** (problem.dimensions - 1)
 
     def guess(self) -> float:
-        """Return the length on which diffusion alone would give a parabola the first mean."""
-        middle = {**self.problem.parameters, "length": 1.0, "x": 0.5, "t": 0.0}
-        diffusion = self.problem.d_plus.at(middle) + self.problem.d_minus.at(middle)
-        if not diffusion > 0:
+        """Return the length on which diffusion alone would give a parabola the first mean, in every direction."""
+        source, lengths = (self.kappa - self.first_mean) ** -self.theta * usual_sizes(self.problem)[0], []
+        for each, side in zip(self.problem.directions, self.problem.sides(1.0), strict=True):
+            middle = {**each.parameters, "length": side, "x": side / 2, "t": 0.0}
+            if (diffusion := each.d_plus.at(middle) + each.d_minus.at(middle)) > 0:
+                reach = 12 * self.first_mean * diffusion / source * self.problem.dimensions
+                lengths.append(reach ** (1 / each.parameters["sigma"]) / side)
+        if not lengths:
             raise InputError("a critical length needs d_plus + d_minus > 0")
-        source = (self.kappa - self.first_mean) ** -self.theta
-        length = (12 * self.first_mean * diffusion / source) ** (1 / self.problem.parameters["sigma"])
-        return min(max(length, limits.LENGTH[0]), limits.LENGTH[1])
+        sides = self.problem.sides(1.0)
+        return min(
+            max(*lengths, 1.001 ** (len(sides) - 1) * limits.LENGTH[0] / min(sides)), limits.LENGTH[1] / max(sides)
+        )
 
     def fold(self) -> float:
         point, stride = self._start(), self.first_mean / 3
@@ -115,8 +130,9 @@ class _Branch:
         return math.exp(seen[mean].log_length)
 
     def _start(self) -> _Point:
-        xi = np.arange(1, self.scheme.intervals) / self.scheme.intervals
-        v = xi * (1 - xi) * self.first_mean / (xi * (1 - xi)).mean()
+        shares = np.ix_(*(np.arange(1, L) / L for L in intervals_of(self.problem, self.scheme)))
+        v = np.ravel(math.prod(xi * (1 - xi) for xi in shares))
+        v = v * self.first_mean / v.mean()
         guess = math.log(self.guess())
         for offset in (0, 0.5, -0.5, 1, -1, 2, -2, 4, -4):
             try:
@@ -129,31 +145,28 @@ class _Branch:
         change = mean - point.v.mean()
         return self._correct(point.v + change * point.direction, point.log_length + change * point.slope)
 
-    def _linear(self, log_length: float) -> tuple[System, FloatArray]:
+    def _rate(self, v: FloatArray, log_length: float) -> tuple[System, FloatArray, FloatArray]:
+        """Return S on this length, the source, and the sum of all terms."""
         try:
-            problem = replace(self.problem, length=math.exp(log_length))
-            forcing = sample(problem, "forcing", nodes(problem, self.scheme.intervals)[1:-1])
-            return system_for(assemble(problem, self.scheme), accuracy=1e-10), forcing
+            equation = Equation(replace(self.problem, length=math.exp(log_length)), self.scheme)
         except (InputError, OverflowError):
             raise _BranchLost from None
+        system, source = system_of(equation.operators(0.0), _ACCURACY[len(equation.grid.shape) - 1]), equation.source(v)
+        return system, source, system.apply(v) + equation.forcing(0.0) + source
 
     def _correct(self, v: FloatArray, log_length: float) -> _Point:
-        """Apply Newton's method at constant mean(v), eliminating the border of the Jacobian."""
+        """Apply Newton's method at constant mean(v)."""
         for _ in range(_NEWTON_ITERATIONS):
             gap = self.kappa - v
             if not gap.min() > 0:
                 break
-            system, forcing = self._linear(log_length)
-            longer, longer_forcing = self._linear(log_length + _LOG_LENGTH_STEP)
-            linear = system.apply(v) + forcing
-            solve = system.factor(-self.theta * gap ** (-1 - self.theta))
-            plain = solve(linear + gap**-self.theta)
-            stretch = solve((longer.apply(v) + longer_forcing - linear) / _LOG_LENGTH_STEP)
-            log_change = -plain.mean() / stretch.mean()
-            change = plain + log_change * stretch
+            system, source, rate = self._rate(v, log_length)
+            stretch = (self._rate(v, log_length + _LOG_LENGTH_STEP)[2] - rate) / _LOG_LENGTH_STEP
+            step, tangent = bordered(system, -self.theta * source / gap, stretch, rate)
+            change, log_change = step[:-1], float(step[-1])
             size = max(abs(log_change), np.abs(change).max() / self.kappa)
             damping = min(1.0, 0.5 / size, 0.5 / (np.abs(change) / gap).max()) if size else 1.0
             v, log_length = v + damping * change, log_length + damping * log_change
             if size < _NEWTON_TOLERANCE:
-                return _Point(v, log_length, stretch / stretch.mean(), 1 / stretch.mean())
+                return _Point(v, log_length, tangent[:-1], float(tangent[-1]))
         raise _BranchLost

@@ -7,6 +7,7 @@ import numpy as np
 from cases.errors import SolverError
 from cases.events import step_without_event
 from cases.solution import HORIZON, STEADY_RATE
+from cases.spans import crossed
 from harness.solver.equation import Ending, Equation, Observer
 from harness.solver.operator import EPSILON, FloatArray
 from harness.solver.rosenbrock import RosenbrockStepper
@@ -20,6 +21,8 @@ _REACH = 0.9
 # about 0.5 % of κ. The extrapolation is out by a few per cent of its length.
 _LAST_STRETCH = 5.0
 _LONGEST_STRETCH = 2e-5
+# Where the profile vanishes only a forcing can take v to κ. The source then counts as this share of its usual size.
+_WEAKEST = 1e-6
 # One step's share of the tolerance, set so that the total stays below tol in tests/unit/test_integration.py.
 _SHARE = 0.1
 # The Jacobian may be this much less accurate than the result: it only multiplies small corrections.
@@ -36,21 +39,21 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
     tol, theta = float(scheme.tol), equation.theta
     unbounded = math.inf if problem.autonomous else HORIZON * problem.time_scale
     end = unbounded if scheme.until is None else float(scheme.until)
-    noise = 4 * EPSILON * equation.operator(0.0).norm * equation.kappa
-    settled = max(float(STEADY_RATE) * equation.kappa**-theta, noise)
+    noise = 4 * EPSILON * equation.norm * equation.kappa
+    settled = max(float(STEADY_RATE) * equation.kappa**-theta * problem.pace, noise)
     stepper = RosenbrockStepper(equation, accuracy=min(_JACOBIAN_SLACK * tol, 1e-4))
-    control = _Control(equation)
-    x = equation.nodes[1:-1]
+    control, drive = _Control(equation), np.maximum(equation.profile, _WEAKEST * problem.pace)
+    nodes = crossed([(x, x) for x in equation.grid.interior])
 
     def clear(t: float, h: float) -> float:
-        return step_without_event(problem, (x, x), 1, t, h, min(problem.time_scale, end), tol)
+        return step_without_event(problem, nodes, 1, t, h, min(problem.time_scale, end), tol)
 
     t, u, steps = 0.0, stepper.variable(equation.initial), 0
     while True:
         gap = stepper.gap(u)
         linear = stepper.linear_part(gap, t)
         weight = gap**theta
-        speed = 1 + weight * linear
+        speed = equation.profile + weight * linear
         v, rate = equation.kappa - gap, speed / weight
         if steps:
             observer(np.array([t]), v[None])
@@ -60,7 +63,8 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
             return Ending("unstable", t, v, rate, steps)
         stretch = min(_LAST_STRETCH * tol, _LONGEST_STRETCH) * t
         # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
-        if remaining < stretch and t + remaining <= end and u.min() < 2 * stretch and clear(t, remaining) == remaining:
+        near = remaining < stretch and (u < 2 * stretch * drive).any()
+        if near and t + remaining <= end and clear(t, remaining) == remaining:
             return Ending("quenched", t, v, rate, steps, t + remaining)
         if t >= end:
             return Ending("stopped", t, v, rate, steps)
@@ -94,7 +98,8 @@ class _Control:
         self._longest = 3 * equation.problem.time_scale
         self._pointwise = equation.scheme.until is not None
         # Errors next to the boundary leave through it.
-        self._inside = np.sin(np.pi * equation.nodes[1:-1] / equation.nodes[-1]) ** 2
+        self._inside = equation.grid.arch() ** 2
+        self._pace = equation.problem.pace
         self._horizon = math.inf
         self._depth = 0.0
 
@@ -103,7 +108,7 @@ class _Control:
         return self._horizon * min(_REACH, -math.expm1(-self._depth))
 
     def prepare(self, u: FloatArray, speed: FloatArray, t: float, remaining: float) -> None:
-        least = float(u.min())
+        least = float(u.min()) / self._pace
         horizon = min(remaining, 1e3 * (t + least))
         if t == 0:
             self._depth = self._tol**0.3 * least / horizon
@@ -112,9 +117,9 @@ class _Control:
         # After a jump in the forcing the horizon shrinks at once, and must not take the step below round-off.
         self._depth = max(self._depth, 64 * EPSILON * t / horizon)
         self._horizon, self._t = horizon, t
-        weights = self._inside * (least / u) ** 2
+        weights = self._inside * (u.min() / u) ** 2
         self._weights = weights / weights.sum()
-        pace = min(1.0, float(np.abs(speed).max() if self._pointwise else self._weights.dot(np.abs(speed))))
+        pace = min(self._pace, float(np.abs(speed).max() if self._pointwise else self._weights.dot(np.abs(speed))))
         self._allowed = self._share * min(t + least, self._longest) * pace + 50 * EPSILON * float(u.max())
 
     def accepts(self, h: float, error: FloatArray | None) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from cases import limits
 from cases.solution import ADAPTIVE_HALVINGS, HORIZON, STABILITY_STRIDE, STEADY_RATE, UNTIL_SLACK
 from harness.solver.bursts import burst_for, can_burst
-from harness.solver.equation import Ending, Equation, Observer
+from harness.solver.equation import Ending, Observer
 from harness.solver.operator import FloatArray
 from harness.solver.step import Stepper
 
@@ -20,16 +20,17 @@ _BURST_VALUES = 2**18
 _Block = tuple[FloatArray, float, FloatArray]
 
 
-def march(equation: Equation, observer: Observer) -> Ending:
+def march(stepper: Stepper, observer: Observer) -> Ending:
     """Take steps until the solution quenches, settles or reaches `until`."""
+    equation = stepper.equation
     problem, scheme = equation.problem, equation.scheme
     threshold = float(scheme.threshold) * equation.kappa
     may_settle = problem.autonomous and scheme.until is None
-    settled = float(STEADY_RATE) * equation.kappa**-equation.theta
+    settled = float(STEADY_RATE) * equation.kappa**-equation.theta * problem.pace
     time, v, rate, steps = 0.0, equation.initial, np.zeros_like(equation.initial), 0
     if v.max() >= threshold:
         return Ending("quenched", time, v, rate, steps, time)
-    for times, tau, levels in _blocks(equation):
+    for times, tau, levels in _blocks(stepper):
         if problem.matrix_varies and steps % STABILITY_STRIDE == 0 and equation.grows(time + tau / 2):
             return Ending("unstable", time, v, rate, steps)
         status, count, quenching_time = None, len(levels), None
@@ -60,13 +61,13 @@ def arc_length_halvings(v_tt_norm: float) -> int:
     return min(ADAPTIVE_HALVINGS, math.floor(math.log2(math.hypot(1, v_tt_norm))))
 
 
-def _blocks(equation: Equation) -> Iterator[_Block]:
+def _blocks(stepper: Stepper) -> Iterator[_Block]:
+    equation = stepper.equation
     problem, scheme = equation.problem, equation.scheme
     cap = float(scheme.tau)
     unbounded = math.inf if problem.autonomous else HORIZON * problem.time_scale
     end = unbounded if scheme.until is None else float(scheme.until)
     slack = float(UNTIL_SLACK)
-    stepper = Stepper(equation)
     # Time is counted in units of the cap, where every step is a binary fraction and sums are exact.
     elapsed, v = 0.0, equation.initial
     if can_burst(equation):

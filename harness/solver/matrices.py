@@ -6,7 +6,8 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
 from cases.errors import SolverError
-from cases.model import require_grid_within
+from cases.facts import WORST, in_every_direction
+from cases.model import by_direction, require_directions_within, require_matching
 from harness.solver.advice import sigma_in_range, step_bound
 from harness.solver.operator import EPSILON, FloatArray, Operator, assemble
 from harness.solver.spectrum import eigenvalues_of, growth
@@ -43,10 +44,26 @@ def meets_corrected_hypotheses(operator: Operator, scheme: Scheme) -> bool:
 
 
 def examine_matrices(problem: Problem, scheme: Scheme) -> MatrixReport:
-    """Examine P and Q of the first step: I ∓ (τ/2) S for scheme (2.8), and I − τS and I for backward Euler."""
+    """Examine P and Q of the first step: I ∓ (τ/2) S for scheme (2.8), and I − τS and I for backward Euler.
+
+    In two dimensions a fact is one about both directions' factors, and a value is the worse of the two.
+    """
     if problem.length is None or scheme.tau is None:
         raise InputError("length and tau must both be set: the matrices P and Q depend on them")
-    require_grid_within(scheme, limits.DENSE_INTERVALS, "the lemmas")
+    require_matching(problem, scheme)
+    require_directions_within(problem, scheme, limits.DENSE_INTERVALS, "the lemmas")
+    reports = [_examine(*each) for each in by_direction(problem, scheme)]
+    if len(reports) == 1:
+        return reports[0]
+    worst = {name: WORST[name]((0, 1), key=lambda k: reports[k].values[name]) for name in reports[0].values}
+    return MatrixReport(
+        {name: bool(fact) for name, fact in in_every_direction([each.facts for each in reports]).items()},
+        {name: reports[k].values[name] for name, k in worst.items()},
+        {name: f"{reports[k].places[name]} in {'xy'[k]}" for name, k in worst.items() if name in reports[k].places},
+    )
+
+
+def _examine(problem: Problem, scheme: Scheme) -> MatrixReport:
     tau = float(scheme.tau)
     operator = assemble(problem, scheme, tau / 2)
     unit, whole_step, share = np.eye(operator.size), tau * operator.dense(), implicit_share(scheme)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from cases import Problem, Scheme
 from cases.arrays import admitted
+from cases.model import by_direction
 
 FloatArray = NDArray[np.floating]
 LinearMap = Callable[[FloatArray], FloatArray]
@@ -38,7 +39,7 @@ def nodes(problem: Problem, intervals: int) -> FloatArray:
 
 def sample(problem: Problem, name: str, x: FloatArray, t: float = 0.0) -> FloatArray:
     """Return a coefficient at the points x, refusing values that the problem does not admit."""
-    return admitted(problem, name, problem.evaluate(name, x, t), x, t)
+    return admitted(problem, name, problem.evaluate(name, x, t), [x], t)
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Operator:
 
 
 def assemble(problem: Problem, scheme: Scheme, t: float = 0.0) -> Operator:
-    """Return S at time t."""
+    """Return S of a one-dimensional problem at time t, with each row divided by its weight."""
     sigma = problem.parameters["sigma"]
     h = problem.parameters["length"] / scheme.intervals
     x = nodes(problem, scheme.intervals)[1:-1]
@@ -117,6 +118,9 @@ def assemble(problem: Problem, scheme: Scheme, t: float = 0.0) -> Operator:
     left = sample(problem, "d_plus", x, t) / h**sigma
     right = sample(problem, "d_minus", x, t) / h**sigma
     speed = sample(problem, "c", x, t) / h
+    if problem.weight != "1":
+        weight = sample(problem, "weight", x)
+        left, right, speed = left / weight, right / weight, speed / weight
     # The part of c that takes the forward difference; the rest takes the backward one.
     if scheme.convection == "upwind":
         ahead = np.maximum(speed, 0)
@@ -127,3 +131,8 @@ def assemble(problem: Problem, scheme: Scheme, t: float = 0.0) -> Operator:
     diagonal = (left + right) * w[1] - ahead + behind
     upper = left * w[0] + right * w[2] + ahead
     return Operator(sigma, w, left, right, lower, diagonal, upper)
+
+
+def operators_of(problem: Problem, scheme: Scheme, t: float = 0.0) -> list[Operator]:
+    """Return the S of each direction at time t."""
+    return [assemble(*each, t) for each in by_direction(problem, scheme)]

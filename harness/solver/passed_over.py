@@ -1,13 +1,16 @@
 """Warnings for what a fixed step or a grid is too coarse to see in a problem's expressions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import islice
 
 import numpy as np
 
 from cases import Problem, Scheme
 from cases.events import depending_on, doubt, doubtful_times
-from harness.solver.operator import nodes
+from cases.spans import crossed
+from harness.solver.grid import Grid
+from harness.solver.operator import FloatArray
 
 # What is passed over earns a warning if it could change the result by about this share.
 _NOTICEABLE = 1e-3
@@ -18,31 +21,47 @@ _MOST_JUMPS = 100
 
 def passed_over(problem: Problem, scheme: Scheme, end: float) -> Iterator[str]:
     """Examine a run up to the time `end`."""
-    x = nodes(problem, scheme.intervals)
+    grid = Grid(problem, scheme)
     for name in depending_on(problem, "t") if scheme.tau is not None else ():
-        tau = float(scheme.tau)
-        for t in doubtful_times(problem, name, (x[1:-1], x[1:-1]), end, tau, _NOTICEABLE * problem.time_scale / tau):
+        tau, nodes = float(scheme.tau), crossed([(x, x) for x in _used(problem, name, grid.interior)])
+        for t in doubtful_times(problem, name, nodes, end, tau, _NOTICEABLE * problem.time_scale / tau):
             yield (
                 f"{name} changes near t = {t:.4g} faster than tau = {scheme.tau} can follow, so the steps may pass "
                 "over it; take a shorter tau, or leave tau out"
             )
             break
-    for name in depending_on(problem, "x"):
-        if (name != "c" or problem.b is None) and (place := _between_nodes(problem, name, x, end)):
+    counts = " by ".join(str(len(axis) - 1) for axis in grid.axes)
+    for name in depending_on(problem, "x", "y"):
+        # A pole that is given as b has a warning of its own.
+        if getattr(problem, name) is not None and (place := _between_nodes(problem, name, grid, end)):
             yield (
-                f"{name} changes near x = {place:.4g} faster than {scheme.intervals} intervals can follow, so the "
+                f"{name} changes near {place} faster than {counts} intervals can follow, so the "
                 "nodes may miss it; take more intervals, or use --converged"
             )
 
 
-def _between_nodes(problem: Problem, name: str, x: np.ndarray, end: float) -> float | None:
+def _used(problem: Problem, name: str, axes: Sequence[FloatArray], count: int = 1) -> list[FloatArray]:
+    """Cut short the directions on which an expression does not depend."""
+    names = problem.coefficient(name).names
+    return [axis if variable in names else axis[:count] for variable, axis in zip("xy", axes, strict=False)]
+
+
+def _edges(x: FloatArray) -> FloatArray:
     near = x[1] * 2 ** (-np.arange(1, _END_PIECES) / 2)
-    edges = np.unique(np.concatenate([near, x[1:-1], x[-1] - near[near > 1e-12 * x[-1]]]))
-    cells, limits = (edges[:-1], edges[1:]), _NOTICEABLE * x[-1] / np.diff(edges)
+    return np.unique(np.concatenate([near, x[1:-1], x[-1] - near[near > 1e-12 * x[-1]]]))
+
+
+def _between_nodes(problem: Problem, name: str, grid: Grid, end: float) -> str | None:
+    edges = _used(problem, name, [_edges(axis) for axis in grid.axes], 2)
+    cells = crossed([(each[:-1], each[1:]) for each in edges])
+    used = [k for k, variable in enumerate("xy") if variable in problem.coefficient(name).names]
+    # A ridge is as easily missed as a peak, so a cell counts by its shorter side.
+    limits = _NOTICEABLE * reduce(np.maximum, (grid.axes[k][-1] / (cells[k][1] - cells[k][0]) for k in used))
     step = end * 1e-9 if name in depending_on(problem, "t") else end
     for t in islice(doubtful_times(problem, name, cells, end, step, limits), _MOST_JUMPS):
         # At one instant, so that a jump in time does not count.
         missed = doubt(problem, [name], cells, (t, t)) / limits
         if missed.max() > 0.5:
-            return float(edges[missed.argmax()] + edges[missed.argmax() + 1]) / 2
+            worst = np.unravel_index(missed.argmax(), missed.shape)
+            return ", ".join(f"{'xy'[k]} = {edges[k][worst[k] : worst[k] + 2].mean():.4g}" for k in used)
     return None

@@ -1,6 +1,6 @@
 """One Rosenbrock step of (2.7) in the variable u = (κ − v)^(1+θ)/(1 + θ).
 
-u is the time that v' = p(v) would still need to quench. Its equation, u' = −1 − (κ − v)^θ (Sv + forcing),
+u is the time that v' = p(v) would still need to quench. Its equation, u' = −f − (κ − v)^θ (Sv + forcing),
 has no singular term: u reaches zero at a finite slope, so the steps need not crowd towards quenching.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from harness.solver import rodas
 from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray
-from harness.solver.systems import System, system_for
+from harness.solver.systems import System, system_of
 
 
 class RosenbrockStepper:
@@ -19,13 +19,13 @@ class RosenbrockStepper:
         self._equation, self._accuracy = equation, accuracy
         self._autonomous = equation.problem.autonomous
         self._power = 1 + equation.theta
-        self._system = system_for(equation.operator(0.0), accuracy)
+        self._system = system_of(equation.operators(0.0), accuracy)
         self._kappa = np.full_like(equation.initial, equation.kappa)
         self._forced = equation.problem.forcing != "0"
-        # Rows: k_1 … k_8, u, the constant −1 and ∂u'/∂t. One product then gives a stage's argument
+        # Rows: k_1 … k_8, u, the constant −f and ∂u'/∂t. One product then gives a stage's argument
         # (as g^(1+θ)) and all of its right side that is known beforehand.
         self._rows = np.zeros((rodas.STAGES + 3, len(equation.initial)))
-        self._rows[-2] = -1
+        self._rows[-2] = -equation.profile
         self._mix = np.zeros((rodas.STAGES, 2, rodas.STAGES + 3))
         self._mix[:, 0, : rodas.STAGES], self._mix[:, 0, -3] = self._power * rodas.A, self._power
         self._mix[:, 1, -2] = 1
@@ -71,7 +71,7 @@ class RosenbrockStepper:
     def _system_at(self, t: float) -> System:
         if self._autonomous or not self._equation.problem.matrix_varies:
             return self._system
-        return system_for(self._equation.operator(t), self._accuracy)
+        return system_of(self._equation.operators(t), self._accuracy)
 
     def _time_derivative(self, gap: FloatArray, linear: FloatArray, t: float, h: float) -> FloatArray:
         # One-sided, because a coefficient need not exist before t = 0.

@@ -23,14 +23,16 @@ def warnings_on(equation: Equation, solution: Solution) -> tuple[str, ...]:
     problem, scheme, status, time = equation.problem, equation.scheme, solution.status, float(solution.time)
     due = {
         UNSTABLE: status == "unstable",
-        DAMPED: scheme.is_backward_euler and status != "unstable" and has_growing_mode(equation.operator(time)),
+        DAMPED: scheme.is_backward_euler
+        and status != "unstable"
+        and any(map(has_growing_mode, equation.operators(time))),
         NO_END: status == "stopped" and (scheme.until is None or time < 0.999 * float(scheme.until)),
     }
     return (
         *filter(due.get, due),
         *_impossible(equation, solution),
         *passed_over(problem, scheme, float(solution.quenching_time or time)),
-        *warnings_for(problem, scheme, equation.operator(0.0)),
+        *warnings_for(problem, scheme, equation.operators(0.0)),
     )
 
 
@@ -43,6 +45,7 @@ def _impossible(equation: Equation, solution: Solution) -> Iterator[str]:
     quenched = solution.status == "quenched"
     end, highest = (float(solution.quenching_time), top * equation.kappa) if quenched else (time, v.max())
     if wrong := contradiction(equation.problem, end, v.min(), highest, lag, 10 * float(scheme.tol)):
-        operators = (equation.operator(t) for t in np.linspace(time, 0, 9 if equation.problem.matrix_varies else 1))
+        times = np.linspace(time, 0, 9 if equation.problem.matrix_varies else 1)
+        operators = (operator for t in times for operator in equation.operators(t))
         worst = max(operators, key=lambda operator: len(operator.rows_with_negative_neighbour))
         yield f"{wrong}. The cause is that {cause_of_contradiction(scheme, worst)}"

@@ -1,5 +1,7 @@
 """Whether S has a growing mode, and how close it is to singular."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +10,7 @@ from scipy.linalg.lapack import dpotrf
 from cases import Scheme
 from cases.solution import ADAPTIVE_HALVINGS
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
-from harness.solver.systems import system_for
+from harness.solver.systems import system_for, system_of
 
 # Up to this size all eigenvalues cost less than the search for the rightmost ones.
 _ALL_EIGENVALUES = 250
@@ -62,13 +64,16 @@ def has_growing_mode(operator: Operator, damping: float = 0.0) -> bool:
     return growth(eigenvalues_of(operator), damping) > noise
 
 
-def condition(operator: Operator) -> float:
+def condition(operators: Sequence[Operator]) -> float:
     """Return an estimate from below of ‖S‖∞ ‖S⁻¹‖∞, from two solves."""
-    solve = system_for(operator).factor(0.0)
-    signs = np.random.default_rng(0).choice([-1.0, 1.0], operator.size)
+    solve, size = (
+        system_of(operators, 1e-3 * (len(operators) > 1)).factor(0.0),
+        math.prod(each.size for each in operators),
+    )
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], size)
     with np.errstate(all="ignore"):
-        gain = np.abs([solve(np.ones(operator.size)), solve(signs)]).max()
-    return float(operator.norm * gain) if np.isfinite(gain) else np.inf
+        gain = np.abs([solve(np.ones(size)), solve(signs)]).max()
+    return float(sum(each.norm for each in operators) * gain) if np.isfinite(gain) else np.inf
 
 
 def _dissipates(operator: Operator) -> bool:

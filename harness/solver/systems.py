@@ -1,10 +1,14 @@
 """The choice of linear algebra for a given S."""
 
+from collections.abc import Sequence
 from typing import Protocol
+
+import numpy as np
 
 from harness.solver.dense import DenseSystem
 from harness.solver.hierarchical import HierarchicalSystem
 from harness.solver.operator import FloatArray, LinearMap, Operator
+from harness.solver.plane import PlaneSystem
 from harness.solver.tridiagonal import TridiagonalSystem
 
 # Above this many unknowns a hierarchical factorisation is measured to beat a dense one.
@@ -27,3 +31,21 @@ def system_for(operator: Operator, accuracy: float = 0.0) -> System:
     if operator.size <= DENSE_SIZE:
         return DenseSystem(operator)
     return HierarchicalSystem(operator, accuracy)
+
+
+def system_of(operators: Sequence[Operator], accuracy: float = 0.0) -> System:
+    """Return the system of the sum of these operators, one for each direction."""
+    return system_for(operators[0], accuracy) if len(operators) == 1 else PlaneSystem(operators, accuracy)
+
+
+def bordered(system: System, shift: FloatArray, column: FloatArray, rhs: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Solve (diag(shift) − S) x = rhs + factor · column with mean(x) = 0, and again without rhs with mean(x) = 1.
+
+    Each solution has its factor appended.
+    """
+    if isinstance(system, PlaneSystem):
+        return system.bordered(shift, column, rhs)
+    solve = system.factor(shift)
+    plain, stretch = solve(rhs), solve(column)
+    tangent = np.append(stretch, 1) / stretch.mean()
+    return np.append(plain, 0) - plain.mean() * tangent, tangent

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal, InvalidOperation
 
-from cases.case import Case
+from cases.case import OF_FOLD, Case
+from cases.model import intervals_of
+from cases.solution import LOCATIONS
 from harness.results.result import Record, number
-from harness.solver.operator import EPSILON, assemble
+from harness.solver.operator import EPSILON, operators_of
 from harness.solver.spectrum import condition
 from harness.solver.step import implicit_share
 from reference.arithmetic.precision import DIGITS
@@ -106,9 +108,8 @@ class Tolerances:
         self.kappa, self._theta = (case.problem.parameters[name] for name in ("kappa", "theta"))
         self._per_step = 0.0
         if case.kind == "run" and case.scheme.tau is not None:
-            stiffness = (
-                1 + implicit_share(case.scheme) * float(case.scheme.tau) * assemble(case.problem, case.scheme).norm
-            )
+            implicit = implicit_share(case.scheme) * float(case.scheme.tau)
+            stiffness = sum(1 + implicit * each.norm for each in operators_of(case.problem, case.scheme))
             self._per_step = _ROUNDINGS * EPSILON * stiffness * self.kappa
 
     def level(self, steps: float, peak: float) -> float:
@@ -121,17 +122,17 @@ class Tolerances:
         scheme, size = self.case.scheme, abs(self._value(name))
         if family in _MATRIX_VALUES:
             return self._matrix(family, size)
-        if family == "critical_length":
-            if not size:
+        if family in OF_FOLD:
+            if not (length := self._value("critical_length")):
                 return 0.0
-            return size * _ROUNDINGS * EPSILON * max(_SETUP_STEPS, self.fold_condition(size))
+            power = 2 if family == "critical_area" else 1
+            return power * size * _ROUNDINGS * EPSILON * max(_SETUP_STEPS, self.fold_condition(length))
         if family.startswith("milne"):
             return _MILNE_TOLERANCE if scheme.tau is not None else 1e4 * float(scheme.tol)
         if scheme.tau is None:
             # Each solver is within tol of the truth, and the peak may still be moving between two nodes.
-            spacing = self.case.problem.parameters["length"] / scheme.intervals
             scale = self.kappa * max(1.0, self._rate()) if family in ("v", "peak_value") else size
-            return 1.01 * spacing if family == "quenching_location" else 2 * float(scheme.tol) * scale
+            return 1.01 * self.spacings[family] if family in LOCATIONS else 2 * float(scheme.tol) * scale
         if family in ("history_peak", "history_mean", "probe_v"):
             step = self._value("probe_step") if family == "probe_v" else int(index)
             return self.level(step, self._value(f"history_peak[{step:.0f}]"))
@@ -142,21 +143,29 @@ class Tolerances:
             return 2 * last / float(scheme.tau) * (64 if scheme.adaptive else 1)
         return last if family in ("v", "peak_value") else _ROUNDINGS * EPSILON * size
 
+    @property
+    def spacings(self) -> dict[str, float]:
+        """The spacing of the grid along each coordinate of the quenching location."""
+        sides = zip(
+            LOCATIONS, self.case.problem.sides(), intervals_of(self.case.problem, self.case.scheme), strict=False
+        )
+        return {name: side / L for name, side, L in sides}
+
     def fold_condition(self, length: float) -> float:
-        return condition(assemble(replace(self.case.problem, length=length, psi=0), self.case.scheme))
+        return condition(operators_of(replace(self.case.problem, length=length, psi=0, weight=1), self.case.scheme))
 
     def _value(self, name: str) -> float:
         value = number(self._expected, name)
         return value if value is not None and math.isfinite(value) else 0.0
 
     def _rate(self, name: str = "peak_rate") -> float:
-        return abs(self._value(name)) * self.kappa**self._theta
+        return abs(self._value(name)) * self.kappa**self._theta / self.case.problem.pace
 
     def _matrix(self, name: str, size: float) -> float:
         if name in _SPECTRAL_VALUES:
             # Eigenvalues that nearly coincide move by the square root of a perturbation.
             return math.sqrt(EPSILON) * max(1.0, size)
-        noise = _ROUNDINGS * EPSILON * self.case.scheme.intervals
+        noise = _ROUNDINGS * EPSILON * max(intervals_of(self.case.problem, self.case.scheme))
         if name == "step_bound":
             return noise * size
         return noise * (1 + self._value("half_step_norm")) * max(1.0, self._value("amplification_norm")) ** 2
@@ -179,15 +188,24 @@ def _ignored(case: Case, expected: Record, computed: Record, tolerances: Toleran
     elif _tie_at_threshold(case, expected, computed, tolerances):
         ignored |= {"steps", "time", "quenching_time", "v", "peak_value", "peak_rate"}
         ignored |= {"peak_value_below", "peak_rate_below"}
-    location, peak = number(computed, "quenching_location"), number(expected, "peak_value")
-    if location is not None and peak is not None and math.isfinite(location):
-        # On a plateau round-off decides which node is highest.
-        node = location / case.problem.parameters["length"] * case.scheme.intervals
-        there = number(expected, f"v[{round(node)}]")
-        level = there is not None and abs(node - round(node)) < 1e-9 and peak - there <= tolerances.of("v")
-        if level and abs(location - (number(expected, "quenching_location") or 0)) > 1e-9 * location:
-            ignored.add("quenching_location")
-    return ignored
+    return ignored | (set(LOCATIONS) if _tie_on_plateau(case, expected, computed, tolerances) else set())
+
+
+def _tie_on_plateau(case: Case, expected: Record, computed: Record, tolerances: Tolerances) -> bool:
+    """Return whether the two peaks are at different nodes between which round-off decides."""
+    index, moved = 0, False
+    for (name, spacing), L in zip(tolerances.spacings.items(), intervals_of(case.problem, case.scheme), strict=True):
+        location = number(computed, name)
+        if (
+            location is None
+            or not math.isfinite(location)
+            or abs(location / spacing - round(location / spacing)) > 1e-9
+        ):
+            return False
+        index = index * (L - 1) + round(location / spacing) - 1
+        moved = moved or abs(location - (number(expected, name) or 0)) > 1e-9 * location
+    peak, there = number(expected, "peak_value"), number(expected, f"v[{index + 1}]")
+    return moved and peak is not None and there is not None and peak - there <= tolerances.of("v")
 
 
 def _tie_at_threshold(case: Case, expected: Record, computed: Record, tolerances: Tolerances) -> bool:

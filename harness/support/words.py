@@ -1,11 +1,12 @@
 """Small pieces of English that results and reports share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 NAMES = {
     "quenching_time": "quenching times",
     "quenching_location": "quenching locations",
     "critical_length": "critical lengths",
+    "critical_area": "critical areas",
     "peak_value": "peaks of v",
     "peak_rate": "peaks of v_t",
     "milne_order": "Milne orders",
@@ -23,6 +24,9 @@ _SYMBOLS = {
     "critical_length": "a*",
     "quenching_time": "T",
     "quenching_location": "x*",
+    "quenching_location_y": "y*",
+    "sigma_y": "σ_y",
+    "critical_area": "critical area",
     "peak_value": "peak v",
     "peak_rate": "peak v_t",
     "milne_order_v": "order of v",
@@ -45,3 +49,7 @@ def listed(items: Sequence[str]) -> str:
 
 def percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):g} %"
+
+
+def point(coordinates: Iterable[float]) -> str:
+    return ", ".join(f"{axis} = {float(at):.4g}" for axis, at in zip("xy", coordinates, strict=False))

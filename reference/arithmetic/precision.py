@@ -4,6 +4,7 @@ Scalars and coefficients are mpmath numbers. Vectors and matrices are object arr
 count units of 2^−bits, because GMP multiplies those ten times faster than mpmath does its own numbers.
 """
 
+import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -27,7 +28,11 @@ _LARGEST_MAGNITUDE = 4096
 # An expression that cancels is enclosed again at twice the precision, at most this many times.
 _DOUBLINGS = 6
 
+_NEEDED_FOR = {"x": ("length",), "y": ("length", "aspect")}
+
 Integers = Any
+# A point, as shares of the sides of the domain.
+Place = tuple[Fraction, ...]
 
 
 def require_digits(digits: int) -> None:
@@ -38,6 +43,11 @@ def require_digits(digits: int) -> None:
 
 def integers(values: Iterable[Any]) -> Integers:
     return np.fromiter(values, dtype=object)
+
+
+def _point(expression: Expression, known: Mapping[str, Any], shares: Sequence[Any]) -> dict[str, Any]:
+    point = {"x": known["length"] * shares[0]} if "x" in expression.names else {}
+    return point | ({"y": known["aspect"] * known["length"] * shares[1]} if "y" in expression.names else {})
 
 
 class Precision:
@@ -51,42 +61,55 @@ class Precision:
         # Fixed point keeps absolute accuracy, so scales far from 1 need more bits. Floats only count them.
         scales = problem.parameters
         spread = (1 + scales["theta"]) * abs(math.log2(scales["kappa"])) + 2 * abs(math.log2(scales.get("length", 1)))
+        spread += 2 * abs(math.log2(scales.get("aspect", 1))) + abs(math.log2(problem.pace))
         self.bits = self.mp.prec + 16 * math.ceil(spread / 16)
         self.one = mpz(1) << self.bits
         functions = {name: getattr(self.mp, name, abs) for name in FUNCTIONS} | choices()
         self._arithmetic = Arithmetic(self.mp.mpf, +self.mp.pi, functions, self._power)
-        self.parameters = {name: self.constant(getattr(problem, name)) for name in scales}
+        self.parameters = {name: self.constant(value) for name, value in problem.constants.items()}
+
+    def like(self, problem: Problem) -> "Precision":
+        """Return the same arithmetic for another problem."""
+        other = copy.copy(self)
+        other.problem = problem
+        other.parameters = {name: other.constant(value) for name, value in problem.constants.items()}
+        return other
 
     def constant(self, text: str) -> Any:
-        return self._values(Expression(text), [Fraction(0)], 0, None)[0]
+        return self._values(Expression(text), [(Fraction(0),)], 0, None)[0]
 
-    def coefficient(self, name: str, shares: Sequence[Fraction], t: Any = 0, length: Any = None) -> list[Any]:
-        """Return d_plus, d_minus, c, psi or forcing at these shares of the length, the problem's own or `length`."""
+    def coefficient(self, name: str, shares: Sequence[Any], t: Any = 0, length: Any = None) -> list[Any]:
+        """Return an expression at these shares of the length, the problem's own or `length`.
+
+        In two dimensions each is a pair, of the two sides.
+        """
         expression = self.problem.coefficient(name)
-        points = shares if "x" in expression.names else shares[:1]
+        places = [each if isinstance(each, tuple) else (each,) for each in shares]
+        points = places if expression.names & {"x", "y"} else places[:1]
         values = self._values(expression, points, t, length)
-        span = float(self.parameters["length"] if length is None else length)
-        for share, value in zip(points, values, strict=True):
-            self.problem.require_valid(name, float(value), span * share, float(t))
+        sides = self.problem.sides(float(self.parameters["length"] if length is None else length))
+        for place, value in zip(points, values, strict=True):
+            x, *y = (side * share for side, share in zip(sides, place, strict=True))
+            self.problem.require_valid(name, float(value), x, float(t), *y)
         return values * (len(shares) // len(points))
 
-    def _values(self, expression: Expression, shares: Sequence[Fraction], t: Any, length: Any) -> list[Any]:
+    def _values(self, expression: Expression, places: Sequence[Place], t: Any, length: Any) -> list[Any]:
         """Round enclosures of the expression, so that no cancellation inside it can cost a digit."""
         given = {"t": t} | ({} if length is None else {"length": length})
-        found: dict[Fraction, Any] = {}
+        needed = {name for each in expression.names for name in _NEEDED_FOR.get(each, (each,))}
+        found: dict[Place, Any] = {}
         for doubling in range(_DOUBLINGS + 1):
             with working_precision((self.bits + 32) << doubling):
                 numbers = arithmetic()
                 names = {name: Real(fmpq(*map(int, to_rational(self.mp.mpf(given[name])._mpf_)))) for name in given}
-                for name in (expression.names | {"length"} if "x" in expression.names else expression.names) - {"x"}:
-                    names[name] = names.get(name) or getattr(self.problem, name).evaluate(numbers, {})
-                for share in (share for share in shares if share not in found):
-                    place = {"x": names["length"] * exact(share)} if "x" in expression.names else {}
-                    if (value := self._rounded(expression.evaluate(numbers, names | place))) is not None:
-                        found[share] = value
-            if len(found) == len(shares):
+                names |= {name: self.problem.constants[name].evaluate(numbers, {}) for name in needed - given.keys()}
+                for place in (place for place in places if place not in found):
+                    point = _point(expression, names, [exact(share) for share in place])
+                    if (value := self._rounded(expression.evaluate(numbers, names | point))) is not None:
+                        found[place] = value
+            if len(found) == len(places):
                 break
-        return [found[share] if share in found else self._unenclosed(expression, share, given) for share in shares]
+        return [found[place] if place in found else self._unenclosed(expression, place, given) for place in places]
 
     def _rounded(self, value: Real) -> Any:
         """Return an enclosure as one number, or None while it is too wide for that."""
@@ -99,12 +122,12 @@ class Precision:
             self.mp.zero if abs(midpoint(value, self.mp)) + radius(value) < self.mp.ldexp(1, -2 * self.bits) else None
         )
 
-    def _unenclosed(self, expression: Expression, share: Fraction, given: Mapping[str, Any]) -> Any:
+    def _unenclosed(self, expression: Expression, place: Place, given: Mapping[str, Any]) -> Any:
         """Evaluate what Arb cannot enclose, such as √|sin x| at x = π, in mpmath alone. NaN if it has no value."""
         values = {name: self.mp.mpf(value) for name, value in given.items()}
         if expression.names:
             values = self.parameters | values
-            values["x"] = values.get("length", 0) * share.numerator / share.denominator
+            values |= _point(expression, values, [self.mp.mpf(share.numerator) / share.denominator for share in place])
         try:
             return self.mp.mpf(expression.evaluate(self._arithmetic, values))
         except (ArithmeticError, ValueError, TypeError):

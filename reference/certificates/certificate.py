@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cases import InputError, Problem, Scheme, limits
-from cases.model import require_grid_within
+from cases import InputError, Problem, Scheme
+from cases.model import require_reference_grid
 from reference.arithmetic.digits import decimal, known_digits, midpoint, radius
 from reference.arithmetic.enclosures import Real, working_precision
 from reference.arithmetic.precision import GUARD_DIGITS, Precision
@@ -44,7 +44,7 @@ def decide(problem: Problem, scheme: Scheme, digits: int, attempt: Callable[[Enc
     """Run `attempt` at rising precision until it decides everything, or the precision runs out."""
     if problem.length is None or scheme.tau is None:
         raise InputError("length and tau must both be set: the matrices P and Q depend on them")
-    require_grid_within(scheme, limits.REFERENCE_INTERVALS, "the reference solver")
+    require_reference_grid(problem, scheme)
     precision = Precision(problem, digits)
     # Refuses inadmissible coefficients, with their place, before any ball is made of them.
     for name in ("d_plus", "d_minus", "c"):

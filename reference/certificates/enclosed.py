@@ -38,6 +38,8 @@ class EnclosedStep:
                         self.A[k, k + offset] += part * factor
                     else:
                         self.row_sums[k] -= part * factor
+        if grid.problem.weight != "1":
+            self.A, self.row_sums = self.A / coefficients.weight[:, None], self.row_sums / coefficients.weight
 
     def shifted(self, factor: Real) -> arb_mat:
         """Enclose I + factor × A."""

@@ -8,7 +8,7 @@ import numpy as np
 from cases import Problem, Scheme
 from cases.expression import Expression
 from cases.facts import every
-from reference.arithmetic.enclosures import ZERO, Real, arithmetic, largest
+from reference.arithmetic.enclosures import ZERO, Real, arithmetic, largest, smallest
 from reference.arithmetic.sums import fractional_sums, grunwald
 from reference.certificates.surds import is_sigma_bound
 
@@ -18,7 +18,7 @@ class EnclosedGrid:
 
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
         self.problem, self.scheme, self._arithmetic = problem, scheme, arithmetic()
-        self.parameters = {name: self.constant(getattr(problem, name)) for name in problem.parameters}
+        self.parameters = {name: self.constant(value) for name, value in problem.constants.items()}
         self.tau, self.sigma = self.constant(scheme.tau), self.parameters["sigma"]
         self.h = self.parameters["length"] / scheme.intervals
 
@@ -61,13 +61,15 @@ class Hypotheses:
     def __init__(self, grid: EnclosedGrid, t: Real) -> None:
         self._grid, self._t = grid, t
         self.d_plus, self.d_minus, self.c = (grid.interior(name, t) for name in ("d_plus", "d_minus", "c"))
+        self.weight = grid.interior("weight", t)
         inside = {"d_plus": self.d_plus, "d_minus": self.d_minus}
         self._diffusion = 2 * sum((largest([*inside[name], *grid.at_ends(name, t)]) for name in inside), ZERO)
         self._others = every(grid.sigma_in_range, *(d.is_positive() for d in (*self.d_plus, *self.d_minus)))
 
     @cached_property
     def step_bound(self) -> Real:
-        return self._grid.h**self._grid.sigma / (self._diffusion + largest(abs(self.c)))
+        """We multiply the paper's bound by the least weight on the interior nodes."""
+        return smallest(self.weight) * self._grid.h**self._grid.sigma / (self._diffusion + largest(abs(self.c)))
 
     @property
     def absolute(self) -> bool | None:

@@ -1,9 +1,12 @@
 """Lemmas 3.1–3.3 on one matrix."""
 
+from decimal import Decimal
+
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.facts import every, negation
+from cases.facts import WORST, every, in_every_direction, negation
+from cases.model import by_direction, require_matching
 from reference.arithmetic import powers
 from reference.arithmetic.enclosures import ZERO, Real, is_nonnegative, largest, smallest
 from reference.arithmetic.precision import DIGITS
@@ -32,8 +35,15 @@ def certify_lasting_growth(problem: Problem, scheme: Scheme, digits: int = DIGIT
 
 
 def certify_matrices(problem: Problem, scheme: Scheme, digits: int = DIGITS) -> Certificate:
-    """Decide the hypotheses and the conclusions for the matrices of the first step."""
-    return decide(problem, scheme, digits, _matrices)
+    """Decide the hypotheses and the conclusions for the matrices of the first step.
+
+    In two dimensions a fact is one about both directions' factors, and a value is the worse of the two.
+    """
+    require_matching(problem, scheme)
+    found = [decide(*each, digits, _matrices) for each in by_direction(problem, scheme)]
+    values = {name: [each.values[name] for each in found] for name in found[0].values}
+    worst = {name: None if None in both else WORST[name](both, key=Decimal) for name, both in values.items()}
+    return Certificate(in_every_direction([each.facts for each in found]), worst)
 
 
 def _none_positive(values: np.ndarray) -> bool | None:

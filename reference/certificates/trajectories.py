@@ -34,8 +34,8 @@ def certify_steps(
 
     It also ends as soon as one of the facts named in `until_false` is false.
     """
-    if scheme.adaptive or problem.forcing != "0":
-        raise InputError("steps are certified only with a fixed tau and no forcing")
+    if scheme.adaptive or problem.forcing != "0" or not problem.is_plain:
+        raise InputError("steps are certified only with a fixed tau and no forcing, profile, weight or aspect")
     return decide(problem, scheme, digits, lambda grid: _Trajectory(grid).follow(steps, until_false))
 
 

@@ -6,13 +6,15 @@ range once its argument moves further than the scale on which that function chan
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from mpmath.ctx_iv import MPIntervalContext
 
 from cases import Problem
+from cases.bounds import usual_sizes
 from cases.expression import Arithmetic
 
 _IV = MPIntervalContext()
@@ -114,19 +116,24 @@ _FUNCTIONS: dict[str, Callable[..., _Value]] = {
 _VALUES = Arithmetic(_number, _number(math.pi), _FUNCTIONS)
 
 
-def hidden_share(problem: Problem, intervals: int, start: Any, end: Any) -> float:
+def hidden_share(problem: Problem, intervals: Sequence[int], start: Any, end: Any) -> float:
     """Return the most that can hide between two times at a node, as a share of the expression that holds it."""
     given = {name: _number(value) for name, value in problem.parameters.items()}
     given["t"] = _Value(_IV.mpf([float(start), float(end)]))
-    h, sigma = problem.parameters["length"] / intervals, problem.parameters["sigma"]
+    spacings = [side / L for side, L in zip(problem.sides(), intervals, strict=True)]
     # An expression near zero is measured against the size at which it would move v by κ in one time scale.
-    units = {"d_plus": h**sigma, "d_minus": h**sigma, "c": h, "forcing": problem.parameters["kappa"]}
+    units = {"forcing": problem.parameters["kappa"]}
+    for suffix, h in zip(("", "_y"), spacings, strict=False):
+        diffusion = h ** problem.parameters[f"sigma{suffix}"]
+        units |= {f"d_plus{suffix}": diffusion, f"d_minus{suffix}": diffusion, f"c{suffix}": h}
     shares = [0.0]
     for name, unit in units.items():
         expression = problem.coefficient(name)
         if "t" in expression.names:
-            for k in range(1, intervals if "x" in expression.names else 2):
-                value = expression.evaluate(_VALUES, given | {"x": _number(k * h)})
-                share = value.hidden / (value.least + unit / problem.time_scale)
+            counts = (L if axis in expression.names else 2 for axis, L in zip("xy", intervals, strict=False))
+            for node in product(*(range(1, count) for count in counts)):
+                point = {axis: _number(k * h) for axis, k, h in zip("xy", node, spacings, strict=False)}
+                value = expression.evaluate(_VALUES, given | point)
+                share = value.hidden / (value.least + unit * usual_sizes(problem)[1] / problem.time_scale)
                 shares.append(math.inf if math.isnan(share) else share)
     return max(shares)

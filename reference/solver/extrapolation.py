@@ -7,12 +7,15 @@ from cases.errors import SolverError
 from reference.arithmetic.precision import Integers
 from reference.solver.events import hidden_share
 from reference.solver.linear import Factored, identity
+from reference.solver.operator import whole
 from reference.solver.run import Run
 
 # With steps that are powers of two, these counts share their factorisations.
 _SUBSTEPS = (1, 2, 3, 4, 6, 8)
 _MOST_STEPS = 100_000
 _SHORTEST = 1e-13
+# Where the profile vanishes, the source counts as this share of its usual size.
+_WEAKEST = 1e-7
 
 
 def integrate(run: Run) -> str:
@@ -24,10 +27,11 @@ def integrate(run: Run) -> str:
     step = mp.ldexp(1, mp.mag(run.time_scale) - 10)
     for _ in range(_MOST_STEPS):
         gap = precision.number(run.kappa - run.v.max())
+        drive = max(precision.number(run.profile[run.v.argmax()]), _WEAKEST * run.problem.pace)
         rate = precision.number(run.rate[run.v.argmax()])
         remaining = gap / ((1 + theta) * rate) if rate > 0 else mp.inf
         # Under a pulse v may rise fast and still turn back, so it must also be near enough for the source alone.
-        near = max(remaining, gap ** (1 + theta) / (2 + 2 * theta)) < min(tol, mp.mpf("1e-5")) * run.time
+        near = max(remaining, gap ** (1 + theta) / (2 + 2 * theta) / drive) < min(tol, mp.mpf("1e-5")) * run.time
         in_time = run.end is None or run.time + remaining <= run.end
         if near and in_time and _before_event(run, remaining, tol) == remaining:
             run.quenching_time = run.time + remaining
@@ -36,7 +40,7 @@ def integrate(run: Run) -> str:
             return "stopped"
         if run.is_steady():
             return "steady"
-        while step > gap ** (1 + theta) / theta or step > remaining / 2:
+        while step * drive > gap ** (1 + theta) / theta or step > remaining / 2:
             step /= 2
         step = _before_event(run, step, tol)
         last = run.end is not None and run.end - run.time <= step
@@ -62,7 +66,7 @@ def _before_event(run: Run, step: Any, tol: Any) -> Any:
     if run.problem.autonomous:
         return step
     duration = min(run.time_scale, run.end)
-    while (hidden := hidden_share(run.problem, run.grid.scheme.intervals, run.time, run.time + step)) > 0:
+    while (hidden := hidden_share(run.problem, run.grid.intervals, run.time, run.time + step)) > 0:
         if 100 * hidden * step <= tol * duration:
             break
         if step < _SHORTEST * max(run.time, duration):
@@ -80,7 +84,7 @@ class _Euler:
 
     def rate(self, v: Integers, t: Any) -> Integers:
         run = self.run
-        return (run.matrix(t).dot(v) >> self.precision.bits) + self.precision.source(run.kappa - v) + run.forcing(t)
+        return run.product(v, t) + run.source(v) + run.forcing(t)
 
     def extrapolate(self, step: Any) -> tuple[Integers | None, Any]:
         """Return the level one step on and its error estimate, by the Aitken–Neville scheme."""
@@ -102,7 +106,7 @@ class _Euler:
         v = run.v
         for index in range(1, count + 1):
             t = run.time + index * h
-            total = precision.source(run.kappa - v) + run.forcing(t)
+            total = run.source(v) + run.forcing(t)
             v = self._factored(h, t).solve(v + precision.times(precision.fixed(h), total))
             if v.max() >= run.kappa:
                 return None
@@ -110,7 +114,7 @@ class _Euler:
 
     def _factored(self, h: Any, t: Any) -> Factored:
         if h not in self._factors or self.run.problem.matrix_varies:
-            S, precision = self.run.matrix(t), self.precision
+            S, precision = whole(self.run.matrices(t)), self.precision
             shifted = identity(len(S), precision.bits) - precision.times(precision.fixed(h), S)
             self._factors[h] = Factored(shifted, precision.bits)
         return self._factors[h]

@@ -1,4 +1,4 @@
-"""The critical length, as the fold of the steady problem S(a) v + p(v) + forcing = 0."""
+"""The critical length, as the fold of the steady problem S(a) v + f p(v) + forcing = 0."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cases import InputError, Problem, Scheme, limits
-from cases.model import require_grid_within
-from cases.solution import LOST_BRANCH, CriticalLength
+from cases import InputError, Problem, Scheme
+from cases.bounds import usual_sizes
+from cases.model import require_reference_grid
+from cases.solution import LOST_BRANCH, CriticalLength, critical
 from reference.arithmetic.precision import DIGITS, Integers, Precision, integers
 from reference.solver.linear import Factored
-from reference.solver.operator import Discretisation
+from reference.solver.operator import Discretisation, whole
 
 _ITERATIONS = 25
 _POINTS = 100
@@ -37,11 +38,13 @@ def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int 
     scheme = scheme or Scheme()
     if not problem.autonomous:
         raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
-    require_grid_within(scheme, limits.REFERENCE_INTERVALS, "the reference solver")
-    branch = _Branch(Discretisation(Precision(replace(problem, length=None, psi=0), digits), scheme))
+    require_reference_grid(replace(problem, length=None), scheme)
+    branch = _Branch(Discretisation(Precision(replace(problem, length=None, psi=0, weight=1), digits), scheme))
     bracket = branch.bracket()
     length = bracket and branch.summit(*bracket)
-    return CriticalLength(length, (LOST_BRANCH,) if length is None else ())
+    if length is None:
+        return CriticalLength(None, (LOST_BRANCH,))
+    return critical(length, branch.precision.parameters.get("aspect"))
 
 
 class _Branch:
@@ -53,15 +56,23 @@ class _Branch:
 
     def bracket(self) -> tuple[_State, _State] | None:
         """Return two states between which da/d(mean) changes sign."""
-        mp, L = self.precision.mp, self.grid.scheme.intervals
-        mean = self.kappa / (2 * (1 + self.theta))
-        arch = self.precision.vector(mean * mp.pi / 2 * mp.sinpi(mp.mpf(k) / L) for k in range(1, L))
-        diffusion = sum(
-            self.precision.coefficient(name, [Fraction(1, 2)], 0, mp.one)[0] for name in ("d_plus", "d_minus")
+        mp, problem = self.precision.mp, self.precision.problem
+        mean = self.kappa / (2 * (1 + self.theta)) / problem.dimensions
+        arch = self.precision.vector(
+            mean * mp.fprod(mp.pi / 2 * mp.sinpi(mp.mpf(each.numerator) / each.denominator) for each in place)
+            for place in self.grid.places
         )
-        if not diffusion:
+        guesses, middle = [], [(Fraction(1, 2),) * problem.dimensions]
+        for suffix, side in zip(("", "_y"), self.grid.sides(mp.one), strict=False):
+            diffusion = sum(self.precision.coefficient(d + suffix, middle, 0, mp.one)[0] for d in ("d_plus", "d_minus"))
+            reach = (
+                mp.pi**2 * diffusion * mean * self.kappa**self.theta * problem.dimensions**2 / usual_sizes(problem)[0]
+            )
+            guesses.append(reach ** (1 / self.precision.parameters[f"sigma{suffix}"]) / side)
+        if not (guess := max(guesses)):
             raise InputError("a critical length needs d_plus + d_minus > 0")
-        guess = (mp.pi**2 * diffusion * mean * self.kappa**self.theta) ** (1 / self.precision.parameters["sigma"])
+        if not self.grid.sample("profile", 0, guess).any():
+            raise InputError("a critical length needs a profile that is not zero on every node")
         starts = (self.newton(mean, arch, guess * mp.mpf(2) ** power, self.rough) for power in (0, 1, -1, 3, -3))
         state = next(filter(None, starts), None)
         stride = mean / 4
@@ -104,15 +115,14 @@ class _Branch:
                 return None
             nudge = length * self.fine
             try:
-                S, linear = self._linear(v, length)
-                by_length = precision.over(self._linear(v, length + nudge)[1] - linear, precision.fixed(nudge))
-                p = precision.source(gap)
+                S, p, rate = self._terms(v, length)
+                by_length = precision.over(self._terms(v, length + nudge)[2] - rate, precision.fixed(nudge))
                 np.fill_diagonal(S, S.diagonal() + precision.fixed(self.theta) * p // gap)
                 border = integers([precision.one] * size + [precision.one * 0])
                 jacobian = Factored(np.vstack([np.column_stack([S, by_length]), border]), precision.bits)
             except (InputError, ZeroDivisionError):
                 return None
-            change = jacobian.solve(integers([*(-linear - p), precision.fixed(mean * size) - v.sum()]))
+            change = jacobian.solve(integers([*-rate, precision.fixed(mean * size) - v.sum()]))
             moved = max(
                 precision.number(abs(change[:-1]).max()) / self.kappa,
                 abs(precision.number(change[-1])) / length,
@@ -125,6 +135,9 @@ class _Branch:
                 return _State(mean, v, length, tangent[:-1], precision.number(tangent[-1]))
         return None
 
-    def _linear(self, v: Integers, length: Any) -> tuple[Integers, Integers]:
-        S = self.grid.matrix(0, length)
-        return S, (S.dot(v) >> self.precision.bits) + self.grid.sample("forcing", 0, length)
+    def _terms(self, v: Integers, length: Any) -> tuple[Integers, Integers, Integers]:
+        """Return S, the source, and the sum of all terms."""
+        grid, precision = self.grid, self.precision
+        S = whole(grid.matrices(0, length))
+        p = precision.times(grid.sample("profile", 0, length), precision.source(precision.fixed(self.kappa) - v))
+        return S, p, (S.dot(v) >> precision.bits) + grid.sample("forcing", 0, length) + p

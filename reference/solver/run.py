@@ -25,13 +25,15 @@ class Run:
         self.precision, self.problem = precision, precision.problem
         kappa, theta = precision.parameters["kappa"], precision.parameters["theta"]
         self.kappa = precision.fixed(kappa)
-        self.settled = precision.fixed(precision.constant(STEADY_RATE) * kappa**-theta)
-        self.time_scale = kappa ** (1 + theta) / (1 + theta)
+        self.settled = precision.fixed(precision.constant(STEADY_RATE) * kappa**-theta * self.problem.pace)
+        self.time_scale = kappa ** (1 + theta) / (1 + theta) / self.problem.pace
         if scheme.until is not None:
             self.end = precision.constant(scheme.until)
         else:
             self.end = None if self.problem.autonomous else HORIZON * self.time_scale
-        self._matrix, self._forcing = self.grid.matrix(), self.grid.sample("forcing")
+        self._matrices, self._forcing = self.grid.matrices(), self.grid.sample("forcing")
+        self.profile = self.grid.sample("profile")
+        self._is_uniform = self.problem.profile == self.problem.weight == "1"
         self.steps = -1
         self.quenching_time: Any = None
         initial = self.grid.sample("psi")
@@ -42,19 +44,30 @@ class Run:
         if self.observer:
             self.observer(time, lambda part: [self.precision.number(value) for value in v[part]])
 
-    def matrix(self, t: Any) -> Integers:
-        return self.grid.matrix(t) if self.problem.matrix_varies else self._matrix
+    def matrices(self, t: Any) -> list[Integers]:
+        return self.grid.matrices(t) if self.problem.matrix_varies else self._matrices
+
+    def product(self, v: Integers, t: Any) -> Integers:
+        """Return S v."""
+        first, *others = self.matrices(t)
+        V = v.reshape(len(first), -1)
+        return sum((V.dot(S.T) for S in others), first.dot(V)).ravel() >> self.precision.bits
+
+    def source(self, v: Integers) -> Integers:
+        """Return f p(v) over the weight."""
+        p = self.precision.source(self.kappa - v)
+        return p if self._is_uniform else self.precision.times(self.profile, p)
 
     def forcing(self, t: Any) -> Integers:
         return self.grid.sample("forcing", t) if "t" in self.problem.forcing.names else self._forcing
 
     def grows(self, t: Any) -> bool:
-        """Return whether the time stepping amplifies a mode of S. Of Euler's steps, the shortest damps least."""
+        """Return whether the time stepping amplifies a mode in some direction. Euler's shortest step damps least."""
         scheme, precision = self.grid.scheme, self.precision
         step = None
         if scheme.is_backward_euler:
             step = precision.fixed(precision.constant(scheme.tau)) >> (ADAPTIVE_HALVINGS if scheme.adaptive else 0)
-        return has_growing_mode(self.matrix(t), precision.bits, step)
+        return any(has_growing_mode(S, precision.bits, step) for S in self.matrices(t))
 
     def is_steady(self) -> bool:
         return self.end is None and max(self.rate.max(), -self.rate.min()) < self.settled

@@ -1,11 +1,13 @@
 """Growing modes and the spectral abscissa, from powers of matrices and without an eigensolver."""
 
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
 
 from cases import Problem, Scheme
+from cases.model import by_direction
 from reference.arithmetic import powers
 from reference.arithmetic.digits import decimal, midpoint
 from reference.arithmetic.enclosures import Real, working_precision
@@ -50,12 +52,18 @@ def has_growing_mode(S: Integers, bits: int, euler_step: Any = None) -> bool:
 def abscissa_of(problem: Problem, scheme: Scheme) -> str | None:
     """Return lim log ‖exp(tS)‖ / t for the S of the first step, or None if its digits do not settle.
 
-    It is not enclosed. The digits given are those that the last two squarings and two precisions share.
+    It is not enclosed. The digits given are those that the last two squarings and two precisions share. Of two
+    directions it is the larger.
     """
+    found = [_abscissa(*each) for each in by_direction(problem, scheme)]
+    return None if None in found else max(found, key=lambda text: Decimal(text or 0))
+
+
+def _abscissa(problem: Problem, scheme: Scheme) -> str | None:
     earlier = None
     for doubling in range(_DOUBLINGS):
         precision = Precision(problem, DIGITS << doubling)
-        S = Discretisation(precision, scheme).matrix(precision.constant(scheme.tau) / 2)
+        S = Discretisation(precision, scheme).matrices(precision.constant(scheme.tau) / 2)[0]
         if not row_norm(S):
             return "0.0"
         with working_precision(precision.bits):

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from cases import limits
 from cases.solution import ADAPTIVE_HALVINGS, STABILITY_STRIDE, UNTIL_SLACK
 from reference.arithmetic.precision import Integers
@@ -58,40 +60,50 @@ class _Stepper:
     def __init__(self, run: Run) -> None:
         self.run, self.precision = run, run.precision
         self._amplifiers: dict[Any, _Map] = {}
-        self._packed = Packed(run.matrix(0))
+        first, *others = run.matrices(0)
+        self._packed = None if others or run.problem.matrix_varies else Packed(first)
 
     def step(self, tau: Any) -> Integers | None:
         """Return vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ, or None where pⁿ does not exist."""
         run, precision = self.run, self.precision
-        half = precision.fixed(tau / 2)
-        S = run.matrix(run.time + tau / 2)
-        old_source = precision.source(run.kappa - run.v)
+        half, middle = precision.fixed(tau / 2), run.time + tau / 2
+        old_source = run.source(run.v)
         old_total = old_source + run.forcing(run.time)
-        carried = self._amplifier(S, tau)(run.v + precision.times(half, old_total))
+        carried = self._amplifier(middle, tau)(run.v + precision.times(half, old_total))
         forcing = run.forcing(run.time + tau)
         treatment = run.grid.scheme.source
         if treatment == "implicit":
             return self._root(carried + precision.times(half, forcing), tau)
         new_source = old_source
         if treatment == "predictor":
-            Sv = S.dot(run.v) if run.problem.matrix_varies else self._packed.exact_product(run.v)
-            euler = run.v + precision.times(2 * half, (Sv >> precision.bits) + old_total)
+            Sv = self._packed.exact_product(run.v) >> precision.bits if self._packed else run.product(run.v, middle)
+            euler = run.v + precision.times(2 * half, Sv + old_total)
             if euler.max() >= run.kappa:
                 return None
-            new_source = precision.source(run.kappa - euler)
+            new_source = run.source(euler)
         return carried + precision.times(half, new_source + forcing)
 
     def backward_euler(self, tau: Any) -> Integers:
         """Return the solution vⁿ of (I − τS) vⁿ = vⁿ⁻¹ + τ pⁿ⁻¹."""
         run, precision = self.run, self.precision
-        total = precision.source(run.kappa - run.v) + run.forcing(run.time)
-        return self._amplifier(run.matrix(run.time + tau / 2), tau)(
-            run.v + precision.times(precision.fixed(tau), total)
-        )
+        total = run.source(run.v) + run.forcing(run.time)
+        return self._amplifier(run.time + tau / 2, tau)(run.v + precision.times(precision.fixed(tau), total))
 
-    def _amplifier(self, S: Integers, tau: Any) -> _Map:
+    def _amplifier(self, t: Any, tau: Any) -> _Map:
+        """Return P⁻¹Q, which in two dimensions is that of x after that of y."""
         if tau in self._amplifiers:
             return self._amplifiers[tau]
+        matrices = self.run.matrices(t)
+        in_x, *others = (self._in_direction(S, tau) for S in matrices)
+
+        def split(z: Integers) -> Integers:
+            rows = np.array([others[0](row) for row in z.reshape(len(matrices[0]), -1)])
+            return np.array([in_x(column) for column in rows.T]).T.ravel()
+
+        amplifier = split if others else in_x
+        return amplifier if self.run.problem.matrix_varies else self._amplifiers.setdefault(tau, amplifier)
+
+    def _in_direction(self, S: Integers, tau: Any) -> _Map:
         bits = self.precision.bits
         unit, half_step = identity(len(S), bits), self.precision.times(self.precision.fixed(tau / 2), S)
         if self.run.grid.scheme.is_backward_euler:
@@ -101,20 +113,25 @@ class _Stepper:
         if self.run.problem.matrix_varies:
             return lambda z: P.solve(Q.dot(z) >> bits)
         packed = Packed(P.solve(Q))
-        return self._amplifiers.setdefault(tau, lambda z: packed.exact_product(z) >> bits)
+        return lambda z: packed.exact_product(z) >> bits
 
     def _root(self, r: Integers, tau: Any) -> Integers | None:
-        """Return the smaller root of u − (τ/2) p(u) = r at every node, or None if a node has none."""
-        precision, kappa = self.precision, self.run.kappa
+        """Return the smaller root of u − (τ/2) f p(u) = r at every node, or None if a node has none."""
+        run, precision, kappa = self.run, self.precision, self.run.kappa
         theta = precision.parameters["theta"]
-        # The left side is concave, and largest where (τ/2) p'(u) = 1.
-        gap = (theta * tau / 2) ** (1 / (theta + 1))
-        if r.max() > kappa - precision.fixed(gap + tau / 2 * gap**-theta):
+
+        def room(profile: Any) -> Any:
+            """The left side is concave, and largest where (τ/2) f p'(u) = 1."""
+            gap = (theta * tau / 2 * precision.number(profile)) ** (1 / (theta + 1))
+            return max(precision.fixed(gap + gap / theta), 1)
+
+        close = r > kappa - room(run.profile.max())
+        if any(value > kappa - room(profile) for value, profile in zip(r[close], run.profile[close], strict=True)):
             return None
         half, fixed_theta = precision.fixed(tau / 2), precision.fixed(theta)
         u = r
         for _ in range(precision.bits):
-            push = precision.times(half, precision.source(kappa - u))
+            push = precision.times(half, run.source(u))
             change = precision.over(r + push - u, precision.one - fixed_theta * push // (kappa - u))
             u = u + change
             # Convergence is quadratic, so what remains is the square of this change.

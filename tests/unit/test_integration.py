@@ -35,7 +35,7 @@ def radau(problem, end):
         return equation.kappa - last_gap - v.max()
 
     quenches.terminal = True
-    matrix = cache(lambda t: equation.operator(t).dense())
+    matrix = cache(lambda t: equation.operators(t)[0].dense())
     with np.errstate(invalid="ignore"):
         return solve_ivp(
             lambda t, v: matrix(t * problem.matrix_varies) @ v + equation.source(v) + equation.forcing(t),

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from cases import InputError, Problem, limits
 from cases.errors import located, quoted
-from cases.model import COEFFICIENTS, PROBLEM_KEYS, SCHEME_KEYS, from_settings
+from cases.problem import COEFFICIENTS
+from cases.model import PROBLEM_KEYS, SCHEME_KEYS, from_settings
 from cases.sheets.numbers import DecimalMark, constant, is_missing
 from cases.sheets.page import Layout
 from cases.sheets.table import Row, Sheet, read_sheet

@@ -23,7 +23,7 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool
     run = driver.solve(problem, replace(scheme, until=f"{steps}*{scheme.tau}"), trace)
 
     def stated(t: float) -> bool:
-        operator = trace.equation.operator(t)
+        operator = trace.equation.operators(t)[0]
         return not unmet_hypotheses(problem, scheme, operator, t) and meets_signed_bound(problem, scheme, t)
 
     diverges = grows_under_refinement(problem)

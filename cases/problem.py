@@ -1,0 +1,279 @@
+"""Problem (2.1), with a profile, a weight and a second dimension."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from decimal import Context, Decimal
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+from cases import limits
+from cases.errors import InputError, quoted
+from cases.exact import Value, is_decimal, make_exact, require_constant, require_within
+from cases.expression import PARAMETERS, PARAMETERS_IN_Y, Expression
+
+OPERATOR = ("d_plus", "d_minus", "c")
+OPERATOR_IN_Y = ("d_plus_y", "d_minus_y", "c_y")
+# The expressions that may use both x and y.
+FIELDS = ("psi", "forcing", "profile")
+# The expressions of the paper's problem, with our forcing.
+COEFFICIENTS = (*OPERATOR, "psi", "forcing")
+KEYS_IN_Y = ("sigma_y", "d_plus_y", "d_minus_y", "b_y", "c_y")
+_VARIABLES = {
+    **dict.fromkeys(OPERATOR, ("x", "t")),
+    **dict.fromkeys(OPERATOR_IN_Y, ("y", "t")),
+    "psi": ("x", "y"),
+    "forcing": ("x", "y", "t"),
+    "profile": ("x", "y"),
+    "weight": ("x",),
+}
+# Points in each direction at which coefficients are tried when a problem is made; the solvers test their nodes too.
+_SAMPLES = 20
+# A problem without a length is refused if it is valid on none of these.
+_TRIAL_LENGTHS = (1.0, 1e-3, 1e3)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """w v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + f (κ − v)^−θ + forcing on (0, a), v = 0 at both ends, v(x, 0) = ψ.
+
+    Values may be strings, integers, Decimals or floats (taken by their repr). Each is kept as exact
+    text, and `float()` gives the value of a constant one. Give `b` for c = b/x, or `c`, not both.
+
+    f is the `profile` and w the `weight`. With an `aspect` the domain is (0, a) × (0, aspect · a), and the keys that
+    end in `_y` add the same terms in y.
+    """
+
+    sigma: Value = "2"
+    length: Value = None
+    theta: Value = "1"
+    kappa: Value = "1"
+    d_plus: Value = "0.5"
+    d_minus: Value = "0.5"
+    b: Value = None
+    c: Value = None
+    psi: Value = "0"
+    forcing: Value = "0"
+    profile: Value = "1"
+    weight: Value = "1"
+    aspect: Value = None
+    sigma_y: Value = None
+    d_plus_y: Value = "0.5"
+    d_minus_y: Value = "0.5"
+    b_y: Value = None
+    c_y: Value = None
+
+    def __post_init__(self) -> None:
+        make_exact(self, PROBLEM_KEYS)
+        if self.c_y == "0":
+            object.__setattr__(self, "c_y", None)
+        for b, c, variable in (("b", "c", "x"), ("b_y", "c_y", "y")):
+            given = getattr(self, c) is not None
+            if given and getattr(self, b) not in (None, "0"):
+                raise InputError(f"give {b} (for {c} = {b}/{variable}) or {c}, not both")
+            object.__setattr__(self, b, None if given else getattr(self, b) or Expression(0))
+        for name in (*PARAMETERS, *PARAMETERS_IN_Y):
+            require_constant(name, getattr(self, name))
+        for name in ("sigma", "sigma_y"):
+            order = getattr(self, name) or self.sigma
+            if not 1 < float(order) <= 2 or (is_decimal(order) and Decimal(order) > 2):
+                raise InputError(f"{name} is {order}; it must lie in (1, 2]")
+        require_within("theta", self.theta, limits.THETA)
+        require_within("kappa", self.kappa, limits.KAPPA)
+        require_within("length", self.length, limits.LENGTH)
+        require_within("aspect", self.aspect, limits.ASPECT)
+        self._require_keys_of_its_dimension()
+        for name in self.expressions:
+            self.require_usable(name, self.coefficient(name), _VARIABLES[name])
+        self._try_coefficients()
+
+    @property
+    def dimensions(self) -> int:
+        return 1 if self.aspect is None else 2
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is problem (2.1) itself, with no profile, weight or second dimension."""
+        return self.profile == self.weight == "1" and self.aspect is None
+
+    @property
+    def expressions(self) -> tuple[str, ...]:
+        """The names that `coefficient` and `evaluate` take."""
+        return (*COEFFICIENTS, "profile", "weight", *OPERATOR_IN_Y * (self.dimensions - 1))
+
+    @cached_property
+    def constants(self) -> dict[str, Expression]:
+        """σ, a, θ, κ and b where they are set, and in two dimensions the aspect, σ_y and b_y."""
+        given = {name: getattr(self, name) for name in PARAMETERS}
+        if self.aspect is not None:
+            given |= {"aspect": self.aspect, "sigma_y": self.sigma_y or self.sigma, "b_y": self.b_y}
+        return {name: value for name, value in given.items() if value is not None}
+
+    @cached_property
+    def parameters(self) -> dict[str, float]:
+        """The `constants` as floats."""
+        return {name: float(value) for name, value in self.constants.items()}
+
+    def sides(self, length: float | None = None) -> tuple[float, ...]:
+        """Return the length of the domain in each direction, for the problem's own a or for another."""
+        a = length or self.parameters["length"]
+        return (a,) if self.aspect is None else (a, self.parameters["aspect"] * a)
+
+    def coefficient(self, name: str) -> Expression:
+        """Return one of the `expressions`; c is b/x where b was given, and c_y is b_y/y."""
+        if name in ("c", "c_y") and getattr(self, name) is None:
+            b, variable = (self.b, "x") if name == "c" else (self.b_y, "y")
+            return b if b == "0" else Expression(f"{b}/{variable}" if is_decimal(b) else f"({b})/{variable}")
+        return getattr(self, name)
+
+    def evaluate(self, name: str, x: Any, t: float = 0.0, y: Any = None) -> Any:
+        """Return one of the `expressions` at the points x, as a NumPy array of floats.
+
+        In two dimensions x and y are broadcast together. A coefficient of y alone may take its points as x.
+        """
+        from cases.arrays import on_array
+
+        expression = self.coefficient(name)
+        if y is None and name in OPERATOR_IN_Y:
+            y = x
+        if y is None and "y" in expression.names:
+            raise InputError(f"{name} = {quoted(expression)} depends on y; give y too")
+        return on_array(expression, self.parameters, x, t, y)
+
+    @cached_property
+    def directions(self) -> "tuple[Problem, ...]":
+        """A one-dimensional problem for each direction, which has that direction's operator."""
+        if self.aspect is None:
+            return (self,)
+        shared = {"theta": self.theta, "kappa": self.kappa}
+        values = {name: value for name, value in self.constants.items() if name != "length"}
+        in_x = {name: getattr(self, name) and getattr(self, name).substituted(values) for name in OPERATOR}
+        values |= {"y": Expression("x"), "length": Expression(f"a/({self.aspect})")}
+        in_y = {
+            name: getattr(self, key) and getattr(self, key).substituted(values)
+            for name, key in zip(OPERATOR, OPERATOR_IN_Y, strict=True)
+        }
+        side = self.length and _product(self.aspect, self.length)
+        return (
+            Problem(self.sigma, self.length, b=self.b, **shared, **in_x),
+            _InY(self.constants["sigma_y"], side, b=self.b_y, **shared, **in_y),
+        )
+
+    @cached_property
+    def matrix_varies(self) -> bool:
+        """Whether S depends on t."""
+        return any("t" in self.coefficient(name).names for name in (*OPERATOR, *OPERATOR_IN_Y))
+
+    @cached_property
+    def autonomous(self) -> bool:
+        """Whether nothing in the equation depends on t."""
+        return not self.matrix_varies and "t" not in self.forcing.names
+
+    @cached_property
+    def pace(self) -> float:
+        """The power of two that is nearest to max f over mean w: how much faster they make the source act."""
+        if self.profile == self.weight == "1":
+            return 1.0
+        from cases.bounds import pace_of
+
+        return pace_of(self)
+
+    @property
+    def time_scale(self) -> float:
+        """κ^(1+θ)/(1 + θ), the quenching time of v' = p(v) from v = 0, over the `pace`."""
+        power = 1 + self.parameters["theta"]
+        return self.parameters["kappa"] ** power / power / self.pace
+
+    def require_usable(self, name: str, expression: Expression, variables: Sequence[str]) -> None:
+        """Refuse an expression that uses a name which it may not, or which this problem lacks."""
+        if not (names := expression.names):
+            return
+        lead = f"{name} is {quoted(expression)}"
+        if self.aspect is None and (foreign := names & {"y", *PARAMETERS_IN_Y}):
+            raise InputError(f"{lead}, but a one-dimensional problem has no {min(foreign)}; give aspect")
+        if foreign := names & {"x", "y", "t"} - set(variables):
+            raise InputError(
+                f"{lead}; {'the initial value' if name == 'psi' else 'it'} cannot depend on {min(foreign)}"
+            )
+        for b, c in (("b", "c"), ("b_y", "c_y")):
+            if b in names and getattr(self, b) is None:
+                raise InputError(f"{name} uses {b}, but the problem gives {c} instead of {b}")
+
+    def require_valid(self, name: str, value: float, x: float, t: float = 0.0, y: float | None = None) -> None:
+        """Refuse a coefficient's value at one point if the problem does not admit it."""
+        if not math.isfinite(value):
+            rule = "it must be a finite real number"
+        elif name == "weight" and value <= 0:
+            rule = "it must be positive inside the interval"
+        elif name not in ("c", "c_y", "forcing") and value < 0:
+            rule = "it must not be negative"
+        elif name == "psi" and value >= self.parameters["kappa"]:
+            rule = f"it must stay below kappa = {self.kappa}"
+        else:
+            return
+        key, expression = self.as_given(name)
+        point = {"y": x} if key in OPERATOR_IN_Y else {"x": x, "y": y}
+        place = ", ".join(f"{axis} = {at:.6g}" for axis, at in (point | {"t": t or None}).items() if at is not None)
+        raise InputError(f"{key} = {quoted(expression)} is {value:.6g} at {place}; {rule}")
+
+    def as_given(self, name: str) -> tuple[str, Expression]:
+        """Return the key and the text by which the user knows a coefficient."""
+        return name, self.coefficient(name)
+
+    def _require_keys_of_its_dimension(self) -> None:
+        if self.aspect is not None and self.weight != "1":
+            raise InputError(f"weight is {quoted(self.weight)}; in two dimensions it must be 1")
+        if self.aspect is not None and self.length is not None:
+            require_within("aspect times length", _product(self.aspect, self.length), limits.LENGTH)
+        idle = {"sigma_y": (None, self.sigma), "b_y": (None, "0"), "c_y": (None,)}
+        for name in KEYS_IN_Y if self.aspect is None else ():
+            if getattr(self, name) not in idle.get(name, ("0.5",)):
+                raise InputError(f"{name} is given, but the problem is one-dimensional; give aspect")
+
+    def _try_coefficients(self) -> None:
+        for name in self.expressions:
+            if self.length is not None:
+                self._try(name, self.parameters["length"])
+            elif name not in COEFFICIENTS:
+                errors = list(self._errors_on_trial_lengths(name))
+                if len(errors) == len(_TRIAL_LENGTHS):
+                    raise errors[0]
+
+    def _errors_on_trial_lengths(self, name: str) -> Iterator[InputError]:
+        for length in _TRIAL_LENGTHS:
+            try:
+                return self._try(name, length)
+            except InputError as error:
+                yield error
+
+    def _try(self, name: str, length: float) -> None:
+        expression, given = self.coefficient(name), {**self.parameters, "length": length, "t": 0.0}
+        sides = {axis: side for axis, side in zip("xy", self.sides(length), strict=False) if axis in _VARIABLES[name]}
+        counts = {axis: _SAMPLES if axis in expression.names else 2 for axis in sides}
+        for place in product(*([sides[axis] * k / count for k in range(1, count)] for axis, count in counts.items())):
+            point = dict(zip(sides, place, strict=True))
+            value = expression.at(given | point)
+            # A pole between the nodes of the real grid is no reason to refuse a problem.
+            if math.isfinite(value) or not math.isfinite(expression.at(given | _beside(point))):
+                self.require_valid(name, value, place[0], 0.0, *place[1:])
+
+
+class _InY(Problem):
+    """The direction y of a problem. It is written in x, but its errors speak of y."""
+
+    def as_given(self, name: str) -> tuple[str, Expression]:
+        return f"{name}_y", self.coefficient(name).substituted({"x": "y"})
+
+
+PROBLEM_KEYS = tuple(field.name for field in fields(Problem))
+
+
+def _beside(point: dict[str, float]) -> dict[str, float]:
+    return {axis: at * factor for (axis, at), factor in zip(point.items(), (1.01, 1.02), strict=False)}
+
+
+def _product(first: Expression, second: Expression) -> Expression:
+    if is_decimal(first) and is_decimal(second) and len(first + second) < limits.NUMBER_DIGITS:
+        return Expression(Context(prec=limits.NUMBER_DIGITS).multiply(Decimal(first), Decimal(second)))
+    return Expression(f"({first})*({second})")
