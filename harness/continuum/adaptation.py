@@ -1,16 +1,18 @@
 """The choice of mesh: deep enough towards the ends, and fine enough for v and for the problem's expressions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
 from cases.events import depending_on, doubt
+from cases.spans import Range, crossed
 from harness.continuum.levels import Level
 from harness.continuum.mesh import Array, Mesh, bisected, element
+from harness.continuum.space import Points, Space
 from harness.continuum.terms import Sampler
 
 MOST_ELEMENTS = 80
@@ -21,79 +23,159 @@ _MARGIN = 4.0
 _WATCHED = 24.0
 _LONGEST_PIECE = 0.25
 _PIECES = 4
+# In two dimensions a mesh has at most so many elements, and an expression can ask for no more than the second number.
+# That is enough for a kink along x or y. Any other kink would take all elements from the peak of v.
+_PLANE_ELEMENTS, _PLANE_ELEMENTS_FOR_EXPRESSIONS = 48, 24
+# An expression of x and y is examined along so many lines when a mesh is made, and on every cell when it is used.
+_LINES = 48
 
-# Takes points s, a row an element, and returns v there and the size against which its errors count.
-Profile = Callable[[Array], tuple[Array, Array]]
+# Returns v on a grid, and the size against which its errors count.
+Profile = Callable[[Points], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
 class Demands:
-    """What a mesh must resolve: some profiles, and the expressions at one time."""
+    """What a space must resolve: some profiles, and the expressions at one time."""
 
     level: Level
     sampler: Sampler
     t: float
     profiles: Sequence[Profile]
 
-    def met_by(self, mesh: Mesh) -> bool:
-        edges = mesh.edges
-        if len(edges) > MOST_ELEMENTS:
-            return True
-        deep = all(self._depth(edge) == edge for edge in edges[[0, -1]])
-        return deep and not self._too_coarse(edges[:-1], edges[1:], self._missed_by(mesh), 1.0).any()
+    def met_by(self, space: Space) -> bool:
+        return all(_Direction(self, axis, space.nodes).met_by(mesh) for axis, mesh in enumerate(space.meshes))
 
-    def mesh(self, old: Mesh | None = None, keep: bool = False) -> Mesh:
-        """Return a mesh that is at least as deep as the old one. With `keep` it has all of its edges."""
+    def space(self, old: Space | None = None, keep: bool = False) -> Space:
+        """Return a space that is at least as deep as the old one. With `keep` it has all of its edges."""
+        count = self.sampler.problem.dimensions
+        meshes = list(old.meshes) if old else [Mesh(_graded(-_FIRST_DEPTH, _FIRST_DEPTH), self.level.degree)] * count
+        for axis, mesh in enumerate(meshes):
+            direction = _Direction(self, axis, [each.nodes for each in meshes])
+            if not old or not direction.met_by(mesh):
+                meshes[axis] = direction.mesh(mesh if old else None, keep)
+        return Space(tuple(meshes))
+
+    def unseen(self, space: Space) -> float:
+        """Return the share of the expressions that may be missed. A jump or a pole shows between levels instead."""
+        return _unseen(self.sampler, self.time, space)
+
+    @property
+    def time(self) -> float:
+        """Without t in the problem, all times after the start are alike."""
+        return float(self.t > 0) if self.sampler.problem.autonomous else self.t
+
+
+@dataclass(frozen=True)
+class _Direction:
+    """The demands on one direction's mesh, along the lines through the nodes of the other."""
+
+    demands: Demands
+    axis: int
+    nodes: Points
+
+    def met_by(self, mesh: Mesh) -> bool:
+        edges, (most, for_expressions) = mesh.edges, self._budgets
+        if len(edges) > most:
+            return True
+        if any(self._depth(edge) != edge for edge in edges[[0, -1]]):
+            return False
+        coarse = self._rough(edges[:-1], edges[1:], 1.0)
+        if len(edges) <= for_expressions:
+            coarse |= self._misses(_missed_by(self.demands.sampler, self.demands.time, self.axis, mesh))
+        return not (coarse & (np.diff(edges) > self.demands.level.shortest)).any()
+
+    def mesh(self, old: Mesh | None, keep: bool) -> Mesh:
+        level, (most, for_expressions) = self.demands.level, self._budgets
         ends = [-_FIRST_DEPTH, _FIRST_DEPTH] if old is None else [self._depth(edge) for edge in old.edges[[0, -1]]]
-        sides = [np.sign(end) * 2.0 ** np.arange(1, np.log2(abs(end)) + 1) for end in ends]
         before = np.zeros(1) if old is None else old.edges
+
+        def hides(left: Array, right: Array) -> NDArray[np.bool_]:
+            missed = _missed(self.demands.sampler, self.demands.t, self.axis, left, right)
+            return self._misses(missed) & (right - left > level.shortest)
 
         def too_coarse(left: Array, right: Array) -> NDArray[np.bool_]:
             # Only two elements merge at once. The samples on a longer one could miss a narrow peak of v.
             merged = np.searchsorted(before, right) - np.searchsorted(before, left, "right")
-            missed = _missed(self.sampler, self.t, left, right)
-            return (merged > (0 if keep else 1)) | self._too_coarse(left, right, missed, _MARGIN)
+            coarse = (merged > (0 if keep else 1)) | (
+                self._rough(left, right, _MARGIN) & (right - left > level.shortest)
+            )
+            return coarse | hides(left, right) if most == for_expressions else coarse
 
-        return Mesh(bisected(np.unique(np.concatenate([*sides, [0]])), too_coarse, MOST_ELEMENTS), self.level.degree)
+        edges = _graded(*ends) if most == for_expressions else bisected(_graded(*ends), hides, for_expressions)
+        return Mesh(bisected(edges, too_coarse, most), level.degree)
 
-    def unseen(self, mesh: Mesh) -> float:
-        """Return the share of the expressions that the mesh may miss. A jump or a pole shows between levels instead."""
-        missed = self._missed_by(mesh)
-        return float(missed[np.isfinite(missed)].sum())
+    @property
+    def _budgets(self) -> tuple[int, int]:
+        return (MOST_ELEMENTS,) * 2 if len(self.nodes) == 1 else (_PLANE_ELEMENTS, _PLANE_ELEMENTS_FOR_EXPRESSIONS)
+
+    def _sampled(self, s: Array) -> Iterator[tuple[Array, Array]]:
+        """Yield each profile and its size with an index for the line, the element and the point."""
+        points = [s.ravel() if axis == self.axis else nodes for axis, nodes in enumerate(self.nodes)]
+        for profile in self.demands.profiles:
+            v, size = (np.moveaxis(each, self.axis, -1).reshape(-1, *s.shape) for each in profile(points))
+            yield v, size
 
     def _depth(self, edge: float) -> float:
         """Go deeper while v still changes over the outer half of the way to this edge."""
-        for profile in self.profiles:
-            v, size = profile(np.array([[edge / 2, edge]]))
-            if np.ptp(v) > self.level.roughness * size.min():
-                return float(np.clip(4 * edge, -self.level.deepest, self.level.deepest))
+        level = self.demands.level
+        if abs(edge) < level.deepest:
+            for v, size in self._sampled(np.array([[edge / 2, edge]])):
+                if (np.ptp(v, axis=-1) > level.roughness * size.min(axis=-1)).any():
+                    return float(np.clip(4 * edge, -level.deepest, level.deepest))
         return edge
 
-    def _too_coarse(self, left: Array, right: Array, missed: Array, margin: float) -> NDArray[np.bool_]:
-        local = element(self.level.degree)
-        coarse = missed > self.level.roughness / 10
-        for profile in self.profiles:
-            v, size = profile(local.points(left, right))
-            coarse |= margin * local.roughness(v) > self.level.roughness * size.min(axis=1)
-        return coarse & (right - left > self.level.shortest)
+    def _rough(self, left: Array, right: Array, margin: float) -> NDArray[np.bool_]:
+        level, coarse = self.demands.level, np.zeros(len(left), dtype=bool)
+        local = element(level.degree)
+        for v, size in self._sampled(local.points(left, right)):
+            coarse |= (margin * local.roughness(v) > level.roughness * size.min(axis=-1)).any(axis=0)
+        return coarse
 
-    def _missed_by(self, mesh: Mesh) -> Array:
-        # Without t in the problem, all times after the start are alike.
-        return _missed_by(self.sampler, float(self.t > 0) if self.sampler.problem.autonomous else self.t, mesh)
+    def _misses(self, missed: Array) -> NDArray[np.bool_]:
+        return missed > self.demands.level.roughness / 10
+
+
+def _graded(first: float, last: float) -> Array:
+    sides = [np.sign(end) * 2.0 ** np.arange(1, np.log2(abs(end)) + 1) for end in (first, last)]
+    return np.unique(np.concatenate([*sides, [0]]))
+
+
+def _watched(sampler: Sampler, t: float, *variables: str) -> list[str]:
+    return [name for name in depending_on(sampler.problem, *variables) if name != "psi" or t == 0]
+
+
+@lru_cache(maxsize=2)
+def _missed_by(sampler: Sampler, t: float, axis: int, mesh: Mesh) -> Array:
+    return _missed(sampler, t, axis, mesh.edges[:-1], mesh.edges[1:])
+
+
+def _missed(sampler: Sampler, t: float, axis: int, left: Array, right: Array) -> Array:
+    """Return for each element the share of the expressions that its nodes could miss."""
+    if not (names := _watched(sampler, t, "xy"[axis])):
+        return np.zeros(len(left))
+    owners, shares = pieces(left, right, _PIECES)
+    lines = (np.arange(_LINES) + 0.5) / _LINES
+    ranges = [tuple(side * (shares if k == axis else np.array([lines, lines]))) for k, side in enumerate(sampler.sides)]
+    missed = doubt(sampler.problem, names, crossed(ranges), (t, t), sampler.length)
+    mean = np.moveaxis(missed, axis, -1).reshape(-1, len(owners)).mean(axis=0)
+    return np.bincount(owners, mean * (shares[1] - shares[0]), len(left)).astype(float)
 
 
 @lru_cache(maxsize=1)
-def _missed_by(sampler: Sampler, t: float, mesh: Mesh) -> Array:
-    return _missed(sampler, t, mesh.edges[:-1], mesh.edges[1:])
+def _unseen(sampler: Sampler, t: float, space: Space) -> float:
+    if len(space.meshes) == 1:
+        missed = _missed_by(sampler, t, 0, space.meshes[0])
+    else:
+        ranges, shares = boxes(space, sampler.sides, _PIECES)
+        missed = shares * doubt(sampler.problem, _watched(sampler, t, "x", "y"), ranges, (t, t), sampler.length)
+    return float(missed[np.isfinite(missed)].sum())
 
 
-def _missed(sampler: Sampler, t: float, left: Array, right: Array) -> Array:
-    """Return for each element the share of the expressions that its nodes could miss."""
-    problem, length = sampler.problem, sampler.length
-    names = [name for name in depending_on(problem, "x") if name != "psi" or t == 0]
-    owners, shares = pieces(left, right, _PIECES)
-    missed = doubt(problem, names, [tuple(length * shares)], (t, t), length) * (shares[1] - shares[0])
-    return np.bincount(owners, missed, len(left)).astype(float)
+def boxes(space: Space, sides: Sequence[float], least: int) -> tuple[list[Range], Array]:
+    """Cut the domain into small boxes. Return their ranges in each direction, and the share of each."""
+    shares = [pieces(mesh.edges[:-1], mesh.edges[1:], least)[1] for mesh in space.meshes]
+    ranges = crossed([tuple(side * each) for side, each in zip(sides, shares, strict=True)])
+    return ranges, reduce(np.multiply.outer, [high - low for low, high in shares])
 
 
 def pieces(left: Array, right: Array, least: int) -> tuple[NDArray[np.intp], Array]:

@@ -17,9 +17,11 @@ class ConvergedRun(Solution):
     uncertainty
         That of T, or if the run does not quench, that of v. None if no value can be given.
     meets_target
-        Whether that is at most 1e-5 of T, or of κ. Only then is the value a converged one.
+        Whether that is at most 1e-5 of T or of κ, in two dimensions 1e-4. Only then is the value converged.
+    location_uncertainty
+        That of x*, and in two dimensions of y* too.
     v_at_left_end, v_at_right_end
-        v(0⁺) and v(a⁻), where the equation loses its condition at that end. `v_uncertainty` covers them too.
+        v(0⁺) and v(a⁻), where a one-dimensional equation loses its condition at that end. `v_uncertainty` covers them.
     """
 
     uncertainty: float | None
@@ -49,4 +51,4 @@ class ConvergedLength(CriticalLength):
     v_uncertainty: float | None = None
     quenching_time: ClassVar[None] = None
 
-    _optional = (*_ENDS, "v_uncertainty")
+    _optional = (*CriticalLength._optional, *_ENDS, "v_uncertainty")

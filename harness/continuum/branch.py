@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit
 
 from cases import InputError, Problem, limits
 from harness.continuum.adaptation import Demands
-from harness.continuum.galerkin import Galerkin, factored
 from harness.continuum.levels import Level
 from harness.continuum.mesh import Array, Mesh
+from harness.continuum.plane import Systems
+from harness.continuum.space import Points, Space, inside
 from harness.continuum.terms import Sampler
 
 _MOST_POINTS = 300
@@ -34,7 +34,7 @@ class _Failed(Exception):
 class Point:
     """A steady state, with a tangent to the branch: `direction` for the coefficients y, and `slope` for log a."""
 
-    mesh: Mesh
+    space: Space
     y: Array
     log_length: float
     direction: Array
@@ -42,15 +42,15 @@ class Point:
 
     @cached_property
     def v(self) -> Array:
-        return self.mesh.splines @ self.y
+        return self.space.values(self.y)
 
     @cached_property
     def change(self) -> Array:
-        return self.mesh.splines @ self.direction
+        return self.space.values(self.direction)
 
-    def on(self, mesh: Mesh) -> "Point":
-        y, direction = (self.mesh.refit(each, mesh) for each in (self.v, self.change))
-        return replace(self, mesh=mesh, y=y, direction=direction)
+    def on(self, space: Space) -> "Point":
+        y, direction = (self.space.refit(each, space) for each in (self.v, self.change))
+        return replace(self, space=space, y=y, direction=direction)
 
     def moved(self, distance: float) -> "Point":
         return replace(self, y=self.y + distance * self.direction, log_length=self.log_length + distance * self.slope)
@@ -77,8 +77,9 @@ def fold(problem: Problem, level: Level, start: Point | None = None) -> Fold:
 class _Branch:
     def __init__(self, problem: Problem, level: Level) -> None:
         self.problem, self.level = problem, level
-        self.sigma, self.kappa, self.theta = (problem.parameters[name] for name in ("sigma", "kappa", "theta"))
-        self.galerkin: Galerkin | None = None
+        self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
+        self.sigmas = [each.parameters["sigma"] for each in problem.directions]
+        self.maker: Systems | None = None
 
     def follow(self, start: Point | None) -> Fold:
         point = self._resolved(start, self._pivot(start)) if start else self._first()
@@ -98,26 +99,27 @@ class _Branch:
             # Under strong convection the branch has no fold. It ends where max v reaches κ.
             gap, gain = 1 - point.v.max() / self.kappa, point.slope / self._pace(point)
             if gap < 1e-9 or (gap < 1e-2 and gain < self.level.error):
-                return Fold(point, before, 10 * gain + self._demands(point).unseen(point.mesh))
+                return Fold(point, before, 10 * gain + self._demands(point).unseen(point.space))
         raise _Failed(f"{_MOST_POINTS} of them lead only to a = {math.exp(point.log_length):.6g}")
 
     def _next(self, point: Point, stride: float) -> Point:
         guess = point.moved(stride / self._pace(point))
         found = self._resolved(guess, self._pivot(point))
-        corrections = (found.mesh.at(found.v, guess.mesh.nodes) - guess.v) / self._size(point.v)
+        corrections = (found.space.at(found.v, guess.space.nodes).ravel() - guess.v) / self._size(point.v)
         if max(np.abs(corrections).max(), abs(found.log_length - guess.log_length)) > stride / 2 + 1e-3:
             raise _Failed(f"they jump near a = {math.exp(point.log_length):.6g}")
         return found
 
     def _first(self) -> Point:
         """Return a steady state that is small enough to lie well before the fold."""
-        length = min(self.problem.time_scale ** (1 / self.sigma), limits.LENGTH[1])
+        pairs = zip(self.sigmas, self.problem.sides(1.0), strict=True)
+        length = min(max(self.problem.time_scale ** (1 / sigma) / side for sigma, side in pairs), limits.LENGTH[1])
         reason = "v is not small"
         while length > limits.LENGTH[0] / 1e3:
-            mesh = Demands(self.level, Sampler(self.problem, length, self.level.nearest), 0.0, []).mesh()
-            zero = np.zeros(mesh.splines.shape[1])
+            space = Demands(self.level, Sampler(self.problem, length, self.level.nearest), 0.0, []).space()
+            zero = np.zeros(space.size)
             try:
-                point = self._resolved(Point(mesh, zero, math.log(length), zero, 1.0), None)
+                point = self._resolved(Point(space, zero, math.log(length), zero, 1.0), None)
                 if point.v.max() < self.kappa / 2 / (1 + self.theta):
                     return point
             except _Failed as failure:
@@ -126,10 +128,10 @@ class _Branch:
         raise NoFold(f"no interval is short enough to have a small steady state, so there is no a*: {reason}")
 
     def _between(self, first: Point, second: Point) -> Fold:
-        pivot = float(second.mesh.nodes[np.argmax(second.change / self._size(second.v))])
+        pivot = second.space.node(int(np.argmax(second.change / self._size(second.v))))
 
         def height(point: Point, values: Array) -> float:
-            return float(point.mesh.at(values, pivot))
+            return point.space.at(values, pivot).item()
 
         seen = {height(point, point.v): point for point in (first, second)}
 
@@ -142,12 +144,14 @@ class _Branch:
 
         if slope(min(seen)) * slope(max(seen)) > 0:
             raise _Failed("they turn back without passing one")
-        found = brentq(slope, min(seen), max(seen), xtol=self.level.roughness * self._size(second.v).min() / 100)
+        # The length is flat at the fold, so its error is the square of this one.
+        share = self.level.roughness / (100 if self.problem.aspect is None else 1)
+        found = brentq(slope, min(seen), max(seen), xtol=share * self._size(second.v).min())
         slope(found)
         end = seen[found]
         # A finer level starts from here, so it must lie before that level's fold too.
         before = first if first.slope / self._pace(first) > 0.02 else end.moved(-_STRIDE / 2 / self._pace(end))
-        return Fold(end, before, self._demands(end).unseen(end.mesh))
+        return Fold(end, before, self._demands(end).unseen(end.space))
 
     def _size(self, v: Array) -> Array:
         return np.maximum(self.kappa - v, 1e-12 * self.kappa) / (1 + self.theta)
@@ -155,64 +159,64 @@ class _Branch:
     def _pace(self, point: Point) -> float:
         return float(max(abs(point.slope), np.abs(point.change / self._size(point.v)).max()))
 
-    def _pivot(self, point: Point) -> float | None:
-        """Return the s at which v moves fastest along the branch, or None if log a moves faster still."""
+    def _pivot(self, point: Point) -> Points | None:
+        """Return the node at which v moves fastest along the branch, or None if log a moves faster still."""
         paces = np.abs(point.change / self._size(point.v))
-        return None if abs(point.slope) > paces.max() else float(point.mesh.nodes[paces.argmax()])
+        return None if abs(point.slope) > paces.max() else point.space.node(int(paces.argmax()))
 
     def _sampler(self, log_length: float) -> Sampler:
         return Sampler(self.problem, math.exp(log_length), self.level.nearest)
 
     def _demands(self, point: Point) -> Demands:
-        def profile(s: Array) -> tuple[Array, Array]:
-            v = point.mesh.at(point.v, s)
+        def profile(points: Points) -> tuple[Array, Array]:
+            v = point.space.at(point.v, points)
             return v, np.maximum(self._size(v), 1e-4 * self.kappa)
 
         return Demands(self.level, self._sampler(point.log_length), 0.0, [profile])
 
-    def _resolved(self, guess: Point, pivot: float | None, keep: bool = False) -> Point:
+    def _resolved(self, guess: Point, pivot: Points | None, keep: bool = False) -> Point:
         """Correct a guess, on meshes that are refined until they resolve the result."""
-        if keep and self.galerkin and guess.mesh is not self.galerkin.mesh:
-            guess = guess.on(self.galerkin.mesh)
-        elif guess.mesh.degree != self.level.degree:
-            guess = guess.on(Mesh(guess.mesh.edges, self.level.degree))
+        if keep and self.maker and guess.space is not self.maker.space:
+            guess = guess.on(self.maker.space)
+        elif guess.space.degree != self.level.degree:
+            guess = guess.on(Space(tuple(Mesh(each.edges, self.level.degree) for each in guess.space.meshes)))
         while True:
             point = self._corrected(guess, pivot)
-            if (demands := self._demands(point)).met_by(point.mesh):
+            if (demands := self._demands(point)).met_by(point.space):
                 return point
-            guess, keep = point.on(demands.mesh(point.mesh, keep)), True
+            guess, keep = point.on(demands.space(point.space, keep)), True
 
-    def _corrected(self, guess: Point, pivot: float | None) -> Point:
+    def _corrected(self, guess: Point, pivot: Points | None) -> Point:
         """Apply Newton's method while v at the pivot, or else the length, is held."""
-        mesh, y, log_length, last = guess.mesh, guess.y, guess.log_length, math.inf
-        if not self.galerkin or self.galerkin.mesh is not mesh:
-            self.galerkin = Galerkin(mesh, self.sigma)
-        held = np.append(0 * y, 1) if pivot is None else np.append((mesh.reader(pivot) @ mesh.splines).toarray(), 0)
+        space, y, log_length, last = guess.space, guess.y, guess.log_length, math.inf
+        if not self.maker or self.maker.space is not space:
+            self.maker = Systems(space, self.sigmas, self.level.floor, self.maker)
+        held = np.append(0 * y, 1) if pivot is None else np.append(space.row(pivot), 0)
         for _ in range(_ITERATIONS):
-            gap = self.kappa - mesh.splines @ y
+            gap = self.kappa - space.values(y)
             if not gap.min() > 0 or abs(log_length - guess.log_length) > 2 * _STRIDE:
                 break
             try:
-                system, longer = (self.galerkin.system(self._sampler(log_length + k), 0) for k in (0, _LOG_LENGTH_STEP))
+                system, longer = (self.maker.at(self._sampler(log_length + k), 0) for k in (0, _LOG_LENGTH_STEP))
             except InputError as error:
                 raise _Failed(str(error)) from None
             source = gap**-self.theta
             residual = system.residual(y, source)
             stretch = (longer.residual(y, source) - residual) / _LOG_LENGTH_STEP
-            jacobian = np.column_stack([system.matrix + system.weighted(self.theta * source / gap), stretch])
-            solve = factored(np.vstack([jacobian, held]))
+            solve = system.bordered(self.theta * source / gap, stretch, held)
             change = solve(np.append(-residual, 0))
             y, log_length = y + change[:-1], log_length + float(change[-1])
-            size = max(abs(change[-1]), np.abs(mesh.splines @ change[:-1] / self._size(self.kappa - gap)).max())
+            size = max(abs(change[-1]), np.abs(space.values(change[:-1]) / self._size(self.kappa - gap)).max())
             if size < self.level.roughness / 10 or last / 2 < size < 1e-5:
                 tangent = solve(np.append(0 * y, np.sign(held @ np.append(guess.direction, guess.slope))))
                 # Before the fold, more source raises v everywhere. A state where it does not is on another branch.
                 # The mesh was not made for that response, so the ends count less.
                 pushed = solve(np.append(system.residual(y, 0 * source) - system.residual(y, source), 0))
-                response = mesh.splines @ (tangent[-1] * pushed - pushed[-1] * tangent)[:-1]
-                response *= expit(mesh.nodes) * expit(-mesh.nodes)
+                response = (
+                    space.values((tangent[-1] * pushed - pushed[-1] * tangent)[:-1]) * inside(space.nodes).ravel()
+                )
                 if tangent[-1] > 0 and response.min() < -0.05 * response.max():
                     break
-                return Point(mesh, y, log_length, tangent[:-1], float(tangent[-1]))
+                return Point(space, y, log_length, tangent[:-1], float(tangent[-1]))
             last = size
         raise _Failed(f"Newton's method fails near a = {math.exp(guess.log_length):.6g}")

@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit
 
 from cases import Problem
 from cases.errors import SolverError
 from cases.events import step_without_event
 from cases.solution import HORIZON
 from harness.continuum import radau
-from harness.continuum.adaptation import Demands, Profile, pieces
-from harness.continuum.galerkin import Galerkin, System
+from harness.continuum.adaptation import Demands, Profile, boxes
+from harness.continuum.galerkin import System
 from harness.continuum.levels import Level
-from harness.continuum.mesh import Array, Mesh
+from harness.continuum.mesh import Array
+from harness.continuum.plane import Systems
+from harness.continuum.space import Points, Space, inside
 from harness.continuum.terms import Sampler
 
 _MOST_STEPS = 5_000
@@ -26,6 +27,8 @@ _REACH = 0.65
 _LAST_STRETCH = 10.0
 # A step that needs more iterations than this is taken again with a new Jacobian.
 _SLOW_NEWTON = 8
+# How finely elements are cut in the search for events, in one dimension and in two.
+_PIECES = (8, 2)
 
 
 @dataclass(frozen=True)
@@ -33,27 +36,27 @@ class State:
     """The coefficients of v and v_t at one time."""
 
     t: float
-    mesh: Mesh
+    space: Space
     y: Array
     rate: Array
 
     @cached_property
     def v(self) -> Array:
-        return self.mesh.splines @ self.y
+        return self.space.values(self.y)
 
     @cached_property
     def v_t(self) -> Array:
-        return self.mesh.splines @ self.rate
+        return self.space.values(self.rate)
 
-    def on(self, mesh: Mesh) -> "State":
-        return State(self.t, mesh, *(self.mesh.refit(each, mesh) for each in (self.v, self.v_t)))
+    def on(self, space: Space) -> "State":
+        return State(self.t, space, *(self.space.refit(each, space) for each in (self.v, self.v_t)))
 
 
 @dataclass(frozen=True)
 class Run:
     """How a run ended, and its state after each step.
 
-    `work` counts the entries of its matrices, a step at a time, and so is a measure of time that is the same on every
+    `work` grows with the size of its matrices, a step at a time, and so is a measure of time that is the same on every
     machine. `unseen` is the largest share of an expression that its meshes may have missed.
     """
 
@@ -111,32 +114,32 @@ class _Evolution:
         raise SolverError(f"the equation took {_MOST_STEPS} steps to reach t = {state.t:.6g}; give an earlier until")
 
     def _start(self) -> State:
-        def psi(s: Array) -> tuple[Array, Array]:
-            v = self.sampler.values("psi", s.ravel()).reshape(s.shape)
-            return v, self._size(s, v, 0.0)
+        def psi(points: Points) -> tuple[Array, Array]:
+            v = self.sampler.values("psi", points)
+            return v, self._size(points, v, 0.0)
 
         demands = Demands(self.level, self.sampler, 0.0, [psi])
-        mesh = demands.mesh()
-        self.unseen = demands.unseen(mesh)
-        v = self.sampler.values("psi", mesh.nodes)
+        space = demands.space()
+        self.unseen = demands.unseen(space)
+        v = self.sampler.values("psi", space.nodes)
         self.quickest *= (1 - v.max() / self.kappa) ** (1 + self.theta)
-        self._use(mesh)
-        y = mesh.fit(v)
-        return State(0.0, mesh, y, np.zeros_like(y))
+        self._use(space, None)
+        y = space.fit(v)
+        return State(0.0, space, y, np.zeros_like(y))
 
-    def _use(self, mesh: Mesh) -> None:
-        self.galerkin = Galerkin(mesh, self.problem.parameters["sigma"])
+    def _use(self, space: Space, earlier: Systems | None) -> None:
+        sigmas = [each.parameters["sigma"] for each in self.problem.directions]
+        self.maker = Systems(space, sigmas, self.level.floor, earlier)
         self.systems: dict[float, System] = {}
         self.stepper: radau.Stepper | None = None
-        self.pieces = pieces(mesh.edges[:-1], mesh.edges[1:], 8)[1]
+        self.boxes = boxes(space, self.sampler.sides, _PIECES[len(sigmas) - 1])
 
     def _advance(self, state: State, h: float) -> tuple[State, float]:
         """Take one step that is accurate in time and in space, and return it with the length of the next."""
         start, remeshed = state, False
         while True:
-            x, shares = tuple(self.sampler.length * self.pieces), self.pieces[1] - self.pieces[0]
             duration = min(self.quickest, self.end)
-            h = step_without_event(self.problem, [x], shares, state.t, h, duration, self.level.error)
+            h = step_without_event(self.problem, *self.boxes, state.t, h, duration, self.level.error)
             if state.t + h == state.t or h < 1e-30 * self.quickest:
                 raise SolverError(f"the step size vanished at t = {state.t:.6g}; a coefficient may be singular there")
             t = self.end if h == self.end - state.t else state.t + h
@@ -148,28 +151,29 @@ class _Evolution:
             if step.error > self.level.step:
                 h *= factor
                 continue
-            new = State(t, start.mesh, step.y, step.rate)
+            new = State(t, start.space, step.y, step.rate)
             demands = Demands(self.level, self.sampler, t, [self._profile(each) for each in (state, new)])
-            if not replace(demands, profiles=demands.profiles[1:]).met_by(new.mesh):
-                start = state.on(demands.mesh(new.mesh, keep=remeshed))
+            if not replace(demands, profiles=demands.profiles[1:]).met_by(new.space):
+                start = state.on(demands.space(new.space, keep=remeshed))
                 # In the last steps v may be within its error of κ between the nodes. A new mesh then comes too late.
                 if 2 * start.v.max() < self.kappa + state.v.max():
-                    self._use(start.mesh)
+                    self._use(start.space, self.maker)
                     remeshed = True
                     continue
-            self.unseen = max(self.unseen, demands.unseen(new.mesh))
+            self.unseen = max(self.unseen, demands.unseen(new.space))
             return new, h if 0.9 < factor < 1.4 else h * factor
 
     def _step(self, state: State, h: float, t: float) -> radau.Step | None:
         times = (
             [0.0] * (radau.STAGES + 1) if self.problem.autonomous else [state.t, *(state.t + h * radau.TIMES[:-1]), t]
         )
-        known = self.systems or {times[0]: self.galerkin.system(self.sampler, times[0])}
+        known = self.systems or {times[0]: self.maker.at(self.sampler, times[0])}
         like = None if self.problem.matrix_varies else next(iter(known.values()))
-        self.systems = {at: known.get(at) or self.galerkin.system(self.sampler, at, like) for at in times}
+        self.systems = {at: known.get(at) or self.maker.at(self.sampler, at, like) for at in times}
         systems = [self.systems[at] for at in times]
-        self.work += len(state.y) ** 2 * (1 + self.problem.matrix_varies)
-        size = self._size(state.mesh.nodes, state.v, t)
+        entries = len(state.y) ** 2 if self.problem.aspect is None else len(state.y) ** 1.5
+        self.work += entries * (1 + self.problem.matrix_varies)
+        size = self._size(state.space.nodes, state.v, t)
         step = None
         if self.stepper and self.stepper.h == h:
             step = self.stepper.step(systems, state.y, size, self.level.error / 100)
@@ -177,23 +181,25 @@ class _Evolution:
             slope = self.theta * self._source(state.v) / (self.kappa - state.v)
             self.stepper = radau.Stepper(systems[radau.STAGES // 2 + 1], self._source, slope, h)
             step = self.stepper.step(systems, state.y, size, self.level.error / 100)
-        return step if step and (state.mesh.splines @ step.y).max() < self.kappa else None
+        return step if step and state.space.values(step.y).max() < self.kappa else None
 
     def _source(self, v: Array) -> Array:
         return np.where(v < self.kappa, np.abs(self.kappa - v) ** -self.theta, np.nan)
 
     def _profile(self, state: State) -> Profile:
-        def profile(s: Array) -> tuple[Array, Array]:
-            v = state.mesh.at(state.v, s)
-            return v, self._size(s, v, state.t)
+        def profile(points: Points) -> tuple[Array, Array]:
+            v = state.space.at(state.v, points)
+            return v, self._size(points, v, state.t)
 
         return profile
 
-    def _size(self, s: Array, v: Array, t: float) -> Array:
+    def _size(self, points: Points, v: Array, t: float) -> Array:
         """Return the size against which an error in v counts.
 
         Near quenching an error e shifts the time by only e/p(v). At the start, errors next to an end are forgotten.
         """
         gap = np.maximum(self.kappa - v, 1e-14 * self.kappa)
-        size = np.minimum(np.maximum(gap / (1 + self.theta), self.quickest * gap**-self.theta), 1e12 * self.kappa)
-        return size / np.minimum(4 * expit(s) * expit(-s) + t / min(self.quickest, self.end) + 1e-30, 1)
+        size = np.minimum(
+            np.maximum(gap / (1 + self.theta), self.quickest * self.problem.pace * gap**-self.theta), 1e12 * self.kappa
+        )
+        return size / np.minimum(inside(points).reshape(v.shape) + t / min(self.quickest, self.end) + 1e-30, 1)

@@ -1,56 +1,96 @@
 """The equation on one mesh: its residual is orthogonal to the splines of that mesh."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
 from harness.continuum import fractional
 from harness.continuum.mesh import Array, Mesh, element
-from harness.continuum.terms import LIMITS, Sampler
+from harness.continuum.space import Space
+from harness.continuum.terms import LIMITS, Sampler, Terms
 
 # For each end: the indices of its value, its slope and its edge, and the direction inwards.
 _ENDS = ((0, 1, 0, 1), (-2, -1, -1, -1))
 
 
+Solve = Callable[[np.ndarray], np.ndarray]
+
+
+class System(Protocol):
+    """The equations for the coefficients y of v at one time and length. p and its slope are given at the nodes."""
+
+    @property
+    def space(self) -> Space: ...
+
+    def residual(self, y: Array, p: Array, rate: Array | None = None) -> Array:
+        """`rate` holds the coefficients of v_t."""
+
+    def inertia(self, rate: np.ndarray) -> np.ndarray:
+        """Return the product with the mass matrix."""
+
+    def solvers(self, shifts: Sequence[complex], slope: Array) -> list[Solve]:
+        """Return for each shift the solution operator of shift · mass − Jacobian."""
+
+    def bordered(self, slope: Array, column: Array, row: Array) -> Solve:
+        """Return the solution operator of the Jacobian with one more column, and then one more row."""
+
+
 @dataclass(frozen=True)
-class System:
-    """The equations for the coefficients y of v at one time and length.
+class Line:
+    """The system in one dimension. Two equations are the conditions at the ends, where `tested` is 0."""
 
-    Two of them are the conditions at the ends, where `tested` is 0. `mass` and `load` are given at the nodes.
-    """
-
-    mesh: Mesh
+    space: Space
     matrix: Array
     tested: Array
-    mass: Array
-    load: Array
+    terms: Terms
 
-    def residual(self, y: Array, source: Array) -> Array:
-        """`source` is p(v) − v_t at the nodes."""
-        return self.matrix @ y + self.tested * (self.mesh.tests @ (self.mass * source + self.load))
+    def residual(self, y: Array, p: Array, rate: Array | None = None) -> Array:
+        local = self.terms.push * p + self.terms.load
+        if rate is not None:
+            local -= self.terms.mass * self.space.values(rate)
+        return self.matrix @ y + self.tested * (self.space.meshes[0].tests @ local)
 
-    def weighted(self, factor: Array | float) -> Array:
+    def inertia(self, rate: np.ndarray) -> np.ndarray:
+        return self._mass @ rate
+
+    def solvers(self, shifts: Sequence[complex], slope: Array) -> list[Solve]:
+        jacobian = self.matrix + self._weighted(self.terms.push * slope)
+        return [factored(shift * self._mass - jacobian) for shift in shifts]
+
+    def bordered(self, slope: Array, column: Array, row: Array) -> Solve:
+        return factored(
+            np.vstack([np.column_stack([self.matrix + self._weighted(self.terms.push * slope), column]), row])
+        )
+
+    @cached_property
+    def _mass(self) -> Array:
+        return self._weighted(self.terms.mass)
+
+    def _weighted(self, factor: Array) -> Array:
         """Return the matrix that multiplies v by this factor."""
-        product = self.mesh.tests.multiply(self.mass * factor) @ self.mesh.splines
-        return self.tested[:, None] * product.toarray()
+        (mesh,) = self.space.meshes
+        return self.tested[:, None] * (mesh.tests.multiply(factor) @ mesh.splines).toarray()
 
 
 class Galerkin:
     def __init__(self, mesh: Mesh, sigma: float) -> None:
         self.mesh, local = mesh, element(mesh.degree)
+        self._space = Space((mesh,))
         self._plus, self._minus = fractional.derivatives(mesh, sigma)
         self._slope = mesh.on_each(local.values @ local.derivatives[1], 1 / mesh.halves).toarray()
         self._highest = mesh.on_each(np.eye(mesh.degree + 1)[-1:]).toarray()
         self._points = np.concatenate([LIMITS, mesh.edges[[0, -1]], mesh.nodes])
 
-    def system(self, sampler: Sampler, t: float, like: System | None = None) -> System:
+    def system(self, sampler: Sampler, t: float, like: Line | None = None) -> Line:
         """`like` is a system with the same operator, if one is at hand."""
         mesh, everywhere = self.mesh, sampler.terms(self._points, t)
         terms = everywhere[4:]
         if like:
-            return replace(like, load=terms.load)
+            return replace(like, terms=replace(like.terms, load=terms.load))
         operator = terms.plus[:, None] * self._plus + terms.minus[:, None] * self._minus
         matrix = mesh.tests @ (operator + terms.drift[:, None] * self._slope)
         # Convection, and one-sided diffusion near σ = 1, leave the shortest waves undamped. So the highest
@@ -64,10 +104,10 @@ class Galerkin:
             row = value if p * abs(mesh.edges[edge]) > 1 else slope
             matrix[row], tested[row] = 0, 0
             matrix[row, value], matrix[row, slope] = 1 / (1 + p) - 1, sign / (1 + p)
-        return System(mesh, matrix, tested, terms.mass, terms.load)
+        return Line(self._space, matrix, tested, terms)
 
 
-def factored(matrix: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+def factored(matrix: np.ndarray) -> Solve:
     """Return the solution operator. Rows are scaled first, because elements differ in length by many orders."""
     scale = 1 / (np.abs(matrix.real).max(axis=1) + 1e-300)
     factors = lu_factor(scale[:, None] * matrix, overwrite_a=True, check_finite=False)

@@ -19,6 +19,8 @@ class Level:
     shortest: float
     deepest: float
     nearest: float
+    # In two dimensions, the share of the largest mass that is added to it everywhere. See `plane`.
+    floor: float = 0.0
 
 
 LEVELS = (
@@ -27,4 +29,11 @@ LEVELS = (
     Level(10, 3e-7, 1e-6, 1e-9, 2**-13, 2**21, 2**-26),
     Level(12, 1e-8, 3e-8, 1e-11, 2**-16, 2**24, 2**-27),
     Level(14, 3e-10, 3e-9, 1e-12, 2**-19, 2**27, 2**-28),
+)
+PLANE_LEVELS = (
+    Level(5, 3e-3, 3e-3, 1e-5, 2**-4, 2**5, 2**-23, 1e-9),
+    Level(6, 3e-4, 3e-4, 1e-6, 2**-6, 2**5, 2**-24, 1e-10),
+    Level(8, 2e-5, 3e-5, 1e-7, 2**-8, 2**6, 2**-26, 1e-11),
+    Level(10, 1e-6, 3e-6, 1e-8, 2**-10, 2**7, 2**-27, 1e-12),
+    Level(12, 5e-8, 3e-7, 1e-9, 2**-12, 2**8, 2**-28, 1e-13),
 )

@@ -99,12 +99,8 @@ class Mesh:
         return sparse.csr_array(sparse.kron(scales, block) @ self.series)
 
     def fit(self, values: Array) -> Array:
-        """Return the coefficients of the spline that is nearest to these values."""
+        """Return the coefficients of the spline that is nearest to these values, or to each column of them."""
         return spsolve((self.splines.T @ self.splines).tocsc(), self.splines.T @ values)
-
-    def refit(self, values: Array, mesh: "Mesh") -> Array:
-        """Return the coefficients on another mesh of the function that has these values on this one."""
-        return mesh.fit(self.at(values, mesh.nodes))
 
     def reader(self, s: Array | float) -> sparse.csr_array:
         """Return the matrix from the values at the nodes to those at the points s."""
@@ -115,9 +111,6 @@ class Mesh:
         return sparse.csr_array(
             (rows.ravel(), columns.ravel(), size * np.arange(len(s) + 1)), (len(s), len(self.nodes))
         )
-
-    def at(self, values: Array, s: Array | float) -> Array:
-        return (self.reader(s) @ values).reshape(np.shape(s))
 
     def mirrored(self) -> "Mesh":
         return Mesh(-self.edges[::-1], self.degree)

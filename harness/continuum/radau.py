@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
-from harness.continuum.galerkin import System, factored
+from harness.continuum.galerkin import System
 from harness.continuum.mesh import Array
 
 STAGES = 5
@@ -46,17 +46,16 @@ class Stepper:
     """Takes steps of one length with one Jacobian. `source` is p, which is NaN where v has passed κ."""
 
     def __init__(self, system: System, source: Callable[[Array], Array], slope: Array, h: float) -> None:
-        self.h, self._source = h, source
-        self._mass, jacobian = system.weighted(1.0) / h, system.matrix + system.weighted(slope)
-        *pairs, real = _RATES[_CHOSEN]
-        self._solves = [factored(rate * self._mass - jacobian) for rate in (*pairs, real.real)]
+        self.h, self._source, self._inertia = h, source, system.inertia
+        *pairs, real = _RATES[_CHOSEN] / h
+        self._solves = system.solvers([*pairs, real.real], slope)
 
     def step(self, systems: Sequence[System], y: Array, size: Array, accuracy: float) -> Step | None:
         """Step from y, given the system at the start and at each stage. Return None if Newton's method fails."""
-        splines, increments, last = systems[0].mesh.splines, np.zeros((STAGES, len(y))), np.inf
+        values, increments, last = systems[0].space.values, np.zeros((STAGES, len(y))), np.inf
 
         def residual(index: int, y: Array, rate: Array) -> Array:
-            return systems[index].residual(y, self._source(splines @ y) - splines @ rate)
+            return systems[index].residual(y, self._source(values(y)), rate)
 
         iteration = 0
         while (iteration := iteration + 1) <= _ITERATIONS:
@@ -65,7 +64,7 @@ class Stepper:
             solved = [solve(rhs) for solve, rhs in zip(self._solves, [*modes[:-1], modes[-1].real], strict=True)]
             change = (_OUT_OF_MODES @ solved).real
             increments += change
-            moved = float((np.abs(splines @ change.T).max(axis=1) / size).max())
+            moved = float((np.abs([values(each) for each in change]) / size).max())
             # Round-off can stop the iteration short of the accuracy that was asked for.
             if moved < accuracy or last / 2 < moved < 1e3 * accuracy:
                 break
@@ -76,5 +75,5 @@ class Stepper:
             return None
         # The polynomial's defect at the start, of order 5. A second solve removes what decays within the step.
         solve, rates = self._solves[-1], _SLOPES @ increments / self.h
-        error = solve(_RATES[_CHOSEN[-1]].real * (self._mass @ solve(residual(0, y, rates[0]))))
-        return Step(y + increments[-1], rates[-1], float((np.abs(splines @ error) / size).max()), iteration)
+        error = solve(_RATES[_CHOSEN[-1]].real / self.h * self._inertia(solve(residual(0, y, rates[0]))))
+        return Step(y + increments[-1], rates[-1], float((np.abs(values(error)) / size).max()), iteration)

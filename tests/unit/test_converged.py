@@ -144,7 +144,7 @@ def test_v_leaves_its_value_at_the_left_end_as_the_formal_balance_says(b, power)
     end = branch.fold(Problem(1.55, b=b), LEVELS[3]).end
     # The next term is smaller by x^(2−σ), and further out x² drowns in the error.
     first = -20 if b > 0 else -10
-    rises = np.diff(end.mesh.at(end.v, first + np.arange(3.0)))
+    rises = np.diff(end.space.at(end.v, [first + np.arange(3.0)]))
     assert math.log(rises[1] / rises[0]) == pytest.approx(power, abs=0.03)
 
 

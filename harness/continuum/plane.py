@@ -1,0 +1,127 @@
+"""The equation on a rectangle, from the one-dimensional system of each direction.
+
+With K and M the matrix and the mass of a direction, it is M_x Y′ M_yᵀ = K_x Y M_yᵀ + M_x Y K_yᵀ + the tested source.
+In a corner both masses vanish, which would leave no equation there. So a level adds its `floor` to each mass, and lets
+the conditions at the ends be met with a delay of that size. Finer levels have lower floors, so the error bar covers it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from harness.continuum.galerkin import Galerkin, Line, Solve, System
+from harness.continuum.mesh import Array
+from harness.continuum.space import Space, along
+from harness.continuum.terms import Sampler
+from harness.support.sylvester import Sylvester
+
+# The solves only steer Newton's method, whose residual is exact.
+_ACCURACY = 1e-5
+# Newton's method does without the slope of the source while that is below this share of the shift.
+_NEGLIGIBLE_SLOPE = 0.25
+_STEP_ACCURACY, _FOLD_ACCURACY = 1e-2, 1e-5
+_ITERATIONS = 40
+
+
+class _Operator:
+    def __init__(self, lines: Sequence[Line], floor: float) -> None:
+        self.matrices, self.tests, self.masses = [each.matrix for each in lines], list[Array](), list[Array]()
+        for line in lines:
+            (mesh,), least = line.space.meshes, floor * line.terms.mass.max()
+            self.tests.append(line.tested[:, None] * mesh.tests.multiply(line.terms.mass + least).toarray())
+            self.masses.append(self.tests[-1] @ mesh.splines - least * (1 - line.tested[:, None]) * line.matrix)
+
+    @cached_property
+    def inverses(self) -> list[Array]:
+        scales = [1 / np.abs(each).max(axis=1) for each in self.masses]
+        return [np.linalg.inv(scale[:, None] * each) * scale for each, scale in zip(self.masses, scales, strict=True)]
+
+    @cached_property
+    def projections(self) -> list[Array]:
+        """From values at the nodes to coefficients."""
+        return [inverse @ tests for inverse, tests in zip(self.inverses, self.tests, strict=True)]
+
+    @cached_property
+    def _sylvester(self) -> Sylvester:
+        first, second = (inverse @ each for inverse, each in zip(self.inverses, self.matrices, strict=True))
+        return Sylvester(first, second, _ACCURACY)
+
+    def resolvent(self, shift: complex, y: np.ndarray) -> np.ndarray:
+        return self._sylvester.solve(shift, y.reshape(len(self.masses[0]), -1)).ravel()
+
+
+@dataclass(frozen=True)
+class Plane:
+    space: Space
+    operator: _Operator
+    profile: Array
+    forcing: Array
+
+    def residual(self, y: Array, p: Array, rate: Array | None = None) -> Array:
+        (Kx, Ky), (Mx, My) = self.operator.matrices, self.operator.masses
+        Y = y.reshape(len(Kx), -1)
+        in_x = Kx @ Y if rate is None else Kx @ Y - Mx @ rate.reshape(Y.shape)
+        return (in_x @ My.T + Mx @ Y @ Ky.T).ravel() + along(self.operator.tests, self.profile * p + self.forcing)
+
+    def inertia(self, rate: np.ndarray) -> np.ndarray:
+        return along(self.operator.masses, rate)
+
+    def solvers(self, shifts: Sequence[complex], slope: Array) -> list[Solve]:
+        return [self._solver(shift, self.profile * slope) for shift in shifts]
+
+    def bordered(self, slope: Array, column: Array, row: Array) -> Solve:
+        slope, pushed = self.profile * slope, self._without_slope(0.0, column)
+
+        def apply(z: np.ndarray) -> np.ndarray:
+            return np.append(self._with_slope(0.0, slope, z[:-1]) - z[-1] * pushed, row @ z)
+
+        return lambda rhs: _iterated(apply, np.append(-self._without_slope(0.0, rhs[:-1]), rhs[-1]), _FOLD_ACCURACY)
+
+    def _solver(self, shift: complex, slope: Array) -> Solve:
+        def solve(rhs: np.ndarray) -> np.ndarray:
+            first = self._without_slope(shift, rhs)
+            if slope.max() < _NEGLIGIBLE_SLOPE * abs(shift):
+                return first
+            return _iterated(lambda y: self._with_slope(shift, slope, y), first, _STEP_ACCURACY)
+
+        return solve
+
+    def _without_slope(self, shift: complex, rhs: np.ndarray) -> np.ndarray:
+        return self.operator.resolvent(shift, along(self.operator.inverses, rhs))
+
+    def _with_slope(self, shift: complex, slope: Array, y: np.ndarray) -> np.ndarray:
+        return y - self.operator.resolvent(shift, along(self.operator.projections, slope * self.space.values(y)))
+
+
+class Systems:
+    """Makes the systems of one space, in one dimension or two."""
+
+    def __init__(self, space: Space, sigmas: Sequence[float], floor: float, earlier: "Systems | None" = None) -> None:
+        self.space, self._floor = space, floor
+        kept = earlier._lines if earlier else [None] * len(sigmas)
+        self._lines: list[Galerkin] = [
+            old if old and old.mesh is mesh else Galerkin(mesh, sigma)
+            for mesh, sigma, old in zip(space.meshes, sigmas, kept, strict=True)
+        ]
+
+    def at(self, sampler: Sampler, t: float, like: System | None = None) -> System:
+        """`like` is a system with the same operator, if one is at hand."""
+        if len(self._lines) == 1:
+            return self._lines[0].system(sampler, t, like if isinstance(like, Line) else None)
+        forcing = sampler.values("forcing", self.space.nodes, t).ravel()
+        if isinstance(like, Plane):
+            return Plane(self.space, like.operator, like.profile, forcing)
+        lines = [line.system(each, t) for line, each in zip(self._lines, sampler.directions, strict=True)]
+        return Plane(
+            self.space, _Operator(lines, self._floor), sampler.values("profile", self.space.nodes).ravel(), forcing
+        )
+
+
+def _iterated(apply: Solve, rhs: np.ndarray, accuracy: float) -> np.ndarray:
+    if not np.isfinite(rhs).all():
+        return rhs
+    matrix = LinearOperator((len(rhs),) * 2, apply, dtype=rhs.dtype)
+    return gmres(matrix, rhs, rtol=accuracy, restart=_ITERATIONS, maxiter=1)[0]

@@ -1,0 +1,75 @@
+"""The product of a mesh in each direction. Coefficients and values are held as one vector, with x slowest."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from harness.continuum.mesh import Array, Mesh
+
+# The values of s in each direction, which stand for the grid that they span.
+Points = Sequence[Array]
+
+
+def along(matrices: Sequence[Any], vector: np.ndarray) -> np.ndarray:
+    """Apply a matrix in each direction."""
+    if len(matrices) == 1:
+        return matrices[0] @ vector
+    first, second = matrices
+    return (first @ (second @ vector.reshape(first.shape[1], -1).T).T).ravel()
+
+
+def inside(points: Points) -> Array:
+    """Return a function that is 1 in the middle of the domain, and falls like the distance to its boundary."""
+    return reduce(np.multiply.outer, [4 * expit(s) * expit(-s) for s in points])
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    meshes: tuple[Mesh, ...]
+
+    @property
+    def degree(self) -> int:
+        return self.meshes[0].degree
+
+    @property
+    def size(self) -> int:
+        return math.prod(mesh.splines.shape[1] for mesh in self.meshes)
+
+    @cached_property
+    def nodes(self) -> Points:
+        return [mesh.nodes for mesh in self.meshes]
+
+    def node(self, index: int) -> Points:
+        """Return the node that has this place in a vector of values."""
+        place = np.unravel_index(index, [len(each) for each in self.nodes])
+        return [nodes[[k]] for nodes, k in zip(self.nodes, place, strict=True)]
+
+    def values(self, y: np.ndarray) -> np.ndarray:
+        """Return the values at the nodes, from the coefficients."""
+        return along([mesh.splines for mesh in self.meshes], y)
+
+    def fit(self, values: Array) -> Array:
+        """Return the coefficients of the spline that is nearest to these values."""
+        fitted = values.reshape([len(each) for each in self.nodes])
+        for mesh in self.meshes:
+            fitted = mesh.fit(fitted).T
+        return fitted.ravel()
+
+    def at(self, values: Array, points: Points) -> Array:
+        """Return the values on a grid, with an index for each direction."""
+        readers = [mesh.reader(s) for mesh, s in zip(self.meshes, points, strict=True)]
+        return along(readers, values).reshape([len(s) for s in points])
+
+    def refit(self, values: Array, space: "Space") -> Array:
+        """Return the coefficients in another space of the function that has these values in this one."""
+        return space.fit(self.at(values, space.nodes))
+
+    def row(self, point: Points) -> Array:
+        """Return the row that takes the coefficients to the value at one point."""
+        rows = ((mesh.reader(s) @ mesh.splines).toarray().ravel() for mesh, s in zip(self.meshes, point, strict=True))
+        return reduce(np.kron, rows)
