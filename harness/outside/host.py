@@ -16,7 +16,7 @@ from typing import Any
 from cases.model import from_settings
 
 _KEYS = {
-    "Solution": ("status", "time", "x", "v", "quenching_time", "quenching_location"),
+    "Solution": ("status", "time", "x", "v", "quenching_time", "quenching_location", "y", "quenching_location_y"),
     "CriticalLength": ("critical_length",),
 }
 
@@ -42,8 +42,9 @@ def load(spec: str) -> Callable[..., Any]:
 def answer(function: Callable[..., Any], line: str) -> str:
     request = json.loads(line)
     settings = request["problem"] | request["scheme"]
-    if settings["b"] is not None:
-        del settings["c"]
+    for b, c in (("b", "c"), ("b_y", "c_y")):
+        if settings.get(b) is not None:
+            del settings[c]
     problem, scheme = from_settings(settings)
     try:
         solution = function(problem, scheme)

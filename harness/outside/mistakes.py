@@ -1,23 +1,23 @@
 """Saying what is wrong: does a failed solver's answer fit the problem with one of the usual mistakes in it?"""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 from scipy.optimize import minimize_scalar
 
 from cases import InputError, Problem, Scheme
-from cases.problem import COEFFICIENTS
+from cases.problem import OPERATOR, OPERATOR_IN_Y
+from cases.rewriting import diffusing, spelled_out
 from harness.continuum.mesh import Array
 from harness.outside.equation.limit import best_guess, size
 from harness.outside.equation.trial import ending, our_answer
 from harness.outside.protocol import Answer
 from harness.outside.runs import OutsideRuns
+from harness.outside.sampling import resampled
 from harness.results.result import FAIL, Result
 from harness.support.words import percent
 
@@ -26,7 +26,8 @@ Asked = Mapping[Scheme, Answer]
 
 # A mistaken problem fits if it is this near to the answer, and this much nearer than the right one.
 _NEAR, _NEARER = 0.02, 0.1
-_OUR_GRIDS = (50, 100, 200)
+# In one dimension, and in two.
+_OUR_GRIDS = ((50, 100, 200), (10, 20, 40))
 _POINTS = np.linspace(0.1, 0.9, 17)
 _WIDEST_FACTOR = 8.0
 
@@ -48,7 +49,7 @@ class _Fits:
 
     def best(self) -> str | None:
         needed = min(_NEAR, _NEARER * self._distance(self._problem))
-        literal = _with_numbers(self._problem, self._problem.parameters.keys() - {"length"})
+        literal = _with_numbers(self._problem)
         found = [(self._distance(problem), what) for what, problem in _mistakes(literal) if problem != literal]
         # One number fits some factor whatever the mistake was, so a factor is sought only from a profile.
         if min(found, default=(math.inf,))[0] >= needed and any(len(values) > 1 for _, values in self._theirs):
@@ -60,7 +61,7 @@ class _Fits:
         def distance(log: float) -> float:
             # Where the run ends otherwise, the search must still slope towards a factor of 1.
             with suppress(InputError):
-                return min(self._distance(_diffusing(problem, math.exp(log))), 10 + abs(log))
+                return min(self._distance(diffusing(problem, math.exp(log))), 10 + abs(log))
             return math.inf
 
         widest = math.log(_WIDEST_FACTOR)
@@ -72,7 +73,8 @@ class _Fits:
         for asked, (end, theirs) in zip(self._asked, self._theirs, strict=True):
             schemes = list(asked)[-3:]
             if not self._same_scheme:
-                schemes = [Scheme(L, tol=1e-5, convection="upwind", until=schemes[0].until) for L in _OUR_GRIDS]
+                grids = _OUR_GRIDS[problem.dimensions - 1]
+                schemes = [Scheme(L, tol=1e-5, convection="upwind", until=schemes[0].until) for L in grids]
             if ending(our_answer(problem, schemes[0])) != end != ending(our_answer(problem, schemes[-1])):
                 return math.inf
             our_end, ours = self._signature({scheme: our_answer(problem, scheme) for scheme in schemes})
@@ -93,10 +95,10 @@ class _Fits:
     def _values(self, answer: Answer) -> Array:
         if (value := answer.critical_length or answer.quenching_time) is not None:
             return np.array([value])
-        x, first = np.unique(answer.x, return_index=True)
-        if len(x) < 2:
-            return np.zeros(0 if answer.status not in ("stopped", "steady") else len(_POINTS))
-        return PchipInterpolator(x, answer.v[first])(self._problem.parameters["length"] * _POINTS)
+        problem = self._problem
+        if answer.status not in ("stopped", "steady") and len(answer.x) < 2:
+            return np.zeros(0)
+        return resampled(answer.axes, answer.v, [side * _POINTS for side in problem.sides()]).ravel()
 
 
 def _mistakes(problem: Problem) -> Iterator[tuple[str, Problem]]:
@@ -112,12 +114,27 @@ def _mistakes(problem: Problem) -> Iterator[tuple[str, Problem]]:
         "with ψ ignored (ψ = 0)": {"psi": 0},
         "without its forcing": {"forcing": 0},
         "with d₊, d₋ and c frozen at t = 0": {
-            name: _substituted(getattr(problem, name), "t", "0") for name in ("d_plus", "d_minus", "c")
+            name: problem.coefficient(name).substituted({"t": 0}) for name in OPERATOR
         },
+        "with its profile ignored (f = 1)": {"profile": 1},
+        "with its weight ignored (w = 1)": {"weight": 1},
     }
+    if problem.aspect is not None:
+        in_x = {
+            key: problem.coefficient(name).substituted({"x": "y"})
+            for name, key in zip(OPERATOR, OPERATOR_IN_Y, strict=True)
+        }
+        changes |= {
+            "with the operator of x in y too": {"sigma_y": problem.sigma, **in_x},
+            "with sigma_y ignored (σ_y = σ)": {"sigma_y": problem.sigma},
+            "with d₊ and d₋ swapped in y": {"d_plus_y": problem.d_minus_y, "d_minus_y": problem.d_plus_y},
+            "with the sign of c_y reversed": {"c_y": f"-({problem.coefficient('c_y')})"},
+            "without c_y": {"c_y": 0},
+            "with x and y exchanged in the profile": {"profile": problem.profile.substituted({"x": "y", "y": "x"})},
+        }
     for name, factor in (("twice", 2.0), ("half", 0.5)):
         with suppress(InputError):
-            yield f"with {name} the diffusion", _diffusing(problem, factor)
+            yield f"with {name} the diffusion", diffusing(problem, factor)
     for what, change in changes.items():
         # At σ = 2 only the sum of d₊ and d₋ counts, and with equal ones a factor says the same more plainly.
         if what.startswith("without d") and problem.d_plus == problem.d_minus and problem.sigma == "2":
@@ -126,20 +143,9 @@ def _mistakes(problem: Problem) -> Iterator[tuple[str, Problem]]:
             yield what, replace(problem, **change)
 
 
-def _diffusing(problem: Problem, factor: float) -> Problem:
-    return replace(problem, d_plus=f"{factor!r}*({problem.d_plus})", d_minus=f"{factor!r}*({problem.d_minus})")
-
-
-def _with_numbers(problem: Problem, names: set[str]) -> Problem:
-    """Write these parameters into the coefficients, so that a mistake in one changes the equation and not them."""
-    texts = {key: str(problem.coefficient(key)) for key in COEFFICIENTS}
-    for name in names:
-        texts = {key: _substituted(text, name, getattr(problem, name)) for key, text in texts.items()}
+def _with_numbers(problem: Problem) -> Problem:
+    """Write the parameters into the coefficients, so that a mistake in one changes the equation and not them."""
     try:
-        return replace(problem, b=None, **texts)
+        return replace(problem, **spelled_out(problem, {"length": "a"}))
     except InputError:
-        return replace(problem, b=None, c=texts["c"])
-
-
-def _substituted(text: str, name: str, value: str) -> str:
-    return re.sub(rf"\b{name}\b", f"({value})", text)
+        return replace(problem, b=None, c=problem.coefficient("c"))

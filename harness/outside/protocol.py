@@ -2,19 +2,19 @@
 
 import json
 import math
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cases import Problem, Scheme, Solution
-from cases.arrays import on_array
+from cases.arrays import on_array, on_grid
 from cases.errors import SolverError, quoted
-from cases.expression import PARAMETERS
-from cases.problem import COEFFICIENTS
-from cases.model import LATER_KEYS, PROBLEM_KEYS, SCHEME_KEYS
-from cases.solution import STATUSES
+from cases.expression import PARAMETERS, PARAMETERS_IN_Y
+from cases.model import LATER_KEYS, SCHEME_KEYS, intervals_of
+from cases.problem import FIELDS, OPERATOR_IN_Y, PROBLEM_KEYS
+from cases.solution import LOCATIONS, STATUSES, by_axis
 from harness.support.plain import strict
 
 CRITICAL_LENGTH, NEED_VALUES = "critical-length", "need-values"
@@ -41,50 +41,63 @@ def length_as_answer(length: float | None) -> Answer:
 def request(
     problem: Problem, scheme: Scheme, supports: Collection[str] = (), values: Mapping[str, Any] | None = None
 ) -> bytes:
-    """Return the request: every key as a string, with c even where b was given, and then the constants as numbers.
+    """Return the request: every key as a string, and then the constants as numbers.
 
+    c is sent even where b was given, and sigma_y and intervals_y even where they follow x.
     A key that the first release lacks is sent only to a solver that supports it. New fields go last, for programs
     that take the first occurrence of a key in the text.
     """
-    problem_keys = {name: getattr(problem, name) for name in PROBLEM_KEYS} | {"c": problem.coefficient("c")}
-    sent = [name for name in SCHEME_KEYS if name not in LATER_KEYS or name in supports]
-    scheme_keys = {name: getattr(scheme, name) for name in sent} | {"intervals": str(scheme.intervals)}
+    given = {name: getattr(problem, name) for name in PROBLEM_KEYS} | {"c": problem.coefficient("c")}
+    settings = {name: getattr(scheme, name) for name in SCHEME_KEYS} | {"intervals": str(scheme.intervals)}
+    if problem.aspect is not None:
+        given |= {"sigma_y": problem.constants["sigma_y"], "c_y": problem.coefficient("c_y")}
+        settings["intervals_y"] = str(intervals_of(problem, scheme)[1])
+
+    def sent(keys: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in keys.items() if name not in LATER_KEYS or LATER_KEYS[name] in supports}
+
     fields = {
-        "problem": problem_keys,
-        "scheme": scheme_keys,
+        "problem": sent(given),
+        "scheme": sent(settings),
         "task": CRITICAL_LENGTH if problem.length is None else "run",
         "autonomous": problem.autonomous,
-        "numbers": _constants(problem, scheme),
+        "numbers": sent(_constants(problem, scheme)),
     }
     return json.dumps(fields | ({"values": values} if values else {})).encode() + b"\n"
 
 
 def _constants(problem: Problem, scheme: Scheme) -> dict[str, float | None]:
     known = problem.parameters
-    numbers = {name: known.get(name) for name in PARAMETERS}
-    for name in COEFFICIENTS:
+    numbers = {name: known.get(name) for name in PARAMETERS + PARAMETERS_IN_Y}
+    for name in problem.expressions:
         expression = problem.coefficient(name)
         numbers[name] = expression.at(known) if expression.names <= known.keys() else None
+    numbers |= dict(zip(("intervals", "intervals_y"), intervals_of(problem, scheme), strict=False))
     settings = {name: getattr(scheme, name) for name in ("tau", "tol", "threshold", "until")}
-    return strict(numbers | {"intervals": scheme.intervals} | {name: v and float(v) for name, v in settings.items()})
+    return strict(numbers | {name: v and float(v) for name, v in settings.items()})
 
 
 def values_for(problem: Problem, asked: Mapping[str, Any]) -> dict[str, Any]:
-    """Return every coefficient at the points that the solver asks for: a list, or with `t` a list for each time."""
-    x = _numbers(asked, "x", 1)
+    """Return every coefficient at the points that the solver asks for: a list, or with `t` a list for each time.
+
+    In two dimensions those of one direction are lists along it, and the others have a row for each x.
+    """
+    axes = {name: _numbers(asked, name, 1) for name in "xy"[: problem.dimensions]}
     times = None if asked.get("t") is None else _numbers(asked, "t", 1)
-    if (count := len(x) * (1 if times is None else len(times))) > MOST_VALUES:
+    if (count := math.prod(map(len, axes.values())) * (1 if times is None else len(times))) > MOST_VALUES:
         raise SolverError(f"the solver asks for values at {count:,} points; the limit is {MOST_VALUES:,}")
     parameters = problem.parameters
     if problem.length is None:
         parameters = parameters | {"length": float(_numbers(asked, "length", 0))}
 
-    def table(name: str) -> Any:
-        if times is None:
-            return on_array(problem.coefficient(name), parameters, x, 0.0)
-        return [on_array(problem.coefficient(name), parameters, x, t) for t in times]
+    def at(name: str, t: float) -> Any:
+        if name in FIELDS:
+            return on_grid(problem.coefficient(name), parameters, list(axes.values()), t)
+        points = axes["y" if name in OPERATOR_IN_Y else "x"]
+        return on_array(problem.coefficient(name), parameters, points, t, points)
 
-    return strict({"x": x, "t": times} | {name: table(name) for name in COEFFICIENTS})
+    tables = {name: at(name, 0.0) if times is None else [at(name, t) for t in times] for name in problem.expressions}
+    return strict(axes | {"t": times} | tables)
 
 
 def read_object(output: bytes) -> dict[str, Any]:
@@ -110,8 +123,8 @@ def read_length(answer: Mapping[str, Any]) -> Answer:
     return length_as_answer(None if none else float(_numbers(answer, "critical_length", 0)))
 
 
-def read_run(answer: Mapping[str, Any], nodes: int | None) -> Answer:
-    """Return the run with x ascending. `nodes` is the length that x must have, if one is due."""
+def read_run(answer: Mapping[str, Any], nodes: Sequence[int | None]) -> Answer:
+    """Return the run with its nodes ascending. `nodes` has for each direction their number, if one is due."""
     status = answer.get("status")
     if status not in STATUSES:
         raise SolverError(
@@ -119,17 +132,22 @@ def read_run(answer: Mapping[str, Any], nodes: int | None) -> Answer:
         )
     if status == "unstable":
         return Answer(status, 0.0, [], [])
-    x, v = _numbers(answer, "x", 1), _numbers(answer, "v", 1)
-    if len(x) != len(v) or len(v) != (nodes or max(len(v), 3)):
-        due = f"both must have L + 1 = {nodes}" if nodes else "both must have the same length, at least 3"
-        raise SolverError(f"the solver returned the wrong length: {len(x)} values of x and {len(v)} of v; {due}")
-    ascending = np.argsort(x, kind="stable")
-    time, x, v = float(_numbers(answer, "time", 0)), x[ascending], v[ascending]
+    axes, v = [_numbers(answer, name, 1) for name in "xy"[: len(nodes)]], _numbers(answer, "v", len(nodes))
+    for name, axis, count, due in zip("xy", axes, v.shape, nodes, strict=False):
+        if len(axis) != count or count != (due or max(count, 3)):
+            rule = f"both must have L + 1 = {due}" if due else "both must have the same length, at least 3"
+            order = ", where v[i][j] is at (x[i], y[j])" * (len(nodes) > 1)
+            raise SolverError(
+                f"the solver returned the wrong length: {len(axis)} values of {name} and {count} of v{order}; {rule}"
+            )
+    ascending = [np.argsort(axis, kind="stable") for axis in axes]
+    axes, v = [axis[order] for axis, order in zip(axes, ascending, strict=True)], v[np.ix_(*ascending)]
+    ended = Answer(status, float(_numbers(answer, "time", 0)), v=v, **by_axis(axes))
     if status != "quenched":
-        return Answer(status, time, x, v)
-    located = answer.get("quenching_location") not in (None, [])
-    location = float(_numbers(answer, "quenching_location", 0)) if located else None
-    return Answer(status, time, x, v, float(_numbers(answer, "quenching_time", 0)), location)
+        return ended
+    located = (name for name in LOCATIONS[: len(nodes)] if answer.get(name) not in (None, []))
+    numbers: dict[str, Any] = {name: float(_numbers(answer, name, 0)) for name in ("quenching_time", *located)}
+    return replace(ended, **numbers)
 
 
 def _numbers(answer: Mapping[str, Any], key: str, dimensions: int) -> np.ndarray:
@@ -137,16 +155,13 @@ def _numbers(answer: Mapping[str, Any], key: str, dimensions: int) -> np.ndarray
         raise SolverError(f"the solver's answer has no {key}")
     try:
         # MATLAB writes a list of one number as that number.
-        values = np.array(answer[key], dtype=float, ndmin=dimensions)
+        values = np.array(answer[key], dtype=float, ndmin=min(dimensions, 1))
     except (ValueError, TypeError, OverflowError):
         values = None
     if values is None or values.ndim != dimensions:
-        shape = "a list of numbers" if dimensions else "a number"
+        shape = ("a number", "a list of numbers", "a list of equally long lists of numbers")[dimensions]
         raise SolverError(f"the solver's {key} is {quoted(answer[key])}; it must be {shape}")
-    for index, value in enumerate(values.flat):
-        if not math.isfinite(value):
-            raise SolverError(
-                f"the solver returned {'NaN' if math.isnan(value) else value} in {key}"
-                + (f" at node {index}" if dimensions else "")
-            )
+    for index in np.argwhere(~np.isfinite(values))[:1]:
+        value, node = values[tuple(index)], f" at node {', '.join(map(str, index))}" * bool(dimensions)
+        raise SolverError(f"the solver returned {'NaN' if math.isnan(value) else value} in {key}{node}")
     return values

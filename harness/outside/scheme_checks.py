@@ -1,5 +1,6 @@
 """A solver under test against the reference and the printed values, where it claims to be scheme (2.8)."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -8,7 +9,10 @@ import numpy as np
 import reference
 from cases import Problem, Scheme, Solution
 from cases.case import Case
+from cases.model import intervals_of
+from cases.solution import LOCATIONS
 from harness.checks.published import judge
+from harness.measure.milne import interior
 from harness.measure.records import as_text, profile
 from harness.outside.mistakes import explained
 from harness.outside.resolution import by_tolerance
@@ -33,7 +37,7 @@ def published(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     if (solution := runs.solve(case.scheme)) is None:
         yield DECLINED
         return
-    for expectation in case.expect:
+    for expectation in case.expected(False):
         value = getattr(solution, expectation.quantity, None)
         if value is None and expectation.quantity not in ("quenching_time", "critical_length"):
             why = "the solver under test does not return it"
@@ -101,15 +105,12 @@ def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
     time = float(expected["quenching_time"])
     tolerance = max(tolerances.of("quenching_time"), 1e-10 * time)
     results = [_number("quenching_time", solution.quenching_time, time, tolerance, _SHARPER)]
-    theirs = expected | {"quenching_location": as_text(solution.quenching_location)}
-    if solution.quenching_location is not None and any(
-        item.name == "quenching_location" for item in compare(case, expected, theirs)
-    ):
+    given = {name: value for name, value in zip(LOCATIONS, solution.place, strict=False) if value is not None}
+    theirs = expected | {name: as_text(value) for name, value in given.items()}
+    for name in (item.name for item in compare(case, expected, theirs) if item.name in given):
         # Their last level may be the one after ours, and the peak may have moved on by a node. The scheme itself
         # gives x* no more closely than that.
-        spacing = 1.01 * case.problem.parameters["length"] / case.scheme.intervals
-        place = float(expected["quenching_location"])
-        results.append(_number("quenching_location", solution.quenching_location, place, spacing, None))
+        results.append(_number(name, given[name], float(expected[name]), 1.01 * tolerances.spacings[name], None))
     return results
 
 
@@ -117,10 +118,10 @@ def _level(quantity: str, solution: Solution, time: float, expected: list[float]
     if solution.status != "stopped" or abs(solution.time - time) > 1e-9 * time:
         message = f"asked to stop at t = {time:.9g}, the run is {solution.status} at t = {solution.time:.9g}"
         return Result(FAIL, quantity, message, "stopped", solution.status, source="reference")
-    full = np.array([0.0, *expected, 0.0])
+    full = np.pad(np.reshape(expected, np.subtract(solution.v.shape, 2)), 1)
     errors = np.abs(solution.v - full)
-    node = int(errors.argmax())
-    where, message = f"t = {time:.6g}, node {node}", f"differs by {errors[node]:.2e}"
+    node = np.unravel_index(errors.argmax(), errors.shape)
+    where, message = f"t = {time:.6g}, node {', '.join(map(str, node))}", f"differs by {errors[node]:.2e}"
     computed, due = float(solution.v[node]), float(full[node])
     result = within(quantity, computed, due, tolerance, source="reference", where=where, message=message)
     return by_tolerance(result, _SHARPER, float(np.abs(full).max()))
@@ -137,7 +138,7 @@ def _departure(case: Case, runs: OutsideRuns, expected: Record) -> str:
         theirs, ours = runs.solve(until), solve(case.problem, until)
         if theirs is None or ours.status != "stopped":
             return None
-        v = [float(value) for value in ours.v[1:-1]]
+        v = [float(value) for value in interior(ours.v)]
         tolerance = tolerances.of("v") if scheme.tau is None else tolerances.level(step, max(v))
         result = _level("v", theirs, times[step], v, tolerance)
         return result if result.status == FAIL else None
@@ -150,7 +151,9 @@ def _departure(case: Case, runs: OutsideRuns, expected: Record) -> str:
     while bad - good > 1:
         middle = (good + bad) // 2
         good, bad = (good, middle) if at(middle) else (middle, bad)
-    affordable = scheme.tau is not None and (bad + scheme.intervals) * scheme.intervals <= _REFERENCE_WORK
+    intervals = intervals_of(case.problem, scheme)
+    affordable = scheme.tau is not None and (bad + max(intervals)) * math.prod(intervals) <= _REFERENCE_WORK
+    affordable = affordable and not runs.ours.beyond_reference
     first = (at(bad, reference.solve) if affordable else None) or at(bad)
     assert first is not None
     step = f" (step {bad})" if scheme.tau is not None else ""

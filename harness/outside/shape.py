@@ -7,12 +7,14 @@ import numpy as np
 
 from cases.case import Case
 from cases.model import source_in_effect
+from harness.checks.orders import place_of_largest
 from harness.checks.theory import hypotheses_during
 from harness.outside.equation.gauges import TOLERANCE
 from harness.outside.equation.ladder import climb
 from harness.outside.protocol import Answer
 from harness.outside.resolution import resolved
 from harness.outside.runs import DECLINED, OutsideRuns
+from harness.outside.sampling import Axes, resampled
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 from harness.solver import driver
 
@@ -68,8 +70,8 @@ def _at_times(case: Case, runs: OutsideRuns, times: list[str]) -> Iterator[Resul
             message = f"asked to stop at t = {time}, well before the end, the run is {level.status}"
             yield Result(INCONCLUSIVE if own else FAIL, "status", message, "stopped", level.status)
             return
-    x, times = levels[0].x, times[: len(levels)]
-    values = np.array([np.interp(x, level.x, level.v) for level in levels])
+    x, times = levels[0].axes, times[: len(levels)]
+    values = np.array([_on(x, level) for level in levels])
     kappa = case.problem.parameters["kappa"]
     scale = min(float(np.abs(values).max()), kappa) or kappa
     # The equation is positive and monotone, but a right scheme need be so only to within its error.
@@ -77,6 +79,11 @@ def _at_times(case: Case, runs: OutsideRuns, times: list[str]) -> Iterator[Resul
     yield _not_negative("min_value", values, x, times, slack, scale)
     if case.problem.psi == "0" and case.problem.autonomous:
         yield _not_negative("min_increment", np.diff(values, axis=0), x, times[1:], slack, scale)
+
+
+def _on(axes: Axes, level: Answer) -> np.ndarray:
+    nearest = [np.clip(axis, own[0], own[-1]) for axis, own in zip(axes, level.axes, strict=True)]
+    return resampled(level.axes, level.v, nearest)
 
 
 def _level(case: Case, runs: OutsideRuns, time: str) -> Answer | None:
@@ -87,10 +94,10 @@ def _level(case: Case, runs: OutsideRuns, time: str) -> Answer | None:
 
 
 def _not_negative(
-    quantity: str, values: np.ndarray, x: np.ndarray, times: list[str], slack: float, scale: float
+    quantity: str, values: np.ndarray, axes: Axes, times: list[str], slack: float, scale: float
 ) -> Result:
-    row, column = np.unravel_index(values.argmin(), values.shape)
-    least, where = float(values[row, column]), f"t = {times[row]}, x = {x[column]:.4g}"
+    row = np.unravel_index(values.argmin(), values.shape)[0]
+    least, where = float(values.min()), f"t = {times[row]}, {place_of_largest(-values[row], axes)}"
     message, status = f"sampled at t = {', '.join(times)}", PASS if least >= -slack else FAIL
     result = Result(status, quantity, message, "≥ 0", least, slack, "equation", least + slack, where)
     return resolved(result, (slack + max(least, 0)) / scale, None)

@@ -14,14 +14,13 @@ from cases import InputError, Problem, Scheme
 from cases.case import Case
 from cases.errors import SolverError, located, quoted, require_known
 from cases.limits import DEFAULT_TIMEOUT
-from cases.model import LATER_KEYS, to_settings
+from cases.model import LATER_KEYS, intervals_of, to_settings
 from harness.outside import protocol
 from harness.outside.process import Child
 from harness.outside.protocol import CRITICAL_LENGTH, NEED_VALUES, Answer
 from harness.outside.splitting import split_command
 
-# A key that no case has yet changes nothing, so one list serves a solver in this release and in later ones.
-SUPPORTS = tuple(dict.fromkeys((*LATER_KEYS, "profile", "weight", "aspect", CRITICAL_LENGTH)))
+SUPPORTS = tuple(dict.fromkeys((*LATER_KEYS.values(), CRITICAL_LENGTH)))
 _HIGHEST_ORDER = 10
 _FEWEST_GRIDS = 3
 # The difference between two grids that are more alike than this says little about the error of either.
@@ -66,8 +65,8 @@ class OutsideSolver:
 
     def takes(self, cases: Sequence[Case]) -> list[Case]:
         """Return the cases that use no key which the solver would ignore, and then be failed for."""
-        unknown = set(LATER_KEYS) - set(self.supports)
-        needs = {case: unknown & to_settings(case.problem, case.scheme).keys() for case in cases}
+        used = {case: LATER_KEYS.keys() & to_settings(case.problem, case.scheme).keys() for case in cases}
+        needs = {case: {LATER_KEYS[key] for key in keys} - set(self.supports) for case, keys in used.items()}
         if not (taken := [case for case in cases if not needs[case]]):
             keys = ",".join(sorted(set().union(*needs.values())))
             raise InputError(f"every selected case uses {keys}; if the solver understands that, add --supports {keys}")
@@ -109,7 +108,7 @@ class OutsideSolver:
             answer = self._exchange(protocol.request(problem, scheme, self.supports, values))
         if problem.length is None:
             return protocol.read_length(answer)
-        return protocol.read_run(answer, None if self.own_scheme else scheme.intervals + 1)
+        return protocol.read_run(answer, [None if self.own_scheme else L + 1 for L in intervals_of(problem, scheme)])
 
     def _exchange(self, request: bytes) -> dict[str, Any]:
         if self.function is None:

@@ -288,3 +288,35 @@ def test_errors_that_stall_on_the_last_grid_alone_leave_zero_possible():
     errors = np.array([[0.0559], [0.0395], [0.0278], [0.0206], [0.0188]])
     limit = limit_of([25, 50, 100, 200, 400], errors, np.zeros(5), Yardstick(0.022, 0.0, 0.007))
     assert limit.doubt > size(limit.error) > 0.018
+
+
+RECTANGLE = Case(
+    "rectangle",
+    Problem(2, 2, c=0.6, profile="1 + x/2", aspect=0.7, d_plus_y=0.2, c_y=-1),
+    Scheme(10, intervals_y=8, convection="central", until=0.2),
+)
+WEIGHTED = Case("weighted", Problem(length=2, profile="1 + x", weight="sqrt(x)"), Scheme(until=0.1))
+
+
+@pytest.mark.parametrize(
+    ("case", "check", "mistake", "named"),
+    [
+        (RECTANGLE, "convergence", {"c_y": 1}, "with the sign of c_y reversed"),
+        pytest.param(RECTANGLE, "companion", {"c_y": 1}, "with the sign of c_y reversed", marks=pytest.mark.slow),
+        (WEIGHTED, "companion", {"weight": 1}, "with its weight ignored"),
+    ],
+)
+def test_a_wider_problem_passes_a_right_solver_and_names_the_mistake_of_a_wrong_one(case, check, mistake, named):
+    grids = (5, 10, 20, 40) if case.problem.aspect else ()
+    rows = judged(right, case, check, grids=grids)
+    assert (statuses(rows), rows["v"].resolution < 0.01) == ({"pass"}, True)
+    wrong = judged(lambda problem, scheme: right(replace(problem, **mistake), scheme), case, check, grids=grids)["v"]
+    assert (wrong.status, named in wrong.message) == ("fail", True)
+
+
+def test_a_solver_of_the_scheme_is_held_to_the_reference_on_a_rectangle():
+    case = Case("split", replace(RECTANGLE.problem, length=4), Scheme(8, 0.01, intervals_y=8))
+    rows = judged(right, case, "reference", own_scheme=False)
+    assert (statuses(rows), "quenching_location_y" in rows) == ({"pass"}, True)
+    transposed = judged(altered("v", lambda v, _: v.T), case, "reference", own_scheme=False)["v"]
+    assert (transposed.status, "(step 1)" in transposed.message) == ("fail", True)

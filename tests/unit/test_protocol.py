@@ -67,4 +67,26 @@ def test_a_program_cannot_ask_for_values_for_ever_or_without_limit():
 
 def test_an_empty_list_is_how_matlab_says_none():
     run = {"status": "quenched", "time": 1, "quenching_time": 1, "x": [0, 1, 2], "v": [0, 1, 0]}
-    assert read_run(run | {"quenching_location": []}, None).quenching_location is None
+    assert read_run(run | {"quenching_location": []}, [None]).quenching_location is None
+
+
+def test_the_keys_of_a_rectangle_reach_only_a_solver_that_supports_them():
+    plain = json.loads(request(Problem(length=2), Scheme()))
+    assert not {"profile", "weight", "aspect", "c_y", "intervals_y"} & {
+        key for part in ("problem", "scheme", "numbers") for key in plain[part]
+    }
+    sent = json.loads(request(Problem(1.8, 2, aspect=0.5, b_y=1), Scheme(8), ["aspect"]))
+    assert (sent["problem"]["sigma_y"], sent["problem"]["c_y"], sent["scheme"]["intervals_y"]) == ("1.8", "1/y", "8")
+    assert (sent["numbers"]["aspect"], sent["numbers"]["c_y"]) == (0.5, None)
+
+
+def test_values_on_a_rectangle_have_a_row_for_each_x():
+    values = values_for(Problem(length=2, aspect=1, profile="x + 10*y", c_y="-y"), {"x": [1, 2], "y": [0, 1, 2]})
+    assert (values["profile"], values["c_y"], values["d_plus"]) == ([[1, 11, 21], [2, 12, 22]], [0, -1, -2], [0.5] * 2)
+
+
+def test_an_answer_on_a_rectangle_is_sorted_and_its_shape_is_checked():
+    answer = {"status": "stopped", "time": 1, "x": [0, 1, 2], "y": [3, 2, 1, 0], "v": [[0, 1, 2, 3]] * 3}
+    assert read_run(answer, [3, 4]).v[1].tolist() == [3, 2, 1, 0]
+    with pytest.raises(SolverError, match=r"3 values of x and 4 of v, where v\[i\]\[j\]"):
+        read_run(answer | {"v": [[0, 1, 2]] * 4}, [None, None])

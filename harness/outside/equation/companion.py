@@ -36,7 +36,7 @@ class _Smooth(Trial):
     def _about(self, gauge: Gauge) -> str:
         return (
             f"The largest error of {gauge.about} on the companion problem, as a share of max v. Its solution is "
-            f"v = {self.companion.formula}, with ξ = x/a."
+            f"v = {self.companion.formula}, with ξ = x/a{' and η = y/(aspect · a)' * (len(self._sides) > 1)}."
         )
 
     def _yardstick(self, name: str, grids: list[int]) -> Yardstick:

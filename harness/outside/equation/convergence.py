@@ -66,7 +66,7 @@ def _beside_equation(trial: Trial, result: Result) -> Result:
             problem, exact = trial.ladder.problem, trial.truth
             truth = equation_truth(problem, trial.ladder.template.until)
             assert truth.v is not None and exact.v is not None
-            x = problem.parameters["length"] * np.linspace(0, 1, 22)[1:-1]
+            x = [side * np.linspace(0, 1, 22)[1:-1] for side in problem.sides()]
             ours, given = truth.v(x, exact.end), exact.v(x, exact.end)
             if not np.abs(ours - given).max() <= TOLERANCE * np.abs(ours).max() + truth.v_bar:
                 return replace(

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from cases.case import Case, Expectation
 from cases.expression import Expression
+from cases.solution import LOCATIONS
 from harness.checks.published import judge
 from harness.outside.equation.convergence import trial_of
 from harness.outside.equation.gauges import number_gauge
@@ -13,7 +14,7 @@ from harness.outside.equation.truth import Unknown
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result, number
 
-_RETURNED = ("quenching_time", "quenching_location", "critical_length")
+_RETURNED = ("quenching_time", *LOCATIONS, "critical_length")
 
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
@@ -36,7 +37,7 @@ def _judged(expectation: Expectation, trial: Trial, ends: Result) -> Result:
     if tolerance is None:
         return judge(expectation, {})
     given = getattr(trial.ladder.finest, name, None)
-    if name not in _RETURNED or (given is None and name == "quenching_location"):
+    if name not in _RETURNED or (given is None and name in LOCATIONS):
         return replace(shown, message="the solver under test does not return it")
     truth, bar = trial.truth.numbers.get(name, (None, 0.0))
     of_equation = "the equation has none" if truth is None else f"the equation's is {truth:.7g}"

@@ -6,10 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cases import Scheme
+from cases.model import intervals_of
+from cases.solution import LOCATIONS
 from harness.continuum.mesh import Array
 from harness.outside.equation.ladder import Ladder
 from harness.outside.equation.truth import Truth
 from harness.outside.protocol import Answer
+from harness.outside.sampling import Axes, within
+from harness.support.words import symbol
 
 # The relative error that the limit of a right solver is allowed, for its own tolerances and for our extrapolation.
 TOLERANCE = 1e-3
@@ -23,7 +27,7 @@ MARGIN = 0.1
 # 0.8 κ. It is allowed a little more for our interpolation between the steps of the equation's run.
 _TIME_LEFT, _BETWEEN_STEPS = 0.04, 2e-3
 _OTHER_THRESHOLD = 0.9
-_ONE_POINT = np.zeros(1)
+_ONE_POINT = [np.zeros(1)]
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Gauge:
 
     name: str
     about: str
-    read: Callable[[Answer], tuple[Array, Array]]
+    read: Callable[[Answer], tuple[Axes, Array]]
     scale: float
     tolerance: float
     due: float | None = None
@@ -76,29 +80,37 @@ def number_gauge(ladder: Ladder, truth: Truth | None, name: str, due: float, bar
         about = "the time to the threshold" if early else "T"
         gauge = _time_gauge(ladder, name, about, _reader(name, due - early), due - early, bar + either)
         return replace(gauge, bar=(bar + early * _BETWEEN_STEPS) / scale)
+    axis = LOCATIONS.index(name)
     if truth and truth.course and crossing:
-        bar += abs(truth.course.place_of_peak(crossing) - truth.course.place_of_peak(truth.end))
-    length, x = ladder.problem.parameters["length"], ladder.finest.x
-    spacing, scale = length / max(ladder.answers), max(scale, MARGIN * length)
+        bar += abs(truth.course.place_of_peak(crossing, axis) - truth.course.place_of_peak(truth.end, axis))
+    length, x = ladder.problem.sides()[axis], ladder.finest.axes[axis]
+
+    def spacing_on(intervals: int) -> float:
+        return length / intervals_of(ladder.problem, ladder.scheme(intervals))[axis]
+
+    spacing, scale = spacing_on(max(ladder.answers)), max(scale, MARGIN * length)
     around = np.clip(np.searchsorted(x, due), 1, len(x) - 1)
     coarser = max(x[around] - x[around - 1] - spacing, 0)
     tolerance = TOLERANCE + (bar + _SPACINGS_OF_SLACK * spacing) / scale
     doubt = _SPACINGS_OF_SLACK * coarser / scale
-    return Gauge(name, "x*", _reader(name, due), scale, tolerance, due, lambda L: length / L / 2 / scale, doubt)
+    return Gauge(
+        name, symbol(name), _reader(name, due), scale, tolerance, due, lambda L: spacing_on(L) / 2 / scale, doubt
+    )
 
 
 def level_gauge(ladder: Ladder, truth: Truth, name: str, about: str, where: str) -> Gauge:
-    length, v = ladder.problem.parameters["length"], truth.v
+    sides, v = ladder.problem.sides(), truth.v
     assert v is not None
     longest = ladder.step(min(ladder.answers))
 
-    def read(answer: Answer) -> tuple[Array, Array]:
+    def read(answer: Answer) -> tuple[Axes, Array]:
         # A solver may stop a step short. Whether it stopped in time is for the gauge of the time to say.
         time = answer.time if truth.end - longest <= answer.time < truth.end else truth.end
-        inside = (answer.x >= 0) & (answer.x <= length)
-        return answer.x[inside], answer.v[inside] - v(answer.x[inside], time)
+        inside = [(x >= 0) & (x <= side) for x, side in zip(answer.axes, sides, strict=True)]
+        axes, values = within(answer.axes, answer.v, inside)
+        return axes, values - v(axes, time)
 
-    scale = float(np.abs(v(length * np.linspace(0, 1, 202)[1:-1], truth.end)).max())
+    scale = float(np.abs(v([side * np.linspace(0, 1, 202)[1:-1] for side in sides], truth.end)).max())
     scale = scale or ladder.problem.parameters["kappa"]
     bar = truth.v_bar / scale
     return Gauge(name, about, read, scale, TOLERANCE + bar, margin=MARGIN, where=where, bar=bar)
@@ -134,24 +146,25 @@ def _crossing(ladder: Ladder, truth: Truth | None, threshold: float) -> float:
 
 def _last_level(ladder: Ladder, truth: Truth) -> Iterator[Gauge]:
     """Which level to return after quenching is a convention, so it is held to the true one with the same peak."""
-    course, length, kappa = truth.course, *(ladder.problem.parameters[name] for name in ("length", "kappa"))
+    course, sides, kappa = truth.course, ladder.problem.sides(), ladder.problem.parameters["kappa"]
     assert course is not None
     ceiling = kappa * (1 - _TIME_LEFT ** (1 / (1 + ladder.problem.parameters["theta"])))
     time, bar = truth.numbers["quenching_time"]
 
-    def lateness(answer: Answer) -> tuple[Array, Array]:
+    def lateness(answer: Answer) -> tuple[Axes, Array]:
         return _ONE_POINT, np.array([answer.time - course.time_of_peak(answer.v.max())])
 
-    def read(answer: Answer) -> tuple[Array, Array]:
-        inside = (answer.x > 0) & (answer.x < length)
-        due = course.v(answer.x[inside], course.time_of_peak(answer.v.max()))
-        return answer.x[inside], np.minimum(answer.v[inside], ceiling) - np.minimum(due, ceiling)
+    def read(answer: Answer) -> tuple[Axes, Array]:
+        inside = [(x > 0) & (x < side) for x, side in zip(answer.axes, sides, strict=True)]
+        axes, values = within(answer.axes, answer.v, inside)
+        due = course.v(axes, course.time_of_peak(answer.v.max()))
+        return axes, np.minimum(values, ceiling) - np.minimum(due, ceiling)
 
     gauge = _time_gauge(
         ladder, "final_time", "the time of the last level", lateness, time, bar + _stretch(ladder, truth)
     )
     yield replace(gauge, due=course.time_of_peak(ladder.finest.v.max()))
-    v = course.v(length * np.linspace(MARGIN, 1 - MARGIN, 201), course.end)
+    v = course.v([side * np.linspace(MARGIN, 1 - MARGIN, 201) for side in sides], course.end)
     # Where all of v is above the ceiling, only an error that brings it below can be seen.
     blind = max(1 - ceiling / np.abs(v).min(), 0)
     scale, step = ceiling, ladder.step(max(ladder.answers)) / ladder.problem.time_scale
@@ -160,12 +173,12 @@ def _last_level(ladder: Ladder, truth: Truth) -> Iterator[Gauge]:
 
 
 def _time_gauge(
-    ladder: Ladder, name: str, about: str, read: Callable[[Answer], tuple[Array, Array]], due: float, bar: float
+    ladder: Ladder, name: str, about: str, read: Callable[[Answer], tuple[Axes, Array]], due: float, bar: float
 ) -> Gauge:
     scale = abs(due) or 1.0
     tolerance = TOLERANCE + (bar + _STEPS_OF_SLACK * ladder.step(max(ladder.answers))) / scale
     return Gauge(name, about, read, scale, tolerance, due, lambda intervals: ladder.step(intervals) / scale)
 
 
-def _reader(name: str, due: float) -> Callable[[Answer], tuple[Array, Array]]:
+def _reader(name: str, due: float) -> Callable[[Answer], tuple[Axes, Array]]:
     return lambda answer: (_ONE_POINT, np.array([getattr(answer, name) - due]))

@@ -1,19 +1,21 @@
 """The verdict on one quantity: do a solver's errors tend to zero as its grid is refined?"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
+from cases.solution import LOCATIONS
+from harness.checks.orders import place_of_largest
 from harness.continuum.estimates import SAFETY
 from harness.continuum.mesh import Array
 from harness.outside.equation.gauges import Gauge
 from harness.outside.equation.limit import Yardstick, limit_of, size
 from harness.outside.protocol import Answer
 from harness.outside.resolution import BLUNTEST, resolved
+from harness.outside.sampling import Axes, distinct, resampled, within
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
 from harness.results.series import Refinement
 
@@ -25,10 +27,10 @@ _ROUND_OFF = 1e-13
 
 @dataclass(frozen=True)
 class Errors:
-    """A row a grid, in shares of a gauge's scale, at the points `x` of the finest grid."""
+    """A row a grid, in shares of a gauge's scale, at the points `axes` of the finest grid."""
 
     grids: list[int]
-    x: Array
+    axes: Axes
     rows: Array
     sizes: list[float]
     bar: float
@@ -50,26 +52,27 @@ class Errors:
         return f"relative errors {sizes} on {grids} intervals"
 
 
-def errors_of(gauge: Gauge, answers: Mapping[int, Answer], length: float) -> Errors | None:
+def errors_of(gauge: Gauge, answers: Mapping[int, Answer], sides: Sequence[float]) -> Errors | None:
     """Return the errors, unless there are too few grids or a grid has no points to speak of.
 
     Each is taken at the solver's own nodes. Only errors are interpolated, so that costs a solver no accuracy.
     """
     grids, curves, sizes = sorted(answers), [], []
     for L in grids:
-        points, errors = gauge.read(answers[L])
-        x, first = np.unique(points, return_index=True)
-        errors = np.clip(errors[first] / gauge.scale, -1e100, 1e100)
-        judged = (gauge.margin * length <= x * (1 + 1e-9)) & (x * (1 - 1e-9) <= (1 - gauge.margin) * length)
-        if not judged.any():
+        axes, errors = distinct(*gauge.read(answers[L]))
+        errors = np.clip(errors / gauge.scale, -1e100, 1e100)
+        inside = [
+            (gauge.margin * side <= x * (1 + 1e-9)) & (x * (1 - 1e-9) <= (1 - gauge.margin) * side)
+            for x, side in zip(axes, sides, strict=False)
+        ]
+        at, judged = within(axes, errors, inside)
+        if not judged.size:
             return None
-        curves.append((x, errors))
-        sizes.append(size(errors[judged]))
+        curves.append((axes, errors))
+        sizes.append(size(judged))
     if len(grids) < FEWEST_GRIDS:
         return None
-    at = x[judged]
-    rows = [PchipInterpolator(x, e)(at) if len(x) > 1 else np.full(len(at), e[0]) for x, e in curves]
-    return Errors(grids, at, np.array(rows), sizes, gauge.bar)
+    return Errors(grids, at, np.array([resampled(*curve, at).ravel() for curve in curves]), sizes, gauge.bar)
 
 
 def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: str) -> Result:
@@ -89,7 +92,7 @@ def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: st
     else:
         status, finding = PASS, f"they tend to {distance:.1e}"
     error = errors.rows[-1] if stuck else limit.error
-    worst = int(np.abs(error).argmax())
+    worst = place_of_largest(np.abs(error).reshape([len(axis) for axis in errors.axes]), errors.axes)
     result = Result(
         status,
         gauge.name,
@@ -99,9 +102,9 @@ def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: st
         gauge.tolerance * gauge.scale,
         source,
         (gauge.tolerance - distance) * gauge.scale,
-        gauge.where and f"{gauge.where}, x = {errors.x[worst]:.4g}",
+        gauge.where and f"{gauge.where}, {worst}",
     )
-    if gauge.tolerance > BLUNTEST / 2 and gauge.name != "quenching_location":
+    if gauge.tolerance > BLUNTEST / 2 and gauge.name not in LOCATIONS:
         remedy = "the tolerance is that wide, because the value that it is held to is no surer"
     return resolved(result, gauge.tolerance + doubt + min(distance, gauge.tolerance + doubt), remedy)
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from cases import Problem, Scheme
 from cases.expression import Expression
 from harness.outside.protocol import Answer
 from harness.outside.runs import OutsideRuns
 
-GRIDS = (25, 50, 100, 200)
+GRIDS, PLANE_GRIDS = (25, 50, 100, 200), (10, 20, 40, 80)
 # Steps on the finest of the planned grids: for a run to its end, and for a run to a given time.
 _STEPS_TO_END, _STEPS_TO_TIME = 2500, 1280
 _TOL = 1e-8
@@ -40,7 +41,13 @@ class Ladder:
             tau = f"{float(until) / math.ceil(float(until) / float(tau) / coarser**2 - 1e-6):.15g}"
         elif tau is not None:
             tau = f"{float(tau) * coarser:.12g}"
-        return replace(self.template, intervals=intervals, tau=tau)
+        return replace(self.template, tau=tau, **self.grid(intervals))
+
+    def grid(self, intervals: int) -> dict[str, Any]:
+        """Return the keys of a grid with the case's own ratio between the two directions."""
+        given = self.runs.ours.case.scheme
+        in_y = given.intervals_y and max(2, round(intervals * given.intervals_y / given.intervals))
+        return {"intervals": intervals, "intervals_y": in_y}
 
     def step(self, intervals: int) -> float:
         return float(self.scheme(intervals).tau or 0)
@@ -65,7 +72,7 @@ def climb(
     runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None = None, finest_only: bool = False
 ) -> Ladder | None:
     """Ask on each grid, in the first form of request that the solver accepts on any."""
-    grids = runs.solver.grids or GRIDS
+    grids = runs.solver.grids or (GRIDS if problem.aspect is None else PLANE_GRIDS)
     for template in _templates(runs, problem, until, quenches_at):
         ladder = Ladder(runs, problem, template, grids[-1], bool(quenches_at))
         for L in grids[::-1] if finest_only else grids:

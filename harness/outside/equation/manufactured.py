@@ -11,6 +11,7 @@ from scipy.special import poch
 from cases import Problem
 from cases.arrays import on_array
 from cases.expression import Expression
+from cases.problem import OPERATOR
 
 _XI = Polynomial([0, 1])
 # It makes the solution lopsided, and of too high a degree for the usual differences to be exact.
@@ -33,27 +34,52 @@ def companion_of(problem: Problem, order: float | None, steady: bool) -> Compani
 
     Raise InputError if its forcing would pass the limits on an expression.
     """
-    sigma, length, theta, kappa = (problem.parameters[name] for name in ("sigma", "length", "theta", "kappa"))
+    theta, kappa = problem.parameters["theta"], problem.parameters["kappa"]
+    factors = [_factor(each, axis, order) for axis, each in enumerate(problem.directions)]
+    # At its peak the source is at most doubled, so errors grow little on the way.
+    size = float(f"{kappa * (1 - 2 ** (-1 / max(theta, 1))) / math.prod(each.peak for each in factors):.3g}")
+    until = f"{_duration(problem):.2g}"
+    profile = "*".join([repr(size), *(each.shape for each in factors)])
+    linear = " + ".join(
+        "*".join([f"({each.linear})", *(other.shape for other in factors if other is not each)]) for each in factors
+    )
+    growth, rate = ("1", "0") if steady else (f"t/{until}", f"{profile}/{until}")
+    exact = f"{growth}*{profile}"
+    weight, source = (f"({each})*" * (each != "1") for each in (problem.weight, problem.profile))
+    forcing = f"{weight}{rate} - {growth}*{size!r}*({linear}) - {source}(kappa - {exact})^-theta"
+    formula = f"{size:g} {'' if steady else f'(t/{until}) '}{' '.join(each.formula for each in factors)}"
+    formula = re.sub(r"\^(\d+)", lambda power: power[1].translate(_RAISED), formula.replace("^1 ", " "))
+    return Companion(replace(problem, psi=profile if steady else 0, forcing=forcing), Expression(exact), until, formula)
+
+
+@dataclass(frozen=True)
+class _Factor:
+    """One direction's factor of the solution, what that direction's operator makes of it, and its largest value."""
+
+    shape: str
+    linear: str
+    formula: str
+    peak: float
+
+
+def _factor(problem: Problem, axis: int, order: float | None) -> _Factor:
+    sigma, length = problem.parameters["sigma"], problem.parameters["length"]
     left, right = _powers(problem, order)
     shape = _XI**left * (1 - _XI) ** right * _TILT
-    # At its peak the source is at most doubled, so errors grow little on the way.
-    size = float(f"{kappa * (1 - 2 ** (-1 / max(theta, 1))) / shape(np.linspace(0, 1, 201)).max():.3g}")
-    until = f"{_duration(problem):.2g}"
-    xi, rest = "abs(x/a)", "abs(1 - x/a)"
-    profile = f"{size!r}*{xi}^{left}*{rest}^{right}*(1 + 3*{xi}^4)"
+    xi, rest, letter = "abs(x/a)", "abs(1 - x/a)", "ξη"[axis]
     terms = {
-        "d_plus": _derivative(shape, sigma, xi, size / length**sigma),
-        "d_minus": _derivative(shape(1 - _XI), sigma, rest, size / length**sigma),
-        "c": _derivative(shape, 1, xi, size / length),
+        "d_plus": _derivative(shape, sigma, xi, length**-sigma),
+        "d_minus": _derivative(shape(1 - _XI), sigma, rest, length**-sigma),
+        "c": _derivative(shape, 1, xi, 1 / length),
     }
     used = {name: problem.coefficient(name) for name in terms if problem.coefficient(name) != "0"}
     linear = " + ".join(f"({coefficient})*({terms[name]})" for name, coefficient in used.items()) or "0"
-    growth, rate = ("1", "0") if steady else (f"t/{until}", f"{profile}/{until}")
-    exact = f"{growth}*{profile}"
-    forcing = f"{rate} - {growth}*({linear}) - (kappa - {exact})^-theta"
-    formula = f"{size:g} {'' if steady else f'(t/{until}) '}ξ^{left} (1 − ξ)^{right} (1 + 3ξ^4)".replace("^1 ", " ")
-    formula = re.sub(r"\^(\d+)", lambda power: power[1].translate(_RAISED), formula)
-    return Companion(replace(problem, psi=profile if steady else 0, forcing=forcing), Expression(exact), until, formula)
+    names = {"x": "y", "length": "aspect*a"} if axis else {}
+    product, linear = (
+        Expression(each).substituted(names) for each in (f"{xi}^{left}*{rest}^{right}*(1 + 3*{xi}^4)", linear)
+    )
+    formula = f"{letter}^{left} (1 − {letter})^{right} (1 + 3{letter}^4)"
+    return _Factor(product, linear, formula, shape(np.linspace(0, 1, 201)).max())
 
 
 def _powers(problem: Problem, order: float | None) -> tuple[int, int]:
@@ -78,12 +104,18 @@ def regular_ends(problem: Problem) -> tuple[bool, bool]:
     return bool(left), bool(right)
 
 
+def is_regular(problem: Problem) -> bool:
+    return all(end for each in problem.directions for end in regular_ends(each))
+
+
 def _duration(problem: Problem) -> float:
-    sigma, length = problem.parameters["sigma"], problem.parameters["length"]
-    x = length * np.linspace(0.2, 0.8, 12)
-    d_plus, d_minus, c = (np.nanmedian(np.abs(problem.evaluate(name, x))) for name in ("d_plus", "d_minus", "c"))
-    reach = _ACROSS * length
-    return 1 / max(1 / problem.time_scale, (d_plus + d_minus) / reach**sigma, c / reach)
+    rates = [1 / problem.time_scale]
+    for each in problem.directions:
+        sigma, length = each.parameters["sigma"], each.parameters["length"]
+        x, reach = length * np.linspace(0.2, 0.8, 12), _ACROSS * length
+        d_plus, d_minus, c, weight = (np.nanmedian(np.abs(each.evaluate(name, x))) for name in (*OPERATOR, "weight"))
+        rates += [(d_plus + d_minus) / reach**sigma / weight, c / reach / weight]
+    return 1 / max(rates)
 
 
 def _derivative(shape: Polynomial, order: float, variable: str, factor: float) -> str:

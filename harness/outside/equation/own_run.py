@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from cases.bounds import least_time
+from cases.solution import LOCATIONS
 from harness.outside.equation.ladder import Ladder
 from harness.outside.equation.trial import Trial, ending
 from harness.outside.resolution import resolved
+from harness.outside.sampling import ridge
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
 
 _SOURCE = "its own run"
@@ -21,7 +23,7 @@ _FLAT = 1e-3
 def with_own_run(trial: Trial, results: Sequence[Result]) -> Iterator[Result]:
     for each in results:
         unsure = each.quantity if each.status == INCONCLUSIVE else None
-        if unsure == "quenching_location" and (why := _beside_peak(trial)):
+        if unsure in LOCATIONS and (why := _beside_peak(trial, LOCATIONS.index(unsure))):
             each = replace(each, status=FAIL, message=why, source=_SOURCE)
         yield each
         if unsure == "quenching_time":
@@ -49,16 +51,17 @@ def _ending(ladder: Ladder) -> Iterator[Result]:
     yield resolved(Result(PASS, "ending", message, source=_SOURCE), _BRACKET / (1 - _BRACKET), None)
 
 
-def _beside_peak(trial: Trial) -> str | None:
+def _beside_peak(trial: Trial, axis: int) -> str | None:
     """Say so if the last level has no peak within a node of x*, beyond what the equation's peak moves after it."""
     last, course = trial.ladder.finest, trial.truth.course
     if course is None or last.time < (1 - _BRACKET) * last.quenching_time:
         return None
-    place = last.quenching_location
-    reach = 2 * abs(course.place_of_peak(course.time_of_peak(last.v.max())) - course.place_of_peak(course.end))
-    first, end = np.searchsorted(last.x, [place - reach, place + reach])
-    near, wider = (last.v[max(first - more, 0) : end + more] for more in (1, 2))
+    place, x, v = last.place[axis], last.axes[axis], ridge(last.v, axis)
+    then, at_end = (course.place_of_peak(t, axis) for t in (course.time_of_peak(v.max()), course.end))
+    reach = 2 * abs(then - at_end)
+    first, end = np.searchsorted(x, [place - reach, place + reach])
+    near, wider = (v[max(first - more, 0) : end + more] for more in (1, 2))
     if wider.max() - near.max() <= _FLAT * abs(trial.ladder.problem.parameters["kappa"] - wider.max()):
         return None
-    peak = last.x[last.v.argmax()]
-    return f"on {max(trial.ladder.answers)} intervals it gives x* = {place:.5g}, yet its last v peaks at {peak:.5g}"
+    gives = f"on {max(trial.ladder.answers)} intervals it gives {'xy'[axis]}* = {place:.5g}"
+    return f"{gives}, yet its last v peaks at {x[v.argmax()]:.5g}"

@@ -10,15 +10,18 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme
 from cases.errors import SolverError
+from cases.rewriting import diffusing
+from cases.solution import LOCATIONS, by_axis
 from harness.continuum.estimates import SAFETY
 from harness.outside.equation.gauges import Gauge, gauges_of, stops_early
 from harness.outside.equation.judging import FEWEST_GRIDS, Errors, errors_of, judge, with_table
 from harness.outside.equation.ladder import Ladder
 from harness.outside.equation.limit import NO_YARDSTICK, Yardstick, yardstick_of
-from harness.outside.equation.manufactured import regular_ends
+from harness.outside.equation.manufactured import is_regular
 from harness.outside.equation.order import judge_order
 from harness.outside.equation.truth import Truth
 from harness.outside.protocol import Answer, length_as_answer
+from harness.outside.sampling import ridge
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
 from harness.solver import driver
 from harness.solver.fold import critical_length
@@ -28,8 +31,8 @@ _NUDGES = ((1.0, 1.0), (1.1, 0.95), (0.9, 1.05))
 _MAIN = ("quenching_time", "critical_length", "v")
 # On the case itself an order is blurred by the corners of the solution and by its peak, so only a plain loss counts.
 _ORDER_BAND, _ORDER_FLOOR = 0.5, 1e-4
-# Our own grids are never finer than this, since the solver under test may be much the faster.
-_FINEST_OF_OURS = 1600
+# Our own grids are never finer than this, in one dimension and in two: the solver under test may be much the faster.
+_FINEST_OF_OURS = (1600, 80)
 
 
 @lru_cache(maxsize=1024)
@@ -39,17 +42,19 @@ def our_answer(problem: Problem, scheme: Scheme) -> Answer | None:
         if problem.length is None:
             return length_as_answer(critical_length(problem, scheme).critical_length)
         run = Answer(**vars(driver.solve(problem, scheme)))
-        return replace(run, quenching_location=_between_nodes(problem, run)) if run.status == "quenched" else run
+        if run.status != "quenched":
+            return run
+        return replace(run, **by_axis((), [_between_nodes(problem, run, axis) for axis in range(problem.dimensions)]))
     return None
 
 
-def _between_nodes(problem: Problem, run: Answer) -> float:
+def _between_nodes(problem: Problem, run: Answer, axis: int) -> float:
     """Return the vertex of a parabola through (κ − v)^(1+θ) at x* and beside it."""
-    top = int(np.searchsorted(run.x, run.quenching_location))
-    gaps = np.maximum(problem.parameters["kappa"] - run.v[top - 1 : top + 2], 0)
+    x, top = run.axes[axis], int(np.searchsorted(run.axes[axis], run.place[axis]))
+    gaps = np.maximum(problem.parameters["kappa"] - ridge(run.v, axis)[top - 1 : top + 2], 0)
     left, middle, right = gaps ** (1 + problem.parameters["theta"])
     shift = (left - right) / (2 * (left - 2 * middle + right)) if left + right > 2 * middle else 0.0
-    return float(run.x[top] + np.clip(shift, -0.5, 0.5) * run.x[1])
+    return float(x[top] + np.clip(shift, -0.5, 0.5) * x[1])
 
 
 def ending(answer: Answer | None) -> str | None:
@@ -87,18 +92,23 @@ class Trial:
             why = f"fewer than {FEWEST_GRIDS} grids give {gauge.about} inside the interval: {self.ladder.remedy()}"
             return Result(INCONCLUSIVE, gauge.name, why, source=source)
         ours = self._yardstick(gauge.name, errors.grids)
-        if gauge.name == "quenching_location":
+        if gauge.name in LOCATIONS:
             # x* moves by whole nodes, so one that stands still need not have converged.
             gauge = replace(gauge, doubt=gauge.doubt + SAFETY * ours.error)
         result = judge(gauge, errors, ours, source, self.ladder.remedy())
         tabled = gauge.name in _MAIN or self.truth.status == "steady"
         return with_table(result, errors, self._about(gauge)) if tabled else result
 
+    @property
+    def _sides(self) -> tuple[float, ...]:
+        return self.ladder.problem.sides(self.ladder.problem.parameters.get("length", 1.0))
+
     def _about(self, gauge: Gauge) -> str:
         if gauge.due is not None:
             return f"The error of {gauge.about}, as a share of the equation's {gauge.due:.7g}."
         return (
-            f"The largest error of {gauge.about} from x = {gauge.margin:g} a to {1 - gauge.margin:g} a, against the "
+            f"The largest error of {gauge.about} from x = {gauge.margin:g} a to {1 - gauge.margin:g} a"
+            f"{' and likewise in y' * (len(self._sides) > 1)}, against the "
             f"{self.truth.source} and as a share of its largest value, {gauge.scale:.4g}."
         )
 
@@ -120,11 +130,11 @@ class Trial:
         message = f"on {L} intervals the answer is {answer.status}, and the equation's is {due}"
         message += f" at T = {time[0]:.7g}" if time else ""
         result = Result(PASS, "status", message, due, answer.status, source=self.truth.source)
-        length = self.ladder.problem.parameters.get("length")
-        # A ghost cell or two may lie beyond each end.
-        if length and len(answer.x) > 4 and not -1e-9 * length <= answer.x[2] <= answer.x[-3] <= length * (1 + 1e-9):
-            message = f"x runs from {answer.x[0]:.6g} to {answer.x[-1]:.6g}, but the interval from 0 to {length:.6g}"
-            return Result(FAIL, "x", message, source=self.truth.source)
+        for name, x, side in zip("xy", answer.axes, self._sides, strict=False):
+            # A ghost cell or two may lie beyond each end.
+            if len(x) > 4 and not -1e-9 * side <= x[2] <= x[-3] <= side * (1 + 1e-9):
+                message = f"{name} runs from {x[0]:.6g} to {x[-1]:.6g}, but the interval from 0 to {side:.6g}"
+                return Result(FAIL, name, message, source=self.truth.source)
         if ending(answer) == self.due:
             return result
         if answer.status == "unstable":
@@ -138,24 +148,22 @@ class Trial:
         problem, until = self.ladder.problem, self.ladder.template.until
         for factor, later in _NUDGES:
             with suppress(InputError):
-                nudged = replace(
-                    problem, d_plus=f"{factor}*({problem.d_plus})", d_minus=f"{factor}*({problem.d_minus})"
-                )
+                nudged = diffusing(problem, factor)
                 scheme = replace(self._our_scheme(intervals), until=until and float(until) * later)
                 if ending(our_answer(nudged, scheme)) != self.due:
                     return True
         return False
 
     def _our_scheme(self, intervals: int, convection: str = "upwind") -> Scheme:
-        return Scheme(intervals, convection=convection, until=self.ladder.template.until)
+        return Scheme(convection=convection, until=self.ladder.template.until, **self.ladder.grid(intervals))
 
     def _errors(self, gauge: Gauge, answers: dict[int, Answer]) -> Errors | None:
         """Leave out the coarse grids up to the last on which the run ends otherwise."""
         alike = dict(takewhile(lambda item: ending(item[1]) == self.due, sorted(answers.items(), reverse=True)))
-        return errors_of(gauge, alike, self.ladder.problem.parameters.get("length", 0.0))
+        return errors_of(gauge, alike, self._sides)
 
     def _our_errors(self, name: str, grids: list[int], convection: str) -> Errors | None:
-        shrink = max(1.0, grids[-1] / _FINEST_OF_OURS)
+        shrink = max(1.0, grids[-1] / _FINEST_OF_OURS[self.ladder.problem.dimensions - 1])
         sizes = [max(2, round(L / shrink)) for L in grids[-FEWEST_GRIDS:]]
         answers = {L: our_answer(self.ladder.problem, self._our_scheme(L, convection)) for L in sizes}
         gauge = next((each for each in self._gauges(0.0) if each.name == name), None)
@@ -168,7 +176,7 @@ class Trial:
     def _order(self, gauge: Gauge) -> Iterator[Result]:
         """Require the order up to 2, where nothing is singular, no step blurs it, and our own scheme attains it."""
         required, errors = min(self.ladder.runs.solver.order or 0, 2), self.errors(gauge)
-        if errors is None or gauge.noise(errors.grids[-1]) or not all(regular_ends(self.ladder.problem)):
+        if errors is None or gauge.noise(errors.grids[-1]) or not is_regular(self.ladder.problem):
             return
         ours = self._our_errors(gauge.name, errors.grids, "central")
         if ours and judge_order("", ours, 2, self._remedies(), floor=_ORDER_FLOOR).status == PASS:
@@ -177,5 +185,7 @@ class Trial:
 
     def _remedies(self) -> tuple[str, str]:
         """What to do about an order that is still rising, and about one that is too low."""
-        upwind = self.ladder.template.convection != "central" and self.ladder.problem.coefficient("c") != "0"
+        upwind = self.ladder.template.convection != "central" and any(
+            each.coefficient("c") != "0" for each in self.ladder.problem.directions
+        )
         return self.ladder.remedy(), "; for central convection to be asked for, set it in the case" * upwind

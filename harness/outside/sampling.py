@@ -1,0 +1,32 @@
+"""Values on the grid of a solver under test, which may be any product of points in each direction."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from harness.continuum.mesh import Array
+
+Axes = Sequence[Array]
+
+
+def within(axes: Axes, values: Array, masks: Sequence[np.ndarray]) -> tuple[Axes, Array]:
+    """Keep the points that a mask or a list of indices chooses in each direction."""
+    return [axis[mask] for axis, mask in zip(axes, masks, strict=True)], values[np.ix_(*masks)]
+
+
+def distinct(axes: Axes, values: Array) -> tuple[Axes, Array]:
+    return within(axes, values, [np.unique(axis, return_index=True)[1] for axis in axes])
+
+
+def resampled(axes: Axes, values: Array, targets: Axes) -> Array:
+    """Interpolate to another grid, without making new extremes."""
+    axes, values = distinct(axes, values)
+    for k, (axis, target) in enumerate(zip(axes, targets, strict=True)):
+        values = PchipInterpolator(axis, values, k)(target) if len(axis) > 1 else values.repeat(len(target), k)
+    return values
+
+
+def ridge(values: Array, axis: int) -> Array:
+    """Return the largest value at each point of one direction."""
+    return np.moveaxis(values, axis, 0).reshape(values.shape[axis], -1).max(axis=1)
