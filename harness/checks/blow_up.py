@@ -6,8 +6,11 @@ from dataclasses import replace
 
 from cases.case import Case
 from harness.measure.both import Solvers
+from harness.measure.milne import interior
 from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result, within
 from harness.solver import driver
+from harness.solver.equation import Equation
+from harness.support.words import point
 
 # Each takes the run about a hundred times closer to the quenching time.
 _TOLERANCES = ("1e-6", "1e-8", "1e-10")
@@ -24,14 +27,14 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         yield Result(NOT_APPLICABLE, "peak_rate", "the run does not quench")
         return
     rates = [float(run.v_t.max()) for run in runs]
-    kappa, theta = case.problem.parameters["kappa"], case.problem.parameters["theta"]
-    share = rates[-1] * (kappa - float(runs[-1].v.max())) ** theta
+    theta = case.problem.parameters["theta"]
+    share = rates[-1] / float(Equation(case.problem, schemes[-1]).source(interior(runs[-1].v)).max())
     margin = _DIFFUSION_SHARE - abs(share - 1)
     message = "max v_t is " + ", ".join(
         f"{rate:.3g} at T − t = {run.quenching_time - run.time:.0e}" for rate, run in zip(rates, runs, strict=True)
     )
     status = PASS if margin >= 0 and rates[0] < rates[1] < rates[2] else FAIL
-    where = f"x = {runs[-1].quenching_location:.4g}"
+    where = point(runs[-1].place)
     yield Result(status, "rate_over_source", message, 1.0, share, _DIFFUSION_SHARE, "section-4.3", margin, where)
     left = [run.quenching_time - run.time for run in runs]
     exponent = math.log(rates[2] / rates[1]) / math.log(left[2] / left[1])

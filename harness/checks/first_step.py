@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.checks.theory import hypotheses_during, settle
@@ -16,10 +18,13 @@ from harness.solver.equation import Equation
 from harness.solver.step import Stepper
 from reference.certificates.trajectories import certify_steps, is_affordable
 
+_NOISE = 1e-13
+
 
 def step_is_small(problem: Problem, scheme: Scheme) -> bool:
-    """Return whether τ p(τ p⁰) < 1."""
-    kappa, theta, tau = problem.parameters["kappa"], problem.parameters["theta"], float(scheme.tau)
+    """Return whether τ p(τ p⁰) < 1, with τ multiplied by the largest profile over weight."""
+    kappa, theta = problem.parameters["kappa"], problem.parameters["theta"]
+    tau = float(scheme.tau) * (1.0 if problem.is_plain else float(Equation(problem, scheme).profile.max()))
     gap = kappa - tau * kappa**-theta
     return gap > 0 and tau * gap**-theta < 1
 
@@ -30,8 +35,10 @@ def first_margin(problem: Problem, scheme: Scheme) -> tuple[float, str]:
     level = Stepper(equation).step(equation.initial, 0.0, float(scheme.tau))
     if level is None:
         return -math.inf, "no first level exists"
-    low, high = float(level.min()), 1 - float(level.max())
-    return (low, f"node {level.argmin() + 1}") if low <= high else (high, f"node {level.argmax() + 1}")
+    # Where the profile vanishes v¹ may be zero, or too small for floats.
+    lowest = np.where(equation.profile > 0, level, np.where(level < -_NOISE * level.max(), level, np.inf))
+    low, high = float(lowest.min()), 1 - float(level.max())
+    return (low, f"node {lowest.argmin() + 1}") if low <= high else (high, f"node {level.argmax() + 1}")
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:

@@ -1,19 +1,21 @@
-"""Changes of variable that the scheme must commute with: a mirror in x, and a scaling of v, x and t."""
+"""Changes of variable that the scheme must commute with: a mirror in x, a scaling, and exchanging x and y."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from cases import Problem, Solution
+from cases import Solution
 from cases.case import Case
-from cases.expression import PARAMETERS
-from cases.problem import COEFFICIENTS
+from cases.rewriting import spelled_out, transposed
+from harness.checks.orders import place_of_largest
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, NOT_APPLICABLE, Result, within
 from harness.solver import driver
+from harness.solver.fold import critical_length
 from harness.store.comparison import Tolerances
+
+_EXCHANGE = "exchange of x and y"
 
 
 def mirror(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -22,45 +24,61 @@ def mirror(case: Case, solvers: Solvers) -> Iterator[Result]:
     if case.scheme.convection == "forward" and problem.coefficient("c") != "0":
         yield Result(NOT_APPLICABLE, "v", "the forward difference (2.5) is not its own mirror image")
         return
-    old = _substituted(problem, {"x": f"({problem.length})-x"})
+    old = spelled_out(problem, {"x": f"({problem.length})-x"})
     swapped = old | {"d_plus": old["d_minus"], "d_minus": old["d_plus"], "c": f"-({old['c']})"}
-    image = driver.solve(replace(problem, b=None, **swapped), case.scheme)
+    image = driver.solve(replace(problem, **swapped), case.scheme)
     yield _same(case, solvers, replace(image, v=image.v[::-1]), "mirror symmetry")
 
 
 def scaling(case: Case, solvers: Solvers) -> Iterator[Result]:
-    """v → 2v, t → 2^(1+θ) t and x → 2^((1+θ)/σ) x leave the equation as it is."""
+    """v → 2v, t → 2^(1+θ) t and x → 2^((1+θ)/σ) x leave the equation as it is, and likewise in y."""
     problem, scheme = case.problem, case.scheme
     time = f"2**(1+({problem.theta}))"
-    space = f"2**((1+({problem.theta}))/({problem.sigma}))"
-    old = _substituted(problem, {"x": f"x/{space}", "t": f"t/{time}"})
+    space, *others = (f"2**((1+({problem.theta}))/({each.sigma}))" for each in problem.directions)
+    old = spelled_out(problem, {"x": f"x/{space}", "y": f"y/{[space, *others][-1]}", "t": f"t/{time}"})
     new = old | {
         "c": f"({old['c']})*{space}/{time}",
         "psi": f"2*({old['psi']})",
         "forcing": f"2*({old['forcing']})/{time}",
     }
-    scaled = replace(problem, b=None, length=f"({problem.length})*{space}", kappa=f"2*({problem.kappa})", **new)
+    for each in others:
+        new |= {"c_y": f"({old['c_y']})*{each}/{time}", "aspect": f"({problem.aspect})*{each}/{space}"}
+    scaled = replace(problem, length=f"({problem.length})*{space}", kappa=f"2*({problem.kappa})", **new)
     until = scheme.until and f"({scheme.until})*{time}"
     image = driver.solve(scaled, replace(scheme, tau=f"({scheme.tau})*{time}", until=until))
     yield _same(case, solvers, replace(image, v=image.v / 2), "scaling law")
 
 
-def _substituted(problem: Problem, variables: Mapping[str, str]) -> dict[str, str]:
-    """Return the coefficients with the variables replaced, and the parameters by their values."""
-    values = {name: getattr(problem, name) for name in PARAMETERS} | {"a": problem.length, **variables}
-    pattern = re.compile(rf"\b({'|'.join(values)})\b")
-    return {
-        name: pattern.sub(lambda match: f"({values[match[1]]})", problem.coefficient(name)) for name in COEFFICIENTS
-    }
+def transpose(case: Case, solvers: Solvers) -> Iterator[Result]:
+    """Exchanging x and y, with all that belongs to each, transposes v and keeps the critical area."""
+    problem, scheme = transposed(case.problem, case.scheme)
+    if case.kind == "run":
+        image = driver.solve(problem, scheme)
+        yield _same(case, solvers, replace(image, v=image.v.T), _EXCHANGE)
+    elif (area := solvers.fold.critical_area) is None:
+        yield Result(NOT_APPLICABLE, "critical_area", "there is no critical length on this grid")
+    else:
+        other, tolerance = (
+            critical_length(problem, scheme).critical_area,
+            Tolerances(case, solvers.fast).of("critical_area"),
+        )
+        yield within("critical_area", other or np.nan, area, 2 * tolerance, source=_EXCHANGE)
 
 
 def _same(case: Case, solvers: Solvers, image: Solution, source: str) -> Result:
-    original = solvers.run[0]
-    if (image.status, image.steps) != (original.status, original.steps):
+    original, stepped, tolerances = solvers.run[0], case.scheme.tau is not None, Tolerances(case, solvers.fast)
+    if image.status != original.status or (stepped and image.steps != original.steps):
         message = (
             f"the image is {image.status} after {image.steps} steps, the run {original.status} after {original.steps}"
         )
         return Result(FAIL, "v", message, source=source)
-    node = int(np.abs(image.v - original.v).argmax())
-    tolerance = 2 * Tolerances(case, solvers.fast).of("v")
-    return within("v", float(image.v[node]), float(original.v[node]), tolerance, source=source, where=f"node {node}")
+    if original.status == "unstable":
+        return Result(NOT_APPLICABLE, "v", "the run is unstable", source=source)
+    if not stepped and original.status == "quenched":
+        name = "quenching_time"
+        return within(name, image.quenching_time, original.quenching_time, tolerances.of(name), source=source)
+    errors = np.abs(image.v - original.v)
+    computed, due = (float(each.v.flat[errors.argmax()]) for each in (image, original))
+    return within(
+        "v", computed, due, 2 * tolerances.of("v"), source=source, where=place_of_largest(errors, original.axes)
+    )

@@ -18,4 +18,6 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     unmet, corrected = unmet_along_run(case, trace)
     proven = corrected and trace.must_keep_rising
     yield stays_positive(case, "min_increment", trace.increment, "increasing", "corollary-3.1", unmet, proven)
+    # A split step settles where Sv + p is of the size of the splitting error, and of either sign.
+    proven = proven and problem.aspect is None
     yield stays_positive(case, "min_rate", trace.rate, "rate_positive", "theorem-3.2", unmet, proven)

@@ -17,8 +17,13 @@ class Need:
 
 
 EXPECT = Need(lambda case: bool(case.expect), "the case expects no value")
+OF_SCHEME = Need(lambda case: bool(case.expected(False)), "the case expects no value of its scheme")
+OF_EQUATION = Need(lambda case: bool(case.expected(True)), "the case expects no value of the equation")
+PLAIN = Need(lambda case: case.problem.is_plain, "it is about problems without profile, weight or aspect")
+PLANE = Need(lambda case: case.problem.aspect is not None, "it needs two dimensions")
 LENGTH = Need(lambda case: case.problem.length is not None, "it needs a length")
 RUN = Need(lambda case: case.kind == "run", "it needs a single run, with a length and without milne")
+SINGLE = Need(lambda case: case.kind != "milne", RUN.otherwise)
 TAU = Need(lambda case: case.scheme.tau is not None, "it is about time steps, so it needs tau")
 NOT_EULER = Need(lambda case: not case.scheme.is_backward_euler, "it is about scheme (2.8), not backward Euler")
 FIXED = Need(lambda case: not case.scheme.adaptive, "it needs fixed steps")
@@ -27,7 +32,8 @@ EXACT = Need(lambda case: case.exact is not None, "it needs an exact solution")
 
 # A case that names no checks gets those of these that apply. Each costs a few solves at most.
 _USUAL: dict[str, tuple[Need, ...]] = {
-    "published": (EXPECT,),
+    "published": (OF_SCHEME,),
+    "validation": (OF_EQUATION,),
     "reference": (),
     "regression": (),
     "weights": (RUN,),
@@ -39,6 +45,7 @@ _USUAL: dict[str, tuple[Need, ...]] = {
     "monotonicity": (RUN, TAU),
     "positivity": (RUN, TAU),
     "space-order": (RUN, UNTIL, EXACT),
+    "transpose": (PLANE, SINGLE),
 }
 NEEDS = _USUAL | {
     "milne": (LENGTH,),
@@ -46,12 +53,14 @@ NEEDS = _USUAL | {
     "integrator-order": (RUN,),
     "truncation": (LENGTH,),
     "boundary-order": (LENGTH,),
-    "refinement": (LENGTH, TAU, FIXED, NOT_EULER),
-    "barrier": (RUN,),
-    "eigenvalue": (LENGTH,),
+    "refinement": (LENGTH, TAU, FIXED, NOT_EULER, PLAIN),
+    "barrier": (RUN, PLAIN),
+    "eigenvalue": (LENGTH, PLAIN),
     "blow-up": (RUN,),
     "mirror": (RUN, TAU),
     "scaling": (RUN, TAU, FIXED),
+    "long-rectangle": (PLANE, SINGLE),
+    "splitting": (PLANE, RUN, TAU, FIXED, UNTIL),
 }
 
 
@@ -65,13 +74,17 @@ def checks_of(case: Case) -> list[str]:
     if case.checks is None:
         return [name for name, needs in _USUAL.items() if not obstacle(case, needs)]
     # A value that the case expects is never left unchecked.
-    return list(dict.fromkeys(("published",) * bool(case.expect) + case.checks))
+    due = [name for name in ("published", "validation") if not obstacle(case, _USUAL[name])]
+    return list(dict.fromkeys((*due, *case.checks)))
 
 
 def require_known_checks(cases: Iterable[Case], place: str) -> None:
     for case in cases:
         with located(f"{place}, case {quoted(case.id)}"):
             require_known("check", case.checks or (), NEEDS)
+
+
+BEYOND_PAPER = "the paper's statements have no profile, weight or second dimension"
 
 
 def departure(scheme: Scheme, along_run: bool = False) -> str | None:

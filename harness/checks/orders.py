@@ -4,13 +4,20 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from harness.results.result import NOT_APPLICABLE, Result, within
 from harness.results.series import Convergence
+from harness.support.words import point
 
 # Wide enough for the next term of the error on coarse grids, and far from the neighbouring order.
 BAND = 0.2
 # Errors below this share of the solution are round-off or the integrator's, and have no order.
 NOISE = 1e-11
+
+
+def place_of_largest(errors: np.ndarray, axes: Sequence[Any]) -> str:
+    return point(axis[k] for axis, k in zip(axes, np.unravel_index(errors.argmax(), errors.shape), strict=True))
 
 
 def observed_order(quantity: str, sizes: Sequence[float], errors: Sequence[float], order: float, **more: Any) -> Result:

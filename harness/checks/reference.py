@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cases import limits
 from cases.case import Case
 from harness.measure.both import Solvers
 from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Result, number
@@ -23,7 +22,7 @@ _REMEDY = "run `quench-vv update --solver reference`"
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if not solvers.reference_origin:
-        yield Result(NOT_APPLICABLE, "all", f"the reference runs on at most {limits.REFERENCE_INTERVALS} intervals")
+        yield Result(NOT_APPLICABLE, "all", f"the grid is too fine: {solvers.beyond_reference}")
         return
     expected, fast = solvers.reference, solvers.fast
     yield from _stored_table(solvers)

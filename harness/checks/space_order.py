@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from cases import Solution
-from cases.arrays import on_array
+from cases.arrays import on_grid
 from cases.case import Case
-from harness.checks.orders import observed_order
+from cases.model import refined
+from harness.checks.orders import observed_order, place_of_largest
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, Result
 from harness.solver import driver
@@ -18,7 +19,7 @@ _TOL = "1e-9"
 
 def error_of(case: Case, solution: Solution) -> np.ndarray:
     assert case.exact is not None
-    exact = on_array(case.exact, case.problem.parameters, solution.x, float(solution.time))
+    exact = on_grid(case.exact, case.problem.parameters, solution.axes, float(solution.time))
     return np.abs(np.asarray(solution.v, dtype=float) - exact)
 
 
@@ -27,13 +28,13 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     for factor in (1, 2, 4):
         # τ falls as h², so that even a lagged source keeps pace with second order in space.
         tau = None if scheme.tau is None else f"({scheme.tau})/{factor**2}"
-        solution = driver.solve(case.problem, replace(scheme, intervals=scheme.intervals * factor, tau=tau, tol=_TOL))
+        solution = driver.solve(case.problem, replace(refined(scheme, factor), tau=tau, tol=_TOL))
         if solution.status != "stopped":
             yield Result(FAIL, "space_order", f"the run on {len(solution.x) - 1} intervals is {solution.status}")
             return
         error = error_of(case, solution)
         sizes.append(float(solution.x[1]))
         errors.append(float(error.max()))
-    order = 2 if scheme.convection == "central" or case.problem.coefficient("c") == "0" else 1
-    where = f"x = {solution.x[error.argmax()]:.4g}"
+    still = all(each.coefficient("c") == "0" for each in case.problem.directions)
+    order, where = 2 if scheme.convection == "central" or still else 1, place_of_largest(error, solution.axes)
     yield observed_order("space_order", sizes, errors, order, source="exact solution", where=where)

@@ -56,10 +56,8 @@ def _frozen(stepper: Stepper, steps: int, corrected: bool, solvers: Solvers) -> 
         bounds, why = np.ones(steps), "no growth is possible under the corrected hypotheses"
     elif not equation.problem.matrix_varies:
         with np.errstate(over="ignore"):
-            bounds, why = (
-                solvers.matrices.values["amplification_norm"] ** np.arange(1.0, steps + 1),
-                "bounded by ‖P⁻¹Q‖ⁿ",
-            )
+            factors = equation.problem.dimensions * np.arange(1.0, steps + 1)
+            bounds, why = solvers.matrices.values["amplification_norm"] ** factors, "bounded by ‖P⁻¹Q‖ⁿ"
     else:
         return _unbounded("frozen_growth", float(max(growth)))
     return _bounded("frozen_growth", np.array(growth), bounds, f"three perturbations, source frozen; {why}")
@@ -80,6 +78,7 @@ def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
         peaks.append(max(v.max(), perturbed.max()))
     highest = np.maximum(peaks[1:], peaks[:-1])
     slopes = tau / 2 * equation.theta * np.maximum(equation.kappa - highest, delta) ** (-1 - equation.theta)
+    slopes *= equation.profile.max()
     euler = equation.scheme.is_backward_euler
     if not (corrected and growth and (euler or (slopes.max() < 1 and equation.scheme.source != "predictor"))):
         return _unbounded("live_growth", float(max(growth, default=1.0)))

@@ -11,6 +11,7 @@ from harness.checks import (
     integrator_order,
     invariance,
     lemmas,
+    long_rectangle,
     milne,
     monotonicity,
     positivity,
@@ -19,9 +20,11 @@ from harness.checks import (
     refinement,
     regression,
     space_order,
+    splitting,
     stability,
     time_order,
     truncation,
+    validation,
     weights,
 )
 from harness.measure.both import Solvers
@@ -51,4 +54,8 @@ CHECKS: dict[str, Callable[[Case, Solvers], Iterable[Result]]] = {
     "blow-up": blow_up.check,
     "mirror": invariance.mirror,
     "scaling": invariance.scaling,
+    "transpose": invariance.transpose,
+    "long-rectangle": long_rectangle.check,
+    "splitting": splitting.check,
+    "validation": validation.check,
 }

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
-from harness.checks.needs import departure
+from harness.checks.needs import BEYOND_PAPER, departure
 from harness.measure.trace import Minimum, Trace
 from harness.results.result import FAIL, KNOWN, NOT_APPLICABLE, PASS, Grounds, Result
 from harness.solver.equation import Equation
@@ -79,10 +79,9 @@ def hypotheses_during(case: Case, times: Sequence[float]) -> tuple[list[str], bo
         steps = np.unique(np.linspace(1, len(times) - 1, _SAMPLED_STEPS).astype(int))
         middles = [(times[n - 1] + times[n]) / 2 for n in steps]
     unmet: list[str] = []
-    corrected = True
+    corrected, scope = True, departure(case.scheme) if case.problem.is_plain else BEYOND_PAPER
     for t in middles:
-        operator = equation.operators(t)[0]
-        unmet = unmet or unmet_hypotheses(case.problem, case.scheme, operator, t)
-        corrected = corrected and meets_corrected_hypotheses(operator, case.scheme)
-    scope = departure(case.scheme)
+        operators = equation.operators(t)
+        unmet = unmet or ([] if scope else unmet_hypotheses(case.problem, case.scheme, operators[0], t))
+        corrected = corrected and all(meets_corrected_hypotheses(each, case.scheme) for each in operators)
     return [scope] if scope else unmet, corrected

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.case import Case
 from cases.model import source_in_effect
-from harness.checks.orders import observed_order
+from harness.checks.orders import observed_order, place_of_largest
 from harness.measure.both import Solvers
 from harness.results.result import NOT_APPLICABLE, Result
 from harness.solver import driver
@@ -25,6 +25,6 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     errors = [np.abs(run.v - limit.v) for run in runs]
     sizes = [float(each.tau) for each in schemes]
     order = 1 if source_in_effect(scheme) == "lagged" else 2
-    where = f"x = {limit.x[errors[-1].argmax()]:.4g}"
+    where = place_of_largest(errors[-1], limit.axes)
     largest = [float(error.max()) for error in errors]
     yield observed_order("time_order", sizes, largest, order, source="time-converged solution", where=where)
