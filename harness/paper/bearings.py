@@ -10,6 +10,7 @@ from harness.checks.needs import departure
 from harness.checks.orders import BAND
 from harness.measure.both import Solvers
 from harness.paper import properties
+from harness.paper.statements import wider_claim
 from harness.results.result import (
     AGAINST,
     EXACT,
@@ -47,6 +48,15 @@ _FIXED = {
 
 def bear(check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
     """Return the results of one check, each with the claims that it speaks for or against."""
+    if not case.problem.is_plain:
+        # Only our own statements speak of such a case.
+        claim = wider_claim(case.problem)
+        return [
+            replace(each, claims={claim: FOR if each.grounds.holds else AGAINST})
+            if each.grounds and each.grounds.proven
+            else each
+            for each in results
+        ]
     if check in _BEARINGS:
         return list(_BEARINGS[check](case, solvers, results))
     return [_with_fixed_bearing(check, case, result) for result in results]

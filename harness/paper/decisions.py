@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from cases import Problem, Scheme
+from cases import InputError, Problem, Scheme
 from cases.facts import every, negation
+from harness.checks.needs import BEYOND_PAPER
 from harness.paper.statements import (
     CORRECTED,
     STATEMENTS,
@@ -37,6 +38,8 @@ class Decision:
 
 def decide(claim: str, problem: Problem, scheme: Scheme, steps: int = 1, digits: int = DIGITS) -> Decision:
     """Decide the claim on the first step's matrices, on `steps` steps, or for Theorem 3.1 on a refining grid."""
+    if not problem.is_plain:
+        raise InputError(f"{BEYOND_PAPER}; `quench-vv lemmas --solver reference` certifies the matrices of any problem")
     certificate = _certificate(claim, problem, scheme, steps, digits)
     return conclude(claim, problem, scheme, certificate, int(certificate.values.get("steps") or 1), digits)
 

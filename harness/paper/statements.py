@@ -84,11 +84,17 @@ MATRIX_STATEMENTS, STEP_STATEMENTS = (*_ON_MATRICES, "corrected-lemmas"), tuple(
 RUN_STATEMENTS = tuple(name for name in STEP_STATEMENTS if name != "lemma-3.4")
 # Our two statements about the matrices, one for each stepping.
 CORRECTED_MATRICES = ("corrected-lemmas", "corrected-backward-euler")
+# Our statements for a weight or a profile in one dimension, and for the split step in two.
+WIDER = ("corrected-weight", "corrected-split")
 CORRECTED = Statement(
     ("lemma_3_1", "lemma_3_2", "contractive"),
     lambda facts: facts["corrected_hypotheses_hold"],
     "the corrected hypotheses do not hold",
 )
+
+
+def wider_claim(problem: Problem) -> str:
+    return WIDER[problem.dimensions - 1]
 
 
 def out_of_scope(claim: str, scheme: Scheme) -> str | None:

@@ -5,12 +5,13 @@ from dataclasses import replace
 from cases import Problem, Scheme
 from harness.checks.first_step import first_margin, step_is_small
 from harness.measure.trace import Trace
-from harness.paper.statements import CORRECTED_MATRICES, RUN_STATEMENTS, STATEMENTS, grows_under_refinement, says
+from harness.paper.statements import CORRECTED_MATRICES, RUN_STATEMENTS, STATEMENTS, WIDER, grows_under_refinement, says
+from harness.paper.studies import wider
 from harness.solver import driver
 from harness.solver.advice import meets_signed_bound
 from harness.solver.matrices import examine_matrices, unmet_hypotheses
 
-OURS = ("corrected-lemmas", "corrected-first-step", "corrected-monotonicity", "corrected-backward-euler")
+OURS = ("corrected-lemmas", "corrected-first-step", "corrected-monotonicity", "corrected-backward-euler", *WIDER)
 
 
 def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool | None], dict[str, int]]:
@@ -18,6 +19,8 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool
 
     The paper's statements are tried only where the step bound is met under both readings of c_max.
     """
+    if not problem.is_plain:
+        return wider.screen(problem, scheme, steps), {}
     facts, tau = dict(examine_matrices(problem, scheme).facts), float(scheme.tau)
     trace = Trace(problem, scheme)
     run = driver.solve(problem, replace(scheme, until=f"{steps}*{scheme.tau}"), trace)

@@ -12,6 +12,7 @@ from cases.errors import SolverError
 from cases.model import BACKWARD_EULER, from_settings, to_settings
 from harness.paper.decisions import COUNTEREXAMPLE, decide
 from harness.paper.statements import MATRIX_STATEMENTS, RUN_STATEMENTS, STEP_STATEMENTS
+from harness.paper.studies import wider
 from harness.paper.studies.screening import OURS, screen
 from harness.results.result import AGAINST, FAIL, FOR, KNOWN, PASS, Outcome, Result, Witness
 from harness.solver.advice import step_bound
@@ -23,6 +24,8 @@ STATEMENTS = tuple(dict.fromkeys((*MATRIX_STATEMENTS, *STEP_STATEMENTS, *OURS)))
 REGIMES = ("c ≥ 0", "c < 0", "d₊ grows with t")
 _STEPS = 40
 _CANDIDATES = 3
+# A problem with a weight or two dimensions is added to every so many of the paper's kind.
+_EVERY = 3
 _ROUND = {
     "sigma": ("2", "1.8", "1.6"),
     "length": ("1", "2", "4", "10", "20", "40"),
@@ -61,12 +64,18 @@ class Search:
 
 def search(seed: int = SEED, trials: int = TRIALS, watch: Callable[[range], Iterable[int]] = iter) -> Search:
     """Try random problems on every statement; shrink and certify the first finds of each kind."""
-    generator = random.Random(seed)
+    generator, widening = random.Random(seed), random.Random(f"wider {seed}")
     tested: Counter[str] = Counter()
     violated: Counter[str] = Counter()
     found: dict[tuple[str, str], list[Settings]] = {}
-    for _ in watch(range(trials)):
-        settings = _draw(generator)
+
+    def draws() -> Iterator[Settings]:
+        for trial in watch(range(trials)):
+            yield _draw(generator)
+            if trial % _EVERY == 0:
+                yield wider.draw(widening)
+
+    for settings in draws():
         for claim, holds in _screen(settings)[0].items():
             tested[claim] += holds is not None
             if holds is False:
