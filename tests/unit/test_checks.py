@@ -11,6 +11,7 @@ from cases.collection import open_catalogue
 from harness.checks.published import judge
 from harness.checks.table import CHECKS
 from harness.measure.both import Solvers
+from harness.paper.studies import wider
 from harness.running.runner import run_check
 from harness.solver import driver, equation, operator, rodas, step
 from harness.store.tables import parse, render
@@ -46,7 +47,9 @@ NEGATIVE_BAND = bands(lambda S: replace(S, lower=-S.lower))
 STRONG_BAND = bands(lambda S: replace(S, upper=100 * S.upper))
 WRONG_WEIGHTS = wrap(operator, "shifted_weights", lambda w, *_: 1.01 * w)
 SLOW_SOURCE = wrap(driver, "solve", lambda run, *_: replace(run, quenching_time=1.1 * run.quenching_time))
-FALLING = wrap(step, "propagator", lambda propagate, *_: lambda z: propagate(z) * np.where(np.arange(len(z)), 1, -3))
+FALLING = wrap(
+    step.Stepper, "propagator", lambda propagate, *_: lambda z: propagate(z) * np.where(np.arange(len(z)), 1, -3)
+)
 FAULTS = {
     "published": (GENERAL, SLOW_SOURCE),
     "reference": (GENERAL, wrap(operator, "shifted_weights", lambda w, *_: (1 + 1e-9) * w)),
@@ -55,7 +58,7 @@ FAULTS = {
     "lemma-3.1": (GENERAL, STRONG_BAND),
     "lemma-3.2": (GENERAL, NEGATIVE_BAND),
     "lemma-3.3": (GENERAL, NEGATIVE_BAND),
-    "stability": (GENERAL, wrap(step, "propagator", lambda propagate, *_: lambda z: 1.001 * propagate(z))),
+    "stability": (GENERAL, wrap(step.Stepper, "propagator", lambda propagate, *_: lambda z: 1.001 * propagate(z))),
     "lemma-3.4": (GENERAL, FALLING),
     "monotonicity": (GENERAL, FALLING),
     "positivity": (GENERAL, FALLING),
@@ -83,6 +86,20 @@ FAULTS = {
         CATALOGUE["invariance_convection-upwind"],
         wrap(equation.Equation, "source", lambda p, *_: p + 0.001),
     ),
+    "transpose": (
+        CATALOGUE["plane-invariance"],
+        wrap(equation, "operators_of", lambda both, *_: [both[0], replace(both[1], upper=1.001 * both[1].upper)]),
+    ),
+    # A small leak in y, which no length makes up for.
+    "long-rectangle": (
+        CATALOGUE["long-rectangle_sigma_y2"],
+        wrap(equation, "operators_of", lambda S, *_: [S[0], *(replace(y, diagonal=y.diagonal - 1e-3) for y in S[1:])]),
+    ),
+    "splitting": (
+        CATALOGUE["plane-orders_stepping-crank-nicolson"],
+        wrap(step, "_split_propagator", lambda R, _, tau, *__: lambda z: (1 + tau**2) * R(z)),
+    ),
+    "validation": (CATALOGUE["mems-profile"], wrap(operator, "shifted_weights", lambda w, *_: 1.001 * w)),
 }
 
 
@@ -160,3 +177,31 @@ def test_the_barrier_needs_a_flow_that_makes_it_a_supersolution():
     case = CATALOGUE["strong-flow"]
     weaker = replace(case, problem=replace(case.problem, b="6.9"))
     assert [result.status for result in run_check("barrier", weaker, Solvers(weaker))] == ["not-applicable"]
+
+
+@pytest.mark.parametrize(("shift", "status"), [(1e-6, "fail"), (1.1985e-7, "inconclusive")])
+def test_an_outside_value_is_held_to_the_equation_with_its_error_bar(shift, status):
+    case = CATALOGUE["mems-profile"]
+    case = replace(case, expect=(replace(case.expect[0], value=f"2.094841104876 + {shift}"),))
+    assert run_check("validation", case, Solvers(case))[0].status == status
+
+
+def test_a_split_run_never_falls_although_its_rate_turns_negative():
+    case = CATALOGUE["plane-settles"]
+    increment, rate = run_check("monotonicity", case, Solvers(case, shipped=True))
+    assert (increment.status, increment.claims) == ("pass", {"corrected-split": "for"})
+    assert (rate.status, rate.claims, rate.computed < -1e-3) == ("not-applicable", {}, True)
+
+
+def test_the_lemmas_name_the_direction_that_breaks_them():
+    case = Case("c", Problem(length=2, aspect=1, b_y=-2), Scheme(10, "0.001", until="0.001"))
+    (result,) = run_check("lemma-3.2", case, Solvers(case))
+    assert (result.status, result.where, result.margin < 0) == ("not-applicable", "entry (1, 2) in y", True)
+
+
+@pytest.mark.parametrize("aspect", [None, 1])
+def test_the_search_finds_a_violation_of_a_wider_statement_in_a_wrong_solver(aspect, monkeypatch):
+    problem, scheme = Problem(length=2, profile="x", aspect=aspect), Scheme(5, 0.01)
+    assert list(wider.screen(problem, scheme, 10).values()) == [True]
+    FALLING(monkeypatch)
+    assert list(wider.screen(problem, scheme, 10).values()) == [False]
