@@ -7,6 +7,7 @@ from harness.report import figures, framing
 from harness.report.blocks import Block, Points
 from harness.report.drawing import Picture
 from harness.report.latex import latex_file
+from harness.report.plane import plane_figures
 from harness.report.verification import code_verification
 from harness.results.document import Document
 
@@ -36,6 +37,11 @@ def content_of(document: Document) -> Content:
         "limitations": [Points(framing.limits(summary))],
         "conclusions": [framing.conclusion(summary)],
     }
-    drawn = (figures.convergence(document), figures.steps(document), figures.round_off(document))
+    drawn = (
+        figures.convergence(document),
+        figures.steps(document),
+        figures.round_off(document),
+        *plane_figures(document),
+    )
     latex = latex_file("Written by quench-vv.", ())
     return Content(framing.method(summary), parts, {"": list(filter(None, drawn))}, latex)

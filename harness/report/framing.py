@@ -25,6 +25,11 @@ CONVENTIONS = (
         "source pⁿ is implicit, predicted by an Euler step, or lagged (pⁿ⁻¹). Backward Euler is "
         "(I − τS) vⁿ = vⁿ⁻¹ + τpⁿ⁻¹.",
     ),
+    (
+        "Beyond the paper.",
+        "A profile f multiplies the source, and a weight w multiplies v_t. With an aspect the domain is a rectangle, "
+        "and P⁻¹Q is the product of the two directions' own. What we state about these cases is not the paper's.",
+    ),
 )
 MEANINGS = (
     ("pass", "An error above the resolution or tolerance printed beside it, on that case. It is about software."),

@@ -10,6 +10,7 @@ import numpy as np
 from cases import InputError, Problem, Solution
 from harness.report.drawing import legend, panels, style
 from harness.support.files import require_folder, write_atomically
+from harness.support.words import point
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -34,15 +35,18 @@ class Sketch:
 
     def save(self, problem: Problem, solution: Solution) -> None:
         figure, (profile, *history) = panels(("x", "v"), *[("t", "max v")] * (len(self._times) > 1), stacked=False)
-        solution.plot(profile, label=f"t = {float(solution.time):.6g}", **style(0))
+        solution.plot(profile, label=f"t = {float(solution.time):.6g}", **(style(0) if solution.y is None else {}))
         for axes in history:
             axes.plot(self._times, self._peaks, **style(0))
-        for axes in (profile, *history):
+        for axes in (profile, *history) if solution.y is None else history:
             axes.axhline(problem.parameters["kappa"], color="grey", linestyle=":", label="κ")
-        legend(profile)
+        if solution.y is None:
+            legend(profile)
+        else:
+            profile.grid(False)
         title = f"σ = {problem.parameters['sigma']:.6g}, a = {problem.parameters['length']:.6g}: {solution.status}"
         if solution.quenching_time is not None:
-            title += f" at T = {float(solution.quenching_time):.6g}, x* = {float(solution.quenching_location):.4g}"
+            title += f" at T = {float(solution.quenching_time):.6g}, {point(solution.place).replace(' =', '* =')}"
         figure.suptitle(title)
         buffer = io.BytesIO()
         figure.savefig(buffer, format=self._format, dpi=130)

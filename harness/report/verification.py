@@ -13,6 +13,7 @@ _ORDERS = {
     "truncation": "formulas (2.2), (2.3) and (2.5), on x⁴(1 − x)⁴",
     "space-order": "in space, against manufactured solutions",
     "time-order": "in time, against time-converged solutions",
+    "splitting": "of the splitting error, against unsplit steps",
 }
 
 
@@ -58,6 +59,22 @@ def code_verification(document: Document) -> Iterator[Block]:
                 for row in exact
             ],
             2,
+        )
+    if outside := [row for row in checks if row.check == "validation" and row.tolerance]:
+        yield Paragraph(
+            "These values of the differential equation come from elsewhere. Each is held to our converged value, and "
+            "its limit to the scheme's extrapolation from three grids."
+        )
+        yield Table(
+            ("case", "quantity", "source", "theirs", "ours", "tolerance", "status"),
+            [
+                (
+                    *(row.case, _quantity(row.quantity), row.source),
+                    *(figure(row.expected, 9), figure(row.computed, 9), figure(row.tolerance, 2), row.status),
+                )
+                for row in outside
+            ],
+            3,
         )
     yield Paragraph("Every result of the run, with its tolerance, is listed under Checks.")
 

@@ -107,6 +107,17 @@ class Curves:
 
 
 @dataclass(frozen=True)
+class Surface:
+    """The last level of a run on a rectangle, thinned out for figures. A row belongs to one x."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+    time: float
+    v: Sequence[Sequence[float | None]]
+    v_t: Sequence[Sequence[float | None]]
+
+
+@dataclass(frozen=True)
 class Inputs:
     """What a case asks for. The values of the problem and the scheme are exact text."""
 
@@ -128,6 +139,7 @@ class CaseRun(Inputs):
     reference: Record
     tables: Mapping[str, Reason | None]
     curves: Curves | None
+    surface: Surface | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from cases.case import Case
 from cases.collection import Catalogue
 from harness.outside import totals
 from harness.outside.solver import OutsideSolver
-from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Summary
+from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Summary, Surface
 from harness.results.result import ERROR, FAILING, KNOWN, PASS, STATUSES, Outcome, Result, verified_cases
 from harness.running import extension
 from harness.running.parallel import Workers
@@ -22,7 +22,7 @@ from harness.support.words import NAMES, counted
 from reference.arithmetic.precision import DIGITS, GUARD_DIGITS
 
 _COUNTED = ("quenching_time", "quenching_location", "critical_length", "milne_order")
-_MAIN_VALUES = ("status", *_COUNTED[:-1], "milne_order_v", "milne_order_vt")
+_MAIN_VALUES = ("status", *_COUNTED[:-1], "quenching_location_y", "critical_area", "milne_order_v", "milne_order_vt")
 _COMMANDS = {"run": "solve", "milne": "milne", "critical-length": "critical-length"}
 
 # A case to check, or a study with its name.
@@ -58,7 +58,7 @@ class Plan:
 
     def run(self, workers: Workers) -> Document:
         """Do the work, the long tasks first so that no core idles at the end."""
-        cases = sorted(self.cases, key=lambda case: case.kind != "milne")
+        cases = sorted(self.cases, key=lambda case: not (case.kind == "milne" or case.expected(True)))
         jobs = (job_for(self.catalogue, case, self.live_reference, self.outside) for case in cases)
         tasks: list[Task] = [*self._studies().items(), *jobs]
         return self._document({each.case: each for _, each in workers.map(perform, tasks, lost, "cases and studies")})
@@ -129,4 +129,5 @@ class Plan:
                 if table.state != "missing"
             },
             curves=outcome.data if isinstance(outcome.data, Curves) else None,
+            surface=outcome.data if isinstance(outcome.data, Surface) else None,
         )

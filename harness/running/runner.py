@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from cases import InputError
 from cases.case import Case
 from cases.collection import Catalogue
@@ -13,13 +15,14 @@ from harness.measure.both import Solvers
 from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
 from harness.outside.table import checks_for
-from harness.results.document import Curves
+from harness.results.document import Curves, Surface
 from harness.results.result import ERROR, NOT_APPLICABLE, Outcome, Result
 from harness.running import extension
 from harness.store.tables import Store, Table
 
 # A curve in a figure needs no more points than this.
 _CURVE_POINTS = 150
+_SURFACE_POINTS = 48
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,8 @@ def run_case(job: Job) -> Outcome:
     # Only what a check has already computed: asking again would repeat its error.
     done = vars(solvers)
     origin = solvers.reference_origin if "reference" in done else ""
-    curves = _curves(solvers) if "figure" in case.tags and "run" in done and job.outside is None else None
+    drawn = "figure" in case.tags and "run" in done and job.outside is None
+    curves = (_curves if case.problem.aspect is None else _surface)(solvers) if drawn else None
     fast = done.get("fast", {}) if job.outside is None else {}
     return Outcome(case.id, tuple(results), fast, done.get("reference", {}), origin, curves)
 
@@ -102,6 +106,8 @@ def _check_outside(job: Job, outside: OutsideSolver, solvers: Solvers) -> list[R
     table = checks_for(outside)
     results = [result for name in table for result in run_outside_check(name, case, runs)]
     skipped = [name for name in checks_of(case) if name not in table]
+    # With a scheme of its own, `published` has held it to the equation's values too.
+    skipped = [name for name in skipped if (name, outside.own_scheme) != ("validation", True)]
     why = "it is about scheme (2.8)" if outside.own_scheme else "it needs what the solver under test does not return"
     return results + [Result(NOT_APPLICABLE, "all", why, case=case.id, check=name) for name in skipped]
 
@@ -121,3 +127,16 @@ def _curves(solvers: Solvers) -> Curves | None:
         last_times=trace.times[-len(trace.recent) :],
         last_levels=[[0.0, *level.round(7), 0.0] for level in trace.recent],
     )
+
+
+def _surface(solvers: Solvers) -> Surface | None:
+    solution = solvers.run[0]
+    if solution.status == "unstable":
+        return None
+    peak = np.unravel_index(solution.v.argmax(), solution.v.shape)
+    rows, columns = (
+        np.union1d(np.linspace(0, len(axis) - 1, _SURFACE_POINTS + 1).round().astype(int), top)
+        for axis, top in zip(solution.axes, peak, strict=True)
+    )
+    v, v_t = (each[np.ix_(rows, columns)].round(7).tolist() for each in (solution.v, solution.v_t))
+    return Surface(solution.x[rows].tolist(), solution.y[columns].tolist(), solution.time, v, v_t)

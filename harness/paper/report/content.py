@@ -9,6 +9,7 @@ from harness.paper.report.latex import latex_tables
 from harness.paper.report.tables import MARKS, paper_tables
 from harness.report import figures
 from harness.report.content import Content
+from harness.report.plane import plane_figures
 from harness.report.text import grouped
 from harness.report.verification import code_verification
 
@@ -50,7 +51,11 @@ def content_of(document: PaperDocument) -> Content:
     return Content(
         framing.method(document.summary),
         {name: list(write(document)) for name, write in _PARTS.items()},
-        {"": list(filter(None, evidence)), "The paper's figures, from our results": list(paper_figures(document))},
+        {
+            "": list(filter(None, evidence)),
+            "Two dimensions": list(plane_figures(document)),
+            "The paper's figures, from our results": list(paper_figures(document)),
+        },
         latex_tables(tables),
         "harness.paper.report",
         variables,
