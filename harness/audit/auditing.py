@@ -12,7 +12,7 @@ from cases.sheets.numbers import last_unit
 from harness.audit.identify.candidates import Target, fixed_keys
 from harness.audit.identify.runs import Mapper, Runs
 from harness.audit.identify.search import identify
-from harness.audit.printed.labels import TIME
+from harness.audit.printed.labels import AREA, TIME
 from harness.audit.printed.pattern import Point, common_step, misprints
 from harness.audit.printed.reading import Entry
 from harness.audit.printed.truth import Truth, judged, lost_truth, needed_accuracy, truth_of
@@ -33,9 +33,18 @@ def values_of(entries: Sequence[Entry], mapper: Mapper) -> list[Value]:
     needs: dict[Problem, float] = {}
     for each in entries:
         if each.problem and each.number is not None:
-            needs[each.problem] = min(needs.get(each.problem, 1.0), needed_accuracy(each.number))
+            needs[each.problem] = min(needs.get(each.problem, 1.0), needed_accuracy(each.problem, each.number))
     known = {problem: truth for (problem, _), truth in mapper(truth_of, list(needs.items()), lost_truth)}
-    return with_misprints(entries, [known[each.problem] if each.problem else Truth() for each in entries])
+    return with_misprints(
+        entries, [_of_quantity(each, known[each.problem]) if each.problem else Truth() for each in entries]
+    )
+
+
+def _of_quantity(entry: Entry, truth: Truth) -> Truth:
+    if entry.quantity != AREA or truth.value is None or truth.bar is None:
+        return truth
+    area, plain = entry.from_length(truth.value), truth.plain and entry.from_length(truth.plain)
+    return replace(truth, value=area, bar=entry.from_length(truth.value + truth.bar) - area, plain=plain)
 
 
 def with_misprints(entries: Sequence[Entry], truths: Sequence[Truth]) -> list[Value]:
@@ -83,16 +92,17 @@ def searched(entries: Sequence[Entry], values: Sequence[Value], runs: Runs) -> t
     for k, (entry, value) in enumerate(zip(entries, values, strict=True)):
         if entry.problem and entry.number and value.converged:
             suspect, unit = value.verdict in (MISPRINT, IMPOSSIBLE), last_unit(entry.number)
-            target = Target(
-                entry.problem, float(entry.number), unit, value.converged, fixed_keys(entry.scheme), suspect
-            )
+            printed, due = entry.as_length(float(entry.number)), entry.as_length(value.converged)
+            unit = entry.as_length(float(entry.number) + unit) - printed if entry.quantity == AREA else unit
+            target = Target(entry.problem, printed, unit, due, fixed_keys(entry.scheme), suspect)
             series.setdefault(entry.series, {})[k] = target
     searches, values = [], list(values)
     for name, targets in series.items():
         search, given = identify(name, list(targets.values()), runs)
         searches.append(search)
         for k, number in zip(targets, given, strict=False):
-            values[k] = replace(values[k], by_method=None if math.isnan(number) else float(f"{number:.12g}"))
+            by_method = None if math.isnan(number) else float(f"{entries[k].from_length(number):.12g}")
+            values[k] = replace(values[k], by_method=by_method)
     return searches, values
 
 

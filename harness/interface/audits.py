@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 from cases import InputError
 from cases.entries import setting_name
 from cases.errors import located, require_known
-from cases.model import PROBLEM_KEYS, SCHEME_KEYS, from_settings
+from cases.model import SCHEME_KEYS, from_settings
+from cases.problem import PROBLEM_KEYS
 from harness.interface.studies import source_of
 from harness.support.files import require_folder
 from harness.support.progress import ticker
@@ -109,7 +110,9 @@ def _checked(settings: Mapping[str, Any]) -> dict[str, Any]:
     require_known("setting", given, PROBLEM_KEYS + SCHEME_KEYS)
     if "until" in given:
         raise InputError("until has no meaning in an audit: every run goes to its end")
-    from_settings({key: value for key, value in given.items() if key not in ("length", "adaptive")})
+    alone = {key: value for key, value in given.items() if key not in ("length", "adaptive")}
+    # The table may give the aspect, unless there is a weight.
+    from_settings(alone if "weight" in given else {"aspect": 1} | alone)
     from_settings({"length": given.get("length")})
     return given
 

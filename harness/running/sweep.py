@@ -14,7 +14,8 @@ from cases import InputError, Problem, Scheme, limits
 from cases.entries import setting_name
 from cases.errors import SolverError, located, quoted, require_known
 from cases.expression import plain_number
-from cases.model import LATER_KEYS, PROBLEM_KEYS, SCHEME_KEYS, from_settings
+from cases.model import LATER_KEYS, SCHEME_KEYS, from_settings, require_matching
+from cases.problem import PROBLEM_KEYS
 from cases.text import read_text
 from harness.running.parallel import Workers
 from harness.solver import driver
@@ -42,8 +43,13 @@ _CONVERGED_RESULTS = {
     ),
     "critical-length": ("status", "critical_length", "uncertainty", *_AT_ENDS, "message"),
 }
+# In two dimensions these follow the column that they belong to.
+_IN_PLANE = {"quenching_location": "quenching_location_y", "critical_length": "critical_area"}
 # The columns of any sweep that hold a computed number.
-MEASURED = set[str]().union(*_RESULTS.values(), *_CONVERGED_RESULTS.values()) - {"status", "message"}
+MEASURED = set[str]().union(*_RESULTS.values(), *_CONVERGED_RESULTS.values(), _IN_PLANE.values()) - {
+    "status",
+    "message",
+}
 
 Row = dict[str, str]
 
@@ -56,7 +62,10 @@ class Point:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return (_CONVERGED_RESULTS if self.converged else _RESULTS)[self.quantity]
+        names = (_CONVERGED_RESULTS if self.converged else _RESULTS)[self.quantity]
+        if "aspect" not in self.settings:
+            return names
+        return tuple(each for name in names if name not in _AT_ENDS[:2] for each in (name, _IN_PLANE.get(name)) if each)
 
 
 def axes_of(varied: Iterable[tuple[str, Iterable[object]]], option: str) -> dict[str, dict[str, object]]:
@@ -182,7 +191,7 @@ class Sweep:
         return self._rows.get(self._key(self._inputs(point)), {})
 
     def _inputs(self, point: Point) -> Row:
-        defaults = _DEFAULTS | ({"b": None} if "c" in point.settings else {})
+        defaults = _DEFAULTS | {b: None for b, c in (("b", "c"), ("b_y", "c_y")) if c in point.settings}
         cells = {name: _cell(point.settings.get(name, defaults[name])) for name in _KEYS}
         return {name: _standard(cell) for name, cell in cells.items()} | {"format": FORMAT}
 
@@ -238,7 +247,7 @@ def _require_one_valid(points: Sequence[Point]) -> None:
     errors = []
     for point in points:
         try:
-            from_settings(point.settings)
+            require_matching(*from_settings(point.settings))
             return
         except InputError as error:
             errors.append(error)

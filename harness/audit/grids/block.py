@@ -8,7 +8,8 @@ from decimal import Decimal
 from cases import InputError
 from cases.entries import setting_name
 from cases.errors import located, quoted
-from cases.model import PROBLEM_KEYS, SCHEME_KEYS
+from cases.model import SCHEME_KEYS
+from cases.problem import PROBLEM_KEYS
 from cases.sheets.numbers import DecimalMark, datum, is_missing, is_value
 from cases.sheets.table import Sheet
 from harness.audit.grids import names

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from cases import InputError
 from cases.errors import located, quoted
-from cases.model import PROBLEM_KEYS, SCHEME_KEYS
+from cases.model import SCHEME_KEYS
+from cases.problem import PROBLEM_KEYS
 from cases.sheets.numbers import DecimalMark, datum
 from cases.sheets.page import Layout
 from cases.sheets.table import Column, Sheet, is_remark, read_sheet

@@ -20,6 +20,8 @@ INTERVALS = (
     *(12, 15, 24, 48, 70, 75, 90, 125, 180, 11, 21, 41, 51, 81, 101, 201, 49, 99, 199),
 )
 _NEARBY, _MOST_NEAR, _COARSE = 1.15, 20, 48
+# The most intervals of a candidate in one dimension, and in each direction of two.
+_FINEST = (1000, 64)
 SPACINGS = ("0.01", "0.02", "0.05", "0.1", "0.025", "0.04", "0.005")
 THRESHOLDS = (0.99, 1.0, 0.999, 0.9999, 0.9, 0.95, 0.98, 0.995, 0.998, 0.9995)
 STEPPERS = (*((CRANK_NICOLSON, source) for source in SOURCES), (BACKWARD_EULER, "implicit"))
@@ -49,23 +51,24 @@ class Target:
     @cached_property
     def same_convection(self) -> Mapping[str, str]:
         """Without convection all differences are one, and with c ≥ 0 upwinding is the forward one."""
-        if self.problem.coefficient("c") == "0":
+        moving = [each for each in self.problem.directions if each.coefficient("c") != "0"]
+        if not moving:
             return dict.fromkeys(CONVECTIONS, "forward")
-        b = self.problem.parameters.get("b", -1)
-        return {"upwind": "forward"} if b > 0 else {}
+        return {"upwind": "forward"} if all(each.parameters.get("b", -1) > 0 for each in moving) else {}
 
     def settings(self, choice: Mapping[str, Any]) -> dict[str, Any]:
         """Return the scheme keys of a candidate, or of a part of one, as they act on this row."""
         settings = dict(choice)
         if spacing := settings.pop("spacing", None):
-            settings["intervals"] = max(2, round(float(self.problem.length) / float(spacing)))
-        settings |= {key: value for key, value in self.fixed if key in settings or key == "adaptive"}
+            counts = (max(2, round(side / float(spacing))) for side in self.problem.sides())
+            settings |= dict(zip(("intervals", "intervals_y"), counts, strict=False))
+        settings |= {key: value for key, value in self.fixed if key in settings or key in ("adaptive", "intervals_y")}
         if "convection" in settings:
             settings["convection"] = self.same_convection.get(settings["convection"], settings["convection"])
         if settings.get("stepping") == BACKWARD_EULER:
             settings.pop("source")
         if not self.timed or settings.get("tau") is None:
-            return {key: value for key, value in settings.items() if key in ("intervals", "convection")}
+            return {key: value for key, value in settings.items() if key in ("intervals", "intervals_y", "convection")}
         return settings
 
     @property
@@ -92,10 +95,21 @@ class Choice:
         return self.spellings[0]
 
 
+def _finest(targets: Sequence[Target]) -> int:
+    return _FINEST[max(each.problem.dimensions for each in targets) - 1]
+
+
 def grids(targets: Sequence[Target]) -> list[Choice]:
-    sizes: list[dict[str, Any]] = [{"intervals": each} for each in INTERVALS]
-    if all(each.timed for each in targets) and len(lengths := {float(each.problem.length) for each in targets}) > 1:
-        fitting = (each for each in SPACINGS if min(lengths) / float(each) >= 4 and max(lengths) / float(each) <= 1000)
+    sizes: list[dict[str, Any]] = [{"intervals": each} for each in INTERVALS if each <= _finest(targets)]
+    if (
+        all(each.timed for each in targets)
+        and len(lengths := {a for each in targets for a in each.problem.sides()}) > 1
+    ):
+        fitting = (
+            each
+            for each in SPACINGS
+            if 4 <= min(lengths) / float(each) <= max(lengths) / float(each) <= _finest(targets)
+        )
         sizes += [{"spacing": each} for each in fitting]
     return _distinct(targets, (size | {"convection": each} for each, size in product(CONVECTIONS, sizes)))
 
@@ -107,7 +121,9 @@ def grids_between(targets: Sequence[Target], around: Sequence[Choice], coarse: b
     pairs = set(product(range(min(INTERVALS), _COARSE * coarse), CONVECTIONS))
     for keys in (keys for each in around for keys in each.spellings if "intervals" in keys):
         pairs |= {(L, keys["convection"]) for L in _near(keys["intervals"])}
-    ordered = sorted(pairs, key=lambda pair: (CONVECTIONS.index(pair[1]), pair[0]))
+    ordered = sorted(
+        (pair for pair in pairs if pair[0] <= _finest(targets)), key=lambda pair: (CONVECTIONS.index(pair[1]), pair[0])
+    )
     found = _distinct(targets, ({"intervals": L, "convection": each} for L, each in ordered if L not in INTERVALS))
     return [replace(each, unlikely=True) for each in found]
 

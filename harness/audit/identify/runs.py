@@ -9,6 +9,7 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme
 from cases.errors import SolverError
+from cases.model import intervals_of
 from harness.audit.identify.candidates import Target
 from harness.solver import driver
 from harness.solver.fold import critical_length
@@ -30,7 +31,10 @@ class Request:
         """Roughly what the run costs. Work is limited by this and not by a clock, so that results repeat."""
         problem, scheme = self.problem, self.scheme
         L, dense = scheme.intervals, problem.sigma != "2"
+        nodes = 0 if problem.aspect is None else math.prod(intervals_of(problem, scheme))
         if scheme.tau is None:
+            if nodes:
+                return 0.1 + 5e-5 * nodes
             return 0.006 + 0.03 * (problem.length is None) + 4e-7 * L**2 * dense
         fused = (
             scheme.is_backward_euler or scheme.source == "lagged" or (scheme.source, problem.theta) == ("implicit", "1")
@@ -40,6 +44,7 @@ class Request:
         )
         products = 2 if scheme.source == "predictor" and not scheme.is_backward_euler else 1
         step = calls + products * (L if dense else min(L, 180)) ** 2 / 5000
+        step += bool(nodes) * 10 + nodes * calls / 1000 + products * nodes * L / 5000
         step += problem.matrix_varies * (200 + L**2 / 50 * dense)
         return 0.003 + 1e-6 * (6 if scheme.adaptive else 1) * step * float(scheme.until) / _PATIENCE / float(scheme.tau)
 

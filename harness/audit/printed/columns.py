@@ -7,7 +7,8 @@ from difflib import get_close_matches
 
 from cases import InputError
 from cases.errors import quoted
-from cases.model import CONVECTIONS, PROBLEM_KEYS, SOURCES, STEPPINGS
+from cases.model import CONVECTIONS, SOURCES, STEPPINGS
+from cases.problem import PROBLEM_KEYS
 from cases.sheets.markup import from_latex
 from cases.sheets.numbers import DecimalMark, is_missing, is_value
 from cases.sheets.table import Column, Sheet, is_remark

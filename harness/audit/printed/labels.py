@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from cases.entries import setting_name
-from cases.model import PROBLEM_KEYS, SCHEME_KEYS
+from cases.model import SCHEME_KEYS
+from cases.problem import PROBLEM_KEYS
 from cases.sheets.markup import from_latex
 from cases.sheets.numbers import constant
 
-TIME, LENGTH = "quenching_time", "critical_length"
+TIME, LENGTH, AREA = "quenching_time", "critical_length", "critical_area"
 SKIP = "skip"
 KEYS = PROBLEM_KEYS + SCHEME_KEYS
 _OTHER_NAMES = {"dt": "tau", "δt": "tau"}
@@ -25,6 +26,7 @@ _QUANTITIES = {
         r"(?i:critical[ _-]?(?:length|size|interval|domain|region)s?(?: (?:size|length)s?)?(?: a[\^_]?\*?(?!\w))?"
         r"|(?<!\w)a ?[\^_]?(?:[*∗⋆]|star\b|c(?:r|rit|ritical)?\b))"
     ),
+    AREA: re.compile(r"(?i:critical[ _-]?areas?(?: A[\^_]?\*?(?!\w))?|^areas?$)"),
     TIME: re.compile(
         r"(?i:quench(?:ing)?[ _-]?times?(?: T(?:_a)?(?!\w))?|^t$|(?<!\w)t[\^_]?(?:\*|q\b|quench\w*))"
         r"|(?<!\w)T(?:_(?:a\b|(?P<length>[\d.]+|π|pi))|(?![^\W_]))(?:\^?\*)?"
@@ -84,7 +86,9 @@ class Vocabulary:
 
         rest = _ASSIGNMENT.sub(assign, re.sub(r"(?<=\S)\s*\[[^\d\]]*\]$|\s*\((s|m|-)\)$", "", plain))
         quantity = subscript = None
-        if len(found := [(name, match) for name, each in _QUANTITIES.items() if (match := each.search(rest))]) == 1:
+        found = [(name, match) for name, each in _QUANTITIES.items() if (match := each.search(rest))]
+        # The A* of "critical area A*" is no length.
+        if len(found := [each for each in found if each[0] == AREA] or found) == 1:
             quantity, match = found[0]
             subscript, rest = match.groupdict().get("length"), _QUANTITIES[quantity].sub(" ", rest)
         rest = " ".join(re.sub(r"\(\W*\)|[,;:]", " ", rest).split())

@@ -1,5 +1,6 @@
 """A table as one entry a printed value, which takes its parameters from all the headings that it is under."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 from cases import InputError, Problem, limits
 from cases.errors import located, quoted
-from cases.problem import COEFFICIENTS
-from cases.model import PROBLEM_KEYS, SCHEME_KEYS, from_settings
+from cases.model import SCHEME_KEYS, from_settings
+from cases.problem import COEFFICIENTS, OPERATOR_IN_Y, PROBLEM_KEYS
 from cases.sheets.numbers import DecimalMark, constant, is_missing
 from cases.sheets.page import Layout
 from cases.sheets.table import Row, Sheet, read_sheet
 from harness.audit.printed.columns import KEY, LABELS, VALUES, Part, parts_of, pointed, require_understood
-from harness.audit.printed.labels import LENGTH, TIME, Label, Vocabulary
+from harness.audit.printed.labels import AREA, LENGTH, TIME, Label, Vocabulary
 from harness.support.words import NAMES, listed, symbol
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _WANTED = "one line must name a parameter or a quantity, such as b, T or a*"
-_WORDS = (*COEFFICIENTS, "source", "convection", "stepping", "adaptive")
+_WORDS = (*COEFFICIENTS, *OPERATOR_IN_Y, "profile", "weight", "source", "convection", "stepping", "adaptive")
 _SHOWN = ("sigma", "length", "theta", "b")
 # Adaptive steps need a step, which a search will supply.
 ANY_STEP = {"tau": "0.001"}
@@ -60,6 +61,13 @@ class Entry:
         given = {key: str(self.settings[key]) for key in PROBLEM_KEYS if key in self.settings}
         usual = {key: str(value) for key in _SHOWN if (value := getattr(self.problem, key, None)) is not None}
         return {key: text for key in PROBLEM_KEYS if (text := (given | usual).get(key))}
+
+    def from_length(self, length: float) -> float:
+        """Return the printed quantity, given T or a*."""
+        return self.problem.parameters["aspect"] * length**2 if self.problem and self.quantity == AREA else length
+
+    def as_length(self, value: float) -> float:
+        return math.sqrt(abs(value) / self.from_length(1.0)) if self.quantity == AREA else value
 
     @property
     def scheme(self) -> dict[str, str]:
@@ -147,6 +155,8 @@ class _Reader:
                     )
             entry = self._with_settings(entry, labels, self._cells(at, row, part))
             entry = replace(entry, number=self._mark.number("the value", entry.text))
+            if entry.quantity == AREA and "aspect" not in entry.settings:
+                raise InputError("a critical area needs an aspect: add a column, or give --aspect")
             if entry.quantity == TIME and "length" not in entry.settings:
                 raise InputError("a quenching time needs the length a")
             return replace(entry, problem=from_settings(ANY_STEP | dict(entry.settings))[0])
@@ -164,7 +174,7 @@ class _Reader:
                     f"an empty cell of {part.name} is taken as not given; if it repeats the one above, give --fill-down"
                 )
             if not is_missing(cell := above if self._options.fill_down else cell):
-                text = self._mark.pointed(part.name, cell.removeprefix("'"), key == "intervals")
+                text = self._mark.pointed(part.name, cell.removeprefix("'"), key.startswith("intervals"))
                 if (value := constant(text)) is None and key not in _WORDS:
                     raise InputError(f"{part.name} is {quoted(cell)}, which is not a number")
                 settings[key] = value or text
@@ -187,7 +197,7 @@ class _Reader:
             quantity = TIME if "length" in settings else LENGTH
             why = "a length is given" if quantity == TIME else "no length is given"
             self.notes.append(f"the values are taken as {NAMES[quantity]}, because {why}")
-        settings = {key: value for key, value in settings.items() if (key, quantity) != ("length", LENGTH)}
+        settings = {key: value for key, value in settings.items() if key != "length" or quantity == TIME}
         if taken := [
             f"{symbol(key)} = {titled[key]}" for key in titled if key in settings and key not in given | table
         ]:
@@ -204,6 +214,8 @@ class _Reader:
 
         if assumed := list(unset()):
             self.notes.append(f"assumed where not given: {listed(assumed)}")
+        if any(each.problem and each.problem.aspect for each in entries):
+            self.notes.append("on a rectangle, y has the order of x, d₊ = d₋ = 0.5 and no convection, unless given")
         for name in self._title.unknown:
             self.notes.append(
                 f"the title sets {quoted(name)}; if that is a parameter, say which with --column {name}=KEY"

@@ -9,7 +9,7 @@ from cases.bounds import contradiction
 from cases.errors import SolverError
 from cases.sheets.numbers import last_unit
 from harness.audit.printed.reading import Entry
-from harness.continuum.converged import TIME_TARGET, converged_critical_length, followed_solution
+from harness.continuum.converged import PLANE_TIME_TARGET, TIME_TARGET, converged_critical_length, followed_solution
 from harness.results.audit import IMPOSSIBLE, INEXACT, RIGHT, Value
 from harness.solver import driver
 from harness.solver.fold import critical_length
@@ -33,8 +33,10 @@ class Truth:
     plain: float | None = None
 
 
-def needed_accuracy(number: Decimal) -> float:
-    return min(TIME_TARGET, _SHARE_OF_UNIT * last_unit(number) / (abs(float(number)) or 1))
+def needed_accuracy(problem: Problem, number: Decimal) -> float:
+    unit = last_unit(number) / (abs(float(number)) or 1)
+    # In two dimensions a narrower bar costs minutes, and half a unit is enough to check every digit.
+    return min(TIME_TARGET, _SHARE_OF_UNIT * unit) if problem.aspect is None else min(PLANE_TIME_TARGET, unit / 2)
 
 
 def truth_of(task: tuple[Problem, float]) -> Truth:
