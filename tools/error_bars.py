@@ -1,11 +1,13 @@
 """Measure how often an error bar holds a truth that is known by other means, and how much wider it is than the error.
 
-Usage: python -m tools.error_bars [FIRST_SEED]
+Usage: python -m tools.error_bars [--wider] [FIRST_SEED]
+
+With --wider the problems have a profile, a weight or two dimensions.
 """
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from statistics import median
 
@@ -13,18 +15,20 @@ import numpy as np
 
 import harness
 from cases import Scheme
-from cases.arrays import on_array
+from cases.arrays import on_grid
 from cases.expression import Expression
 from harness.continuum.answers import ConvergedRun
 from harness.continuum.stored import Point, problem_at
 from harness.paper import benchmark
 from harness.running.parallel import Workers
+from tools.truths import wider
 from tools.truths.trials import KINDS, Draw, Trial, trial
 
 # A truth is sharp enough to measure an error if it is this many times more certain than the bar.
 _SHARP = 10
 
 Task = tuple[Callable[[Draw], Trial], int]
+Kinds = Mapping[Callable[[Draw], Trial], tuple[str, str, int]]
 
 
 @dataclass(frozen=True)
@@ -55,8 +59,8 @@ def measure(case: Trial) -> list[Measurement]:
     if not isinstance(found, ConvergedRun):
         return [row("a*", found.critical_length, case.value, found.uncertainty, case.uncertainty, case.value or 1)]
     if case.exact:
-        v = np.append(found.v_at_left_end or 0, found.v[1:])
-        exact = on_array(Expression(case.exact), given, found.x, found.time)
+        v = found.v if found.y is not None else np.append(found.v_at_left_end or 0, found.v[1:])
+        exact = on_grid(Expression(case.exact), given, found.axes, found.time)
         return [row("v", v, exact, found.uncertainty, 0, given["kappa"])]
     rows = [row("T", found.quenching_time, case.value, found.uncertainty, case.uncertainty, case.value or 1)]
     if case.location:
@@ -71,14 +75,14 @@ def _measure(task: Task) -> list[Measurement] | str:
         return repr(error)
 
 
-def main(first_seed: int = 0) -> None:
-    tasks = [(kind, first_seed + seed) for kind, (*_, count) in KINDS.items() for seed in range(count)]
+def main(kinds: Kinds, first_seed: int = 0) -> None:
+    tasks = [(kind, first_seed + seed) for kind, (*_, count) in kinds.items() for seed in range(count)]
     groups: dict[tuple[str, int], list[Measurement]] = {}
     for (kind, seed), rows in Workers(progress=True).map(_measure, tasks, lambda task, cause: cause, "problems"):
         if isinstance(rows, str) or not all(row.holds for row in rows):
             print(f"missed: {kind.__name__}, seed {seed}: {rows}", flush=True)
         for row in [Measurement("failed", np.inf, 0, 0, 0)] if isinstance(rows, str) else rows:
-            groups.setdefault((row.quantity, list(KINDS).index(kind)), []).append(row)
+            groups.setdefault((row.quantity, list(kinds).index(kind)), []).append(row)
     print(f"{len(tasks)} problems\n")
     print(
         "| value | problems | truth from | inside the bar | sharp | bar/error: least | median | widest bar | slowest |"
@@ -88,7 +92,7 @@ def main(first_seed: int = 0) -> None:
         ratios = [row.bar / max(row.error, row.slack, 1e-16) for row in found if _SHARP * row.slack < row.bar]
         cells = (
             quantity.replace("*", "\\*"),
-            *list(KINDS.values())[index][:2],
+            *list(kinds.values())[index][:2],
             f"{sum(row.holds for row in found)} of {len(found)}",
             str(len(ratios)),
             *(f"{float(f'{choose(ratios):.2g}'):g}" if ratios else "" for choose in (min, median)),
@@ -114,5 +118,7 @@ def time_the_benchmark() -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
-    time_the_benchmark()
+    is_wider = "--wider" in sys.argv
+    main(wider.KINDS if is_wider else KINDS, *map(int, sys.argv[1 + is_wider :]))
+    if not is_wider:
+        time_the_benchmark()

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from tools.error_bars import measure
-from tools.truths import manufactured, trials
+from tools.truths import manufactured, trials, wider
 
 QUICK = [
     (trials.length_by_quadrature, 0),
@@ -26,6 +26,21 @@ def test_the_bar_holds_an_independent_truth(kind, seed):
     for row in measure(trials.trial(kind, seed)):
         assert row.holds
         assert row.bar < {"a*": 1e-6, "x*": 1e-2}.get(row.quantity, 1e-5)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        wider.length_with_a_kink,
+        wider.weighted_bubble,
+        *(pytest.param(each, marks=pytest.mark.slow) for each in list(wider.KINDS)[3:]),
+    ],
+)
+def test_the_bar_holds_a_truth_with_a_profile_a_weight_or_two_dimensions(kind):
+    case = trials.trial(kind, 1000)
+    for row in measure(case):
+        assert row.holds
+        assert row.bar < {"a*": 1e-6, "x*": 0.1}.get(row.quantity, 1e-4 if case.problem.aspect else 1e-5)
 
 
 def test_a_truth_that_is_out_by_1e_8_is_a_miss():

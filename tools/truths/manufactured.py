@@ -28,7 +28,7 @@ def growing_bubble(base: Problem, share: float, factor: str, c: str) -> tuple[Pr
     shape = f"{XI}^{p!r}*{REST}^{sigma - p!r}"
     linear = f"({factor})*({constant!r})/a^sigma + ({c})*{shape}*({p!r}/x - {sigma - p!r}/(a - x))"
     problem = replace(base, d_plus=f"{share!r}*({factor})", d_minus=f"{1 - share!r}*({factor})", b=None, c=c)
-    return _with_solution(problem, shape, linear)
+    return with_solution(problem, shape, linear)
 
 
 def without_condition(base: Problem) -> tuple[Problem, str]:
@@ -41,20 +41,21 @@ def without_condition(base: Problem) -> tuple[Problem, str]:
         f"({factor!r})*{XI}^{q}*(gamma(1 + {q})/gamma(1 + {q} - sigma)/x^sigma + b*{q}/x^2)"
         for q, factor in powers.items()
     )
-    return _with_solution(replace(base, d_plus=1, d_minus=0), f"({shape})", linear)
+    return with_solution(replace(base, d_plus=1, d_minus=0), f"({shape})", linear)
 
 
 def singular_at_order_two(base: Problem) -> tuple[Problem, str]:
     """For σ = 2 and d₊ + d₋ = 1: v is ξ^(1−b) near 0, or constant there if b ≥ 1."""
     free = f"{XI}^(1 - b)" if base.parameters["b"] < 1 else "1"
-    return _with_solution(base, f"({free} - {XI}^2)/2", "-(1 + b)/a^2")
+    return with_solution(base, f"({free} - {XI}^2)/2", "-(1 + b)/a^2")
 
 
-def _with_solution(problem: Problem, shape: str, linear: str) -> tuple[Problem, str]:
+def with_solution(problem: Problem, shape: str, linear: str) -> tuple[Problem, str]:
     """`linear` is what the operator makes of the shape."""
     size, rate = "kappa*(1 + sin(3*t))/(2 + theta)/2", "kappa*3*cos(3*t)/(2 + theta)/2"
     v = f"{size}*{shape}"
-    forcing = f"{rate}*{shape} - {size}*({linear}) - (kappa - {v})^-theta"
+    weight, profile = (f"({each})*" * (each != "1") for each in (problem.weight, problem.profile))
+    forcing = f"{weight}{rate}*{shape} - {size}*({linear}) - {profile}(kappa - {v})^-theta"
     return replace(problem, psi=f"abs(kappa/(2 + theta)/2*{shape})", forcing=forcing), v
 
 

@@ -49,11 +49,11 @@ class Draw(random.Random):
         return replace(problem, psi=psi, forcing=self.choice(["0", f"{self.number(0.1, 2)}*sin(pi*x/a)*sin(4*t)^2"]))
 
 
-def _exact(problem: Problem, value: float, location: float | None = None) -> Trial:
+def exact(problem: Problem, value: float, location: float | None = None) -> Trial:
     return Trial(problem, value, _ROUNDING * value, location)
 
 
-def _second_order(problem: Problem, values: Sequence[float], floor: float) -> Trial:
+def second_order(problem: Problem, values: Sequence[float], floor: float) -> Trial:
     """Extrapolate results on grids that halve."""
     return _last(problem, [fine + (fine - coarse) / 3 for coarse, fine in pairwise(values)], floor)
 
@@ -71,7 +71,7 @@ def _unit(problem: Problem) -> float:
 def length_by_quadrature(draw: Draw) -> Trial:
     base = draw.source()
     value = precise.length_by_quadrature(float(base.theta)) * _unit(base)
-    return _exact(manufactured.in_another_coordinate(base, draw.number(0.2, 3) * draw.choice([-1, 1])), value)
+    return exact(manufactured.in_another_coordinate(base, draw.number(0.2, 3) * draw.choice([-1, 1])), value)
 
 
 def length_by_series(draw: Draw) -> Trial:
@@ -82,7 +82,7 @@ def length_by_series(draw: Draw) -> Trial:
 
 def length_made_to_order(draw: Draw) -> Trial:
     length = draw.number(0.5, 3)
-    return _exact(manufactured.with_fold_at(draw.source(draw.sigma()), draw.share(), length), length)
+    return exact(manufactured.with_fold_at(draw.source(draw.sigma()), draw.share(), length), length)
 
 
 def length_by_jacobi(draw: Draw) -> Trial:
@@ -93,18 +93,18 @@ def length_by_jacobi(draw: Draw) -> Trial:
 def length_by_exact_fluxes(draw: Draw) -> Trial:
     problem = replace(draw.source(), b=draw.number(-3, 3))
     values = [nodal.fold(problem, finite_volume.model(problem, cells)) for cells in (200, 400, 800, 1600)]
-    return _second_order(problem, values, 1e-10)
+    return second_order(problem, values, 1e-10)
 
 
 def length_by_graded_volumes(draw: Draw) -> Trial:
     problem = _like_the_papers(draw)
-    return _second_order(problem, [graded.critical_length(problem, cells) for cells in (75, 150, 300, 600)], 1e-8)
+    return second_order(problem, [graded.critical_length(problem, cells) for cells in (75, 150, 300, 600)], 1e-8)
 
 
 def time_where_the_operator_vanishes(draw: Draw) -> Trial:
     base, place = replace(draw.source(draw.sigma()), length=draw.number(0.5, 4)), draw.number(0.2, 0.8)
     problem = manufactured.still_at(base, draw.share(), place, draw.number(-0.5, 0.5))
-    return _exact(problem, base.time_scale, place * float(base.length))
+    return exact(problem, base.time_scale, place * float(base.length))
 
 
 def time_by_jacobi(draw: Draw) -> Trial:
@@ -116,7 +116,7 @@ def time_by_jacobi(draw: Draw) -> Trial:
 def time_by_exact_fluxes(draw: Draw) -> Trial:
     problem = draw.quenching(replace(draw.source(), b=draw.number(-1, 2)))
     models = (finite_volume.model(problem, cells) for cells in (1000, 2000, 4000, 8000))
-    return _second_order(
+    return second_order(
         problem, [nodal.evolve(problem, each, None).quenching_time for each in models], nodal.TIME_ERROR
     )
 
@@ -124,7 +124,7 @@ def time_by_exact_fluxes(draw: Draw) -> Trial:
 def time_by_graded_volumes(draw: Draw) -> Trial:
     problem = draw.quenching(_like_the_papers(draw))
     models = (graded.model(problem, cells) for cells in (100, 200, 400, 800))
-    return _second_order(
+    return second_order(
         problem, [nodal.evolve(problem, each, None).quenching_time for each in models], nodal.TIME_ERROR
     )
 
