@@ -61,7 +61,8 @@ def main() -> int:
     print("| fault | caught by (on how many cases) |\n|---|---|")
     for fault in FAULTS:
         if fault["id"] in sys.argv[1:] or not sys.argv[1:]:
-            _, caught = catchers(fault, [case.id for case in cases if fault.get("without") not in case.tags])
+            met = (case for case in cases if case.problem.is_plain != fault.get("wider", False))
+            _, caught = catchers(fault, [case.id for case in met if fault.get("without") not in case.tags])
             # A stored table of the same solver catches any change, so it is not enough.
             survived = not set(caught) - {"regression"}
             survivors += survived
