@@ -59,7 +59,12 @@ def step_without_event(
         return step
     names = depending_on(problem, "t")
     while True:
-        missed = float((shares * doubt(problem, names, boxes, (t, t + step))).max()) * step / duration
+        doubts = doubt(problem, names, boxes, (t, t + step))
+        if doubts.any() and any((low != high).any() for low, high in boxes):
+            # A kink in space is in doubt at every instant, and no shorter step would mend that.
+            lasting = np.maximum(*(doubt(problem, names, boxes, (instant, instant)) for instant in (t, t + step)))
+            doubts = np.where(doubts > 2 * lasting, doubts, 0)
+        missed = float((shares * doubts).max()) * step / duration
         if missed <= _NEGLIGIBLE * tol:
             break
         if step < _SHORTEST * max(t, duration):

@@ -10,6 +10,7 @@ import harness
 from cases import InputError, Problem, Scheme
 from harness.continuum import adaptation, branch, converged, estimates, jacobi
 from harness.continuum.converged import NO_LIMIT, UNDECIDED, converged_critical_length, converged_solution
+from harness.continuum.evolution import evolve
 from harness.continuum.levels import LEVELS
 from tools import same_limit
 
@@ -212,3 +213,8 @@ def test_the_first_eigenvalue_of_the_fractional_laplacian(sigma, eigenvalue):
     assert jacobi.first_eigenvalue(Problem(sigma, 3, d_plus=0.7, d_minus=0.7)) == pytest.approx(
         eigenvalue * scale, rel=1e-10
     )
+
+
+def test_a_kink_in_space_is_no_event_in_time():
+    problem = Problem(length=1, forcing="abs(x - 0.3)*(1 + sin(3*t))")
+    assert len(evolve(problem, 0.5, LEVELS[1]).states) < 60
