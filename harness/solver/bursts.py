@@ -1,6 +1,6 @@
 """Many equal steps in a row, for an equation that does not depend on t.
 
-A step costs little more than its calls into NumPy, so these loops rearrange it to need five, and
+A step costs little more than its calls into NumPy, so these loops rearrange it to need few, and
 leave the search for the quenching level to the caller. Levels past quenching are meaningless.
 """
 
@@ -11,6 +11,7 @@ import numpy as np
 from cases.model import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import FloatArray, LinearMap
+from harness.solver.systems import system_of
 
 # Takes a level and a count; returns that many further levels, with NaN in one that does not exist.
 Burst = Callable[[FloatArray, int], FloatArray]
@@ -18,12 +19,14 @@ Burst = Callable[[FloatArray, int], FloatArray]
 
 def can_burst(equation: Equation) -> bool:
     scheme, source = equation.scheme, source_in_effect(equation.scheme)
-    closed_form = source == "lagged" or (source == "implicit" and equation.theta == 1)
+    closed_form = source != "implicit" or equation.theta == 1
     return closed_form and equation.problem.autonomous and not scheme.adaptive
 
 
 def burst_for(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
-    return (_backward_euler if equation.scheme.is_backward_euler else _crank_nicolson)(equation, propagate, tau)
+    if equation.scheme.is_backward_euler:
+        return _backward_euler(equation, propagate, tau)
+    return (_predicted if equation.scheme.source == "predictor" else _crank_nicolson)(equation, propagate, tau)
 
 
 def _backward_euler(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
@@ -35,6 +38,24 @@ def _backward_euler(equation: Equation, propagate: LinearMap, tau: float) -> Bur
         for row in levels:
             gap = kappa - v
             row[:] = v = propagate(v + push + taus / (gap if theta == 1 else gap**theta))
+        return levels
+
+    return burst
+
+
+def _predicted(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
+    theta, apply = equation.theta, system_of(equation.operators(0.0)).apply
+    push, half_tau = tau / 2 * equation.forcing(0.0), tau / 2 * equation.profile
+    kappa, taus = np.full_like(push, equation.kappa), np.full_like(push, tau)
+
+    def burst(v: FloatArray, count: int) -> FloatArray:
+        levels, predicted_gaps = np.empty((2, count, len(v)))
+        for row, predicted in zip(levels, predicted_gaps, strict=True):
+            gap = kappa - v
+            q = push + half_tau / (gap if theta == 1 else gap**theta)
+            np.subtract(gap - q - q, taus * apply(v), predicted)
+            v = np.add(propagate(v + q) + push, half_tau / (predicted if theta == 1 else predicted**theta), row)
+        levels[~(predicted_gaps.min(axis=1) > 0)] = np.nan
         return levels
 
     return burst
