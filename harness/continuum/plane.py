@@ -31,8 +31,11 @@ class _Operator:
         self.matrices, self.tests, self.masses = [each.matrix for each in lines], list[Array](), list[Array]()
         for line in lines:
             (mesh,), least = line.space.meshes, floor * line.terms.mass.max()
-            self.tests.append(line.tested[:, None] * mesh.tests.multiply(line.terms.mass + least).toarray())
-            self.masses.append(self.tests[-1] @ mesh.splines - least * (1 - line.tested[:, None]) * line.matrix)
+            tested = line.tested[:, None]
+            # The source is tested without the floor, which would magnify a pole of it.
+            self.tests.append(tested * mesh.tests.multiply(line.terms.mass).toarray())
+            added = tested * (mesh.tests @ mesh.splines).toarray() - (1 - tested) * line.matrix
+            self.masses.append(self.tests[-1] @ mesh.splines + least * added)
 
     @cached_property
     def inverses(self) -> list[Array]:
