@@ -11,12 +11,15 @@ from harness.solver.advice import cause_of_contradiction, warnings_for
 from harness.solver.equation import Equation
 from harness.solver.passed_over import passed_over
 from harness.solver.spectrum import has_growing_mode
+from harness.support.words import point
 
 UNSTABLE = "S has a growing mode, so a run would blow up for reasons that are not the equation's"
 DAMPED = "S has a growing mode that this step of backward Euler damps; a shorter step can make the run unstable"
 
 # A step that does not exist ends a run up to this many steps before the equation quenches.
 _EARLY_STEPS = 2
+# The most that τ times the slope of the source may be at v = 0 without a warning.
+_GENTLE = 0.5
 
 
 def warnings_on(equation: Equation, solution: Solution) -> tuple[str, ...]:
@@ -30,10 +33,24 @@ def warnings_on(equation: Equation, solution: Solution) -> tuple[str, ...]:
     }
     return (
         *filter(due.get, due),
+        *_stiff_source(equation),
         *_impossible(equation, solution),
         *passed_over(problem, scheme, float(solution.quenching_time or time)),
         *warnings_for(problem, scheme, equation.operators(0.0)),
     )
+
+
+def _stiff_source(equation: Equation) -> Iterator[str]:
+    """Scheme (2.8) adds half of the source outside the solve, where no diffusion balances it."""
+    scheme = equation.scheme
+    if scheme.tau is not None and not scheme.is_backward_euler and not equation.problem.is_plain:
+        slope = equation.profile.max() * equation.theta * equation.kappa ** (-1 - equation.theta)
+        if float(scheme.tau) * slope > _GENTLE:
+            yield (
+                f"profile over weight is so large near {point(equation.grid.peak(equation.profile))} that the source "
+                f"acts within one step, and scheme (2.8) may quench there although the equation does not; take "
+                f"tau < {_GENTLE / slope:.2g}, use stepping = backward-euler, or leave tau out"
+            )
 
 
 def _impossible(equation: Equation, solution: Solution) -> Iterator[str]:
