@@ -1,6 +1,7 @@
 """The critical length: the largest a at which S(a) v + f p(v) + forcing = 0 has a solution.
 
-The branch of steady states is followed in mean(v), with log a as an unknown, to where da/d(mean) = 0.
+The branch of steady states is followed in a height of v, with log a as an unknown, to where da/d(height) = 0. The
+height is mean(v). On a rectangle it is v where that moves fastest, since on a long one the mean turns back at the fold.
 """
 
 import math
@@ -15,6 +16,7 @@ from cases.model import intervals_of, require_matching
 from cases.solution import LOST_BRANCH, CriticalLength, critical
 from harness.solver.advice import remedy_for_signs, warnings_for
 from harness.solver.equation import Equation
+from harness.solver.grid import Grid
 from harness.solver.operator import FloatArray, operators_of
 from harness.solver.passed_over import passed_over
 from harness.solver.scrutiny import UNSTABLE
@@ -38,12 +40,17 @@ class _BranchLost(Exception):
 
 @dataclass(frozen=True)
 class _Point:
-    """A steady state, and the derivatives of v and log a along the branch with respect to mean(v)."""
+    """A steady state, and the derivatives of v and log a along the branch with respect to its height, row · v."""
 
     v: FloatArray
     log_length: float
     direction: FloatArray
     slope: float
+    row: FloatArray
+
+    @property
+    def height(self) -> float:
+        return float(self.row @ self.v)
 
 
 def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
@@ -54,10 +61,7 @@ def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
     # A steady state does not depend on the weight.
     steady = replace(problem, length=None, psi=0, weight=1)
     branch = _Branch(steady, scheme)
-    first = Equation(replace(steady, length=branch.guess()), scheme)
-    if not first.profile.any():
-        raise InputError("a critical length needs a profile that is not zero on every node")
-    operators = first.operators(0.0)
+    operators = operators_of(replace(steady, length=branch.guess()), scheme)
     signs = [each for each in operators if len(each.rows_with_negative_neighbour)]
     remedy = f"; S has negative off-diagonal entries, as {remedy_for_signs(signs[0])}" if signs else "; try --converged"
     if (estimate := condition(operators)) > WORST_CONDITION:
@@ -85,6 +89,8 @@ class _Branch:
         self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
         # The fold of v'' + p(v) = 0 has mean(v) near 0.7 κ/(1 + θ), and on a square near 0.5; start well below it.
         self.first_mean = 0.3 * self.kappa / (1 + self.theta) * (2 / 3) ** (problem.dimensions - 1)
+        shares = np.ix_(*(np.arange(1, L) / L for L in intervals_of(problem, scheme)))
+        self._arch = np.ravel(math.prod(xi * (1 - xi) for xi in shares))
 
     def guess(self) -> float:
         """Return the length on which diffusion alone would give a parabola the first mean, in every direction."""
@@ -97,15 +103,20 @@ class _Branch:
         if not lengths:
             raise InputError("a critical length needs d_plus + d_minus > 0")
         sides = self.problem.sides(1.0)
-        return min(
-            max(*lengths, 1.001 ** (len(sides) - 1) * limits.LENGTH[0] / min(sides)), limits.LENGTH[1] / max(sides)
-        )
+        shortest, longest = limits.LENGTH[0] / min(sides), limits.LENGTH[1] / max(sides)
+        length = min(max(*lengths, shortest * 1.001 ** (len(sides) - 1)), longest)
+        # A profile that is not written in x/a may vanish on every short interval.
+        while not Grid(replace(self.problem, length=length), self.scheme).sample("profile").any():
+            if (length := 1.5 * length) > longest:
+                raise InputError("a critical length needs a profile that is not zero on every node")
+        return length
 
     def fold(self) -> float:
-        point, stride = self._start(), self.first_mean / 3
+        point, stride = self._start(), self.first_mean / 3 * self.problem.dimensions**2
         for _ in range(_MOST_POINTS):
+            point = self._at_fastest(point) if self.problem.aspect else point
             try:
-                following = self._move(point, point.v.mean() + math.copysign(stride, point.slope))
+                following = self._move(point, point.height + math.copysign(stride, point.slope))
             except _BranchLost:
                 stride /= 2
                 if stride < 1e-6 * self.kappa:
@@ -116,34 +127,38 @@ class _Branch:
             point = following
         raise _BranchLost
 
-    def _refine(self, first: _Point, second: _Point) -> float:
-        seen = {float(point.v.mean()): point for point in (first, second)}
+    def _at_fastest(self, point: _Point) -> _Point:
+        """Of nodes that nearly tie, one in the middle is taken."""
+        node = np.argmax(point.direction * (1 + 1e-3 * self._arch / self._arch.max()))
+        row, pace = np.arange(len(point.v)) == node, float(point.direction[node])
+        return replace(point, direction=point.direction / pace, slope=point.slope / pace, row=row.astype(float))
 
-        def slope(mean: float) -> float:
-            if mean not in seen:
-                seen[mean] = self._move(seen[min(seen, key=lambda known: abs(known - mean))], mean)
-            return seen[mean].slope
+    def _refine(self, first: _Point, second: _Point) -> float:
+        seen = {point.height: point for point in (first, second)}
+
+        def slope(height: float) -> float:
+            if height not in seen:
+                seen[height] = self._move(seen[min(seen, key=lambda known: abs(known - height))], height)
+            return seen[height].slope
 
         # a is flat at the fold, so its error is the square of this one.
-        mean = brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
-        slope(mean)
-        return math.exp(seen[mean].log_length)
+        height = brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
+        slope(height)
+        return math.exp(seen[height].log_length)
 
     def _start(self) -> _Point:
-        shares = np.ix_(*(np.arange(1, L) / L for L in intervals_of(self.problem, self.scheme)))
-        v = np.ravel(math.prod(xi * (1 - xi) for xi in shares))
-        v = v * self.first_mean / v.mean()
+        v = self._arch * self.first_mean / self._arch.mean()
         guess = math.log(self.guess())
         for offset in (0, 0.5, -0.5, 1, -1, 2, -2, 4, -4):
             try:
-                return self._correct(v, guess + offset)
+                return self._correct(v, guess + offset, np.full_like(v, 1 / len(v)))
             except _BranchLost:
                 continue
         raise _BranchLost
 
-    def _move(self, point: _Point, mean: float) -> _Point:
-        change = mean - point.v.mean()
-        return self._correct(point.v + change * point.direction, point.log_length + change * point.slope)
+    def _move(self, point: _Point, height: float) -> _Point:
+        change = height - point.height
+        return self._correct(point.v + change * point.direction, point.log_length + change * point.slope, point.row)
 
     def _rate(self, v: FloatArray, log_length: float) -> tuple[System, FloatArray, FloatArray]:
         """Return S on this length, the source, and the sum of all terms."""
@@ -154,19 +169,19 @@ class _Branch:
         system, source = system_of(equation.operators(0.0), _ACCURACY[len(equation.grid.shape) - 1]), equation.source(v)
         return system, source, system.apply(v) + equation.forcing(0.0) + source
 
-    def _correct(self, v: FloatArray, log_length: float) -> _Point:
-        """Apply Newton's method at constant mean(v)."""
+    def _correct(self, v: FloatArray, log_length: float, row: FloatArray) -> _Point:
+        """Apply Newton's method at a constant height."""
         for _ in range(_NEWTON_ITERATIONS):
             gap = self.kappa - v
             if not gap.min() > 0:
                 break
             system, source, rate = self._rate(v, log_length)
             stretch = (self._rate(v, log_length + _LOG_LENGTH_STEP)[2] - rate) / _LOG_LENGTH_STEP
-            step, tangent = bordered(system, -self.theta * source / gap, stretch, rate)
+            step, tangent = bordered(system, -self.theta * source / gap, stretch, row, rate)
             change, log_change = step[:-1], float(step[-1])
             size = max(abs(log_change), np.abs(change).max() / self.kappa)
             damping = min(1.0, 0.5 / size, 0.5 / (np.abs(change) / gap).max()) if size else 1.0
             v, log_length = v + damping * change, log_length + damping * log_change
             if size < _NEWTON_TOLERANCE:
-                return _Point(v, log_length, tangent[:-1], float(tangent[-1]))
+                return _Point(v, log_length, tangent[:-1], float(tangent[-1]), row)
         raise _BranchLost

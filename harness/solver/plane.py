@@ -16,7 +16,8 @@ from harness.support.sylvester import Sylvester
 
 # Above this size three bands are measured to beat a product with the stored matrix.
 _BANDED_SIZE = 120
-_MOST_ITERATIONS, _RESTARTS = 20, 5
+# The fold of a long rectangle needs many, because many modes are close to it.
+_MOST_ITERATIONS, _RESTARTS = 100, 3
 # Unlike the error of a direct solve with an inexact matrix, that of an iteration does not cancel between stages.
 _SHARE_OF_ACCURACY = 0.01
 _ROUND_OFF = 1e-13
@@ -43,17 +44,19 @@ class PlaneSystem:
 
         return solve
 
-    def bordered(self, shift: FloatArray, column: FloatArray, rhs: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """See `systems.bordered`. The mean of the unknown stands for the factor, so that no singular system arises."""
+    def bordered(
+        self, shift: FloatArray, column: FloatArray, row: FloatArray, rhs: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """See `systems.bordered`. The unknown is x plus the factor at every node, so that no singular system arises."""
         pushed = self._solve(0.0, column)
 
         def apply(z: FloatArray) -> FloatArray:
-            x = z - z.mean()
-            return x + self._solve(0.0, shift * x) - z.mean() * pushed
+            x = z - row @ z
+            return x + self._solve(0.0, shift * x) - (row @ z) * pushed
 
         sides = ((self._solve(0.0, rhs), 0), (-1 - self._solve(0.0, shift), 1))
-        solved = ((self._iterated(apply, side), mean) for side, mean in sides)
-        step, tangent = (np.append(z - z.mean() + mean, z.mean()) for z, mean in solved)
+        solved = ((self._iterated(apply, side), height) for side, height in sides)
+        step, tangent = (np.append(z - row @ z + height, row @ z) for z, height in solved)
         return step, tangent
 
     @cached_property

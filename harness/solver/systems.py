@@ -38,14 +38,16 @@ def system_of(operators: Sequence[Operator], accuracy: float = 0.0) -> System:
     return system_for(operators[0], accuracy) if len(operators) == 1 else PlaneSystem(operators, accuracy)
 
 
-def bordered(system: System, shift: FloatArray, column: FloatArray, rhs: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Solve (diag(shift) − S) x = rhs + factor · column with mean(x) = 0, and again without rhs with mean(x) = 1.
+def bordered(
+    system: System, shift: FloatArray, column: FloatArray, row: FloatArray, rhs: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Solve (diag(shift) − S) x = rhs + factor · column with row · x = 0, and again without rhs with row · x = 1.
 
-    Each solution has its factor appended.
+    The row adds up to 1. Each solution has its factor appended.
     """
     if isinstance(system, PlaneSystem):
-        return system.bordered(shift, column, rhs)
+        return system.bordered(shift, column, row, rhs)
     solve = system.factor(shift)
     plain, stretch = solve(rhs), solve(column)
-    tangent = np.append(stretch, 1) / stretch.mean()
-    return np.append(plain, 0) - plain.mean() * tangent, tangent
+    tangent = np.append(stretch, 1) / (row @ stretch)
+    return np.append(plain, 0) - (row @ plain) * tangent, tangent

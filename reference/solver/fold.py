@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cases import InputError, Problem, Scheme
+from cases import InputError, Problem, Scheme, limits
 from cases.bounds import usual_sizes
 from cases.model import require_reference_grid
 from cases.solution import LOST_BRANCH, CriticalLength, critical
@@ -71,8 +71,9 @@ class _Branch:
             guesses.append(reach ** (1 / self.precision.parameters[f"sigma{suffix}"]) / side)
         if not (guess := max(guesses)):
             raise InputError("a critical length needs d_plus + d_minus > 0")
-        if not self.grid.sample("profile", 0, guess).any():
-            raise InputError("a critical length needs a profile that is not zero on every node")
+        while not self.grid.sample("profile", 0, guess).any():
+            if (guess := guess * 3 / 2) > limits.LENGTH[1]:
+                raise InputError("a critical length needs a profile that is not zero on every node")
         starts = (self.newton(mean, arch, guess * mp.mpf(2) ** power, self.rough) for power in (0, 1, -1, 3, -3))
         state = next(filter(None, starts), None)
         stride = mean / 4

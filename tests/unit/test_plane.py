@@ -11,7 +11,7 @@ import harness
 import reference
 from cases import InputError, Problem, Scheme
 from cases.case import Case
-from cases.model import from_settings
+from cases.model import STEPPINGS, from_settings
 from harness.measure.both import Solvers
 from harness.solver.operator import assemble
 from harness.store.comparison import compare
@@ -208,3 +208,21 @@ def test_a_solution_on_a_rectangle_has_a_row_for_each_node():
     solution = harness.solve(LOPSIDED, replace(GRID, until=0.01))
     row = solution.to_frame().iloc[2 * 6 + 3]
     assert (row.x, row.y, row.v) == (solution.x[2], solution.y[3], solution.v[2][3])
+
+
+def test_a_step_that_is_too_long_for_a_vanishing_weight_earns_a_warning():
+    problem = Problem(length=2, weight="x^4")
+    stiff, safe = (harness.solve(problem, Scheme(tau=1e-3, stepping=each)) for each in STEPPINGS)
+    assert stiff.warnings[0].startswith("profile over weight is so large near x = 0.02")
+    assert (safe.warnings, safe.quenching_time) == ((), pytest.approx(0.9026, abs=0.01))
+
+
+def test_a_profile_that_vanishes_on_short_intervals_has_a_critical_length():
+    assert not disagreements(Problem(profile="max(0, x - 5)"), Scheme(12))
+    assert 6 < harness.critical_length(Problem(profile="max(0, x - 5)")).critical_length < 8
+
+
+@pytest.mark.parametrize("aspect", [0.02, 40])
+def test_the_fold_of_a_long_rectangle_is_that_of_its_short_side(aspect):
+    found = harness.critical_length(Problem(aspect=aspect), Scheme(12)).critical_length * min(aspect, 1)
+    assert found == pytest.approx(harness.critical_length(Problem(), Scheme(12)).critical_length, rel=1e-5)
