@@ -141,9 +141,10 @@ def require_runnable(problem: Problem, scheme: Scheme) -> None:
         raise InputError("length is not set; give the length a of the interval")
     require_matching(problem, scheme)
     if scheme.tau is not None:
-        # A weak profile is no reason to refuse: such a run settles long before its time scale.
-        span = problem.time_scale * min(problem.pace, 1) if scheme.until is None else float(scheme.until)
-        if (steps := span / float(scheme.tau)) > limits.STEPS:
+        power = 1 + problem.parameters["theta"]
+        steps = float(scheme.until or problem.parameters["kappa"] ** power / power) / float(scheme.tau)
+        # A strong profile shortens a run. A weak one is no reason to refuse it, since such a run soon settles.
+        if steps > limits.STEPS and (scheme.until or steps / max(problem.pace, 1) > limits.STEPS):
             raise InputError(
                 f"tau is {scheme.tau}, which needs about {steps:.1e} steps; the limit is {limits.STEPS:.0e}"
             )
