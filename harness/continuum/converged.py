@@ -29,8 +29,9 @@ LENGTH_TARGET, TIME_TARGET, PLANE_TIME_TARGET = 1e-6, 1e-5, 1e-4
 _LENGTH_AIM = (2e-9, 1e-6)
 # The most work of a run after which a finer one is made for a narrower bar, and for the target.
 _CHEAP, _AFFORDABLE = 6e6, 1e8
-# After a fold with more unknowns than this, which only a rectangle has, a finer one would take minutes.
-_MOST_UNKNOWNS = 30_000
+# After a fold with more unknowns than this, which only a rectangle has, a finer one takes a minute or more. Twice
+# as many are allowed if the bar is within this factor of its target.
+_MOST_UNKNOWNS, _CLOSE = 30_000, 10
 _FEWEST_LEVELS = 3
 # No bar is narrower than this many of its level's errors. In two dimensions those are set by a run, and not by a fold.
 _LENGTH_FLOOR, _TIME_FLOOR = (10.0, 0.1), 100.0
@@ -72,7 +73,8 @@ def converged_critical_length(problem: Problem, levels: Sequence[Level] = ()) ->
             found = _length(problem, folds, level)
             if found.uncertainty and found.uncertainty <= _LENGTH_AIM[problem.dimensions - 1] * found.critical_length:
                 break
-            if folds[-1].end.space.size > _MOST_UNKNOWNS:
+            close = (found.uncertainty or math.inf) <= _CLOSE * LENGTH_TARGET * (found.critical_length or 0)
+            if folds[-1].end.space.size > _MOST_UNKNOWNS * (1 + close):
                 break
     assert found is not None
     return found
