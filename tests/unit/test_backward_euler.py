@@ -75,8 +75,8 @@ def test_its_stability_test_catches_a_step_that_amplifies(monkeypatch):
     assert {name: each.status for name, each in found.items()} == dict.fromkeys(
         ("amplification_norm", "spectral_radius", "frozen_growth", "live_growth"), "pass"
     )
-    true = step.propagator
-    monkeypatch.setattr(step, "propagator", lambda *args, **more: lambda z: 1.005 * true(*args, **more)(z))
+    true = step._propagator
+    monkeypatch.setattr(step, "_propagator", lambda *args, **more: lambda z: 1.005 * true(*args, **more)(z))
     found = results("stability", case)
     assert (found["frozen_growth"].status, found["live_growth"].status) == ("fail", "fail")
 

@@ -113,8 +113,8 @@ def test_adaptive_steps_stay_on_their_ladder_and_sharpen_the_time():
 
 
 def test_a_constant_matrix_is_factored_once(monkeypatch):
-    calls, original = [], step.propagator
-    monkeypatch.setattr(step, "propagator", lambda *arguments: calls.append(1) or original(*arguments))
+    calls, original = [], step._propagator
+    monkeypatch.setattr(step, "_propagator", lambda *arguments: calls.append(1) or original(*arguments))
     assert harness.solve(replace(PROBLEM, theta=2), Scheme(20, "1e-3")).steps > 100
     assert len(calls) == 1
 

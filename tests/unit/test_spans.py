@@ -36,7 +36,7 @@ def test_every_value_lies_in_the_span(formula, low, width):
 
 def doubts(formula, start, end):
     fast = span_of(Expression(formula), {}, (0.5, 0.5), (start, end)).doubt
-    return float(fast), hidden_share(Problem(length=1, forcing=formula), 2, start, end)
+    return float(fast), hidden_share(Problem(length=1, forcing=formula), [2], start, end)
 
 
 @pytest.mark.parametrize(
