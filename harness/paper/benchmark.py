@@ -84,7 +84,7 @@ def converge(point: Point) -> Converged:
     return converged_values(problem_at(point), Scheme(intervals=3))
 
 
-def lost_point(point: Point, cause: str) -> Converged:
+def lost_point(point: object, cause: str) -> Converged:
     return ConvergedLength(None, (cause,), uncertainty=None, method="none")
 
 
@@ -98,22 +98,22 @@ def render(values: dict[Point, Converged]) -> str:
         error = float(row.value) - (value or 0)
         place = ("", "")
         if isinstance(result, ConvergedRun):
-            place = _with_bar(result.quenching_location, result.location_uncertainty, 6)
+            place = with_bar(result.quenching_location, result.location_uncertainty, 6)
         rows.append(
             [
                 *(row.source, row.quantity, *row.point, row.value),
-                *_with_bar(value, result.uncertainty, 12),
+                *with_bar(value, result.uncertainty, 12),
                 *((f"{error:.3e}", f"{error / value:.3e}") if value else ("", "")),
                 *(result.method, _BETWEEN_NOTES.join(result.warnings)),
                 *(others.get((row.quantity, *row.point, author), "") for author in OTHERS),
                 *place,
-                *_with_bar(result.v_at_left_end, result.v_uncertainty, 9),
+                *with_bar(result.v_at_left_end, result.v_uncertainty, 9),
             ]
         )
     return _HEADER + csv_text([[each.name for each in fields(Row) if each.metadata != UNSAVED], *rows])
 
 
-def _with_bar(value: float | None, bar: float | None, decimals: int) -> tuple[str, str]:
+def with_bar(value: float | None, bar: float | None, decimals: int) -> tuple[str, str]:
     """The bar is widened by the rounding of the value and of itself, so that it stays a bound."""
     if value is None or bar is None:
         return "", ""

@@ -81,22 +81,25 @@ def search(seed: int, trials: int, as_json: bool) -> None:
     metavar="FILE.csv",
     help="[default: the table shipped with the project]",
 )
+@click.option("--wider", is_flag=True, help="The second table: rectangles, MEMS profiles and weights.")
 @options.jobs
-def benchmark(out: Path | None, jobs: int | None) -> None:
+def benchmark(out: Path | None, wider: bool, jobs: int | None) -> None:
     """Recompute the converged a* and T of the paper's cases."""
     from harness.continuum import stored
     from harness.paper import benchmark as table
+    from harness.paper import wider_benchmark
     from harness.running.parallel import Workers
     from harness.support.environment import is_checkout
     from harness.support.files import require_folder, write_atomically
 
     if out is None and not is_checkout():
         raise InputError("the shipped table belongs to the installation; give --out FILE.csv")
-    path = out or stored.PATH
+    path = out or (wider_benchmark.PATH if wider else stored.PATH)
     require_folder(path.parent)
-    points = table.points()
-    values = dict(Workers(jobs, progress=True).map(table.converge, points, table.lost_point, "values"))
-    write_atomically(path, table.render(values))
+    chosen: Any = wider_benchmark if wider else table
+    points = wider_benchmark.cases() if wider else table.points()
+    values = dict(Workers(jobs, progress=True).map(chosen.converge, points, table.lost_point, "values"))
+    write_atomically(path, chosen.render(values))
     click.echo(f"Benchmark table: {path}")
 
 

@@ -16,8 +16,9 @@ from harness.checks.table import CHECKS
 from harness.checks.theory import hypotheses_during
 from harness.continuum.answers import ConvergedLength
 from harness.continuum.stored import problem_at, stored_rows, stored_value
+from harness.measure.both import Solvers
 from harness.paper import benchmark as table
-from harness.paper import curves
+from harness.paper import curves, wider_benchmark
 from harness.paper.document import STUDIES
 from harness.paper.register import Entry, register
 from harness.results.result import number
@@ -68,9 +69,11 @@ def test_a_case_tagged_hypotheses_is_inside_them(case):
 
 @pytest.mark.parametrize("solver", FOLDERS)
 def test_every_table_belongs_to_a_case_and_has_a_reason(solver):
-    assert set((STORE.folder / FOLDERS[solver]).iterdir()) == {STORE.path(solver, case) for case in CATALOGUE.cases}
+    cases = [case for case in CATALOGUE.cases if solver == "fast" or not Solvers(case).beyond_reference]
+    assert all(case.problem.aspect for case in set(CATALOGUE.cases) - set(cases))
+    assert set((STORE.folder / FOLDERS[solver]).iterdir()) == {STORE.path(solver, case) for case in cases}
     reasons = STORE.reasons()
-    assert all((solver, case.id, STORE.read(solver, case).checksum) in reasons for case in CATALOGUE.cases)
+    assert all((solver, case.id, STORE.read(solver, case).checksum) in reasons for case in cases)
 
 
 def test_every_check_runs_on_some_case():
@@ -118,3 +121,12 @@ def test_the_stored_curves_pass_through_the_benchmark():
             shared += 1
             assert abs(each.value - stored[0]) <= each.uncertainty + stored[1]
     assert shared > 50
+
+
+def test_the_wider_benchmark_has_a_converged_value_for_each_of_its_problems():
+    rows = {row["id"]: row for row in csv.DictReader(wider_benchmark.PATH.read_text().splitlines()[1:])}
+    cases = {case.id: case for case in wider_benchmark.cases()}
+    assert (list(rows), all(row["converged"] for row in rows.values())) == (list(cases), True)
+    assert float(rows["rectangle_theta2_aspect1_sigma2"]["critical_area"]) == pytest.approx(2.6850764, abs=1e-7)
+    row, fresh = rows["mems-strip_sigma1.8"], wider_benchmark.converge(cases["mems-strip_sigma1.8"])
+    assert fresh.critical_length == pytest.approx(float(row["converged"]), abs=float(row["uncertainty"]))
