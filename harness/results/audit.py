@@ -64,6 +64,9 @@ class Method:
     description: str = ""
     step_alone: bool = False
 
+    def establishes(self, key: str) -> bool:
+        return key not in self.undecided and (key == "tau" or not self.step_alone)
+
 
 @dataclass(frozen=True)
 class Search:

@@ -52,7 +52,7 @@ def _by_method(document: PaperDocument) -> str:
     study = document.studies.get("rivals")
     assert study is not None
     best = max(max(row.times) for row in study.methods if row.method != EULER)
-    named = sum("stepping" not in each.method.undecided for each in study.searches if each.method)
+    named = sum(each.method.establishes("stepping") for each in study.searches if each.method)
     return (
         f"A blind search names it for {named} of {len(study.searches)} tables, and (2.8) for none. "
         f"{digit_count(document.summary.digits)}. With the same freedom of step and stop, (2.8) gives at most {best}"

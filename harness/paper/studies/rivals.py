@@ -70,9 +70,7 @@ def outcome() -> Outcome:
     searches = [identify(source, times, runs)[0] for source, times in _tables().items() if len(times) >= FEWEST_TIMES]
     rows = [compare(name, printed, runs) for name in METHODS]
     named = [
-        each.method.settings.get("stepping")
-        for each in searches
-        if each.method and "stepping" not in each.method.undecided
+        each.method.settings.get("stepping") for each in searches if each.method and each.method.establishes("stepping")
     ]
     result = verdict({row.method: max(row.times) for row in rows}, rows[0].of["quenching_time"], named)
     return Outcome("rivals", (result,), data=Rivals(STEPS, STATED_STEP, STOPS, rows, searches))
