@@ -62,7 +62,7 @@ def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source, 
     opening = folder.read("reports/latest/report.md").partition("Software checks")[0]
     assert "**\n\n- **The printed times are backward Euler's" in opening
     assert "160 distinct problems" in opening
-    assert len(list((empty / "reports/latest/figures").iterdir())) == 18
+    assert len(list((empty / "reports/latest/figures").iterdir())) == 20
     assert "in a clone" in folder.run("update --reason try", status=2, program=program).stderr
     python = [environment / "bin" / "python"]
     folder.run("", ROOT / "examples/converge.py", program=python)
