@@ -84,7 +84,9 @@ def sweep(
     if not isinstance(vary, Mapping):
         raise InputError('vary must map keys to lists of values, as in vary={"b": [0, 0.5]}')
     axes, workers = axes_of(vary.items(), "vary"), Workers(jobs, scheduler, progress)
-    fixed = {name: value for name, value in to_settings(problem, scheme).items() if name not in axes}
+    # A value for y that was given stays as it is, even if it equals that for x at first.
+    in_y = {"sigma_y": problem.sigma_y, "intervals_y": scheme.intervals_y} if problem.aspect or "aspect" in axes else {}
+    fixed = {name: value for name, value in (to_settings(problem, scheme) | in_y).items() if name not in axes}
     study = Sweep(None if out is None else Path(out), fixed, axes, converged=converged)
     study.run(workers)
     rows = pd.DataFrame(study.table()).drop(columns="format")

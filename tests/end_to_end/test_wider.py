@@ -121,3 +121,9 @@ def test_the_method_behind_a_table_on_a_square_is_found(folder):
     )
     method = folder.json("audit t.csv --aspect 1 --identify")["method"]
     assert method["settings"] == {"intervals": 16, "convection": "upwind"}
+
+
+def test_a_sweep_keeps_a_value_for_y_that_was_given_and_its_areas_can_be_studied():
+    rows = harness.sweep(Problem(aspect=1), Scheme(4, intervals_y=4), {"intervals": [4, 8, 16]}, jobs=1)
+    assert rows.critical_area[2] == harness.critical_length(Problem(aspect=1), Scheme(16, intervals_y=4)).critical_area
+    assert "critical_area" in harness.grid_study(rows).index

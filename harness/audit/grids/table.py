@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _WANTED = "one column must be named h, intervals, cells or the like, or be named by --grid"
-_SWEPT = ("quenching_time", "quenching_location", "critical_length")
+_SWEPT = ("quenching_time", "quenching_location", "critical_length", "critical_area", "quenching_location_y")
 _WITH_RATE = re.compile(r"(.*\d) ?[(\[]([-−]?\d+\.\d+|[-–—]*)[)\]]")
 
 
