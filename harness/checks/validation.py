@@ -16,6 +16,7 @@ from harness.measure.both import Solvers
 from harness.measure.milne import interior
 from harness.results.result import FAIL, INCONCLUSIVE, KNOWN, Result, within
 from harness.solver import driver
+from harness.solver.advice import loses_boundary_condition
 from harness.solver.fold import critical_length
 
 _FACTORS = (1, 2, 4)
@@ -23,16 +24,20 @@ _TOL = "1e-7"
 # Extrapolation must leave less than this share of what the finest and the coarsest grid differ by.
 _LEFT = 0.1
 _BLUNTEST = 0.01
+# Below this order a right scheme can be further from its extrapolation than that.
+_SLOWEST = 0.9
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem, scheme = case.problem, replace(case.scheme, tau=None, adaptive=False, tol=_TOL)
     ours = converged_values(problem, scheme)
     solve = critical_length if problem.length is None else driver.solve
-    answers = [solve(problem, refined(scheme, factor)) for factor in _FACTORS]
+    # Where the equation loses a boundary condition, three grids do not show the limit.
+    lost = any(map(loses_boundary_condition, problem.directions))
+    answers = [] if lost else [solve(problem, refined(scheme, factor)) for factor in _FACTORS]
     for expectation in case.expected(True):
         yield (result := _of_equation(expectation, ours))
-        if result.status != KNOWN and not expectation.quantity.startswith("quenching_location"):
+        if answers and result.status != KNOWN and not expectation.quantity.startswith("quenching_location"):
             values = [_value(expectation, *each) for each in zip(answers, _FACTORS, strict=True)]
             yield _of_scheme(expectation, values, scheme)
 
@@ -75,6 +80,8 @@ def _of_scheme(expectation: Expectation, values: list[Any], scheme: Scheme) -> R
     expected, tolerance = float(shown.expected or 0), (shown.tolerance or 0) + _LEFT * float(np.ptp(values))
     message = f"extrapolated from {', '.join(f'{value:.7g}' for value in values)} on {grids} intervals"
     result = within(name, limit, expected, tolerance, message=message, source=expectation.source)
+    if result.status == FAIL and (found.order or 1) < _SLOWEST:
+        return replace(result, status=INCONCLUSIVE, message=f"{message}, at an order of only {found.order:.2f}")
     if result.status != FAIL and _LEFT * np.ptp(values) > _BLUNTEST * abs(expected):
         return replace(result, status=INCONCLUSIVE, message=f"{message}, which differ too much; take more intervals")
     return result

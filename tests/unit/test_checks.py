@@ -205,3 +205,13 @@ def test_the_search_finds_a_violation_of_a_wider_statement_in_a_wrong_solver(asp
     assert list(wider.screen(problem, scheme, 10).values()) == [True]
     FALLING(monkeypatch)
     assert list(wider.screen(problem, scheme, 10).values()) == [False]
+
+
+def test_a_slowly_converging_scheme_does_not_fail_a_right_value_of_the_equation():
+    case = Case(
+        "c",
+        Problem(b=0.95),
+        Scheme(10),
+        expect=(Expectation("critical_length", "1.16892441", "", atol=1e-8, of_equation=True),),
+    )
+    assert [result.status for result in run_check("validation", case, Solvers(case))] == ["pass", "inconclusive"]
