@@ -1,4 +1,4 @@
-"""Runs a Python solver for the harness: `python -m harness.outside.host SPEC`, one JSON request a line.
+"""Runs a Python solver for the harness: `python -m harness.outside.host SPEC [FOLDER]`, one JSON request a line.
 
 In a process of its own, the solver can crash, hang or print without harming the run.
 """
@@ -21,7 +21,8 @@ _KEYS = {
 }
 
 
-def load(spec: str) -> Callable[..., Any]:
+def load(spec: str, folder: str | None = None) -> Callable[..., Any]:
+    """A module is looked for in `folder`, or else in the working folder."""
     where, _, name = spec.rpartition(":")
     if where.endswith(".py"):
         path = Path(where).resolve()
@@ -31,7 +32,7 @@ def load(spec: str) -> Callable[..., Any]:
         module = sys.modules[found.name] = importlib.util.module_from_spec(found)
         found.loader.exec_module(module)
     else:
-        sys.path.insert(0, str(Path.cwd()))
+        sys.path.insert(0, folder or str(Path.cwd()))
         module = importlib.import_module(where)
     function = getattr(module, name)
     if not callable(function):
@@ -75,7 +76,7 @@ def main() -> None:
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     try:
-        function = load(sys.argv[1])
+        function = load(*sys.argv[1:])
     except (Exception, SystemExit) as error:
         print(describe(error), file=answers)
         return

@@ -5,7 +5,8 @@ import json
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, cast
@@ -16,6 +17,7 @@ from cases.errors import SolverError, located, quoted, require_known
 from cases.limits import DEFAULT_TIMEOUT
 from cases.model import LATER_KEYS, intervals_of, to_settings
 from harness.outside import protocol
+from harness.outside.parcel import Parcel, pack
 from harness.outside.process import Child
 from harness.outside.protocol import CRITICAL_LENGTH, NEED_VALUES, Answer
 from harness.outside.splitting import split_command
@@ -31,6 +33,7 @@ _LEAST_LOAD_SECONDS = 30.0
 _MOST_QUESTIONS = 5
 # One host a Python solver in each process, kept between solves to save its imports.
 _hosts: dict[str, Child] = {}
+_folders = ExitStack()
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class OutsideSolver:
     supports: tuple[str, ...] = ()
     grids: tuple[int, ...] = ()
     order: float | None = None
+    parcel: Parcel | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -62,6 +66,10 @@ class OutsideSolver:
             *["--grids", ",".join(map(str, self.grids))] * bool(self.grids),
             *["--order", f"{self.order or 0:g}"] * bool(self.order),
         ]
+
+    def packed(self) -> "OutsideSolver":
+        """Return the solver with its files, for a machine that does not have them."""
+        return replace(self, parcel=pack(self.function.rpartition(":")[0])) if self.function else self
 
     def takes(self, cases: Sequence[Case]) -> list[Case]:
         """Return the cases that use no key which the solver would ignore, and then be failed for."""
@@ -131,8 +139,12 @@ class OutsideSolver:
         """Take the running host out of the store, so that one which fails is not found there again."""
         if self.name in _hosts:
             return _hosts.pop(self.name)
+        place = [self.name]
+        if self.parcel:
+            folder, (where, _, name) = _folders.enter_context(self.parcel.opened()), self.name.rpartition(":")
+            place = [f"{folder / self.parcel.files[0][0]}:{name}" if where.endswith(".py") else self.name, str(folder)]
         # -P: a `cases.py` or `reference.py` in the user's folder must not hide our packages.
-        child = Child([sys.executable, "-P", "-m", "harness.outside.host", self.name])
+        child = Child([sys.executable, "-P", "-m", "harness.outside.host", *place])
         greeting = json.loads(child.exchange(b"", max(self.timeout, _LEAST_LOAD_SECONDS), last=False))
         if "raised" in greeting:
             child.stop()
@@ -182,3 +194,4 @@ def _grids(given: str | Iterable[int]) -> tuple[int, ...]:
 def stop_hosts() -> None:
     while _hosts:
         _hosts.popitem()[1].stop()
+    _folders.close()
