@@ -27,3 +27,4 @@ ASPECT = (1e-3, 1e3)
 # Defaults that the commands and the functions share. They stand here so that reading them imports no solver.
 DEFAULT_DIGITS = 50
 DEFAULT_TIMEOUT = 120.0
+DEFAULT_WAIT = 60.0

@@ -28,6 +28,7 @@ from harness.running.selection import describe, selected_cases
 )
 @options.jobs
 @options.scheduler
+@options.wait
 @click.option("--live-reference", is_flag=True, help="Recompute every reference result.")
 @click.option(
     "--compare",

@@ -67,6 +67,14 @@ cases_file = click.option(
 )
 jobs = click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes.  [default: one a core]")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
+wait = click.option(
+    "--wait",
+    type=click.FloatRange(0),
+    default=limits.DEFAULT_WAIT,
+    show_default=True,
+    metavar="SECONDS",
+    help="Give up when that cluster has had no workers for this long.",
+)
 solver = click.option("--solver", type=click.Choice(SOLVERS), default="fast", show_default=True)
 digits = click.option(
     "--digits",

@@ -64,6 +64,7 @@ def order(file: Path, as_json: bool, **choices: Any) -> None:
 @options.converged
 @options.jobs
 @options.scheduler
+@options.wait
 @options.as_json
 def sweep(
     vary: tuple[str, ...],
@@ -72,6 +73,7 @@ def sweep(
     converged: bool,
     jobs: int | None,
     scheduler: str | None,
+    wait: float,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -81,7 +83,7 @@ def sweep(
 
     axes = axes_of(((name, _items(values)) for name, _, values in (each.partition("=") for each in vary)), "--vary")
     study = Sweep(out, settings, axes, quantity, converged)
-    computed = study.run(Workers(jobs, scheduler, progress=True))
+    computed = study.run(Workers.chosen(jobs, scheduler, wait, progress=True))
     total, failed = len(study.points), sum(row["status"] in ("error", NOT_CONVERGED) for row in study.table())
     if as_json:
         print_json({"points": total, "computed": computed, "failed": failed, "out": str(out)})

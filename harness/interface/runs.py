@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cases.limits import DEFAULT_TIMEOUT
+from cases.limits import DEFAULT_TIMEOUT, DEFAULT_WAIT
 from harness.results.result import COLUMNS, FAILING, INCONCLUSIVE, Result
 from harness.running import extension
 from harness.support.plain import strict
@@ -109,6 +109,7 @@ def run(
     progress: bool = False,
     grids: str | Sequence[int] | None = None,
     order: float | None = None,
+    wait: float = DEFAULT_WAIT,
 ) -> Results:
     """Check the selected cases of the file `cases`, or of the shipped catalogue.
 
@@ -124,9 +125,10 @@ def run(
     from harness.running.parallel import Workers
     from harness.support.files import require_folder
 
-    workers = Workers(jobs, scheduler, progress)
+    workers = Workers.chosen(jobs, scheduler, wait, progress)
     try:
         outside = chosen_solver(solver, solver_command, own_scheme, timeout, supports, grids, order)
+        outside = outside.packed() if outside and scheduler else outside
         taken = outside.takes(chosen) if outside else chosen
         earlier = None if compare is None else saved.read_document(Path(compare))
         if out is not None:

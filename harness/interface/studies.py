@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from cases import InputError, Problem, Scheme
 from cases.errors import require_known
+from cases.limits import DEFAULT_WAIT
 from cases.model import to_settings
 from harness.audit.grids.names import KINDS
 from harness.interface.problems import checked
@@ -68,6 +69,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    wait: float = DEFAULT_WAIT,
 ) -> pd.DataFrame:
     """Solve at every combination of the values in `vary`, which replace those of the problem and the scheme.
 
@@ -83,7 +85,7 @@ def sweep(
 
     if not isinstance(vary, Mapping):
         raise InputError('vary must map keys to lists of values, as in vary={"b": [0, 0.5]}')
-    axes, workers = axes_of(vary.items(), "vary"), Workers(jobs, scheduler, progress)
+    axes, workers = axes_of(vary.items(), "vary"), Workers.chosen(jobs, scheduler, wait, progress)
     # A value for y that was given stays as it is, even if it equals that for x at first.
     in_y = {"sigma_y": problem.sigma_y, "intervals_y": scheme.intervals_y} if problem.aspect or "aspect" in axes else {}
     fixed = {name: value for name, value in (to_settings(problem, scheme) | in_y).items() if name not in axes}

@@ -12,11 +12,11 @@ from harness.outside.solver import OutsideSolver
 from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Summary, Surface
 from harness.results.result import ERROR, FAILING, KNOWN, PASS, STATUSES, Outcome, Result, verified_cases
 from harness.running import extension
+from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
 from harness.running.runner import Job, job_for, lost_case, run_case
 from harness.running.selection import describe
 from harness.store.tables import Store
-from harness.support.environment import environment
 from harness.support.repeat import command_line
 from harness.support.words import NAMES, counted
 from reference.arithmetic.precision import DIGITS, GUARD_DIGITS
@@ -61,14 +61,22 @@ class Plan:
         cases = sorted(self.cases, key=lambda case: not (case.kind == "milne" or case.expected(True)))
         jobs = (job_for(self.catalogue, case, self.live_reference, self.outside) for case in cases)
         tasks: list[Task] = [*self._studies().items(), *jobs]
-        return self._document({each.case: each for _, each in workers.map(perform, tasks, lost, "cases and studies")})
+        finished: dict[str, Outcome] = {}
+        try:
+            for _, outcome in workers.map(perform, tasks, lost, "cases and studies"):
+                finished[outcome.case] = outcome
+        except Unfinished as error:
+            if not finished:
+                raise
+            finished = {each.case: each for each in (lost(task, f"not run: {error}") for task in tasks)} | finished
+        return self._document(finished, workers.environment())
 
-    def _document(self, finished: Mapping[str, Outcome]) -> Document:
+    def _document(self, finished: Mapping[str, Outcome], environment: Mapping[str, str]) -> Document:
         studies = [finished[name] for name in self._studies()]
         results = [row for each in (*(finished[case.id] for case in self.cases), *studies) for row in each.results]
         if judge := self._judge():
             results += judge.trends(self.cases)
-        versions = environment() | {"reference_digits": DIGITS, "guard_digits": GUARD_DIGITS}
+        versions: dict[str, str | int] = {**environment, "reference_digits": DIGITS, "guard_digits": GUARD_DIGITS}
         reasons = Store(self.catalogue.tables).reasons()
         cases = [self._case_run(case, finished[case.id], reasons) for case in self.cases]
         document = Document(FORMAT, versions, self._summary(results), results, cases)

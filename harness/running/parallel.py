@@ -16,12 +16,13 @@ from types import ModuleType
 from typing import TypeVar
 
 from cases import InputError
+from harness.running.cluster import Cluster
+from harness.support.environment import environment
 from harness.support.progress import with_progress
 from harness.support.threads import one_thread
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
-_CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -34,16 +35,24 @@ class _Pool:
 
 @dataclass(frozen=True)
 class Workers:
-    """Where tasks run: on `jobs` local processes (None: one a core), or at a Dask scheduler."""
+    """Where tasks run: on `jobs` local processes (None: one a core), or on a Dask cluster."""
 
     jobs: int | None = None
-    scheduler: str | None = None
+    cluster: Cluster | None = None
     progress: bool = False
     _pool: _Pool | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
             raise InputError(f"jobs is {self.jobs!r}; it must be a whole number from 1, or None for one a core")
+
+    @classmethod
+    def chosen(cls, jobs: int | None, scheduler: str | None, wait: float, progress: bool) -> "Workers":
+        return cls(jobs, Cluster(scheduler, wait) if scheduler else None, progress)
+
+    def environment(self) -> dict[str, str]:
+        """Return the versions with which the tasks were computed."""
+        return self.cluster.environment() if self.cluster else environment()
 
     @contextmanager
     def kept(self) -> Iterator["Workers"]:
@@ -69,8 +78,8 @@ class Workers:
     def _map(
         self, function: Callable[[Task], Answer], tasks: Sequence[Task], lost: Callable[[Task, str], Answer]
     ) -> Iterator[tuple[Task, Answer]]:
-        if self.scheduler:
-            return _on_cluster(function, tasks, lost, self.scheduler)
+        if self.cluster and tasks:
+            return self.cluster.map(function, tasks, lost)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         jobs = min(self.jobs or cores, len(tasks))
         if jobs <= 1:
@@ -158,28 +167,3 @@ def _on_processes(
                 process.kill()
         for _, worker in running.values():
             worker.shutdown(cancel_futures=True)
-
-
-def _on_cluster(
-    function: Callable[[Task], Answer],
-    tasks: Sequence[Task],
-    lost: Callable[[Task, str], Answer],
-    address: str,
-) -> Iterator[tuple[Task, Answer]]:
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError('--scheduler needs Dask; install quench-vv with the extra "dask"') from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
-    with client:
-        # The scheduler itself moves the tasks of a worker that ends to the others.
-        futures = {client.submit(_on_one_thread, function, task, pure=False): task for task in tasks}
-        for future in as_completed(list(futures), loop=client.loop):
-            task = futures.pop(future)
-            try:
-                yield task, future.result()
-            except KilledWorker:
-                yield task, lost(task, "it killed every worker that took it")

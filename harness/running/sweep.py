@@ -17,6 +17,7 @@ from cases.expression import plain_number
 from cases.model import LATER_KEYS, SCHEME_KEYS, from_settings, require_matching
 from cases.problem import PROBLEM_KEYS
 from cases.text import read_text
+from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
 from harness.solver import driver
 from harness.solver.fold import critical_length
@@ -169,11 +170,25 @@ class Sweep:
         Return how many those were. The rows end in the order of the grid, whatever the order of the work.
         """
         pending = [point for point in self.points if self._row_of(point).get("status", "error") == "error"]
-        for point, results in workers.map(solve_point, pending, failed_point, "points"):
-            self._add(point, results)
+        try:
+            for point, results in workers.map(solve_point, pending, failed_point, "points"):
+                self._add(point, results)
+        except Unfinished as error:
+            self._keep_finished(error)
         self._rows = {self._key(row): row for row in map(self._row_of, self.points)} | self._rows
         self._save()
         return len(pending)
+
+    def _keep_finished(self, error: Unfinished) -> None:
+        """Without a file the finished rows exist only here, so they are returned, beside errors for the others."""
+        missing = [point for point in self.points if not self._row_of(point)]
+        if self.path:
+            kept = f"{len(self.points) - len(missing)} of {len(self.points)} points are in {self.path}"
+            raise Unfinished(f"{error}. {kept}, and the same command resumes the sweep") from None
+        if not self._rows:
+            raise error
+        for point in missing:
+            self._add(point, failed_point(point, f"not run: {error}"))
 
     def table(self) -> list[Row]:
         """Return the row of each point, as its file has it."""

@@ -1,7 +1,9 @@
 """The versions that produced a result."""
 
+import hashlib
 import platform
 import subprocess
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -19,6 +21,17 @@ def version(package: str) -> str:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
         return "not installed"
+
+
+@cache
+def identity() -> str:
+    """Return the version with a digest of the code, since commits share a version number."""
+    digest = hashlib.sha256()
+    files = (path for package in ("cases", "reference", "harness") for path in (_ROOT / package).rglob("*.py"))
+    for name in sorted(path.relative_to(_ROOT).as_posix() for path in files):
+        if not any(part.startswith(".") for part in name.split("/")):
+            digest.update(name.encode() + (_ROOT / name).read_bytes().replace(b"\r\n", b"\n"))
+    return f"{version('quench-vv')} (code {digest.hexdigest()[:10]})"
 
 
 def environment() -> dict[str, str]:
