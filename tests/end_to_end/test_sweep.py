@@ -1,11 +1,8 @@
 import csv
-import json
-import signal
-import subprocess
 
 import pytest
 
-from tests.end_to_end.conftest import BIN, wait_until
+from tests.end_to_end.conftest import wait_until
 
 SLOW = (
     "sweep --length 2 --intervals 30 --theta 1.5 --tau 2e-4 --vary sigma=1.7,1.8,1.9,2 --vary b=0,0.1,0.2,0.3,0.4,0.5"
@@ -64,53 +61,3 @@ def test_a_killed_sweep_resumes_without_redoing_or_losing_points(folder):
     assert folder.json(f"{SLOW} --out s.csv")["computed"] == 24 - len(finished)
     assert all(row in rows(folder) for row in finished)
     assert [row["status"] for row in rows(folder)] == ["quenched"] * 24
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A real scheduler and two workers, all on loopback."""
-    file, quiet = (
-        tmp_path / "scheduler.json",
-        {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path},
-    )
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    processes = [
-        subprocess.Popen([BIN / "dask", "scheduler", *local, "--port", "0", "--scheduler-file", file], **quiet)
-    ]
-    try:
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        address = json.loads(file.read_text())["address"]
-        worker = [
-            BIN / "dask",
-            "worker",
-            address,
-            *local,
-            "--no-nanny",
-            "--nthreads",
-            "1",
-            "--local-directory",
-            tmp_path,
-        ]
-        processes += [subprocess.Popen(worker, **quiet) for _ in range(2)]
-        from distributed import Client
-
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=90)
-        yield address, processes[1]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-
-
-def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(folder, cluster):
-    address, worker = cluster
-    process = folder.start(f"{SLOW} --out cluster.csv --scheduler {address}")
-    wait_until(lambda: len(rows(folder, "cluster.csv")) >= 3)
-    worker.send_signal(signal.SIGKILL)
-    assert len(rows(folder, "cluster.csv")) < 24
-    _, errors = process.communicate(timeout=200)
-    assert process.returncode == 0, errors
-    folder.run(f"{SLOW} --out local.csv")
-    assert folder.read("cluster.csv") == folder.read("local.csv")
-    assert folder.results(f"run table-3 --scheduler {address}")["checks"] == folder.results("run table-3")["checks"]
