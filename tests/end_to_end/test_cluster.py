@@ -169,7 +169,7 @@ import harness
 
 def answer(problem, scheme, factor):
     found = harness.solve(problem, scheme)
-    return dataclasses.replace(found, quenching_time=factor * found.quenching_time)
+    return dataclasses.replace(found, quenching_time=found.quenching_time and factor * found.quenching_time)
 """
 SOLVER = "from helper import answer\n\ndef solve(problem, scheme):\n    return answer(problem, scheme, {factor})\n"
 STALLING = """
