@@ -14,6 +14,7 @@ from cases.model import by_direction
 
 FloatArray = NDArray[np.floating]
 LinearMap = Callable[[FloatArray], FloatArray]
+Shift = FloatArray | complex
 EPSILON = float(np.finfo(float).eps)
 
 

@@ -5,13 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
+from harness.solver.blockwise import BlockwiseSystem
 from harness.solver.dense import DenseSystem
-from harness.solver.hierarchical import HierarchicalSystem
 from harness.solver.operator import FloatArray, LinearMap, Operator
 from harness.solver.plane import PlaneSystem
 from harness.solver.tridiagonal import TridiagonalSystem
 
-# Above this many unknowns a hierarchical factorisation is measured to beat a dense one.
+# Above this many unknowns a blockwise factorisation is measured to beat a dense one.
 DENSE_SIZE = 220
 
 
@@ -30,7 +30,7 @@ def system_for(operator: Operator, accuracy: float = 0.0) -> System:
         return TridiagonalSystem(operator)
     if operator.size <= DENSE_SIZE:
         return DenseSystem(operator)
-    return HierarchicalSystem(operator, accuracy)
+    return BlockwiseSystem(operator, accuracy)
 
 
 def system_of(operators: Sequence[Operator], accuracy: float = 0.0) -> System:

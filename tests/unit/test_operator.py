@@ -6,7 +6,7 @@ import pytest
 
 from cases import Problem, Scheme
 from harness.solver import spectrum
-from harness.solver.hierarchical import HierarchicalSystem
+from harness.solver.blockwise import BlockwiseSystem
 from harness.solver.operator import assemble, grunwald_weights
 from harness.solver.systems import system_for
 
@@ -76,8 +76,15 @@ def test_every_system_multiplies_and_solves_like_the_dense_matrix(sigma, L):
     assert system.factor(shift)(v) == pytest.approx(np.linalg.solve(np.diag(shift) - S, v), rel=1e-9)
 
 
-def test_a_large_grid_takes_the_hierarchical_path():
-    assert isinstance(system_for(assemble(Problem(1.8, 2), Scheme(5000))), HierarchicalSystem)
+@pytest.mark.parametrize("sigma", [1.05, 1.5, 1.8, 1.999])
+@pytest.mark.parametrize("L", [400, 5000])
+def test_a_blockwise_solve_has_the_accuracy_that_was_asked_for(sigma, L):
+    operator = assemble(Problem(sigma, 2, b=0.5, d_plus="1 + x", d_minus=0.2), Scheme(L))
+    v = np.sin(np.pi * np.arange(1, L) / L)
+    for accuracy in (1e-4, 1e-7):
+        system = system_for(operator, accuracy)
+        assert isinstance(system, BlockwiseSystem)
+        assert np.abs(system.factor(1.0)(v - system.apply(v)) - v).max() < 3 * accuracy
 
 
 @pytest.mark.parametrize(("L", "abscissa"), [(100, -3.195), (200, 537.2), (400, 4864)])
