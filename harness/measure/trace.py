@@ -10,9 +10,11 @@ from cases import Problem, Scheme
 from cases.model import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray
-from harness.solver.systems import DENSE_SIZE, system_of
+from harness.solver.systems import system_of
 
 _RECENT = 21
+# Up to this size one product with the stored S serves a whole block of levels.
+_STORED_SIZE = 880
 
 
 @dataclass
@@ -57,7 +59,7 @@ class Trace:
         self.peaks: list[float] = []
         self.peak_rates: list[float] = [0.0]
         self.recent: deque[FloatArray] = deque(maxlen=_RECENT)
-        self._matrix = operators[0].dense() if len(operators) == 1 and operators[0].size <= 4 * DENSE_SIZE else None
+        self._matrix = operators[0].dense() if len(operators) == 1 and operators[0].size <= _STORED_SIZE else None
         self._system = system_of(operators)
 
     def __call__(self, times: FloatArray, levels: FloatArray) -> None:

@@ -166,7 +166,8 @@ def _hankel_factor(sequence: FloatArray, size: int, tolerance: float) -> tuple[F
     It is a Cholesky factor with twice that many rows, and its pivots come with it. An error counts with its distance.
     """
     diagonal = sequence[: 2 * size : 2]
-    residual, factor, pivots = diagonal.copy(), np.zeros((0, 2 * size)), []
+    residual, factor = diagonal.copy(), np.zeros((0, 2 * size))
+    pivots: list[int] = []
     distances = np.arange(1, size + 1)
     while not pivots or residual.dot(distances) > tolerance:
         pivots.append(pivot := int((residual * distances**2).argmax()))

@@ -1,20 +1,19 @@
 """Products and solves with every entry of S stored: the fastest way on small grids."""
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
+from scipy.linalg.lapack import dgetrf, dgetrs, zgetrf, zgetrs
 
-from harness.solver.operator import FloatArray, LinearMap, Operator
+from harness.solver.operator import LinearMap, Operator, Shift
 
 
 class DenseSystem:
     def __init__(self, operator: Operator) -> None:
         self._matrix = np.asfortranarray(operator.dense())
+        self.apply: LinearMap = self._matrix.dot
 
-    def apply(self, v: FloatArray) -> FloatArray:
-        return self._matrix.dot(v)
-
-    def factor(self, shift: FloatArray | float) -> LinearMap:
-        shifted = np.negative(self._matrix)
+    def factor(self, shift: Shift) -> LinearMap:
+        kind, factor, solve = (complex, zgetrf, zgetrs) if isinstance(shift, complex) else (float, dgetrf, dgetrs)
+        shifted = np.negative(self._matrix, dtype=kind)
         shifted.ravel("K")[:: len(shifted) + 1] += shift
-        lu, pivots, _ = dgetrf(shifted, 1)
-        return lambda rhs: dgetrs(lu, pivots, rhs)[0]
+        lu, pivots, _ = factor(shifted, 1)
+        return lambda rhs: solve(lu, pivots, rhs)[0]

@@ -18,14 +18,14 @@ def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None) ->
     """Solve the problem. Only the last level is kept; an observer sees them all."""
     require_runnable(problem, scheme)
     equation = Equation(problem, scheme)
-    observer = observer or (lambda times, levels: None)
-    observer(np.zeros(1), equation.initial[None])
+    observe = observer or (lambda times, levels: None)
+    observe(np.zeros(1), equation.initial[None])
     # Trial steps past quenching give NaN, which the integrators look for.
     with np.errstate(all="ignore"):
         if equation.grows(0.0):
             ending = Ending("unstable", 0.0, equation.initial, np.zeros_like(equation.initial), 0)
         else:
-            ending = integrate(equation, observer) if scheme.tau is None else march(Stepper(equation), observer)
+            ending = integrate(equation, observer) if scheme.tau is None else march(Stepper(equation), observe)
     if problem.matrix_varies and equation.grows(ending.time):
         ending = replace(ending, status="unstable", quenching_time=None)
     grid = equation.grid

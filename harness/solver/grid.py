@@ -1,5 +1,7 @@
 """The nodes of a problem in one direction or two. Values on the interior nodes are held as one vector, x slowest."""
 
+from functools import reduce
+
 import numpy as np
 
 from cases import Problem, Scheme
@@ -25,7 +27,7 @@ class Grid:
 
     def arch(self) -> FloatArray:
         """Return the product of sin(πx/a) over the directions."""
-        return np.prod(np.broadcast_arrays(*np.ix_(*(np.sin(np.pi * x[1:-1] / x[-1]) for x in self.axes))), 0).ravel()
+        return reduce(np.multiply.outer, (np.sin(np.pi / x[-1] * x[1:-1]) for x in self.axes)).ravel()
 
     def with_boundary(self, values: FloatArray) -> FloatArray:
         whole = np.zeros([size + 2 for size in self.shape])

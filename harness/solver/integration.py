@@ -9,7 +9,7 @@ from cases.events import step_without_event
 from cases.solution import HORIZON, STEADY_RATE
 from cases.spans import crossed
 from harness.solver.equation import Ending, Equation, Observer
-from harness.solver.operator import EPSILON, FloatArray
+from harness.solver.operator import EPSILON, FloatArray, greatest, least
 from harness.solver.rosenbrock import RosenbrockStepper
 
 _MOST_STEPS = 100_000
@@ -33,7 +33,7 @@ _UNCANCELLED = 0.15
 _LEAST_RELATIVE_STEP = 0.15
 
 
-def integrate(equation: Equation, observer: Observer) -> Ending:
+def integrate(equation: Equation, observer: Observer | None) -> Ending:
     """Integrate until max v reaches κ, the solution settles, or `until`."""
     problem, scheme = equation.problem, equation.scheme
     tol, theta = float(scheme.tol), equation.theta
@@ -43,33 +43,41 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
     settled = max(float(STEADY_RATE) * equation.kappa**-theta * problem.pace, noise)
     stepper = RosenbrockStepper(equation, accuracy=min(_JACOBIAN_SLACK * tol, 1e-4))
     control, drive = _Control(equation), np.maximum(equation.profile, _WEAKEST * problem.pace)
-    nodes = crossed([(x, x) for x in equation.grid.interior])
+    nodes, varies = crossed([(x, x) for x in equation.grid.interior]), problem.matrix_varies
+    duration, share_of_t = min(problem.time_scale, end), min(_LAST_STRETCH * tol, _LONGEST_STRETCH)
 
     def clear(t: float, h: float) -> float:
-        return step_without_event(problem, nodes, 1, t, h, min(problem.time_scale, end), tol)
+        return step_without_event(problem, nodes, 1, t, h, duration, tol)
+
+    def ending(status: str, quenching_time: float | None = None) -> Ending:
+        return Ending(status, t, equation.kappa - gap, speed / weight, steps, quenching_time)
 
     t, u, steps = 0.0, stepper.variable(equation.initial), 0
     while True:
         gap = stepper.gap(u)
         linear = stepper.linear_part(gap, t)
-        weight = gap**theta
+        weight = gap if theta == 1 else gap**theta
         speed = equation.profile + weight * linear
-        v, rate = equation.kappa - gap, speed / weight
-        if steps:
-            observer(np.array([t]), v[None])
-        approach = float((speed / u).max())
+        if observer and steps:
+            observer(np.array([t]), equation.kappa - gap[None])
+        approach = greatest(speed / u)
         remaining = 1 / approach if approach > 0 else math.inf
-        if problem.matrix_varies and equation.grows(t):
-            return Ending("unstable", t, v, rate, steps)
-        stretch = min(_LAST_STRETCH * tol, _LONGEST_STRETCH) * t
+        if varies and equation.grows(t):
+            return ending("unstable")
+        stretch = share_of_t * t
         # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
         near = remaining < stretch and (u < 2 * stretch * drive).any()
         if near and t + remaining <= end and clear(t, remaining) == remaining:
-            return Ending("quenched", t, v, rate, steps, t + remaining)
+            return ending("quenched", t + remaining)
         if t >= end:
-            return Ending("stopped", t, v, rate, steps)
-        if end == math.inf and np.abs(rate).max() < settled:
-            return Ending("steady", t, v, rate, steps)
+            return ending("stopped")
+        # Some node moves at least this fast, which spares most steps the look at all of them.
+        if (
+            end == math.inf
+            and approach * least(gap) < (1 + theta) * settled
+            and greatest(abs(speed / weight)) < settled
+        ):
+            return ending("steady")
         if steps >= _MOST_STEPS:
             raise SolverError(f"the integration took {steps} steps to reach t = {t:.6g}; loosen tol or give until")
         control.prepare(u, speed, t, remaining)
@@ -78,7 +86,7 @@ def integrate(equation: Equation, observer: Observer) -> Ending:
             if t + h == t:
                 raise SolverError(f"the step size vanished at t = {t:.6g}; a coefficient may be singular there")
             new, error = stepper.step(u, gap, linear, t, h)
-            if control.accepts(h, error if new.min() > 0 else None):
+            if control.accepts(h, error if least(new) > 0 else None):
                 break
         t, u, steps = (end if h == end - t else t + h), new, steps + 1
 
@@ -98,7 +106,7 @@ class _Control:
         self._longest = 3 * equation.problem.time_scale
         self._pointwise = equation.scheme.until is not None
         # Errors next to the boundary leave through it.
-        self._inside = equation.grid.arch() ** 2
+        self._inside = equation.grid.arch()
         self._pace = equation.problem.pace
         self._horizon = math.inf
         self._depth = 0.0
@@ -108,19 +116,23 @@ class _Control:
         return self._horizon * min(_REACH, -math.expm1(-self._depth))
 
     def prepare(self, u: FloatArray, speed: FloatArray, t: float, remaining: float) -> None:
-        least = float(u.min()) / self._pace
-        horizon = min(remaining, 1e3 * (t + least))
+        nearest = least(u)
+        soonest = nearest / self._pace
+        horizon = min(remaining, 1e3 * (t + soonest))
         if t == 0:
-            self._depth = self._tol**0.3 * least / horizon
+            self._depth = self._tol**0.3 * soonest / horizon
         elif horizon > self._horizon:
             self._depth *= self._horizon / horizon
         # After a jump in the forcing the horizon shrinks at once, and must not take the step below round-off.
         self._depth = max(self._depth, 64 * EPSILON * t / horizon)
         self._horizon, self._t = horizon, t
-        weights = self._inside * (u.min() / u) ** 2
-        self._weights = weights / weights.sum()
-        pace = min(self._pace, float(np.abs(speed).max() if self._pointwise else self._weights.dot(np.abs(speed))))
-        self._allowed = self._share * min(t + least, self._longest) * pace + 50 * EPSILON * float(u.max())
+        roots = nearest / u
+        roots *= self._inside
+        self._weights, self._total = roots * roots, float(roots.dot(roots))
+        pace = greatest(abs(speed)) if self._pointwise else float(self._weights.dot(abs(speed))) / self._total
+        self._allowed = self._share * min(t + soonest, self._longest) * min(self._pace, pace) + 50 * EPSILON * greatest(
+            u
+        )
 
     def accepts(self, h: float, error: FloatArray | None) -> bool:
         """Judge a step by its error estimate (None: it stepped past quenching), and size the next."""
@@ -129,9 +141,10 @@ class _Control:
             self._depth = depth / 2
             return False
         if self._pointwise:
-            size = float(np.abs(error).max())
+            size = greatest(abs(error))
         else:
-            size = max(abs(self._weights.dot(error)), _UNCANCELLED * self._weights.dot(np.abs(error)))
+            signed, unsigned = float(self._weights.dot(error)), float(self._weights.dot(abs(error)))
+            size = max(abs(signed), _UNCANCELLED * unsigned) / self._total
         # The estimate is that of the fourth-order result; ours is better by about the relative step.
         relative = min(1.0, max(depth, h / (self._t + h), _LEAST_RELATIVE_STEP))
         ratio = max(size * relative / self._allowed, 1e-9)

@@ -2,6 +2,8 @@
 
 u is the time that v' = p(v) would still need to quench. Its equation, u' = −f − (κ − v)^θ (Sv + forcing),
 has no singular term: u reaches zero at a finite slope, so the steps need not crowd towards quenching.
+
+On small grids the time goes into calling NumPy, so the stages make few calls, into arrays that are kept.
 """
 
 import math
@@ -17,61 +19,66 @@ from harness.solver.systems import System, system_of
 class RosenbrockStepper:
     def __init__(self, equation: Equation, accuracy: float) -> None:
         self._equation, self._accuracy = equation, accuracy
-        self._autonomous = equation.problem.autonomous
-        self._power = 1 + equation.theta
+        self._autonomous, self._varies = equation.problem.autonomous, equation.problem.matrix_varies
+        self._theta, self._power = equation.theta, 1 + equation.theta
         self._system = system_of(equation.operators(0.0), accuracy)
+        self._jacobian = self._jacobian_at(0.0)
         self._kappa = np.full_like(equation.initial, equation.kappa)
         self._forced = equation.problem.forcing != "0"
-        # Rows: k_1 … k_8, u, the constant −f and ∂u'/∂t. One product then gives a stage's argument
-        # (as g^(1+θ)) and all of its right side that is known beforehand.
-        self._rows = np.zeros((rodas.STAGES + 3, len(equation.initial)))
-        self._rows[-2] = -equation.profile
-        self._mix = np.zeros((rodas.STAGES, 2, rodas.STAGES + 3))
-        self._mix[:, 0, : rodas.STAGES], self._mix[:, 0, -3] = self._power * rodas.A, self._power
-        self._mix[:, 1, -2] = 1
+        # Rows: u, the constant −f, ∂u'/∂t and k_1 … k_8. One product with those that are known then gives a
+        # stage's argument (as g^(1+θ)) and all of its right side but the term with S.
+        self._rows = np.zeros((3 + rodas.STAGES, len(equation.initial)))
+        self._rows[1] = -equation.profile
+        self._mix = np.zeros((rodas.STAGES, 2, 3 + rodas.STAGES))
+        self._mix[:, 0, 3:], self._mix[:, 0, 0], self._mix[:, 1, 1] = self._power * rodas.A, self._power, 1
+        self._stages = list(zip(rodas.NODES, self._mix, self._rows[3:], strict=True))
+        self._combined = np.zeros((2, len(equation.initial)))
 
     def variable(self, v: FloatArray) -> FloatArray:
         return (self._kappa - v) ** self._power / self._power
 
     def gap(self, u: FloatArray) -> FloatArray:
-        return (self._power * u) ** (1 / self._power)
+        return np.sqrt(u + u) if self._theta == 1 else (self._power * u) ** (1 / self._power)
 
     def linear_part(self, gap: FloatArray, t: float) -> FloatArray:
         """Return Sv + forcing."""
-        product = self._system_at(t).apply(self._kappa - gap)
+        system = system_of(self._equation.operators(t), self._accuracy) if self._varies else self._system
+        product = system.apply(self._kappa - gap)
         return product + self._equation.forcing(t) if self._forced else product
 
     def step(
         self, u: FloatArray, gap: FloatArray, linear: FloatArray, t: float, h: float
     ) -> tuple[FloatArray, FloatArray]:
         """Return u(t + h) and its error estimate; they hold NaN if a stage stepped past quenching."""
-        theta, rows, mix = self._equation.theta, self._rows, self._mix
-        scale = gap**theta
+        theta, rows, combined = self._theta, self._rows, self._combined
+        weight, slope = (gap, linear / gap) if theta == 1 else (gap**theta, theta * linear / gap)
         # The Jacobian is D S D⁻¹ − diag(θ (Sv + forcing)/g) with D = diag(g^θ).
-        solve = self._system_at(t).factor(1 / (rodas.GAMMA * h) + theta * linear / gap)
-        rows[: rodas.STAGES], rows[-3] = 0, u
-        mix[:, 1, : rodas.STAGES] = rodas.C / h
+        system, balance = self._jacobian_at(t) if self._varies else self._jacobian
+        solve, scale = system.factor(1 / (rodas.GAMMA * h) + slope), weight * balance
+        rows[0], rows[3:] = u, 0
+        np.divide(rodas.C, h, self._mix[:, 1, 3:])
         if not self._autonomous:
-            rows[-1] = -scale * self._time_derivative(gap, linear, t, h)
-            mix[:, 1, -1] = np.multiply(h, rodas.TIME_WEIGHTS)
-        weight = scale
-        for stage, node in enumerate(rodas.NODES):
-            combined = mix[stage].dot(rows)
-            argument, rhs = combined[0], combined[1]
-            if stage:
+            rows[2] = -weight * self._time_derivative(gap, linear, t, h)
+            self._mix[:, 1, 2] = np.multiply(h, rodas.TIME_WEIGHTS)
+        argument, rhs = combined[0], combined[1]
+        for node, mix, k in self._stages:
+            mix.dot(rows, combined)
+            if node:
                 gap = np.sqrt(argument) if theta == 1 else argument ** (1 / self._power)
                 weight = gap if theta == 1 else argument / gap
                 linear = self.linear_part(gap, t + node * h)
             rhs -= weight * linear
             rhs /= scale
-            np.multiply(solve(rhs), scale, rows[stage])
-        error = rows[rodas.STAGES - 1]
-        return argument / self._power + error, error
+            np.multiply(solve(rhs), scale, k)
+        return argument / self._power + k, k
 
-    def _system_at(self, t: float) -> System:
-        if self._autonomous or not self._equation.problem.matrix_varies:
-            return self._system
-        return system_of(self._equation.operators(t), self._accuracy)
+    def _jacobian_at(self, t: float) -> tuple[System, FloatArray | float]:
+        """Return the system of a matrix that is similar to S, and the diagonal of the similarity."""
+        first, *others = self._equation.operators(t)
+        similar, balance = (first, 1.0) if others else first.balanced()
+        if similar is first and not self._varies:
+            return self._system, balance
+        return system_of([similar, *others], self._accuracy), balance
 
     def _time_derivative(self, gap: FloatArray, linear: FloatArray, t: float, h: float) -> FloatArray:
         # One-sided, because a coefficient need not exist before t = 0.

@@ -7,19 +7,20 @@ import numpy as np
 
 from harness.solver.blockwise import BlockwiseSystem
 from harness.solver.dense import DenseSystem
-from harness.solver.operator import FloatArray, LinearMap, Operator
+from harness.solver.operator import FloatArray, LinearMap, Operator, Shift
 from harness.solver.plane import PlaneSystem
 from harness.solver.tridiagonal import TridiagonalSystem
 
 # Above this many unknowns a blockwise factorisation is measured to beat a dense one.
-DENSE_SIZE = 220
+DENSE_SIZE = 180
 
 
 class System(Protocol):
-    def apply(self, v: FloatArray) -> FloatArray:
-        """Return S v."""
+    @property
+    def apply(self) -> LinearMap:
+        """The product with S."""
 
-    def factor(self, shift: FloatArray | float) -> LinearMap:
+    def factor(self, shift: Shift) -> LinearMap:
         """Return the solution operator of (diag(shift) − S) x = rhs."""
 
 

@@ -1,20 +1,41 @@
 """Products and solves at σ = 2, where S has three bands."""
 
-from scipy.linalg.lapack import dgttrf, dgttrs
+from functools import partial
 
-from harness.solver.operator import FloatArray, LinearMap, Operator
+import numpy as np
+from scipy.linalg.blas import dgbmv
+from scipy.linalg.lapack import dgttrf, dgttrs, dpttrf, dpttrs, zgttrf, zgttrs
+
+from harness.solver.operator import FloatArray, LinearMap, Operator, Shift
+
+# Up to this size one call to BLAS is measured to beat five to NumPy.
+_ONE_CALL_SIZE = 500
 
 
 class TridiagonalSystem:
     def __init__(self, operator: Operator) -> None:
         self._lower, self._diagonal, self._upper = operator.lower[1:], operator.diagonal, operator.upper[:-1]
+        self._below, self._above = -self._lower, -self._upper
+        self._symmetric = (self._lower == self._upper).all()
+        self.apply: LinearMap = self._band_by_band
+        if (size := operator.size) <= _ONE_CALL_SIZE:
+            bands = np.zeros((3, size), order="F")
+            bands[0, 1:], bands[1], bands[2, :-1] = self._upper, self._diagonal, self._lower
+            self.apply = partial(dgbmv, size, size, 1, 1, 1.0, bands)
 
-    def apply(self, v: FloatArray) -> FloatArray:
+    def _band_by_band(self, v: FloatArray) -> FloatArray:
         product = self._diagonal * v
         product[1:] += self._lower * v[:-1]
         product[:-1] += self._upper * v[1:]
         return product
 
-    def factor(self, shift: FloatArray | float) -> LinearMap:
-        factors = dgttrf(-self._lower, shift - self._diagonal, -self._upper, 1, 1, 1)[:5]
-        return lambda rhs: dgttrs(*factors, rhs)[0]
+    def factor(self, shift: Shift) -> LinearMap:
+        diagonal, real = shift - self._diagonal, not isinstance(shift, complex)
+        if self._symmetric and real:
+            # Without pivots a solve takes half the time.
+            pivots, multipliers, indefinite = dpttrf(diagonal, self._below)
+            if not indefinite:
+                return lambda rhs: dpttrs(pivots, multipliers, rhs)[0]
+        factor, solve = (dgttrf, dgttrs) if real else (zgttrf, zgttrs)
+        factors = factor(self._below, diagonal, self._above)[:5]
+        return lambda rhs: solve(*factors, rhs)[0]

@@ -119,7 +119,7 @@ def test_a_constant_matrix_is_factored_once(monkeypatch):
     assert len(calls) == 1
 
 
-def test_the_hierarchical_path_of_the_scheme_and_the_fold_agrees_with_the_reference(monkeypatch):
+def test_the_blockwise_path_of_the_scheme_and_the_fold_agrees_with_the_reference(monkeypatch):
     monkeypatch.setattr(systems, "DENSE_SIZE", 10)
     monkeypatch.setattr(step, "_FORMED_SIZE", 10)
     for case in (
