@@ -1,8 +1,10 @@
 """Products and solves with S = S_x ⊗ I + I ⊗ S_y, which is never formed.
 
-With a constant shift a solve is a Sylvester equation. GMRES makes up for the rest of the shift.
+With a constant shift a solve is a Sylvester equation. A few sweeps make up for the rest of the
+shift where that is small, and GMRES elsewhere.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -11,14 +13,15 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from harness.solver.operator import FloatArray, LinearMap, Operator
+from harness.solver.operator import FloatArray, LinearMap, Operator, Shift
 from harness.support.sylvester import Sylvester
 
 # Above this size three bands are measured to beat a product with the stored matrix.
 _BANDED_SIZE = 120
 # The fold of a long rectangle needs many, because many modes are close to it.
 _MOST_ITERATIONS, _RESTARTS = 100, 3
-# Unlike the error of a direct solve with an inexact matrix, that of an iteration does not cancel between stages.
+# A fixed number of sweeps is a solve with an inexact matrix, whose error cancels between stages. That of GMRES does not.
+_MOST_SWEEPS = 6
 _SHARE_OF_ACCURACY = 0.01
 _ROUND_OFF = 1e-13
 
@@ -26,7 +29,7 @@ _ROUND_OFF = 1e-13
 class PlaneSystem:
     def __init__(self, operators: Sequence[Operator], accuracy: float) -> None:
         self._operators, self._shape = operators, tuple(each.size for each in operators)
-        self._accuracy = max(_SHARE_OF_ACCURACY * accuracy, _ROUND_OFF)
+        self._accuracy, self._residual = accuracy, max(_SHARE_OF_ACCURACY * accuracy, _ROUND_OFF)
         self._x, self._y = map(_stored, operators)
 
     def apply(self, v: FloatArray) -> FloatArray:
@@ -35,12 +38,26 @@ class PlaneSystem:
         product += V @ self._y.T
         return product.ravel()
 
-    def factor(self, shift: FloatArray | float) -> LinearMap:
-        constant = max(float(np.mean(shift)), 0.0)
-        rest = shift - constant
+    def factor(self, shift: Shift) -> LinearMap:
+        low, high = np.min(shift), np.max(shift)
+        constant = max(float(low + high) / 2, 0.0)
+        inverse, rest = self._inverse(constant), shift - constant
+        if low == high == constant:
+            return inverse
+        # Unless S amplifies, each sweep multiplies the error by this at most.
+        contraction = (high - low) / (high + low) if low > 0 else math.inf
+        enough = (count for count in range(1, _MOST_SWEEPS + 1) if contraction**count <= self._accuracy)
+        if not (sweeps := next(enough, 0)):
+            return lambda rhs: self._iterated(lambda x: x + inverse(rest * x), inverse(rhs))
+        # The later sweeps shrink the round-off of the first.
+        first = self._inverse(constant, self._residual / contraction ** (sweeps - 1)) if sweeps > 1 else inverse
 
         def solve(rhs: FloatArray) -> FloatArray:
-            return self._iterated(lambda x: x + self._solve(constant, rest * x), self._solve(constant, rhs))
+            x = first(rhs)
+            for _ in range(sweeps - 1):
+                x *= rest
+                x = inverse(np.subtract(rhs, x, x))
+            return x
 
         return solve
 
@@ -48,13 +65,14 @@ class PlaneSystem:
         self, shift: FloatArray, column: FloatArray, row: FloatArray, rhs: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """See `systems.bordered`. The unknown is x plus the factor at every node, so that no singular system arises."""
-        pushed = self._solve(0.0, column)
+        inverse = self._inverse(0.0)
+        pushed = inverse(column)
 
         def apply(z: FloatArray) -> FloatArray:
             x = z - row @ z
-            return x + self._solve(0.0, shift * x) - (row @ z) * pushed
+            return x + inverse(shift * x) - (row @ z) * pushed
 
-        sides = ((self._solve(0.0, rhs), 0), (-1 - self._solve(0.0, shift), 1))
+        sides = ((inverse(rhs), 0), (-1 - inverse(shift), 1))
         solved = ((self._iterated(apply, side), height) for side, height in sides)
         step, tangent = (np.append(z - row @ z + height, row @ z) for z, height in solved)
         return step, tangent
@@ -62,16 +80,17 @@ class PlaneSystem:
     @cached_property
     def _sylvester(self) -> Sylvester:
         first, second = (each.dense() for each in self._operators)
-        return Sylvester(first, second, max(self._accuracy, 1e-9))
+        return Sylvester(first, second, max(self._residual, 1e-9))
 
-    def _solve(self, shift: float, rhs: FloatArray) -> FloatArray:
-        return self._sylvester.solve(shift, rhs.reshape(self._shape)).ravel()
+    def _inverse(self, shift: float, accuracy: float = 0.0) -> LinearMap:
+        solve = self._sylvester.solver(shift, accuracy)
+        return lambda rhs: solve(rhs.reshape(self._shape)).ravel()
 
     def _iterated(self, apply: LinearMap, rhs: FloatArray) -> FloatArray:
         """Return NaN where the iteration fails, as a direct solve does beyond quenching."""
         if np.isfinite(rhs).all():
             matrix = LinearOperator((len(rhs),) * 2, apply, dtype=float)
-            x, failed = gmres(matrix, rhs, rtol=self._accuracy, restart=_MOST_ITERATIONS, maxiter=_RESTARTS)
+            x, failed = gmres(matrix, rhs, rtol=self._residual, restart=_MOST_ITERATIONS, maxiter=_RESTARTS)
             if not failed:
                 return x
         return np.full_like(rhs, np.nan)

@@ -3,7 +3,9 @@
 SciPy's `solve_sylvester` decomposes A and B anew on every call, and its back substitution is not blocked.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -20,6 +22,10 @@ class _Form:
     basis: np.ndarray
     core: np.ndarray
     inverse: np.ndarray
+
+    @cached_property
+    def single(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.basis.astype(np.float32), self.inverse.astype(np.float32)
 
     @property
     def condition(self) -> float:
@@ -41,16 +47,45 @@ class Sylvester:
         self._sums = np.add.outer(first.core, second.core) if first.core.ndim == 1 else None
 
     def solve(self, shift: complex, R: np.ndarray) -> np.ndarray:
+        return self.solver(shift)(R)
+
+    def solver(self, shift: complex, accuracy: float = 0.0) -> Callable[[np.ndarray], np.ndarray]:
+        """Return the map from R to X. Where single precision keeps the relative `accuracy`, it halves the time."""
         first, second = self._first, self._second
-        X = first.inverse @ R @ second.inverse.T
-        if self._sums is not None:
-            X = X / (shift - self._sums)
-        else:
-            kind = np.result_type(X, shift)
-            X = X.astype(kind)
-            _substitute(shift * np.eye(len(X), dtype=kind) - first.core, -second.core.astype(kind), X)
-        X = first.basis @ X @ second.basis.T
-        return X if np.iscomplexobj(R) or np.iscomplexobj(shift) else np.ascontiguousarray(X.real)
+        reciprocals = None if self._sums is None else 1 / (shift - self._sums)
+        if accuracy and reciprocals is not None and np.isrealobj(reciprocals) and self._single_error < accuracy:
+            return self._in_single_precision(reciprocals)
+
+        def solve(R: np.ndarray) -> np.ndarray:
+            X = first.inverse @ R @ second.inverse.T
+            X = X.astype(kind := np.result_type(X, shift), copy=False)
+            if reciprocals is not None:
+                X *= reciprocals
+            else:
+                _substitute(shift * np.eye(len(X), dtype=kind) - first.core, -second.core.astype(kind), X)
+            X = first.basis @ X @ second.basis.T
+            return X if np.iscomplexobj(R) or np.iscomplexobj(shift) else np.ascontiguousarray(X.real)
+
+        return solve
+
+    @cached_property
+    def _single_error(self) -> float:
+        spread = len(self._first.core) ** 0.5 * self._first.condition * self._second.condition
+        return spread * float(np.finfo(np.float32).eps)
+
+    def _in_single_precision(self, reciprocals: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """All is scaled to 1, since the range is short too."""
+        (first_basis, first_inverse), (second_basis, second_inverse) = self._first.single, self._second.single
+        gain = np.abs(reciprocals).max()
+        reciprocals = (reciprocals / gain).astype(np.float32)
+
+        def solve(R: np.ndarray) -> np.ndarray:
+            size = max(R.max(), -R.min()) or 1.0
+            X = first_inverse @ (R * (1 / size)).astype(np.float32) @ second_inverse.T
+            X *= reciprocals
+            return np.multiply(first_basis @ X @ second_basis.T, gain * size, dtype=float)
+
+        return solve
 
 
 def _diagonal(A: np.ndarray) -> _Form | None:
