@@ -5,6 +5,7 @@ height is mean(v). On a rectangle it is v where that moves fastest, since on a l
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,10 +29,15 @@ WORST_CONDITION = 1e12
 _NEWTON_ITERATIONS = 40
 # Newton's method converges quadratically, so a correction this small leaves round-off.
 _NEWTON_TOLERANCE = 1e-8
+# Away from the fold a point only leads to the next one, so its last correction may be this share of its slope.
+_HASTE, _STEEPEST = 0.1, 0.3
+# a is flat at the fold, so its error is about the square of this slope.
+_FLAT = 1e-7
 _LOG_LENGTH_STEP = 1e-6
 _MOST_POINTS = 200
-# Of the solves, in one dimension and in two.
+# Of the solves at the fold, in one dimension and in two, and of those on the way as a share of the last correction.
 _ACCURACY = (1e-10, 1e-7)
+_SHARE_OF_CORRECTION = 0.01
 
 
 class _BranchLost(Exception):
@@ -112,6 +118,14 @@ class _Branch:
         return length
 
     def fold(self) -> float:
+        """Haste can lose the branch or mistake the sign of a slope. Then every point is corrected in full."""
+        with suppress(_BranchLost):
+            if abs((point := self._followed(_HASTE)).slope) * self.kappa < 10 * _FLAT:
+                return math.exp(point.log_length)
+        return math.exp(self._followed(0.0).log_length)
+
+    def _followed(self, haste: float) -> _Point:
+        self._haste = haste
         point, stride = self._start(), self.first_mean / 3 * self.problem.dimensions**2
         for _ in range(_MOST_POINTS):
             point = self._at_fastest(point) if self.problem.aspect else point
@@ -133,18 +147,17 @@ class _Branch:
         row, pace = np.arange(len(point.v)) == node, float(point.direction[node])
         return replace(point, direction=point.direction / pace, slope=point.slope / pace, row=row.astype(float))
 
-    def _refine(self, first: _Point, second: _Point) -> float:
+    def _refine(self, first: _Point, second: _Point) -> _Point:
         seen = {point.height: point for point in (first, second)}
 
         def slope(height: float) -> float:
             if height not in seen:
                 seen[height] = self._move(seen[min(seen, key=lambda known: abs(known - height))], height)
-            return seen[height].slope
+            return seen[height].slope if abs(seen[height].slope) * self.kappa > _FLAT else 0.0
 
-        # a is flat at the fold, so its error is the square of this one.
         height = brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
         slope(height)
-        return math.exp(seen[height].log_length)
+        return seen[height]
 
     def _start(self) -> _Point:
         v = self._arch * self.first_mean / self._arch.mean()
@@ -158,30 +171,33 @@ class _Branch:
 
     def _move(self, point: _Point, height: float) -> _Point:
         change = height - point.height
-        return self._correct(point.v + change * point.direction, point.log_length + change * point.slope, point.row)
+        v, log_length = point.v + change * point.direction, point.log_length + change * point.slope
+        return self._correct(v, log_length, point.row, abs(change) / self.kappa)
 
-    def _rate(self, v: FloatArray, log_length: float) -> tuple[System, FloatArray, FloatArray]:
+    def _rate(self, v: FloatArray, log_length: float, accuracy: float = 0.0) -> tuple[System, FloatArray, FloatArray]:
         """Return S on this length, the source, and the sum of all terms."""
         try:
             equation = Equation(replace(self.problem, length=math.exp(log_length)), self.scheme)
         except (InputError, OverflowError):
             raise _BranchLost from None
-        system, source = system_of(equation.operators(0.0), _ACCURACY[len(equation.grid.shape) - 1]), equation.source(v)
+        system, source = system_of(equation.operators(0.0), accuracy), equation.source(v)
         return system, source, system.apply(v) + equation.forcing(0.0) + source
 
-    def _correct(self, v: FloatArray, log_length: float, row: FloatArray) -> _Point:
-        """Apply Newton's method at a constant height."""
+    def _correct(self, v: FloatArray, log_length: float, row: FloatArray, size: float = 1.0) -> _Point:
+        """Apply Newton's method at a constant height, after a move of this size."""
         for _ in range(_NEWTON_ITERATIONS):
             gap = self.kappa - v
             if not gap.min() > 0:
                 break
-            system, source, rate = self._rate(v, log_length)
+            accuracy = max(_ACCURACY[self.problem.dimensions - 1], self._haste * _SHARE_OF_CORRECTION * min(size, 0.1))
+            system, source, rate = self._rate(v, log_length, accuracy)
             stretch = (self._rate(v, log_length + _LOG_LENGTH_STEP)[2] - rate) / _LOG_LENGTH_STEP
             step, tangent = bordered(system, -self.theta * source / gap, stretch, row, rate)
             change, log_change = step[:-1], float(step[-1])
             size = max(abs(log_change), np.abs(change).max() / self.kappa)
             damping = min(1.0, 0.5 / size, 0.5 / (np.abs(change) / gap).max()) if size else 1.0
             v, log_length = v + damping * change, log_length + damping * log_change
-            if size < _NEWTON_TOLERANCE:
+            steepness = min(_STEEPEST, abs(tangent[-1]) * gap.min())
+            if size < max(_NEWTON_TOLERANCE, self._haste * steepness):
                 return _Point(v, log_length, tangent[:-1], float(tangent[-1]), row)
         raise _BranchLost

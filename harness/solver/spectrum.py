@@ -65,15 +65,18 @@ def has_growing_mode(operator: Operator, damping: float = 0.0) -> bool:
 
 
 def condition(operators: Sequence[Operator]) -> float:
-    """Return an estimate from below of ‖S‖∞ ‖S⁻¹‖∞, from two solves."""
-    solve, size = (
-        system_of(operators, 1e-3 * (len(operators) > 1)).factor(0.0),
-        math.prod(each.size for each in operators),
-    )
+    """Return an estimate from below of ‖S‖∞ ‖S⁻¹‖∞, from two solves. Rough ones serve where it is of the usual size."""
+    size = math.prod(each.size for each in operators)
     signs = np.random.default_rng(0).choice([-1.0, 1.0], size)
-    with np.errstate(all="ignore"):
-        gain = np.abs([solve(np.ones(size)), solve(signs)]).max()
-    return float(sum(each.norm for each in operators) * gain) if np.isfinite(gain) else np.inf
+
+    def estimate(accuracy: float) -> float:
+        solve = system_of(operators, accuracy).factor(0.0)
+        with np.errstate(all="ignore"):
+            gain = np.abs([solve(np.ones(size)), solve(signs)]).max()
+        return float(sum(each.norm for each in operators) * gain) if np.isfinite(gain) else np.inf
+
+    rough = estimate(1e-3)
+    return rough if len(operators) > 1 or rough < 10 * size ** operators[0].sigma else estimate(0.0)
 
 
 def _dissipates(operator: Operator) -> bool:
