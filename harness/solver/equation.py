@@ -37,6 +37,8 @@ class Equation:
         self.profile = self.grid.sample("profile") / self._weight
         self._forcing = self.grid.sample("forcing") / self._weight
         self._forcing_varies = "t" in problem.forcing.names
+        # Whether `grows` has met a sign of growth that it could neither confirm nor rule out.
+        self.undecided = False
 
     def operators(self, t: float) -> list[Operator]:
         """Return the S of each direction."""
@@ -55,4 +57,6 @@ class Equation:
 
     def grows(self, t: float) -> bool:
         """Return whether the time stepping amplifies a mode of the S of some direction."""
-        return any(has_growing_mode(operator, damping_step(self.scheme)) for operator in self.operators(t))
+        verdicts = [has_growing_mode(operator, damping_step(self.scheme)) for operator in self.operators(t)]
+        self.undecided |= None in verdicts
+        return any(verdicts)

@@ -20,7 +20,7 @@ from harness.solver.equation import Equation
 from harness.solver.grid import Grid
 from harness.solver.operator import FloatArray, operators_of
 from harness.solver.passed_over import passed_over
-from harness.solver.scrutiny import UNSTABLE
+from harness.solver.scrutiny import UNDECIDED, UNSTABLE
 from harness.solver.spectrum import condition, has_growing_mode
 from harness.solver.systems import System, bordered, system_of
 
@@ -86,7 +86,8 @@ def warnings_at(problem: Problem, scheme: Scheme, length: float) -> tuple[str, .
     operators = operators_of(problem, scheme)
     scheme = replace(scheme, tau=None, adaptive=False)
     warnings = (*passed_over(problem, scheme, 0.0), *warnings_for(problem, scheme, operators))
-    return (UNSTABLE, *warnings) if any(map(has_growing_mode, operators)) else warnings
+    verdicts = [has_growing_mode(each) for each in operators]
+    return (UNSTABLE, *warnings) if any(verdicts) else (UNDECIDED, *warnings) if None in verdicts else warnings
 
 
 class _Branch:

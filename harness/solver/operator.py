@@ -13,7 +13,7 @@ from cases.model import by_direction
 
 FloatArray = NDArray[np.floating]
 LinearMap = Callable[[FloatArray], FloatArray]
-Shift = FloatArray | complex
+Shift = FloatArray | float | complex
 EPSILON = float(np.finfo(float).eps)
 _WIDEST_BALANCE = 1e100
 

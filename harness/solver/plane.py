@@ -20,7 +20,7 @@ from harness.support.sylvester import Sylvester
 _BANDED_SIZE = 120
 # The fold of a long rectangle needs many, because many modes are close to it.
 _MOST_ITERATIONS, _RESTARTS = 100, 3
-# A fixed number of sweeps is a solve with an inexact matrix, whose error cancels between stages. That of GMRES does not.
+# Sweeps amount to a solve with an inexact matrix, whose error cancels between stages. That of GMRES does not.
 _MOST_SWEEPS = 6
 _SHARE_OF_ACCURACY = 0.01
 _ROUND_OFF = 1e-13
@@ -39,8 +39,9 @@ class PlaneSystem:
         return product.ravel()
 
     def factor(self, shift: Shift) -> LinearMap:
-        low, high = np.min(shift), np.max(shift)
-        constant = max(float(low + high) / 2, 0.0)
+        assert not isinstance(shift, complex)
+        low, high = float(np.min(shift)), float(np.max(shift))
+        constant = max((low + high) / 2, 0.0)
         inverse, rest = self._inverse(constant), shift - constant
         if low == high == constant:
             return inverse

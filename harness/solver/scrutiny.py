@@ -14,6 +14,10 @@ from harness.solver.spectrum import has_growing_mode
 from harness.support.words import point
 
 UNSTABLE = "S has a growing mode, so a run would blow up for reasons that are not the equation's"
+UNDECIDED = (
+    "it is undecided whether S has a growing mode: the search saw a sign of one and could not confirm it, so the "
+    "answer may not be the equation's; convection = upwind avoids the doubt"
+)
 DAMPED = "S has a growing mode that this step of backward Euler damps; a shorter step can make the run unstable"
 
 # A step that does not exist ends a run up to this many steps before the equation quenches.
@@ -26,6 +30,7 @@ def warnings_on(equation: Equation, solution: Solution) -> tuple[str, ...]:
     problem, scheme, status, time = equation.problem, equation.scheme, solution.status, float(solution.time)
     due = {
         UNSTABLE: status == "unstable",
+        UNDECIDED: equation.undecided and status != "unstable",
         DAMPED: scheme.is_backward_euler
         and status != "unstable"
         and any(map(has_growing_mode, equation.operators(time))),

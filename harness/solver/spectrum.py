@@ -1,8 +1,9 @@
 """Whether S has a growing mode, and how close it is to singular."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf
@@ -10,13 +11,13 @@ from scipy.linalg.lapack import dpotrf
 from cases import Scheme
 from cases.solution import ADAPTIVE_HALVINGS
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
-from harness.solver.systems import system_for, system_of
+from harness.solver.systems import System, system_for, system_of
 
 # Up to this size all eigenvalues cost less than the search for the rightmost ones.
 _ALL_EIGENVALUES = 250
-# Up to this size they are still affordable, to confirm what the search finds. Above it, a sign of
-# growth is taken for growth: refusing a run costs less than reporting a false quenching time.
-_CONFIRMED = 1024
+# Up to this size they are still affordable, to decide on a sign of growth. Above it the sign is followed to a mode.
+_AFFORDABLE = 1024
+_SIGNS_A_SHIFT, _REFINEMENTS, _REFINING_STEPS = 3, 8, 10
 # Up to this size a dense Cholesky factor costs a small part of the search.
 _FACTORED = 600
 _ARNOLDI_STEPS = 30
@@ -50,17 +51,21 @@ def spectral_abscissa(operator: Operator) -> float:
     return growth(eigenvalues_of(operator))
 
 
-def has_growing_mode(operator: Operator, damping: float = 0.0) -> bool:
-    """Return whether the `growth` of the eigenvalues of S is positive by more than round-off."""
+def has_growing_mode(operator: Operator, damping: float = 0.0) -> bool | None:
+    """Return whether the `growth` of the eigenvalues of S is positive by more than round-off; None if undecided."""
     noise = 64 * EPSILON * operator.norm
     if (operator.diagonal + operator.off_diagonal_sums).max() <= noise:
         return False  # Gershgorin's discs
     if operator.size <= _FACTORED and _dissipates(operator):
         return False
     if operator.size > _ALL_EIGENVALUES:
-        suspected = _shows_growth(_evened(operator), noise, damping)
-        if not suspected or operator.size > _CONFIRMED:
-            return suspected
+        evened = _evened(operator)
+        signs = _signs_of_growth(system := system_for(evened), evened, noise, damping)
+        if (first := next(signs, None)) is None:
+            return False
+        if operator.size > _AFFORDABLE:
+            modes = (_eigenvalue_near(sign, system, operator.size, noise) for sign in chain([first], signs))
+            return any(growth(np.array(mode), damping) > noise for mode in modes if mode is not None) or None
     return growth(eigenvalues_of(operator), damping) > noise
 
 
@@ -94,38 +99,58 @@ def _evened(operator: Operator) -> Operator:
     return replace(operator, lower=np.append(0, np.sign(products) * sizes), upper=np.append(sizes, 0))
 
 
-def _shows_growth(operator: Operator, noise: float, damping: float) -> bool:
+def _signs_of_growth(system: System, operator: Operator, noise: float, damping: float) -> Iterator[complex]:
     """Run Arnoldi on (μ − S)⁻¹ for μ from near ‖S‖ down to the smallest eigenvalues' size.
 
-    Any Ritz value that would grow counts: those of a whole band of growing modes do not converge.
+    Any Ritz value that would grow is a sign: those of a whole band of growing modes do not converge.
     """
-    system = system_for(operator)
     start = np.random.default_rng(0).standard_normal(operator.size)
     # The modes that backward Euler amplifies lie in a disc around 1/τ, so the search starts there.
     shift = min(operator.norm / _SHIFT_RATIO**0.5, 1 / damping if damping else np.inf)
     least = min(shift / 2, operator.norm * operator.size**-2.0)
     while shift > least:
-        ritz = _ritz_values(system.factor(shift), start)
-        if growth(shift - 1 / ritz, damping) > max(noise, _RESOLUTION * shift):
-            return True
+        values = shift - 1 / _ritz_values(system.factor(shift), start)
+        rates = {complex(each): growth(each, damping) for each in values if each.imag >= 0}
+        fastest = sorted(rates, key=rates.__getitem__, reverse=True)[:_SIGNS_A_SHIFT]
+        yield from (each for each in fastest if rates[each] > max(noise, _RESOLUTION * shift))
         shift /= _SHIFT_RATIO
-    return False
 
 
-def _ritz_values(apply: LinearMap, start: FloatArray) -> np.ndarray:
+@np.errstate(all="ignore")
+def _eigenvalue_near(guess: complex, system: System, size: int, noise: float) -> complex | None:
+    """Return an eigenvalue of a matrix within round-off of S, as a dense method does, or None.
+
+    Each guess is the nearest Ritz value from the one before. Where S is far from normal only the first solve from a
+    random vector leaves a small residual, so each guess starts afresh.
+    """
+    start: FloatArray = np.random.default_rng(0).standard_normal(size)
+    for _ in range(_REFINEMENTS):
+        solve, mode = system.factor(guess), start
+        for _ in range(3):
+            mode = solve(mode)
+            if not np.isfinite(length := np.linalg.norm(mode)):
+                return guess
+            mode = mode / length
+            if np.linalg.norm(system.apply(mode.real) + 1j * system.apply(mode.imag) - guess * mode) <= noise:
+                return guess
+        ritz = _ritz_values(solve, mode, _REFINING_STEPS)
+        guess -= complex(1 / ritz[np.abs(ritz).argmax()])
+    return None
+
+
+def _ritz_values(apply: LinearMap, start: FloatArray, steps: int = _ARNOLDI_STEPS) -> np.ndarray:
     """Take a fixed number of Arnoldi steps. ARPACK would wait for clustered values that do not matter."""
-    steps = _ARNOLDI_STEPS
-    basis = np.zeros((steps + 1, len(start)))
-    hessenberg = np.zeros((steps + 1, steps))
+    basis = np.zeros((steps + 1, len(start)), start.dtype)
+    hessenberg = np.zeros((steps + 1, steps), start.dtype)
     basis[0] = start / np.linalg.norm(start)
     for j in range(steps):
         vector = apply(basis[j])
         for _ in range(2):
-            overlap = basis[: j + 1] @ vector
+            overlap = basis[: j + 1].conj() @ vector
             vector = vector - overlap @ basis[: j + 1]
             hessenberg[: j + 1, j] += overlap
         hessenberg[j + 1, j] = np.linalg.norm(vector)
-        if hessenberg[j + 1, j] <= 64 * EPSILON * np.abs(hessenberg[:, j]).max():
+        if hessenberg[j + 1, j].real <= 64 * EPSILON * np.abs(hessenberg[:, j]).max():
             break
         basis[j + 1] = vector / hessenberg[j + 1, j]
     return np.linalg.eigvals(hessenberg[: j + 1, : j + 1])

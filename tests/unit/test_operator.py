@@ -4,10 +4,13 @@ import mpmath
 import numpy as np
 import pytest
 
+import harness
 from cases import Problem, Scheme
 from harness.solver import spectrum
 from harness.solver.blockwise import BlockwiseSystem
+from harness.solver.fold import warnings_at
 from harness.solver.operator import assemble, grunwald_weights
+from harness.solver.scrutiny import UNDECIDED
 from harness.solver.systems import system_for
 
 
@@ -111,8 +114,8 @@ def test_forward_differences_gain_a_growing_mode_that_upwinding_removes(L, absci
     ids=str,
 )
 def test_the_search_for_a_growing_mode_agrees_with_all_eigenvalues(sigma, drift, monkeypatch):
-    # As on a large grid: nothing rules growth out beforehand, and no eigenvalues confirm what the search finds.
-    for limit in ("_FACTORED", "_CONFIRMED"):
+    # As on a large grid: nothing rules growth out beforehand, and a sign of growth must be followed to a mode.
+    for limit in ("_FACTORED", "_AFFORDABLE"):
         monkeypatch.setattr(spectrum, limit, 0)
     operator = assemble(Problem(sigma, 2, d_minus=0.3, **drift), Scheme(300))
     assert spectrum.has_growing_mode(operator) == (spectrum.spectral_abscissa(operator) > 0)
@@ -131,3 +134,37 @@ def test_a_whole_band_of_growing_modes_is_found(problem, L):
     # A positive trace proves that there is one.
     assert operator.diagonal.sum() > 0
     assert spectrum.has_growing_mode(operator)
+
+
+def test_a_false_sign_of_growth_is_undecided_and_the_run_says_so(monkeypatch):
+    problem, scheme = Problem(1.8, 2, c="57.304*sin(7*x)"), Scheme(300, until=0.01)
+    operator = assemble(problem, scheme)
+    assert spectrum.spectral_abscissa(operator) == pytest.approx(-0.458, abs=1e-3)
+    assert spectrum.has_growing_mode(operator) is False
+    assert UNDECIDED not in harness.solve(problem, scheme).warnings
+    monkeypatch.setattr(spectrum, "_AFFORDABLE", 0)
+    assert spectrum.has_growing_mode(operator) is None
+    solution = harness.solve(problem, scheme)
+    assert (solution.status, UNDECIDED in solution.warnings) == ("stopped", True)
+    assert UNDECIDED in warnings_at(problem, scheme, 2.0)
+
+
+@pytest.mark.parametrize("drift", [{"b": -1}, {"c": -60, "d_plus": 0}, {"c": "90*sin(4*x)"}], ids=str)
+def test_a_growing_mode_of_a_large_fractional_grid_is_confirmed(drift):
+    assert spectrum.has_growing_mode(assemble(Problem(1.5, 2, **drift), Scheme(1100))) is True
+
+
+@pytest.mark.parametrize(("sigma", "L"), [(2, 30), (1.8, 30), (1.8, 300)])
+def test_every_system_takes_a_complex_shift(sigma, L):
+    operator, rhs = assemble(Problem(sigma, 2, b=0.5), Scheme(L)), np.arange(1, L) + 1j
+    exact = np.linalg.solve((2 + 3j) * np.eye(L - 1) - operator.dense(), rhs)
+    assert system_for(operator).factor(2 + 3j)(rhs) == pytest.approx(exact, rel=1e-9)
+
+
+@pytest.mark.parametrize(("c", "symmetric"), [(0, True), (30, True), (-200, False), (1e6, False)])
+def test_balancing_is_a_similarity(c, symmetric):
+    operator = assemble(Problem(2, 2, c=c, d_plus="1 + x/9"), Scheme(200))
+    similar, d = operator.balanced()
+    B, d = similar.dense(), d * np.ones(199)
+    assert np.array_equal(B, B.T) == symmetric
+    assert d[:, None] * B / d == pytest.approx(operator.dense(), rel=1e-13)
