@@ -23,12 +23,13 @@ def integrate(run: Run) -> str:
     precision, mp = run.precision, run.precision.mp
     tol, theta = precision.constant(run.grid.scheme.tol), precision.parameters["theta"]
     euler = _Euler(run)
-    run.rate = euler.rate(run.v, 0)
+    rates = euler.rate(run.v, 0)
+    run.rate_on = rates.__getitem__
     step = mp.ldexp(1, mp.mag(run.time_scale) - 10)
     for _ in range(_MOST_STEPS):
         gap = precision.number(run.kappa - run.v.max())
         drive = max(precision.number(run.profile[run.v.argmax()]), _WEAKEST * run.problem.pace)
-        rate = precision.number(run.rate[run.v.argmax()])
+        rate = precision.number(rates[run.v.argmax()])
         remaining = gap / ((1 + theta) * rate) if rate > 0 else mp.inf
         # Under a pulse v may rise fast and still turn back, so it must also be near enough for the source alone.
         near = max(remaining, gap ** (1 + theta) / (2 + 2 * theta) / drive) < min(tol, mp.mpf("1e-5")) * run.time
@@ -47,13 +48,14 @@ def integrate(run: Run) -> str:
         taken = run.end - run.time if last else step
         level, error = euler.extrapolate(taken)
         # An error e in v shifts the solution in time by e/|v_t|.
-        speed = precision.number(abs(run.rate).max() + run.settled)
+        speed = precision.number(abs(rates).max() + run.settled)
         allowed = tol / 10 * min(run.time_scale, run.end or mp.inf) * speed
         if level is None or precision.number(error) > allowed:
             step /= 2
             continue
         time = run.end if last else run.time + taken
-        run.accept(time, level, euler.rate(level, time))
+        rates = euler.rate(level, time)
+        run.accept(time, level, rates.__getitem__)
         if run.problem.matrix_varies and run.grows(time):
             return "unstable"
         if precision.number(error) < allowed / 32:
@@ -84,7 +86,7 @@ class _Euler:
 
     def rate(self, v: Integers, t: Any) -> Integers:
         run = self.run
-        return run.product(v, t) + run.source(v) + run.forcing(t)
+        return run.forced(run.product(v, t) + run.source(v), t)
 
     def extrapolate(self, step: Any) -> tuple[Integers | None, Any]:
         """Return the level one step on and its error estimate, by the Aitken–Neville scheme."""
@@ -106,7 +108,7 @@ class _Euler:
         v = run.v
         for index in range(1, count + 1):
             t = run.time + index * h
-            total = run.source(v) + run.forcing(t)
+            total = run.forced(run.source(v), t)
             v = self._factored(h, t).solve(v + precision.times(precision.fixed(h), total))
             if v.max() >= run.kappa:
                 return None

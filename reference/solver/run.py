@@ -37,12 +37,17 @@ class Run:
         self.steps = -1
         self.quenching_time: Any = None
         initial = self.grid.sample("psi")
-        self.accept(precision.mp.zero, initial, initial * 0)
+        self.accept(precision.mp.zero, initial, lambda part: initial[part] * 0)
 
-    def accept(self, time: Any, v: Integers, rate: Integers) -> None:
-        self.time, self.v, self.rate, self.steps = time, v, rate, self.steps + 1
+    def accept(self, time: Any, v: Integers, rate_on: Callable[[slice], Integers]) -> None:
+        """`rate_on` gives v_t on some nodes. Most levels are asked for it on few."""
+        self.time, self.v, self.rate_on, self.steps = time, v, rate_on, self.steps + 1
         if self.observer:
             self.observer(time, lambda part: [self.precision.number(value) for value in v[part]])
+
+    @property
+    def rate(self) -> Integers:
+        return self.rate_on(slice(None))
 
     def matrices(self, t: Any) -> list[Integers]:
         return self.grid.matrices(t) if self.problem.matrix_varies else self._matrices
@@ -58,8 +63,11 @@ class Run:
         p = self.precision.source(self.kappa - v)
         return p if self._is_uniform else self.precision.times(self.profile, p)
 
-    def forcing(self, t: Any) -> Integers:
-        return self.grid.sample("forcing", t) if "t" in self.problem.forcing.names else self._forcing
+    def forced(self, terms: Integers, t: Any) -> Integers:
+        """Return the terms plus the forcing."""
+        if self.problem.forcing == "0":
+            return terms
+        return terms + (self.grid.sample("forcing", t) if "t" in self.problem.forcing.names else self._forcing)
 
     def grows(self, t: Any) -> bool:
         """Return whether the time stepping amplifies a mode in some direction. Euler's shortest step damps least."""
@@ -70,4 +78,5 @@ class Run:
         return any(has_growing_mode(S, precision.bits, step) for S in self.matrices(t))
 
     def is_steady(self) -> bool:
-        return self.end is None and max(self.rate.max(), -self.rate.min()) < self.settled
+        parts = (slice(None, None, len(self.v) // 3 + 1), slice(None))
+        return self.end is None and all(abs(self.rate_on(part)).max() < self.settled for part in parts)

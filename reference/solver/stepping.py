@@ -1,17 +1,20 @@
 """Scheme (2.8) as it is written, and backward Euler."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import gmpy2
 import numpy as np
 
 from cases import limits
 from cases.solution import ADAPTIVE_HALVINGS, STABILITY_STRIDE, UNTIL_SLACK
-from reference.arithmetic.precision import Integers
-from reference.solver.linear import Factored, Packed, identity
+from reference.arithmetic.precision import Integers, Precision
+from reference.solver.linear import Factored, Multiplier, identity, inverse
 from reference.solver.run import Run
 
 _Map = Callable[[Integers], Integers]
+_square_root = np.frompyfunc(gmpy2.isqrt, 1, 1)
 
 
 def march(run: Run) -> str:
@@ -39,15 +42,19 @@ def march(run: Run) -> str:
         if level is None:
             run.quenching_time = run.time + tau
             return "quenched"
-        previous_rate = run.rate
-        run.accept(run.time + tau, level, precision.times(level - run.v, precision.fixed(1 / tau)))
+        previous_rate = run.rate_on
+        run.accept(run.time + tau, level, partial(_quotient, precision, level, run.v, precision.fixed(1 / tau)))
         taken = tau
         if scheme.adaptive and previous_tau is not None:
-            v_tt = precision.number(abs(run.rate - previous_rate).max()) / ((tau + previous_tau) / 2)
+            v_tt = precision.number(abs(run.rate - previous_rate(slice(None))).max()) / ((tau + previous_tau) / 2)
             tau = _arc_length_step(cap, cap / precision.mp.sqrt(1 + v_tt**2))
         previous_tau = taken
     run.quenching_time = run.time
     return "quenched"
+
+
+def _quotient(precision: Precision, new: Integers, old: Integers, inverse_step: Any, part: slice) -> Integers:
+    return precision.times(new[part] - old[part], inverse_step)
 
 
 def _arc_length_step(cap: Any, wanted: Any) -> Any:
@@ -61,32 +68,33 @@ class _Stepper:
         self.run, self.precision = run, run.precision
         self._amplifiers: dict[Any, _Map] = {}
         first, *others = run.matrices(0)
-        self._packed = None if others or run.problem.matrix_varies else Packed(first)
+        self._product = None if others or run.problem.matrix_varies else Multiplier(first, run.precision.bits)
 
     def step(self, tau: Any) -> Integers | None:
         """Return vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ, or None where pⁿ does not exist."""
         run, precision = self.run, self.precision
         half, middle = precision.fixed(tau / 2), run.time + tau / 2
         old_source = run.source(run.v)
-        old_total = old_source + run.forcing(run.time)
-        carried = self._amplifier(middle, tau)(run.v + precision.times(half, old_total))
-        forcing = run.forcing(run.time + tau)
+        old_total = run.forced(old_source, run.time)
+        old_push = precision.times(half, old_total)
+        carried = self._amplifier(middle, tau)(run.v + old_push)
         treatment = run.grid.scheme.source
         if treatment == "implicit":
-            return self._root(carried + precision.times(half, forcing), tau)
+            return self._root(carried + precision.times(half, run.forced(0, run.time + tau)), tau)
         new_source = old_source
         if treatment == "predictor":
-            Sv = self._packed.exact_product(run.v) >> precision.bits if self._packed else run.product(run.v, middle)
+            Sv = self._product(run.v) if self._product else run.product(run.v, middle)
             euler = run.v + precision.times(2 * half, Sv + old_total)
             if euler.max() >= run.kappa:
                 return None
             new_source = run.source(euler)
-        return carried + precision.times(half, new_source + forcing)
+        new_total = run.forced(new_source, run.time + tau)
+        return carried + (old_push if new_total is old_total else precision.times(half, new_total))
 
     def backward_euler(self, tau: Any) -> Integers:
         """Return the solution vⁿ of (I − τS) vⁿ = vⁿ⁻¹ + τ pⁿ⁻¹."""
         run, precision = self.run, self.precision
-        total = run.source(run.v) + run.forcing(run.time)
+        total = run.forced(run.source(run.v), run.time)
         return self._amplifier(run.time + tau / 2, tau)(run.v + precision.times(precision.fixed(tau), total))
 
     def _amplifier(self, t: Any, tau: Any) -> _Map:
@@ -106,14 +114,13 @@ class _Stepper:
     def _in_direction(self, S: Integers, tau: Any) -> _Map:
         bits = self.precision.bits
         unit, half_step = identity(len(S), bits), self.precision.times(self.precision.fixed(tau / 2), S)
-        if self.run.grid.scheme.is_backward_euler:
-            P, Q = Factored(unit - 2 * half_step, bits), unit
-        else:
-            P, Q = Factored(unit - half_step, bits), unit + half_step
+        euler = self.run.grid.scheme.is_backward_euler
+        P, Q = (unit - 2 * half_step, unit) if euler else (unit - half_step, unit + half_step)
         if self.run.problem.matrix_varies:
-            return lambda z: P.solve(Q.dot(z) >> bits)
-        packed = Packed(P.solve(Q))
-        return lambda z: packed.exact_product(z) >> bits
+            solve = Factored(P, bits).solve
+            return lambda z: solve(Q.dot(z) >> bits)
+        # In (2.8), Q = 2I − P.
+        return Multiplier(inverse(P, bits) if euler else 2 * inverse(P, bits) - unit, bits)
 
     def _root(self, r: Integers, tau: Any) -> Integers | None:
         """Return the smaller root of u − (τ/2) f p(u) = r at every node, or None if a node has none."""
@@ -129,6 +136,10 @@ class _Stepper:
         if any(value > kappa - room(profile) for value, profile in zip(r[close], run.profile[close], strict=True)):
             return None
         half, fixed_theta = precision.fixed(tau / 2), precision.fixed(theta)
+        if theta == 1:
+            # κ − u is the larger root of g² − (κ − r) g + (τ/2) f.
+            m = kappa - r
+            return kappa - (m + _square_root(np.maximum(m * m - 4 * half * run.profile, 0)) >> 1)
         u = r
         for _ in range(precision.bits):
             push = precision.times(half, run.source(u))
