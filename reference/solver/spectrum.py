@@ -18,6 +18,7 @@ from reference.solver.operator import Discretisation
 ABSCISSA_DIGITS = 15
 _SQUARINGS = 90
 _DOUBLINGS = 4
+_FIRST_BITS = 60
 
 
 def _balls(S: Integers, bits: int) -> arb_mat:
@@ -32,8 +33,9 @@ def has_growing_mode(S: Integers, bits: int, euler_step: Any = None) -> bool:
     size, diagonal = len(S), S.diagonal()
     if (np.abs(S).sum(axis=1) - np.abs(diagonal) + diagonal).max() <= row_norm(S) >> (bits // 2):
         return False
-    for doubling in range(_DOUBLINGS):
-        with working_precision(bits << doubling):
+    # What balls prove holds at any precision, and a low one is usually enough.
+    for working in (_FIRST_BITS, *(bits << doubling for doubling in range(_DOUBLINGS))):
+        with working_precision(working):
             matrix, unit = _balls(S, bits), powers.unit(size)
             if euler_step is not None:
                 step = powers.inverse(unit - matrix * (int(euler_step) * arb(2) ** -bits))
