@@ -57,11 +57,25 @@ def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution
     return driver.solve(problem, scheme, keep), np.concatenate(blocks)
 
 
+@dataclass(frozen=True)
+class _OnDemand:
+    """Levels of the reference. Only the last few are read, so the others are never turned into mpmath numbers."""
+
+    levels: list[Any]
+    nodes: Any
+
+    def __len__(self) -> int:
+        return len(self.levels)
+
+    def __getitem__(self, step: int) -> Any:
+        return self.levels[step](self.nodes)
+
+
 def reference_levels(digits: int) -> Recorder:
     def record(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution, Any]:
-        rows, coarse = list[Any](), _coarse_nodes(problem, scheme, stride or 1)
-        keep = (lambda _, values: rows.append(values(coarse))) if stride else None
-        return reference.solve(problem, scheme, digits, observer=keep), rows
+        levels, coarse = list[Any](), _coarse_nodes(problem, scheme, stride or 1)
+        keep = (lambda _, values: levels.append(values)) if stride else None
+        return reference.solve(problem, scheme, digits, observer=keep), _OnDemand(levels, coarse)
 
     return record
 
