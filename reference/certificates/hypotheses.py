@@ -1,9 +1,10 @@
 """A problem on one grid as enclosures, and the hypotheses of section 3 on it."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from flint import ctx
 
 from cases import Problem, Scheme
 from cases.expression import Expression
@@ -29,14 +30,7 @@ class EnclosedGrid:
     @cached_property
     def sums(self) -> tuple[Any, Any]:
         """The brackets of (2.2) and (2.3), as matrices."""
-        sigma, L = self.sigma, self.scheme.intervals
-        z = grunwald(sigma, L + 2)
-        plus, minus = fractional_sums([(1 - sigma / 2) * w for w in z], [sigma / 2 * w for w in z], L)
-        if is_sigma_bound(self.problem.sigma):
-            # w_2 = σ (σ² + σ − 4)/4 vanishes here.
-            rows = np.arange(1, L - 1)
-            plus[rows, rows - 1] = minus[rows - 1, rows] = ZERO
-        return plus, minus
+        return _sums(self.problem.sigma, self.scheme.intervals, ctx.prec)
 
     def constant(self, text: Expression) -> Real:
         return text.evaluate(self._arithmetic, {})
@@ -50,6 +44,20 @@ class EnclosedGrid:
 
     def at_ends(self, name: str, t: Real) -> list[Real]:
         return [self.at_node(name, k, t) for k in (0, self.scheme.intervals)]
+
+
+@lru_cache(maxsize=4)
+def _sums(text: Expression, L: int, bits: int) -> tuple[Any, Any]:
+    """The cases of one table share these, and they take as long as the rest of a certificate."""
+    sigma = text.evaluate(arithmetic(), {})
+    z = grunwald(sigma, L + 2)
+    plus, minus = fractional_sums([(1 - sigma / 2) * w for w in z], [sigma / 2 * w for w in z], L)
+    if is_sigma_bound(text):
+        # w_2 = σ (σ² + σ − 4)/4 vanishes here.
+        rows = np.arange(1, L - 1)
+        plus[rows, rows - 1] = minus[rows - 1, rows] = ZERO
+    plus.flags.writeable = minus.flags.writeable = False
+    return plus, minus
 
 
 class Hypotheses:
