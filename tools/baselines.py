@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 
 from cases import Problem, Scheme
-from harness.solver.operator import assemble
+from harness.solver.operator import assemble, operators_of
 from reference.arithmetic.precision import DIGITS, Precision
 from reference.solver.operator import Discretisation
 
@@ -17,7 +17,14 @@ from reference.solver.operator import Discretisation
 _LAST_GAP = 2e-3
 
 
-def ivp_time(problem: Problem, scheme: Scheme, method: str, rtol: float, banded: bool) -> float:
+def _quenches(t: float, v: np.ndarray) -> float:
+    return 1 - _LAST_GAP - v.max()
+
+
+_quenches.terminal = True  # type: ignore[attr-defined]
+
+
+def ivp_time(problem: Problem, scheme: Scheme, banded: bool, method: str, rtol: float) -> float:
     """Return the quenching time from solve_ivp with the exact Jacobian, full or (at σ = 2) in three bands."""
     operator = assemble(problem, scheme)
     bands = np.array([np.roll(operator.upper, 1), operator.diagonal, np.roll(operator.lower, -1)])
@@ -30,13 +37,9 @@ def ivp_time(problem: Problem, scheme: Scheme, method: str, rtol: float, banded:
             return bands + np.outer((0, 1, 0), slope)
         return S + (sparse.diags_array(slope) if banded else np.diag(slope))
 
-    def quenches(t: float, v: np.ndarray) -> float:
-        return 1 - _LAST_GAP - v.max()
-
-    quenches.terminal = True  # type: ignore[attr-defined]
     options = {
         "jac": jacobian,
-        "events": quenches,
+        "events": _quenches,
         "rtol": rtol,
         "atol": rtol,
         **({"lband": 1, "uband": 1} if packed else {}),
@@ -44,6 +47,20 @@ def ivp_time(problem: Problem, scheme: Scheme, method: str, rtol: float, banded:
     with warnings.catch_warnings(action="ignore"):
         run = solve_ivp(lambda t, v: S @ v + 1 / (1 - v), (0, 10), np.zeros(operator.size), method, **options)
     return float(run.t[-1]) + _LAST_GAP**2 / 2
+
+
+def matrix_free_time(problem: Problem, scheme: Scheme, method: str, rtol: float) -> float:
+    """Return the quenching time on a rectangle from solve_ivp, with S v as two matrix products."""
+    in_x, in_y = (operator.dense() for operator in operators_of(problem, scheme))
+
+    def rate(t: float, v: np.ndarray) -> np.ndarray:
+        V = v.reshape(len(in_x), -1)
+        return (in_x @ V + V @ in_y.T).ravel() + 1 / (1 - v)
+
+    with warnings.catch_warnings(action="ignore"):
+        start = np.zeros(len(in_x) * len(in_y))
+        run = solve_ivp(rate, (0, 10), start, method, t_eval=[], events=_quenches, rtol=rtol, atol=rtol)
+    return float(run.t_events[0][0]) + _LAST_GAP**2 / 2
 
 
 def dense_scheme_time(problem: Problem, scheme: Scheme) -> float:

@@ -1,16 +1,19 @@
 """The speed of both solvers, as ratios to their baselines: one process, one thread, interleaved repeats.
 
-Usage: python -m tools.bench [converged] [scheme] [reference] [scaling] [startup] [audit]
+Usage: python -m tools.bench [converged] [plane] [scheme] [reference] [scaling] [startup] [audit] [catalogue]
 """
 
+import json
+import os
 import random
 import subprocess
 import sys
+import tempfile
 import time
-import tracemalloc
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -27,6 +30,11 @@ from tools import baselines
 ACCURACY = 1e-6
 PROBLEMS = [Problem(sigma, 2, b=b) for sigma in (1.8, 2) for b in (0.5, -0.5)]
 _RTOLS = [10 ** (-k / 2) for k in range(6, 21)]
+# The multistep methods are far from the accuracy at looser tolerances than these, and so are the explicit ones.
+_IMPLICIT = {"Radau": _RTOLS, "BDF": _RTOLS[5:], "LSODA": _RTOLS[5:]}
+_EXPLICIT = dict.fromkeys(("RK23", "RK45", "DOP853"), _RTOLS[5:])
+_ROOT = Path(__file__).parent.parent
+_FIRST_RELEASE = "a536c56"
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -53,14 +61,18 @@ def _verdict(ratio: float, target: float) -> str:
     return f"{ratio:.1f}× | {target}× {'met' if ratio >= target else 'missed'}"
 
 
-def best_baseline(problem: Problem, scheme: Scheme, truth: float, banded: bool) -> tuple[str, Callable[[], float]]:
-    """Return the fastest of the three methods, each at the loosest tolerance that is accurate enough."""
+def _ceiling(ratio: float, most: float) -> str:
+    return f"{ratio:.2f}× | at most {most}× {'met' if ratio <= most else 'missed'}"
+
+
+def best_baseline(
+    solve: Callable[[str, float], float], methods: Mapping[str, Sequence[float]], truth: float
+) -> tuple[str, Callable[[], float]]:
+    """Return the fastest of the methods, each at the loosest of its tolerances that is accurate enough."""
     best: tuple[float, str, Callable[[], float]] | None = None
-    for method in ("Radau", "BDF", "LSODA"):
-        # The multistep methods are far from the accuracy at looser tolerances than these.
-        for rtol in _RTOLS[0 if method == "Radau" else 5 :]:
-            work = partial(baselines.ivp_time, problem, scheme, method, rtol, banded)
-            seconds, value = timed(work)
+    for method, rtols in methods.items():
+        for rtol in rtols:
+            seconds, value = timed(work := partial(solve, method, rtol))
             if best and seconds > 1.5 * best[0]:
                 break
             if abs(value / truth - 1) <= ACCURACY:
@@ -71,26 +83,60 @@ def best_baseline(problem: Problem, scheme: Scheme, truth: float, banded: bool) 
     return best[1], best[2]
 
 
+def _against(
+    problem: Problem,
+    scheme: Scheme,
+    solve: Callable[[str, float], float],
+    methods: Mapping[str, Sequence[float]],
+    repeats: int,
+    target: float,
+) -> str:
+    """Print a row for our T against the best of these methods, and return that method."""
+    # The baselines' arrival within ACCURACY of this value confirms it independently.
+    truth = harness.solve(problem, replace(scheme, tol=1e-10)).quenching_time
+    error = abs(harness.solve(problem, scheme).quenching_time / truth - 1)
+    assert error <= ACCURACY
+    name, rival = best_baseline(solve, methods, truth)
+    ours, theirs = race(partial(harness.solve, problem, scheme), rival, repeats=repeats)
+    ratio = _verdict(theirs / ours, target)
+    print(
+        f"| {_name(problem, scheme)} | {name} | {1e3 * theirs:.0f} | {1e3 * ours:.1f} | {error:.0e} | {ratio} |",
+        flush=True,
+    )
+    return name.split()[0]
+
+
+_AGAINST = (
+    "| L | σ | b | baseline | its ms | our ms | our error | ratio | target |\n|--:|--:|---|---|--:|--:|--:|--:|---|"
+)
+
+
 def converged() -> None:
-    print("| L | σ | b | baseline | its ms | our ms | our error | ratio | target | against a banded Jacobian |")
-    print("|--:|--:|---|---|--:|--:|--:|--:|---|---|")
-    for L, target, repeats in ((100, 3, 15), (400, 5, 7), (1600, 10, 2)):
+    print(_AGAINST)
+    for L, fractional_target, repeats in ((100, 5, 60), (400, 6, 30), (1600, 10, 2)):
         for problem in PROBLEMS:
-            scheme = stable_scheme(problem, L, tol=ACCURACY)
-            # The baselines' arrival within ACCURACY of this value confirms it independently.
-            truth = harness.solve(problem, replace(scheme, tol=1e-10)).quenching_time
-            error = abs(harness.solve(problem, scheme).quenching_time / truth - 1)
-            assert error <= ACCURACY
-            rivals = [
-                best_baseline(problem, scheme, truth, banded) for banded in (False, True)[: 1 + (problem.sigma == "2")]
-            ]
-            ours, full, *bands = race(
-                partial(harness.solve, problem, scheme), *(work for _, work in rivals), repeats=repeats
-            )
-            extra = f"{bands[0] / ours:.1f}× ({rivals[1][0]})" if bands else ""
-            row = f"{rivals[0][0]} | {1e3 * full:.0f} | {1e3 * ours:.1f} | {error:.0e}"
-            row += f" | {_verdict(full / ours, target)} | {extra}"
-            print(f"| {_name(problem, scheme)} | {row} |", flush=True)
+            scheme, banded = stable_scheme(problem, L, tol=ACCURACY), problem.sigma == "2"
+            solve = partial(baselines.ivp_time, problem, scheme, banded)
+            _against(problem, scheme, solve, _IMPLICIT, *((60, 6) if banded else (repeats, fractional_target)))
+
+
+def plane() -> None:
+    """The finer grid takes the method that was best on the coarser one, since stability sets the steps of all."""
+    print(_AGAINST)
+    problem, methods = Problem(1.8, 3, b=0.5, aspect=1), _EXPLICIT
+    for L, target, repeats in ((128, 5, 7), (256, 15, 2)):
+        scheme = Scheme(L, tol=ACCURACY)
+        best = _against(problem, scheme, partial(baselines.matrix_free_time, problem, scheme), methods, repeats, target)
+        methods = {best: _EXPLICIT[best]}
+    words = "solve --sigma 1.8 --length 3 --b 0.5 --aspect 1 --intervals 1024"
+    seconds, megabytes, output = _command(f"{words} --json")
+    error = abs(
+        json.loads(output)["quenching_time"] / harness.solve(problem, Scheme(1024, tol=1e-8)).quenching_time - 1
+    )
+    assert error <= ACCURACY
+    met = "met" if seconds < 120 and megabytes < 1000 else "missed"
+    print("\n| command | s | peak memory, MB | error | target |\n|---|--:|--:|--:|---|")
+    print(f"| `quench-vv {words}` | {seconds:.0f} | {megabytes:.0f} | {error:.0e} | 120 s and 1 GB {met} |", flush=True)
 
 
 def scheme() -> None:
@@ -129,39 +175,50 @@ def precise() -> None:
 
 
 def scaling() -> None:
-    print("| L | σ | b | T to 1e-6, s | µs a step and node | arrays, MB | a*, s | forward stability test, s |")
-    print("|--:|--:|---|--:|--:|--:|--:|--:|")
+    """Each grid's T is compared with that at a tighter tolerance, and its a* with those of the coarser grids."""
+    print("| σ | b | T at 1024, s | at 16384, s | growth a step and node | target | a* at 16384, s | over T | target |")
+    print("|--:|---|--:|--:|--:|---|--:|--:|---|")
     for problem in PROBLEMS:
-        for L in (1024, 4096, 16384):
-            testing, _ = timed(partial(has_growing_mode, assemble(problem, Scheme(L))))
-            grid = stable_scheme(problem, L)
-            seconds, solution = timed(partial(harness.solve, problem, grid))
-            tracemalloc.start()
-            harness.solve(problem, replace(grid, until=1e-4))
-            megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-            tracemalloc.stop()
-            folding, _ = timed(partial(critical_length, problem, grid))
-            cost = 1e6 * seconds / solution.steps / L
-            print(
-                f"| {_name(problem, grid)} | {seconds:.2f} | {cost:.1f} | {megabytes:.0f} | "
-                f"{folding:.2f} | {testing:.2f} |",
-                flush=True,
-            )
+        fine = stable_scheme(problem, 16384)
+        coarse, middle = (replace(fine, intervals=L) for L in (1024, 4096))
+        work = []
+        for grid in (coarse, fine):
+            solution, closer = (harness.solve(problem, replace(grid, tol=tol)) for tol in (ACCURACY, 1e-8))
+            assert abs(solution.quenching_time / closer.quenching_time - 1) <= ACCURACY
+            work.append((solution.steps or 0) * grid.intervals)
+        first, second, third = (critical_length(problem, grid).critical_length for grid in (coarse, middle, fine))
+        assert abs(third - second) < abs(second - first)
+        runs = (partial(harness.solve, problem, grid) for grid in (coarse, fine))
+        small, large, fold = race(*runs, partial(critical_length, problem, fine), repeats=5)
+        growth = large / work[1] / (small / work[0])
+        cells = [_ceiling(growth, 1.8), _ceiling(fold / large, 1)]
+        if problem.sigma == "2":
+            cells = [cell.partition("|")[0] + "|" for cell in cells]
+        name = _name(problem, fine).partition("| ")[2]
+        print(f"| {name} | {small:.3f} | {large:.2f} | {cells[0]} | {fold:.2f} | {cells[1]} |", flush=True)
+
+
+def _command(words: str) -> tuple[float, float, str]:
+    """Return the seconds, the peak memory in MB and the output of a command."""
+    wrapper = (
+        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run([sys.executable, '-m', 'harness', *sys.argv[1:]], check=True);"
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3)"
+    )
+    one_thread = os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    command = [sys.executable, "-c", wrapper, *words.split()]
+    *output, last = subprocess.run(
+        command, env=one_thread, check=True, capture_output=True, text=True
+    ).stdout.splitlines()
+    seconds, megabytes = map(float, last.split())
+    return seconds, megabytes, "\n".join(output)
 
 
 def startup() -> None:
     print("| command | s | peak memory, MB |\n|---|--:|--:|")
-    wrapper = (
-        "import resource, subprocess, sys, time; start = time.perf_counter();"
-        "subprocess.run([sys.executable, '-m', 'harness', *sys.argv[1:]], check=True, capture_output=True);"
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3)"
-    )
     large = "solve --sigma 1.8 --length 2 --b 0.5 --intervals 16384"
     for words, repeats in (("--help", 5), ("list", 5), (large, 1)):
-        runs = [
-            subprocess.check_output([sys.executable, "-c", wrapper, *words.split()], text=True) for _ in range(repeats)
-        ]
-        seconds, megabytes = min(tuple(map(float, run.split())) for run in runs)
+        seconds, megabytes, _ = min(_command(words) for _ in range(repeats))
         print(f"| `quench-vv {words}` | {seconds:.2f} | {megabytes:.0f} |", flush=True)
 
 
@@ -184,13 +241,29 @@ def audit() -> None:
         print(f"| {name} | {plain:.0f} | {searching:.0f} | {searching / plain:.1f}× | 45 s {met} |", flush=True)
 
 
+def catalogue() -> None:
+    """The first release, from the history of this clone, and today's code run its cases on every core."""
+    print("| cases | the first release, s | now, s | ratio | target |\n|--:|--:|--:|--:|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE], cwd=_ROOT)
+        subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
+        listed = subprocess.check_output([sys.executable, "-m", "harness", "list", "--json"], cwd=folder)
+        ids = [case["id"] for case in json.loads(listed)["cases"]]
+        command = [sys.executable, "-m", "harness", "run", "--live-reference", "--out", f"{folder}/out", *ids]
+        runs = (partial(subprocess.run, command, cwd=each, check=True, capture_output=True) for each in (folder, _ROOT))
+        first, now = race(*runs, repeats=1)
+    print(f"| {len(ids)} | {first:.0f} | {now:.0f} | {_verdict(first / now, 3)} |")
+
+
 PARTS = {
     "converged": converged,
+    "plane": plane,
     "scheme": scheme,
     "reference": precise,
     "scaling": scaling,
     "startup": startup,
     "audit": audit,
+    "catalogue": catalogue,
 }
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ _BITS = 8 * _BYTES
 
 
 class ResidueMatrix:
-    """A matrix that multiplies vectors whose entries have up to `capacity` bits. Much longer ones raise OverflowError."""
+    """A matrix for vectors whose entries have up to `capacity` bits. Much longer ones raise OverflowError."""
 
     def __init__(self, matrix: Integers, capacity: int) -> None:
         length, norm = capacity // _BITS + 1, max(np.abs(matrix).sum(axis=1).max(), 1)
