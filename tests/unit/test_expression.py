@@ -153,7 +153,7 @@ def test_any_text_is_an_expression_or_an_input_error(text):
     except InputError:
         return
     assert Expression(expression) == expression
-    assert isinstance(expression.at({"x": 0.5, "t": 0.5}), float)
+    assert isinstance(expression.at(dict.fromkeys(expression.names, 0.5)), float)
 
 
 TREES = st.recursive(
