@@ -68,6 +68,8 @@ class Expression(str):
     __slots__ = ()
 
     def __new__(cls, value: object) -> "Expression":
+        if type(value) is cls:
+            return value
         text = _text_of(value)
         _parse(text)
         return super().__new__(cls, text)
@@ -106,6 +108,7 @@ class Expression(str):
         return self.at({})
 
 
+@lru_cache(maxsize=4096)
 def plain_number(text: str) -> str | None:
     """Return the standard spelling of `text` if it is one decimal number, else None."""
     text = _tidy(text)

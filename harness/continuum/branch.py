@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from cases import InputError, Problem, limits
 from harness.continuum.adaptation import Demands
@@ -146,7 +146,7 @@ class _Branch:
             raise _Failed("they turn back without passing one")
         # The length is flat at the fold, so its error is the square of this one.
         share = self.level.roughness / (100 if self.problem.aspect is None else 1)
-        found = brentq(slope, min(seen), max(seen), xtol=share * self._size(second.v).min())
+        found = scipy.optimize.brentq(slope, min(seen), max(seen), xtol=share * self._size(second.v).min())
         slope(found)
         end = seen[found]
         # A finer level starts from here, so it must lie before that level's fold too.

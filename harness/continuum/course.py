@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
+import scipy
 from scipy.special import expit, logit
 
 from cases import Problem
@@ -34,7 +34,7 @@ class Course:
             return self._states[-1].space.at(self._states[-1].v, s)
         step = int(np.searchsorted(self._times[1:], t))
         values, rates = zip(*(self._smooth(state, s) for state in self._states[step : step + 2]), strict=True)
-        between = CubicHermiteSpline(self._times[step : step + 2], values, rates)(t)
+        between = scipy.interpolate.CubicHermiteSpline(self._times[step : step + 2], values, rates)(t)
         return self._kappa - np.maximum(between, 0) ** (1 / self._power)
 
     def peak(self, t: float) -> float:
@@ -56,9 +56,9 @@ class Course:
         return [highest(*around_peak(state)) for state in self._states]
 
     @cached_property
-    def _peaks(self) -> CubicHermiteSpline:
+    def _peaks(self) -> "scipy.interpolate.CubicHermiteSpline":
         values, rates = np.reshape(list(map(self._smooth, self._states, self._places)), (-1, 2)).T
-        return CubicHermiteSpline(self._times, values, rates)
+        return scipy.interpolate.CubicHermiteSpline(self._times, values, rates)
 
     def _smooth(self, state: State, s: Points) -> tuple[Array, Array]:
         gap = np.maximum(self._kappa - state.space.at(state.v, s), 0)

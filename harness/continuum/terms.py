@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import expit, log_expit, poch
 
 from cases import Problem
@@ -105,7 +105,7 @@ class Sampler:
 
         if multiple(_ZERO) >= 0:
             return 0.0
-        return math.inf if multiple(1) <= 0 else brentq(multiple, _ZERO, 1, xtol=1e-14)
+        return math.inf if multiple(1) <= 0 else scipy.optimize.brentq(multiple, _ZERO, 1, xtol=1e-14)
 
     def _logarithm(self, name: str, s: Array, t: float) -> tuple[Array, Array]:
         """Return the sign of an expression and the logarithm of its size."""

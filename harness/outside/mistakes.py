@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from cases import InputError, Problem, Scheme
 from cases.problem import OPERATOR, OPERATOR_IN_Y
@@ -65,7 +65,9 @@ class _Fits:
             return math.inf
 
         widest = math.log(_WIDEST_FACTOR)
-        found = minimize_scalar(distance, bounds=(-widest, widest), options={"xatol": 5e-4, "maxiter": 25})
+        found = scipy.optimize.minimize_scalar(
+            distance, bounds=(-widest, widest), options={"xatol": 5e-4, "maxiter": 25}
+        )
         return found.fun, f"with {math.exp(found.x):.3g} times the diffusion"
 
     def _distance(self, problem: Problem) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from harness.continuum.mesh import Array
 
@@ -23,7 +23,11 @@ def resampled(axes: Axes, values: Array, targets: Axes) -> Array:
     """Interpolate to another grid, without making new extremes."""
     axes, values = distinct(axes, values)
     for k, (axis, target) in enumerate(zip(axes, targets, strict=True)):
-        values = PchipInterpolator(axis, values, k)(target) if len(axis) > 1 else values.repeat(len(target), k)
+        values = (
+            scipy.interpolate.PchipInterpolator(axis, values, k)(target)
+            if len(axis) > 1
+            else values.repeat(len(target), k)
+        )
     return values
 
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import as_strided
-from scipy import fft
 from scipy.linalg import get_lapack_funcs, solve_triangular
 
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator, Shift, shifted_weights
@@ -110,7 +110,7 @@ def _banded(transfers: FloatArray) -> FloatArray:
 
 
 def _by_transforms(operator: Operator) -> LinearMap:
-    size, period = operator.size, fft.next_fast_len(2 * operator.size, real=True)
+    size, period = operator.size, scipy.fft.next_fast_len(2 * operator.size, real=True)
     spectrum = np.fft.rfft(operator.tail(size)[:, 0], period)
     spectra = np.array([spectrum, spectrum.conj()])
     lower, upper = operator.lower[1:], operator.upper[:-1]

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from cases import InputError, Problem, Scheme, limits
 from cases.bounds import usual_sizes
@@ -156,7 +156,7 @@ class _Branch:
                 seen[height] = self._move(seen[min(seen, key=lambda known: abs(known - height))], height)
             return seen[height].slope if abs(seen[height].slope) * self.kappa > _FLAT else 0.0
 
-        height = brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
+        height = scipy.optimize.brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
         slope(height)
         return seen[height]
 

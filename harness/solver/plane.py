@@ -10,8 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, gmres
+import scipy
 
 from harness.solver.operator import FloatArray, LinearMap, Operator, Shift
 from harness.support.sylvester import Sylvester
@@ -90,8 +89,10 @@ class PlaneSystem:
     def _iterated(self, apply: LinearMap, rhs: FloatArray) -> FloatArray:
         """Return NaN where the iteration fails, as a direct solve does beyond quenching."""
         if np.isfinite(rhs).all():
-            matrix = LinearOperator((len(rhs),) * 2, apply, dtype=float)
-            x, failed = gmres(matrix, rhs, rtol=self._residual, restart=_MOST_ITERATIONS, maxiter=_RESTARTS)
+            matrix = scipy.sparse.linalg.LinearOperator((len(rhs),) * 2, apply, dtype=float)
+            x, failed = scipy.sparse.linalg.gmres(
+                matrix, rhs, rtol=self._residual, restart=_MOST_ITERATIONS, maxiter=_RESTARTS
+            )
             if not failed:
                 return x
         return np.full_like(rhs, np.nan)
@@ -100,5 +101,5 @@ class PlaneSystem:
 def _stored(operator: Operator) -> Any:
     if operator.is_tridiagonal and operator.size > _BANDED_SIZE:
         bands = (operator.lower[1:], operator.diagonal, operator.upper[:-1])
-        return sparse.diags_array(bands, offsets=(-1, 0, 1), format="csr")
+        return scipy.sparse.diags_array(bands, offsets=(-1, 0, 1), format="csr")
     return operator.dense()

@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.stats import binom
+from scipy.special import bdtrc
 
 from cases import Problem, Scheme
 from cases.model import BACKWARD_EULER, CONVECTIONS, CRANK_NICOLSON, SOURCES
@@ -183,6 +183,6 @@ def _on_lattice(targets: Sequence[Target], steps: Sequence[str]) -> dict[str, fl
 
     def chance(tau: str, longer: str) -> float:
         share = max(float(tau), _usual_unit(targets)) / float(longer)
-        return float(binom.sf(int(fits[longer] * distinct) - 1, int(len(values) * distinct), min(share, 1)))
+        return float(bdtrc(int(fits[longer] * distinct) - 1, int(len(values) * distinct), min(share, 1)))
 
     return {tau: min(chance(tau, longer) for longer in fits) for tau in fits}

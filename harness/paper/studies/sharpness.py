@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from cases import Problem, Scheme
 from harness.results.result import Outcome
@@ -60,7 +60,7 @@ def least_sigma(ratio: float) -> float:
     def band(sigma: float) -> float:
         return float(assemble(Problem(sigma, 1, d_plus=1, d_minus=ratio), Scheme(4)).lower[1])
 
-    return brentq(band, 1 + 1e-9, 2)
+    return scipy.optimize.brentq(band, 1 + 1e-9, 2)
 
 
 def longest_step_share(h: float, c: float) -> float:
