@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.end_to_end.forked import run_forked
+
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
 COMMAND = [sys.executable, "-m", "harness"]
@@ -48,15 +50,13 @@ class Folder:
     def read(self, name):
         return (self.path / name).read_text(encoding="utf-8")
 
-    def run(self, line, *more, status=0, program=COMMAND):
-        done = subprocess.run(
-            [*program, *line.split(), *more],
-            cwd=self.path,
-            env=ENVIRONMENT,
-            capture_output=True,
-            text=True,
-            timeout=900,
-        )
+    def run(self, line, *more, status=0, program=None, module="harness"):
+        words = [*line.split(), *more]
+        if program is None:
+            done = run_forked(module, words, self.path, ENVIRONMENT, timeout=900)
+        else:
+            options = {"cwd": self.path, "env": ENVIRONMENT, "capture_output": True, "text": True, "timeout": 900}
+            done = subprocess.run([*program, *words], **options)
         assert done.returncode == status, done.stdout + done.stderr
         assert "Traceback" not in done.stderr
         return done
@@ -81,7 +81,7 @@ class Folder:
         return strict_json(self.read("out/results.json"))
 
     def pytest(self, line, status=0):
-        return self.run(line + " -q -p no:cacheprovider", status=status, program=[sys.executable, "-m", "pytest"])
+        return self.run(line + " -q -p no:cacheprovider", status=status, module="pytest")
 
 
 @pytest.fixture
