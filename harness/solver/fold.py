@@ -7,6 +7,7 @@ height is mean(v). On a rectangle it is v where that moves fastest, since on a l
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import scipy
@@ -35,6 +36,8 @@ _HASTE, _STEEPEST = 0.1, 0.3
 _FLAT = 1e-7
 _LOG_LENGTH_STEP = 1e-6
 _MOST_POINTS = 200
+# The share of a change that may have the other sign, for the errors of the solves.
+_MIXED_ON_THE_WAY, _MIXED_AT_FOLD = 1e-2, 1e-6
 # Of the solves at the fold, in one dimension and in two, and of those on the way as a share of the last correction.
 _ACCURACY = (1e-10, 1e-7)
 _SHARE_OF_CORRECTION = 0.01
@@ -98,6 +101,7 @@ class _Branch:
         self.first_mean = 0.3 * self.kappa / (1 + self.theta) * (2 / 3) ** (problem.dimensions - 1)
         shares = np.ix_(*(np.arange(1, L) / L for L in intervals_of(problem, scheme)))
         self._arch = np.ravel(math.prod(xi * (1 - xi) for xi in shares))
+        self._haste = _HASTE
 
     def guess(self) -> float:
         """Return the length on which diffusion alone would give a parabola the first mean, in every direction."""
@@ -120,27 +124,46 @@ class _Branch:
 
     def fold(self) -> float:
         """Haste can lose the branch or mistake the sign of a slope. Then every point is corrected in full."""
+        start = self._start()
         with suppress(_BranchLost):
-            if abs((point := self._followed(_HASTE)).slope) * self.kappa < 10 * _FLAT:
+            if abs((point := self._followed(start)).slope) * self.kappa < 10 * _FLAT:
                 return math.exp(point.log_length)
-        return math.exp(self._followed(0.0).log_length)
+        self._haste = 0.0
+        return math.exp(self._followed(self._move(start, start.height)).log_length)
 
-    def _followed(self, haste: float) -> _Point:
-        self._haste = haste
-        point, stride = self._start(), self.first_mean / 3 * self.problem.dimensions**2
+    def _followed(self, point: _Point) -> _Point:
+        stride = longest = self.first_mean / 3 * self.problem.dimensions**2
         for _ in range(_MOST_POINTS):
             point = self._at_fastest(point) if self.problem.aspect else point
-            try:
+            with suppress(_BranchLost):
                 following = self._move(point, point.height + math.copysign(stride, point.slope))
-            except _BranchLost:
-                stride /= 2
-                if stride < 1e-6 * self.kappa:
-                    raise
-                continue
-            if following.slope * point.slope <= 0:
-                return self._refine(point, following)
-            point = following
+                if following.slope * point.slope <= 0:
+                    if self._is_lowest(fold := self._refine(point, following), _MIXED_AT_FOLD):
+                        return fold
+                elif self._is_lowest(following, _MIXED_ON_THE_WAY):
+                    point, stride = following, min(1.5 * stride, longest)
+                    continue
+            if (stride := stride / 2) < 1e-6 * self.kappa:
+                break
         raise _BranchLost
+
+    def _is_lowest(self, point: _Point, allowance: float) -> bool:
+        """Where v has two peaks, a stride can land on a branch on which one of them is past its fold.
+
+        If S has no negative neighbour, more source moves v one way at every node on the lowest branch, and on no other.
+        """
+
+        def has_one_sign(change: FloatArray) -> bool:
+            return bool(min(change.max(), -change.min()) <= allowance * np.abs(change).max())
+
+        if has_one_sign(point.direction):
+            return True
+        operators = operators_of(replace(self.problem, length=math.exp(point.log_length)), self.scheme)
+        if any(len(each.rows_with_negative_neighbour) for each in operators):
+            return True
+        accuracy = _ACCURACY[self.problem.dimensions - 1]
+        pushed, tangent = self._solved(point.v, point.log_length, point.row, accuracy, for_source=True)
+        return has_one_sign((tangent[-1] * pushed - pushed[-1] * tangent)[:-1])
 
     def _at_fastest(self, point: _Point) -> _Point:
         """Of nodes that nearly tie, one in the middle is taken."""
@@ -161,13 +184,14 @@ class _Branch:
         return seen[height]
 
     def _start(self) -> _Point:
-        v = self._arch * self.first_mean / self._arch.mean()
-        guess = math.log(self.guess())
-        for offset in (0, 0.5, -0.5, 1, -1, 2, -2, 4, -4):
-            try:
-                return self._correct(v, guess + offset, np.full_like(v, 1 / len(v)))
-            except _BranchLost:
-                continue
+        """Under a narrow profile the usual mean may lie past the fold already, so lower ones are tried too."""
+        guess, row = math.log(self.guess()), np.full_like(self._arch, 1 / len(self._arch))
+        for offsets, share in product(((0, 0.5), (-0.5, 1, -1, 2, -2, 4, -4)), (1, 0.1)):
+            v = self._arch * share * self.first_mean / self._arch.mean()
+            for offset in offsets:
+                with suppress(_BranchLost):
+                    if self._is_lowest(point := self._correct(v, guess + offset, row), _MIXED_ON_THE_WAY):
+                        return point
         raise _BranchLost
 
     def _move(self, point: _Point, height: float) -> _Point:
@@ -184,6 +208,14 @@ class _Branch:
         system, source = system_of(equation.operators(0.0), accuracy), equation.source(v)
         return system, source, system.apply(v) + equation.forcing(0.0) + source
 
+    def _solved(
+        self, v: FloatArray, log_length: float, row: FloatArray, accuracy: float, for_source: bool = False
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return Newton's step at a constant height, or the response to more source there, and the tangent."""
+        system, source, rate = self._rate(v, log_length, accuracy)
+        stretch = (self._rate(v, log_length + _LOG_LENGTH_STEP)[2] - rate) / _LOG_LENGTH_STEP
+        return bordered(system, -self.theta * source / (self.kappa - v), stretch, row, source if for_source else rate)
+
     def _correct(self, v: FloatArray, log_length: float, row: FloatArray, size: float = 1.0) -> _Point:
         """Apply Newton's method at a constant height, after a move of this size."""
         for _ in range(_NEWTON_ITERATIONS):
@@ -191,9 +223,7 @@ class _Branch:
             if not gap.min() > 0:
                 break
             accuracy = max(_ACCURACY[self.problem.dimensions - 1], self._haste * _SHARE_OF_CORRECTION * min(size, 0.1))
-            system, source, rate = self._rate(v, log_length, accuracy)
-            stretch = (self._rate(v, log_length + _LOG_LENGTH_STEP)[2] - rate) / _LOG_LENGTH_STEP
-            step, tangent = bordered(system, -self.theta * source / gap, stretch, row, rate)
+            step, tangent = self._solved(v, log_length, row, accuracy)
             change, log_change = step[:-1], float(step[-1])
             size = max(abs(log_change), np.abs(change).max() / self.kappa)
             damping = min(1.0, 0.5 / size, 0.5 / (np.abs(change) / gap).max()) if size else 1.0

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,18 +17,23 @@ from reference.solver.operator import Discretisation, whole
 
 _ITERATIONS = 25
 _POINTS = 100
-_HALVINGS = 4
+_HALVINGS = 9
+_MIXED = 1e-3
 
 
 @dataclass(frozen=True)
 class _State:
-    """The steady state of a given mean, with the derivatives of v and a with respect to that mean."""
+    """The steady state of a given mean, with the derivatives of v and a with respect to that mean.
+
+    `mixed` is the share of the response to more source that goes the other way. It shows a state off the lowest branch.
+    """
 
     mean: Any
     v: Integers
     length: Any
     dv: Integers
     da: Any
+    mixed: float
 
 
 def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int = DIGITS) -> CriticalLength:
@@ -40,8 +46,7 @@ def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int 
         raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
     require_reference_grid(replace(problem, length=None), scheme)
     branch = _Branch(Discretisation(Precision(replace(problem, length=None, psi=0, weight=1), digits), scheme))
-    bracket = branch.bracket()
-    length = bracket and branch.summit(*bracket)
+    length = branch.largest_length()
     if length is None:
         return CriticalLength(None, (LOST_BRANCH,))
     return critical(length, branch.precision.parameters.get("aspect"))
@@ -54,8 +59,8 @@ class _Branch:
         self.rough = grid.precision.mp.mpf("1e-4")
         self.fine = grid.precision.mp.mpf(10) ** -(grid.precision.digits // 2 + 4)
 
-    def bracket(self) -> tuple[_State, _State] | None:
-        """Return two states between which da/d(mean) changes sign."""
+    def largest_length(self) -> Any:
+        """Follow the branch until da/d(mean) changes sign."""
         mp, problem = self.precision.mp, self.precision.problem
         mean = self.kappa / (2 * (1 + self.theta)) / problem.dimensions
         arch = self.precision.vector(
@@ -74,22 +79,25 @@ class _Branch:
         while not self.grid.sample("profile", 0, guess).any():
             if (guess := guess * 3 / 2) > limits.LENGTH[1]:
                 raise InputError("a critical length needs a profile that is not zero on every node")
-        starts = (self.newton(mean, arch, guess * mp.mpf(2) ** power, self.rough) for power in (0, 1, -1, 3, -3))
-        state = next(filter(None, starts), None)
+        # Under a narrow profile that mean may lie past the fold already.
+        tries = product((1, 8), (0, 1, -1, 3, -3))
+        starts = (self.newton(mean / k, arch // k, guess * mp.mpf(2) ** power, self.rough) for k, power in tries)
+        state = next((each for each in starts if each and each.mixed < _MIXED), None)
         stride = mean / 4
         for _ in range(_POINTS):
             if state is None or stride < mean / 4**_HALVINGS:
                 break
             following = self.advance(state, state.mean + mp.sign(state.da) * stride, self.rough)
-            if following is None:
-                stride /= 4
-            elif following.da * state.da <= 0:
-                return state, following
-            else:
+            if following and following.da * state.da <= 0:
+                if (top := self.summit(state, following)) and top.mixed < _MIXED**3:
+                    return top.length
+            elif following and following.mixed < _MIXED:
                 state = following
+                continue
+            stride /= 4
         return None
 
-    def summit(self, old: _State, new: _State) -> Any:
+    def summit(self, old: _State, new: _State) -> _State | None:
         """Apply the secant method to da/d(mean) = 0. a is flat there, so half the digits in the mean suffice."""
         for _ in range(_POINTS):
             mean = new.mean - new.da * (new.mean - old.mean) / (new.da - old.da)
@@ -98,7 +106,7 @@ class _Branch:
             if following is None:
                 break
             if change < self.fine:
-                return following.length
+                return following
             old, new = new, following
         return None
 
@@ -133,7 +141,12 @@ class _Branch:
             v, length = v + change[:-1], length + precision.number(change[-1])
             if moved < tolerance:
                 tangent = jacobian.solve(integers([precision.one * 0] * size + [precision.one * size]))
-                return _State(mean, v, length, tangent[:-1], precision.number(tangent[-1]))
+                pushed = jacobian.solve(integers([*p, precision.one * 0]))
+                response = (tangent[-1] * pushed - pushed[-1] * tangent)[:-1]
+                # Only without negative entries beside the diagonal must it have one sign.
+                monotone = (S[~np.eye(size, dtype=bool)] >= 0).all()
+                mixed = min(response.max(), -response.min()) / abs(response).max() if monotone else 0
+                return _State(mean, v, length, tangent[:-1], precision.number(tangent[-1]), float(mixed))
         return None
 
     def _terms(self, v: Integers, length: Any) -> tuple[Integers, Integers, Integers]:

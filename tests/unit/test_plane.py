@@ -13,7 +13,9 @@ from cases import InputError, Problem, Scheme
 from cases.case import Case
 from cases.model import STEPPINGS, from_settings
 from harness.measure.both import Solvers
+from harness.solver.equation import Equation
 from harness.solver.operator import assemble
+from harness.solver.systems import system_of
 from harness.store.comparison import compare
 from harness.support.sylvester import Sylvester
 
@@ -226,3 +228,40 @@ def test_a_profile_that_vanishes_on_short_intervals_has_a_critical_length():
 def test_the_fold_of_a_long_rectangle_is_that_of_its_short_side(aspect):
     found = harness.critical_length(Problem(aspect=aspect), Scheme(12)).critical_length * min(aspect, 1)
     assert found == pytest.approx(harness.critical_length(Problem(), Scheme(12)).critical_length, rel=1e-5)
+
+
+def has_steady_state(problem, scheme):
+    """Newton's method from zero rises to the lowest steady state if there is one, since the source is convex."""
+    equation = Equation(problem, scheme)
+    in_x, in_y = (each.dense() for each in equation.operators(0.0))
+    S, v = np.kron(in_x, np.eye(len(in_y))) + np.kron(np.eye(len(in_x)), in_y), equation.initial
+    for _ in range(50):
+        source = equation.source(v)
+        change = np.linalg.solve(-S - np.diag(equation.theta * source / (1 - v)), S @ v + source)
+        if change.min() < -1e-9 or (v := v + change).max() >= 1:
+            return False
+    return True
+
+
+@pytest.mark.parametrize("solver", ["fast", "reference"])
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem(1.1, theta=2, b=-0.13, profile="abs(2*x/a - 1)^2", aspect=0.3),
+        Problem(1.6, profile="sin(3*pi*x/a)^8", aspect=0.1),
+        Problem(1.8, theta=2, b=0.02, profile="abs(2*x/a - 1)^2", aspect=0.1),
+        Problem(1.6, theta=2, b=-0.13, profile="abs(2*x/a - 1)^8", aspect=0.1),
+    ],
+)
+def test_with_two_peaks_the_fold_is_that_of_the_lowest_branch(problem, solver):
+    scheme = Scheme(6, convection="upwind")
+    length = float(harness.critical_length(problem, scheme, solver=solver).critical_length)
+    assert [has_steady_state(replace(problem, length=length * (1 + d)), scheme) for d in (-1e-7, 1e-7)] == [True, False]
+
+
+@pytest.mark.parametrize(("spread", "scale"), [(0, 1), (0.005, 1), (0.005, 1e-60), (0.1, 1e60), (0.9, 1)])
+def test_a_solve_on_a_rectangle_has_its_accuracy_however_the_shift_varies(spread, scale):
+    system = system_of(Equation(Problem(1.8, 3, b=0.5, aspect=0.7), Scheme(20)).operators(0.0), 1e-4)
+    x, wobble = np.random.default_rng(0).uniform(-1, 1, (2, 19 * 19))
+    shift = 300 * (1 + spread * wobble)
+    assert system.factor(shift)(scale * (shift * x - system.apply(x))) / scale == pytest.approx(x, abs=1e-4)
