@@ -4,10 +4,9 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb_mat
 from gmpy2 import mpz
 
-from reference.arithmetic import powers
 from reference.arithmetic.enclosures import working_precision
 from reference.arithmetic.precision import Integers, integers
 from reference.arithmetic.residues import ResidueMatrix
@@ -55,12 +54,12 @@ class Factored:
         return x
 
 
-def inverse(matrix: Integers, bits: int) -> Integers:
-    """Arb eliminates by blocks, which on large grids is five times as fast as `Factored`."""
-    with working_precision(bits + row_norm(matrix).bit_length()):
-        scaled = powers.unit(len(matrix)) * arb(2) ** (2 * bits)
-        found = arb_mat([list(map(int, row)) for row in matrix]).solve(scaled, algorithm="approx")
-        return integers(mpz(int(each.mid().floor().fmpz())) for each in found.entries()).reshape(matrix.shape)
+def quotient(P: Integers, Q: Integers, bits: int) -> Integers:
+    """Return P⁻¹Q. Arb eliminates by blocks, which on large grids is five times as fast as `Factored`."""
+    with working_precision(bits + row_norm(P).bit_length()):
+        left, right = (arb_mat([list(map(int, row)) for row in each]) for each in (P, Q << bits))
+        found = left.solve(right, algorithm="approx")
+        return integers(mpz(int(each.mid().floor().fmpz())) for each in found.entries()).reshape(Q.shape)
 
 
 class Multiplier:

@@ -4,17 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import gmpy2
 import numpy as np
 
 from cases import limits
 from cases.solution import ADAPTIVE_HALVINGS, STABILITY_STRIDE, UNTIL_SLACK
 from reference.arithmetic.precision import Integers, Precision
-from reference.solver.linear import Factored, Multiplier, identity, inverse
+from reference.solver.linear import Factored, Multiplier, identity, quotient
 from reference.solver.run import Run
 
 _Map = Callable[[Integers], Integers]
-_square_root = np.frompyfunc(gmpy2.isqrt, 1, 1)
 
 
 def march(run: Run) -> str:
@@ -43,7 +41,9 @@ def march(run: Run) -> str:
             run.quenching_time = run.time + tau
             return "quenched"
         previous_rate = run.rate_on
-        run.accept(run.time + tau, level, partial(_quotient, precision, level, run.v, precision.fixed(1 / tau)))
+        run.accept(
+            run.time + tau, level, partial(_difference_quotient, precision, level, run.v, precision.fixed(1 / tau))
+        )
         taken = tau
         if scheme.adaptive and previous_tau is not None:
             v_tt = precision.number(abs(run.rate - previous_rate(slice(None))).max()) / ((tau + previous_tau) / 2)
@@ -53,7 +53,9 @@ def march(run: Run) -> str:
     return "quenched"
 
 
-def _quotient(precision: Precision, new: Integers, old: Integers, inverse_step: Any, part: slice) -> Integers:
+def _difference_quotient(
+    precision: Precision, new: Integers, old: Integers, inverse_step: Any, part: slice
+) -> Integers:
     return precision.times(new[part] - old[part], inverse_step)
 
 
@@ -119,8 +121,7 @@ class _Stepper:
         if self.run.problem.matrix_varies:
             solve = Factored(P, bits).solve
             return lambda z: solve(Q.dot(z) >> bits)
-        # In (2.8), Q = 2I − P.
-        return Multiplier(inverse(P, bits) if euler else 2 * inverse(P, bits) - unit, bits)
+        return Multiplier(quotient(P, Q, bits), bits)
 
     def _root(self, r: Integers, tau: Any) -> Integers | None:
         """Return the smaller root of u − (τ/2) f p(u) = r at every node, or None if a node has none."""
@@ -136,10 +137,6 @@ class _Stepper:
         if any(value > kappa - room(profile) for value, profile in zip(r[close], run.profile[close], strict=True)):
             return None
         half, fixed_theta = precision.fixed(tau / 2), precision.fixed(theta)
-        if theta == 1:
-            # κ − u is the larger root of g² − (κ − r) g + (τ/2) f.
-            m = kappa - r
-            return kappa - (m + _square_root(np.maximum(m * m - 4 * half * run.profile, 0)) >> 1)
         u = r
         for _ in range(precision.bits):
             push = precision.times(half, run.source(u))

@@ -8,7 +8,7 @@ from gmpy2 import mpz
 
 from reference.arithmetic.precision import integers
 from reference.arithmetic.residues import ResidueMatrix
-from reference.solver.linear import Factored, Multiplier, identity, inverse
+from reference.solver.linear import Factored, Multiplier, identity, quotient
 
 
 def drawn(count, bits, seed=0):
@@ -34,9 +34,9 @@ def test_vectors_may_outgrow_the_first(scale):
             assert list(multiply(vector)) == list(matrix.dot(vector) >> 100)
 
 
-def test_the_inverse_is_that_of_elimination_in_fixed_point():
+def test_a_quotient_is_that_of_elimination_in_fixed_point():
     unit = identity(40, 200)
     matrix = drawn(40 * 40, 196).reshape(40, 40) + unit
-    assert np.abs(inverse(matrix, 200) - Factored(matrix, 200).solve(unit)).max() < 200
+    assert np.abs(quotient(matrix, matrix.T, 200) - Factored(matrix, 200).solve(matrix.T)).max() < 200
     with pytest.raises(ZeroDivisionError):
-        inverse(0 * unit, 200)
+        quotient(0 * unit, unit, 200)
