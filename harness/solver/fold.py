@@ -1,65 +1,21 @@
-"""The critical length: the largest a at which S(a) v + f p(v) + forcing = 0 has a solution.
+"""The critical length: the largest a at which S(a) v + f p(v) + forcing = 0 has a solution."""
 
-The branch of steady states is followed in a height of v, with log a as an unknown, to where da/d(height) = 0. The
-height is mean(v). On a rectangle it is v where that moves fastest, since on a long one the mean turns back at the fold.
-"""
-
-import math
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import replace
 
 import numpy as np
-import scipy
 
-from cases import InputError, Problem, Scheme, limits
-from cases.bounds import usual_sizes
-from cases.model import intervals_of, require_matching
+from cases import InputError, Problem, Scheme
+from cases.model import require_matching
 from cases.solution import LOST_BRANCH, CriticalLength, critical
 from harness.solver.advice import remedy_for_signs, warnings_for
-from harness.solver.equation import Equation
-from harness.solver.grid import Grid
-from harness.solver.operator import FloatArray, operators_of
+from harness.solver.branch import Branch, BranchLost
+from harness.solver.operator import operators_of
 from harness.solver.passed_over import passed_over
 from harness.solver.scrutiny import UNDECIDED, UNSTABLE
 from harness.solver.spectrum import condition, has_growing_mode
-from harness.solver.systems import System, bordered, system_of
 
 # Past this, round-off alone decides whether Newton's method converges, so no answer is given.
 WORST_CONDITION = 1e12
-_NEWTON_ITERATIONS = 40
-# Newton's method converges quadratically, so a correction this small leaves round-off.
-_NEWTON_TOLERANCE = 1e-8
-# Away from the fold a point only leads to the next one, so its last correction may be this share of its slope.
-_HASTE, _STEEPEST = 0.1, 0.3
-# a is flat at the fold, so its error is about the square of this slope.
-_FLAT = 1e-7
-_LOG_LENGTH_STEP = 1e-6
-_MOST_POINTS = 200
-# The share of a change that may have the other sign, for the errors of the solves.
-_MIXED_ON_THE_WAY, _MIXED_AT_FOLD = 1e-2, 1e-6
-# Of the solves at the fold, in one dimension and in two, and of those on the way as a share of the last correction.
-_ACCURACY = (1e-10, 1e-7)
-_SHARE_OF_CORRECTION = 0.01
-
-
-class _BranchLost(Exception):
-    pass
-
-
-@dataclass(frozen=True)
-class _Point:
-    """A steady state, and the derivatives of v and log a along the branch with respect to its height, row · v."""
-
-    v: FloatArray
-    log_length: float
-    direction: FloatArray
-    slope: float
-    row: FloatArray
-
-    @property
-    def height(self) -> float:
-        return float(self.row @ self.v)
 
 
 def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
@@ -69,7 +25,7 @@ def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
     require_matching(problem, scheme)
     # A steady state does not depend on the weight.
     steady = replace(problem, length=None, psi=0, weight=1)
-    branch = _Branch(steady, scheme)
+    branch = Branch(steady, scheme)
     operators = operators_of(replace(steady, length=branch.guess()), scheme)
     signs = [each for each in operators if len(each.rows_with_negative_neighbour)]
     remedy = f"; S has negative off-diagonal entries, as {remedy_for_signs(signs[0])}" if signs else "; try --converged"
@@ -78,7 +34,7 @@ def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
     try:
         with np.errstate(all="ignore"):
             length = branch.fold()
-    except _BranchLost:
+    except BranchLost:
         return CriticalLength(None, (LOST_BRANCH + remedy,))
     return critical(length, problem.parameters.get("aspect"), warnings_at(problem, scheme, length))
 
@@ -91,144 +47,3 @@ def warnings_at(problem: Problem, scheme: Scheme, length: float) -> tuple[str, .
     warnings = (*passed_over(problem, scheme, 0.0), *warnings_for(problem, scheme, operators))
     verdicts = [has_growing_mode(each) for each in operators]
     return (UNSTABLE, *warnings) if any(verdicts) else (UNDECIDED, *warnings) if None in verdicts else warnings
-
-
-class _Branch:
-    def __init__(self, problem: Problem, scheme: Scheme) -> None:
-        self.problem, self.scheme = problem, scheme
-        self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
-        # The fold of v'' + p(v) = 0 has mean(v) near 0.7 κ/(1 + θ), and on a square near 0.5; start well below it.
-        self.first_mean = 0.3 * self.kappa / (1 + self.theta) * (2 / 3) ** (problem.dimensions - 1)
-        shares = np.ix_(*(np.arange(1, L) / L for L in intervals_of(problem, scheme)))
-        self._arch = np.ravel(math.prod(xi * (1 - xi) for xi in shares))
-        self._haste = _HASTE
-
-    def guess(self) -> float:
-        """Return the length on which diffusion alone would give a parabola the first mean, in every direction."""
-        source, lengths = (self.kappa - self.first_mean) ** -self.theta * usual_sizes(self.problem)[0], []
-        for each, side in zip(self.problem.directions, self.problem.sides(1.0), strict=True):
-            middle = {**each.parameters, "length": side, "x": side / 2, "t": 0.0}
-            if (diffusion := each.d_plus.at(middle) + each.d_minus.at(middle)) > 0:
-                reach = 12 * self.first_mean * diffusion / source * self.problem.dimensions
-                lengths.append(reach ** (1 / each.parameters["sigma"]) / side)
-        if not lengths:
-            raise InputError("a critical length needs d_plus + d_minus > 0")
-        sides = self.problem.sides(1.0)
-        shortest, longest = limits.LENGTH[0] / min(sides), limits.LENGTH[1] / max(sides)
-        length = min(max(*lengths, shortest * 1.001 ** (len(sides) - 1)), longest)
-        # A profile that is not written in x/a may vanish on every short interval.
-        while not Grid(replace(self.problem, length=length), self.scheme).sample("profile").any():
-            if (length := 1.5 * length) > longest:
-                raise InputError("a critical length needs a profile that is not zero on every node")
-        return length
-
-    def fold(self) -> float:
-        """Haste can lose the branch or mistake the sign of a slope. Then every point is corrected in full."""
-        start = self._start()
-        with suppress(_BranchLost):
-            if abs((point := self._followed(start)).slope) * self.kappa < 10 * _FLAT:
-                return math.exp(point.log_length)
-        self._haste = 0.0
-        return math.exp(self._followed(self._move(start, start.height)).log_length)
-
-    def _followed(self, point: _Point) -> _Point:
-        stride = longest = self.first_mean / 3 * self.problem.dimensions**2
-        for _ in range(_MOST_POINTS):
-            point = self._at_fastest(point) if self.problem.aspect else point
-            with suppress(_BranchLost):
-                following = self._move(point, point.height + math.copysign(stride, point.slope))
-                if following.slope * point.slope <= 0:
-                    if self._is_lowest(fold := self._refine(point, following), _MIXED_AT_FOLD):
-                        return fold
-                elif self._is_lowest(following, _MIXED_ON_THE_WAY):
-                    point, stride = following, min(1.5 * stride, longest)
-                    continue
-            if (stride := stride / 2) < 1e-6 * self.kappa:
-                break
-        raise _BranchLost
-
-    def _is_lowest(self, point: _Point, allowance: float) -> bool:
-        """Where v has two peaks, a stride can land on a branch on which one of them is past its fold.
-
-        If S has no negative neighbour, more source moves v one way at every node on the lowest branch, and on no other.
-        """
-
-        def has_one_sign(change: FloatArray) -> bool:
-            return bool(min(change.max(), -change.min()) <= allowance * np.abs(change).max())
-
-        if has_one_sign(point.direction):
-            return True
-        operators = operators_of(replace(self.problem, length=math.exp(point.log_length)), self.scheme)
-        if any(len(each.rows_with_negative_neighbour) for each in operators):
-            return True
-        accuracy = _ACCURACY[self.problem.dimensions - 1]
-        pushed, tangent = self._solved(point.v, point.log_length, point.row, accuracy, for_source=True)
-        return has_one_sign((tangent[-1] * pushed - pushed[-1] * tangent)[:-1])
-
-    def _at_fastest(self, point: _Point) -> _Point:
-        """Of nodes that nearly tie, one in the middle is taken."""
-        node = np.argmax(point.direction * (1 + 1e-3 * self._arch / self._arch.max()))
-        row, pace = np.arange(len(point.v)) == node, float(point.direction[node])
-        return replace(point, direction=point.direction / pace, slope=point.slope / pace, row=row.astype(float))
-
-    def _refine(self, first: _Point, second: _Point) -> _Point:
-        seen = {point.height: point for point in (first, second)}
-
-        def slope(height: float) -> float:
-            if height not in seen:
-                seen[height] = self._move(seen[min(seen, key=lambda known: abs(known - height))], height)
-            return seen[height].slope if abs(seen[height].slope) * self.kappa > _FLAT else 0.0
-
-        height = scipy.optimize.brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
-        slope(height)
-        return seen[height]
-
-    def _start(self) -> _Point:
-        """Under a narrow profile the usual mean may lie past the fold already, so lower ones are tried too."""
-        guess, row = math.log(self.guess()), np.full_like(self._arch, 1 / len(self._arch))
-        for offsets, share in product(((0, 0.5), (-0.5, 1, -1, 2, -2, 4, -4)), (1, 0.1)):
-            v = self._arch * share * self.first_mean / self._arch.mean()
-            for offset in offsets:
-                with suppress(_BranchLost):
-                    if self._is_lowest(point := self._correct(v, guess + offset, row), _MIXED_ON_THE_WAY):
-                        return point
-        raise _BranchLost
-
-    def _move(self, point: _Point, height: float) -> _Point:
-        change = height - point.height
-        v, log_length = point.v + change * point.direction, point.log_length + change * point.slope
-        return self._correct(v, log_length, point.row, abs(change) / self.kappa)
-
-    def _rate(self, v: FloatArray, log_length: float, accuracy: float = 0.0) -> tuple[System, FloatArray, FloatArray]:
-        """Return S on this length, the source, and the sum of all terms."""
-        try:
-            equation = Equation(replace(self.problem, length=math.exp(log_length)), self.scheme)
-        except (InputError, OverflowError):
-            raise _BranchLost from None
-        system, source = system_of(equation.operators(0.0), accuracy), equation.source(v)
-        return system, source, system.apply(v) + equation.forcing(0.0) + source
-
-    def _solved(
-        self, v: FloatArray, log_length: float, row: FloatArray, accuracy: float, for_source: bool = False
-    ) -> tuple[FloatArray, FloatArray]:
-        """Return Newton's step at a constant height, or the response to more source there, and the tangent."""
-        system, source, rate = self._rate(v, log_length, accuracy)
-        stretch = (self._rate(v, log_length + _LOG_LENGTH_STEP)[2] - rate) / _LOG_LENGTH_STEP
-        return bordered(system, -self.theta * source / (self.kappa - v), stretch, row, source if for_source else rate)
-
-    def _correct(self, v: FloatArray, log_length: float, row: FloatArray, size: float = 1.0) -> _Point:
-        """Apply Newton's method at a constant height, after a move of this size."""
-        for _ in range(_NEWTON_ITERATIONS):
-            gap = self.kappa - v
-            if not gap.min() > 0:
-                break
-            accuracy = max(_ACCURACY[self.problem.dimensions - 1], self._haste * _SHARE_OF_CORRECTION * min(size, 0.1))
-            step, tangent = self._solved(v, log_length, row, accuracy)
-            change, log_change = step[:-1], float(step[-1])
-            size = max(abs(log_change), np.abs(change).max() / self.kappa)
-            damping = min(1.0, 0.5 / size, 0.5 / (np.abs(change) / gap).max()) if size else 1.0
-            v, log_length = v + damping * change, log_length + damping * log_change
-            steepness = min(_STEEPEST, abs(tangent[-1]) * gap.min())
-            if size < max(_NEWTON_TOLERANCE, self._haste * steepness):
-                return _Point(v, log_length, tangent[:-1], float(tangent[-1]), row)
-        raise _BranchLost

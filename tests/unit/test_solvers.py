@@ -19,7 +19,8 @@ from cases.case import Case
 from harness.measure.both import Solvers
 from harness.measure.milne import milne_orders
 from harness.measure.records import reference_record
-from harness.solver import driver, fold, step, systems
+from harness.solver import driver, step, systems
+from harness.solver.branch import Branch
 from harness.solver.fold import critical_length
 from harness.store.comparison import compare, full_precision_differences
 
@@ -207,6 +208,6 @@ def test_the_solvers_agree_on_random_problems(problem, scheme):
 
 def test_a_fold_that_haste_misses_is_found_with_care(monkeypatch):
     problem, scheme = Problem(1.8, b=0.5), Scheme(40)
-    expected, refine = critical_length(problem, scheme).critical_length, fold._Branch._refine
-    monkeypatch.setattr(fold._Branch, "_refine", lambda self, *ends: ends[0] if self._haste else refine(self, *ends))
+    expected, refine = critical_length(problem, scheme).critical_length, Branch._refine
+    monkeypatch.setattr(Branch, "_refine", lambda self, *ends: ends[0] if self._haste else refine(self, *ends))
     assert critical_length(problem, scheme).critical_length == pytest.approx(expected, rel=1e-12)
