@@ -51,6 +51,7 @@ def spectral_abscissa(operator: Operator) -> float:
     return growth(eigenvalues_of(operator))
 
 
+@np.errstate(all="ignore")
 def has_growing_mode(operator: Operator, damping: float = 0.0) -> bool | None:
     """Return whether the `growth` of the eigenvalues of S is positive by more than round-off; None if undecided."""
     noise = 64 * EPSILON * operator.norm
@@ -116,7 +117,6 @@ def _signs_of_growth(system: System, operator: Operator, noise: float, damping: 
         shift /= _SHIFT_RATIO
 
 
-@np.errstate(all="ignore")
 def _eigenvalue_near(guess: complex, system: System, size: int, noise: float) -> complex | None:
     """Return an eigenvalue of a matrix within round-off of S, as a dense method does, or None.
 
@@ -145,6 +145,9 @@ def _ritz_values(apply: LinearMap, start: FloatArray, steps: int = _ARNOLDI_STEP
     basis[0] = start / np.linalg.norm(start)
     for j in range(steps):
         vector = apply(basis[j])
+        if not np.isfinite(np.linalg.norm(vector)):
+            # The shift itself is an eigenvalue, as far as floats can tell.
+            return np.array([np.inf])
         for _ in range(2):
             overlap = basis[: j + 1].conj() @ vector
             vector = vector - overlap @ basis[: j + 1]

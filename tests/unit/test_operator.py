@@ -150,8 +150,10 @@ def test_a_false_sign_of_growth_is_undecided_and_the_run_says_so(monkeypatch):
 
 
 @pytest.mark.parametrize("drift", [{"b": -1}, {"c": -60, "d_plus": 0}, {"c": "90*sin(4*x)"}], ids=str)
-def test_a_growing_mode_of_a_large_fractional_grid_is_confirmed(drift):
-    assert spectrum.has_growing_mode(assemble(Problem(1.5, 2, **drift), Scheme(1100))) is True
+@pytest.mark.parametrize("L", [1100, 3000])
+@pytest.mark.filterwarnings("error")
+def test_a_growing_mode_of_a_large_fractional_grid_is_confirmed(drift, L):
+    assert spectrum.has_growing_mode(assemble(Problem(1.5, 2, **drift), Scheme(L))) is True
 
 
 @pytest.mark.parametrize(("sigma", "L"), [(2, 30), (1.8, 30), (1.8, 300)])
