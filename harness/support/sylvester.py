@@ -70,8 +70,8 @@ class Sylvester:
 
     @cached_property
     def _single_error(self) -> float:
-        spread = len(self._first.core) ** 0.5 * self._first.condition * self._second.condition
-        return spread * float(np.finfo(np.float32).eps)
+        """The relative error in the 2-norm, which is measured to stay below this."""
+        return 2 * self._first.condition * self._second.condition * float(np.finfo(np.float32).eps)
 
     def _in_single_precision(self, reciprocals: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """All is scaled to 1, since the range is short too."""

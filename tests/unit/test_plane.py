@@ -157,6 +157,19 @@ def test_a_sylvester_equation_is_solved_however_far_from_normal_it_is(c, shift):
     assert np.abs(shift * X - A @ X - X @ B.T - R).max() < 1e-9
 
 
+@pytest.mark.parametrize("convection", [{}, {"b": 0.5}, {"c": 3}])
+@pytest.mark.parametrize("shift", [100, 1e5])
+def test_single_precision_serves_only_where_it_keeps_the_accuracy(convection, shift):
+    A = assemble(Problem(1.8, 1, **convection), Scheme(128)).dense()
+    equation, R = Sylvester(A, A, 1e-6), np.ones_like(A)
+    X = equation.solve(shift, R)
+    errors = {
+        tol: np.linalg.norm(equation.solver(shift, tol)(R) - X) / np.linalg.norm(X) for tol in np.logspace(-8, 0, 17)
+    }
+    assert all(error <= tol for tol, error in errors.items())
+    assert errors[1] > 0
+
+
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
