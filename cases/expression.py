@@ -30,7 +30,7 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "×
 Tree = tuple[Any, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Arithmetic:
     """A kind of number in which a tree can be evaluated."""
 
@@ -85,6 +85,20 @@ class Expression(str):
 
     def evaluate(self, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
         return _evaluate(self.tree, arithmetic, values)
+
+    def of_time(self, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Callable[[Any], Any]:
+        """Return the expression as a function of t, with the parts that do not hold t worked out once."""
+
+        def folded(tree: Tree) -> Tree:
+            if tree == ("name", "t"):
+                return tree
+            parts = [folded(part) for part in tree[1:] if isinstance(part, tuple)]
+            tree = (tree[0], *parts) if parts else tree
+            known = all(part[0] == "value" for part in parts)
+            return ("value", _evaluate(tree, arithmetic, values)) if known else tree
+
+        tree = folded(self.tree)
+        return lambda t: _evaluate(tree, arithmetic, {"t": t})
 
     def substituted(self, values: Mapping[str, object]) -> "Expression":
         """Return the expression with these names replaced, all at once. `length` stands for `a` too."""
@@ -214,6 +228,8 @@ def _names(text: str) -> frozenset[str]:
 
 def _evaluate(tree: Tree, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
     kind = tree[0]
+    if kind == "value":
+        return tree[1]
     if kind == "number":
         return arithmetic.number(tree[1])
     if kind == "name":

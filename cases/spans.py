@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from cases.arrays import evaluated
 from cases.expression import Arithmetic, Expression
 
 # Two numbers or arrays: the lower and the upper ends.
@@ -142,6 +143,10 @@ def _point(value: Any) -> Span:
     return Span(np.float64(value), np.float64(value))
 
 
+def _span(ends: Any) -> Span:
+    return Span(*ends) if ends.ndim else _point(ends)
+
+
 _SPANS = Arithmetic(
     _point,
     _point(math.pi),
@@ -168,12 +173,9 @@ def span_of(
     expression: Expression, parameters: Mapping[str, float], x: Range, t: Range, y: Range | None = None
 ) -> Span:
     """Return the range and the doubt of an expression. What cannot be bounded is infinite."""
-    values = {name: _point(value) for name, value in parameters.items()}
-    ranges = {name: ends for name, ends in (("x", x), ("t", t), ("y", y)) if ends is not None}
-    values |= {name: Span(*np.array(ends, dtype=float)) for name, ends in ranges.items()}
-    with np.errstate(all="ignore"):
-        found = expression.evaluate(_SPANS, values)
-    shape = np.broadcast_shapes(*(np.shape(ends[0]) for ends in ranges.values()))
+    ranges = {name: ends for name, ends in (("x", x), ("y", y)) if ends is not None}
+    found = evaluated(expression, _SPANS, _span, {**parameters, **ranges}, _span(np.array(t, dtype=float)))
+    shape = np.broadcast_shapes(*(np.shape(ends[0]) for ends in (t, *ranges.values())))
     parts = ((found.low, -np.inf), (found.high, np.inf), (found.doubt, np.inf))
     return Span(*(np.broadcast_to(np.where(np.isnan(part), unknown, part), shape) for part, unknown in parts))
 

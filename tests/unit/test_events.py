@@ -1,5 +1,8 @@
 """No step and no grid passes over an event in silence."""
 
+from itertools import product
+
+import numpy as np
 import pytest
 
 import harness
@@ -71,3 +74,14 @@ def test_a_bump_between_the_nodes_earns_a_warning_on_the_critical_length():
 
 def test_powers_of_the_distance_to_an_end_earn_no_warning():
     assert not harness.solve(Problem(length=2, c="-0.4/x", forcing="x^-1.5 + (a - x)^-0.5")).warnings
+
+
+def test_what_is_kept_between_times_never_serves_other_points_or_parameters():
+    x = np.array([0.1, 0.2])
+    for length, t in product((1, 2), (0, 0.5, 0.5)):
+        problem = Problem(length=length, forcing="a*sin(x) + t*(x + pi)")
+        values = problem.evaluate("forcing", x, t)
+        assert values == pytest.approx(length * np.sin(x) + t * (x + np.pi), rel=1e-15)
+        assert problem.evaluate("forcing", x[:, None], t)[:, 0].tolist() == values.tolist()
+        values[:] = 0
+        x += t / 10
