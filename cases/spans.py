@@ -6,8 +6,10 @@ is much longer than it, however small it is beside the rest of the expression.
 """
 
 import math
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -52,11 +54,14 @@ class Span:
         return self + -other
 
     def __mul__(self, other: "Span") -> "Span":
-        corners = np.array(
-            np.broadcast_arrays(*(_times(a, b) for a in (self.low, self.high) for b in (other.low, other.high)))
-        )
-        doubt = _times(self.doubt, other.largest) + _times(other.doubt, self.largest)
-        return Span(corners.min(axis=0), corners.max(axis=0), doubt)
+        # The plain product is several times as fast, and differs only where it is NaN.
+        product = self._times(other, operator.mul)
+        return self._times(other, _times) if np.isnan(product.low + product.doubt).any() else product
+
+    def _times(self, other: "Span", times: Callable[[Any, Any], Any]) -> "Span":
+        corners = [times(a, b) for a in (self.low, self.high) for b in (other.low, other.high)]
+        doubt = times(self.doubt, other.largest) + times(other.doubt, self.largest)
+        return Span(reduce(np.minimum, corners), reduce(np.maximum, corners), doubt)
 
     def __truediv__(self, other: "Span") -> "Span":
         return self * _reciprocal(other)
