@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 from cases import Problem, Scheme
 from harness.solver.grid import Grid
@@ -37,12 +38,15 @@ class Equation:
         self.profile = self.grid.sample("profile") / self._weight
         self._forcing = self.grid.sample("forcing") / self._weight
         self._forcing_varies = "t" in problem.forcing.names
+        # Several stages of a step, and the start of the next, share their time.
+        self._operators_at = lru_cache(1)(partial(operators_of, problem, scheme))
+        self._forcing_at = lru_cache(1)(partial(self.grid.sample, "forcing"))
         # Whether `grows` has met a sign of growth that it could neither confirm nor rule out.
         self.undecided = False
 
     def operators(self, t: float) -> list[Operator]:
         """Return the S of each direction."""
-        return operators_of(self.problem, self.scheme, t) if self.problem.matrix_varies else self._operators
+        return self._operators_at(t) if self.problem.matrix_varies else self._operators
 
     @property
     def norm(self) -> float:
@@ -50,7 +54,7 @@ class Equation:
         return sum(operator.norm for operator in self._operators)
 
     def forcing(self, t: float) -> FloatArray:
-        return self.grid.sample("forcing", t) / self._weight if self._forcing_varies else self._forcing
+        return self._forcing_at(t) / self._weight if self._forcing_varies else self._forcing
 
     def source(self, v: FloatArray) -> FloatArray:
         return self.profile * (self.kappa - v) ** -self.theta
