@@ -28,7 +28,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     for factor in (1, 2, 4):
         # τ falls as h², so that even a lagged source keeps pace with second order in space.
         tau = None if scheme.tau is None else f"({scheme.tau})/{factor**2}"
-        solution = driver.solve(case.problem, replace(refined(scheme, factor), tau=tau, tol=_TOL))
+        solution = driver.solve(case.problem, replace(refined(scheme, factor), tau=tau, tol=_TOL), warn=False)
         if solution.status != "stopped":
             yield Result(FAIL, "space_order", f"the run on {len(solution.x) - 1} intervals is {solution.status}")
             return

@@ -29,7 +29,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     sizes, errors = [], []
     for factor in (1, 2, 4):
         scheme = replace(case.scheme, tau=f"({case.scheme.tau})/{factor}")
-        split, equation = driver.solve(case.problem, scheme), Equation(case.problem, scheme)
+        split, equation = driver.solve(case.problem, scheme, warn=False), Equation(case.problem, scheme)
         with np.errstate(all="ignore"):
             whole = march(_Unsplit(equation), lambda times, levels: None)
         if {split.status, whole.status} != {"stopped"}:

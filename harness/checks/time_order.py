@@ -18,7 +18,8 @@ _TOL = "1e-11"
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     scheme = case.scheme
     schemes = [replace(scheme, tau=f"({scheme.tau})/{factor}") for factor in (1, 2, 4)]
-    *runs, limit = (driver.solve(case.problem, each) for each in (*schemes, replace(scheme, tau=None, tol=_TOL)))
+    converged = replace(scheme, tau=None, tol=_TOL)
+    *runs, limit = (driver.solve(case.problem, each, warn=False) for each in (*schemes, converged))
     if any(run.status != "stopped" for run in (*runs, limit)):
         yield Result(NOT_APPLICABLE, "time_order", "a run ends before until")
         return

@@ -14,8 +14,11 @@ from harness.solver.scrutiny import warnings_on
 from harness.solver.step import Stepper
 
 
-def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None) -> Solution:
-    """Solve the problem. Only the last level is kept; an observer sees them all."""
+def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None, *, warn: bool = True) -> Solution:
+    """Solve the problem. Only the last level is kept; an observer sees them all.
+
+    Looking for warnings can take longer than a short run, so those who would not read them leave it out.
+    """
     require_runnable(problem, scheme)
     equation = Equation(problem, scheme)
     observe = observer or (lambda times, levels: None)
@@ -38,4 +41,4 @@ def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None) ->
         v_t=grid.with_boundary(ending.rate),
         **by_axis(grid.axes, grid.peak(ending.v) if ending.status == "quenched" else ()),
     )
-    return replace(solution, warnings=warnings_on(equation, solution))
+    return replace(solution, warnings=warnings_on(equation, solution)) if warn else solution

@@ -65,7 +65,9 @@ def test_it_is_first_order_in_time_and_second_order_would_fail(monkeypatch):
     case = Case("c", PROBLEM, EULER)
     assert results("time-order", case)["time_order"].computed == pytest.approx(1, abs=0.05)
     solve = harness.solver.driver.solve
-    monkeypatch.setattr(harness.solver.driver, "solve", lambda p, s: solve(p, replace(s, stepping="crank-nicolson")))
+    monkeypatch.setattr(
+        harness.solver.driver, "solve", lambda p, s, **more: solve(p, replace(s, stepping="crank-nicolson"), **more)
+    )
     assert results("time-order", case)["time_order"].status == "fail"
 
 

@@ -103,7 +103,7 @@ def _run(request: Request) -> Ending:
         blocks.append((times, levels.max(axis=1)))
         last[:] = [*last, *zip(times[-_LAST_LEVELS:], levels[-_LAST_LEVELS:].copy(), strict=True)][-_LAST_LEVELS:]
 
-    solution = driver.solve(problem, scheme, keep)
+    solution = driver.solve(problem, scheme, keep, warn=False)
     if solution.status != "quenched":
         return Ending(no_ending(request).times, unstable=solution.status == "unstable")
     times, peaks = map(np.concatenate, zip(*blocks, strict=True))

@@ -41,7 +41,7 @@ def our_answer(problem: Problem, scheme: Scheme) -> Answer | None:
     with suppress(SolverError, InputError):
         if problem.length is None:
             return length_as_answer(critical_length(problem, scheme).critical_length)
-        run = Answer(**vars(driver.solve(problem, scheme)))
+        run = Answer(**vars(driver.solve(problem, scheme, warn=False)))
         if run.status != "quenched":
             return run
         return replace(run, **by_axis((), [_between_nodes(problem, run, axis) for axis in range(problem.dimensions)]))
