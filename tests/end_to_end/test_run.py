@@ -41,14 +41,13 @@ def test_a_run_that_refutes_is_green_and_each_counterexample_can_be_repeated(fol
         "corollary-3.1",
         "location-rises-with-sigma",
     }
-    for claim, command in refuted.items():
+    for command in set(refuted.values()):
         verb, *arguments = shlex.split(command)[1:]
         if verb == "certify":
             assert folder.json(verb, *arguments)["outcome"] == "counterexample"
         else:
-            assert {each["id"]: each["verdict"] for each in folder.results(verb, *arguments)["claims"]}[
-                claim
-            ] == "refuted"
+            verdicts = {each["id"]: each["verdict"] for each in folder.results(verb, *arguments)["claims"]}
+            assert {verdicts[claim] for claim in refuted if refuted[claim] == command} == {"refuted"}
 
 
 def test_one_cases_error_does_not_stop_the_others(folder):
