@@ -5,6 +5,7 @@ the package start a new interpreter instead, and use every core.
 """
 
 import atexit
+import gc
 import multiprocessing
 import os
 import runpy
@@ -37,6 +38,7 @@ def run_forked(module, arguments, folder, environment, timeout):
 def _command(module, arguments, folder, environment, streams):
     from threadpoolctl import threadpool_limits
 
+    gc.freeze()
     threadpool_limits(1)
     root = str(Path(__file__).parents[2])
     for number, path in enumerate(streams, 1):
