@@ -27,6 +27,8 @@ _WEAKEST = 1e-6
 _SHARE = 0.1
 # The Jacobian may be this much less accurate than the result: it only multiplies small corrections.
 _JACOBIAN_SLACK = 100
+# This share of the error at the node that nears quenching fastest is assumed to reach the quenching time.
+_LEADING = 0.4
 # Errors of either sign cancel in the quenching time, but this share of them is assumed not to.
 _UNCANCELLED = 0.15
 # No step is taken to be shorter than this share of the solution's own time scale.
@@ -86,7 +88,7 @@ def integrate(equation: Equation, observer: Observer | None) -> Ending:
             if t + h == t:
                 raise SolverError(f"the step size vanished at t = {t:.6g}; a coefficient may be singular there")
             new, error = stepper.step(u, gap, linear, t, h)
-            if control.accepts(h, error if least(new) > 0 else None):
+            if control.accepts(h, new, error):
                 break
         t, u, steps = (end if h == end - t else t + h), new, steps + 1
 
@@ -95,8 +97,10 @@ class _Control:
     """Chooses steps so that the error of the answer, not of every value on the way, meets the tolerance.
 
     With `until` the answer is v at every node. Otherwise it is the quenching time, which an error in u
-    shifts by about its weighted mean over the nodes that are closest to quenching. Steps are controlled
-    in log(time remaining), in which the solution is as smooth at the end as at the start.
+    shifts by about its weighted mean over the nodes that are closest to quenching. That mean hides a
+    node that runs ahead alone, as one at a wall can under convection or a small weight, so the leading node
+    counts too. Steps are controlled in log(time remaining), in which the solution is as smooth at the end
+    as at the start.
     """
 
     def __init__(self, equation: Equation) -> None:
@@ -105,8 +109,8 @@ class _Control:
         self._share = _SHARE * self._tol * min(1.0, self._tol / 1e-6) ** 0.2
         self._longest = 3 * equation.problem.time_scale
         self._pointwise = equation.scheme.until is not None
-        # Errors next to the boundary leave through it.
-        self._inside = equation.grid.arch()
+        # Errors next to the boundary leave through it, but for a share that grows like their distance from it.
+        self._inside = np.sqrt(equation.grid.arch())
         self._pace = equation.problem.pace
         self._horizon = math.inf
         self._depth = 0.0
@@ -125,7 +129,7 @@ class _Control:
             self._depth *= self._horizon / horizon
         # After a jump in the forcing the horizon shrinks at once, and must not take the step below round-off.
         self._depth = max(self._depth, 64 * EPSILON * t / horizon)
-        self._horizon, self._t = horizon, t
+        self._horizon, self._t, self._u = horizon, t, u
         roots = nearest / u
         roots *= self._inside
         self._weights, self._total = roots * roots, float(roots.dot(roots))
@@ -134,17 +138,18 @@ class _Control:
             u
         )
 
-    def accepts(self, h: float, error: FloatArray | None) -> bool:
-        """Judge a step by its error estimate (None: it stepped past quenching), and size the next."""
+    def accepts(self, h: float, new: FloatArray, error: FloatArray) -> bool:
+        """Judge a step by its result and its error estimate, and size the next."""
         depth = -math.log1p(-h / self._horizon)
-        if error is None:
+        if not least(new) > 0:
             self._depth = depth / 2
             return False
         if self._pointwise:
             size = greatest(abs(error))
         else:
-            signed, unsigned = float(self._weights.dot(error)), float(self._weights.dot(abs(error)))
-            size = max(abs(signed), _UNCANCELLED * unsigned) / self._total
+            mean, leading = float(self._weights.dot(error)) / self._total, error.item((new / self._u).argmin())
+            unsigned = float(self._weights.dot(abs(error))) / self._total
+            size = max(abs(mean), _LEADING * abs(leading), _UNCANCELLED * unsigned)
         # The estimate is that of the fourth-order result; ours is better by about the relative step.
         relative = min(1.0, max(depth, h / (self._t + h), _LEAST_RELATIVE_STEP))
         ratio = max(size * relative / self._allowed, 1e-9)

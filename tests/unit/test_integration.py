@@ -27,8 +27,8 @@ PROBLEMS = {
 }
 
 
-def radau(problem, end):
-    equation = Equation(problem, Scheme(L))
+def radau(problem, end, convection="forward"):
+    equation = Equation(problem, Scheme(L, convection=convection))
     last_gap = equation.kappa * 1e-9 ** (1 / (1 + equation.theta))
 
     def quenches(t, v):
@@ -61,6 +61,19 @@ def test_the_quenching_time_and_the_solution_meet_tol(name):
         assert harness.solve(problem, Scheme(L, tol=tol, until=time / 2)).v[1:-1] == pytest.approx(
             halfway, abs=tol * halfway.max()
         )
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [Problem(length=40, weight="x/a"), Problem(1.7, 3, b=1), Problem(1.2, 4.5, b=0.3)],
+    ids=["small weight", "strong convection", "weak diffusion"],
+)
+def test_tol_holds_when_the_node_at_the_wall_quenches(problem):
+    witness = radau(problem, 100, "central")
+    assert witness.y[:, -1].argmax() == 0
+    for tol in (1e-4, 1e-6):
+        time = harness.solve(problem, Scheme(L, tol=tol, convection="central")).quenching_time
+        assert time == pytest.approx(witness.t[-1], rel=tol)
 
 
 def test_the_rosenbrock_step_has_order_five():
