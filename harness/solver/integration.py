@@ -107,8 +107,11 @@ class _Control:
         self._tol = float(equation.scheme.tol)
         # A fifth-order method takes tol^−0.2 steps, and their errors add up; so do those of a long run.
         self._share = _SHARE * self._tol * min(1.0, self._tol / 1e-6) ** 0.2
-        self._longest = 3 * equation.problem.time_scale
-        self._pointwise = equation.scheme.until is not None
+        until = equation.scheme.until
+        self._pointwise = until is not None
+        # After a short run v is small, and so must its error be.
+        time_scale, height = equation.problem.time_scale, greatest(abs(equation.initial)) / equation.kappa
+        self._longest = 3 * min(time_scale, math.inf if until is None else float(until) + height * time_scale)
         # Errors next to the boundary leave through it, but for a share that grows like their distance from it.
         self._inside = np.sqrt(equation.grid.arch())
         self._pace = equation.problem.pace

@@ -1,5 +1,6 @@
 """The time-converged integrator keeps its promise, against SciPy's Radau as an independent witness."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -87,3 +88,10 @@ def test_the_rosenbrock_step_has_order_five():
         return u[0]
 
     assert np.log2((run(8) - run(16)) / (run(16) - run(32))) == pytest.approx(5, abs=0.3)
+
+
+def test_tol_is_relative_to_v_after_a_short_run():
+    problem, scheme = Problem(length=3.2, kappa=0.35), Scheme(400, until=6e-5)
+    v, closer = (np.array(harness.solve(problem, replace(scheme, tol=tol)).v) for tol in (1e-6, 1e-12))
+    assert closer.max() < 1e-3
+    assert v == pytest.approx(closer, abs=1e-6 * closer.max())
