@@ -91,7 +91,7 @@ def test_the_rosenbrock_step_has_order_five():
 
 
 def test_tol_is_relative_to_v_after_a_short_run():
-    problem, scheme = Problem(length=3.2, kappa=0.35), Scheme(400, until=6e-5)
+    problem, scheme = Problem(length=3), Scheme(400, until=1e-4)
     v, closer = (np.array(harness.solve(problem, replace(scheme, tol=tol)).v) for tol in (1e-6, 1e-12))
     assert closer.max() < 1e-3
     assert v == pytest.approx(closer, abs=1e-6 * closer.max())
