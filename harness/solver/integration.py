@@ -13,26 +13,27 @@ from harness.solver.operator import EPSILON, FloatArray, greatest, least
 from harness.solver.rosenbrock import RosenbrockStepper
 
 _MOST_STEPS = 100_000
-_SAFETY = 0.85
+_SAFETY = 0.9
 _SHRINK, _GROW = 0.2, 5.0
 # A step covers at most this share of the time that is predicted to remain.
-_REACH = 0.9
+_REACH = 0.97
 # The rest of the way is extrapolated once it is shorter than this many tolerances, and max v is within
 # about 0.5 % of κ. The extrapolation is out by a few per cent of its length.
 _LAST_STRETCH = 5.0
 _LONGEST_STRETCH = 2e-5
 # Where the profile vanishes only a forcing can take v to κ. The source then counts as this share of its usual size.
 _WEAKEST = 1e-6
-# One step's share of the tolerance, set so that the total stays below tol in tests/unit/test_integration.py.
-_SHARE = 0.1
+# One step's share of the tolerance, set so that the total stays below tol on random problems; see tools/tolerance.py.
+_SHARE = 0.15
 # The Jacobian may be this much less accurate than the result: it only multiplies small corrections.
 _JACOBIAN_SLACK = 100
 # This share of the error at the node that nears quenching fastest is assumed to reach the quenching time.
 _LEADING = 0.4
-# Errors of either sign cancel in the quenching time, but this share of them is assumed not to.
+# Errors of either sign cancel in the quenching time. The first step meets any jump between ψ and the boundary values,
+# where the estimate's signs mean little, so this share of its errors is assumed not to cancel.
 _UNCANCELLED = 0.15
 # No step is taken to be shorter than this share of the solution's own time scale.
-_LEAST_RELATIVE_STEP = 0.15
+_LEAST_RELATIVE_STEP = 0.3
 
 
 def integrate(equation: Equation, observer: Observer | None) -> Ending:
@@ -127,7 +128,7 @@ class _Control:
         soonest = nearest / self._pace
         horizon = min(remaining, 1e3 * (t + soonest))
         if t == 0:
-            self._depth = self._tol**0.3 * soonest / horizon
+            self._depth = 2 * self._tol**0.3 * soonest / horizon
         elif horizon > self._horizon:
             self._depth *= self._horizon / horizon
         # After a jump in the forcing the horizon shrinks at once, and must not take the step below round-off.
@@ -151,10 +152,10 @@ class _Control:
             size = greatest(abs(error))
         else:
             mean, leading = float(self._weights.dot(error)) / self._total, error.item((new / self._u).argmin())
-            unsigned = float(self._weights.dot(abs(error))) / self._total
+            unsigned = float(self._weights.dot(abs(error))) / self._total if self._t == 0 else 0.0
             size = max(abs(mean), _LEADING * abs(leading), _UNCANCELLED * unsigned)
         # The estimate is that of the fourth-order result; ours is better by about the relative step.
-        relative = min(1.0, max(depth, h / (self._t + h), _LEAST_RELATIVE_STEP))
+        relative = min(1.0, max(depth, _LEAST_RELATIVE_STEP))
         ratio = max(size * relative / self._allowed, 1e-9)
         self._depth = depth * min(max(_SAFETY * ratio**-0.2, _SHRINK), _GROW)
         return ratio <= 1

@@ -95,3 +95,10 @@ def test_tol_is_relative_to_v_after_a_short_run():
     v, closer = (np.array(harness.solve(problem, replace(scheme, tol=tol)).v) for tol in (1e-6, 1e-12))
     assert closer.max() < 1e-3
     assert v == pytest.approx(closer, abs=1e-6 * closer.max())
+
+
+@pytest.mark.parametrize("length", [2.2, 3, 4])
+def test_tol_holds_after_a_jump_at_the_walls(length):
+    problem = Problem(length=length, psi=0.1)
+    time, closer = (harness.solve(problem, Scheme(tol=tol)).quenching_time for tol in (1e-6, 1e-10))
+    assert time == pytest.approx(closer, rel=1e-6)
