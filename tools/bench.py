@@ -1,6 +1,6 @@
 """The speed of both solvers, as ratios to their baselines: one process, one thread, interleaved repeats.
 
-Usage: python -m tools.bench [converged] [plane] [scheme] [reference] [scaling] [startup] [audit] [catalogue]
+Usage: python -m tools.bench [PART ...], where the parts are the keys of PARTS.
 """
 
 import json
@@ -26,6 +26,7 @@ from harness.solver.fold import critical_length
 from harness.solver.operator import assemble
 from harness.solver.spectrum import has_growing_mode
 from tools import baselines
+from tools.tolerance import tolerance
 
 ACCURACY = 1e-6
 PROBLEMS = [Problem(sigma, 2, b=b) for sigma in (1.8, 2) for b in (0.5, -0.5)]
@@ -257,6 +258,7 @@ def catalogue() -> None:
 
 PARTS = {
     "converged": converged,
+    "tolerance": tolerance,
     "plane": plane,
     "scheme": scheme,
     "reference": precise,
