@@ -36,7 +36,7 @@ _SETTINGS = {
     "tau": "The time step. Without it, time is converged to tol.",
     "stepping": f"With tau: {', '.join(STEPPINGS)}.  [default: crank-nicolson, which is scheme (2.8)]",
     "adaptive": "Arc-length steps, with tau the largest.",
-    "tol": "Relative error in time, without tau.  [default: 1e-6]",
+    "tol": "Relative error in time to aim at, without tau.  [default: 1e-6]",
     "source": f"How scheme (2.8) gets the new source: {', '.join(SOURCES)}.  [default: implicit]",
     "convection": f"Difference formula: {', '.join(CONVECTIONS)}.  [default: forward]",
     "threshold": "Share of kappa that counts as quenched, with tau.  [default: 0.99]",

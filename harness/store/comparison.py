@@ -130,7 +130,7 @@ class Tolerances:
         if family.startswith("milne"):
             return _MILNE_TOLERANCE if scheme.tau is not None else 1e4 * float(scheme.tol)
         if scheme.tau is None:
-            # Each solver is within tol of the truth, and the peak may still be moving between two nodes.
+            # Each solver aims at tol, and the peak may still be moving between two nodes.
             scale = self.kappa * max(1.0, self._rate()) if family in ("v", "peak_value") else size
             return 1.01 * self.spacings[family] if family in LOCATIONS else 2 * float(scheme.tol) * scale
         if family in ("history_peak", "history_mean", "probe_v"):
