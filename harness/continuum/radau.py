@@ -18,7 +18,8 @@ _ITERATIONS = 14
 
 def _coefficients() -> tuple[Array, Array]:
     """Return the times of the stages, and the slopes at 0 and at them of the polynomial through their increments."""
-    roots = np.append(-1, legendre.legroots([0] * (STAGES - 1) + [-1, 1]))
+    # The roots are real, but NumPy does not promise a real array.
+    roots = np.append(-1, np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real))
     values = legendre.legvander(roots, STAGES)
     slopes = 2 * legendre.legvander(roots, STAGES - 1) @ legendre.legder(np.linalg.inv(values))
     return np.append(roots[1:-1] + 1, 2) / 2, slopes[:, 1:]

@@ -94,6 +94,9 @@ def _diagonal(A: np.ndarray) -> _Form | None:
         return _Form(vectors, values, vectors.T)
     try:
         values, vectors = np.linalg.eig(A)
+        # NumPy may give a real spectrum as complex arrays, whose products cost four times as much.
+        if not values.imag.any():
+            values, vectors = values.real.copy(), vectors.real.copy()
         return _Form(vectors, values, np.linalg.inv(vectors))
     except np.linalg.LinAlgError:
         return None

@@ -278,3 +278,12 @@ def test_a_solve_on_a_rectangle_has_its_accuracy_however_the_shift_varies(spread
     x, wobble = np.random.default_rng(0).uniform(-1, 1, (2, 19 * 19))
     shift = 300 * (1 + spread * wobble)
     assert system.factor(shift)(scale * (shift * x - system.apply(x))) / scale == pytest.approx(x, abs=1e-4)
+
+
+def test_a_real_spectrum_is_worked_in_real_numbers_whatever_type_numpy_gives_it(monkeypatch):
+    eig = np.linalg.eig
+    monkeypatch.setattr(np.linalg, "eig", lambda A: [each.astype(complex) for each in eig(A)])
+    A = assemble(Problem(1.8, 1, b=0.5), Scheme(32)).dense()
+    equation, R = Sylvester(A, A, 1e-6), np.ones_like(A)
+    # Only the real path has single precision, whose error shows.
+    assert 1e-10 < np.abs(equation.solver(100.0, 0.1)(R) / equation.solve(100.0, R) - 1).max() < 1e-3
