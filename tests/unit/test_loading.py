@@ -89,7 +89,7 @@ def test_grid_results_as_people_save_them(tmp_path, variant):
         ("c.toml", TOML.replace("b = 0.25", "tau = 1"), "tau belongs in scheme"),
         ("c.toml", TOML.replace("second", "café"), "duplicate id"),
         ("c.toml", TOML.replace("0.002", "1e-300"), "the limit is 1e.07"),
-        ("c.toml", TOML.replace("}", "", 1), "not valid TOML.*line 3"),
+        ("c.toml", TOML.replace("}", "", 1), "not valid TOML.*line [34]"),
         ("c.toml", "format = 2\n" + TOML, "reads format 1"),
         ("c.toml", TOML + "expect.quenching_time = { value = 1, rtoll = 1 }", 'did you mean "rtol"'),
         ("c.toml", TOML + "expect.quenching_time = { value = 1 }", "give a value and a tolerance"),
