@@ -37,5 +37,6 @@ class TridiagonalSystem:
             if not indefinite:
                 return lambda rhs: dpttrs(pivots, multipliers, rhs)[0]
         factor, solve = (dgttrf, dgttrs) if real else (zgttrf, zgttrs)
-        factors = factor(self._below, diagonal, self._above)[:5]
-        return lambda rhs: solve(*factors, rhs)[0]
+        # The pivots of the transpose do not depend on how a weight scales the rows.
+        factors = factor(self._above, diagonal, self._below)[:5]
+        return lambda rhs: solve(*factors, rhs, "T")[0]
