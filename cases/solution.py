@@ -13,8 +13,11 @@ if TYPE_CHECKING:
 STATUSES = ("quenched", "steady", "stopped", "unstable")
 LOCATIONS = ("quenching_location", "quenching_location_y")
 
-# A run is steady once max |v_t| is below this share of the source at v = 0, times the problem's pace.
+# A run may be steady once max |v_t| is below this share of the source at v = 0, times the problem's pace.
 STEADY_RATE = "1e-8"
+# With `tau` it is steady if a level that is lifted by this share of κ − v then comes half way back. That may take as
+# many steps as the run has made, or this many. After a failure the test waits until the run is twice as long.
+STEADY_LIFT, STEADY_PATIENCE = "1e-4", 1000
 # Arc-length steps are tau / 2^k with k from 0 to this.
 ADAPTIVE_HALVINGS = 6
 # A last step shorter than this share of tau is not taken: `until` counts as reached.
@@ -27,6 +30,7 @@ STABILITY_STRIDE = 32
 # in x, and then in y.
 PLATEAU = "1e-12"
 NO_END = "the run neither quenched nor settled within its limit on time or steps; give until to choose the end"
+NOT_SHOWN = "v has stopped changing, but no stable steady state is near it: the problem is too close to critical to say"
 LOST_BRANCH = "the branch of steady states was lost before it reached a fold"
 
 

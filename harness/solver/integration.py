@@ -6,13 +6,16 @@ import numpy as np
 
 from cases.errors import SolverError
 from cases.events import step_without_event
-from cases.solution import HORIZON, STEADY_RATE
+from cases.solution import HORIZON, NOT_SHOWN, STEADY_RATE
 from cases.spans import crossed
 from harness.solver.equation import Ending, Equation, Observer
 from harness.solver.operator import EPSILON, FloatArray, greatest, least
 from harness.solver.rosenbrock import RosenbrockStepper
+from harness.solver.steadiness import is_near_steady_state
 
 _MOST_STEPS = 100_000
+# A run is given up at a step this short or a time this late, well within the range of floats.
+_SHORTEST, _LATEST = 1e-250, 1e250
 _SAFETY = 0.9
 _SHRINK, _GROW = 0.2, 5.0
 # A step covers at most this share of the time that is predicted to remain.
@@ -21,6 +24,8 @@ _REACH = 0.97
 # about 0.5 % of κ. The extrapolation is out by a few per cent of its length.
 _LAST_STRETCH = 5.0
 _LONGEST_STRETCH = 2e-5
+# u must also have fallen to this share of its value at v = 0. Under a small weight v can move fast and still stop.
+_LAST_SHARE = 1e-3
 # Where the profile vanishes only a forcing can take v to κ. The source then counts as this share of its usual size.
 _WEAKEST = 1e-6
 # One step's share of the tolerance, set so that the total stays below tol on random problems; see tools/tolerance.py.
@@ -34,6 +39,8 @@ _LEADING = 0.4
 _UNCANCELLED = 0.15
 # No step is taken to be shorter than this share of the solution's own time scale.
 _LEAST_RELATIVE_STEP = 0.3
+# A run has nearly come to rest once as long again as it has lasted would add less than this share to its change.
+_AT_REST = 1e-4
 
 
 def integrate(equation: Equation, observer: Observer | None) -> Ending:
@@ -42,12 +49,12 @@ def integrate(equation: Equation, observer: Observer | None) -> Ending:
     tol, theta = float(scheme.tol), equation.theta
     unbounded = math.inf if problem.autonomous else HORIZON * problem.time_scale
     end = unbounded if scheme.until is None else float(scheme.until)
-    noise = 4 * EPSILON * equation.norm * equation.kappa
-    settled = max(float(STEADY_RATE) * equation.kappa**-theta * problem.pace, noise)
+    settled = float(STEADY_RATE) * equation.kappa**-theta * problem.pace
     stepper = RosenbrockStepper(equation, accuracy=min(_JACOBIAN_SLACK * tol, 1e-4))
-    control, drive = _Control(equation), np.maximum(equation.profile, _WEAKEST * problem.pace)
+    drive = np.maximum(equation.profile, _WEAKEST * problem.pace)
     nodes, varies = crossed([(x, x) for x in equation.grid.interior]), problem.matrix_varies
     duration, share_of_t = min(problem.time_scale, end), min(_LAST_STRETCH * tol, _LONGEST_STRETCH)
+    last_u = _LAST_SHARE * equation.kappa ** (1 + theta) / (1 + theta)
 
     def clear(t: float, h: float) -> float:
         return step_without_event(problem, nodes, 1, t, h, duration, tol)
@@ -55,12 +62,13 @@ def integrate(equation: Equation, observer: Observer | None) -> Ending:
     def ending(status: str, quenching_time: float | None = None) -> Ending:
         return Ending(status, t, equation.kappa - gap, speed / weight, steps, quenching_time)
 
-    t, u, steps = 0.0, stepper.variable(equation.initial), 0
+    t, u, steps, h = 0.0, stepper.variable(equation.initial), 0, 0.0
+    control = _Control(equation, u)
     while True:
         gap = stepper.gap(u)
         linear = stepper.linear_part(gap, t)
         weight = gap if theta == 1 else gap**theta
-        speed = equation.profile + weight * linear
+        speed = stepper.filtered(equation.profile + weight * linear, gap, t, h)
         if observer and steps:
             observer(np.array([t]), equation.kappa - gap[None])
         approach = greatest(speed / u)
@@ -69,7 +77,7 @@ def integrate(equation: Equation, observer: Observer | None) -> Ending:
             return ending("unstable")
         stretch = share_of_t * t
         # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
-        near = remaining < stretch and (u < 2 * stretch * drive).any()
+        near = remaining < stretch and (u < np.minimum(2 * stretch * drive, last_u)).any()
         if near and t + remaining <= end and clear(t, remaining) == remaining:
             return ending("quenched", t + remaining)
         if t >= end:
@@ -79,14 +87,18 @@ def integrate(equation: Equation, observer: Observer | None) -> Ending:
             end == math.inf
             and approach * least(gap) < (1 + theta) * settled
             and greatest(abs(speed / weight)) < settled
+            and is_near_steady_state(equation, equation.kappa - gap)
         ):
             return ending("steady")
+        if t > _LATEST:
+            raise SolverError(NOT_SHOWN)
         if steps >= _MOST_STEPS:
             raise SolverError(f"the integration took {steps} steps to reach t = {t:.6g}; loosen tol or give until")
         control.prepare(u, speed, t, remaining)
         while True:
             h = clear(t, min(control.step, end - t))
-            if t + h == t:
+            # Where nothing depends on t, a step may be too short to move the clock: a light part collapses at once.
+            if t + h == t and (h < _SHORTEST or not problem.autonomous):
                 raise SolverError(f"the step size vanished at t = {t:.6g}; a coefficient may be singular there")
             new, error = stepper.step(u, gap, linear, t, h)
             if control.accepts(h, new, error):
@@ -104,7 +116,8 @@ class _Control:
     as at the start.
     """
 
-    def __init__(self, equation: Equation) -> None:
+    def __init__(self, equation: Equation, start: FloatArray) -> None:
+        self._start = start
         self._tol = float(equation.scheme.tol)
         # A fifth-order method takes tol^−0.2 steps, and their errors add up; so do those of a long run.
         self._share = _SHARE * self._tol * min(1.0, self._tol / 1e-6) ** 0.2
@@ -116,6 +129,9 @@ class _Control:
         # Errors next to the boundary leave through it, but for a share that grows like their distance from it.
         self._inside = np.sqrt(equation.grid.arch())
         self._pace = equation.problem.pace
+        self._least_step = 0.0 if equation.problem.autonomous else 64 * EPSILON
+        # At rest the steps are so long that the error estimate holds the round-off of a solve with S.
+        self._roundings_at_rest = 50 + max(equation.grid.shape) ** 1.5
         self._horizon = math.inf
         self._depth = 0.0
 
@@ -132,15 +148,16 @@ class _Control:
         elif horizon > self._horizon:
             self._depth *= self._horizon / horizon
         # After a jump in the forcing the horizon shrinks at once, and must not take the step below round-off.
-        self._depth = max(self._depth, 64 * EPSILON * t / horizon)
+        self._depth = max(self._depth, self._least_step * t / horizon)
         self._horizon, self._t, self._u = horizon, t, u
         roots = nearest / u
         roots *= self._inside
         self._weights, self._total = roots * roots, float(roots.dot(roots))
         pace = greatest(abs(speed)) if self._pointwise else float(self._weights.dot(abs(speed))) / self._total
-        self._allowed = self._share * min(t + soonest, self._longest) * min(self._pace, pace) + 50 * EPSILON * greatest(
-            u
-        )
+        at_rest = pace * t < _AT_REST * nearest and pace * t < _AT_REST * greatest(abs(u - self._start))
+        roundings = self._roundings_at_rest if at_rest else 50
+        self._allowed = self._share * min(t + soonest, self._longest) * min(self._pace, pace)
+        self._allowed += roundings * EPSILON * greatest(u)
 
     def accepts(self, h: float, new: FloatArray, error: FloatArray) -> bool:
         """Judge a step by its result and its error estimate, and size the next."""

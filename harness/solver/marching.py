@@ -10,6 +10,7 @@ from cases.solution import ADAPTIVE_HALVINGS, HORIZON, STABILITY_STRIDE, STEADY_
 from harness.solver.bursts import burst_for, can_burst
 from harness.solver.equation import Ending, Observer
 from harness.solver.operator import FloatArray
+from harness.solver.steadiness import draws_back
 from harness.solver.step import Stepper
 
 # Steps in a burst: enough to hide the search for events, few enough to stay in cache.
@@ -28,6 +29,7 @@ def march(stepper: Stepper, observer: Observer) -> Ending:
     may_settle = problem.autonomous and scheme.until is None
     settled = float(STEADY_RATE) * equation.kappa**-equation.theta * problem.pace
     time, v, rate, steps = 0.0, equation.initial, np.zeros_like(equation.initial), 0
+    next_test = 0
     if v.max() >= threshold:
         return Ending("quenched", time, v, rate, steps, time)
     for times, tau, levels in _blocks(stepper):
@@ -44,7 +46,12 @@ def march(stepper: Stepper, observer: Observer) -> Ending:
             )
         elif may_settle and np.abs(levels[-1] - (levels[-2] if count > 1 else v)).max() < settled * tau:
             changes = np.abs(np.diff(levels, axis=0, prepend=[v])).max(axis=1)
-            status, count = "steady", int(np.argmax(changes < settled * tau)) + 1
+            for k in map(int, np.flatnonzero(changes < settled * tau) + 1):
+                if steps + k >= next_test:
+                    if draws_back(stepper, levels[k - 1], steps + k):
+                        status, count = "steady", k
+                        break
+                    next_test = 2 * (steps + k)
         if count:
             observer(times[:count], levels[:count])
             rate = (levels[count - 1] - (levels[count - 2] if count > 1 else v)) / tau

@@ -15,12 +15,15 @@ from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray
 from harness.solver.systems import System, system_of
 
+# After a step this many times 1/‖S‖, rates are filtered over this share of the step.
+_STIFF, _FILTER = 1e7, 1e-3
+
 
 class RosenbrockStepper:
     def __init__(self, equation: Equation, accuracy: float) -> None:
         self._equation, self._accuracy = equation, accuracy
         self._autonomous, self._varies = equation.problem.autonomous, equation.problem.matrix_varies
-        self._theta, self._power = equation.theta, 1 + equation.theta
+        self._theta, self._power, self._norm = equation.theta, 1 + equation.theta, equation.norm
         self._system = system_of(equation.operators(0.0), accuracy)
         self._jacobian = self._jacobian_at(0.0)
         self._kappa = np.full_like(equation.initial, equation.kappa)
@@ -45,6 +48,20 @@ class RosenbrockStepper:
         system = system_of(self._equation.operators(t), self._accuracy) if self._varies else self._system
         product = system.apply(self._kappa - gap)
         return product + self._equation.forcing(t) if self._forced else product
+
+    def filtered(self, speed: FloatArray, gap: FloatArray, t: float, h: float) -> FloatArray:
+        """Return −u' without what would die out in a small part of the last step, h.
+
+        Where the weight is small, S multiplies the least error of v into a rate that dwarfs the true one. With
+        F = (I − εJ)⁻¹, the filter 2F − F² removes that, and changes a smooth rate only by O(ε²).
+        """
+        if h * self._norm < _STIFF:
+            return speed
+        system, balance = self._jacobian_at(t) if self._varies else self._jacobian
+        shift, scale = 1 / (_FILTER * h), gap**self._theta * balance
+        solve = system.factor(shift - self._theta * self._equation.profile * gap**-self._power)
+        once = shift * solve(speed / scale)
+        return (2 * once - shift * solve(once)) * scale
 
     def step(
         self, u: FloatArray, gap: FloatArray, linear: FloatArray, t: float, h: float

@@ -1,0 +1,56 @@
+"""Showing that a run has settled. A small v_t does not: a heavy weight or a near fold only slows a run down."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cases.solution import STEADY_LIFT, STEADY_PATIENCE
+from harness.solver.equation import Equation
+from harness.solver.operator import EPSILON, FloatArray
+from harness.solver.step import Stepper
+from harness.solver.systems import system_of
+
+# The share of the response to more source that may have the wrong sign, for the errors of the solves.
+_MIXED = 1e-3
+_ACCURACY = 1e-7
+
+
+def is_near_steady_state(equation: Equation, v: FloatArray) -> bool:
+    """Return whether a stable steady state lies within `tol` of v, by Kantorovich's argument.
+
+    Let δ be Newton's correction, and y the response to half the curvature of the source. If y ≥ 0, the Jacobian is
+    stable, and if 2 max |δ| max y ≤ 1/2, Newton's map keeps the ball of radius 2 max |δ|, which so holds a steady
+    state. That state does not depend on the weight, so the test leaves it out.
+    """
+    if equation.problem.weight != "1":
+        equation = Equation(replace(equation.problem, weight=1), equation.scheme)
+    operators, theta = equation.operators(0.0), equation.theta
+    system, source, gap = system_of(operators, _ACCURACY), equation.source(v), equation.kappa - v
+    solve = system.factor(-theta * source / gap)
+    radius = 2 * np.abs(solve(system.apply(v) + source + equation.forcing(0.0))).max()
+    if not radius < gap.min():
+        return False
+    response = solve(theta * (1 + theta) / 2 * equation.profile * (gap - radius) ** (-2 - theta))
+    # With negative entries beside the diagonal, even a stable state may answer with both signs.
+    mixed = 1.0 if any(len(each.rows_with_negative_neighbour) for each in operators) else _MIXED
+    gain = np.abs(response).max()
+    round_off = EPSILON * equation.kappa * (64 + max(equation.grid.shape) ** 1.5) * max(1.0, gain * equation.kappa)
+    allowed = max(float(equation.scheme.tol) * np.abs(v).max(), round_off)
+    return bool(radius <= allowed and radius * gain <= 0.5 and response.min() >= -mixed * response.max())
+
+
+def draws_back(stepper: Stepper, v: FloatArray, steps: int) -> bool:
+    """Return whether the scheme, from a level that is lifted a little above v, comes half way back at every node.
+
+    If steps keep the order of two levels, the lifted one then stays above the run for ever, and so below κ.
+    """
+    equation, tau = stepper.equation, float(stepper.equation.scheme.tau)
+    lift = float(STEADY_LIFT) * (equation.kappa - v)
+    level: FloatArray | None = v + lift
+    for _ in range(max(steps, STEADY_PATIENCE)):
+        assert level is not None
+        if (level := stepper.step(level, 0.0, tau)) is None or not level.max() < equation.kappa:
+            return False
+        if (np.abs(level - v) <= lift / 2).all():
+            return True
+    return False
