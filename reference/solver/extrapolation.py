@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 from cases.errors import SolverError
+from cases.solution import NOT_SHOWN
 from reference.arithmetic.precision import Integers
 from reference.solver.events import hidden_share
 from reference.solver.linear import Factored, identity
 from reference.solver.operator import whole
 from reference.solver.run import Run
+from reference.solver.steadiness import lies_under_barrier
 
 # With steps that are powers of two, these counts share their factorisations.
 _SUBSTEPS = (1, 2, 3, 4, 6, 8)
@@ -16,6 +18,7 @@ _MOST_STEPS = 100_000
 _SHORTEST = 1e-13
 # Where the profile vanishes, the source counts as this share of its usual size.
 _WEAKEST = 1e-7
+_LAST_SHARE = 1e-3
 
 
 def integrate(run: Run) -> str:
@@ -33,15 +36,19 @@ def integrate(run: Run) -> str:
         remaining = gap / ((1 + theta) * rate) if rate > 0 else mp.inf
         # Under a pulse v may rise fast and still turn back, so it must also be near enough for the source alone.
         near = max(remaining, gap ** (1 + theta) / (2 + 2 * theta) / drive) < min(tol, mp.mpf("1e-5")) * run.time
+        # Under a small weight the source alone is always quick, so the gap itself must be small too.
+        near = near and (gap / precision.parameters["kappa"]) ** (1 + theta) < _LAST_SHARE
         in_time = run.end is None or run.time + remaining <= run.end
         if near and in_time and _before_event(run, remaining, tol) == remaining:
             run.quenching_time = run.time + remaining
             return "quenched"
         if run.end is not None and run.time >= run.end:
             return "stopped"
-        if run.is_steady():
+        if (slow := run.is_slow()) and lies_under_barrier(run, tol):
             return "steady"
-        while step * drive > gap ** (1 + theta) / theta or step > remaining / 2:
+        if slow and not rates.any():
+            raise SolverError(NOT_SHOWN)
+        while step > remaining / 2 or (step * drive > gap ** (1 + theta) / theta and not slow):
             step /= 2
         step = _before_event(run, step, tol)
         last = run.end is not None and run.end - run.time <= step

@@ -77,6 +77,6 @@ class Run:
             step = precision.fixed(precision.constant(scheme.tau)) >> (ADAPTIVE_HALVINGS if scheme.adaptive else 0)
         return any(has_growing_mode(S, precision.bits, step) for S in self.matrices(t))
 
-    def is_steady(self) -> bool:
+    def is_slow(self) -> bool:
         parts = (slice(None, None, len(self.v) // 3 + 1), slice(None))
         return self.end is None and all(abs(self.rate_on(part)).max() < self.settled for part in parts)

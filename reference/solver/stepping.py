@@ -1,13 +1,14 @@
 """Scheme (2.8) as it is written, and backward Euler."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from cases import limits
-from cases.solution import ADAPTIVE_HALVINGS, STABILITY_STRIDE, UNTIL_SLACK
+from cases.solution import ADAPTIVE_HALVINGS, STABILITY_STRIDE, STEADY_LIFT, STEADY_PATIENCE, UNTIL_SLACK
 from reference.arithmetic.precision import Integers, Precision
 from reference.solver.linear import Factored, Multiplier, identity, quotient
 from reference.solver.run import Run
@@ -22,7 +23,7 @@ def march(run: Run) -> str:
     threshold = precision.fixed(precision.constant(scheme.threshold) * precision.parameters["kappa"])
     stepper = _Stepper(run)
     tau = cap / 2**ADAPTIVE_HALVINGS if scheme.adaptive else cap
-    previous_tau = None
+    previous_tau, next_test = None, 1
     while run.v.max() < threshold:
         if run.end is not None:
             left = run.end - run.time
@@ -32,11 +33,13 @@ def march(run: Run) -> str:
                 tau = left
         if run.steps >= limits.STEPS:
             return "stopped"
-        if run.steps and run.is_steady():
-            return "steady"
+        if run.steps >= next_test and run.is_slow():
+            if stepper.draws_back(cap):
+                return "steady"
+            next_test = 2 * run.steps
         if run.problem.matrix_varies and run.steps % STABILITY_STRIDE == 0 and run.grows(run.time + tau / 2):
             return "unstable"
-        level = stepper.backward_euler(tau) if scheme.is_backward_euler else stepper.step(tau)
+        level = stepper.advance(tau)
         if level is None:
             run.quenching_time = run.time + tau
             return "quenched"
@@ -71,6 +74,24 @@ class _Stepper:
         self._amplifiers: dict[Any, _Map] = {}
         first, *others = run.matrices(0)
         self._product = None if others or run.problem.matrix_varies else Multiplier(first, run.precision.bits)
+
+    def advance(self, tau: Any) -> Integers | None:
+        return self.backward_euler(tau) if self.run.grid.scheme.is_backward_euler else self.step(tau)
+
+    def draws_back(self, tau: Any) -> bool:
+        """Return whether a copy of the run, lifted a little, comes half way back at every node."""
+        run, lifted = self.run, copy(self)
+        lift = self.precision.times(self.precision.fixed(self.precision.constant(STEADY_LIFT)), run.kappa - run.v)
+        lifted.run = copy(run)
+        lifted.run.v = run.v + lift
+        for _ in range(max(run.steps, STEADY_PATIENCE)):
+            level = lifted.advance(tau)
+            if level is None or level.max() >= run.kappa:
+                return False
+            if (2 * abs(level - run.v) <= lift).all():
+                return True
+            lifted.run.v = level
+        return False
 
     def step(self, tau: Any) -> Integers | None:
         """Return vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ, or None where pⁿ does not exist."""
