@@ -16,7 +16,7 @@ from cases.spans import Span, crossed, span_of
 # In each direction, for one dimension and for two.
 _CELLS = (256, 64)
 _TIMES = 16
-_SIZES = (1e-12, 1e12)
+_SIZES = (1e-60, 1e60)
 
 
 def contradiction(problem: Problem, t: float, lowest: float, highest: float, lag: float, tol: float) -> str | None:

@@ -25,6 +25,9 @@ _MOST_STEPS = 5_000
 _REACH = 0.65
 # The rest of the way is extrapolated once it is this many of the level's errors long.
 _LAST_STRETCH = 10.0
+# A light part of the domain can collapse far faster than the time scale says. That is believed once the time that the
+# source alone needs has fallen to this share of its first value, and the time left to this share of the stretch.
+_COLLAPSE = 1e-3
 # A step that needs more iterations than this is taken again with a new Jacobian.
 _SLOW_NEWTON = 8
 # How finely elements are cut in the search for events, in one dimension and in two.
@@ -100,18 +103,28 @@ class _Evolution:
         for _ in range(_MOST_STEPS):
             left = float(time_left(self.problem, state.v, state.v_t).min())
             # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
-            alone = self.problem.time_scale * (1 - state.v.max() / self.kappa) ** (1 + self.theta)
+            share = (1 - state.v.max() / self.kappa) ** (1 + self.theta)
+            alone = self.problem.time_scale * share
+            if self.problem.autonomous and share < _COLLAPSE:
+                alone = min(alone, left / _COLLAPSE)
             stretch = _LAST_STRETCH * self.level.error * min(state.t, self.quickest)
             if max(left, alone / 2) < stretch and state.t + left <= self.end:
                 return Run("quenched", states, self.work, self.unseen)
             if state.t >= self.end:
                 return Run("stopped", states, self.work, self.unseen)
             settled = np.abs(state.v_t).max() * state.t < self.level.error * self.kappa
-            if settled and self.end == math.inf and state.t > self.problem.time_scale:
+            if settled and self.end == math.inf and state.t > self.problem.time_scale and self._rests(state):
                 return Run("steady", states, self.work, self.unseen)
             state, h = self._advance(state, min(h, _REACH * left, self.end - state.t))
             states.append(state)
         raise SolverError(f"the equation took {_MOST_STEPS} steps to reach t = {state.t:.6g}; give an earlier until")
+
+    def _rests(self, state: State) -> bool:
+        """Return whether Newton's correction to a steady state is small. That of a run which only creeps is not."""
+        system, source = self.maker.at(self.sampler, 0.0), self._source(state.v)
+        (solve,) = system.solvers([0.0], self.theta * source / (self.kappa - state.v))
+        correction = state.space.values(solve(system.residual(state.y, source)))
+        return bool(np.abs(correction * inside(state.space.nodes).ravel()).max() < self.level.roughness * self.kappa)
 
     def _start(self) -> State:
         def psi(points: Points) -> tuple[Array, Array]:
@@ -140,7 +153,7 @@ class _Evolution:
         while True:
             duration = min(self.quickest, self.end)
             h = step_without_event(self.problem, *self.boxes, state.t, h, duration, self.level.error)
-            if state.t + h == state.t or h < 1e-30 * self.quickest:
+            if (state.t + h == state.t and not self.problem.autonomous) or h < 1e-30 * self.quickest:
                 raise SolverError(f"the step size vanished at t = {state.t:.6g}; a coefficient may be singular there")
             t = self.end if h == self.end - state.t else state.t + h
             step = self._step(start, h, t)
