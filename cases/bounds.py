@@ -51,6 +51,21 @@ def least_time(problem: Problem, start: float, height: float, end: float) -> flo
     return float((slowness / (profile + forcing * slowness)).mean() * (height - start))
 
 
+def least_duration(problem: Problem, intervals: int) -> float:
+    """Return about the least time in which a weighted run on this grid can quench or settle."""
+    a, sigma, kappa, theta = (problem.parameters[name] for name in ("length", "sigma", "kappa", "theta"))
+    x = a * np.arange(1, intervals) / intervals
+    w, f, forcing, psi, c, *d = (
+        problem.evaluate(name, x) for name in ("weight", "profile", "forcing", "psi", "c", "d_plus", "d_minus")
+    )
+    with np.errstate(all="ignore"):
+        gap = kappa - psi.max()
+        quenching = gap ** (1 + theta) / (1 + theta) / ((f + np.maximum(forcing, 0) * gap**theta) / w).max()
+        settling = 1 / ((sum(d) / a**sigma + abs(c) / a) / w).max() if problem.autonomous else math.inf
+    # What is not a number here is refused with its place once the run starts.
+    return float(np.nan_to_num(min(quenching, settling), posinf=0.0))
+
+
 @lru_cache(maxsize=256)
 def usual_sizes(problem: Problem) -> tuple[float, float]:
     """Return about max f and mean w, away from any pole. A problem without a length is taken on (0, 1)."""

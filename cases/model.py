@@ -140,14 +140,26 @@ def require_runnable(problem: Problem, scheme: Scheme) -> None:
     if problem.length is None:
         raise InputError("length is not set; give the length a of the interval")
     require_matching(problem, scheme)
-    if scheme.tau is not None:
-        power = 1 + problem.parameters["theta"]
-        steps = float(scheme.until or problem.parameters["kappa"] ** power / power) / float(scheme.tau)
-        # A strong profile shortens a run. A weak one is no reason to refuse it, since such a run soon settles.
-        if steps > limits.STEPS and (scheme.until or steps / max(problem.pace, 1) > limits.STEPS):
-            raise InputError(
-                f"tau is {scheme.tau}, which needs about {steps:.1e} steps; the limit is {limits.STEPS:.0e}"
-            )
+    if scheme.tau is not None and (steps := _expected_steps(problem, scheme)) > limits.STEPS:
+        remedy = "" if scheme.until else "; take a longer tau, or give until"
+        raise InputError(
+            f"tau is {scheme.tau}, which needs about {steps:.1e} steps; the limit is {limits.STEPS:.0e}{remedy}"
+        )
+
+
+def _expected_steps(problem: Problem, scheme: Scheme) -> float:
+    """The profile and the weight are examined only where they can matter, since that takes NumPy."""
+    if scheme.until is not None:
+        return float(scheme.until) / float(scheme.tau)
+    given, power = problem.parameters, 1 + problem.parameters["theta"]
+    usual = given["kappa"] ** power / power / float(scheme.tau)
+    # A strong profile shortens a run. A weak one is no reason to refuse it, since such a run soon settles.
+    steps = usual / max(problem.pace, 1) if usual > limits.STEPS else usual
+    if problem.weight == "1" or usual * problem.weight.at(given | {"x": given["length"] / 2}) <= limits.STEPS:
+        return steps
+    from cases.bounds import least_duration
+
+    return max(steps, least_duration(problem, scheme.intervals) / float(scheme.tau))
 
 
 def require_directions_within(problem: Problem, scheme: Scheme, limit: int, work: str) -> None:
