@@ -8,7 +8,7 @@ from cases.printing import Printable
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Lemmas(Printable):
-    """Lemmas 3.1–3.3 on the matrices of one step. The reference gives text, and None for what is `undecided`."""
+    """Lemmas 3.1–3.3 on the matrices of one step. The reference gives text. What is `undecided` is None."""
 
     hypotheses_hold: bool | None
     corrected_hypotheses_hold: bool | None

@@ -1,5 +1,6 @@
 """The hypotheses and conclusions of Lemmas 3.1–3.3 and Theorem 3.1 on one matrix, in floats."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,14 +14,21 @@ from harness.solver.operator import EPSILON, FloatArray, Operator, assemble
 from harness.solver.spectrum import eigenvalues_of, growth
 from harness.solver.step import implicit_share
 
+# Round-off above this is no longer a matter of equality.
+_LARGE_NOISE = 1e-6
+
 
 @dataclass(frozen=True)
 class MatrixReport:
-    """Facts, the numbers behind them, and where each worst value lies. Equality is allowed round-off."""
+    """Facts, the numbers behind them, and where each worst value lies. Equality is allowed round-off.
+
+    Where round-off is large, as under a small weight, the facts that it decides are named as `undecided`.
+    """
 
     facts: dict[str, bool]
     values: dict[str, float]
     places: dict[str, str]
+    undecided: tuple[str, ...] = ()
 
 
 def unmet_hypotheses(problem: Problem, scheme: Scheme, operator: Operator, t: float) -> list[str]:
@@ -38,7 +46,7 @@ def meets_corrected_hypotheses(operator: Operator, scheme: Scheme) -> bool:
     explicit = (1 - implicit_share(scheme)) * float(scheme.tau)
     return bool(
         not len(operator.rows_with_negative_neighbour)
-        and (operator.diagonal + operator.off_diagonal_sums).max() <= 64 * EPSILON * operator.norm
+        and operator.is_dominant
         and -explicit * operator.diagonal.min() <= 1 + 8 * EPSILON
     )
 
@@ -60,6 +68,7 @@ def examine_matrices(problem: Problem, scheme: Scheme) -> MatrixReport:
         {name: bool(fact) for name, fact in in_every_direction([each.facts for each in reports]).items()},
         {name: reports[k].values[name] for name, k in worst.items()},
         {name: f"{reports[k].places[name]} in {'xy'[k]}" for name, k in worst.items() if name in reports[k].places},
+        tuple(dict.fromkeys(name for each in reports for name in each.undecided)),
     )
 
 
@@ -96,7 +105,7 @@ def _examine(problem: Problem, scheme: Scheme) -> MatrixReport:
         "lemma_3_3": bool(values["min_q_entry"] >= -noise and nonsingular),
         "negative_off_diagonal": len(operator.rows_with_negative_neighbour) > 0,
         "contractive": values["amplification_norm"] <= 1 + noise,
-        "growing_mode": growth(eigenvalues, damping) > 64 * EPSILON * operator.norm,
+        "growing_mode": not operator.is_dominant and growth(eigenvalues, damping) > 64 * EPSILON * operator.norm,
     }
     places = {
         "dominance_margin": f"row {margins.argmin() + 1}",
@@ -104,7 +113,15 @@ def _examine(problem: Problem, scheme: Scheme) -> MatrixReport:
         "min_q_entry": _smallest_entry(Q),
         "amplification_norm": f"row {amplification.argmax() + 1}",
     }
-    return MatrixReport(facts, values, places)
+    distances = {
+        "lemma_3_1": values["dominance_margin"],
+        "lemma_3_2": values["min_inverse_entry"] if facts["negative_off_diagonal"] else math.inf,
+        "lemma_3_3": values["min_q_entry"] or math.inf,
+        "contractive": math.inf if facts["corrected_hypotheses_hold"] else values["amplification_norm"] - 1,
+        "growing_mode": math.inf if operator.is_dominant else growth(eigenvalues, damping) * tau / 2,
+    }
+    undecided = tuple(name for name, distance in distances.items() if max(abs(distance), _LARGE_NOISE) <= noise)
+    return MatrixReport(facts, values, places, undecided)
 
 
 def _smallest_entry(matrix: FloatArray) -> str:

@@ -16,6 +16,7 @@ LinearMap = Callable[[FloatArray], FloatArray]
 Shift = FloatArray | float | complex
 EPSILON = float(np.finfo(float).eps)
 _WIDEST_BALANCE = 1e100
+_GRADED = 1e8
 
 
 def grunwald_weights(sigma: float, count: int) -> FloatArray:
@@ -81,6 +82,17 @@ class Operator:
     def norm(self) -> float:
         """‖S‖∞."""
         return float((np.abs(self.diagonal) + self.off_diagonal_sums).max())
+
+    @property
+    def is_dominant(self) -> bool:
+        """Whether every row's diagonal outweighs the rest of it, up to that row's own round-off."""
+        return bool((self.diagonal + self.off_diagonal_sums <= 128 * EPSILON * np.abs(self.diagonal)).all())
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether the rows differ so much in size that the round-off of the largest hides the slow modes."""
+        sizes = np.abs(self.diagonal) + self.off_diagonal_sums
+        return bool(self.norm > _GRADED * np.min(sizes, where=sizes > 0, initial=np.inf))
 
     @cached_property
     def rows_with_negative_neighbour(self) -> NDArray[np.intp]:

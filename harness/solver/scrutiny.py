@@ -15,7 +15,7 @@ from harness.support.words import point
 
 UNSTABLE = "S has a growing mode, so a run would blow up for reasons that are not the equation's"
 UNDECIDED = (
-    "it is undecided whether S has a growing mode: the search saw a sign of one and could not confirm it, so the "
+    "it is undecided whether S has a growing mode: the search could neither confirm one nor rule it out, so the "
     "answer may not be the equation's; convection = upwind avoids the doubt"
 )
 DAMPED = "S has a growing mode that this step of backward Euler damps; a shorter step can make the run unstable"

@@ -55,7 +55,7 @@ def spectral_abscissa(operator: Operator) -> float:
 def has_growing_mode(operator: Operator, damping: float = 0.0) -> bool | None:
     """Return whether the `growth` of the eigenvalues of S is positive by more than round-off; None if undecided."""
     noise = 64 * EPSILON * operator.norm
-    if (operator.diagonal + operator.off_diagonal_sums).max() <= noise:
+    if operator.is_dominant:
         return False  # Gershgorin's discs
     if operator.size <= _FACTORED and _dissipates(operator):
         return False
@@ -63,11 +63,12 @@ def has_growing_mode(operator: Operator, damping: float = 0.0) -> bool | None:
         evened = _evened(operator)
         signs = _signs_of_growth(system := system_for(evened), evened, noise, damping)
         if (first := next(signs, None)) is None:
-            return False
+            return None if operator.is_graded else False
         if operator.size > _AFFORDABLE:
             modes = (_eigenvalue_near(sign, system, operator.size, noise) for sign in chain([first], signs))
             return any(growth(np.array(mode), damping) > noise for mode in modes if mode is not None) or None
-    return growth(eigenvalues_of(operator), damping) > noise
+    fastest = growth(eigenvalues_of(operator), damping)
+    return None if operator.is_graded and abs(fastest) <= noise else fastest > noise
 
 
 def condition(operators: Sequence[Operator]) -> float:

@@ -179,8 +179,9 @@ def _ignored(case: Case, expected: Record, computed: Record, tolerances: Toleran
         if name in expected and name in computed and 0 < distance <= tolerances.of(value):
             ignored.add(name)
     ignored |= {name for name in _MATRIX_FACTS + _MATRIX_VALUES if expected.get(name) == "none"}
-    # The reference certifies whether a mode grows, but gives no radius, and no abscissa on large grids.
-    ignored |= {name for name in _SPECTRAL_VALUES if name not in expected}
+    # The reference certifies whether a mode grows, but gives no radius, and no abscissa on large grids. Where a
+    # weight spreads the eigenvalues too far, its abscissa has no digit.
+    ignored |= {name for name in _SPECTRAL_VALUES if expected.get(name, "0e").startswith("0e")}
     if case.kind != "run" or expected.get("status") != computed.get("status"):
         return ignored
     if case.scheme.tau is None:
