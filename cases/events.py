@@ -22,12 +22,14 @@ def depending_on(problem: Problem, *variables: str) -> list[str]:
     return [name for name in problem.expressions if problem.coefficient(name).names.intersection(variables)]
 
 
-def doubt(problem: Problem, names: Iterable[str], boxes: Sequence[Range], t: Range, length: float | None = None) -> Any:
+def doubt(
+    problem: Problem, names: Iterable[str], boxes: Sequence[Range], t: Range, length: float | Range | None = None
+) -> Any:
     """Return how much of these expressions samples could miss on each box, as a share of their size.
 
-    `boxes` holds the ranges of each direction, which are broadcast together.
+    `boxes` holds the ranges of each direction, which are broadcast together. `length` may be a range too.
     """
-    parameters = problem.parameters | ({"length": length} if length else {})
+    parameters: dict[str, Any] = problem.parameters | ({"length": length} if length else {})
     worst = np.zeros(np.broadcast_shapes(*(np.shape(each[0]) for each in (*boxes, t))))
     for name in names:
         span = span_of(problem.coefficient(name), parameters, boxes[0], t, *boxes[1:])
@@ -45,7 +47,7 @@ def _least_size(problem: Problem, name: str, parameters: Mapping[str, float]) ->
     # A coefficient of this size acts across a hundredth of the interval.
     in_y = name in OPERATOR_IN_Y
     order = 1 if name in ("c", "c_y") else parameters["sigma_y" if in_y else "sigma"]
-    return weight * (problem.sides(parameters["length"])[in_y] / 100) ** order / problem.time_scale
+    return weight * (problem.sides(np.min(parameters["length"]))[in_y] / 100) ** order / problem.time_scale
 
 
 def step_without_event(

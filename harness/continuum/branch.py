@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 import scipy
 
 from cases import InputError, Problem, limits
+from cases.lengths import lengths_to_examine, reshaped_by_length, stride_from
 from harness.continuum.adaptation import Demands
 from harness.continuum.levels import Level
 from harness.continuum.mesh import Array, Mesh
@@ -16,6 +18,10 @@ from harness.continuum.space import Points, Space, inside
 from harness.continuum.terms import Sampler
 
 _MOST_POINTS = 300
+# Where an expression changes its shape with the length, the branch is followed in short moves from the least length.
+_MOST_POINTS_RESHAPED = 3000
+# The first length is shortened by a factor of 4 up to this many times.
+_MOST_STARTS = 16
 _ITERATIONS = 12
 _LOG_LENGTH_STEP = 1e-7
 # A move changes log a, and the logarithm of the source anywhere, by about this much at most.
@@ -84,7 +90,7 @@ class _Branch:
     def follow(self, start: Point | None) -> Fold:
         point = self._resolved(start, self._pivot(start)) if start else self._first()
         before, stride = point, _STRIDE
-        for _ in range(_MOST_POINTS):
+        for _ in range(_MOST_POINTS_RESHAPED if reshaped_by_length(self.problem) else _MOST_POINTS):
             try:
                 following = self._next(point, stride)
             except _Failed:
@@ -95,15 +101,18 @@ class _Branch:
                 return self._between(point, following)
             before, point, stride = point, following, min(2 * stride, _STRIDE)
             if point.log_length > math.log(limits.LENGTH[1]):
-                raise NoFold(f"a steady state exists on every length up to {limits.LENGTH[1]:g}, so there is no a*")
+                raise NoFold(f"a steady state exists on every length up to the limit of {limits.LENGTH[1]:g}")
             # Under strong convection the branch has no fold. It ends where max v reaches κ.
             gap, gain = 1 - point.v.max() / self.kappa, point.slope / self._pace(point)
             if gap < 1e-9 or (gap < 1e-2 and gain < self.level.error):
                 return Fold(point, before, 10 * gain + self._demands(point).unseen(point.space))
-        raise _Failed(f"{_MOST_POINTS} of them lead only to a = {math.exp(point.log_length):.6g}")
+        raise _Failed(f"they lead only to a = {math.exp(point.log_length):.6g}")
 
     def _next(self, point: Point, stride: float) -> Point:
-        guess = point.moved(stride / self._pace(point))
+        distance = stride / self._pace(point)
+        if (clear := stride_from(self.problem, math.exp(point.log_length))) < distance * point.slope:
+            distance = clear / point.slope
+        guess = point.moved(distance)
         found = self._resolved(guess, self._pivot(point))
         corrections = (found.space.at(found.v, guess.space.nodes).ravel() - guess.v) / self._size(point.v)
         if max(np.abs(corrections).max(), abs(found.log_length - guess.log_length)) > stride / 2 + 1e-3:
@@ -115,7 +124,10 @@ class _Branch:
         pairs = zip(self.sigmas, self.problem.sides(1.0), strict=True)
         length = min(max(self.problem.time_scale ** (1 / sigma) / side for sigma, side in pairs), limits.LENGTH[1])
         reason = "v is not small"
-        while length > limits.LENGTH[0] / 1e3:
+        starts = [length / 4**k for k in range(_MOST_STARTS)]
+        if reshaped_by_length(self.problem):
+            starts = [*takewhile(lambda each: each < starts[0], lengths_to_examine(self.problem)), *starts]
+        for length in starts:
             space = Demands(self.level, Sampler(self.problem, length, self.level.nearest), 0.0, []).space()
             zero = np.zeros(space.size)
             try:
@@ -124,8 +136,7 @@ class _Branch:
                     return point
             except _Failed as failure:
                 reason = str(failure)
-            length /= 4
-        raise NoFold(f"no interval is short enough to have a small steady state, so there is no a*: {reason}")
+        raise NoFold(f"no small steady state was found on lengths down to {min(starts):.1e}: {reason}")
 
     def _between(self, first: Point, second: Point) -> Fold:
         pivot = second.space.node(int(np.argmax(second.change / self._size(second.v))))

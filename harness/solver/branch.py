@@ -14,6 +14,7 @@ import scipy
 
 from cases import InputError, Problem, Scheme, limits
 from cases.bounds import usual_sizes
+from cases.lengths import lengths_to_examine, reshaped_by_length
 from cases.model import intervals_of
 from harness.solver.equation import Equation
 from harness.solver.grid import Grid
@@ -29,6 +30,8 @@ _HASTE, _STEEPEST = 0.1, 0.3
 _FLAT = 1e-7
 _LOG_LENGTH_STEP = 1e-6
 _MOST_POINTS = 200
+# A correction this small, as a share of κ, shows that a length has a steady state.
+_STEADY = 1e-6
 # The share of a change that may have the other sign, for the errors of the solves.
 _MIXED_ON_THE_WAY, _MIXED_AT_FOLD = 1e-2, 1e-6
 # Of the solves at the fold, in one dimension and in two, and of those on the way as a share of the last correction.
@@ -86,7 +89,7 @@ class Branch:
 
     def fold(self) -> float:
         """Haste can lose the branch or mistake the sign of a slope. Then every point is corrected in full."""
-        start = self._start()
+        start = self._last_before_a_gap() or self._start()
         with suppress(BranchLost):
             if abs((point := self._followed(start)).slope) * self.kappa < 10 * _FLAT:
                 return math.exp(point.log_length)
@@ -144,6 +147,31 @@ class Branch:
         height = scipy.optimize.brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
         slope(height)
         return seen[height]
+
+    def _last_before_a_gap(self) -> _Point | None:
+        """Where an expression changes its shape with a, return the last steady state before a length that has none."""
+        if not reshaped_by_length(self.problem):
+            return None
+        last, row = None, np.full_like(self._arch, 1 / len(self._arch))
+        for length in lengths_to_examine(self.problem):
+            if (v := self._lowest_on(math.log(length))) is not None:
+                last = v, math.log(length)
+            elif last:
+                return self._correct(*last, row) if last[0].any() else None
+        return None
+
+    def _lowest_on(self, log_length: float) -> FloatArray | None:
+        """The source is convex, so from v = 0 Newton's method rises to the lowest steady state if there is one."""
+        v = np.zeros_like(self._arch)
+        with suppress(BranchLost):
+            for _ in range(_NEWTON_ITERATIONS):
+                system, source, rate = self._rate(v, log_length, _ACCURACY[self.problem.dimensions - 1])
+                change = system.factor(-self.theta * source / (self.kappa - v))(rate)
+                if not (v := v + change).max() < self.kappa:
+                    break
+                if np.abs(change).max() < _STEADY * self.kappa:
+                    return v
+        return None
 
     def _start(self) -> _Point:
         """Under a narrow profile the usual mean may lie past the fold already, so lower ones are tried too."""

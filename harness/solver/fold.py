@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases import InputError, Problem, Scheme
+from cases import InputError, Problem, Scheme, limits
 from cases.model import require_matching
 from cases.solution import LOST_BRANCH, CriticalLength, critical
 from harness.solver.advice import remedy_for_signs, warnings_for
@@ -35,7 +35,9 @@ def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
         with np.errstate(all="ignore"):
             length = branch.fold()
     except BranchLost:
-        return CriticalLength(None, (LOST_BRANCH + remedy,))
+        outside = not 2 * limits.LENGTH[0] < branch.guess() < limits.LENGTH[1] / 2
+        beyond = ", which may lie outside the limits on a length, {:g} to {:g}".format(*limits.LENGTH)
+        return CriticalLength(None, (LOST_BRANCH + beyond * outside + remedy,))
     return critical(length, problem.parameters.get("aspect"), warnings_at(problem, scheme, length))
 
 

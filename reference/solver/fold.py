@@ -9,6 +9,7 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
 from cases.bounds import usual_sizes
+from cases.lengths import reshaped_by_length
 from cases.model import require_reference_grid
 from cases.solution import LOST_BRANCH, CriticalLength, critical
 from reference.arithmetic.precision import DIGITS, Integers, Precision, integers
@@ -49,7 +50,11 @@ def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int 
     length = branch.largest_length()
     if length is None:
         return CriticalLength(None, (LOST_BRANCH,))
-    return critical(length, branch.precision.parameters.get("aspect"))
+    warnings = [
+        f"{name} changes its shape with the length, and the reference does not look for a fold on a shorter one"
+        for name in reshaped_by_length(problem)
+    ]
+    return critical(length, branch.precision.parameters.get("aspect"), tuple(warnings))
 
 
 class _Branch:
