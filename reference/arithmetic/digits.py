@@ -25,7 +25,11 @@ def known_digits(value: Any, error: Any, most: int) -> int:
 def decimal(value: Any, error: Any, most: int) -> str:
     """Return the digits of `value` that its error leaves. Without any it is `0e-N`: zero to within 10^−N."""
     if digits := known_digits(value, error, most):
-        return mpmath.nstr(value, digits)
+        # nstr pads a whole number with zeros, and always writes one after the point. Those would count as digits.
+        text = mpmath.nstr(value, digits, max_fixed=digits)
+        mantissa, mark, exponent = text.partition("e")
+        padded = len(mantissa.lstrip("-0.").replace(".", "")) > digits
+        return mantissa.removesuffix(".0") + mark + exponent if padded else text
     return f"0e{int(mpmath.ceil(mpmath.log10(abs(value) + error)))}"
 
 
