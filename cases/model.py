@@ -104,7 +104,7 @@ def source_in_effect(scheme: Scheme) -> str:
 
 
 def digits_within(tol: Value) -> int:
-    """Return how many digits a run that is converged to `tol` vouches for."""
+    """Return how many digits a run without `tau` aims at."""
     return math.floor(-math.log10(float(Expression(tol))) + 1e-9)
 
 

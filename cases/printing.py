@@ -1,20 +1,50 @@
 """Results as lines of text, the same from a command and in a notebook."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, Self
+
+_MOST_DIGITS = 12
 
 
 class Printable:
     """A record that prints a line for each of its single values. Those in `_optional` have none while unset."""
 
+    # A slot, because `vars` of a record holds its values and nothing else.
+    __slots__ = ("_texts",)
     _optional: ClassVar[tuple[str, ...]] = ()
+
+    def _printed_as(self, texts: Callable[[], Mapping[str, str]]) -> Self:
+        """Give the record a function that finds the established digits of its floats, once it is printed."""
+        object.__setattr__(self, "_texts", texts)
+        return self
+
+    def _established(self) -> Mapping[str, str]:
+        """Return the text of the values that are not to be printed as they are."""
+        found: Mapping[str, str] = getattr(self, "_texts", dict)()
+        self._printed_as(lambda: found)
+        return found
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
 
     def __repr__(self) -> str:
         return "\n".join([lines_of(self), *(f"warning: {each}" for each in getattr(self, "warnings", ()))])
 
 
 def lines_of(record: Printable) -> str:
-    return lines({name: v for name, v in vars(record).items() if v is not None or name not in record._optional})
+    values = {name: v for name, v in vars(record).items() if v is not None or name not in record._optional}
+    return lines(values | dict(record._established()))
+
+
+def cut(value: float, error: float, fewest: int = 0) -> str:
+    """Return the digits that an error leaves, of which the last is right to one unit. `0e-N` is zero to 10^−N."""
+    if not (error and math.isfinite(value + error)):
+        return word(value)
+    digits = math.floor(math.log10(abs(value))) - math.ceil(math.log10(2 * error)) + 1 if value else 0
+    if (digits := min(max(digits, fewest), _MOST_DIGITS)) < 1:
+        return f"0e{math.ceil(math.log10(abs(value) + error))}"
+    return f"{value:.{digits}g}"
 
 
 def lines(values: Mapping[str, Any]) -> str:
@@ -27,7 +57,7 @@ def lines(values: Mapping[str, Any]) -> str:
 def word(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return {None: "none", True: "yes", False: "no"}[value]
-    return f"{float(value):.12g}" if isinstance(value, float) or hasattr(value, "_mpf_") else str(value)
+    return f"{float(value):.{_MOST_DIGITS}g}" if isinstance(value, float) or hasattr(value, "_mpf_") else str(value)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

@@ -1,11 +1,38 @@
 """The equation's own values, as commands and functions give them. The attributes are the keys of the JSON."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from decimal import ROUND_UP, Context
+from typing import Any, ClassVar
 
-from cases.solution import CriticalLength, Solution
+from cases.printing import cut
+from cases.solution import LOCATIONS, CriticalLength, Solution
 
 _ENDS = ("v_at_left_end", "v_at_right_end")
+# Each error bar, and the values that it is the bar of.
+_BARS = {
+    "uncertainty": ("quenching_time", "critical_length"),
+    "location_uncertainty": LOCATIONS,
+    "v_uncertainty": _ENDS,
+}
+
+
+def _with_bars(values: Mapping[str, Any]) -> dict[str, str]:
+    """Return the values cut to the digits that their bars leave, and the bars widened by that rounding."""
+    texts: dict[str, str] = {}
+    for name, members in _BARS.items():
+        if (bar := values.get(name)) is not None:
+            shown = {each: cut(values[each], bar, 1) for each in members if values.get(each) is not None}
+            rounding = max((abs(float(text) - values[each]) for each, text in shown.items()), default=0.0)
+            texts |= shown | {name: f"{float(Context(2, ROUND_UP).create_decimal(repr(float(bar + rounding)))):g}"}
+    if area := values.get("critical_area"):
+        texts["critical_area"] = cut(area, 2 * area * values["uncertainty"] / values["critical_length"], 1)
+    if values.get("quenching_time"):
+        texts["time"] = cut(values["time"], values["uncertainty"], 1)
+    for name in () if values["meets_target"] else ("status", "quenching_time", "critical_length", "critical_area"):
+        if values.get(name) is not None:
+            texts[name] = f"{texts.get(name, values[name])} (not converged)"
+    return texts
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -35,6 +62,9 @@ class ConvergedRun(Solution):
 
     _optional = (*Solution._optional, "location_uncertainty", *_ENDS)
 
+    def _established(self) -> Mapping[str, str]:
+        return _with_bars(vars(self))
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class ConvergedLength(CriticalLength):
@@ -52,3 +82,6 @@ class ConvergedLength(CriticalLength):
     quenching_time: ClassVar[None] = None
 
     _optional = (*CriticalLength._optional, *_ENDS, "v_uncertainty")
+
+    def _established(self) -> Mapping[str, str]:
+        return _with_bars(vars(self))

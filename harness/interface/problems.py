@@ -6,11 +6,14 @@ are established.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from cases import InputError, Problem, Scheme, Solution
 from cases.errors import require_known
 from cases.limits import DEFAULT_DIGITS
+from cases.printing import Printable
 from cases.solution import CriticalLength
 from harness.continuum.answers import ConvergedLength, ConvergedRun
 from harness.interface.answers import Lemmas
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
     from harness.report.sketch import Sketch
 
 SOLVERS = ("fast", "reference")
+Answer = TypeVar("Answer", bound=Printable)
 
 
 def solve(
@@ -39,7 +43,9 @@ def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, sk
         return precise.solution(problem, scheme, digits, sketch.see_level if sketch else None)
     from harness.solver import driver
 
-    return driver.solve(problem, scheme, sketch.see_block if sketch else None)
+    found = driver.solve(problem, scheme, sketch.see_block if sketch else None)
+    # With `tau` the times are whole steps.
+    return found if scheme.tau else _confirmed(found, partial(driver.solve, warn=False), problem, scheme, timed=True)
 
 
 def critical_length(
@@ -53,7 +59,7 @@ def critical_length(
         return precise.critical_length(problem, scheme, digits)
     from harness.solver import fold
 
-    return fold.critical_length(problem, scheme)
+    return _confirmed(fold.critical_length(problem, scheme), fold.critical_length, problem, scheme)
 
 
 def converged(problem: Problem, scheme: Scheme | None = None) -> ConvergedRun | ConvergedLength:
@@ -77,11 +83,16 @@ def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: in
         return Lemmas(
             **certify_matrices(problem, scheme, digits).flat(), spectral_abscissa=abscissa_of(problem, scheme)
         )
+    return _confirmed(_lemmas_in_floats(problem, scheme), _lemmas_in_floats, problem, scheme)
+
+
+def _lemmas_in_floats(problem: Problem, scheme: Scheme) -> Lemmas:
     from harness.solver.matrices import examine_matrices
 
     report = examine_matrices(problem, scheme)
     found: dict[str, Any] = {name: bool(fact) for name, fact in report.facts.items()} | report.values
-    return Lemmas(**found)
+    found |= dict.fromkeys(report.undecided)
+    return Lemmas(**found, undecided=report.undecided)
 
 
 def milne(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = DEFAULT_DIGITS) -> Orders:
@@ -93,7 +104,18 @@ def milne(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int
     from harness.measure import precise
     from harness.measure.milne import milne_orders
 
-    return precise.orders(problem, scheme, digits) if solver == "reference" else milne_orders(problem, scheme)
+    if solver == "reference":
+        return precise.orders(problem, scheme, digits)
+    return _confirmed(milne_orders(problem, scheme), milne_orders, problem, scheme, timed=scheme.tau is None)
+
+
+def _confirmed(
+    found: Answer, compute: Callable[[Problem, Scheme], Answer], problem: Problem, scheme: Scheme, timed: bool = False
+) -> Answer:
+    """Return the result, which when it is printed has only the digits that a second computation confirms."""
+    from harness.measure.repeated import established
+
+    return found._printed_as(partial(established, found, compute, problem, scheme, timed))
 
 
 def checked(problem: Problem, scheme: Scheme | None, solver: str = "fast") -> Scheme:

@@ -1,0 +1,63 @@
+"""The errors of the fast solver's floats, from a second computation that rounds otherwise and has another `tol`."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from cases import InputError, Problem, Scheme, limits
+from cases.errors import SolverError
+from cases.printing import Printable, cut
+
+# A change of an input by this share alters every rounding, and no digit that floats can establish.
+_NUDGE = "2^-50"
+# One difference is only a sample of the round-off, but it is nearly all of the looser run's error in time.
+_SAFETY_FOR_ROUND_OFF, _SAFETY_IN_TIME = 10.0, 1.5
+
+
+def two_tolerances(scheme: Scheme) -> tuple[Scheme, Scheme]:
+    """Return the scheme, and the same with a `tol` 100 times smaller. Near the least `tol` the first is looser."""
+    if scheme.tau is not None:
+        return scheme, scheme
+    tight = max(float(scheme.tol) / 100, limits.TOL[0])
+    return replace(scheme, tol=f"{100 * tight:.6g}"), replace(scheme, tol=f"{tight:.6g}")
+
+
+def established(
+    found: Printable, compute: Callable[[Problem, Scheme], Printable], problem: Problem, scheme: Scheme, timed: bool
+) -> dict[str, str]:
+    """Return each float of a result as text, cut to the digits that a second computation confirms.
+
+    `timed` says that the result has an error in time, which the steps only aim to keep below `tol`.
+    """
+    values = {name: value for name, value in vars(found).items() if isinstance(value, float)}
+    if timed:
+        scheme = max(two_tolerances(scheme), key=lambda each: abs(_decades(each) - _decades(scheme)))
+    other: dict[str, object] = {}
+    with suppress(SolverError):
+        other = vars(compute(_nudged(problem), scheme))
+    if (status := getattr(found, "status", None)) != other.get("status", None):
+        return {"status": f"{status}, but a second run with tol = {scheme.tol} does not confirm it"}
+    texts = {}
+    for name, value in values.items():
+        second = other.get(name)
+        error = abs(value - second) if isinstance(second, float) else abs(value)
+        if timed and name in ("quenching_time", "time"):
+            # Two runs can agree by accident, but hardly to much less than both aim at.
+            error = max(error, 10 * float(scheme.tol) * value)
+        texts[name] = cut(value, error * (_SAFETY_IN_TIME if timed else _SAFETY_FOR_ROUND_OFF))
+    # Where the run did not quench, its time only says where it ended.
+    return {name: text for name, text in texts.items() if name != "time" or status == "quenched"}
+
+
+def _decades(scheme: Scheme) -> float:
+    return math.log10(float(scheme.tol))
+
+
+def _nudged(problem: Problem) -> Problem:
+    """Shorten the length, and raise κ. An input at its limit stays as it is."""
+    for name, sign in (("length", "-"), ("kappa", "+")):
+        if value := getattr(problem, name):
+            with suppress(InputError):
+                problem = replace(problem, **{name: f"({value})*(1 {sign} {_NUDGE})"})
+    return problem
