@@ -8,8 +8,9 @@ import click
 from cases import InputError
 from cases.errors import quoted
 from harness.cli import options
-from harness.cli.output import print_json, print_table
+from harness.cli.output import FAILED, print_json, print_table
 from harness.interface.audits import findings_of
+from harness.results.audit import Findings
 
 
 @click.command()
@@ -32,11 +33,8 @@ def audit(
 
     FILE has a row a value, or one parameter down and another across. It may be CSV, aligned text, Markdown, LaTeX,
     Tecplot or an Excel workbook. Problem options give what it leaves out, and scheme options fix what --identify
-    would search for. The exit status is 0 whatever is found.
+    would search for. The exit status is 0 whatever is found, and 1 if no value could be computed.
     """
-    from harness.report.audit.table import remarks, table_of
-    from harness.report.text import printable
-
     for each in (each for each in column if "=" not in each):
         raise InputError(f"--column is {quoted(each)}; write NAME=MEANING, as in --column alpha=sigma")
     reading = {name: rest.pop(name) for name in ("across", "fill_down", "sheet")}
@@ -46,7 +44,16 @@ def audit(
         click.echo(f"note: {note}", err=True)
     if as_json:
         print_json(findings.as_json() | {"report": page and str(page)})
-        return
+    else:
+        _print_findings(findings, page)
+    if findings.computed_nothing:
+        raise click.exceptions.Exit(FAILED)
+
+
+def _print_findings(findings: Findings, page: Path | None) -> None:
+    from harness.report.audit.table import remarks, table_of
+    from harness.report.text import printable
+
     table, shared = table_of(findings.values)
     print_table([table.header, *([printable(cell) for cell in row] for row in table.rows)])
     lines = [f"In every row {shared}."] * bool(shared) + [" ".join(each) for each in remarks(findings.values)]

@@ -15,14 +15,16 @@ def print_json(document: object) -> None:
     click.echo(json.dumps(strict(document), allow_nan=False))
 
 
-def show(result: Printable, as_json: bool) -> None:
-    """Print one result: as JSON, or a line for each of its single values."""
+def show(result: Printable, as_json: bool, has_value: bool = True) -> None:
+    """Print one result: as JSON, or a line for each of its single values. Without a value the command then fails."""
     for warning in getattr(result, "warnings", ()):
         click.echo(f"warning: {warning}", err=True)
     if as_json:
         print_json(result)
     else:
         click.echo(lines_of(result))
+    if not has_value:
+        raise click.exceptions.Exit(FAILED)
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

@@ -9,6 +9,7 @@ from cases import InputError, Scheme, Solution
 from cases.model import from_settings, require_runnable
 from harness.cli import options
 from harness.cli.output import show
+from harness.continuum.answers import ConvergedRun
 from harness.interface import problems
 
 
@@ -40,9 +41,11 @@ def solve(solver: str, digits: int, converged: bool, plot: Path | None, as_json:
         else problems.solve_watched(problem, scheme, solver, digits, sketch)
     )
     assert isinstance(solution, Solution)
-    if sketch:
-        sketch.save(problem, solution)
-    show(solution, as_json)
+    try:
+        show(solution, as_json, not isinstance(solution, ConvergedRun) or solution.uncertainty is not None)
+    finally:
+        if sketch:
+            sketch.save(problem, solution)
 
 
 @click.command("critical-length")
@@ -55,10 +58,12 @@ def critical_length(solver: str, digits: int, converged: bool, as_json: bool, **
     """Find the length a* beyond which no steady state exists."""
     problem, scheme = from_settings(settings | {"length": None})
     _require_own_method(converged, solver)
-    if converged:
-        show(problems.converged(problem), as_json)
-    else:
-        show(problems.critical_length(problem, scheme, solver=solver, digits=digits), as_json)
+    found = (
+        problems.converged(problem)
+        if converged
+        else problems.critical_length(problem, scheme, solver=solver, digits=digits)
+    )
+    show(found, as_json, found.critical_length is not None)
 
 
 @click.command()
@@ -84,7 +89,9 @@ def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
 
     From L, 2L and 4L intervals: at --until, or without it as the mean over the last 20 common steps.
     """
-    show(problems.milne(*from_settings(settings), solver=solver, digits=digits), as_json)
+    found = problems.milne(*from_settings(settings), solver=solver, digits=digits)
+    # That a grid is unstable is an answer, as it is of `solve`.
+    show(found, as_json, found.order_v is not None or found.status == "unstable")
 
 
 COMMANDS = (solve, critical_length, lemmas, milne)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from cases import InputError
+from cases.errors import SolverError
 from cases.model import from_settings
 from cases.printing import lines
 from harness.cli import options
@@ -101,6 +102,8 @@ def benchmark(out: Path | None, wider: bool, jobs: int | None) -> None:
     values = dict(Workers(jobs, progress=True).map(chosen.converge, points, table.lost_point, "values"))
     write_atomically(path, chosen.render(values))
     click.echo(f"Benchmark table: {path}")
+    if missed := sum(not each.meets_target for each in values.values()):
+        raise SolverError(f"{missed} of {len(values)} values are not converged; their rows say why")
 
 
 COMMANDS = (certify, search, benchmark)

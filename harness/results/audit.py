@@ -15,6 +15,8 @@ RIGHT, INEXACT, MISPRINT, IMPOSSIBLE, NOT_JUDGED = VERDICTS = (
     "impossible",
     "not-judged",
 )
+# How the note of a value begins if the computation behind it gave nothing.
+NOT_KNOWN = "the equation's value is not known"
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,12 @@ class Findings:
     summary: str
     notes: Sequence[str]
     searches: Sequence[Search] | None = None
+
+    @property
+    def computed_nothing(self) -> bool:
+        """Whether no value was judged, and a computation that failed is among the causes."""
+        unjudged = all(each.verdict == NOT_JUDGED for each in self.values)
+        return unjudged and any(each.note.startswith(NOT_KNOWN) for each in self.values)
 
     def as_json(self) -> dict[str, Any]:
         keys = list(dict.fromkeys(key for each in self.values for key in each.parameters))

@@ -55,3 +55,8 @@ def test_the_function_and_the_command_identify_alike(folder):
 def test_a_bad_option_is_refused_before_any_work(options, message):
     with pytest.raises(InputError, match=message):
         harness.audit(pd.DataFrame({"b": [0], "a*": [1.53]}), **options)
+
+
+def test_an_audit_that_could_compute_no_value_exits_1(folder):
+    folder.write("t.csv", "b,a*\n0,1.5\n")
+    assert [row["verdict"] for row in folder.json("audit t.csv --forcing -1", status=1)["rows"]] == ["not-judged"]

@@ -156,7 +156,7 @@ def test_every_digit_of_a_tiny_entry_is_right(folder):
     assert abs(Fraction(answer["min_inverse_entry"]) * determinants[-1] / band**12 - 1) < 1e-49
 
 
-def test_without_tau_the_reference_prints_the_digits_that_tol_vouches_for(folder):
+def test_without_tau_the_reference_prints_the_digits_that_a_tighter_run_confirms(folder):
     answer = folder.json("solve --length 3 --intervals 4 --tol 1e-5 --solver reference")
     truth = folder.json("solve --length 3 --intervals 4 --tol 1e-11")["quenching_time"]
     assert answer["quenching_time"] == f"{truth:.5f}"
@@ -169,3 +169,18 @@ def test_certify_keeps_a_source_that_is_given_and_says_why_nothing_follows(folde
     assert (implicit["source"], implicit["first_level_exists"]) == ("implicit", False)
     assert implicit["outcome"] == "says nothing about the claim"
     assert "a first level that exists" in implicit["reason"]
+
+
+@pytest.mark.parametrize(
+    ("line", "key"),
+    [
+        ("critical-length --forcing -1", "critical_length"),
+        ("critical-length --forcing -1 --converged", "critical_length"),
+        ("critical-length --forcing -1 --intervals 4 --solver reference", "critical_length"),
+        ("solve --length 1 --forcing 1/abs(x-0.33)^1.5 --converged", "uncertainty"),
+        ("milne --length 2 --intervals 8 --until 5", "order_v"),
+    ],
+)
+def test_a_computation_that_gives_no_value_exits_1_and_says_why(folder, line, key):
+    answer = folder.json(line, status=1)
+    assert (answer[key], bool(answer["warnings"])) == (None, True)

@@ -10,7 +10,7 @@ from cases.errors import SolverError
 from cases.sheets.numbers import last_unit
 from harness.audit.printed.reading import Entry
 from harness.continuum.converged import PLANE_TIME_TARGET, TIME_TARGET, converged_critical_length, followed_solution
-from harness.results.audit import IMPOSSIBLE, INEXACT, RIGHT, Value
+from harness.results.audit import IMPOSSIBLE, INEXACT, NOT_KNOWN, RIGHT, Value
 from harness.solver import driver
 from harness.solver.fold import critical_length
 
@@ -56,7 +56,7 @@ def truth_of(task: tuple[Problem, float]) -> Truth:
 
 
 def lost_truth(task: tuple[Problem, float], cause: str) -> Truth:
-    return Truth(note=f"the equation's value is not known: {cause}")
+    return Truth(note=f"{NOT_KNOWN}: {cause}")
 
 
 def _length(problem: Problem) -> Truth:
