@@ -63,7 +63,7 @@ def bear(check: str, case: Case, solvers: Solvers, results: list[Result]) -> lis
 
 
 def _with_fixed_bearing(check: str, case: Case, result: Result) -> Result:
-    if (check, result.quantity) not in _FIXED or result.status == NOT_APPLICABLE:
+    if (check, result.quantity) not in _FIXED or result.status in (NOT_APPLICABLE, INCONCLUSIVE):
         return result
     claim, bearing, repeatable = _FIXED[check, result.quantity]
     return replace(result, claims={claim: bearing}, command=f"quench-vv run {shlex.quote(case.id)}" * repeatable)
