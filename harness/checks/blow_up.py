@@ -1,48 +1,97 @@
-"""v_t is unbounded at quenching: the closer a run gets, the larger v_t, and the closer to p(v)."""
+"""v_t is unbounded at quenching: it grows like p(v), and like (T − t)^(−θ/(1 + θ)).
+
+T and the exponent are both fitted to the last levels of one run. The run's own T would not do, because its last stretch
+is extrapolated with the very exponent that is to be checked. Any run that quenches has this law, even with a wrong
+operator, so the fitted T is held to the reference's too.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+import scipy
+
+import reference
+from cases import InputError, limits
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.measure.milne import interior
-from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result, within
+from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, Result, number, within
 from harness.solver import driver
-from harness.solver.equation import Equation
 from harness.support.words import point
 
-# Each takes the run about a hundred times closer to the quenching time.
-_TOLERANCES = ("1e-6", "1e-8", "1e-10")
-# Diffusion's share of v_t vanishes with κ − v, and is far below this on the last run.
+_TOL = "1e-10"
+# Diffusion's share of v_t vanishes with κ − v, and is far below this on the last levels.
 _DIFFUSION_SHARE = 0.05
 # An exponential stays bounded up to T, so it would give the exponent 0.
 _EXPONENT_BAND = 0.02
+# The powers of T − t among which that of κ − v is sought.
+_POWERS = (0.01, 20.0)
+# The reference's steps only aim at `tol`, so its T is allowed ten times that.
+_REFERENCE_TOL, _TIME_SHARE = 1e-5, 1e-4
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
-    schemes = [replace(case.scheme, tau=None, adaptive=False, tol=tol) for tol in _TOLERANCES]
-    runs = [driver.solve(case.problem, scheme) for scheme in schemes]
-    if runs[-1].status != "quenched":
-        yield Result(NOT_APPLICABLE, "peak_rate", "the run does not quench")
+    problem, kappa, theta = case.problem, case.problem.parameters["kappa"], case.problem.parameters["theta"]
+    levels: list[tuple[float, float]] = []
+    run = driver.solve(
+        problem,
+        replace(case.scheme, tau=None, adaptive=False, tol=_TOL),
+        lambda times, values: levels.append((times[-1], kappa - values.max())),
+        warn=False,
+    )
+    due = _reference_time(case, solvers)
+    if run.status != "quenched":
+        yield Result(FAIL if due else NOT_APPLICABLE, "peak_rate", f"the run is {run.status}, and does not quench")
         return
-    rates = [float(run.v_t.max()) for run in runs]
-    theta = case.problem.parameters["theta"]
-    share = rates[-1] / float(Equation(case.problem, schemes[-1]).source(interior(runs[-1].v)).max())
-    margin = _DIFFUSION_SHARE - abs(share - 1)
-    message = "max v_t is " + ", ".join(
-        f"{rate:.3g} at T − t = {run.quenching_time - run.time:.0e}" for rate, run in zip(rates, runs, strict=True)
-    )
-    status = PASS if margin >= 0 and rates[0] < rates[1] < rates[2] else FAIL
-    where = point(runs[-1].place)
-    yield Result(status, "rate_over_source", message, 1.0, share, _DIFFUSION_SHARE, "section-4.3", margin, where)
-    left = [run.quenching_time - run.time for run in runs]
-    exponent = math.log(rates[2] / rates[1]) / math.log(left[2] / left[1])
+    if due is None:
+        status = FAIL if solvers.reference.get("status") == "steady" and not case.scheme.tau else INCONCLUSIVE
+        yield Result(status, "quenching_time", "the run quenches, but the reference gives no T on this grid")
+        return
+    if len(levels) < 3 or not (np.diff([time for time, _ in levels[-3:]]) > 1e3 * math.ulp(run.time)).all():
+        yield Result(INCONCLUSIVE, "peak_rate", "the last levels lie too close in time for floats to show a law")
+        return
+    if not (fit := _power_law(*np.transpose(levels[-3:]))):
+        yield Result(FAIL, "exponent_of_rate", "on the last levels κ − max v is no power of T − t", source="theory")
+        return
+    (power, left), gap = fit, levels[-1][1]
+    message = "T as fitted to the last levels, with no exponent assumed"
+    yield within("quenching_time", run.time + left, due, _TIME_SHARE * due, message=message, source="reference")
+    if (gap / kappa) ** theta > _DIFFUSION_SHARE / 10:
+        yield Result(INCONCLUSIVE, "peak_rate", "the source grows too slowly to outweigh diffusion on the last levels")
+        return
+    f, w = (float(problem.evaluate(name, run.place[0], 0.0, *run.place[1:])) for name in ("profile", "weight"))
+    rates = (power * gap / left, float(run.v_t.max()))
+    share = max((rate * w * gap**theta / max(f, 1e-300) for rate in rates), key=lambda each: abs(each - 1))
+    message = f"at T − t = {left:.0e}, max v_t is {rates[0]:.4g} by the levels and {rates[1]:.4g} by the equation"
     yield within(
-        "exponent_of_rate",
-        exponent,
-        -theta / (1 + theta),
-        _EXPONENT_BAND,
-        message=f"max v_t grows like (T − t)^{exponent:.2f}, and reaches {rates[2]:,.0f} at T − t = {left[2]:.0e}",
-        source="theory",
+        "rate_over_source", share, 1.0, _DIFFUSION_SHARE, message=message, source="section-4.3", where=point(run.place)
     )
+    message = f"max v_t grows like (T − t)^{power - 1:.2f}, and reaches {rates[0]:,.0f} at T − t = {left:.0e}"
+    yield within("exponent_of_rate", power - 1, -theta / (1 + theta), _EXPONENT_BAND, message=message, source="theory")
+
+
+def _power_law(times: np.ndarray, gaps: np.ndarray) -> tuple[float, float] | None:
+    """Return β, and T − t at the last of three levels, for which their gaps are C (T − t)^β."""
+    (early, late), shares = np.diff(times), gaps / gaps[0]
+
+    def mismatch(power: float) -> float:
+        first, second = -np.diff(shares ** (1 / power))
+        return float(second / first - late / early)
+
+    if not (1 > shares[1] > shares[2] > 0 and mismatch(_POWERS[0]) * mismatch(_POWERS[1]) < 0):
+        return None
+    power = scipy.optimize.brentq(mismatch, *_POWERS)
+    return power, float(late / ((gaps[1] / gaps[2]) ** (1 / power) - 1))
+
+
+def _reference_time(case: Case, solvers: Solvers) -> float | None:
+    """Return the reference's T on this grid, converged in time. The case's own serves if it is close enough."""
+    if case.scheme.tau is None and float(case.scheme.tol) <= _REFERENCE_TOL:
+        return number(solvers.reference, "quenching_time")
+    scheme = replace(case.scheme, tau=None, adaptive=False, tol=_REFERENCE_TOL)
+    try:
+        time = reference.solve(case.problem, scheme, limits.DIGITS[0]).quenching_time
+    except InputError:
+        return None
+    return time and float(time)
