@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from cases import Problem
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
+from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -24,8 +24,12 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         f"at a = {problem.length} and b = {problem.b} the run is {solution.status} at max v = {solution.v.max():.3f}, "
         f"and for this and every larger b a supersolution keeps v below {kappa / 2:g}, so nothing quenches"
     )
+    stays_below = room.min() >= 0 and solution.status != "quenched"
+    if stays_below and solution.status != "steady":
+        yield Result(INCONCLUSIVE, "room_below_barrier", f"the run is {solution.status} before it has settled")
+        return
     yield Result(
-        PASS if room.min() >= 0 and solution.status != "quenched" else FAIL,
+        PASS if stays_below else FAIL,
         "room_below_barrier",
         message,
         "≥ 0",

@@ -6,7 +6,7 @@ from cases.case import Case
 from cases.model import refined
 from harness.continuum import jacobi
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result, within
+from harness.results.result import NOT_APPLICABLE, Result, unless_blunt, within
 from harness.solver.operator import assemble
 from harness.solver.spectrum import spectral_abscissa
 
@@ -24,4 +24,5 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     tolerance = (max(values) - min(values)) / 10
     message = "extrapolated from " + ", ".join(f"{value:.7g}" for value in values)
     exact = jacobi.first_eigenvalue(problem)
-    yield within("first_eigenvalue", extrapolated, exact, tolerance, message=message, source="Jacobi method")
+    result = within("first_eigenvalue", extrapolated, exact, tolerance, message=message, source="Jacobi method")
+    yield unless_blunt(result, exact)

@@ -9,12 +9,13 @@ from dataclasses import replace
 
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
+from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 from harness.solver import driver
 
 _TOLS = (1e-6, 1e-8)
 # The method has order 5 and asks tol^1.2 of a step, which gives 4.2. With a wrong Jacobian it gives 1.7.
 _LEAST_ORDER = 3
+_FEWEST_STEPS = 10
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -23,6 +24,9 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     steps = f"{loose} steps at tol = {_TOLS[0]:g} and {tight} at {_TOLS[1]:g}"
     if not 0 < loose < tight:
         yield Result(NOT_APPLICABLE, "integrator_order", f"{steps}, which shows no order")
+        return
+    if tight < _FEWEST_STEPS:
+        yield Result(INCONCLUSIVE, "integrator_order", f"{steps}, which are too few to show an order")
         return
     order = math.log(_TOLS[0] / _TOLS[1]) / math.log(tight / loose)
     yield Result(

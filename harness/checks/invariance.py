@@ -10,8 +10,9 @@ from cases.case import Case
 from cases.rewriting import spelled_out, transposed
 from harness.checks.orders import place_of_largest
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, NOT_APPLICABLE, Result, within
+from harness.results.result import FAIL, NOT_APPLICABLE, Result, unless_blunt, within
 from harness.solver import driver
+from harness.solver.equation import Equation
 from harness.solver.fold import critical_length
 from harness.store.comparison import Tolerances
 
@@ -57,12 +58,21 @@ def transpose(case: Case, solvers: Solvers) -> Iterator[Result]:
         yield _same(case, solvers, replace(image, v=image.v.T), _EXCHANGE)
     elif (area := solvers.fold.critical_area) is None:
         yield Result(NOT_APPLICABLE, "critical_area", "there is no critical length on this grid")
+    elif _is_its_own_transpose(case, solvers.fold.critical_length):
+        yield Result(NOT_APPLICABLE, "critical_area", "the exchange gives the same problem, and so the same area")
     else:
         other, tolerance = (
             critical_length(problem, scheme).critical_area,
             Tolerances(case, solvers.fast).of("critical_area"),
         )
         yield within("critical_area", other or np.nan, area, 2 * tolerance, source=_EXCHANGE)
+
+
+def _is_its_own_transpose(case: Case, length: float) -> bool:
+    equation = Equation(replace(case.problem, length=length, psi=0), case.scheme)
+    fields = (each.reshape(equation.grid.shape) for each in (equation.profile, equation.forcing(0.0)))
+    pairs = ([each.dense() for each in equation.operators(0.0)], *((each, each.T) for each in fields))
+    return all(first.shape == second.shape and np.allclose(first, second, 1e-12, 0) for first, second in pairs)
 
 
 def _same(case: Case, solvers: Solvers, image: Solution, source: str) -> Result:
@@ -74,11 +84,14 @@ def _same(case: Case, solvers: Solvers, image: Solution, source: str) -> Result:
         return Result(FAIL, "v", message, source=source)
     if original.status == "unstable":
         return Result(NOT_APPLICABLE, "v", "the run is unstable", source=source)
-    if not stepped and original.status == "quenched":
-        name = "quenching_time"
-        return within(name, image.quenching_time, original.quenching_time, tolerances.of(name), source=source)
+    if not original.steps:
+        return Result(NOT_APPLICABLE, "v", "the run takes no step", source=source)
+    # Two runs without `tau` end on different levels, unless they are of the same problem. Then only v tells anything.
+    if not stepped and original.status == "quenched" and image.time != original.time:
+        name, time = "quenching_time", original.quenching_time
+        return unless_blunt(within(name, image.quenching_time, time, tolerances.of(name), source=source), time)
     errors = np.abs(image.v - original.v)
     computed, due = (float(each.v.flat[errors.argmax()]) for each in (image, original))
-    return within(
-        "v", computed, due, 2 * tolerances.of("v"), source=source, where=place_of_largest(errors, original.axes)
-    )
+    where = place_of_largest(errors, original.axes)
+    result = within("v", computed, due, 2 * tolerances.of("v"), source=source, where=where)
+    return unless_blunt(result, case.problem.parameters["kappa"])

@@ -1,11 +1,13 @@
 """The fast solver against the reference, and a live reference against its stored table."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from cases.case import Case
+from cases.solution import LOCATIONS
 from harness.measure.both import Solvers
-from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Result, number
+from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Result, number, unless_blunt
 from harness.results.series import RoundOff
 from harness.solver.fold import WORST_CONDITION
 from harness.store.comparison import (
@@ -35,13 +37,23 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     # The reference may hold matrices that the case no longer checks.
     differences = [item for item in compare(case, expected, fast) if item.group != "matrices" or item.computed]
     for worst in worst_by_group(differences):
-        result = as_result(worst, FAIL, "reference")
+        result = unless_blunt(as_result(worst, FAIL, "reference"), size_of(case, worst))
         if worst.group == "history":
             peaks = [item for item in differences if item.name.startswith("history_peak") and item.expected]
             times = [number(expected, item.name.replace("peak", "time")) for item in peaks]
             data = RoundOff(times, [item.size for item in peaks], [item.tolerance for item in peaks])
             result = replace(result, data=data if "figure" in case.tags else None)
         yield result
+
+
+def size_of(case: Case, item: Difference) -> float:
+    """Return the size against which the tolerance of a value is sharp or blunt. A place is judged to a node."""
+    if item.group in ("v", "history", "peak_value_below"):
+        return case.problem.parameters["kappa"]
+    size = abs(number({"": item.expected or ""}, "") or 0)
+    if item.group in LOCATIONS:
+        return math.inf
+    return max(size, 1.0) if item.group == "matrices" or item.group.startswith("milne") else size
 
 
 def as_result(worst: Difference, status_if_outside: str, source: str) -> Result:

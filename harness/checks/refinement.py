@@ -7,7 +7,7 @@ import numpy as np
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result, within
+from harness.results.result import NOT_APPLICABLE, Result, unless_blunt, within
 from harness.solver.equation import Equation
 from harness.solver.step import Stepper
 from harness.support.words import listed
@@ -41,7 +41,8 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     factors, sizes = listed([f"{value:.2g}" for value in certified]), listed([str(L) for L in grids])
     message = f"by t = {values['final_time']} a perturbation can grow by factors of {factors} on {sizes} intervals"
     tolerance = _RELATIVE * max(certified[worst], 1)
-    yield within("growth", floats[worst], certified[worst], tolerance, message=message, source="theorem-3.1")
+    result = within("growth", floats[worst], certified[worst], tolerance, message=message, source="theorem-3.1")
+    yield unless_blunt(result, certified.max())
 
 
 def _growth(problem: Problem, scheme: Scheme, steps: int) -> float:

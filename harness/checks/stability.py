@@ -10,7 +10,7 @@ from cases.case import Case
 from harness.checks.lemmas import TOO_LARGE, matrix_property
 from harness.checks.theory import hypotheses_during
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, NOT_APPLICABLE, PASS, Result
+from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 from harness.solver.equation import Equation
 from harness.solver.operator import FloatArray
 from harness.solver.step import Stepper
@@ -21,6 +21,8 @@ _LIVE_STEPS = 2000
 _PERTURBATION = 1e-7
 # Round-off of about 1e-14 in a difference of size _PERTURBATION, with a margin.
 _SLACK = 1e-5
+# A bound that lets the first step multiply a perturbation by more than this rules out too little.
+_WIDEST_BOUND = 1.5
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -38,12 +40,12 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         # The perturbed runs take steps of tau and stay clear of the end of the run.
         steps = int(0.8 * solution.time / float(case.scheme.tau))
         if steps:
-            yield _frozen(stepper, min(steps, _FROZEN_STEPS), corrected, solvers)
+            yield _frozen(stepper, min(steps, _FROZEN_STEPS), corrected)
             yield _live(stepper, min(steps, _LIVE_STEPS), corrected)
 
 
-def _frozen(stepper: Stepper, steps: int, corrected: bool, solvers: Solvers) -> Result:
-    """With the source frozen a perturbation obeys Eⁿ = P⁻¹Q Eⁿ⁻¹, so ‖P⁻¹Q‖ⁿ bounds its growth."""
+def _frozen(stepper: Stepper, steps: int, corrected: bool) -> Result:
+    """With the source frozen a perturbation obeys Eⁿ = P⁻¹Q Eⁿ⁻¹, so it cannot grow where ‖P⁻¹Q‖ ≤ 1."""
     equation, tau = stepper.equation, float(stepper.equation.scheme.tau)
     size = len(equation.initial)
     errors = [np.ones(size), (-1.0) ** np.arange(size), np.random.default_rng(0).choice([-1.0, 1.0], size)]
@@ -52,15 +54,10 @@ def _frozen(stepper: Stepper, steps: int, corrected: bool, solvers: Solvers) -> 
         propagate = stepper.propagator(n * tau, tau)
         errors = [propagate(error) for error in errors]
         growth.append(np.abs(errors).max())
-    if corrected:
-        bounds, why = np.ones(steps), "no growth is possible under the corrected hypotheses"
-    elif not equation.problem.matrix_varies:
-        with np.errstate(over="ignore"):
-            factors = equation.problem.dimensions * np.arange(1.0, steps + 1)
-            bounds, why = solvers.matrices.values["amplification_norm"] ** factors, "bounded by ‖P⁻¹Q‖ⁿ"
-    else:
+    if not corrected:
         return _unbounded("frozen_growth", float(max(growth)))
-    return _bounded("frozen_growth", np.array(growth), bounds, f"three perturbations, source frozen; {why}")
+    message = "three perturbations, source frozen; no growth is possible under the corrected hypotheses"
+    return _bounded("frozen_growth", np.array(growth), np.ones(steps), message)
 
 
 def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
@@ -82,8 +79,12 @@ def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
     euler = equation.scheme.is_backward_euler
     if not (corrected and growth and (euler or (slopes.max() < 1 and equation.scheme.source != "predictor"))):
         return _unbounded("live_growth", float(max(growth, default=1.0)))
-    bounds = np.cumprod(1 + 2 * slopes if euler else (1 + slopes) / (1 - slopes))
-    return _bounded("live_growth", np.array(growth), bounds, "source live; bounded by the slope of p along the run")
+    with np.errstate(over="ignore"):
+        bounds = np.cumprod(1 + 2 * slopes if euler else (1 + slopes) / (1 - slopes))
+    result = _bounded("live_growth", np.array(growth), bounds, "source live; bounded by the slope of p along the run")
+    if result.status == PASS and bounds[0] > _WIDEST_BOUND:
+        return replace(result, status=INCONCLUSIVE, message=f"the bound allows one step a factor of {bounds[0]:.3g}")
+    return result
 
 
 def _bounded(quantity: str, growth: FloatArray, bounds: FloatArray, message: str) -> Result:

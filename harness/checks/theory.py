@@ -8,13 +8,15 @@ import numpy as np
 from cases.case import Case
 from harness.checks.needs import BEYOND_PAPER, departure
 from harness.measure.trace import Minimum, Trace
-from harness.results.result import FAIL, KNOWN, NOT_APPLICABLE, PASS, Grounds, Result
+from harness.results.result import FAIL, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, PASS, Grounds, Result
 from harness.solver.equation import Equation
 from harness.solver.matrices import meets_corrected_hypotheses, unmet_hypotheses
 from reference.certificates.trajectories import certify_steps, is_affordable
 
 # The hypotheses on a matrix that depends on t are evaluated at up to this many of the run's steps.
 _SAMPLED_STEPS = 200
+# A value that is further below zero than this share of its usual size is no pass, even within the bound on round-off.
+_SMALL = 1e-6
 
 
 def settle(measured: Result, grounds: Grounds, unmet: Sequence[str], certified: bool | None) -> Result:
@@ -57,6 +59,12 @@ def stays_positive(
     if not least.holds and not unmet and is_affordable(scheme, least.step):
         facts = certify_steps(case.problem, scheme, least.step).facts
     measured = Result("", quantity, "", "> 0", least.value, least.noise, source, least.value, least.where)
+    kappa, theta = (case.problem.parameters[name] for name in ("kappa", "theta"))
+    size = kappa**-theta * case.problem.pace if fact == "rate_positive" else kappa
+    if least.holds and least.value < -_SMALL * size:
+        return replace(
+            measured, status=INCONCLUSIVE, message="it is negative, but S is so large that round-off may be too"
+        )
     grounds = Grounds(least.holds, not unmet, proven, facts, least.step)
     return settle(measured, grounds, unmet, facts[fact] if facts else None)
 

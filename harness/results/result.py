@@ -1,7 +1,7 @@
 """The result of one check, and of one case."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from harness.support.plain import UNSAVED
@@ -10,6 +10,8 @@ PASS, FAIL, DIFF, ERROR = "pass", "fail", "diff", "error"
 KNOWN, INCONCLUSIVE, NOT_APPLICABLE = "known-discrepancy", "inconclusive", "not-applicable"
 STATUSES = (PASS, FAIL, DIFF, ERROR, KNOWN, INCONCLUSIVE, NOT_APPLICABLE)
 FAILING = (FAIL, DIFF, ERROR)
+# A tolerance above this share of a value's size rules out too little for a pass.
+BLUNT = 0.01
 
 # How a result bears on a claim of the paper.
 FOR, AGAINST, UNMATCHED = "for", "against", "unmatched"
@@ -114,6 +116,14 @@ def within(quantity: str, computed: float, expected: float, tolerance: float, **
     margin = tolerance - abs(computed - expected)
     status = PASS if margin >= 0 else FAIL
     return Result(status, quantity, expected=expected, computed=computed, tolerance=tolerance, margin=margin, **more)
+
+
+def unless_blunt(result: Result, size: float) -> Result:
+    """Return the result, but `inconclusive` for a pass whose tolerance is too wide for a value of this size."""
+    if result.status != PASS or (result.tolerance or 0) <= BLUNT * abs(size):
+        return result
+    why = f"a tolerance of {result.tolerance:.1e} rules out too little"
+    return replace(result, status=INCONCLUSIVE, message=f"{result.message}; {why}".removeprefix("; "))
 
 
 def verifies(result: Result) -> bool:

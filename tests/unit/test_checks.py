@@ -23,6 +23,7 @@ GENERAL = Case(
     Scheme(12, "4e-3", source="lagged"),
     expect=(Expectation("quenching_time", "0.55", "a rough estimate", rtol=0.03),),
 )
+MILNE = Case("m", Problem(length=2), Scheme(40, until=0.2), checks=("milne",))
 
 
 def wrap(owner, name, change):
@@ -46,6 +47,7 @@ def bands(change):
 NEGATIVE_BAND = bands(lambda S: replace(S, lower=-S.lower))
 STRONG_BAND = bands(lambda S: replace(S, upper=100 * S.upper))
 WRONG_WEIGHTS = wrap(operator, "shifted_weights", lambda w, *_: 1.01 * w)
+NO_DIFFUSION = wrap(operator, "shifted_weights", lambda w, *_: 0 * w)
 SLOW_SOURCE = wrap(driver, "solve", lambda run, *_: replace(run, quenching_time=1.1 * run.quenching_time))
 FALLING = wrap(
     step.Stepper, "propagator", lambda propagate, *_: lambda z: propagate(z) * np.where(np.arange(len(z)), 1, -3)
@@ -63,10 +65,7 @@ FAULTS = {
     "monotonicity": (GENERAL, FALLING),
     "positivity": (GENERAL, FALLING),
     "space-order": (CATALOGUE["manufactured-integer"], WRONG_WEIGHTS),
-    "milne": (
-        Case("m", Problem(length=2), Scheme(8, until=0.2)),
-        wrap(driver, "solve", lambda run, *_: replace(run, v=run.v * len(run.v))),
-    ),
+    "milne": (MILNE, WRONG_WEIGHTS),
     "time-order": (
         CATALOGUE["manufactured-integer"],
         wrap(step.Stepper, "step", lambda level, _, v, t, tau: level + tau**2),
@@ -80,7 +79,7 @@ FAULTS = {
     "refinement": (CATALOGUE["stable-under-refinement"], WRONG_WEIGHTS),
     "barrier": (CATALOGUE["strong-flow"], wrap(driver, "solve", lambda run, *_: replace(run, v=2 * run.v))),
     "eigenvalue": (CATALOGUE["eigenvalue_sigma1.8"], WRONG_WEIGHTS),
-    "blow-up": (GENERAL, wrap(driver, "solve", lambda run, *_: replace(run, v_t=np.minimum(run.v_t, 60)))),
+    "blow-up": (CATALOGUE["blow-up_theta3"], NO_DIFFUSION),
     "mirror": (CATALOGUE["invariance_convection-upwind"], bands(lambda S: replace(S, upper=1.001 * S.upper))),
     "scaling": (
         CATALOGUE["invariance_convection-upwind"],
@@ -157,13 +156,6 @@ def test_a_printed_value_needs_both_solvers():
         "fail",
         "fail",
     ]
-
-
-def test_a_run_that_grows_exponentially_fails_the_exponent(monkeypatch):
-    wrap(driver, "solve", lambda run, *_: replace(run, v_t=np.exp(np.full(3, 9 * run.time))))(monkeypatch)
-    found = {result.quantity: result for result in run_check("blow-up", GENERAL, Solvers(GENERAL))}
-    assert found["exponent_of_rate"].status == "fail"
-    assert found["exponent_of_rate"].computed == pytest.approx(0, abs=1e-3)
 
 
 def test_a_violation_is_shown_at_the_step_that_its_command_repeats():
