@@ -15,6 +15,7 @@ import scipy
 import reference
 from cases import InputError, limits
 from cases.case import Case
+from cases.errors import SolverError
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, Result, number, within
 from harness.solver import driver
@@ -92,6 +93,6 @@ def _reference_time(case: Case, solvers: Solvers) -> float | None:
     scheme = replace(case.scheme, tau=None, adaptive=False, tol=_REFERENCE_TOL)
     try:
         time = reference.solve(case.problem, scheme, limits.DIGITS[0]).quenching_time
-    except InputError:
+    except (InputError, SolverError):
         return None
     return time and float(time)

@@ -1,7 +1,12 @@
-"""Equation (2.7) converged in time, by extrapolating Euler steps that are implicit in S and explicit in p."""
+"""Equation (2.7) converged in time, by extrapolating Euler steps that are implicit in S and explicit in p.
+
+Under a weight that is far smaller at some nodes than at others p is stiff too, and its slope is taken implicitly.
+"""
 
 import math
 from typing import Any
+
+import numpy as np
 
 from cases.errors import SolverError
 from cases.solution import NOT_SHOWN
@@ -19,6 +24,9 @@ _SHORTEST = 1e-13
 # Where the profile vanishes, the source counts as this share of its usual size.
 _WEAKEST = 1e-7
 _LAST_SHARE = 1e-3
+# The source is stiff if at some node it has this many times its usual size.
+_STIFF = 1000
+_STEP_BITS = 40
 
 
 def integrate(run: Run) -> str:
@@ -28,7 +36,12 @@ def integrate(run: Run) -> str:
     euler = _Euler(run)
     rates = euler.rate(run.v, 0)
     run.rate_on = rates.__getitem__
-    step = mp.ldexp(1, mp.mag(run.time_scale) - 10)
+    quickest = run.time_scale / (euler.spread if euler.is_stiff else 1)
+    if euler.is_stiff and precision.fixed(quickest) < 2**_STEP_BITS:
+        raise SolverError(
+            f"the weight is too small somewhere for {precision.digits} digits to hold a step; raise digits"
+        )
+    step = mp.ldexp(1, mp.mag(quickest) - 10)
     for _ in range(_MOST_STEPS):
         gap = precision.number(run.kappa - run.v.max())
         drive = max(precision.number(run.profile[run.v.argmax()]), _WEAKEST * run.problem.pace)
@@ -48,7 +61,7 @@ def integrate(run: Run) -> str:
             return "steady"
         if slow and not rates.any():
             raise SolverError(NOT_SHOWN)
-        while step > remaining / 2 or (step * drive > gap ** (1 + theta) / theta and not slow):
+        while step > remaining / 2 or (step * drive > gap ** (1 + theta) / theta and not (slow or euler.is_stiff)):
             step /= 2
         step = _before_event(run, step, tol)
         last = run.end is not None and run.end - run.time <= step
@@ -56,12 +69,17 @@ def integrate(run: Run) -> str:
         level, error = euler.extrapolate(taken)
         # An error e in v shifts the solution in time by e/|v_t|.
         speed = precision.number(abs(rates).max() + run.settled)
-        allowed = tol / 10 * min(run.time_scale, run.end or mp.inf) * speed
+        duration = min(run.time_scale, run.end or mp.inf, max(run.time, quickest) if euler.is_stiff else mp.inf)
+        allowed = tol / 10 * duration * speed
         if level is None or precision.number(error) > allowed:
             step /= 2
             continue
         time = run.end if last else run.time + taken
         rates = euler.rate(level, time)
+        if euler.is_stiff:
+            # At a light node the least error of v is a huge rate, so the step's own change bounds it.
+            most = 4 * abs(level - run.v) * precision.one // max(precision.fixed(taken), 1)
+            rates = np.minimum(np.maximum(rates, -most), most)
         run.accept(time, level, rates.__getitem__)
         if run.problem.matrix_varies and run.grows(time):
             return "unstable"
@@ -90,6 +108,9 @@ class _Euler:
     def __init__(self, run: Run) -> None:
         self.run, self.precision = run, run.precision
         self._factors: dict[Any, Factored] = {}
+        self.spread = self.precision.number(run.profile.max()) / run.problem.pace
+        self.is_stiff = run.problem.weight != "1" and self.spread > _STIFF
+        self._slope: Integers = 0 * run.v
 
     def rate(self, v: Integers, t: Any) -> Integers:
         run = self.run
@@ -98,6 +119,8 @@ class _Euler:
     def extrapolate(self, step: Any) -> tuple[Integers | None, Any]:
         """Return the level one step on and its error estimate, by the Aitken–Neville scheme."""
         previous: list[Integers] = []
+        if self.is_stiff:
+            self._slope, self._factors = self.run.source_slope(), {}
         for index, count in enumerate(_SUBSTEPS):
             row = [self._substeps(step / count, count)]
             if row[0] is None:
@@ -115,7 +138,7 @@ class _Euler:
         v = run.v
         for index in range(1, count + 1):
             t = run.time + index * h
-            total = run.forced(run.source(v), t)
+            total = run.forced(run.source(v), t) - precision.times(self._slope, v)
             v = self._factored(h, t).solve(v + precision.times(precision.fixed(h), total))
             if v.max() >= run.kappa:
                 return None
@@ -123,7 +146,7 @@ class _Euler:
 
     def _factored(self, h: Any, t: Any) -> Factored:
         if h not in self._factors or self.run.problem.matrix_varies:
-            S, precision = whole(self.run.matrices(t)), self.precision
+            S, precision = whole(self.run.matrices(t)) + np.diag(self._slope), self.precision
             shifted = identity(len(S), precision.bits) - precision.times(precision.fixed(h), S)
             self._factors[h] = Factored(shifted, precision.bits)
         return self._factors[h]

@@ -63,6 +63,10 @@ class Run:
         p = self.precision.source(self.kappa - v)
         return p if self._is_uniform else self.precision.times(self.profile, p)
 
+    def source_slope(self) -> Integers:
+        """Return the derivative of the source with respect to v, at the present level."""
+        return self.precision.fixed(self.precision.parameters["theta"]) * self.source(self.v) // (self.kappa - self.v)
+
     def forced(self, terms: Integers, t: Any) -> Integers:
         """Return the terms plus the forcing."""
         if self.problem.forcing == "0":

@@ -19,9 +19,8 @@ def lies_under_barrier(run: Run, tol: Any) -> bool:
     def rate(v: Any) -> Any:
         return run.forced(run.product(v, 0) + run.source(v), 0)
 
-    slope = precision.fixed(precision.parameters["theta"]) * run.source(run.v) // (run.kappa - run.v)
     try:
-        solve = Factored(-S - np.diag(slope), precision.bits).solve
+        solve = Factored(-S - np.diag(run.source_slope()), precision.bits).solve
     except ZeroDivisionError:
         return False
     # A push in proportion to the diagonal is the same whatever the weight.

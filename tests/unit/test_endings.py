@@ -18,8 +18,8 @@ from harness.continuum.evolution import evolve
 from harness.continuum.levels import LEVELS
 from tests.unit.random_problems import draw
 
-SEEDS = [*range(8), 27, 45]
-MORE_SEEDS = [pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 24)]
+SEEDS = [0, 1, 2, 3, 4, 6, 7]
+MORE_SEEDS = [pytest.param(seed, marks=pytest.mark.slow) for seed in (5, *range(8, 24), 27, 45)]
 # The peak m of the steady state on a = 1, from Dawson's integral F: a = 2√2 F(√(−log(1 − m))).
 PEAK = brentq(lambda m: 2 * np.sqrt(2) * dawsn(np.sqrt(-np.log(1 - m))) - 1, 0.01, 0.5)
 # A bump next to the end sets the scale of rates. On the nodes the source is 1e-9 of that, and quenches at about 5e8.
@@ -68,6 +68,18 @@ def test_rows_that_differ_by_many_orders_do_not_spoil_a_solve(weight):
     assert (weighted.v, weighted.steps < 500) == (pytest.approx(plain.v, abs=1e-6), True)
 
 
+@pytest.mark.parametrize("weight", ["(x/2)^8", "(x/2)^30", "exp(-20*x)"])
+def test_the_reference_meets_its_tolerance_in_few_steps_under_a_stiff_source(weight):
+    problem = Problem(1.8, 3, d_plus=0.9, d_minus=0.2, b=0.3, weight=weight)
+    found, due = reference.solve(problem, Scheme(8, tol=1e-5)), harness.solve(problem, Scheme(8, tol=1e-8))
+    assert (float(found.quenching_time) / due.quenching_time, found.steps < 300) == (pytest.approx(1, abs=1e-5), True)
+
+
+def test_the_reference_refuses_a_weight_that_its_digits_cannot_hold():
+    with pytest.raises(SolverError, match="raise digits"):
+        reference.solve(Problem(length=2, weight="(x/2)^80"), Scheme(8))
+
+
 @SOLVERS
 @pytest.mark.parametrize("scheme", [Scheme(10), Scheme(10, 1e6, stepping="backward-euler")], ids=["converged", "steps"])
 def test_a_run_that_creeps_is_not_steady(solve, scheme):
@@ -111,8 +123,9 @@ def test_a_weight_counts_in_the_limit_on_steps():
 
 
 def test_what_a_small_weight_hides_in_round_off_is_undecided():
-    problem = Problem(1.8, 2, weight="(x/2)^12", b=-1)
-    assert "undecided whether S has a growing mode" in " ".join(harness.solve(problem, Scheme(until=1e-30)).warnings)
+    problem = Problem(1.8, 2, weight="(x/2)^12", b=-0.8)
+    assert "undecided whether S has a growing mode" in harness.solve(problem, Scheme(40, until=1e-30)).warnings[0]
+    assert harness.solve(replace(problem, b=-1), Scheme(40, until=1e-30)).status == "unstable"
     found = harness.lemmas(Problem(length=2, weight="(x/2)^16"), Scheme(20, 0.01, stepping="backward-euler"))
     assert (found.lemma_3_1, found.undecided, found.lemma_3_2, found.growing_mode) == (
         None,
