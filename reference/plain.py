@@ -7,12 +7,16 @@ from typing import Any
 
 from mpmath import MPContext
 
-from cases import Problem, Scheme
+from cases import InputError, Problem, Scheme
 from cases.expression import FUNCTIONS, PARAMETERS, Arithmetic, choices
 
 
 def levels(problem: Problem, scheme: Scheme, M: int, digits: int = 50) -> list[Any]:
-    """Return v⁰ … v^M on the interior nodes, for fixed steps and the forward difference. Each must stay below κ."""
+    """Return v⁰ … v^M on the interior nodes, for fixed steps on an interval. Each must stay below κ."""
+    if scheme.tau is None or scheme.adaptive or problem.length is None or problem.aspect is not None:
+        raise InputError("the plain scheme needs a length and a fixed tau, and knows neither aspect nor adaptive")
+    if scheme.until is not None and M * float(scheme.tau) > float(scheme.until) * (1 + 1e-12):
+        raise InputError(f"{M} steps of tau go beyond until; the plain scheme does not shorten a step")
     mp = MPContext()
     mp.dps = digits
     numbers = Arithmetic(mp.mpf, +mp.pi, {name: getattr(mp, name, abs) for name in FUNCTIONS} | choices())
@@ -23,7 +27,9 @@ def levels(problem: Problem, scheme: Scheme, M: int, digits: int = 50) -> list[A
     z = [(-1) ** j * mp.binomial(sigma, j) for j in range(L + 1)]  # (2.4)
 
     def at(name: str, k: int, t: Any) -> Any:
-        return problem.coefficient(name).evaluate(numbers, given | {"x": k * h, "t": t})
+        """Return a coefficient at x_k. Every term of the equation is divided by the weight."""
+        value = problem.coefficient(name).evaluate(numbers, given | {"x": k * h, "t": t})
+        return value if name in ("psi", "weight") else value / at("weight", k, t)
 
     def on_nodes(name: str, t: Any) -> Any:
         return mp.matrix([at(name, k, t) for k in range(1, L)])
@@ -33,7 +39,9 @@ def levels(problem: Problem, scheme: Scheme, M: int, digits: int = 50) -> list[A
         plus += sigma / 2 * sum(z[j] * v[k - j + 1] for j in range(k + 2))
         minus = (1 - sigma / 2) * sum(z[j] * v[k + j] for j in range(L - k + 1))  # (2.3)
         minus += sigma / 2 * sum(z[j] * v[k + j - 1] for j in range(L - k + 2))
-        slope = (v[k + 1] - v[k]) / h  # (2.5)
+        forward, backward = (v[k + 1] - v[k]) / h, (v[k] - v[k - 1]) / h  # (2.5) is the first
+        upwind = backward if at("c", k, t) < 0 else forward
+        slope = {"forward": forward, "upwind": upwind, "central": (forward + backward) / 2}[scheme.convection]
         return (at("d_plus", k, t) * plus + at("d_minus", k, t) * minus) / h**sigma + at("c", k, t) * slope  # (2.6)
 
     def matrix_S(t: Any) -> Any:
@@ -42,18 +50,25 @@ def levels(problem: Problem, scheme: Scheme, M: int, digits: int = 50) -> list[A
         return mp.matrix([[right_side(unit, k, t) for unit in units] for k in range(1, L)])
 
     def p(v: Any, t: Any) -> Any:
-        return v.apply(lambda value: (kappa - value) ** -theta) + on_nodes("forcing", t)
+        return mp.diag(f) * v.apply(lambda value: (kappa - value) ** -theta) + on_nodes("forcing", t)
 
-    v = [on_nodes("psi", mp.zero)]
+    def root(r: Any, push: Any) -> Any:
+        return mp.findroot(lambda u: u - push * (kappa - u) ** -theta - r, r, "newton")
+
+    v, f = [on_nodes("psi", mp.zero)], list(on_nodes("profile", mp.zero))
     for n in range(1, M + 1):
         old, t = v[n - 1], n * tau
         S = matrix_S(t - tau / 2)
+        if scheme.stepping == "backward-euler":
+            v.append((I - tau * S) ** -1 * (old + tau * p(old, t - tau)))
+            continue
         P, Q = I - tau / 2 * S, I + tau / 2 * S
         known = P**-1 * Q * (old + tau / 2 * p(old, t - tau))
         # (2.8) is vⁿ = known + (τ/2) pⁿ. The treatments of the source differ in the level at which pⁿ is taken.
         level = old + tau * (S * old + p(old, t - tau)) if scheme.source == "predictor" else old
         if scheme.source == "implicit":
-            level = known + tau / 2 * on_nodes("forcing", t)
-            level = level.apply(lambda r: mp.findroot(lambda u: u - tau / 2 * (kappa - u) ** -theta - r, r, "newton"))
+            level = mp.matrix(
+                [root(known[k] + tau / 2 * at("forcing", k + 1, t), tau / 2 * f[k]) for k in range(L - 1)]
+            )
         v.append(known + tau / 2 * p(level, t))
     return v

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reference
-from cases import Problem, Scheme
+from cases import InputError, Problem, Scheme
 from reference import plain
 from reference.solver import operator
 
@@ -41,12 +41,16 @@ def test_the_plain_scheme_gives_the_known_digits():
         c=st.sampled_from([0, "0.4/x", "-0.02", "1 + cos(3*x + t)"]),
         psi=st.sampled_from([0, 0.2, "x*(a - x)/a^2"]),
         forcing=st.sampled_from([0, "x/a", "-t"]),
+        profile=st.sampled_from([1, "x/a"]),
+        weight=st.sampled_from([1, "1 + x"]),
     ),
     st.builds(
         Scheme,
         intervals=st.integers(2, 7),
         tau=st.sampled_from([0.001, 0.013]),
         source=st.sampled_from(["implicit", "predictor", "lagged"]),
+        convection=st.sampled_from(["forward", "upwind", "central"]),
+        stepping=st.sampled_from(["crank-nicolson", "backward-euler"]),
     ),
 )
 def test_the_tuned_reference_is_the_plain_scheme_to_50_digits(problem, scheme):
@@ -58,3 +62,18 @@ def test_an_error_in_the_40th_digit_of_a_weight_would_show(monkeypatch, source):
     true = operator.grunwald
     monkeypatch.setattr(operator, "grunwald", lambda *arguments: [z + z / 10**40 for z in true(*arguments)])
     assert distance(Problem(1.8, 2), Scheme(5, "0.01", source=source)) > 1e-50
+
+
+@pytest.mark.parametrize(
+    ("problem", "scheme"),
+    [
+        (Problem(length=2, aspect=1), Scheme(4, 0.01)),
+        (Problem(length=2), Scheme(4, 0.01, adaptive=True)),
+        (Problem(length=2), Scheme(4, 0.01, until=0.015)),
+        (Problem(length=2), Scheme(4)),
+        (Problem(), Scheme(4, 0.01)),
+    ],
+)
+def test_the_plain_scheme_refuses_a_key_that_it_would_ignore(problem, scheme):
+    with pytest.raises(InputError, match="the plain scheme"):
+        plain.levels(problem, scheme, 2)
