@@ -21,7 +21,8 @@ from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
 from harness.solver import driver
 from harness.solver.fold import critical_length
-from harness.support.files import csv_text, write_atomically
+from harness.support.files import append_whole, csv_text, require_file, require_folder, safe_name, write_atomically
+from harness.support.turns import turn_at
 
 FORMAT = "1"
 NOT_CONVERGED = "not-converged"
@@ -160,15 +161,27 @@ class Sweep:
         inputs = self._inputs(self.points[0])
         written = [name for name in self._fixed if inputs[name] != _UNWRITTEN.get(name)]
         self._columns = (*axes, *self.points[0].columns, *written, "format")
-        with located(str(path)):
-            self._rows = self._read(read_text(path)) if path and path.exists() else {}
-        self._save()
+        self._rows: dict[tuple[str, ...], Row] = {}
 
     def run(self, workers: Workers) -> int:
         """Compute the points without a row, and those that failed, since the cause may have been passing.
 
         Return how many those were. The rows end in the order of the grid, whatever the order of the work.
+        A second sweep into the same file waits for the first, and then resumes it.
         """
+        if self.path is None:
+            return self._complete(workers)
+        # Through a link the rows go to the file that it names, which another sweep may know by another name.
+        self.path = Path(os.path.realpath(self.path)) if os.path.islink(self.path) else self.path  # noqa: PTH114
+        require_file(self.path)
+        require_folder(self.path.parent)
+        with turn_at(self.path, f".{safe_name(self.path.name.lower())}.lock"):
+            with located(str(self.path)):
+                self._rows = self._read(read_text(self.path)) if self.path.exists() else {}
+            self._save()
+            return self._complete(workers)
+
+    def _complete(self, workers: Workers) -> int:
         pending = [point for point in self.points if self._row_of(point).get("status", "error") == "error"]
         try:
             for point, results in workers.map(solve_point, pending, failed_point, "points"):
@@ -198,9 +211,10 @@ class Sweep:
         """Put the row on disk now. It is appended, so a kill can at worst leave a last line without its end."""
         row = self._rows[self._key(self._inputs(point))] = self._inputs(point) | results
         if self.path:
-            with self.path.open("ab", buffering=0) as file:
-                file.write(csv_text([[row[name] for name in self._columns]]).encode())
-                os.fsync(file.fileno())
+            try:
+                append_whole(self.path, csv_text([[row[name] for name in self._columns]]))
+            except InputError as error:
+                raise InputError(f"{error}. The rows so far are kept, and the same command resumes the sweep") from None
 
     def _row_of(self, point: Point) -> Row:
         return self._rows.get(self._key(self._inputs(point)), {})

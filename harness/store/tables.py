@@ -9,7 +9,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import msgspec
-from filelock import FileLock
 
 from cases import InputError
 from cases.case import Case
@@ -17,7 +16,8 @@ from cases.text import read_text
 from harness.results.document import Reason
 from harness.results.result import Record
 from harness.support.environment import environment
-from harness.support.files import require_folder, safe_name, write_atomically
+from harness.support.files import require_folder, safe_name, write_together
+from harness.support.turns import turn_at
 
 FORMAT = 1
 # The only folders that anything is ever written to; `published` is not among them.
@@ -100,12 +100,11 @@ class Store:
             "environment": environment(),
             "tables": {case.id: _checksum(record) for case, record in records.items()},
         }
-        with FileLock(self.folder / ".update.lock"):
+        with turn_at(self.folder, ".update.lock"):
             log = self.folder / _LOG
             earlier = log.read_bytes().rstrip(b"\r\n") + b"\n" if log.exists() else b""
-            write_atomically(log, earlier + json.dumps(entry).encode() + b"\n")
-            for case, record in records.items():
-                write_atomically(self.path(solver, case), render(case, record))
+            tables = {self.path(solver, case): render(case, record) for case, record in records.items()}
+            write_together({log: earlier + json.dumps(entry).encode() + b"\n", **tables})
 
     def reasons(self) -> dict[tuple[str, str, str], Reason]:
         """Return the latest log entry for each (solver, case id, checksum)."""

@@ -38,6 +38,16 @@ def wait_until(condition, seconds=90):
         time.sleep(0.02)
 
 
+def after(statements):
+    """Return the command, in a process that first carries out these statements."""
+    return [sys.executable, "-B", "-c", f"{statements}\nfrom harness.cli import main; main()"]
+
+
+def with_room_for(size):
+    """Return the command, in a process that can write no file beyond this size, as on a full disk."""
+    return after(f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))")
+
+
 class Folder:
     """A user's working folder, in which the command is run."""
 

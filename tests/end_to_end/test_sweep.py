@@ -1,8 +1,9 @@
 import csv
+import signal
 
 import pytest
 
-from tests.end_to_end.conftest import wait_until
+from tests.end_to_end.conftest import wait_until, with_room_for
 
 SLOW = (
     "sweep --length 2 --intervals 30 --theta 1.5 --tau 2e-4 --vary sigma=1.7,1.8,1.9,2 --vary b=0,0.1,0.2,0.3,0.4,0.5"
@@ -61,3 +62,26 @@ def test_a_killed_sweep_resumes_without_redoing_or_losing_points(folder):
     assert folder.json(f"{SLOW} --out s.csv")["computed"] == 24 - len(finished)
     assert all(row in rows(folder) for row in finished)
     assert [row["status"] for row in rows(folder)] == ["quenched"] * 24
+
+
+def test_two_sweeps_into_one_file_keep_the_rows_of_both(folder):
+    (folder.path / "link.csv").symlink_to("s.csv")
+    first = folder.start(f"{SLOW} --out s.csv --jobs 1")
+    wait_until(lambda: rows(folder))
+    first.send_signal(signal.SIGSTOP)
+    second = folder.start(f"{SLOW.partition(' --vary')[0]} --vary sigma=1.6,2 --vary b=0 --out link.csv --jobs 1")
+    try:
+        assert "waiting for another command that writes" in second.stderr.readline()
+    finally:
+        first.send_signal(signal.SIGCONT)
+    assert "1 computed, 1 already there" in second.communicate()[0]
+    assert (first.communicate()[0].startswith("24 points"), len(rows(folder))) == (True, 25)
+    assert {path.name for path in folder.path.iterdir()} == {"cases.toml", "link.csv", "s.csv"}
+
+
+def test_a_full_disk_ends_a_sweep_with_a_message_and_whole_rows(folder):
+    command = "sweep --intervals 8 --vary b=0,0.1,0.2,0.3,0.4,0.5 --out s.csv --jobs 1"
+    done = folder.run(command, status=2, program=with_room_for(400))
+    assert "s.csv: cannot write" in done.stderr
+    assert (folder.read("s.csv").endswith(",1\n"), 0 < (kept := len(rows(folder))) < 6) == (True, True)
+    assert folder.json(command)["computed"] == 6 - kept
