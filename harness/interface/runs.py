@@ -155,7 +155,7 @@ def _write_report(document: Document, folder: Path) -> str:
     from harness.report.writing import write_report
 
     paper = extension.paper(bool(document.claims))
-    write_report(document, paper.content(document) if paper else content_of(document), folder)
+    write_report(document, paper.content if paper else content_of, folder)
     return str(folder / "index.html")
 
 

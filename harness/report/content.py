@@ -1,6 +1,6 @@
 """What a report says beyond the rows of its document."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from harness.report import figures, framing
@@ -14,7 +14,7 @@ from harness.results.document import Document
 
 @dataclass(frozen=True)
 class Content:
-    """`parts` are the sections of prose by their anchors, and `pictures` the figures by their headings.
+    """`parts` are the sections of prose by their anchors, and `draw` returns the figures by their headings.
 
     `package` holds the templates `index.html.j2` and `report.md.j2`. Another package's extend ours, and are
     also given `variables`.
@@ -22,7 +22,7 @@ class Content:
 
     method: str
     parts: Mapping[str, Sequence[Block]]
-    pictures: Mapping[str, Sequence[Picture]]
+    draw: Callable[[], Mapping[str, Sequence[Picture]]]
     latex: str
     package: str = "harness.report"
     variables: Mapping[str, object] = field(default_factory=dict)
@@ -37,11 +37,15 @@ def content_of(document: Document) -> Content:
         "limitations": [Points(framing.limits(summary))],
         "conclusions": [framing.conclusion(summary)],
     }
+    latex = latex_file("Written by quench-vv.", ())
+    return Content(framing.method(summary), parts, lambda: _pictures(document), latex)
+
+
+def _pictures(document: Document) -> dict[str, list[Picture]]:
     drawn = (
         figures.convergence(document),
         figures.steps(document),
         figures.round_off(document),
         *plane_figures(document),
     )
-    latex = latex_file("Written by quench-vv.", ())
-    return Content(framing.method(summary), parts, {"": list(filter(None, drawn))}, latex)
+    return {"": list(filter(None, drawn))}

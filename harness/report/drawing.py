@@ -1,8 +1,13 @@
 """What all figures share: size, colours that colour-blind readers can tell apart, and markers."""
 
 import io
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+from cases import InputError
+from cases.errors import SolverError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -14,6 +19,7 @@ DASHES = ("-", "--", "-.", ":")
 # Panels are stacked at this size in inches, so that 9-point text can be read on a screen 400 pixels wide.
 _PANEL = (4.4, 3.1)
 _DPI = 150
+_settings = ExitStack()
 
 
 @dataclass(frozen=True)
@@ -23,11 +29,28 @@ class Picture:
     png: bytes
 
 
+@contextmanager
+def drawing(what: str) -> Iterator[None]:
+    """Draw with matplotlib's own settings, whatever the user's are, and turn any failure into a message."""
+    try:
+        with _settings:
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise SolverError(f"cannot draw {what}: {type(error).__name__}: {' '.join(str(error).split())[:300]}") from None
+
+
 def panels(*labels: tuple[str, str], surfaces: int = 0, stacked: bool = True) -> tuple["Figure", list[Any]]:
-    """Return a figure with a panel for each (x label, y label); the first `surfaces` are three-dimensional."""
+    """Return a figure with a panel for each (x label, y label); the first `surfaces` are three-dimensional.
+
+    Call it inside `drawing`, at whose end the user's settings come back.
+    """
     # Imported here, because it takes a second and a small run has no figure.
+    from matplotlib import style as styles
     from matplotlib.figure import Figure
 
+    _settings.enter_context(styles.context("default"))
     rows, columns = (len(labels), 1) if stacked else (1, len(labels))
     scale = 1 if stacked else 1.25
     figure = Figure(figsize=(scale * _PANEL[0] * columns, scale * _PANEL[1] * rows), layout="constrained")

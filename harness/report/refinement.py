@@ -18,6 +18,10 @@ from harness.support.words import percent, symbol
 # The pages show this many cases, and the CSV and LaTeX files all.
 _MOST_SHOWN = 12
 _NAMES = {"final_v": "last v", "final_time": "time of last v"}
+_HEADER = ("case", "check", "quantity", "intervals", "error", "order", "about")
+_CREDIT = "Written by quench-vv."
+# How each of `files` begins.
+OPENINGS = {"convergence.csv": csv_text([_HEADER]), "convergence.tex": f"% {_CREDIT}"}
 
 
 @dataclass(frozen=True)
@@ -115,7 +119,7 @@ def _picture(case: str, columns: Sequence[_Column]) -> Picture:
 
 
 def files(document: Document) -> dict[str, str]:
-    """Return the tables for a paper. A run of a solver under test always writes them, so that none is left stale."""
+    """Return the tables for a paper. A run of a solver under test always writes them."""
     if not document.summary.solver:
         return {}
     studies = _studies(document)
@@ -127,8 +131,8 @@ def files(document: Document) -> dict[str, str]:
     ]
     tables = [line for case, columns in studies.items() for line in _latex(case, columns)]
     return {
-        "convergence.csv": csv_text([("case", "check", "quantity", "intervals", "error", "order", "about"), *rows]),
-        "convergence.tex": latex_file("Written by quench-vv.", tables or ["This run refined no grid."]),
+        "convergence.csv": csv_text([_HEADER, *rows]),
+        "convergence.tex": latex_file(_CREDIT, tables or ["This run refined no grid."]),
     }
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cases import InputError, Problem, Solution
-from harness.report.drawing import legend, panels, style
+from harness.report.drawing import drawing, legend, panels, style
 from harness.support.files import require_folder, write_atomically
 from harness.support.words import point
 
@@ -34,6 +34,11 @@ class Sketch:
         self.see_block(np.array([time], dtype=float), np.array([values(slice(None))], dtype=float))
 
     def save(self, problem: Problem, solution: Solution) -> None:
+        with drawing(str(self._path)):
+            content = self._drawn(problem, solution)
+        write_atomically(self._path, content)
+
+    def _drawn(self, problem: Problem, solution: Solution) -> bytes:
         figure, (profile, *history) = panels(("x", "v"), *[("t", "max v")] * (len(self._times) > 1), stacked=False)
         solution.plot(profile, label=f"t = {float(solution.time):.6g}", **(style(0) if solution.y is None else {}))
         for axes in history:
@@ -50,4 +55,4 @@ class Sketch:
         figure.suptitle(title)
         buffer = io.BytesIO()
         figure.savefig(buffer, format=self._format, dpi=130)
-        write_atomically(self._path, buffer.getvalue())
+        return buffer.getvalue()

@@ -10,6 +10,8 @@ from filelock import FileLock, Timeout
 
 from harness.support.files import writing
 
+REPORT_LOCK = ".report.lock"
+
 
 @contextmanager
 def turn_at(target: Path, lock_name: str) -> Iterator[None]:

@@ -9,6 +9,7 @@ from harness.paper.report.latex import latex_tables
 from harness.paper.report.tables import MARKS, paper_tables
 from harness.report import figures
 from harness.report.content import Content
+from harness.report.drawing import Picture
 from harness.report.plane import plane_figures
 from harness.report.text import grouped
 from harness.report.verification import code_verification
@@ -27,15 +28,6 @@ _PARTS = {
 
 def content_of(document: PaperDocument) -> Content:
     tables = paper_tables(document)
-    evidence = (
-        study_figures.true_values(document),
-        study_figures.grid_error(document),
-        figures.convergence(document),
-        study_figures.signs(document),
-        study_figures.lemma_map(document),
-        figures.steps(document),
-        figures.round_off(document, "section"),
-    )
     variables = {
         "findings": list(key_findings(document)),
         "claim_groups": grouped(document.claims if document.summary.verdicts else (), "group"),
@@ -51,12 +43,25 @@ def content_of(document: PaperDocument) -> Content:
     return Content(
         framing.method(document.summary),
         {name: list(write(document)) for name, write in _PARTS.items()},
-        {
-            "": list(filter(None, evidence)),
-            "Two dimensions": list(plane_figures(document)),
-            "The paper's figures, from our results": list(paper_figures(document)),
-        },
+        lambda: _pictures(document),
         latex_tables(tables),
         "harness.paper.report",
         variables,
     )
+
+
+def _pictures(document: PaperDocument) -> dict[str, list[Picture]]:
+    evidence = (
+        study_figures.true_values(document),
+        study_figures.grid_error(document),
+        figures.convergence(document),
+        study_figures.signs(document),
+        study_figures.lemma_map(document),
+        figures.steps(document),
+        figures.round_off(document, "section"),
+    )
+    return {
+        "": list(filter(None, evidence)),
+        "Two dimensions": list(plane_figures(document)),
+        "The paper's figures, from our results": list(paper_figures(document)),
+    }

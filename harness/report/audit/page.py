@@ -10,9 +10,11 @@ from harness.report.blocks import Block, Paragraph, Points, Table
 from harness.report.pages import render
 from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Findings, Search
 from harness.support.environment import environment
-from harness.support.files import write_atomically
+from harness.support.files import write_together
+from harness.support.turns import REPORT_LOCK, turn_at
 
 FORMAT = 1
+FILES = ("audit.json", "audit.tex", "index.html")
 EQUATION = "v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + (κ − v)^−θ on 0 < x < a, with v = 0 at both ends and usually c = b/x"
 _MEANINGS = (
     (RIGHT, "The value is within half a unit of its last digit of the equation's, give or take the error bar."),
@@ -59,6 +61,6 @@ def write_audit(findings: Findings, folder: Path) -> Path:
         "audit.tex": audit_latex(findings),
         "index.html": render("harness.report", "audit.html", view),
     }
-    for name, text in files.items():
-        write_atomically(folder / name, text)
+    with turn_at(folder, REPORT_LOCK):
+        write_together({folder / name: text for name, text in files.items()}, [folder / name for name in FILES[1:]])
     return folder / "index.html"
