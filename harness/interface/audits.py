@@ -14,7 +14,7 @@ from cases.errors import located, require_known
 from cases.model import SCHEME_KEYS, from_settings
 from cases.problem import PROBLEM_KEYS
 from harness.interface.studies import source_of
-from harness.support.files import require_folder
+from harness.support.files import require_folder, require_kept
 from harness.support.progress import ticker
 
 if TYPE_CHECKING:
@@ -87,6 +87,9 @@ def findings_of(
     source, workers = source_of(table), Workers(jobs, progress=progress)
     entries, notes = read_entries(source, Options(_checked(settings), _meanings(columns), **options))
     if out is not None:
+        from harness.report.audit.page import FILES
+
+        require_kept(source, Path(out), FILES)
         require_folder(Path(out))
     searches = None
     with workers.kept() as kept:

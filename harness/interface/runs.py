@@ -123,7 +123,7 @@ def run(
     from harness.results import changes, saved
     from harness.running.main_job import Plan
     from harness.running.parallel import Workers
-    from harness.support.files import require_folder
+    from harness.support.files import require_folder, require_kept
 
     workers = Workers.chosen(jobs, scheduler, wait, progress)
     try:
@@ -132,6 +132,10 @@ def run(
         taken = outside.takes(chosen) if outside else chosen
         earlier = None if compare is None else saved.read_document(Path(compare))
         if out is not None:
+            from harness.report.writing import names_written
+
+            # The results to compare with may be replaced: that is how one follows a report from run to run.
+            require_kept(catalogue.file, Path(out), names_written(outside is not None))
             require_folder(Path(out))
         document = Plan(catalogue, taken, live_reference, outside, len(chosen) - len(taken)).run(workers)
     finally:

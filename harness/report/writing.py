@@ -21,6 +21,14 @@ from harness.results.saved import as_json
 from harness.support.files import remove_leftovers, write_together
 from harness.support.turns import REPORT_LOCK, turn_at
 
+# Besides results.json, from which they are made.
+_IN_EVERY_REPORT = ("index.html", "report.md", "tables.tex", "results.csv", "junit.xml")
+
+
+def names_written(of_solver: bool) -> list[str]:
+    """Return the names of a report's files, apart from its figures."""
+    return ["results.json", *_IN_EVERY_REPORT, *(refinement.OPENINGS if of_solver else ())]
+
 
 def write_report(document: Document, content_of: Callable[[Document], Content], folder: Path) -> None:
     """Whenever this is stopped, every file of the report that is in the folder belongs to one run."""
@@ -73,7 +81,7 @@ def _made_from_results(folder: Path) -> Iterator[Path]:
         with suppress(OSError):
             if (folder / name).read_bytes().startswith(opening.encode()):
                 yield folder / name
-    yield from (folder / name for name in ("index.html", "report.md", "tables.tex", "results.csv", "junit.xml"))
+    yield from (folder / name for name in _IN_EVERY_REPORT)
 
 
 def _view(document: Document, content: Content) -> dict[str, object]:

@@ -74,3 +74,24 @@ def test_two_runs_into_one_folder_leave_the_report_of_one(folder):
     both = [folder.start(RUN.replace("cases.toml", f"{name}.toml")) for name in ("one", "two")]
     assert [process.communicate() and process.returncode for process in both] == [0, 0]
     assert len({b"case-one" in files(folder)[name] for name in RESULTS | PAGES - {"tables.tex"}}) == 1
+
+
+@pytest.mark.parametrize("by_link", [False, True])
+@pytest.mark.parametrize(
+    ("command", "name", "text"),
+    [
+        ("audit", "audit.tex", r"\begin{tabular}{cc} $a$ & $T$ \\ 2 & 0.7789 \\ \end{tabular}"),
+        ("run --cases", "results.csv", "id,length,intervals\nmine,2,8\n"),
+    ],
+)
+def test_an_output_that_is_the_input_is_refused(folder, command, name, text, by_link):
+    (folder.path / "out").mkdir()
+    folder.write(f"out/{name}", text)
+    (folder.path / f"link-{name}").symlink_to(f"out/{name}")
+    source = f"link-{name}" if by_link else f"out/../out/{name}"
+    assert "is the input" in folder.run(f"{command} {source} --out out", status=2).stderr
+    assert files(folder) == {name: text.encode()}
+
+
+def test_a_run_may_replace_the_results_that_it_is_compared_with(folder, earlier):
+    assert folder.results("run --cases cases.toml --compare out/results.json")["changes"]
