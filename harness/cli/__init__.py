@@ -1,15 +1,27 @@
 """The `quench-vv` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
 
+import errno
 import os
+import signal
 import sys
+import threading
+from contextlib import suppress
 from typing import Any
 
 import click
 
 from cases.errors import InputError, SolverError
 from harness.cli import audit, catalogue, single, studies
-from harness.cli.output import BAD_INPUT, FAILED, INTERRUPTED
+from harness.cli.output import BAD_INPUT, FAILED, SIGNALLED
 from harness.running.extension import paper_commands
+
+
+class _Signalled(KeyboardInterrupt):
+    """A request to end, which is treated as Ctrl-C is. Its argument is the signal."""
+
+
+def _end_on(number: int, _frame: object) -> None:
+    raise _Signalled(number)
 
 
 class _Group(click.Group):
@@ -19,9 +31,16 @@ class _Group(click.Group):
         except (InputError, SolverError) as error:
             click.echo(f"error: {error}", err=True)
             ctx.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
-        except KeyboardInterrupt:
-            click.echo("interrupted; no file was left half written", err=True)
-            ctx.exit(INTERRUPTED)
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+                raise
+            click.echo(f"error: {error.filename or 'the output'}: cannot write: {error.strerror}", err=True)
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt as stop:
+            # After a hang-up there is no terminal to write to.
+            with suppress(OSError):
+                click.echo("interrupted; no file was left half written", err=True)
+            ctx.exit(SIGNALLED + (stop.args[0] if isinstance(stop, _Signalled) else signal.SIGINT))
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         self._add_the_papers()
@@ -57,4 +76,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    for number in (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)):
+        # One that is ignored, as under nohup, stays so.
+        if signal.getsignal(number) == signal.SIG_DFL and threading.current_thread() is threading.main_thread():
+            signal.signal(number, _end_on)
     command(prog_name="quench-vv")

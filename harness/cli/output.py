@@ -8,7 +8,8 @@ import click
 from cases.printing import Printable, aligned, lines_of
 from harness.support.plain import strict
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+# The exit status after a signal is the last of these plus its number.
+FAILED, BAD_INPUT, SIGNALLED = 1, 2, 128
 
 
 def print_json(document: object) -> None:

@@ -8,15 +8,28 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 
+import psutil
+
 from cases.errors import SolverError, quoted
+from harness.outside.keeper import MARK, Keeper, end_all
 
 MOST_OUTPUT = 64_000_000
+_keepers: list[Keeper] = []
+
+
+def end_survivors() -> None:
+    """End what the solvers of this process have left running, such as a server that they shared."""
+    while _keepers:
+        _keepers.pop().finish()
 
 
 class Child:
-    """Started without a shell, in a process group of its own so that its children end with it."""
+    """Started without a shell. Its process group ends with it, and if it fails, all else that it has started."""
 
     def __init__(self, arguments: Sequence[str]) -> None:
+        if not _keepers:
+            _keepers.append(Keeper())
+        self._mark, self._talker = _keepers[0].new_mark(), threading.Thread()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115  (closed by stop)
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         try:
@@ -25,63 +38,68 @@ class Child:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._errors,
-                env=threads | dict(os.environ),
+                env=threads | dict(os.environ) | {MARK: self._mark},
                 start_new_session=True,
             )
         except OSError as error:
             self._errors.close()
             raise SolverError(f"cannot start {quoted(arguments[0])}: {error.strerror}") from None
+        _keepers[0].watch(self._process.pid)
 
     def exchange(self, request: bytes, timeout: float, last: bool) -> bytes:
         """Send the request. Return one line of output, or if it is the `last`, all output up to a clean exit."""
-        expired = threading.Event()
-
-        def expire() -> None:
-            expired.set()
-            self._kill()
-
-        timer = threading.Timer(timeout, expire)
-        timer.start()
+        answers: list[tuple[bytes, int | None]] = []
+        # In a thread, so that the deadline holds even if some process that cannot be ended keeps the pipes open.
+        self._talker = threading.Thread(target=lambda: answers.append(self._talk(request, last)), daemon=True)
         try:
-            output = self._talk(request, last)
+            self._talker.start()
+            self._talker.join(min(timeout, threading.TIMEOUT_MAX))
+            if not answers:
+                raise SolverError(f"the solver timed out: no answer within {timeout:g} s (see --timeout)")
+            output, code = answers[0]
             if len(output) > MOST_OUTPUT:
                 raise SolverError(f"the solver printed more than {MOST_OUTPUT // 10**6} MB")
-            ended = last or not output.endswith(b"\n")
-            code = self._process.wait() if ended else 0
-            if expired.is_set():
-                raise SolverError(f"the solver timed out: no answer within {timeout:g} s (see --timeout)")
-            if code or (ended and not last):
+            if code is not None and (code or not last):
                 how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
                 raise SolverError(f"the solver {how}{self._last_words()}")
             return output
         except BaseException:
+            self._end_tree()
             self.stop()
             raise
-        finally:
-            timer.cancel()
 
     def stop(self) -> None:
-        self._kill()
+        if self._errors.closed:
+            return
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL) if hasattr(os, "killpg") else self._process.kill()
         self._process.wait()
-        for stream in (self._process.stdin, self._process.stdout, self._errors):
+        if self._talker.is_alive():
+            self._talker.join(0.5)
+        # Closing a pipe would wait for a thread that still uses it.
+        pipes = () if self._talker.is_alive() else (self._process.stdin, self._process.stdout)
+        for stream in (*pipes, self._errors):
             with suppress(OSError):
                 assert stream is not None
                 stream.close()
 
-    def _talk(self, request: bytes, last: bool) -> bytes:
+    def _talk(self, request: bytes, last: bool) -> tuple[bytes, int | None]:
+        """Return the output, and the exit status if the process has ended."""
         stdin, stdout = self._process.stdin, self._process.stdout
         assert stdin is not None and stdout is not None
         # A program may answer without reading, and then its exit status tells more than the broken pipe.
         with suppress(BrokenPipeError):
             stdin.write(request)
             stdin.close() if last else stdin.flush()
-        return stdout.read(MOST_OUTPUT + 1) if last else stdout.readline(MOST_OUTPUT + 1)
+        output = stdout.read(MOST_OUTPUT + 1) if last else stdout.readline(MOST_OUTPUT + 1)
+        ended = len(output) <= MOST_OUTPUT and (last or not output.endswith(b"\n"))
+        return output, self._process.wait() if ended else None
 
-    def _kill(self) -> None:
-        if self._errors.closed:
-            return
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL) if hasattr(os, "killpg") else self._process.kill()
+    def _end_tree(self) -> None:
+        roots = []
+        with suppress(psutil.Error):
+            roots = [psutil.Process(self._process.pid)] if self._process.returncode is None else []
+        end_all(roots, self._mark)
 
     def _last_words(self) -> str:
         self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 300))

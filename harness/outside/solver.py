@@ -18,7 +18,7 @@ from cases.limits import DEFAULT_TIMEOUT
 from cases.model import LATER_KEYS, intervals_of, to_settings
 from harness.outside import protocol
 from harness.outside.parcel import Parcel, pack
-from harness.outside.process import Child
+from harness.outside.process import Child, end_survivors
 from harness.outside.protocol import CRITICAL_LENGTH, NEED_VALUES, Answer
 from harness.outside.splitting import split_command
 
@@ -194,4 +194,5 @@ def _grids(given: str | Iterable[int]) -> tuple[int, ...]:
 def stop_hosts() -> None:
     while _hosts:
         _hosts.popitem()[1].stop()
+    end_survivors()
     _folders.close()

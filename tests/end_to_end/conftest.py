@@ -80,7 +80,7 @@ class Folder:
             text=True,
             start_new_session=True,
             # A shell's background jobs ignore Ctrl-C, and their children inherit that.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            preexec_fn=lambda: [signal.signal(each, signal.SIG_DFL) for each in (signal.SIGINT, signal.SIGHUP)],
         )
 
     def json(self, line, *more, status=0):
