@@ -14,7 +14,7 @@ from cases.entries import count_cases, expand, setting_name
 from cases.errors import InputError, located, quoted, require_known, unknown
 from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
-from cases.sheets.numbers import DecimalMark
+from cases.sheets.numbers import DecimalMark, require_computed
 from cases.sheets.page import Layout
 from cases.sheets.table import is_remark, read_sheet
 from cases.text import ARCHIVE, decoded, read_bytes
@@ -115,6 +115,8 @@ def _sheet_entries(path: Path) -> list[_Placed]:
         row.require_whole()
         cells = {name: row.cells[k] for name, k in columns.items() if row.cells[k]}
         with located(row.place):
+            for name, cell in cells.items():
+                require_computed(name, cell)
             given = (name for name in numbers if name in cells and cells[name].strip("-–—"))
             settings = {name: mark.pointed(name, cells[name], name.startswith("intervals")) for name in given}
         cells = {name: cell for name, cell in cells.items() if name not in numbers} | settings

@@ -29,6 +29,20 @@ _MISSING = re.compile(r"[-–—−_*/…]{0,4}|\.\.\.|n/?a|none|null|#N/A", re.
 _CHOICE = re.compile(r"\b(min|max) ?\(")
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
+_UNCOMPUTED = re.compile(r"=uncomputed\((\w+)\)")
+
+
+def uncomputed(coordinate: str) -> str:
+    """Return the text of a workbook's cell whose formula has no value. It counts as a value, until it is read."""
+    return f"=uncomputed({coordinate})"
+
+
+def require_computed(name: str, cell: str) -> None:
+    if match := _UNCOMPUTED.fullmatch(cell):
+        raise InputError(
+            f"{name} is a formula without a saved value, in cell {match[1]}; "
+            "open the file in a spreadsheet, have it recalculate everything, and save it"
+        )
 
 
 def is_missing(cell: str) -> bool:
@@ -84,7 +98,9 @@ def constant(cell: str) -> Expression | None:
 
 def is_value(cell: str) -> bool:
     """Return whether the cell is a number or a constant, with either decimal mark."""
-    return bool(re.fullmatch(r"[+\-−]?\d[\d.,]*", cell)) or constant(_COMMA.sub(".", cell)) is not None
+    if re.fullmatch(r"[+\-−]?\d[\d.,]*", cell) or _UNCOMPUTED.fullmatch(cell):
+        return True
+    return constant(_COMMA.sub(".", cell)) is not None
 
 
 @dataclass(frozen=True)
@@ -102,6 +118,7 @@ class DecimalMark:
 
     def pointed(self, name: str, cell: str, whole: bool = False) -> str:
         """Return the cell with decimal points. `whole` says that its column holds whole numbers."""
+        require_computed(name, cell)
         if _CHOICE.search(cell):
             if self.commas and _COMMA.search(cell):
                 raise InputError(

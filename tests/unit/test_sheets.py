@@ -1,5 +1,6 @@
 """The one reader of tables, on every format, through the cases and the grid studies that it serves."""
 
+import re
 import zipfile
 from decimal import Decimal
 
@@ -85,6 +86,54 @@ def test_of_two_tables_neither_is_guessed(tmp_path):
 def test_a_formula_without_a_saved_value_is_not_an_empty_cell(tmp_path):
     with pytest.raises(InputError, match="row 5: q is a formula without a saved value"):
         limit(workbook(tmp_path, data=[*ROWS, [0.075, "=5+A5^2"]]))
+
+
+def with_saved_values(book, value, request='fullCalcOnLoad="1"'):
+    """Give every formula this value, as XlsxWriter does with 0, and the workbook this request to compute them."""
+    with zipfile.ZipFile(book) as archive:
+        members = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(book, "w") as archive:
+        for name, text in members.items():
+            text = re.sub(r"</f><v( ?/>|></v>)", f"</f><v>{value}</v>", text)
+            archive.writestr(name, re.sub(r"<calcPr[^>]*>", f"<calcPr {request}/>", text))
+    return book
+
+
+@pytest.mark.parametrize(
+    ("row", "asked", "words"),
+    [
+        (["a", 2, "=1/2"], 'fullCalcOnLoad="1"', "row 2: b is a formula without a saved value, in cell C2"),
+        (["a", 2, "=B2/4"], 'fullCalcOnLoad="true"', "in cell C2"),
+        (["a", 2, "=B2/4"], 'calcMode="manual" calcOnSave="0"', "in cell C2"),
+        (["a", 2, "=1/2"], "", "in cell C2"),
+        (['="a"&B2', 2, 0], 'fullCalcOnLoad="1"', "id is a formula without a saved value, in cell A2"),
+    ],
+)
+def test_the_zero_that_stands_in_for_a_formulas_value_is_refused(tmp_path, row, asked, words):
+    with pytest.raises(InputError, match=words):
+        load_cases(with_saved_values(workbook(tmp_path, data=[["id", "length", "b"], row]), 0, asked))
+
+
+@pytest.mark.parametrize(
+    ("formula", "value", "asked"),
+    [("=B2/4", 0.5, 'fullCalcOnLoad="1"'), ("=B2-2", 0, ""), ("=1-1", 0, 'fullCalcOnLoad="1"')],
+)
+def test_a_formula_with_its_true_value_is_read(tmp_path, formula, value, asked):
+    book = workbook(tmp_path, data=[["id", "length", "b", "notes"], ["a", 2, formula, "=B2"]])
+    (case,) = load_cases(with_saved_values(book, value, asked))
+    assert float(case.problem.b or 0) == value
+
+
+def test_uncomputed_formulas_are_no_footnote_and_no_label_but_may_be_a_total(tmp_path):
+    for data, cell in (
+        ([*ROWS, ["=A4/2", "=B4/2"]], "A5"),
+        ([[*row, "flux" if row[0] == "h" else "=1+A2"] for row in ROWS], "C2"),
+    ):
+        with pytest.raises(InputError, match=f"in cell {cell}"):
+            limit(with_saved_values(workbook(tmp_path, data=data), 0))
+    assert limit(with_saved_values(workbook(tmp_path, data=[*ROWS, ["Total", "=SUM(B2:B4)"]]), 0))[0] == pytest.approx(
+        2
+    )
 
 
 def test_a_workbook_is_held_to_the_limits_when_unpacked(tmp_path):
