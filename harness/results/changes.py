@@ -1,6 +1,6 @@
 """What changed since an earlier run."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from harness.results.document import ChangedResult, ChangedTable, ChangedVerdict, Changes, Document
 from harness.results.result import PASS, Result
@@ -16,7 +16,8 @@ _Key = tuple[str, str, str, str, int]
 
 
 def between(old: Document, new: Document) -> Changes:
-    before, after = _keyed(old), _keyed(new)
+    after = _keyed(new)
+    before = _relabelled(_keyed(old), after)
     old_cases, new_cases = ({row.case for row in each.checks} for each in (old, new))
     shared = old_cases & new_cases
     rows = [_compared(key, before.get(key), after.get(key)) for key in after | before if key[0] in shared]
@@ -49,6 +50,14 @@ def _keyed(document: Document) -> dict[_Key, Result]:
         seen[key] += 1
         keyed[*key, seen[key]] = row
     return keyed
+
+
+def _relabelled(before: dict[_Key, Result], after: dict[_Key, Result]) -> dict[_Key, Result]:
+    """Give an old result the key of a new one that differs in its source alone, if neither has another partner."""
+    free = defaultdict[tuple[str, str, str], list[_Key]](list)
+    for key in (key for key in after if key not in before):
+        free[key[:3]].append(key)
+    return {key if key in after or not free[key[:3]] else free[key[:3]].pop(0): row for key, row in before.items()}
 
 
 def _compared(key: _Key, was: Result | None, now: Result | None) -> ChangedResult:

@@ -136,6 +136,7 @@ def test_files_saved_in_format_1_still_open(folder, name):
     assert {case["reference_origin"] for case in document["cases"]} == {"stored"}
     assert {case["tables"]["fast"]["reason"] for case in document["cases"]} == {"format 1"}
     assert document["changes"]["added"] == []
+    assert "positivity" not in {row["check"] for row in document["changes"]["checks"]}
     assert folder.json("sweep --length 2 --intervals 10 --vary b=0,0.5 --out sweep.csv")["computed"] == 0
 
 
