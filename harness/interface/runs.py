@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cases.limits import DEFAULT_TIMEOUT, DEFAULT_WAIT
-from harness.results.result import COLUMNS, FAILING, INCONCLUSIVE, Result
+from harness.results.result import COLUMNS, FAILING, INCONCLUSIVE, KNOWN, Result
 from harness.running import extension
 from harness.support.plain import strict
 
@@ -87,8 +87,8 @@ class Results:
         if paper := extension.paper(bool(summary.digits)):
             lines.append(paper.headline(summary))
         lines += [f"Reproduced: {count}" for count in summary.reproductions().values()]
-        if verdicts := ", ".join(f"{count} {verdict}" for verdict, count in summary.verdicts.items() if count):
-            lines.append(f"Claims: {verdicts}")
+        if summary.judged:
+            lines.append("Claims: " + ", ".join(f"{n} {verdict}" for verdict, n in summary.verdicts.items() if n))
         lines.append(f"Software checks. {summary.headline}")
         return "\n".join(lines + [f"Report: {self.report}"] * bool(self.report))
 
@@ -143,7 +143,7 @@ def run(
         stop_hosts()
     if earlier is not None:
         document = replace(document, changes=changes.between(earlier, document))
-    return Results(document, None if out is None else _write_report(document, Path(out)))
+    return Results(document, None if out is None else _write_report(document, catalogue.file is None, Path(out)))
 
 
 def read_results(path: str | Path) -> Results:
@@ -154,11 +154,13 @@ def read_results(path: str | Path) -> Results:
     return Results(read_document(Path(path)), str(page) if page.is_file() else None)
 
 
-def _write_report(document: Document, folder: Path) -> str:
+def _write_report(document: Document, shipped: bool, folder: Path) -> str:
     from harness.report.content import content_of
     from harness.report.writing import write_report
+    from harness.results.document import REFUTED
 
-    paper = extension.paper(bool(document.claims))
+    refutes = any(row.grounds and row.status == KNOWN for row in document.checks)
+    paper = extension.paper(shipped or refutes or bool(document.summary.verdicts.get(REFUTED)))
     write_report(document, paper.content if paper else content_of, folder)
     return str(folder / "index.html")
 

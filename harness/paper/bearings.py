@@ -1,6 +1,5 @@
 """How the results of each check bear on the paper's claims."""
 
-import shlex
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -26,7 +25,7 @@ from harness.results.result import (
     UNMATCHED,
     Result,
 )
-from harness.support.repeat import command_line
+from harness.support.repeat import command_line, rerun
 
 Bearing = Callable[[Case, Solvers, list[Result]], Iterator[Result]]
 
@@ -66,7 +65,7 @@ def _with_fixed_bearing(check: str, case: Case, result: Result) -> Result:
     if (check, result.quantity) not in _FIXED or result.status in (NOT_APPLICABLE, INCONCLUSIVE):
         return result
     claim, bearing, repeatable = _FIXED[check, result.quantity]
-    return replace(result, claims={claim: bearing}, command=f"quench-vv run {shlex.quote(case.id)}" * repeatable)
+    return replace(result, claims={claim: bearing}, command=rerun(case.id) * repeatable)
 
 
 def _printed(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:

@@ -15,6 +15,7 @@ from harness.paper.studies import grids, readings, rivals, search, sharpness
 from harness.paper.trends import check_trend
 from harness.results.document import UNTESTED, VERDICTS, Claim, Document, Reproduced, Summary
 from harness.results.result import MATCHES, PASS, Outcome, Result
+from harness.support.repeat import rerun
 
 STUDIES: dict[str, Callable[[], Outcome]] = {
     "rivals": rivals.outcome,
@@ -64,7 +65,10 @@ def trends(cases: Sequence[Case]) -> Iterator[Result]:
 
 
 def judge(document: Document, shipped: Sequence[Case], studies: Sequence[Outcome]) -> PaperDocument:
-    claims = judge_claims(document.checks)
+    # A bearing knows its case's id, but not the file that the case came from.
+    whole = {rerun(case.id): case.command for case in document.cases}
+    checks = [replace(row, command=whole[row.command]) if row.command in whole else row for row in document.checks]
+    document, claims = replace(document, checks=checks), judge_claims(checks)
     sources = {each.source for case in shipped for each in case.expect}
     return replace(
         PaperDocument(**vars(document)),
@@ -91,5 +95,5 @@ def _summary(document: Document, shipped: Sequence[Case], claims: Sequence[Claim
         },
         within={quantity: tolerance_in_words(quantity) for quantity in summary.names},
         digits={match: matches[match] for match in MATCHES} if matches else {},
-        verdicts={verdict: verdicts[verdict] for verdict in VERDICTS} if verdicts[UNTESTED] < len(claims) else {},
+        verdicts={} if shipped and verdicts[UNTESTED] == len(claims) else {name: verdicts[name] for name in VERDICTS},
     )

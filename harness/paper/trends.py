@@ -4,7 +4,6 @@ Each value has a resolution. Two values contradict a trend if they differ the wr
 resolutions together, and every pair of a series is tried. "About", "agrees" and "tends to" mean within 1 %.
 """
 
-import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -16,6 +15,7 @@ from cases.published import point_of, printed_values
 from harness.continuum.stored import stored_value
 from harness.paper.register import Trend
 from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, OF_EQUATION, OPEN, PASS, Result
+from harness.support.repeat import rerun
 from harness.support.words import symbol
 
 CLOSE = 0.01
@@ -67,7 +67,7 @@ def check_trend(claim: str, trend: Trend, cases: Sequence[Case]) -> Iterator[Res
                 source=claim + suffix,
                 where=name,
                 claims={claim + suffix: found.bearing},
-                command="quench-vv run " + shlex.join(case.id for case in shown) if found.bearing == AGAINST else "",
+                command=rerun(*(case.id for case in shown)) if found.bearing == AGAINST else "",
                 case=shown[0].id,
                 check="trend",
             )

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from harness.results.document import ChangedResult, ChangedTable, ChangedVerdict, Changes, Document
+from harness.results.document import REFUTED, ChangedResult, ChangedTable, ChangedVerdict, Changes, Document
 from harness.results.result import PASS, Result
 from harness.support.plain import strict
 
@@ -29,7 +29,8 @@ def between(old: Document, new: Document) -> Changes:
         [
             ChangedVerdict(claim.id, verdicts.get(claim.id), claim.verdict)
             for claim in new.claims
-            if verdicts.get(claim.id) != claim.verdict
+            # Some releases saved no verdicts for a user's cases, unless one was a counterexample.
+            if verdicts.get(claim.id) != claim.verdict and (verdicts or claim.verdict == REFUTED)
         ],
         [
             ChangedTable(case.id, solver, about.reason)

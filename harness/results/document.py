@@ -76,6 +76,11 @@ class Summary:
     verdicts: Mapping[str, int] = field(default_factory=dict)
     verified: int = 0
 
+    @property
+    def judged(self) -> int:
+        """The number of claims that the run has tested."""
+        return sum(count for verdict, count in self.verdicts.items() if verdict != UNTESTED)
+
     def reproductions(self) -> dict[str, str]:
         """Say for each quantity how many printed values are reproduced, and how closely."""
         return {

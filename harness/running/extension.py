@@ -1,7 +1,7 @@
 """The one place where `harness.paper` plugs in. The harness works without that package.
 
-It is consulted for the shipped catalogue. A user's own cases never load it, unless one of them turns out to
-be a certified counterexample, which is then given its verdict.
+Every run asks it for verdicts. It writes the report of the shipped catalogue, and that of a user's own cases only if
+they refute a claim.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
-from harness.results.result import KNOWN, Outcome, Result
+from harness.results.result import Outcome, Result
 
 if TYPE_CHECKING:
     import click
@@ -43,9 +43,9 @@ class Paper(Protocol):
         """Return the main finding in one line, for a summary that counts printed digits."""
 
 
-def paper(wanted: bool, results: Iterable[Result] = ()) -> Paper | None:
-    """Return the paper's hooks, if the package is there and they are wanted or a result is a counterexample."""
-    if wanted or any(result.grounds and result.status == KNOWN for result in results):
+def paper(wanted: bool = True) -> Paper | None:
+    """Return the paper's hooks, if they are wanted and the package is there."""
+    if wanted:
         with _if_present():
             import harness.paper.hooks
 

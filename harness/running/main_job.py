@@ -1,6 +1,5 @@
 """The main job: which cases and studies run, and the one document that every report is made from."""
 
-import shlex
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from harness.running.parallel import Workers
 from harness.running.runner import Job, job_for, lost_case, run_case
 from harness.running.selection import describe
 from harness.store.tables import Store
-from harness.support.repeat import command_line
+from harness.support.repeat import command_line, rerun
 from harness.support.words import NAMES, counted
 from reference.arithmetic.precision import DIGITS, GUARD_DIGITS
 
@@ -80,7 +79,7 @@ class Plan:
         reasons = Store(self.catalogue.tables).reasons()
         cases = [self._case_run(case, finished[case.id], reasons) for case in self.cases]
         document = Document(FORMAT, versions, self._summary(results), results, cases)
-        paper = extension.paper(self.shipped, results)
+        paper = extension.paper()
         return paper.judge(document, self.cases if self.shipped else (), studies) if paper else document
 
     def _judge(self) -> extension.Paper | None:
@@ -126,7 +125,7 @@ class Plan:
         tables = {solver: Store(self.catalogue.tables).read(solver, case) for solver in ("fast", "reference")}
         return CaseRun(
             **vars(describe(case)),
-            command="quench-vv run " + shlex.join([*options, *["--"] * case.id.startswith("-"), case.id]),
+            command=rerun(case.id, options=options),
             solve_command=command_line(_COMMANDS[case.kind], case.problem, case.scheme),
             reference_origin=outcome.reference_origin,
             fast={name: outcome.fast[name] for name in _MAIN_VALUES if name in outcome.fast},

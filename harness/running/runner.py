@@ -59,7 +59,7 @@ def run_check(name: str, case: Case, solvers: Solvers) -> list[Result]:
 
     def check() -> list[Result]:
         results = list(CHECKS[name](case, solvers))
-        paper = extension.paper(solvers.shipped, results)
+        paper = extension.paper()
         return paper.bear(name, case, solvers, results) if paper else results
 
     return _guarded(name, case, NEEDS[name], check)

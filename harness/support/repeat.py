@@ -1,6 +1,7 @@
 """The command lines that repeat a result."""
 
 import shlex
+from collections.abc import Sequence
 
 from cases import Problem, Scheme
 from cases.model import to_settings
@@ -13,3 +14,8 @@ def command_line(words: str, problem: Problem, scheme: Scheme) -> str:
         option = "--" + name.replace("_", "-")
         options += [option] if value is True else [option, str(value)]
     return f"quench-vv {words} {shlex.join(options)}".rstrip()
+
+
+def rerun(*ids: str, options: Sequence[str] = ()) -> str:
+    """Return the command that runs these cases."""
+    return "quench-vv run " + shlex.join([*options, *["--"] * any(each.startswith("-") for each in ids), *ids])

@@ -3,21 +3,38 @@
 import shutil
 import sys
 import sysconfig
+from collections import Counter
 
 from tests.end_to_end.conftest import CASES, ROOT, strict_json
 
-IMPORTING = [sys.executable, "-X", "importtime", "-m", "harness"]
 COUNTEREXAMPLE = CASES.replace("sigma = 1.8, ", "").replace("0.5 }", "-2 }").replace("0.01", "0.001, until = 0.01")
 
 
-def test_a_users_own_cases_run_and_get_a_report_without_importing_the_paper(folder):
-    imports = folder.run("run --cases cases.toml --jobs 1 --out out", program=IMPORTING).stderr
-    assert "harness.checks.lemmas" in imports
-    assert "harness.paper" not in imports
+def test_a_users_own_cases_get_verdicts_and_a_report_that_is_about_them(folder):
+    folder.write("cases.toml", CASES.replace("0.01", "0.001"))
+    document = folder.results("run --cases cases.toml")
+    verdicts = {claim["id"]: claim["verdict"] for claim in document["claims"]}
+    assert (verdicts["lemma-3.2"], verdicts["table-10"]) == ("supported", "untested")
+    assert {name: n for name, n in document["summary"]["verdicts"].items() if n} == Counter(verdicts.values())
+    assert {"lemma-3.2": "for"}.items() <= next(r for r in document["checks"] if r["check"] == "lemma-3.2")[
+        "claims"
+    ].items()
     report = folder.read("out/report.md")
     assert "| lemma-3.2 | 1 |" in report
     assert "Verdicts" not in report
+    assert 'href="#traceability"' not in folder.read("out/index.html")
+
+
+def test_a_users_cases_that_test_no_claim_still_count_every_verdict(folder):
+    folder.write("cases.toml", "[[case]]\nid = 'fold'\nchecks = ['reference']\nscheme = { intervals = 8 }")
+    assert "Claims" not in folder.run("run --cases cases.toml --out out").stdout
     assert strict_json(folder.read("out/results.json"))["summary"]["verdicts"]["refuted"] == 0
+
+
+def test_evidence_from_a_users_case_is_repeated_from_their_file(folder):
+    folder.write("cases.toml", CASES + 'checks = ["boundary-order"]')
+    claim = next(each for each in folder.results("run --cases cases.toml")["claims"] if each["id"] == "equation-2.2")
+    assert (claim["verdict"], claim["evidence"][0]["command"]) == ("refuted", "quench-vv run --cases cases.toml mine")
 
 
 def test_a_users_counterexample_still_gets_its_verdict_and_its_command(folder):
