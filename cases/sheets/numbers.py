@@ -1,5 +1,6 @@
-"""Numbers as tables print them. A result is never computed from its cell: 1.6-101 is Fortran's, not a difference."""
+"""Numbers as tables print them. A cell is a number before it is a formula: 1.6-101 is Fortran's, not a difference."""
 
+import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -29,6 +30,8 @@ _MISSING = re.compile(r"[-–—−_*/…]{0,4}|\.\.\.|n/?a|none|null|#N/A", re.
 _CHOICE = re.compile(r"\b(min|max) ?\(")
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
+# An exponent without its E, or a date.
+_NO_FORMULA = re.compile(r"[+-]?\d*\.\d+[+-]\d+|\d{4}([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2\d{4}")
 _UNCOMPUTED = re.compile(r"=uncomputed\((\w+)\)")
 
 
@@ -96,6 +99,15 @@ def constant(cell: str) -> Expression | None:
     return None
 
 
+def exact_result(cell: str) -> Decimal | None:
+    """Return a result that is written as a formula, such as 1/400 or 1 + 2^-6, with all the digits of a float."""
+    if not _NO_FORMULA.fullmatch(cell):
+        with suppress(InputError):
+            if not (found := Expression(cell)).names and math.isfinite(value := float(found)):
+                return Decimal(f"{value:.14e}") if float(f"{value:.14e}") == value else Decimal(repr(value))
+    return None
+
+
 def is_value(cell: str) -> bool:
     """Return whether the cell is a number or a constant, with either decimal mark."""
     if re.fullmatch(r"[+\-−]?\d[\d.,]*", cell) or _UNCOMPUTED.fullmatch(cell):
@@ -137,9 +149,13 @@ class DecimalMark:
             )
         return _COMMA.sub(".", cell)
 
-    def number(self, name: str, cell: str) -> Decimal:
-        if (found := datum(self.pointed(name, cell))) is not None:
+    def number(self, name: str, cell: str, exact: bool = False) -> Decimal:
+        """Return a result. With `exact` it may be a formula, which has no printed digits."""
+        if (found := datum(text := self.pointed(name, cell))) is not None:
+            return found
+        if exact and (found := exact_result(text)) is not None:
             return found
         if cell.startswith("="):
             raise InputError(f"{name} is a formula without a saved value; open the file in a spreadsheet and save it")
-        raise InputError(f"{name} is {quoted(cell)}, which is not a finite number; a result is never computed")
+        hint = "" if exact else "; a printed value is never computed"
+        raise InputError(f"{name} is {quoted(cell)}, which is not a finite number{hint}")

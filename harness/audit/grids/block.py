@@ -10,7 +10,7 @@ from cases.entries import setting_name
 from cases.errors import located, quoted
 from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
-from cases.sheets.numbers import DecimalMark, datum, is_missing, is_value
+from cases.sheets.numbers import DecimalMark, datum, exact_result, is_missing, is_value
 from cases.sheets.table import Sheet
 from harness.audit.grids import names
 from harness.audit.grids.axis import Axis, Choices, choose
@@ -37,7 +37,7 @@ def is_label(sheet: Sheet, column: int) -> bool:
         r"[-+−(=]*[\d.]*([\d\s.,+\-−*/^()±×%]|\d[eEdD][-+\d])*|[-+]?(nan|inf(inity)?)|#.*|[-+−]?\d*\.\d+ .*",
         re.IGNORECASE,
     )
-    return not any(is_value(cell) or numeric.fullmatch(cell[:200]) for cell in cells)
+    return not any(is_value(cell) or exact_result(cell) is not None or numeric.fullmatch(cell[:200]) for cell in cells)
 
 
 class Block:
@@ -122,7 +122,7 @@ class Block:
         parts, cells = self._sheet.columns[column].parts, self._sheet.cells(column)
         if parts and not names.may_be_rate(" ".join(parts)) and not names.may_be_rate(parts[-1]):
             return False
-        if any(not datum(cell.replace(",", ".")) for cell in (cells[0], cells[-1])):
+        if any(not (datum(cell.replace(",", ".")) or exact_result(cell)) for cell in (cells[0], cells[-1])):
             return True
         return names.is_error(" ".join(self._sheet.columns[owner].parts)) and names.bare(parts[-1]) not in ("p", "r")
 
@@ -136,7 +136,7 @@ class Block:
         values = []
         for row in (self._sheet.rows[at] for at in rows):
             with located(row.place):
-                values.append(self._mark.number(name, row.cells[column]))
+                values.append(self._mark.number(name, row.cells[column], exact=True))
         if len(values) < FEWEST_GRIDS:
             raise InputError(f"{quoted(name)} has values on {len(values)} grids; an order needs at least three")
         places, scales = (
