@@ -95,5 +95,5 @@ def _stored_table(solvers: Solvers) -> Iterator[Result]:
                 computed=worst.computed,
                 message=f"live against stored: {result.message}",
             )
-    elif table.state != "missing" or solvers.shipped:
+    elif table.state != "missing" or table.vanished or solvers.shipped:
         yield unusable(table, "reference table", _REMEDY)

@@ -15,7 +15,7 @@ _REMEDY = "run `quench-vv update` with a reason"
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
-    if solvers.stored_fast.state == "missing" and not solvers.shipped:
+    if solvers.stored_fast.state == "missing" and not (solvers.shipped or solvers.stored_fast.vanished):
         yield Result(NOT_APPLICABLE, "table", f"no table is stored yet; {_REMEDY}", source="regression table")
     else:
         yield from against_table(case, solvers.stored_fast, solvers.fast)

@@ -78,7 +78,7 @@ class Plan:
         versions: dict[str, str | int] = {**environment, "reference_digits": DIGITS, "guard_digits": GUARD_DIGITS}
         reasons = Store(self.catalogue.tables).reasons()
         cases = [self._case_run(case, finished[case.id], reasons) for case in self.cases]
-        document = Document(FORMAT, versions, self._summary(results), results, cases)
+        document = Document(FORMAT, versions, self._summary(results, cases), results, cases)
         paper = extension.paper()
         return paper.judge(document, self.cases if self.shipped else (), studies) if paper else document
 
@@ -90,7 +90,7 @@ class Plan:
         judge = self._judge()
         return judge.studies(set(self.catalogue.cases) - set(self.cases)) if judge else {}
 
-    def _summary(self, results: Sequence[Result]) -> Summary:
+    def _summary(self, results: Sequence[Result], cases: Sequence[CaseRun]) -> Summary:
         counts = Counter(result.status for result in results)
         failed, checked = sum(counts[status] for status in FAILING), counts[PASS] + counts[KNOWN]
         tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
@@ -103,6 +103,9 @@ class Plan:
             more = (
                 totals.coverage(results, verified, len(self.cases)) if green else totals.advice(results, verified > 0)
             )
+        compared = {row.case for row in results if row.check == "regression" and row.quantity == "table"}
+        if bare := sum(case.id in compared and "fast" not in case.tables for case in cases):
+            more += f" No stored table to compare with: {counted(bare, 'case')}."
         unseen = f" Left out: {self.left_out} more, with keys that --supports does not name." * bool(self.left_out)
         return Summary(
             green=green,

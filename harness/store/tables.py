@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 
 import msgspec
@@ -28,12 +29,16 @@ _ROW = re.compile(r"([a-z_0-9]+(?:\[\d+\])?),([^,\s]+)")
 
 @dataclass(frozen=True)
 class Table:
-    """A stored table as it was found: `current`, `missing`, `stale`, `edited` or `damaged`."""
+    """A stored table as it was found: `current`, `missing`, `stale`, `edited` or `damaged`.
+
+    A missing one has `vanished` if the log says that it was once written.
+    """
 
     state: str
     problem: str = ""
     record: Record = field(default_factory=dict)
     checksum: str = ""
+    vanished: bool = False
 
 
 def render(case: Case, record: Record) -> str:
@@ -83,6 +88,9 @@ class Store:
     def read(self, solver: str, case: Case) -> Table:
         path = self.path(solver, case)
         if not path.exists():
+            if (solver, case.id) in self._logged():
+                gone = f"{_LOG} says that {FOLDERS[solver]}/{path.name} was stored, and it is gone"
+                return Table("missing", gone, vanished=True)
             return Table("missing", "no table is stored")
         try:
             return parse(case, read_text(path))
@@ -118,3 +126,16 @@ class Store:
             except (ValueError, KeyError, AttributeError, msgspec.ValidationError):
                 continue  # The tables of an unreadable line are reported as having no recorded reason.
         return found
+
+    def _logged(self) -> frozenset[tuple[str, str]]:
+        try:
+            status = (self.folder / _LOG).stat()
+        except OSError:
+            return frozenset()
+        return _ever_written(self, (status.st_ino, status.st_mtime_ns, status.st_size))
+
+
+@lru_cache(maxsize=1)
+def _ever_written(store: Store, _version: tuple[int, ...]) -> frozenset[tuple[str, str]]:
+    """Return each (solver, case id) of the log, which is thus read once and not once a case."""
+    return frozenset(key[:2] for key in store.reasons())

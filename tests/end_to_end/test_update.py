@@ -42,6 +42,24 @@ def test_a_table_is_absent_then_stored_then_stale_then_updated(folder):
     assert "numpy" in log[0]["environment"]
 
 
+@pytest.mark.parametrize(("solver", "place"), [("fast", "regression"), ("reference", "reference")])
+def test_a_table_that_was_stored_and_is_gone_is_a_diff(folder, solver, place):
+    folder.run(f"update --cases cases.toml --solver {solver} --reason first")
+    (folder.path / f"tables/{place}/mine.csv").unlink()
+    assert f"{place}/mine.csv was stored, and it is gone" in folder.run("run --cases cases.toml", status=1).stdout
+    folder.write("test_mine.py", TEST_FILE)
+    assert "1 failed" in folder.pytest("test_mine.py", status=1).stdout
+    folder.run(f"update --cases cases.toml --solver {solver} --reason again")
+    folder.run("run --cases cases.toml")
+
+
+def test_the_console_counts_the_cases_without_a_table(folder):
+    folder.run("update --cases cases.toml --reason first")
+    assert "No stored table" not in folder.run("run --cases cases.toml").stdout
+    folder.write("cases.toml", CASES + CASES.replace("mine", "renamed"))
+    assert "No stored table to compare with: 1 case." in folder.run("run --cases cases.toml").stdout
+
+
 def test_a_damaged_table_is_an_error_and_an_update_mends_it(folder):
     folder.run("update --cases cases.toml --reason first")
     whole = folder.read(TABLE)
