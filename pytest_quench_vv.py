@@ -28,8 +28,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_load_initial_conftests(parser: pytest.Parser, args: list[str]) -> Generator[None, Any, Any]:
+def pytest_load_initial_conftests(
+    early_config: pytest.Config, parser: pytest.Parser, args: list[str]
+) -> Generator[None, Any, Any]:
     """Take a short name only after the project's conftest files have had theirs, and only if it is being used."""
+    early_config.pluginmanager.register(early_config.stash.setdefault(_MARKERS, _Markers()))
     result = yield
     unknown = {word.partition("=")[0] for word in parser.parse_known_and_unknown_args(args)[1]}
     for name, settings in _OPTIONS.items():
@@ -40,6 +43,9 @@ def pytest_load_initial_conftests(parser: pytest.Parser, args: list[str]) -> Gen
 
 def pytest_configure(config: pytest.Config) -> None:
     config.pluginmanager.register(_NothingChecked())
+    # Named in a conftest file, this plugin is loaded too late to tell the project's markers from others.
+    if _MARKERS not in config.stash:
+        config.pluginmanager.register(config.stash.setdefault(_MARKERS, _Markers()))
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
@@ -51,12 +57,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     def marker(label: str) -> Any:
         """A tag or a check as a marker: `table-3` is `table_3`."""
         name = re.sub(r"\W", "_", label, flags=re.ASCII).strip("_")
-        # A user's tag must not become one of pytest's own instructions.
-        name = (
-            f"tag_{name}"
-            if name in ("", "skip", "skipif", "xfail", "parametrize", "usefixtures", "filterwarnings")
-            else name
-        )
+        name = metafunc.config.stash[_MARKERS].free_name(name)
         if name not in known:
             metafunc.config.addinivalue_line("markers", f"{name}: a tag or a check of quench-vv")
             known[name] = getattr(pytest.mark, name)
@@ -74,6 +75,41 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
         for check in suite.checks(case)
     ]
     metafunc.parametrize(("quench_case", "quench_check"), tests)
+
+
+class _Markers:
+    """Keeps a tag from becoming an instruction to pytest or a plugin, while the project's own markers stay shared.
+
+    It is registered after the plugins and before the conftest files, so pytest configures it between the two.
+    """
+
+    def __init__(self) -> None:
+        self._projects: set[str] = set()
+        self._taken, self._renamed = {""}, set[str]()
+
+    def pytest_configure(self, config: pytest.Config) -> None:
+        # A marker that is declared with arguments cannot be used bare, whoever owns it.
+        self._projects = {line for line in config.getini("markers") if "(" not in line.partition(":")[0]}
+
+    def pytest_sessionstart(self, session: pytest.Session) -> None:
+        others = set(session.config.getini("markers")) - self._projects
+        self._taken |= {re.split(r"[:(]", line)[0].strip() for line in others}
+
+    def free_name(self, name: str) -> str:
+        if name not in self._taken:
+            return name
+        self._renamed.add(name)
+        return f"tag_{name}"
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection_modifyitems(self, config: pytest.Config) -> None:
+        """Let `-m NAME` select the cases with that tag all the same."""
+        for name in filter(None, self._renamed):
+            word = rf"(?<![^\s(]){name}(?![^\s)])"
+            config.option.markexpr = re.sub(word, f"({name} or tag_{name})", config.option.markexpr)
+
+
+_MARKERS = pytest.StashKey[_Markers]()
 
 
 class _NothingChecked:

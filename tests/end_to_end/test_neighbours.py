@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.end_to_end.conftest import BIN
+from tests.end_to_end.conftest import BIN, CASES
 
 OWN_OPTIONS = """
 def pytest_addoption(parser):
@@ -68,3 +68,35 @@ def test_a_solver_whose_only_judged_tests_are_known_discrepancies_has_been_check
     folder.write("test_ours.py", OUR_TESTS.replace('toml"', 'toml", solver="harness:solve"'))
     printed = folder.pytest("-m published").stdout
     assert ("1 xfailed" in printed, "nothing could be checked" in printed) == (True, False)
+
+
+@pytest.mark.parametrize("tag", ["timeout", "skip", "xdist_group", "bare", "with_argument"])
+def test_a_tag_is_no_instruction_to_another_plugin_and_still_selects(folder, tag):
+    hooks = """
+def pytest_configure(config):
+    config.addinivalue_line("markers", "{0}{1}: theirs")
+def pytest_runtest_setup(item):
+    assert not item.get_closest_marker("{0}")
+"""
+    folder.write("plugin.py", hooks.format("bare", ""))
+    folder.write("conftest.py", hooks.format("with_argument", "(name)"))
+    folder.write("cases.toml", CASES.replace("small", tag) + CASES.replace("mine", "other"))
+    folder.write("test_ours.py", OUR_TESTS)
+    for name in (tag, f"tag_{tag}"):
+        assert "1 passed" in folder.pytest(f"-p plugin --strict-markers -m ({name})and(reference)").stdout
+
+
+def test_a_tag_is_still_the_projects_own_marker(folder):
+    folder.write(
+        "conftest.py",
+        """
+import pytest
+def pytest_configure(config):
+    config.addinivalue_line("markers", "small: theirs")
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("small"):
+        pytest.skip()
+""",
+    )
+    folder.write("test_ours.py", OUR_TESTS)
+    assert "1 skipped" in folder.pytest("-m reference").stdout
