@@ -80,4 +80,5 @@ def main() -> None:
         # One that is ignored, as under nohup, stays so.
         if signal.getsignal(number) == signal.SIG_DFL and threading.current_thread() is threading.main_thread():
             signal.signal(number, _end_on)
-    command(prog_name="quench-vv")
+    # On Windows click would take the * of an expression or a selector for a pattern of file names.
+    command(prog_name="quench-vv", windows_expand_args=False)
