@@ -5,6 +5,7 @@ In a process of its own, the solver can crash, hang or print without harming the
 
 import importlib
 import importlib.util
+import io
 import json
 import os
 import sys
@@ -75,6 +76,9 @@ def main() -> None:
     answers, requests = os.fdopen(os.dup(1), "w", buffering=1), os.fdopen(os.dup(0))
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         function = load(*sys.argv[1:])
     except (Exception, SystemExit) as error:

@@ -14,6 +14,9 @@ from cases.errors import SolverError, quoted
 from harness.outside.keeper import MARK, Keeper, end_all
 
 MOST_OUTPUT = 64_000_000
+# On Windows a Python program would otherwise write to its pipes in a code page that has no σ.
+_UNLESS_SET = {"PYTHONIOENCODING": "utf-8:backslashreplace"}
+_UNLESS_SET |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _keepers: list[Keeper] = []
 
 
@@ -31,14 +34,13 @@ class Child:
             _keepers.append(Keeper())
         self._mark, self._talker = _keepers[0].new_mark(), threading.Thread()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115  (closed by stop)
-        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         try:
             self._process = subprocess.Popen(
                 arguments,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._errors,
-                env=threads | dict(os.environ) | {MARK: self._mark},
+                env=_UNLESS_SET | dict(os.environ) | {MARK: self._mark},
                 start_new_session=True,
             )
         except OSError as error:
@@ -87,8 +89,9 @@ class Child:
         """Return the output, and the exit status if the process has ended."""
         stdin, stdout = self._process.stdin, self._process.stdout
         assert stdin is not None and stdout is not None
-        # A program may answer without reading, and then its exit status tells more than the broken pipe.
-        with suppress(BrokenPipeError):
+        # A program may answer without reading, and then its exit status tells more than the broken pipe,
+        # which Windows reports as an invalid argument.
+        with suppress(OSError):
             stdin.write(request)
             stdin.close() if last else stdin.flush()
         output = stdout.read(MOST_OUTPUT + 1) if last else stdout.readline(MOST_OUTPUT + 1)
