@@ -8,7 +8,9 @@ from harness.results.document import Document
 from harness.results.result import COLUMNS, FAIL, FAILING, Result
 from harness.support.files import csv_text
 from harness.support.plain import strict
+from harness.support.spelling import in_ascii
 
+_PROSE = ("expected", "message", "where")
 _JUNIT = {
     "fail": "failure",
     "diff": "failure",
@@ -20,7 +22,11 @@ _JUNIT = {
 
 
 def results_csv(document: Document) -> str:
-    return csv_text([COLUMNS, *([strict(getattr(row, name)) for name in COLUMNS] for row in document.checks)])
+    def cell(row: Result, name: str) -> object:
+        value = strict(getattr(row, name))
+        return in_ascii(value) if name in _PROSE and isinstance(value, str) else value
+
+    return csv_text([COLUMNS, *([cell(row, name) for name in COLUMNS] for row in document.checks)])
 
 
 def junit_xml(document: Document) -> bytes:

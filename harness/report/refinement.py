@@ -13,6 +13,7 @@ from harness.results.document import Document
 from harness.results.result import NOT_APPLICABLE, Result
 from harness.results.series import Refinement
 from harness.support.files import csv_text, safe_name
+from harness.support.spelling import in_ascii
 from harness.support.words import percent, symbol
 
 # The pages show this many cases, and the CSV and LaTeX files all.
@@ -124,7 +125,7 @@ def files(document: Document) -> dict[str, str]:
         return {}
     studies = _studies(document)
     rows = [
-        (case, column.result.check, column.result.quantity, L, error, order, column.data.about)
+        (case, column.result.check, column.result.quantity, L, error, order, in_ascii(column.data.about))
         for case, columns in studies.items()
         for column in columns
         for L, error, order in zip(column.data.intervals, column.data.error, column.data.order, strict=True)

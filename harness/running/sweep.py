@@ -22,6 +22,7 @@ from harness.running.parallel import Workers
 from harness.solver import driver
 from harness.solver.fold import critical_length
 from harness.support.files import append_whole, csv_text, require_file, require_folder, safe_name, write_atomically
+from harness.support.spelling import in_ascii
 from harness.support.turns import turn_at
 
 FORMAT = "1"
@@ -212,7 +213,7 @@ class Sweep:
         row = self._rows[self._key(self._inputs(point))] = self._inputs(point) | results
         if self.path:
             try:
-                append_whole(self.path, csv_text([[row[name] for name in self._columns]]))
+                append_whole(self.path, csv_text([self._cells(row)]))
             except InputError as error:
                 raise InputError(f"{error}. The rows so far are kept, and the same command resumes the sweep") from None
 
@@ -229,8 +230,10 @@ class Sweep:
 
     def _save(self) -> None:
         if self.path:
-            rows = ([row[name] for name in self._columns] for row in self._rows.values())
-            write_atomically(self.path, csv_text([self._columns, *rows]))
+            write_atomically(self.path, csv_text([self._columns, *map(self._cells, self._rows.values())]))
+
+    def _cells(self, row: Row) -> list[str]:
+        return [in_ascii(row[name]) if name == "message" else row[name] for name in self._columns]
 
     def _read(self, text: str) -> dict[tuple[str, ...], Row]:
         if not text.strip():
