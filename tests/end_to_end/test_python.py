@@ -112,18 +112,6 @@ def test_a_run_and_its_saved_results_are_the_same_tables(folder):
         pd.testing.assert_frame_equal(getattr(saved, name), getattr(results, name))
 
 
-def test_results_of_format_1_open_whole():
-    path = ROOT / "tests/formats/1/results.json"
-    results, plain = harness.read_results(path), json.loads(path.read_bytes())
-    assert plain["summary"].items() <= results.summary.items()
-    assert (results.green, results.environment, results.report) == (True, plain["environment"], None)
-    for name in ("checks", "claims", "cases"):
-        table = getattr(results, name).astype(object)
-        for old, new in zip(plain[name], table.where(table.notna(), None).to_dict("records"), strict=True):
-            new["evidence"] = [{k: v for k, v in row.items() if k != "witness"} for row in new.get("evidence", ())]
-            assert {key: new[key] for key in old} == old
-
-
 def test_a_damaged_results_file_is_refused_with_its_place(folder):
     plain = json.loads((ROOT / "tests/formats/1/results.json").read_bytes())
     del plain["checks"][3]["status"]

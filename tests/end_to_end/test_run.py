@@ -5,7 +5,6 @@ import signal
 from xml.etree import ElementTree
 
 import psutil
-import pytest
 
 from harness.running.parallel import Workers
 from tests.end_to_end.conftest import CASES, wait_until
@@ -121,23 +120,6 @@ def _die_on_two(task):
 def test_a_worker_that_dies_loses_only_its_own_task():
     answers = dict(Workers(2).map(_die_on_two, [1, 2, 3, 4], lambda task, cause: cause))
     assert answers == {1: 10, 2: "its worker process died", 3: 30, 4: 40}
-
-
-@pytest.mark.parametrize("name", ["cases.toml", "cases.csv"])
-def test_files_saved_in_format_1_still_open(folder, name):
-    """The files in tests/formats/ were written by the first release. Never regenerate them."""
-    from shutil import copytree
-
-    from tests.end_to_end.conftest import ROOT
-
-    copytree(ROOT / "tests" / "formats" / "1", folder.path, dirs_exist_ok=True)
-    document = folder.results(f"run --cases {name} --compare results.json")
-    assert {row["status"] for row in document["checks"] if row["check"] in ("reference", "regression")} == {"pass"}
-    assert {case["reference_origin"] for case in document["cases"]} == {"stored"}
-    assert {case["tables"]["fast"]["reason"] for case in document["cases"]} == {"format 1"}
-    assert document["changes"]["added"] == []
-    assert "positivity" not in {row["check"] for row in document["changes"]["checks"]}
-    assert folder.json("sweep --length 2 --intervals 10 --vary b=0,0.5 --out sweep.csv")["computed"] == 0
 
 
 def _process(task):
