@@ -62,7 +62,8 @@ def limits(summary: Summary) -> list[tuple[str, str]]:
         points.append(
             (
                 "One reading of the scheme.",
-                "Our two solvers share no numerical code, but they share our reading of the paper. Their agreement "
+                "Our two solvers have their own matrices, steps and linear algebra. They share the code that reads the "
+                "input and estimates its scales, and they share our reading of the paper. Their agreement "
                 "cannot reveal a misreading; only exact solutions and printed values can.",
             )
         )

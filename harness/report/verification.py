@@ -48,7 +48,7 @@ def code_verification(document: Document) -> Iterator[Block]:
             ],
         )
     if exact := [row for row in judged if row.source in ("closed form", "Jacobi method")]:
-        yield Paragraph("These values are known in closed form, or from a method that shares nothing with the scheme.")
+        yield Paragraph("These values are known in closed form, or from a method with another discretisation.")
         yield Table(
             ("case", "quantity", "known", "computed", "tolerance", "status"),
             [

@@ -6,6 +6,7 @@ import shutil
 import sys
 import tomllib
 
+import grimp
 import pytest
 
 import harness
@@ -75,6 +76,24 @@ def test_the_folders_the_layers_and_the_architecture_page_say_the_same(package):
     assert [" | ".join(re.findall("`(\\w+)`", row.split("|")[1])) for row in rows] == layers
     modules = {each.name for each in pkgutil.iter_modules([ROOT / package])} - {"__main__"}
     assert modules == set(" | ".join(layers).split(" | "))
+
+
+def test_the_architecture_page_lists_what_the_methods_share():
+    graph = grimp.build_graph("cases", "reference", "harness", cache_dir=None)
+    methods = {
+        "reference": "reference.solver reference.arithmetic",
+        "fast": "harness.solver",
+        "continuum": "harness.continuum",
+    }
+    users = {}
+    for method, packages in methods.items():
+        modules = set().union(*map(graph.find_descendants, packages.split()))
+        for imported in set().union(*map(graph.find_modules_directly_imported_by, modules)):
+            users.setdefault(imported, []).append(method)
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    rows = (row.split(" | ") for row in page.partition("| module | used by |")[2].partition("\n\n")[0].splitlines()[2:])
+    listed = {name: row[1].split(", ") for row in rows for name in re.findall("`(.+?)`", row[0])}
+    assert listed == {name: found for name, found in users.items() if len(found) > 1}
 
 
 def test_the_manual_names_every_function_that_is_exported():
