@@ -23,8 +23,8 @@ test: .venv/.development
 test-slow: .venv/.development .venv/.examples
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow tests/end_to_end tests/unit
 
-# Install a wheel and a git URL into clean environments, with the newest and the oldest
-# dependencies, and run the main job there.
+# Run the main job in two clean environments: a git URL with the oldest libraries, and a wheel with the newest Python
+# and libraries, which also runs the unit tests. That Python is NEWEST_PYTHON, or micromamba's, or one on the PATH.
 test-package: .venv/.development
 	$(BIN)/pytest -q -m packaging tests/end_to_end
 

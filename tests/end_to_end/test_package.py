@@ -1,9 +1,11 @@
 """The package as a user installs it. These need the package index, so `make test` leaves them out."""
 
+import os
 import shutil
 import subprocess
 import sys
 import tomllib
+import warnings
 
 import pytest
 
@@ -24,8 +26,34 @@ def oldest_versions():
     return [each.replace(">=", "==") for each in declared]
 
 
-@pytest.mark.parametrize(("source", "pins"), [("wheel", []), ("git", oldest_versions())], ids=["newest", "oldest"])
-def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source, pins):
+def newest_python(place):
+    """Return the interpreter that NEWEST_PYTHON names, or else conda-forge's, or else the newest on the PATH."""
+    if named := os.environ.get("NEWEST_PYTHON"):
+        return named
+    if shutil.which("micromamba"):
+        call("micromamba", "create", "--yes", "--prefix", place, "--channel", "conda-forge", "python", "pip")
+        return place / "bin" / "python"
+    for name in (f"python3.{minor}" for minor in range(40, sys.version_info.minor, -1)):
+        if shutil.which(name) and not subprocess.run([name, "--version"], capture_output=True).returncode:
+            return name
+    warnings.warn("no newer Python was found; install micromamba, or set NEWEST_PYTHON", stacklevel=1)
+    return sys.executable
+
+
+def test_the_newest_python_with_the_newest_libraries_does_the_main_job_and_the_unit_tests(tmp_path):
+    python = install_and_use(tmp_path, newest_python(tmp_path / "python"), "wheel", [])
+    call(python, "-m", "pip", "install", "hypothesis", "pycaputo", "pytest-xdist")
+    unit_tests = "-m pytest -q -n 2 -p no:cacheprovider tests/unit -m"
+    assert " passed" in Folder(ROOT).run(unit_tests, "not slow", program=[python]).stdout
+
+
+def test_the_oldest_libraries_do_the_main_job(tmp_path):
+    # SymPy, which py-pde needs, accepts only some versions of mpmath.
+    install_and_use(tmp_path, sys.executable, "git", [*oldest_versions(), "sympy"])
+
+
+def install_and_use(tmp_path, interpreter, source, pins):
+    """Install into a new environment, do the main job in an empty folder, and return that environment's Python."""
     project, environment, empty = tmp_path / "project", tmp_path / "environment", tmp_path / "empty"
     for name in call("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
         if (ROOT / name).is_file():
@@ -38,9 +66,8 @@ def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source, 
         for words in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
             call("git", *words.split(), cwd=project)
         requirement = f"git+{project.as_uri()}"
-    call(sys.executable, "-m", "venv", environment)
-    # SymPy, which py-pde needs, accepts only some versions of mpmath.
-    call(environment / "bin" / "pip", "install", requirement, *pins, "sympy")
+    call(interpreter, "-m", "venv", environment)
+    call(environment / "bin" / "pip", "install", requirement, *pins)
     shutil.rmtree(project)
 
     def installed():
@@ -75,3 +102,4 @@ def test_an_installation_does_the_main_job_in_an_empty_folder(tmp_path, source, 
         "reference",
         "harness",
     }
+    return python[0]
