@@ -1,16 +1,19 @@
 """The semi-discrete equation (2.7): dv/dt = S(t) v + f p(v) + forcing(t), with all three divided by the weight."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import TypeVar
 
-from cases import Problem, Scheme
+from cases import InputError, Problem, Scheme
 from harness.solver.grid import Grid
 from harness.solver.operator import FloatArray, Operator, operators_of
 from harness.solver.spectrum import damping_step, has_growing_mode
 
 # Called with the times and the interior values (one row a level) of consecutive levels, from level 0.
 Observer = Callable[[FloatArray, FloatArray], None]
+Sampled = TypeVar("Sampled")
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,19 @@ class Equation:
         self._forcing = self.grid.sample("forcing") / self._weight
         self._forcing_varies = "t" in problem.forcing.names
         # Several stages of a step, and the start of the next, share their time.
-        self._operators_at = lru_cache(1)(partial(operators_of, problem, scheme))
-        self._forcing_at = lru_cache(1)(partial(self.grid.sample, "forcing"))
+        self._operators_at = lru_cache(1)(partial(self._at, partial(operators_of, problem, scheme)))
+        self._forcing_at = lru_cache(1)(partial(self._at, partial(self.grid.sample, "forcing")))
         # Whether `grows` has met a sign of growth that it could neither confirm nor rule out.
         self.undecided = False
+
+    def _at(self, sample: Callable[[float], Sampled], t: float) -> Sampled:
+        """The integrator crosses a jump in steps of a few floats, and may meet the one at which it is 0/0."""
+        try:
+            return sample(t)
+        except InputError:
+            if self.scheme.tau is not None or t in (0, float(self.scheme.until or 0)):
+                raise
+            return sample(math.nextafter(t, 0))
 
     def operators(self, t: float) -> list[Operator]:
         """Return the S of each direction."""

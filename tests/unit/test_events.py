@@ -27,6 +27,12 @@ def test_a_pulse_or_a_switch_after_a_long_rest_quenches(solve, forcing, time):
     assert float(found.quenching_time) == pytest.approx(time, abs=1e-5)
 
 
+@pytest.mark.parametrize("at", [2.3, 2.6, 6, 8.9])
+def test_no_stage_falls_on_the_instant_at_which_a_switch_has_no_value(at):
+    found = harness.solve(Problem(length=1, forcing=f"10 + 10*(t - {at})/abs(t - {at})"), Scheme(10, until=10))
+    assert found.quenching_time == pytest.approx(at + 0.03943, abs=2e-5)
+
+
 @SOLVERS
 def test_a_pulse_in_a_coefficient_is_followed(solve):
     """At rest v is symmetric. A gust of c just before the end leaves it leaning."""
