@@ -124,7 +124,7 @@ def test_a_failed_run_raises_nothing_and_without_out_writes_nothing(folder, monk
     monkeypatch.chdir(folder.path)
     folder.write("cases.toml", CASES + "expect.quenching_time = { value = 0.5, rtol = 1e-3 }")
     results = harness.run(cases="cases.toml")
-    assert (results.green, results.report, list(results.claims.verdict)) == (False, None, [])
+    assert (results.green, results.report, set(results.claims.verdict)) == (False, None, {"untested"})
     assert list(results.checks.query("status == 'fail'").check) == ["published"]
     assert repr(results).startswith("fail: mine: published")
     assert [path.name for path in folder.path.iterdir()] == ["cases.toml"]

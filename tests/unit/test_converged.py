@@ -165,7 +165,7 @@ def test_where_no_limit_exists_no_number_is_given():
 def test_where_no_interval_has_a_steady_state_there_is_no_critical_length():
     found = harness.converged(Problem(1.8, forcing="1/x^2"))
     assert (found.critical_length, found.uncertainty, found.meets_target) == (None, None, False)
-    assert "there is no a*" in found.warnings[0]
+    assert "no small steady state was found on lengths down to" in found.warnings[0]
 
 
 def test_a_value_that_misses_its_target_says_so_and_its_bar_still_holds():
