@@ -41,7 +41,7 @@ _SIDES = ("x = 0", "x = a", "y = 0", "y = aspect · a")
 Lost = Sequence[tuple[bool, bool]]
 
 NO_LIMIT = "the results do not settle as the mesh is refined, so the equation may have no such value, and none is given"
-UNDECIDED = "finer meshes disagree on how the run ends: it is too close to critical to say"
+UNDECIDED = "finer meshes disagree on how the run ends: it is too close to critical to say, or has too fine a feature"
 
 
 def converged_values(problem: Problem, scheme: Scheme) -> ConvergedRun | ConvergedLength:

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from cases import Problem, Scheme
+from cases.arrays import on_grid
 from cases.events import depending_on, doubt, doubtful_times
 from cases.spans import crossed
 from harness.solver.grid import Grid
@@ -17,6 +18,8 @@ _NOTICEABLE = 1e-3
 # The cells next to the ends are cut into this many pieces, each √2 times the last, so that a power of x is tame.
 _END_PIECES = 60
 _MOST_JUMPS = 100
+# A grid this many times finer, in one dimension and in two, is searched for a gap κ − ψ below this share of ours.
+_FINER, _NEARER = (8, 2), 0.7
 
 
 def passed_over(problem: Problem, scheme: Scheme, end: float) -> Iterator[str]:
@@ -33,11 +36,23 @@ def passed_over(problem: Problem, scheme: Scheme, end: float) -> Iterator[str]:
     counts = " by ".join(str(len(axis) - 1) for axis in grid.axes)
     for name in depending_on(problem, "x", "y"):
         # A pole that is given as b has a warning of its own.
-        if getattr(problem, name) is not None and (place := _between_nodes(problem, name, grid, end)):
+        if getattr(problem, name) is None:
+            continue
+        if place := _between_nodes(problem, name, grid, end) or (name == "psi" and _higher_peak(problem, grid)):
             yield (
                 f"{name} changes near {place} faster than {counts} intervals can follow, so the "
                 "nodes may miss it; take more intervals, or use --converged"
             )
+
+
+def _higher_peak(problem: Problem, grid: Grid) -> str | None:
+    """Return where ψ comes much nearer to κ than on any node. There a little more ψ is far more source."""
+    finer = [np.linspace(0, axis[-1], _FINER[len(grid.axes) - 1] * (len(axis) - 1) + 1)[1:-1] for axis in grid.axes]
+    values, kappa = on_grid(problem.psi, problem.parameters, finer, 0.0), problem.parameters["kappa"]
+    if not kappa - values.max() < _NEARER * (kappa - grid.sample("psi").max()):
+        return None
+    place = zip("xy", finer, np.unravel_index(values.argmax(), values.shape), strict=False)
+    return ", ".join(f"{name} = {axis[k]:.4g}" for name, axis, k in place)
 
 
 def _used(problem: Problem, name: str, axes: Sequence[FloatArray], count: int = 1) -> list[FloatArray]:

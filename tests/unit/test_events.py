@@ -91,3 +91,9 @@ def test_what_is_kept_between_times_never_serves_other_points_or_parameters():
         assert problem.evaluate("forcing", x[:, None], t)[:, 0].tolist() == values.tolist()
         values[:] = 0
         x += t / 10
+
+
+@pytest.mark.parametrize(("intervals", "status", "warned"), [(100, "steady", True), (1000, "quenched", False)])
+def test_a_peak_of_psi_that_is_much_nearer_to_kappa_between_the_nodes_is_warned_of(intervals, status, warned):
+    found = harness.solve(Problem(length=1, psi="0.9999*exp(-2000*(x - 0.505)^2)"), Scheme(intervals))
+    assert (found.status, any("psi changes near x = 0.505" in each for each in found.warnings)) == (status, warned)
