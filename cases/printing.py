@@ -1,10 +1,13 @@
 """Results as lines of text, the same from a command and in a notebook."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 _MOST_DIGITS = 12
+# "Zero to within 100" would be read as zero.
+_NO_DIGIT = re.compile(r"^0e\d+")
 
 
 class Printable:
@@ -34,7 +37,8 @@ class Printable:
 
 def lines_of(record: Printable) -> str:
     values = {name: v for name, v in vars(record).items() if v is not None or name not in record._optional}
-    return lines(values | dict(record._established()))
+    texts = {name: _NO_DIGIT.sub("not established", text) for name, text in record._established().items()}
+    return lines(values | texts)
 
 
 def cut(value: float, error: float, fewest: int = 0) -> str:
@@ -45,6 +49,11 @@ def cut(value: float, error: float, fewest: int = 0) -> str:
     if (digits := min(max(digits, fewest), _MOST_DIGITS)) < 1:
         return f"0e{math.ceil(math.log10(abs(value) + error))}"
     return f"{value:.{digits}g}"
+
+
+def ended_at(time: float) -> str:
+    """Return the time of a run that was not asked to stop there and did not quench. Other steps would give another."""
+    return f"this run ended near {time:.2g}"
 
 
 def lines(values: Mapping[str, Any]) -> str:

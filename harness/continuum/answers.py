@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import ROUND_UP, Context
 from typing import Any, ClassVar
 
-from cases.printing import cut
+from cases.printing import cut, ended_at
 from cases.solution import LOCATIONS, CriticalLength, Solution
 
 _ENDS = ("v_at_left_end", "v_at_right_end")
@@ -29,6 +29,8 @@ def _with_bars(values: Mapping[str, Any]) -> dict[str, str]:
         texts["critical_area"] = cut(area, 2 * area * values["uncertainty"] / values["critical_length"], 1)
     if values.get("quenching_time"):
         texts["time"] = cut(values["time"], values["uncertainty"], 1)
+    elif values.get("time") and (values["status"] != "stopped" or values["uncertainty"] is None):
+        texts["time"] = ended_at(values["time"])
     for name in () if values["meets_target"] else ("status", "quenching_time", "critical_length", "critical_area"):
         if values.get(name) is not None:
             texts[name] = f"{texts.get(name, values[name])} (not converged)"

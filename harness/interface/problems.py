@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from cases import InputError, Problem, Scheme, Solution
 from cases.errors import require_known
 from cases.limits import DEFAULT_DIGITS
-from cases.printing import Printable
+from cases.printing import Printable, ended_at
 from cases.solution import CriticalLength
 from harness.continuum.answers import ConvergedLength, ConvergedRun
 from harness.interface.answers import Lemmas
@@ -40,7 +40,10 @@ def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, sk
     if solver == "reference":
         from harness.measure import precise
 
-        return precise.solution(problem, scheme, digits, sketch.see_level if sketch else None)
+        found = precise.solution(problem, scheme, digits, sketch.see_level if sketch else None)
+        if found.status == "steady" and not scheme.tau:
+            return found._printed_as(lambda: {"time": ended_at(float(found.time))})
+        return found
     from harness.solver import driver
 
     found = driver.solve(problem, scheme, sketch.see_block if sketch else None)

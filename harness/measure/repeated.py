@@ -5,14 +5,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from cases import InputError, Problem, Scheme, limits
+import numpy as np
+
+from cases import InputError, Problem, Scheme, Solution, limits
 from cases.errors import SolverError
-from cases.printing import Printable, cut
+from cases.printing import Printable, cut, ended_at
+from cases.solution import LOCATIONS
 
 # A change of an input by this share alters every rounding, and no digit that floats can establish.
 _NUDGE = "2^-50"
 # One difference is only a sample of the round-off, but it is nearly all of the looser run's error in time.
 _SAFETY_FOR_ROUND_OFF, _SAFETY_IN_TIME = 10.0, 1.5
+# A node whose gap to κ is within this factor of the least may still quench first.
+_RIVAL = 1.5
 
 
 def two_tolerances(scheme: Scheme) -> tuple[Scheme, Scheme]:
@@ -45,9 +50,20 @@ def established(
         if timed and name in ("quenching_time", "time"):
             # Two runs can agree by accident, but hardly to much less than both aim at.
             error = max(error, 10 * float(scheme.tol) * value)
-        texts[name] = cut(value, error * (_SAFETY_IN_TIME if timed else _SAFETY_FOR_ROUND_OFF))
-    # Where the run did not quench, its time only says where it ended.
-    return {name: text for name, text in texts.items() if name != "time" or status == "quenched"}
+        error *= _SAFETY_IN_TIME if timed else _SAFETY_FOR_ROUND_OFF
+        if isinstance(found, Solution) and name in LOCATIONS:
+            error = max(error, _rivals(found, LOCATIONS.index(name), value, problem.parameters["kappa"]))
+        texts[name] = cut(value, error)
+    if status not in (None, "quenched"):
+        texts.pop("time", None)
+    return texts | ({"time": ended_at(values["time"])} if status == "steady" else {})
+
+
+def _rivals(run: Solution, axis: int, place: float, kappa: float) -> float:
+    """Return how far from the peak a node is still nearly as close to κ, and so might get there first."""
+    gaps = kappa - np.asarray(run.v)
+    close = np.nonzero(gaps <= _RIVAL * gaps.min())[axis]
+    return float(np.abs(np.asarray(run.axes[axis])[close] - place).max(initial=0))
 
 
 def _decades(scheme: Scheme) -> float:

@@ -64,7 +64,7 @@ def test_floats_are_cut_to_what_the_reference_confirms():
 
 def test_an_order_that_round_off_decides_has_few_digits():
     found = harness.milne(Problem(length=1), Scheme(20_000, 1e-3, until=0.1, stepping="backward-euler"))
-    assert len(printed(found, "order v")) <= 4
+    assert printed(found, "order v") == "not established" or len(printed(found, "order v")) <= 4
 
 
 def test_a_value_that_misses_its_target_says_so_and_its_bar_covers_its_rounding():
@@ -77,3 +77,18 @@ def test_a_value_that_misses_its_target_says_so_and_its_bar_covers_its_rounding(
 def test_a_result_that_finds_its_digits_when_printed_is_still_a_plain_record():
     found = harness.critical_length(Problem(), Scheme(10))
     assert found == pickle.loads(pickle.dumps(found)) == copy.deepcopy(found) == type(found)(**vars(found))
+
+
+def test_a_place_that_a_neighbouring_node_may_still_win_has_fewer_digits():
+    problem = Problem(length=2, weight="x^12")
+    truth = harness.solve(problem, Scheme(tol=1e-12)).quenching_location
+    assert is_right(printed(harness.solve(problem), "quenching location"), truth)
+    assert printed(harness.solve(Problem(1.8, 2, b=0.5)), "quenching location") == "0.76"
+
+
+def test_what_has_no_digit_is_said_in_words():
+    assert printed(harness.solve(Problem(length=30)), "quenching location") == "not established"
+    for function in (harness.solve, harness.converged):
+        assert printed(function(Problem(length=1)), "time").startswith("this run ended near")
+        assert printed(function(Problem(length=1), Scheme(until=0.125)), "time") == "0.125"
+    assert printed(harness.solve(Problem(length=1), Scheme(4), solver="reference"), "time").startswith("this run ended")
