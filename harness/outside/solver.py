@@ -65,6 +65,7 @@ class OutsideSolver:
             *["--supports", ",".join(self.supports)] * bool(self.supports),
             *["--grids", ",".join(map(str, self.grids))] * bool(self.grids),
             *["--order", f"{self.order or 0:g}"] * bool(self.order),
+            *["--timeout", f"{self.timeout:g}"] * (self.timeout != DEFAULT_TIMEOUT),
         ]
 
     def packed(self) -> "OutsideSolver":

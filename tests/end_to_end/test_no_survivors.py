@@ -57,6 +57,7 @@ def test_a_timeout_ends_every_worker(folder, solver):
     launcher(folder)
     assert "timed out" in folder.run(f"run --cases cases.toml {solver} --timeout 2", status=1).stdout
     assert len(started(folder)) >= 4
+    assert "--timeout 2 mine" in folder.read("reports/latest/results.json")
     wait_until(lambda: not alive(folder), 10)
 
 
