@@ -68,7 +68,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     yield within(
         "rate_over_source", share, 1.0, _DIFFUSION_SHARE, message=message, source="section-4.3", where=point(run.place)
     )
-    message = f"max v_t grows like (T − t)^{power - 1:.2f}, and reaches {rates[0]:,.0f} at T − t = {left:.0e}"
+    message = f"max v_t grows like (T − t)^{power - 1:.2f}, and reaches {rates[0]:.1e} at T − t = {left:.0e}"
     yield within("exponent_of_rate", power - 1, -theta / (1 + theta), _EXPONENT_BAND, message=message, source="theory")
 
 
