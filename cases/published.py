@@ -14,6 +14,9 @@ from cases.expression import Expression
 FOLDER = Path(__file__).parent / "tables" / "published"
 
 AS_RUN = "as-run"
+# A case with this tag is held to the printed orders by these values of its record, which `harness.paper` makes.
+SHIFTED = "euler-table-10"
+SHIFTED_ORDERS = {"milne_order_v": "milne_shifted_v", "milne_order_vt": "milne_shifted_vt"}
 
 # Where each size comes from is in docs/checks.md. A quantity without a tolerance is shown, not judged.
 _RELATIVE = {"quenching_time": 3e-3}
@@ -25,7 +28,8 @@ _ABSOLUTE = {
 }
 # The runs as they were made are held to the last printed digit, and their peaks are judged.
 _RELATIVE_AS_RUN = {"peak_rate": 5e-3}
-_ABSOLUTE_AS_RUN = {"quenching_time": 5e-5, "quenching_location": 5e-3, "peak_value": 2.6e-4}
+_ABSOLUTE_AS_RUN = _ABSOLUTE | {"quenching_time": 5e-5, "peak_value": 2.6e-4}
+_MEASURED_AS_RUN = {"peak_value": "peak_value_below", "peak_rate": "peak_rate_below", **SHIFTED_ORDERS}
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ def with_printed_values(case: Case) -> Case:
             relative.get(row.quantity),
             absolute.get(row.quantity),
             _discrepancies().get((case.id, row.quantity)),
-            f"{row.quantity}_below" if as_run and row.quantity.startswith("peak") else None,
+            _MEASURED_AS_RUN.get(row.quantity) if as_run else None,
         )
         for row in printed_values()
         if row.source in sources and row.author == "paper" and row.point == point

@@ -1,5 +1,6 @@
 """What the checks are given: both solvers' results on one case, each computed once and on demand."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ from cases import InputError, Solution
 from cases.case import Case
 from cases.model import refined, require_reference_grid
 from cases.solution import CriticalLength
-from harness.measure.milne import Orders, milne_orders
+from harness.measure.milne import Orders, Recorder, fast_levels, milne_orders, reference_levels
 from harness.measure.records import (
     Checkpoints,
     as_record,
@@ -24,19 +25,24 @@ from harness.solver import driver
 from harness.solver.fold import critical_length
 from harness.solver.matrices import MatrixReport, examine_matrices
 from harness.store.tables import Table
+from reference.arithmetic.precision import DIGITS
 
 NO_TABLE = Table("missing", "no table is stored")
 
 
 @dataclass
 class Solvers:
-    """`shipped` is set for a case of the shipped catalogue, where a missing table is a fault."""
+    """`shipped` is set for a case of the shipped catalogue, where a missing table is a fault.
+
+    `measure` may return the values of a case's record from the levels of one solver, in place of the usual ones.
+    """
 
     case: Case
     stored_fast: Table = NO_TABLE
     stored_reference: Table = NO_TABLE
     live_reference: bool = False
     shipped: bool = False
+    measure: Callable[[Case, Recorder], Mapping[str, Any]] | None = None
 
     @cached_property
     def run(self) -> tuple[Solution, Trace | None, Checkpoints | None]:
@@ -66,6 +72,8 @@ class Solvers:
 
     @cached_property
     def fast(self) -> Record:
+        if record := self._measured(fast_levels):
+            return record
         values: dict[str, Any]
         if self.case.kind == "critical-length":
             values = fold_values(self.case, self.fold)
@@ -76,6 +84,9 @@ class Solvers:
         if has_matrices(self.case):
             values |= {**self.matrices.facts, **self.matrices.values}
         return as_record(values)
+
+    def _measured(self, record: Recorder) -> Record:
+        return as_record(self.measure(self.case, record)) if self.measure else {}
 
     @property
     def beyond_reference(self) -> str:
@@ -98,5 +109,5 @@ class Solvers:
     @cached_property
     def reference(self) -> Record:
         if self.reference_origin == "live":
-            return reference_record(self.case)
+            return self._measured(reference_levels(DIGITS)) or reference_record(self.case)
         return self.stored_reference.record if self.reference_origin else {}

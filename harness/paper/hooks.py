@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 from harness.paper.bearings import bear
 from harness.paper.document import PaperDocument, judge, studies, trends
+from harness.paper.shifted import measure
 from harness.paper.summaries import digit_count
 from harness.results.document import Document, Summary
 
 if TYPE_CHECKING:
     from harness.report.content import Content
 
-__all__ = ["bear", "content", "headline", "judge", "studies", "trends"]
+__all__ = ["bear", "content", "headline", "judge", "measure", "studies", "trends"]
 
 
 def content(document: Document) -> "Content":

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from harness.results.result import Outcome, Result
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from cases.case import Case
     from harness.measure.both import Solvers
+    from harness.measure.milne import Recorder
     from harness.report.content import Content
     from harness.results.document import Document, Summary
 
@@ -26,6 +27,9 @@ class Paper(Protocol):
 
     def studies(self, left_out: Collection[Case]) -> Mapping[str, Callable[[], Outcome]]:
         """Return the studies to run beside the catalogue, when these of its cases are left out."""
+
+    def measure(self, case: Case, record: Recorder) -> Mapping[str, Any]:
+        """Return the values of a shipped case's record from one solver's levels, or none for the usual record."""
 
     def bear(self, check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
         """Return the results of one check with their bearings on claims."""

@@ -37,7 +37,9 @@ class Job:
     outside: OutsideSolver | None = None
 
     def solvers(self) -> Solvers:
-        return Solvers(self.case, self.stored_fast, self.stored_reference, self.live_reference, self.shipped)
+        paper = extension.paper(self.shipped)
+        measure = paper.measure if paper else None
+        return Solvers(self.case, self.stored_fast, self.stored_reference, self.live_reference, self.shipped, measure)
 
 
 def job_for(
