@@ -15,6 +15,7 @@ from harness.results.result import (
     EXACT,
     FOR,
     FURTHER,
+    HARSHER,
     INCONCLUSIVE,
     KNOWN,
     NOT_APPLICABLE,
@@ -74,12 +75,14 @@ def _printed(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Re
         if AS_RUN in case.tags and case.scheme.tau is not None:
             result = _as_run(result, float(case.scheme.tau), bearing)
         elif "paper" in case.tags and result.tolerance is not None:
-            result = replace(result, claims={result.source: bearing})
+            result = replace(result, claims={result.source + HARSHER * (result.source == "table-10"): bearing})
         yield result
 
 
 def _as_run(result: Result, tau: float, bearing: str) -> Result:
     """Return the result with its bearing, and for a time with how closely it matches."""
+    if result.source == "table-10":
+        return replace(result, claims={result.source: bearing})
     if result.quantity.startswith("peak"):
         return replace(result, claims={"peak-values": bearing})
     if result.quantity != "quenching_time" or not isinstance(result.computed, float):

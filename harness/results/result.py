@@ -19,6 +19,8 @@ FOR, AGAINST, UNMATCHED = "for", "against", "unmatched"
 OPEN = "open"
 # After the id of a trend: the same statement, made about the equation's own values.
 OF_EQUATION = "/equation"
+# After the id of a claim: the same words, read less kindly than the verdict reads them.
+HARSHER = "/harsher"
 
 # How closely a time matches a printed one.
 EXACT, ONE_STEP, FURTHER = MATCHES = ("to-the-digit", "one-step-off", "further-off")

@@ -46,14 +46,15 @@ def test_every_value_of_the_paper_is_expected_by_exactly_one_case():
     assert (kinds["quenching_time"], kinds["quenching_location"], kinds["critical_length"]) == (115, 14, 72)
 
 
-def test_the_known_discrepancies_are_table_10_and_four_cells_of_table_2():
+def test_the_known_discrepancies_are_table_10_as_stated_and_four_cells_of_table_2():
     known = Counter(each.source for case in tagged("paper") for each in case.expect if each.known)
     assert known == {"table-10": 20, "table-2": 4}
 
 
-def test_the_runs_as_made_judge_every_time_place_and_peak_once():
+def test_the_runs_as_made_judge_every_time_place_peak_and_order_once():
     expected = [each for case in tagged("as-run") for each in case.expect]
     totals = {"quenching_time": 115, "quenching_location": 14, "peak_value": 12, "peak_rate": 14}
+    totals |= {"milne_order_v": 10, "milne_order_vt": 10}
     assert Counter(each.quantity for each in expected if each.tolerance) == totals
     missed = Counter(each.quantity for each in expected if each.known)
     assert missed == {"quenching_time": 115 - 101, "peak_value": 1, "peak_rate": 3}
