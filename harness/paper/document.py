@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import TypedDict, cast
 
 from cases.case import Case
-from cases.published import AS_RUN, Printed, printed_values, tolerance_in_words
+from cases.published import AS_RUN, SHIFTED, Printed, printed_values, tolerance_in_words
 from harness.paper import benchmark as table
 from harness.paper import curves as surveyed
 from harness.paper.claims import judge_claims
 from harness.paper.register import register
-from harness.paper.studies import grids, readings, rivals, search, sharpness
+from harness.paper.studies import grids, readings, rivals, search, sharpness, true_order
 from harness.paper.trends import check_trend
 from harness.results.document import UNTESTED, VERDICTS, Claim, Document, Reproduced, Summary
 from harness.results.result import MATCHES, PASS, Outcome, Result
@@ -21,11 +21,17 @@ STUDIES: dict[str, Callable[[], Outcome]] = {
     "rivals": rivals.outcome,
     "search": search.outcome,
     "readings": readings.outcome,
+    true_order.NAME: true_order.outcome,
     "grids": grids.outcome,
     "sharpness": sharpness.outcome,
 }
-# A study that also runs with a part of the catalogue, if that holds every case with this tag.
-_STUDY_TAGS = {"rivals": AS_RUN, "readings": "table-10"}
+# A study also runs with a part of the catalogue, if that holds every case that has all of these tags.
+_STUDY_TAGS = (
+    ("rivals", {AS_RUN}),
+    ("readings", {SHIFTED}),
+    ("readings", {"paper", "table-10"}),
+    (true_order.NAME, {SHIFTED}),
+)
 # The tables whose values are drawn on the equation's curves.
 _CURVE_SOURCES = {"table-2", "table-6", "table-7"}
 
@@ -36,6 +42,7 @@ class Studies(TypedDict, total=False):
     rivals: rivals.Rivals | None
     search: search.Search | None
     readings: Sequence[readings.Reading] | None
+    order: Sequence[true_order.Row] | None
     grids: grids.Grids | None
     sharpness: sharpness.Sharpness | None
 
@@ -54,7 +61,7 @@ class PaperDocument(Document):
 
 def studies(left_out: Collection[Case]) -> dict[str, Callable[[], Outcome]]:
     """All of them with the whole catalogue; with a part, only those whose cases are all in it."""
-    whole = [name for name, tag in _STUDY_TAGS.items() if all(tag not in case.tags for case in left_out)]
+    whole = [name for name, tags in _STUDY_TAGS if not any(tags <= set(case.tags) for case in left_out)]
     return {name: STUDIES[name] for name in whole} if left_out else STUDIES
 
 
@@ -82,8 +89,12 @@ def judge(document: Document, shipped: Sequence[Case], studies: Sequence[Outcome
 
 
 def _summary(document: Document, shipped: Sequence[Case], claims: Sequence[Claim]) -> Summary:
-    summary, paper = document.summary, {case.id for case in shipped if "paper" in case.tags}
-    printed = [each for each in document.checks if each.check == "published" and each.case in paper and each.tolerance]
+    # A printed value counts once. For Table 10 the run as it was probably made takes the place of the stated one.
+    shifted = {case.problem: case.id for case in shipped if SHIFTED in case.tags}
+    counted = {case.id for case in shipped if "paper" in case.tags} | set(shifted.values())
+    counted -= {case.id for case in shipped if {"paper", "table-10"} <= set(case.tags) and case.problem in shifted}
+    summary = document.summary
+    printed = [row for row in document.checks if row.check == "published" and row.case in counted and row.tolerance]
     matches = Counter(each.match for each in document.checks if each.match and summary.judges_paper)
     verdicts = Counter(claim.verdict for claim in claims)
     return replace(

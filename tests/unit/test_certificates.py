@@ -5,7 +5,7 @@ import pytest
 
 from cases import Problem, Scheme
 from cases.expression import Expression
-from harness.paper.studies import readings, sharpness
+from harness.paper.studies import sharpness
 from harness.paper.studies.search import search
 from harness.solver.matrices import examine_matrices
 from reference.certificates.matrices import certify_matrices
@@ -117,9 +117,3 @@ def test_the_bounds_are_sharp_where_the_manual_says():
     assert sharpness.least_sigma(0) == pytest.approx((17**0.5 - 1) / 2)
     assert sharpness.least_sigma(0.5) == pytest.approx((13**0.5 - 1) / 2)
     assert sharpness.longest_step_share(1, 50) > 1 > sharpness.longest_step_share(4, 50)
-
-
-def test_the_readings_recover_the_order_of_made_up_runs():
-    runs = [np.outer(np.arange(30.0), np.ones(L - 1)) * (1 + L**-1.5) for L in (64, 128, 256)]
-    assert readings._orders(runs, "common times", "coarse nodes") == pytest.approx((1.5, 1.5))
-    assert readings._orders(runs, "common times", "each pair's nodes") == pytest.approx((1, 1), abs=0.01)

@@ -1,35 +1,51 @@
-"""Table 10 under every plausible reading of its protocol. The readings are fixed; none is fitted."""
+"""Whether chance, or another reading of its protocol, could give Table 10 as well as the catalogue's reading does.
 
-from collections.abc import Mapping
+Each reading differs from that one in one thing. All may end their runs at any of the coarse grid's last ten levels, for
+each b apart, which is more freedom than the catalogue's cases take.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from cases import Scheme
+from cases import Problem, Scheme
 from cases.case import Case
 from cases.collection import open_catalogue
-from cases.model import BACKWARD_EULER
-from harness.measure.milne import LAST_STEPS, fast_levels
-from harness.results.result import FAIL, KNOWN, UNMATCHED, Outcome, Result
+from cases.model import CRANK_NICOLSON, refined, source_in_effect
+from cases.published import SHIFTED
+from harness.measure.milne import LAST_STEPS, fast_levels, order
+from harness.paper.shifted import Nodes, aligned_nodes, shifted_nodes
+from harness.results.result import FAIL, FOR, INCONCLUSIVE, PASS, Outcome, Result
+from harness.solver.operator import FloatArray
 
-_COARSEST = (25, 50, 100)
-# Each way of running, as changes to the catalogue's scheme, and where its runs may be taken to end.
-_THRESHOLD, _BELOW = "the level that stops the run", "the last level below 1"
-_RUNS: tuple[tuple[dict[str, Any], tuple[str, ...]], ...] = (
-    ({"source": "lagged"}, (_THRESHOLD,)),
-    ({"source": "implicit"}, (_THRESHOLD,)),
-    ({"stepping": BACKWARD_EULER, "threshold": 1}, (_THRESHOLD, _BELOW)),
-)
-_LEVELS = ("common times", "each grid's own last steps")
-_NORMS = ("coarse nodes", "each pair's nodes")
+ENDS = 10
+# The reading was found among several thousand. Their number was not kept, so the chance is multiplied by this many.
+TRIED = 10_000
+LEVEL = 0.01
+# Each reading, as its changes to the catalogue's scheme and the nodes that it compares.
+_READINGS: dict[str, tuple[dict[str, Any], Nodes]] = {
+    "as probably run": ({}, shifted_nodes),
+    "with aligned nodes": ({}, aligned_nodes),
+    "with the stated τ = 1e-4": ({"tau": "1e-4"}, shifted_nodes),
+    "by scheme (2.8) with a lagged source": ({"stepping": CRANK_NICOLSON, "source": "lagged"}, shifted_nodes),
+    "with L = 50 as the coarsest grid": ({"intervals": 50}, shifted_nodes),
+}
 
 
 @dataclass(frozen=True)
 class Reading:
-    """One protocol: how many orders it gives, how many match, and those of v and v_t for each b."""
+    """One protocol: how many orders it gives, how many match, and those of v and v_t for each b.
 
+    `worst` has the largest distances from the printed orders of v and of v_t. `shuffles` counts the ways to deal the
+    printed columns out to the values of b, the true one included, that it fits within those distances.
+    """
+
+    name: str
     coarsest: int
     stepping: str
     source: str
@@ -40,57 +56,84 @@ class Reading:
     matched: int
     median_distance: float
     orders: Mapping[str, tuple[float, float] | None]
+    worst: tuple[float, float]
+    shuffles: int
+
+    @property
+    def chance(self) -> float:
+        """A bound on the chance that one of all the readings tried fits a table with shuffled columns so closely."""
+        return min(1.0, TRIED * self.shuffles / math.factorial(self.computed // 2))
 
 
 def outcome() -> Outcome:
-    cases = [case for case in open_catalogue().cases if "table-10" in case.tags]
-    orders: dict[tuple[int, str, str, str, str, str], dict[str, tuple[float, float] | None]] = {}
-    for case, (changes, endings) in product(cases, _RUNS):
-        scheme = replace(case.scheme, **changes)
-        runs = {L: _levels(case, replace(scheme, intervals=L)) for L in {L * k for L in _COARSEST for k in (1, 2, 4)}}
-        for L, ending, levels, norm in product(_COARSEST, endings, _LEVELS, _NORMS):
-            found = _orders([_ended(runs[L * k], ending) for k in (1, 2, 4)], levels, norm)
-            reading = (L, scheme.stepping, changes.get("source", "none"), ending, levels, norm)
-            orders.setdefault(reading, {})[case.problem.b] = found
-    tolerance, rows = cases[0].expect[0].tolerance or 0.0, []
-    for reading, by_b in orders.items():
-        distances = [
-            abs(order - float(printed.value))
-            for case in cases
-            for printed, order in zip(case.expect, by_b[case.problem.b] or (), strict=False)
-        ]
-        matched = sum(each <= tolerance for each in distances)
-        rows.append(Reading(*reading, len(distances), matched, float(np.median(distances)), by_b))
-    best, total = max(row.matched for row in rows), 2 * len(cases)
-    message = f"The best of {len(rows)} readings gives {best} of the {total} printed orders to within {tolerance}."
-    # Were one to give them all, the known discrepancies would be wrong.
-    status = KNOWN if best < total else FAIL
-    result = Result(status, "orders_matched", message, total, best, source="readings", claims={"table-10": UNMATCHED})
-    return Outcome(
-        "readings",
-        (replace(result, case="readings", check="readings", command="quench-vv run table-10"),),
-        data=rows,
+    cases = [case for case in open_catalogue().cases if SHIFTED in case.tags]
+    cases.sort(key=lambda case: case.problem.parameters["b"])
+    printed = np.array([[float(each.value) for each in case.expect] for case in cases])
+    rows = [fit(name, cases, printed) for name in _READINGS]
+    return Outcome("readings", (judge(rows, printed.size),), data=rows)
+
+
+def fit(name: str, cases: Sequence[Case], printed: FloatArray) -> Reading:
+    """Hold one reading to a table that has the orders of v and v_t for each case, with the best end for each."""
+    changes, nodes = _READINGS[name]
+    scheme = replace(cases[0].scheme, threshold=1, **changes)
+    ends = [_by_end(case.problem, scheme, nodes) for case in cases]
+    kept = [index for index, each in enumerate(ends) if len(each)]
+    best = {index: min(ends[index], key=lambda pair: math.dist(pair, printed[index])) for index in kept}
+    distances = np.abs(np.array(list(best.values())) - printed[kept])
+    worst = distances.max(axis=0)
+    fits = [[bool((np.abs(ends[row] - printed[to]) <= worst).all(axis=1).any()) for to in kept] for row in kept]
+    return Reading(
+        *(name, scheme.intervals, scheme.stepping, source_in_effect(scheme)),
+        *(f"the best of the coarse grid's last {ENDS}", "common times", "coarse nodes"),
+        *(distances.size, int((distances <= (cases[0].expect[0].tolerance or 0)).sum()), float(np.median(distances))),
+        {case.problem.b: tuple(best[index].tolist()) if index in best else None for index, case in enumerate(cases)},
+        tuple(worst.tolist()),
+        matchings(fits),
     )
 
 
-def _levels(case: Case, scheme: Scheme) -> Any:
-    solution, levels = fast_levels(case.problem, scheme, 1)
-    return None if solution.status == "unstable" else levels
+def judge(rows: Sequence[Reading], total: int) -> Result:
+    """The first reading must give every order, and more closely than chance or any of the others would."""
+    first, *others = rows
+    status, message = PASS, f"The chance of so close a fit by accident is at most {first.chance:.1g}."
+    if first.matched < total:
+        status, message = FAIL, f"The catalogue's reading gives only {first.matched} of the {total} orders."
+    elif first.chance > LEVEL or any(each.matched == total and each.worst <= first.worst for each in others):
+        status, message = INCONCLUSIVE, "Chance, or another reading, could fit as well."
+    claims = {"table-10": FOR} if status == PASS else {}
+    result = Result(status, "orders_matched", message, total, first.matched, source="readings", claims=claims)
+    return replace(result, case="readings", check="readings", command="quench-vv run table-10")
 
 
-def _ended(levels: Any, ending: str) -> Any:
-    return levels[:-1] if levels is not None and ending == _BELOW else levels
+def matchings(fits: Sequence[Sequence[bool]]) -> int:
+    """Count the ways to give each row a column of its own that it fits."""
+    ways = Counter({frozenset[int](): 1})
+    for row in fits:
+        before, ways = ways, Counter()
+        for taken, count in before.items():
+            ways.update({taken | {column}: count for column, fit in enumerate(row) if fit and column not in taken})
+    return ways.total()
 
 
-def _orders(runs: list[Any], levels: str, norm: str) -> tuple[float, float] | None:
-    if any(run is None for run in runs):
-        return None
-    common = min(map(len, runs))
-    windows = [(run[:common] if levels == _LEVELS[0] else run)[-LAST_STEPS - 1 :] for run in runs]
-    thinning = 2 if norm == _NORMS[0] else 1
+def _by_end(problem: Problem, scheme: Scheme, nodes: Nodes) -> FloatArray:
+    """Return the mean orders of v and v_t for each last level, or none if a grid has no run."""
+    runs = {factor: _last_levels(problem, refined(scheme, factor)) for factor in (1, 2, 4)}
+    if not all(runs.values()):
+        return np.empty((0, 2))
+    last = min(max(run) for run in runs.values())
+    steps = range(last + 2 - ENDS - LAST_STEPS, last + 1)
+    levels = [np.array([nodes(run[step], factor) for step in steps]) for factor, run in runs.items()]
 
-    def mean_order(coarse: Any, middle: Any, fine: Any) -> float:
-        first, second = coarse - middle[:, 1::2], (middle - fine[:, 1::2])[:, thinning - 1 :: thinning]
-        return float(np.log2(np.linalg.norm(first, axis=1) / np.linalg.norm(second, axis=1)).mean())
+    def means(grids: Sequence[FloatArray], count: int) -> FloatArray:
+        return np.convolve(list(map(order, *grids)), np.ones(count) / count, "valid")
 
-    return mean_order(*(window[1:] for window in windows)), mean_order(*(np.diff(window, axis=0) for window in windows))
+    return np.transpose([means(levels, LAST_STEPS), means([np.diff(each, axis=0) for each in levels], LAST_STEPS - 1)])
+
+
+@cache
+def _last_levels(problem: Problem, scheme: Scheme) -> dict[int, FloatArray]:
+    """Return the last levels of a run by their steps. The three grids quench within far fewer steps than these."""
+    solution, levels = fast_levels(problem, scheme, 1)
+    steps = range(len(levels))[-150:] if solution.status == "quenched" else ()
+    return {step: levels[step].copy() for step in steps}
