@@ -92,10 +92,24 @@ class Trace:
             equal = np.allclose(np.diff(self.times), float(scheme.tau), rtol=1e-6, atol=0)
             first_rises = self.increment.holds or self.increment.step > 1
             return equal and first_rises and problem.autonomous and source != "predictor"
-        slope = equation.theta * (equation.source(equation.initial) / (equation.kappa - equation.initial)).max()
         rises = self.starts_rising or (not problem.is_plain and self.first_rate.value >= 0)
-        gentle = source == "lagged" or (source == "implicit" and float(scheme.tau) / 2 * slope < 1)
+        if source == "predictor":
+            gentle = float(scheme.tau) * -equation.operators(0.0)[0].diagonal.min() <= 1
+        else:
+            gentle = source == "lagged" or self._stays_on_its_branch()
         return rises and problem.autonomous and gentle
+
+    def _stays_on_its_branch(self) -> bool:
+        """Return whether (τₙ/2) p′(vⁿ⁻¹) < 1 at every step.
+
+        The smaller root gives that by itself for any step that is no longer than the one before it.
+        """
+        equation = self.equation
+        steps = np.diff(self.times) if len(self.times) > 1 else np.array([float(equation.scheme.tau)])
+        first = (equation.source(equation.initial) / (equation.kappa - equation.initial)).max()
+        longer = np.flatnonzero(steps[1:] > (1 + 1e-6) * steps[:-1]) + 1
+        later = equation.profile.max() * (equation.kappa - np.take(self.peaks, longer)) ** (-1 - equation.theta)
+        return bool((equation.theta * np.append(steps[0] * first, steps[longer] * later) < 2).all())
 
     def _rates(self, times: FloatArray, levels: FloatArray) -> FloatArray:
         equation = self.equation

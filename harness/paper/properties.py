@@ -9,7 +9,7 @@ from cases import Scheme
 from cases.case import Case
 from harness.measure.both import Solvers
 from harness.paper.decisions import HOLDS, conclude, decide
-from harness.paper.statements import CORRECTED_MATRICES, RUN_STATEMENTS, says
+from harness.paper.statements import CORRECTED_MATRICES, RUN_STATEMENTS, monotonicity_claim, says
 from harness.results.result import AGAINST, FOR, KNOWN, NOT_APPLICABLE, PASS, Result
 from harness.solver.operator import FloatArray, assemble
 from harness.support.repeat import command_line
@@ -52,7 +52,7 @@ def of_first_step(case: Case, solvers: Solvers, results: list[Result]) -> Iterat
 
 def along_run(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
     scheme = replace(case.scheme, until=None)
-    ours = "corrected-backward-euler" if scheme.is_backward_euler else "corrected-monotonicity"
+    ours = monotonicity_claim(case.problem, scheme)
     # A positive rate supports Theorem 3.2 only together with an increasing v, which is the first result.
     first = results[0].grounds
     for result in results:

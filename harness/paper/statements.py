@@ -97,6 +97,13 @@ def wider_claim(problem: Problem) -> str:
     return WIDER[problem.dimensions - 1]
 
 
+def monotonicity_claim(problem: Problem, scheme: Scheme) -> str:
+    """Return our statement that says when this run increases."""
+    if not problem.is_plain:
+        return wider_claim(problem)
+    return "corrected-backward-euler" if scheme.is_backward_euler else "corrected-monotonicity"
+
+
 def out_of_scope(claim: str, scheme: Scheme) -> str | None:
     """Return why the scheme is not the one that the paper's statement is about, if it is not."""
     return departure(scheme, along_run=claim in STEP_STATEMENTS)

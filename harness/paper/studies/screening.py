@@ -5,7 +5,15 @@ from dataclasses import replace
 from cases import Problem, Scheme
 from harness.checks.first_step import first_margin, step_is_small
 from harness.measure.trace import Trace
-from harness.paper.statements import CORRECTED_MATRICES, RUN_STATEMENTS, STATEMENTS, WIDER, grows_under_refinement, says
+from harness.paper.statements import (
+    CORRECTED_MATRICES,
+    RUN_STATEMENTS,
+    STATEMENTS,
+    WIDER,
+    grows_under_refinement,
+    monotonicity_claim,
+    says,
+)
 from harness.paper.studies import wider
 from harness.solver import driver
 from harness.solver.advice import meets_signed_bound
@@ -50,7 +58,7 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool
     if corrected and facts["first_step_is_small"] and not euler:
         found["corrected-first-step"] = facts["first_step_bounded"]
     if corrected and facts["rises_below_one"] and trace.must_keep_rising:
-        claim = "corrected-backward-euler" if euler else "corrected-monotonicity"
+        claim = monotonicity_claim(problem, scheme)
         found[claim] = found.get(claim) is not False and trace.increment.holds and trace.rate.holds
     falls, stalls, sinks = (steps if each.holds else each.step for each in (trace.increment, trace.rate, trace.value))
     return found, {"corollary-3.1": falls, "theorem-3.2": min(falls, stalls), "positivity": sinks}

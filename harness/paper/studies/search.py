@@ -12,7 +12,7 @@ from cases.errors import SolverError
 from cases.model import BACKWARD_EULER, from_settings, to_settings
 from harness.paper.decisions import COUNTEREXAMPLE, decide
 from harness.paper.statements import MATRIX_STATEMENTS, RUN_STATEMENTS, STEP_STATEMENTS
-from harness.paper.studies import wider
+from harness.paper.studies import varying, wider
 from harness.paper.studies.screening import OURS, screen
 from harness.results.result import AGAINST, FAIL, FOR, KNOWN, PASS, Outcome, Result, Witness
 from harness.solver.advice import step_bound
@@ -22,9 +22,10 @@ SEED, TRIALS = 1, 1500
 STATEMENTS = tuple(dict.fromkeys((*MATRIX_STATEMENTS, *STEP_STATEMENTS, *OURS)))
 # Finds are kept apart by what they need, because each kind calls for another repair of the statement.
 REGIMES = ("c ≥ 0", "c < 0", "d₊ grows with t")
+VARYING = "the steps vary"
 _STEPS = 40
 _CANDIDATES = 3
-# A problem with a weight or two dimensions is added to every so many of the paper's kind.
+# To every so many problems of the paper's kind, one with a weight or two dimensions is added, and one whose steps vary.
 _EVERY = 3
 _ROUND = {
     "sigma": ("2", "1.8", "1.6"),
@@ -55,11 +56,14 @@ class Find:
 
 @dataclass(frozen=True)
 class Search:
+    """`varying` is the number of runs with varying steps among those tested."""
+
     seed: int
     trials: int
     tested: dict[str, int]
     violated: dict[str, int]
     finds: list[Find]
+    varying: int = 0
 
 
 def search(seed: int = SEED, trials: int = TRIALS, watch: Callable[[range], Iterable[int]] = iter) -> Search:
@@ -91,13 +95,30 @@ def search(seed: int = SEED, trials: int = TRIALS, watch: Callable[[range], Iter
         for regime in REGIMES
         if (claim, regime) in found
     ]
+    runs = list(_varying_runs(seed, trials))
+    tested.update(find.claim for find, _ in runs)
+    violated.update(find.claim for find, holds in runs if not holds)
+    finds += {find.claim: find for find, holds in runs if not holds}.values()
     return Search(
         seed,
         trials,
         {name: tested[name] for name in STATEMENTS},
         {name: violated[name] for name in STATEMENTS},
         finds,
+        len(runs),
     )
+
+
+def _varying_runs(seed: int, trials: int) -> Iterator[tuple[Find, bool]]:
+    """Yield each run inside the hypotheses, as the find that it would be, and whether the statement holds."""
+    generator = random.Random(f"varying {seed}")
+    for _ in range(0, trials, _EVERY):
+        settings, shares = varying.draw(generator)
+        problem, scheme = from_settings(settings)
+        claim, holds = varying.screen(problem, scheme, shares)
+        if holds is not None:
+            command = f"{command_line('solve', problem, scheme)}  # but with steps of tau times {shares}"
+            yield Find(claim, VARYING, command, False, None), holds
 
 
 def outcome() -> Outcome:
