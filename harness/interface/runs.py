@@ -12,6 +12,7 @@ from cases.limits import DEFAULT_TIMEOUT, DEFAULT_WAIT
 from harness.results.result import COLUMNS, FAILING, INCONCLUSIVE, KNOWN, Result
 from harness.running import extension
 from harness.support.plain import strict
+from harness.support.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +89,9 @@ class Results:
             lines.append(paper.headline(summary))
         lines += [f"Reproduced: {count}" for count in summary.reproductions().values()]
         if summary.judged:
-            lines.append("Claims: " + ", ".join(f"{n} {verdict}" for verdict, n in summary.verdicts.items() if n))
+            counts = ", ".join(f"{n} {verdict}" for verdict, n in summary.verdicts.items() if n)
+            once = f". Those refuted make {counted(summary.findings, 'distinct finding')}" * bool(summary.findings)
+            lines.append(f"Claims: {counts}{once}")
         lines.append(f"Software checks. {summary.headline}")
         return "\n".join(lines + [f"Report: {self.report}"] * bool(self.report))
 
@@ -160,7 +163,8 @@ def _write_report(document: Document, shipped: bool, folder: Path) -> str:
     from harness.results.document import REFUTED
 
     refutes = any(row.grounds and row.status == KNOWN for row in document.checks)
-    paper = extension.paper(shipped or refutes or bool(document.summary.verdicts.get(REFUTED)))
+    verdicts = {each.verdict for claim in document.claims for each in (claim, claim.harsher) if each}
+    paper = extension.paper(shipped or refutes or REFUTED in verdicts)
     write_report(document, paper.content if paper else content_of, folder)
     return str(folder / "index.html")
 

@@ -31,18 +31,17 @@ from harness.support.repeat import command_line, rerun
 Bearing = Callable[[Case, Solvers, list[Result]], Iterator[Result]]
 
 
-# Quantities that always bear on one claim in one way. If their check fails, the case supports no verdict anyway.
-# The flag says that running the case again is the command that repeats the evidence.
+# Quantities that always bear on the same claims in the same way. If their check fails, the case supports no verdict.
 _FIXED = {
-    ("weights", "weights"): ("equation-2.4", FOR, False),
-    ("truncation", "order_of_2.2"): ("smooth-order", FOR, False),
-    ("truncation", "order_of_2.3"): ("smooth-order", FOR, False),
-    ("truncation", "order_of_2.5"): ("equation-2.5", FOR, False),
-    ("boundary-order", "order_of_2.2"): ("equation-2.2", AGAINST, True),
-    ("boundary-order", "order_of_2.3"): ("equation-2.3", AGAINST, True),
-    ("barrier", "room_below_barrier"): ("time-tends-to-half-in-b" + OF_EQUATION, AGAINST, False),
-    ("blow-up", "rate_over_source"): ("rate-blows-up", FOR, False),
-    ("blow-up", "exponent_of_rate"): ("rate-grows-exponentially", AGAINST, True),
+    ("weights", "weights"): {"equation-2.4": FOR},
+    ("truncation", "order_of_2.2"): {"smooth-order": FOR, "equation-2.2": FOR},
+    ("truncation", "order_of_2.3"): {"smooth-order": FOR, "equation-2.3": FOR},
+    ("truncation", "order_of_2.5"): {"equation-2.5": FOR},
+    ("boundary-order", "order_of_2.2"): {"equation-2.2" + HARSHER: AGAINST},
+    ("boundary-order", "order_of_2.3"): {"equation-2.3" + HARSHER: AGAINST},
+    ("barrier", "room_below_barrier"): {"time-tends-to-half-in-b" + OF_EQUATION: AGAINST},
+    ("blow-up", "rate_over_source"): {"rate-blows-up": FOR},
+    ("blow-up", "exponent_of_rate"): {"rate-grows-exponentially": FOR, "rate-grows-exponentially" + HARSHER: AGAINST},
 }
 
 
@@ -65,8 +64,8 @@ def bear(check: str, case: Case, solvers: Solvers, results: list[Result]) -> lis
 def _with_fixed_bearing(check: str, case: Case, result: Result) -> Result:
     if (check, result.quantity) not in _FIXED or result.status in (NOT_APPLICABLE, INCONCLUSIVE):
         return result
-    claim, bearing, repeatable = _FIXED[check, result.quantity]
-    return replace(result, claims={claim: bearing}, command=rerun(case.id) * repeatable)
+    claims = _FIXED[check, result.quantity]
+    return replace(result, claims=claims, command=rerun(case.id) * (AGAINST in claims.values()))
 
 
 def _printed(case: Case, solvers: Solvers, results: list[Result]) -> Iterator[Result]:
@@ -100,10 +99,10 @@ def _linear_convergence(case: Case, solvers: Solvers, results: list[Result]) -> 
     if not (own_kind and {"table-10", "milne"} & set(case.tags)):
         return
     result = Result(KNOWN, "linear_convergence", "", f"≥ {1 - BAND}", orders.order_v, source="section-4.4")
-    result = replace(result, command=command_line("milne", problem, scheme), claims={"linear-convergence": AGAINST})
+    result = replace(result, command=command_line("milne", problem, scheme))
     if orders.status == "unstable":
-        message = f"on {4 * scheme.intervals} intervals S has a growing mode, so the runs do not converge"
-        yield replace(result, message=message)
+        message = f"on {4 * scheme.intervals} intervals S has a growing mode, so that grid has no run"
+        yield replace(result, message=message, claims={"linear-convergence" + HARSHER: AGAINST})
     elif scheme.until is not None and orders.order_v is not None:
         result = replace(result, message=f"at t = {scheme.until} the order of v is {orders.order_v:.2f}")
         # A low order on three grids may still rise on finer ones, so it refutes nothing.

@@ -6,26 +6,35 @@ from dataclasses import replace
 from harness.paper import summaries
 from harness.paper.register import Entry, register
 from harness.results.document import NOT_REPRODUCED, REFUTED, SUPPORTED, UNTESTED, Claim, Evidence, Judgement
-from harness.results.result import AGAINST, FAILING, FOR, INCONCLUSIVE, OF_EQUATION, OPEN, UNMATCHED, Result
+from harness.results.result import AGAINST, FAILING, FOR, HARSHER, INCONCLUSIVE, OF_EQUATION, OPEN, UNMATCHED, Result
 
 _WITNESSES = 6
 
 
 def judge_claims(results: Sequence[Result]) -> list[Claim]:
-    """Return every claim with its verdict and evidence, and for a trend also the verdict on the equation."""
+    """Return every claim with its verdict and evidence, and any verdict on a harsher reading or on the equation.
+
+    A counterexample that needs a large step, or one reading of c_max, counts only on the harsher reading.
+    """
     # A case on which the software is wrong says nothing about the paper.
     broken = {result.case for result in results if result.status in FAILING and result.check != "regression"}
-    # The comparison of methods has only the fast solver to go by.
-    broken |= {"rivals" for result in results if result.status in FAILING and result.check == "reference"}
+    # These studies have only the fast solver to go by.
+    if any(result.status in FAILING and result.check == "reference" for result in results):
+        broken |= {"rivals", "readings", "order"}
     judged = []
     for claim in register():
-        found = _judge(claim, _bearing_on(claim, claim.parts or [claim.id], results), broken)
-        if digits := [each for each in results if each.match and each.source == claim.id]:
-            found = replace(found, summary=f"{found.summary} {summaries.digits(digits)}")
+        every = _bearing_on(claim, [claim.id], results)
+        kind = [each for each in every if not each.witness or each.witness.is_firm]
+        found, harsher = _judge(claim, kind, broken), None
+        if harsh := _bearing_on(claim, [claim.id + HARSHER, *claim.parts], results):
+            harsher = _judge(claim, harsh, broken)
+        elif len(kind) < len(every) and found.verdict != REFUTED:
+            harsher = _judge(claim, every, broken)
         on_equation = _bearing_on(claim, [claim.id + OF_EQUATION], results)
         equation = _judge(claim, on_equation, broken, strict=True) if on_equation else None
         stated = (claim.id, claim.group, claim.title, claim.statement, claim.reading, claim.checks)
-        judged.append(Claim(found.verdict, found.summary, found.evidence, found.cases, *stated, equation))
+        others = (equation, harsher, claim.harsher, claim.same_as)
+        judged.append(Claim(found.verdict, found.summary, found.evidence, found.cases, *stated, *others))
     return judged
 
 

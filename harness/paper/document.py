@@ -13,7 +13,7 @@ from harness.paper.claims import judge_claims
 from harness.paper.register import register
 from harness.paper.studies import grids, readings, rivals, search, sharpness, true_order
 from harness.paper.trends import check_trend
-from harness.results.document import UNTESTED, VERDICTS, Claim, Document, Reproduced, Summary
+from harness.results.document import REFUTED, UNTESTED, VERDICTS, Claim, Document, Reproduced, Summary
 from harness.results.result import MATCHES, PASS, Outcome, Result
 from harness.support.repeat import rerun
 
@@ -105,6 +105,7 @@ def _summary(document: Document, shipped: Sequence[Case], claims: Sequence[Claim
             if (rows := [each for each in printed if each.quantity.startswith(quantity)])
         },
         within={quantity: tolerance_in_words(quantity) for quantity in summary.names},
+        findings=len({claim.same_as or claim.id for claim in claims if claim.verdict == REFUTED}),
         digits={match: matches[match] for match in MATCHES} if matches else {},
         verdicts={} if shipped and verdicts[UNTESTED] == len(claims) else {name: verdicts[name] for name in VERDICTS},
     )

@@ -13,6 +13,8 @@ class Trend:
     """How `quantity` behaves on the cases that match these globs, as the parameter `along` grows.
 
     `value` is what it is near or tends to, `at` where it turns, and `points` the length of a whole series.
+    The last three make the kindest reading: it leaves out the cases `spared`, allows "near" to be off by the share
+    `loosely`, and agrees with one `author`.
     """
 
     cases: tuple[str, ...]
@@ -23,6 +25,9 @@ class Trend:
     at: float = 0
     points: int = 0
     equation: bool = True
+    spared: tuple[str, ...] = ()
+    loosely: float = 0
+    author: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,9 @@ class Entry:
     statement: str
     checks: tuple[str, ...]
     reading: str = ""
+    harsher: str = ""
     parts: tuple[str, ...] = ()
+    same_as: str = ""
     proven: bool = False
     cannot_fail: bool = False
     trend: Trend | None = None

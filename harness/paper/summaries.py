@@ -11,6 +11,7 @@ from harness.support.words import NAMES, counted, listed, percent
 
 # Results by their bearing on one claim.
 Bearings = Mapping[str, Sequence[Result]]
+_STUDIES = {"search": "the problems of the random search", "order": "the problems of Table 10 whose order has settled"}
 
 
 def summary(claim: Entry, by: Bearings, failed: Sequence[Result]) -> str:
@@ -19,19 +20,19 @@ def summary(claim: Entry, by: Bearings, failed: Sequence[Result]) -> str:
     results = [each for found in by.values() for each in found]
     checks = {each.check for each in results}
     if not results:
-        return "No case of this run bears on it."
+        return "The paper's words give nothing to test." if claim.parts else "No case of this run bears on it."
     if checks == {"rivals"}:
         return results[0].message
     if checks <= {"published", "readings"}:
         return digits(results) if all(each.match for each in results) else _printed(results)
     if claim.trend and "trend" in checks:
-        return _trend(claim.trend, by)
+        return _by_author(claim, results) if claim.trend.author else _trend(claim.trend, by)
     if by[AGAINST]:
         return _refuted(by)
     if not by[FOR]:
         return f"It could not be decided on {_where(results)}."
     if claim.cannot_fail:
-        return f"It cannot fail, so nothing is ruled out by its holding on {_where(by[FOR])}."
+        return f"With a small τ it cannot fail, so nothing is ruled out by its holding on {_where(by[FOR])}."
     proof = "The manual proves it." if claim.proven else "That is not a proof."
     return f"It holds on {_where(by[FOR])}. {proof}"
 
@@ -50,8 +51,8 @@ def digits(times: Sequence[Result]) -> str:
 
 def digit_count(matches: Mapping[str, int]) -> str:
     return (
-        f"Backward Euler gives {matches[EXACT]} of the {sum(matches.values())} printed times to the last digit, "
-        f"and {matches[ONE_STEP]} more to one step"
+        f"With a step fitted to each table, backward Euler matches {matches[EXACT]} of the {sum(matches.values())} "
+        "printed times to the last digit"
     )
 
 
@@ -62,11 +63,8 @@ def strongest(against: Sequence[Result]) -> Sequence[Result]:
 
 def _where(results: Sequence[Result]) -> str:
     cases = {each.case for each in results}
-    searched = "search" in cases
-    return listed(
-        [counted(len(cases) - searched, "case")] * (len(cases) > searched)
-        + ["the problems of the random search"] * searched
-    )
+    studies = [words for name, words in _STUDIES.items() if name in cases]
+    return listed([counted(len(cases) - len(studies), "case")] * (len(cases) > len(studies)) + studies)
 
 
 def _refuted(by: Bearings) -> str:
@@ -102,6 +100,19 @@ def _printed(results: Sequence[Result]) -> str:
         parts.append(f"{matched} of {len(rows)} {NAMES[quantity]} {tolerance_in_words(quantity)}")
     studies = [each.message for each in results if each.check != "published"]
     return " ".join([f"We reproduce {listed(parts)}."] * bool(parts) + studies)
+
+
+def _by_author(claim: Entry, results: Sequence[Result]) -> str:
+    sentences = []
+    for author in dict.fromkeys(str(each.data) for each in results):
+        rows = [each for each in results if each.data == author]
+        misses = [float(each.computed or 0) for each in rows if each.claims[claim.id] == AGAINST]
+        agreeing, names = len(rows) - len(misses), listed(author.split("-"))
+        sentences.append(
+            f"Against {names}, {agreeing} of {counted(len(rows), 'time')} {'is' if agreeing == 1 else 'are'} within 1 %"
+            + (f", and the rest differ by up to {percent(max(misses))}." if misses else ".")
+        )
+    return " ".join(sentences)
 
 
 def _trend(trend: Trend, by: Bearings) -> str:

@@ -2,9 +2,10 @@
 
 Each value has a resolution. Two values contradict a trend if they differ the wrong way by more than both
 resolutions together, and every pair of a series is tried. "About", "agrees" and "tends to" mean within 1 %.
+Every series counts on the harsher reading. The kindest one may leave some out, and the equation is judged by that one.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from itertools import combinations
@@ -14,7 +15,7 @@ from cases.expression import Expression
 from cases.published import point_of, printed_values
 from harness.continuum.stored import stored_value
 from harness.paper.register import Trend
-from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, OF_EQUATION, OPEN, PASS, Result
+from harness.results.result import AGAINST, FOR, HARSHER, INCONCLUSIVE, KNOWN, OF_EQUATION, OPEN, PASS, Result
 from harness.support.repeat import rerun
 from harness.support.words import symbol
 
@@ -54,23 +55,48 @@ def check_trend(claim: str, trend: Trend, cases: Sequence[Case]) -> Iterator[Res
         members.sort(key=lambda case: case.problem.parameters[along] if along else 0)
         for suffix, read in sources.items():
             points = [point for case in members if (point := read(case, trend.quantity))]
-            found = judge(trend, points) if points else Finding(OPEN, "")
-            if (missing := len(members) - len(points)) and found.bearing != AGAINST:
-                found = Finding(OPEN, f"the equation has no dependable value for {missing} of its {len(members)} cases")
-            shown = [point.case for point in found.points] if not trend.points and found.points else members
-            yield Result(
-                _STATUS[found.bearing],
-                trend.quantity,
-                found.message,
-                computed=found.size,
-                tolerance=max((2 * point.resolution for point in points), default=None),
-                source=claim + suffix,
-                where=name,
-                claims={claim + suffix: found.bearing},
-                command=rerun(*(case.id for case in shown)) if found.bearing == AGAINST else "",
-                case=shown[0].id,
-                check="trend",
-            )
+            for author, found in _findings(trend, points):
+                if (missing := len(members) - len(points)) and found.bearing != AGAINST:
+                    why = f"the equation has no dependable value for {missing} of its {len(members)} cases"
+                    found = Finding(OPEN, why)
+                shown = [point.case for point in found.points] if not trend.points and found.points else members
+                yield Result(
+                    _STATUS[found.bearing],
+                    trend.quantity,
+                    found.message,
+                    computed=found.size,
+                    tolerance=max((2 * point.resolution for point in points), default=None),
+                    source=claim + suffix,
+                    where=name,
+                    claims=_bearings(claim, suffix, trend, found, members[0], author),
+                    command=rerun(*(case.id for case in shown)) if found.bearing == AGAINST else "",
+                    data=author or None,
+                    case=shown[0].id,
+                    check="trend",
+                )
+
+
+def _findings(trend: Trend, points: Sequence[Point]) -> Iterator[tuple[str, Finding]]:
+    """Yield what a series shows, for "agrees" once with each other author."""
+    if trend.shape != "agrees":
+        yield "", judge(trend, points) if points else Finding(OPEN, "")
+        return
+    case = points[0].case
+    for row in printed_values():
+        same = row.source in case.tags and (row.quantity, row.point) == (trend.quantity, point_of(case))
+        if same and row.author != "paper":
+            label = f"{row.value} by {row.author.replace('-', ', ')}"
+            yield row.author, _near(points[0], float(row.value), label)
+
+
+def _bearings(claim: str, suffix: str, trend: Trend, found: Finding, case: Case, author: str) -> dict[str, str]:
+    bearings = {}
+    if author == trend.author and not any(fnmatchcase(case.id, glob) for glob in trend.spared):
+        forgiven = found.bearing == AGAINST and (found.size or 0) < trend.loosely
+        bearings[claim + suffix] = FOR if forgiven else found.bearing
+    if not suffix and (trend.spared or trend.loosely or trend.author):
+        bearings[claim + HARSHER] = found.bearing
+    return bearings
 
 
 def judge(trend: Trend, points: Sequence[Point]) -> Finding:
@@ -78,9 +104,7 @@ def judge(trend: Trend, points: Sequence[Point]) -> Finding:
     shape, first = trend.shape, points[0]
     target = Expression(trend.value).at(first.case.problem.parameters)
     if shape == "near":
-        return _near(first, {f"{target:.4f}": target})
-    if shape == "agrees":
-        return _near(first, _other_authors(first.case, trend.quantity))
+        return _near(first, target, f"{target:.4f}")
     if shape == "away":
         apart = abs(first.value - target) > first.resolution
         return Finding(FOR if apart else OPEN, f"{first.value:.4f} against {target:.4f}")
@@ -110,8 +134,7 @@ def _ordered(along: str, gains: Sequence[tuple[Point, Point, float]]) -> Finding
     return Finding(OPEN, "the values differ by less than their resolution")
 
 
-def _near(point: Point, targets: Mapping[str, float]) -> Finding:
-    label, target = max(targets.items(), key=lambda item: abs(point.value / item[1] - 1))
+def _near(point: Point, target: float, label: str) -> Finding:
     gap, message = abs(point.value - target), f"{point.value:.4f} against {label}"
     if gap > CLOSE * target + point.resolution:
         return Finding(AGAINST, message, [point], gap / target)
@@ -127,14 +150,6 @@ def _printed(case: Case, quantity: str) -> Point | None:
 def _of_equation(case: Case, quantity: str) -> Point | None:
     stored = stored_value(quantity, case.problem)
     return Point(case, *stored) if stored else None
-
-
-def _other_authors(case: Case, quantity: str) -> dict[str, float]:
-    return {
-        f"{row.value} by {row.author.replace('-', ', ')}": float(row.value)
-        for row in printed_values()
-        if row.author != "paper" and row.source in case.tags and (row.quantity, row.point) == (quantity, point_of(case))
-    }
 
 
 def _series_name(case: Case, along: str) -> str:

@@ -39,7 +39,9 @@ class Judgement:
 
 @dataclass(frozen=True)
 class Claim(Judgement):
-    """`equation` judges the same statement on the equation's own values."""
+    """The verdict is on the kindest `reading`. `harsher` judges the `harsher_reading`, and `equation` judges the
+    statement on the equation's own values. `same_as` names the claim that the same counterexamples refute.
+    """
 
     id: str
     group: str
@@ -48,6 +50,9 @@ class Claim(Judgement):
     reading: str
     checks: Sequence[str]
     equation: Judgement | None = None
+    harsher: Judgement | None = None
+    harsher_reading: str = ""
+    same_as: str = ""
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,10 @@ class Reproduced:
 
 @dataclass(frozen=True)
 class Summary:
-    """`counts` has the number of results of each status. In JSON each status is a key of the summary itself."""
+    """`counts` has the number of results of each status. In JSON each status is a key of the summary itself.
+
+    `findings` is the number of refuted claims, with those that fall to the same counterexamples counted once.
+    """
 
     green: bool
     headline: str
@@ -75,6 +83,7 @@ class Summary:
     digits: Mapping[str, int] = field(default_factory=dict)
     verdicts: Mapping[str, int] = field(default_factory=dict)
     verified: int = 0
+    findings: int = 0
 
     @property
     def judged(self) -> int:

@@ -56,6 +56,11 @@ class Witness:
     def meets_both(self) -> bool:
         return len(self.readings) == 2
 
+    @property
+    def is_firm(self) -> bool:
+        """Whether it stands on the kindest reading: with either c_max, and with a small step."""
+        return self.meets_both and self.needs_large_tau is False
+
 
 @dataclass(frozen=True)
 class Grounds:

@@ -34,7 +34,9 @@ def test_a_users_cases_that_test_no_claim_still_count_every_verdict(folder):
 def test_evidence_from_a_users_case_is_repeated_from_their_file(folder):
     folder.write("cases.toml", CASES + 'checks = ["boundary-order"]')
     claim = next(each for each in folder.results("run --cases cases.toml")["claims"] if each["id"] == "equation-2.2")
-    assert (claim["verdict"], claim["evidence"][0]["command"]) == ("refuted", "quench-vv run --cases cases.toml mine")
+    command, harsher = "quench-vv run --cases cases.toml mine", claim["harsher"]
+    assert (harsher["verdict"], harsher["evidence"][0]["command"]) == ("refuted", command)
+    assert command in folder.read("out/report.md")
 
 
 def test_a_users_counterexample_still_gets_its_verdict_and_its_command(folder):

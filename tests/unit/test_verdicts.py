@@ -48,16 +48,41 @@ def test_a_verdict_follows_from_the_results(rows, verdict):
     assert {claim.verdict for claim in claims.values()} == {"untested"}
 
 
-def test_a_refutation_names_its_readings_and_shows_the_witnesses_that_meet_both():
-    weak = Result("known-discrepancy", "q", claims={"lemma-3.2": "against"}, case="weak", check="lemma-3.2")
-    weak = replace(weak, command="weak", witness=Witness(("absolute",), False))
-    strong = replace(weak, case="strong", command="strong", witness=Witness(("absolute", "signed"), True))
-    assert claim_after("lemma-3.2", [weak]).summary == (
-        "It fails on 1 case, but only if c_max is read as the largest |c|. The failure does not need a large τ."
-    )
-    both = claim_after("lemma-3.2", [weak, strong])
-    assert both.summary.endswith("signed or as absolute. The failure needs a large τ.")
-    assert [row.case for row in both.evidence] == ["strong"]
+def test_only_a_counterexample_with_a_small_step_under_both_readings_refutes_and_the_others_are_mentioned():
+    held = Result("pass", "q", claims={"lemma-3.2": "for"}, case="held", check="lemma-3.2")
+    found = replace(held, status="known-discrepancy", claims={"lemma-3.2": "against"})
+    both = ("absolute", "signed")
+    witnesses = {"weak": (both[:1], False), "large": (both, True), "untried": (both, None), "firm": (both, False)}
+    *others, firm = (replace(found, case=k, command=k, witness=Witness(*each)) for k, each in witnesses.items())
+    for each, words in zip(others, ("only if c_max is read as the", "needs a large τ", "was not tried"), strict=True):
+        claim = claim_after("lemma-3.2", [held, each])
+        assert (claim.verdict, claim.harsher.verdict) == ("supported", "refuted")
+        assert words in claim.harsher.summary
+        assert claim_after("lemma-3.2", [each]).verdict == "untested"
+    claim = claim_after("lemma-3.2", [held, *others, firm])
+    assert (claim.verdict, claim.harsher, [row.case for row in claim.evidence]) == ("refuted", None, ["firm"])
+
+
+def test_a_word_that_the_paper_does_not_define_has_a_verdict_only_on_our_definition():
+    found = Result("known-discrepancy", "q", claims={"corollary-3.1": "against"}, case="c", check="monotonicity")
+    claim = claim_after("conservativeness", [found])
+    assert (claim.verdict, claim.harsher.verdict, claim.same_as) == ("untested", "refuted", "theorem-3.2")
+
+
+def test_each_quoted_source_is_judged_apart():
+    name = "agrees-with-others"
+    claim = claim_after(name, list(check_trend(name, CLAIMS[name].trend, CASES)))
+    assert claim.summary == "Against Liu, Zhu and Sheng, 16 of 16 times are within 1 %."
+    assert (claim.verdict, claim.harsher.verdict) == ("supported", "refuted")
+    assert "Against Mooney, 10 of 16 times are within 1 %, and the rest differ by up to 11 %." in claim.harsher.summary
+    wrong = replace(CLAIMS[name].trend, author="Mooney")
+    assert claim_after(name, list(check_trend(name, wrong, CASES))).verdict == "refuted"
+
+
+def test_the_loose_reading_of_near_can_still_fail():
+    name = "extrema-in-the-middle"
+    near_an_end = replace(CLAIMS[name].trend, value="a/4")
+    assert claim_after(name, list(check_trend(name, near_an_end, CASES))).verdict == "refuted"
 
 
 @pytest.mark.parametrize(
@@ -86,19 +111,21 @@ def test_one_standard_for_every_shape(trend, values, bearing):
 
 
 @pytest.mark.parametrize(
-    ("name", "printed", "equation"),
+    ("name", "printed", "harsher", "equation"),
     [
-        ("length-falls-with-b", "supported", "supported"),
-        ("length-rises-with-sigma", "supported", "refuted"),
-        ("length-turns-in-b", "refuted", "refuted"),
-        ("time-falls-with-b", "refuted", "refuted"),
-        ("location-falls-with-b", "supported", "supported"),
-        ("time-rises-with-sigma", "refuted", "refuted"),
+        ("length-falls-with-b", "supported", None, "supported"),
+        ("length-rises-with-sigma", "supported", None, "refuted"),
+        ("length-turns-in-b", "supported", "refuted", "supported"),
+        ("time-falls-with-b", "refuted", None, "refuted"),
+        ("location-falls-with-b", "supported", None, "supported"),
+        ("time-rises-with-sigma", "supported", "refuted", "supported"),
+        ("extrema-in-the-middle", "supported", "refuted", "supported"),
     ],
 )
-def test_a_trend_has_a_verdict_on_the_printed_values_and_one_on_the_equation(name, printed, equation):
+def test_a_trend_has_a_verdict_on_the_printed_values_and_one_on_the_equation(name, printed, harsher, equation):
     claim = claim_after(name, list(check_trend(name, CLAIMS[name].trend, CASES)))
-    assert (claim.verdict, claim.equation.verdict) == (printed, equation)
+    assert (claim.verdict, claim.harsher and claim.harsher.verdict) == (printed, harsher)
+    assert claim.equation.verdict == equation
 
 
 @pytest.mark.parametrize(
@@ -193,10 +220,11 @@ def test_a_grid_study_fails_if_its_gci_misses_the_equation_and_is_inconclusive_i
     ]
 
 
-def test_convergence_is_refuted_by_a_growing_mode_and_not_by_a_low_order():
+def test_a_growing_mode_counts_against_convergence_and_a_low_order_does_not():
     def bearing(b, intervals):
         scheme = Scheme(intervals, "1e-3", until="0.3")
         case = replace(CATALOGUE["milne-fractional_b-0.4"], problem=Problem(1.8, 2, b=b), scheme=scheme)
-        return run_check("milne", case, Solvers(case, shipped=True))[-1].claims["linear-convergence"]
+        return run_check("milne", case, Solvers(case, shipped=True))[-1].claims
 
-    assert [bearing(-1, 50), bearing(-0.4, 100), bearing(-0.4, 10)] == ["against", "open", "for"]
+    assert bearing(-1, 50) == {"linear-convergence/harsher": "against"}
+    assert [bearing(-0.4, L)["linear-convergence"] for L in (100, 10)] == ["open", "for"]

@@ -84,6 +84,7 @@ def test_every_check_runs_on_some_case():
 def test_a_claim_names_real_checks_and_holds_no_verdict():
     for claim in register():
         assert set(claim.checks) <= {*CHECKS, *STUDIES, "trend"}
+        assert claim.same_as in {"", *(each.id for each in register() if not each.same_as)}
     stated = tomllib.loads(files("harness.paper").joinpath("claims.toml").read_text(encoding="utf-8"))["claim"]
     assert {key for claim in stated for key in claim} <= {each.name for each in fields(Entry)} - {"verdict"}
 

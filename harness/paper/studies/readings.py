@@ -96,7 +96,7 @@ def fit(name: str, cases: Sequence[Case], printed: FloatArray) -> Reading:
 def judge(rows: Sequence[Reading], total: int) -> Result:
     """The first reading must give every order, and more closely than chance or any of the others would."""
     first, *others = rows
-    status, message = PASS, f"The chance of so close a fit by accident is at most {first.chance:.1g}."
+    status, message = PASS, f"The chance of so close a fit by accident is put at {first.chance:.1g}."
     if first.matched < total:
         status, message = FAIL, f"The catalogue's reading gives only {first.matched} of the {total} orders."
     elif first.chance > LEVEL or any(each.matched == total and each.worst <= first.worst for each in others):
