@@ -1,7 +1,12 @@
-"""The pieces of a section, which the HTML and the Markdown report both know how to set. All text is plain."""
+"""The pieces of a section, which the HTML and the Markdown report both know how to set.
+
+All text is plain, unless it is a `Maths`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from harness.report.maths import Maths
 
 
 @dataclass(frozen=True)
@@ -29,3 +34,13 @@ class Table:
 
 
 Block = Paragraph | Points | Table
+
+
+def typeset(block: Block) -> Block:
+    """Return a block that holds no text of a user's, with its formulas to be set. Columns of numbers stay plain."""
+    if isinstance(block, Paragraph):
+        return Paragraph(Maths(block.text))
+    if isinstance(block, Points):
+        return Points([(Maths(lead), Maths(text)) for lead, text in block.entries])
+    rows = [[*map(Maths, row[: block.words]), *row[block.words :]] for row in block.rows]
+    return Table([*map(Maths, block.header)], rows, block.words)

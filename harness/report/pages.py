@@ -1,4 +1,4 @@
-"""Filling a template. In a page, all text is escaped."""
+"""Filling a template. In a page, all text is escaped, and only a `Maths` has its formulas set."""
 
 import base64
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from jinja2 import Environment, PackageLoader, PrefixLoader, StrictUndefined
 
 from harness.report import text
+from harness.report.maths import Maths
 from harness.support.files import safe_name
 from harness.support.words import symbol
 
@@ -21,6 +22,7 @@ def render(package: str, name: str, view: Mapping[str, object]) -> str:
     )
     environment.filters |= {
         "figure": text.figure,
+        "maths": Maths,
         "md": text.markdown,
         "code": text.code_span,
         "anchor": safe_name,

@@ -6,6 +6,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
 from cases.model import digits_within
+from harness.report.maths import Maths
 from harness.results.document import Inputs
 from harness.support.plain import strict
 
@@ -62,6 +63,8 @@ def printable(value: object) -> str:
 
 def markdown(value: object) -> str:
     """Escape what Markdown or a code host would interpret. An underscore inside a word is harmless."""
+    if isinstance(value, Maths):
+        return "".join(markdown(words) + (formula and f"${formula}$") for words, formula in value.pieces())
     text = printable(value).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|(?<=https):|(?<=http):|^[#+]", r"\\\g<0>", text)
 
