@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from harness.report import figures, framing
-from harness.report.blocks import Block, Points
+from harness.report.blocks import Block, Points, typeset
 from harness.report.drawing import Picture
 from harness.report.latex import latex_file
 from harness.report.plane import plane_figures
@@ -17,7 +17,7 @@ class Content:
     """`parts` are the sections of prose by their anchors, and `draw` returns the figures by their headings.
 
     `package` holds the templates `index.html.j2` and `report.md.j2`. Another package's extend ours, and are
-    also given `variables`.
+    also given `variables`. They show the groups of figures that are named in `placed` themselves.
     """
 
     method: str
@@ -26,13 +26,14 @@ class Content:
     latex: str
     package: str = "harness.report"
     variables: Mapping[str, object] = field(default_factory=dict)
+    placed: Sequence[str] = ()
 
 
 def content_of(document: Document) -> Content:
     summary = document.summary
     parts: dict[str, list[Block]] = {
         "scope": [framing.scope(summary)],
-        "conventions": [Points(framing.CONVENTIONS), framing.glossary()],
+        "conventions": [typeset(Points(framing.CONVENTIONS)), framing.GLOSSARY],
         "code": list(code_verification(document)),
         "limitations": [Points(framing.limits(summary))],
         "conclusions": [framing.conclusion(summary)],

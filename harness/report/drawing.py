@@ -98,6 +98,7 @@ def legend(axes: Any, title: str | None = None) -> None:
 
 
 def picture(name: str, caption: str, figure: "Figure") -> Picture:
+    """Return the figure as a file. Its caption is typeset only if it is a `Maths`."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
     return Picture(name, caption, buffer.getvalue())

@@ -57,7 +57,7 @@ def steps(document: Document) -> Picture | None:
     right.semilogy(case.curves.time, case.curves.peak_rate, **style(0))
     return picture(
         "adaptive-steps",
-        f"Arc-length steps in the case {case.id}: they halve as v_t steepens, down to their floor.",
+        f"Arc-length steps in the case {case.id}: they halve as the rate steepens, down to their floor.",
         figure,
     )
 

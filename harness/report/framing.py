@@ -1,13 +1,16 @@
 """The parts of any report that say what was done and how far it reaches."""
 
 from harness.report.blocks import Paragraph, Table
+from harness.report.maths import Maths
 from harness.results.document import Summary
 from harness.support.words import counted
 
-PROBLEM = (
-    "v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + (κ − v)^−θ on 0 < x < a, with v = 0 at both ends and fractional "
-    "derivatives of order σ from the left and the right. "
-    "If a exceeds the critical length a*, v reaches κ, or quenches, at a time T and a place x*."
+# The spaces inside a product are thin ones, which keep it in one formula.
+EQUATION = "v_t = d₊\u2009D₊^σ\u2009v + d₋\u2009D₋^σ\u2009v + c\u2009v_x + (κ − v)^−θ"
+PROBLEM = Maths(
+    f"{EQUATION} on 0 < x < a, with v = 0 at both ends and fractional derivatives of order σ from the left and the "
+    "right. If the interval is longer than a*, the critical length, v reaches κ, or quenches, at a time T and a "
+    "place x*."
 )
 CITATION = (
     "R. Dong, L. Zhu, Q. Sheng and B. Zhao, “A semi-adaptive finite difference method for simulating two-sided "
@@ -16,14 +19,16 @@ CITATION = (
 CONVENTIONS = (
     (
         "The grid.",
-        "With h = a/L, our unknowns are the L − 1 interior nodes. The paper writes S as an L × L matrix, whose "
-        "last unknown is the boundary value v_L = 0. We leave out that row and column.",
+        "It has L intervals of length h = a/L, and our unknowns are the L − 1 interior nodes. There the equation "
+        "becomes v_t = Sv + p, where p is the source term and the matrix S has the entries s_kk on its diagonal. The "
+        "paper writes S as an L × L matrix, whose last unknown is the boundary value v_L = 0. We leave out that row "
+        "and column.",
     ),
     (
         "The steps.",
-        "Scheme (2.8) is vⁿ = P⁻¹Q (vⁿ⁻¹ + (τ/2) pⁿ⁻¹) + (τ/2) pⁿ, with P = I − (τ/2)S and Q = I + (τ/2)S. Its "
+        "Scheme (2.8) is vⁿ = P⁻¹Q(vⁿ⁻¹ + (τ/2)pⁿ⁻¹) + (τ/2)pⁿ, with P = I − (τ/2)S and Q = I + (τ/2)S. Its "
         "source pⁿ is implicit, predicted by an Euler step, or lagged (pⁿ⁻¹). Backward Euler is "
-        "(I − τS) vⁿ = vⁿ⁻¹ + τpⁿ⁻¹.",
+        "(I − τS)vⁿ = vⁿ⁻¹ + τpⁿ⁻¹. Each vⁿ is called a level.",
     ),
     (
         "Beyond the paper.",
@@ -31,10 +36,15 @@ CONVENTIONS = (
         "and P⁻¹Q is the product of the two directions' own. What we state about these cases is not the paper's.",
     ),
 )
-MEANINGS = (
-    ("pass", "An error above the resolution or tolerance printed beside it, on that case. It is about software."),
-    ("known-discrepancy", "A change in our value: it differs from the paper's, and is pinned or certified."),
-    ("inconclusive", "Nothing. The check ran, but could not have told right from wrong. It is not a pass."),
+GLOSSARY = Table(
+    ("status", "what it means"),
+    (
+        ("pass", "On that case, the error is within the tolerance or resolution that is printed beside it."),
+        ("known-discrepancy", "Our value differs from the paper's as it did before: it is pinned or certified."),
+        ("inconclusive", "The check ran, but could not have told right from wrong. It rules out nothing."),
+        ("not-applicable", "The case is outside the hypotheses of the check. It rules out nothing."),
+    ),
+    2,
 )
 NO_ERROR = "No check found an error larger than its tolerance."
 
@@ -50,10 +60,6 @@ def method(summary: Summary) -> str:
 def scope(summary: Summary) -> Paragraph:
     subject = "the solver under test" if summary.solver else "our two solvers"
     return Paragraph(f"This report checks {subject} on the cases listed below. The equation is that of {CITATION}.")
-
-
-def glossary(meanings: tuple[tuple[str, str], ...] = MEANINGS) -> Table:
-    return Table(("word", "what it rules out, and what it does not"), meanings, 2)
 
 
 def limits(summary: Summary) -> list[tuple[str, str]]:

@@ -53,7 +53,10 @@ class Maths(str):
         yield self[done:], ""
 
     def __html__(self) -> str:
-        return "".join(str(escape(words)) + (formula and mathml(formula)) for words, formula in self.pieces())
+        page = "".join(str(escape(words)) + (formula and mathml(formula)) for words, formula in self.pieces())
+        # No line starts with a per cent sign, or with the comma after a formula.
+        page = re.sub("<math>(?:(?!</math>).)*</math>[.,;:)]", r'<span class="whole">\g<0></span>', page)
+        return page.replace(" %", "&#160;%")
 
 
 def _without_outer_brackets(text: str, start: int, end: int) -> tuple[int, int]:

@@ -23,6 +23,7 @@ def render(package: str, name: str, view: Mapping[str, object]) -> str:
     environment.filters |= {
         "figure": text.figure,
         "maths": Maths,
+        "plain": text.printable,
         "md": text.markdown,
         "code": text.code_span,
         "anchor": safe_name,

@@ -36,7 +36,9 @@ def _surface(case: CaseRun, index: int) -> Picture:
         axes.grid(False)
         if 1 / 3 <= surface.y[-1] / surface.x[-1] <= 3:
             axes.set_aspect("equal")
-    caption = f"v and v_t over the rectangle in the case {case.id}, at its last level, t = {surface.time:.6g}."
+    caption = (
+        f"The solution and its rate in the case {case.id}, at its last level, which has the time {surface.time:.6g}."
+    )
     return picture("rectangle" + f"-{index + 1}" * bool(index), caption, figure)
 
 

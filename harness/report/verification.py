@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from harness.report.blocks import Block, Paragraph, Table
+from harness.report.maths import Maths
 from harness.report.text import figure
 from harness.results.document import Document
 from harness.results.result import FAILING, Result
@@ -25,12 +26,13 @@ def code_verification(document: Document) -> Iterator[Block]:
             {row.case for row in compared if row.status in words} for words in (("pass", *FAILING), FAILING)
         )
         sizes = [row.tolerance for row in compared if row.quantity == "history" and row.tolerance]
-        yield Paragraph(
+        text = (
             f"{'The solver under test' if solver else 'The solver in floats'} was compared with the 50-digit "
             f"reference on {counted(len(cases), 'case')}, and {f'differs on {len(failed)}' if failed else 'agrees'}. "
             "With a fixed step the tolerances are those of round-off"
             + (f": at most {max(sizes):.0e} for v before the last tenth of a run." if sizes else ".")
         )
+        yield Paragraph(Maths(text))
     groups: dict[tuple[str, float], list[Result]] = {}
     for row in judged:
         if row.check in _ORDERS and row.computed is not None:
@@ -43,7 +45,7 @@ def code_verification(document: Document) -> Iterator[Block]:
         yield Table(
             ("order", "theory", "observed", "results", "failed"),
             [
-                (name, figure(order), _span([row.computed for row in rows]), len(rows), _failed(rows))
+                (Maths(name), figure(order), _span([row.computed for row in rows]), len(rows), _failed(rows))
                 for (name, order), rows in sorted(groups.items())
             ],
         )
@@ -80,7 +82,7 @@ def code_verification(document: Document) -> Iterator[Block]:
 
 
 def _quantity(name: str) -> str:
-    return name.replace("_", " ") if symbol(name) == name else symbol(name)
+    return name.replace("_", " ") if symbol(name) == name else Maths(symbol(name))
 
 
 def _span(values: list[Any]) -> str:

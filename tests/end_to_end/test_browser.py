@@ -1,5 +1,6 @@
 """The HTML report in headless Chromium."""
 
+import re
 import shutil
 
 import pytest
@@ -8,6 +9,7 @@ from tests.end_to_end.conftest import Folder
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="no chromium on PATH")
 SELECTION = "counterexample table-1 table-3 table-4 table-5 table-8 table-10_b-0.4 section-4.3 arc-length* formulas*"
+SECTIONS = ("findings", "verdicts", "software")
 
 
 def test_the_report_works_offline_at_any_width_and_prints(tmp_path):
@@ -23,8 +25,11 @@ def test_the_report_works_offline_at_any_width_and_prints(tmp_path):
         page.on("pageerror", lambda error: complaints.append(str(error)))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
-        findings, software = (page.locator(name).bounding_box() for name in ("#findings", "#software"))
-        assert findings["y"] < software["y"] < 700
+        findings, verdicts, software = (page.locator(f"#{name}").bounding_box() for name in SECTIONS)
+        assert findings["y"] < 700 < verdicts["y"] < software["y"]
+        # The browser lays out the formulas: an exponent stands above its base.
+        base, exponent = (each.bounding_box() for each in page.locator("#question msup").first.locator("> *").all())
+        assert exponent["y"] + exponent["height"] < base["y"] + base["height"]
 
         shown = page.locator("#results tbody tr:not([hidden])")
         assert shown.count() == total
@@ -54,3 +59,20 @@ def test_the_report_works_offline_at_any_width_and_prints(tmp_path):
         browser.close()
     assert complaints == []
     assert [url for url in requests if not url.startswith((address, "data:"))] == []
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(1800)
+def test_the_whole_summary_prints_on_two_pages(tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    Folder(tmp_path).results("run paper as-run counterexample hypotheses")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-quic"])
+        page = browser.new_page(offline=True)
+        page.goto((tmp_path / "out" / "index.html").as_uri())
+        assert page.locator("#findings > li").count() == 5
+        assert "Not as the paper stands" in page.locator("#summary").inner_text()
+        page.evaluate("document.querySelector('main').remove()")
+        assert [len(re.findall(rb"/Type /Page\b", page.pdf(format=each))) for each in ("A4", "Letter")] == [2, 2]
+        browser.close()

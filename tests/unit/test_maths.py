@@ -41,17 +41,6 @@ def test_other_text_is_never_typeset_even_beside_ours():
 def test_no_text_can_bring_its_own_markup(parts):
     text = Maths("".join(parts))
     page = ElementTree.fromstring(f"<p>{text.__html__()}</p>")
-    assert {node.tag for node in page.iter()} <= {
-        "p",
-        "math",
-        "mrow",
-        "mi",
-        "mn",
-        "mo",
-        "msub",
-        "msup",
-        "msubsup",
-        "msqrt",
-    }
+    assert all(re.fullmatch("p|span|math|mrow|m[ino]|msub|msup|msubsup|msqrt", node.tag) for node in page.iter())
     outside = html.unescape(re.sub("<math>.*?</math>", "", text.__html__()))
     assert [outside.count(each) for each in "$\\{&`"] == [text.count(each) for each in "$\\{&`"]

@@ -1,37 +1,37 @@
 """The printed values against the equation's own, in words."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from harness.paper.benchmark import Row
 from harness.paper.document import PaperDocument
 from harness.paper.report.tables import OTHER_AUTHORS, computed_values, key_of
 from harness.paper.studies import grids
 from harness.results.result import PASS
-from harness.support.words import counted, symbol
 
 
-def grid_error(document: PaperDocument) -> str:
-    """Say how many problems are printed more than 1 % from the equation's answer.
+@dataclass(frozen=True)
+class GridError:
+    """A printed value's relative distance from the equation's, and whether that has `lost` its condition at x = 0."""
 
-    A problem that two tables print counts once. A value that we do not reproduce is left out, because its
-    error need not be the grid's.
+    quantity: str
+    b: float
+    error: float
+    lost: bool
+
+
+def grid_errors(document: PaperDocument) -> list[GridError]:
+    """Return the errors of the printed a* and T. A problem that two tables print counts once, with its larger error.
+
+    A value that we do not reproduce is left out, because its error need not be the grid's.
     """
     passed = {key for key, result in computed_values(document).items() if result.status == PASS}
-    rows = document.benchmark
-    if not (resolved := [row for row in rows if key_of(row) in passed and row.is_resolved]):
-        return ""
-
-    def problems(chosen: Iterable[Row]) -> int:
-        return len({(row.quantity, row.point) for row in chosen})
-
-    whole = f"Of the {counted(problems(rows), 'distinct problem')} with a printed a* or T, "
-    if not (large := [row for row in resolved if abs(float(row.relative_error)) > 0.01]):
-        return whole + "none is shown to lie more than 1 % from the equation's answer."
-    worst = max(large, key=lambda row: abs(float(row.relative_error)))
-    size = f"{100 * abs(float(worst.relative_error)):.0f} % ({symbol(worst.quantity)} at b = {worst.b})"
-    whole += f"{problems(large)} are printed more than 1 % from the equation's answer, the worst by {size}."
-    lost = problems(row for row in large if row.v_at_left_end)
-    return whole + f" In {lost} of those the equation loses its boundary condition at x = 0." * bool(lost)
+    rows = [row for row in document.benchmark if key_of(row) in passed and row.is_resolved]
+    distinct = {(row.quantity, row.point): row for row in sorted(rows, key=lambda row: abs(float(row.relative_error)))}
+    return [
+        GridError(row.quantity, float(row.b), float(row.relative_error), bool(row.v_at_left_end))
+        for row in distinct.values()
+    ]
 
 
 class Notes:

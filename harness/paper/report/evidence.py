@@ -1,5 +1,6 @@
 """One piece of a claim's evidence as a sentence."""
 
+from harness.report.maths import Maths
 from harness.report.text import figure
 from harness.results.document import Evidence
 from harness.support.words import symbol
@@ -16,7 +17,7 @@ _MEASURES = {
 }
 
 
-def evidence_text(row: Evidence) -> str:
+def evidence_text(row: Evidence) -> Maths:
     quantity, where, text = row.quantity, row.where, row.message
     if quantity in _MEASURES and row.computed is not None:
         text = f"{_MEASURES[quantity]} is {figure(row.computed, 6)}" + f" at {where}" * bool(where)
@@ -30,4 +31,4 @@ def evidence_text(row: Evidence) -> str:
     elif row.check == "search" and where:
         text += f"; the command gives one where {where}"
     large = row.witness and row.witness.needs_large_tau
-    return text.rstrip(".") + "." + " This one needs a large τ." * bool(large)
+    return Maths(text.rstrip(".") + "." + " This one needs a large τ." * bool(large))

@@ -1,6 +1,7 @@
 """Our counterparts of the paper's Figures 1–11, with the printed values overlaid."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from harness.paper.benchmark import OTHERS
 from harness.paper.document import PaperDocument
 from harness.paper.report.tables import POINT, computed_values, key_of
 from harness.report.drawing import Picture, hollow, legend, panels, picture, style
+from harness.report.maths import Maths
 from harness.results.document import CaseRun, Curves
 from harness.support.words import symbol
 
@@ -21,6 +23,10 @@ _KEY = "Lines are computed; hollow markers are printed."
 
 def paper_figures(document: PaperDocument) -> Iterator[Picture]:
     """Yield the figures for which the run has the cases."""
+    return (replace(each, caption=Maths(each.caption)) for each in _figures(document))
+
+
+def _figures(document: PaperDocument) -> Iterator[Picture]:
     data = _Data(document)
     if data.has("table-1"):
         figure, (left, right) = panels(("b", "critical length a*"), ("b", "|a* − theirs| / theirs"))
@@ -241,6 +247,5 @@ def _milne(data: _Data, by_step: Any) -> Picture:
             axes.axhline(printed, label="printed in Table 10", **style(1))
         axes.locator_params(axis="x", nbins=4)
         legend(axes)
-    return picture(
-        "figure-11", "Figure 11. σ = 1.8, a = 2, b = −0.4: Milne orders at the last 20 common steps.", figure
-    )
+    caption = "Figure 11. σ = 1.8, a = 2, b = −0.4, by scheme (2.8) with aligned nodes: orders at the last 20 steps."
+    return picture("figure-11", caption, figure)

@@ -3,34 +3,67 @@
 from collections.abc import Iterator
 
 from harness.paper.document import PaperDocument
-from harness.paper.report.findings import refuted
+from harness.paper.report.summary import THEORY
 from harness.report import framing as general
-from harness.report.blocks import Block, Paragraph, Points
-from harness.results.document import Claim, Summary
-from harness.support.words import listed
+from harness.report.blocks import Block, Paragraph, Points, Table
+from harness.results.document import REFUTED
+from harness.support.words import counted, listed
+
+_VERDICTS = (
+    ("supported", "It held on every case tried, or within the tolerance stated. That is not a proof."),
+    ("refuted", "A case meets its hypotheses and violates it, and a command repeats that case."),
+    ("not-reproduced", "A printed value differs from ours. That does not show that the printed value is wrong."),
+    ("untested", "The paper's words or this run give nothing to test, or our software failed a check on the case."),
+)
 
 
-def method(summary: Summary) -> str:
-    more = " We compare them with each other, with exact solutions and with the paper, and certify counterexamples."
-    return general.method(summary) + more * summary.judges_paper
+def verdicts(document: PaperDocument) -> Iterator[Block]:
+    if not (summary := document.summary).verdicts:
+        return
+    text = (
+        "Each claim is stated in our own words, and has the verdict of the reading that is kindest to the authors. "
+        "Where a harsher reading would be natural too, it has a verdict of its own, which is not counted."
+    )
+    if summary.findings:
+        text += (
+            " Refuted claims that fall to the same counterexamples count once, which makes "
+            f"{counted(summary.findings, 'finding')}."
+        )
+    yield Paragraph(text)
+    yield Table(("verdict", "what it means"), _VERDICTS, 2)
+
+
+def theory(document: PaperDocument) -> Iterator[Block]:
+    refuted = [claim for claim in document.claims if (claim.group, claim.verdict) == (THEORY, REFUTED)]
+    if not refuted:
+        return
+    yield Paragraph(
+        "The proofs of section 3 need S to have no negative entry off its diagonal. The forward difference adds c/h to "
+        "the entry right of the diagonal, so that entry is negative wherever c < 0 outweighs the diffusion. For "
+        "c = b/x with b < 0, that happens near x = 0. The inverse of P then has a negative entry for every small τ, "
+        "and so has Q. The solution can fall and become negative, and perturbations can grow without bound as the "
+        "grid is refined. Apart from that, the solution can fall if the diffusion grows with t."
+    )
+    yield Paragraph(
+        f"The evidence for each claim gives commands that certify the counterexamples to "
+        f"{listed([claim.title for claim in refuted if not claim.same_as])}. That the growth is unbounded also takes a "
+        "short proof. Our corrected statements assume (a) that S has no negative entry off its diagonal, (b) that its "
+        "row sums are not positive, and (c) that (τ/2)|s_kk| ≤ 1. For the paper's range of σ, either c ≥ 0 or "
+        "upwinding gives (a) and (b). The proofs are in the manual of quench-vv, on the page “Findings on the paper”."
+    )
 
 
 def scope(document: PaperDocument) -> Iterator[Block]:
     summary = document.summary
-    if not summary.judges_paper:
+    if summary.judges_paper:
+        yield Paragraph(
+            f"{general.method(summary)} A check asks whether our software is right, and a verdict asks whether the "
+            "paper is. So a run that refutes a lemma still passes its checks, and a case that fails a check supports "
+            "no verdict. There is no experiment: validation here is comparison with exact and independent results."
+        )
+    else:
         yield general.scope(summary)
-        return
-    judged = sum(claim.verdict != "untested" for claim in document.claims)
-    yield Paragraph(
-        f"This report examines {general.CITATION}. Equation, table and section numbers are that paper's. This run "
-        f"judges {judged} of the {len(document.claims)} claims in our register: the paper's formulas, its "
-        "theory, its printed values and trends, and our own corrections."
-    )
-    yield Paragraph(
-        "Two questions are kept apart. A check asks whether our software is right, and a verdict asks whether the "
-        "paper is. So a run that refutes a lemma still passes its checks, and a case that fails a check supports "
-        "no verdict. There is no experiment: validation here is comparison with exact and independent results."
-    )
+    yield general.GLOSSARY
 
 
 def conventions(document: PaperDocument) -> Iterator[Block]:
@@ -41,8 +74,8 @@ def conventions(document: PaperDocument) -> Iterator[Block]:
                 "The step bound.",
                 "It is τ/h^σ < 1/(2(max d₊ + max d₋) + c_max). The paper defines c_max as the signed maximum of c, "
                 "which can make the bound negative or, for c = b/x with b > 0, zero. So we also read it as the "
-                "largest |c| on the interior nodes. Neither reading is always the kinder one, and each verdict says "
-                "which its counterexamples meet. They are certified in Arb's ball arithmetic. Those to Lemmas 3.2 "
+                "largest |c| on the interior nodes. Neither reading is always the kinder one, so a counterexample "
+                "counts only if it meets both. All are certified in Arb's ball arithmetic. Those to Lemmas 3.2 "
                 "and 3.3 rest on the first rows of S, so they hold for either size of it.",
             )
         )
@@ -58,28 +91,19 @@ def conventions(document: PaperDocument) -> Iterator[Block]:
                 "Trends.",
                 "One standard serves them all. Two values contradict a trend if they differ the wrong way by more "
                 "than their two resolutions together, and every pair in a series is tried. The resolution of a "
-                "printed T is 1.5e-4, that of a* is 5e-5, and that of x* is half a node. “About”, “agrees” and "
+                "printed T is 1.5e-4, that of a* is 5e-5, and that of x* is half a node. “Agrees” and "
                 "“tends to” mean within 1 %. The verdict is on the printed values. A second one is on the equation's "
                 "values, whose resolution is their error bar.",
             ),
         ]
     yield Points(points)
-    yield general.glossary(general.MEANINGS + _VERDICTS * bool(document.summary.verdicts))
-
-
-_VERDICTS = (
-    ("supported", "A counterexample among the cases tried, or a miss beyond the stated tolerance. It is not a proof."),
-    ("refuted", "The claim as we read it. A case meets its hypotheses and violates it, and a command repeats that."),
-    ("not-reproduced", "That our runs give every printed value. It does not show that the printed value is wrong."),
-    ("untested", "Nothing. No case of this run bears on the claim, or a check failed on one that does."),
-)
 
 
 def limitations(document: PaperDocument) -> Iterator[Block]:
-    summary = document.summary
-    points = general.limits(summary)
-    if summary.judges_paper:
-        points += [
+    if not document.summary.judges_paper:
+        return
+    yield Points(
+        [
             (
                 "No program.",
                 "We have not seen the authors' program. What we say of their runs is inferred from printed digits, "
@@ -98,43 +122,8 @@ def limitations(document: PaperDocument) -> Iterator[Block]:
             ),
             ("Quoted values.", "Other authors' results are as the paper quotes them. We have not opened the sources."),
         ]
-    yield Points(points)
+    )
 
 
-def conclusions(document: PaperDocument) -> Iterator[Block]:
-    summary = document.summary
-    verdicts = document.verdicts
-    if not (summary.green and summary.judges_paper and summary.verdicts):
-        yield general.conclusion(summary)
-    if not summary.judges_paper:
-        return
-    points = []
-    if verdicts["tables-from-scheme"] == "refuted":
-        text = (
-            "The tables are sound results of backward Euler on the paper's grid. They are no test of scheme (2.8), "
-            "and the paper should name the stepping, the steps and the stop that were used."
-        )
-        points.append(("The computations.", text))
-    if refuted(document, "Theory as stated"):
-        text = (
-            "Section 3 cannot be cited as it is stated. Our corrected statements need S to have no negative "
-            "off-diagonal entry, which c ≥ 0 or upwinding gives, and a step bound that also holds for h > 1. "
-            "Monotonicity needs coefficients that do not depend on t as well: upwinding alone does not restore it."
-        )
-        points.append(("The theory.", text))
-    if missed := [claim.title for claim in document.claims if _is_missed_table(claim)]:
-        text = f"We do not reproduce all of {listed(missed)}."
-        if verdicts["printed-digits"] == "not-reproduced":
-            text += " Some times differ in their last digits too, and each is listed with what we know of the cause."
-        points.append(("What remains open.", text))
-    if document.benchmark:
-        text = "A printed value belongs to the grid L = 100. Look up its error before using it as the equation's."
-        points.append(("The values.", text))
-    if points:
-        yield Points(points)
-    elif summary.green and summary.verdicts:
-        yield Paragraph(f"{general.NO_ERROR} Each verdict above stands by itself.")
-
-
-def _is_missed_table(claim: Claim) -> bool:
-    return claim.id.startswith("table-") and claim.verdict == "not-reproduced"
+def software_limitations(document: PaperDocument) -> Iterator[Block]:
+    yield Points(general.limits(document.summary))

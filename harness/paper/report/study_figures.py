@@ -7,7 +7,9 @@ import pandas as pd
 
 from harness.paper.document import PaperDocument
 from harness.paper.properties import Signs
-from harness.report.drawing import COLOURS, MARKERS, Picture, hollow, legend, panels, picture, style
+from harness.paper.report.benchmark import grid_errors
+from harness.report.drawing import COLOURS, Picture, hollow, legend, panels, picture, style
+from harness.report.maths import Maths
 from harness.support.words import symbol
 
 
@@ -36,27 +38,20 @@ def true_values(document: PaperDocument) -> Picture | None:
         "The equation's own a* and T for θ = 1 (lines), with the printed values (marks). The error bars are far "
         "thinner than the lines. At σ = 2 both have a corner at b = 1, where the condition at x = 0 is lost."
     )
-    return picture("true-values", caption, figure)
+    return picture("true-values", Maths(caption), figure)
 
 
 def grid_error(document: PaperDocument) -> Picture | None:
-    series = [("table-1", "2"), ("table-2", "1.8"), ("table-4", "2"), ("table-9", "1.8")]
-    if not any(row.source == source for row in document.benchmark for source, _ in series):
+    if len(errors := grid_errors(document)) < 2:
         return None
-    table = pd.DataFrame(document.benchmark).astype({"b": float}).sort_values("b", kind="stable")
     figure, (axes,) = panels(("convection b", "error of the printed value (%)"))
-    for index, (source, sigma) in enumerate(series):
-        if len(rows := table[(table.source == source) & (table.sigma == sigma) & (table.theta == "1")]):
-            label = f"{symbol(rows.quantity.iloc[0])}, σ = {sigma}"
-            errors = 100 * rows.relative_error.map(float)
-            axes.plot(rows.b, errors, marker=MARKERS[index], label=label, **style(index))
+    axes.axhspan(-1, 1, color="grey", alpha=0.2, linewidth=0)
+    for lost, label, marker in ((False, "v = 0 holds at x = 0", "o"), (True, "it cannot hold", "x")):
+        points = [(each.b, 100 * each.error) for each in errors if each.lost == lost]
+        axes.plot(*np.reshape(points, (-1, 2)).T, label=label, markersize=5, **hollow(lost) | {"marker": marker})
     legend(axes)
-    caption = (
-        "The printed values of Tables 1, 2, 4 and 9 against the equation's own, for θ = 1 and with a = 2 for T. "
-        "They belong to the grid L = 100, which is far from converged for b > 0. "
-        "The peak at b = −0.9 is evidently a misprint."
-    )
-    return picture("grid-error", caption, figure)
+    caption = "How far each printed a* and T lies from the equation's own value. The grey band is 1 % either way."
+    return picture("grid-error", Maths(caption), figure)
 
 
 def signs(document: PaperDocument) -> Picture | None:
@@ -87,7 +82,7 @@ def signs(document: PaperDocument) -> Picture | None:
     figure.legend(loc="outside lower center", fontsize=9, frameon=False)
     caption = (
         f"Signs in the case {case}. "
-        "One negative off-diagonal entry of S is enough to spoil P⁻¹. Blank entries are zero."
+        "One negative entry off the diagonal of the first matrix is enough to spoil the second. Blank entries are zero."
     )
     return picture("sign-pattern", caption, figure)
 
@@ -123,4 +118,4 @@ def lemma_map(document: PaperDocument) -> Picture | None:
         "Where the lemmas hold. Top: for c = b/x. "
         "Middle: the bound on σ is sharp only for one-sided diffusion. Bottom: the step bound suffices for h ≤ 1."
     )
-    return picture("lemma-map", caption, figure)
+    return picture("lemma-map", Maths(caption), figure)

@@ -1,12 +1,14 @@
 """The paper's tables in their own layout, each printed row with ours beneath it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from cases.model import BACKWARD_EULER, CRANK_NICOLSON
 from cases.published import Printed, tolerance_in_words
 from harness.paper import benchmark
 from harness.paper.document import PaperDocument
-from harness.results.result import KNOWN, ONE_STEP, Result
+from harness.paper.studies.rivals import EULER
+from harness.results.result import KNOWN, NOT_APPLICABLE, ONE_STEP, Record, Result, number
 from harness.support.words import NAMES, listed, symbol
 
 # Each table's caption, the key that runs along its columns, and those that name its rows.
@@ -85,9 +87,9 @@ def key_of(printed: Printed | benchmark.Row) -> tuple[str, ...]:
 
 
 def paper_tables(document: PaperDocument) -> list[PaperTable]:
-    ours = {"backward Euler": computed_values(document, BACKWARD_EULER), "scheme (2.8)": computed_values(document)}
+    ours = {EULER: computed_values(document, BACKWARD_EULER), "scheme (2.8)": computed_values(document)}
     computed = {key for found in ours.values() for key in found}
-    tables = []
+    tables, records = [], {case.id: case.fast for case in document.cases}
     for source, (caption, across, down) in _LAYOUTS.items():
         printed = [row for row in document.printed if row.source == source and key_of(row) in computed]
         if not printed:
@@ -102,7 +104,8 @@ def paper_tables(document: PaperDocument) -> list[PaperTable]:
                 if row.author == "paper" and key_of(row) in found:
                     # A critical length belongs to the grid, whatever the stepping.
                     name = "computed" if row.quantity == "critical_length" else method
-                    lines.setdefault((label, name), {})[getattr(row, across)] = _cell(found[key_of(row)], row.value)
+                    for way, check in _ways(name, found[key_of(row)], records):
+                        lines.setdefault((label, way), {})[getattr(row, across)] = _cell(check, row.value)
         rows = [
             Row(label * (author == "printed"), author, [cells.get(column, Cell()) for column in columns])
             for (label, author), cells in lines.items()
@@ -112,6 +115,16 @@ def paper_tables(document: PaperDocument) -> list[PaperTable]:
             PaperTable(source, caption, corner, [symbol(column) for column in columns], rows, _standard(printed))
         )
     return tables
+
+
+def _ways(method: str, check: Result, records: Mapping[str, Record]) -> list[tuple[str, Result]]:
+    """Return the rows that one check fills. A run of Table 10 as it was probably made also has an aligned order."""
+    if check.source != "table-10":
+        return [(method, check)]
+    if method != EULER:
+        return [("as stated", check)]
+    aligned = replace(check, status=NOT_APPLICABLE, computed=number(records[check.case], check.quantity))
+    return [("as probably run", check), ("with aligned nodes", aligned)]
 
 
 def _standard(printed: list[Printed]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from cases.model import BACKWARD_EULER
 from harness.audit.identify.search import LEVEL
 from harness.paper.document import PaperDocument
 from harness.paper.report.benchmark import converged_text
@@ -11,6 +12,7 @@ from harness.paper.report.tables import OTHER_AUTHORS
 from harness.paper.studies.rivals import EULER, FEWEST_TIMES, GRID
 from harness.report.blocks import Block, Paragraph, Table
 from harness.report.text import figure
+from harness.results.audit import Search
 from harness.support.words import listed, percent, symbol
 
 
@@ -101,7 +103,7 @@ def rival_methods(document: PaperDocument) -> Iterator[Block]:
         "stop. It names a method only if the chance of an accident, over all its candidates, is below "
         f"{LEVEL:g}."
     )
-    yield Table(("table", "outcome"), [(_title(each.series), each.finding) for each in study.searches], 2)
+    yield Table(("table", "outcome"), [(_title(each.series), _outcome(each)) for each in study.searches], 2)
     yield Paragraph(
         f"For comparison, each method ran every timed problem on {GRID['intervals']} intervals "
         f"with steps of {listed(steps)}, and was stopped at the first level "
@@ -122,9 +124,19 @@ def rival_methods(document: PaperDocument) -> Iterator[Block]:
     yield Paragraph(
         "Four things were fitted to the printed values: the method, the step of each table (1e-4 for Tables 3 and 4, "
         "3e-4 for Tables 5 to 7, 2e-4 for the rest, and 1e-4 for the peaks of v), the level at which peaks are read, "
-        "and the tolerances on the peaks. The catalogue stops at 1, which needs no further constant. A stop at "
-        f"{stops[times.index(max(times))]:g} gives {max(times)} times, but it was chosen after seeing the misses."
+        f"and the tolerances on the peaks. Everywhere else this report counts the {times[-1]} times of the stop at 1, "
+        "which needs no further constant. Another stop may give more, but it would be chosen after seeing the misses."
     )
+
+
+def _outcome(search: Search) -> str:
+    if not search.method:
+        return "No method is named, because the best fit could be chance."
+    settings = search.method.settings
+    if not search.method.establishes("stepping"):
+        return f"Only the step is established, as τ = {settings['tau']:.0e}."
+    stepping = EULER if settings["stepping"] == BACKWARD_EULER else "scheme (2.8)"
+    return f"The digits match {stepping} with τ = {settings['tau']:.0e}."
 
 
 def _title(source: str) -> str:

@@ -1,0 +1,205 @@
+"""The two pages that an editor reads: the question, what is wrong, what is right, and what to change.
+
+Each sentence is made from the results, and is left out of a run that has none for it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cases.published import tolerance_in_words
+from harness.paper.document import PaperDocument
+from harness.paper.report.benchmark import grid_errors
+from harness.paper.report.table_10 import distances, true_orders
+from harness.paper.studies.rivals import EULER, STATED_STEP
+from harness.paper.summaries import digit_count
+from harness.report import framing
+from harness.report.blocks import Block, Paragraph, Points, typeset
+from harness.results.document import NOT_REPRODUCED, REFUTED, SUPPORTED, Claim
+from harness.support.words import NAMES, counted, listed, percent
+
+THEORY, TRENDS = "Theory as stated", "Trends in section 4"
+# What each statement of section 4 says, and what its own tables show instead.
+_SLIPS = {
+    "time-falls-with-b": "The text says that T always falls as b grows, but in Table 6 it rises again for b ≥ 1.",
+    "location-rises-with-sigma": "The text says that x* moves right as σ grows, but in Table 8 it moves left.",
+}
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """What is wrong, how `sure` that is, the `change` that would mend it, and the anchor of its evidence."""
+
+    lead: str
+    text: str
+    sure: str
+    change: str
+    anchor: str
+
+
+def question(document: PaperDocument) -> Iterator[Block]:
+    yield Paragraph(f"Can a reader rely on the proofs and the numbers in {framing.CITATION}?")
+    text = (
+        f"The paper studies {framing.EQUATION} on 0 < x < a, with v = 0 at both ends. The first two terms are "
+        "diffusion of a fractional order σ, and the third is convection. If the interval is longer than a critical "
+        "length a*, then v reaches κ = 1 at a time T and a place x*. That is called quenching. The paper proposes a "
+        "numerical method, its scheme (2.8), proves theorems about it, and prints ten tables. Its experiments use "
+        "the convection c = b/x, a grid of 100 intervals and a time step τ."
+    )
+    yield typeset(Paragraph(text))
+    yield Paragraph(
+        "We computed the paper's values again with two independent programs, solved the equation itself by a third "
+        "method, and searched for counterexamples to the theorems. We have not seen the authors' program. Each claim "
+        "is judged by the reading that is kindest to them."
+        + " This run holds only a part of our cases, so it answers only a part of the question."
+        * ("search" not in document.studies)
+    )
+
+
+def conclusions(document: PaperDocument) -> list[Conclusion]:
+    """Return what is wrong with the paper, the weightiest first."""
+    if not document.summary.judges_paper:
+        return []
+    found = (write(document) for write in (_theory, _method, _table_10, _grid, _slips))
+    return list(filter(None, found))
+
+
+def in_short(document: PaperDocument) -> str:
+    """Return the answer to the question, if the run bears out each of its parts."""
+    anchors = {each.anchor for each in conclusions(document)}
+    if not (document.summary.green and anchors >= {"theory", "rivals", "table-10", "benchmark"}):
+        return ""
+    return (
+        "Not as the paper stands. Nearly all of its numbers can be reproduced, but its main theorems are false as "
+        "stated, and its computations were very probably not made as it describes them. A revision can mend both."
+    )
+
+
+def _claims(document: PaperDocument, group: str, verdict: str) -> list[Claim]:
+    return [claim for claim in document.claims if (claim.group, claim.verdict) == (group, verdict)]
+
+
+def _theory(document: PaperDocument) -> Conclusion | None:
+    if not (claims := _claims(document, THEORY, REFUTED)):
+        return None
+    titles = listed([each.title if each.title[-1].isdigit() else each.title.lower() for each in claims])
+    text = (
+        "The proofs that the scheme is stable, and that its solution stays positive and increases, assume c ≥ 0 "
+        f"without saying so. There are counterexamples to {titles}."
+    )
+    timed = [row for row in document.printed if (row.author, row.quantity) == ("paper", "quenching_time")]
+    if outside := sum(float(row.b) < 0 for row in timed):
+        text += (
+            f" Of the paper's own {counted(len(timed), 'timed run')}, {outside} have c < 0. That does not make those "
+            "runs wrong, but the proofs do not cover them."
+        )
+    sure = (
+        "Certain. Each counterexample meets every stated hypothesis, has a small step, and is certified in arithmetic "
+        "that bounds its own rounding errors."
+    )
+    change = (
+        "Assume c ≥ 0, or take the difference for convection upwind, which also covers c < 0. To prove that v "
+        "increases, assume as well that the coefficients do not depend on t. Say that the bound on τ is for grid "
+        "spacings h ≤ 1."
+    )
+    return Conclusion("The theorems are false as stated.", text, sure, change, "theory")
+
+
+def _method(document: PaperDocument) -> Conclusion | None:
+    study = document.studies.get("rivals")
+    if not study or document.verdicts["tables-from-scheme"] != REFUTED:
+        return None
+    euler = next(row for row in study.methods if row.method == EULER)
+    best = max(max(row.times) for row in study.methods if row is not euler)
+    text = (
+        f"Backward Euler is a simpler and less accurate way to step in time. {digit_count(document.summary.digits)}. "
+        f"With the same freedom, scheme (2.8) matches at most {best}. The stated step does not fit either: with τ = "
+        f"{STATED_STEP} alone, backward Euler matches at most {euler.times_at_stated_step}. The times hardly depend "
+        "on the method, so they remain useful, but they do not test the scheme that the paper proposes."
+    )
+    sure = "Very likely. It is inferred from the printed digits, and a method that we did not try might fit as well."
+    change = "Say which method, step and stopping rule gave each table, or compute the tables again by scheme (2.8)."
+    return Conclusion("The printed times match backward Euler, and not scheme (2.8).", text, sure, change, "rivals")
+
+
+def _table_10(document: PaperDocument) -> Conclusion | None:
+    study = document.studies.get("readings")
+    passed = any(row.check == "readings" and row.claims for row in document.checks)
+    if not (study and passed and document.verdicts["table-10"] == SUPPORTED):
+        return None
+    text = (
+        "The table estimates how fast the error falls as the grid is refined, by comparing three grids. We get all "
+        f"{study[0].matched} of its orders, {distances(study[0])}, but only by comparing the grids one node apart. "
+        "That slip gives v an order near 1 whatever the scheme's order is."
+    )
+    sure = (
+        "Likely. We fitted this reading to the table, and the last digits still differ. Allowing for the thousands of "
+        f"readings that were tried, we put the chance of so close a fit by accident at {study[0].chance:.1g}."
+    )
+    change = "Compute Table 10 again, with the grids compared at the same points and well before quenching."
+    return Conclusion("Table 10 probably does not measure the scheme's order.", text, sure, change, "table-10")
+
+
+def _grid(document: PaperDocument) -> Conclusion | None:
+    errors = grid_errors(document)
+    if not (large := [each for each in errors if abs(each.error) > 0.01]):
+        return None
+    text = (
+        f"Of the {counted(len(errors), 'distinct problem')} whose a* or T we reproduce, {len(large)} "
+        f"{'is' if len(large) == 1 else 'are'} printed more than 1 % from the equation's own value."
+    )
+    if held := [abs(each.error) for each in large if not each.lost]:
+        text += f" The worst error is {percent(max(held))} where the paper's problem can hold as it is posed."
+    if lost := [abs(each.error) for each in large if each.lost]:
+        text += (
+            f" In {len(lost)} of them it cannot, because the convection does not let v be 0 at x = 0. Against the "
+            f"problem without that condition, their worst error is {percent(max(lost))}."
+        )
+    sure = (
+        "The errors are very sure, since our values have tested error bars that are far smaller. The loss of the "
+        "condition rests on a formal argument and on computations, and not on a proof."
+    )
+    change = "Give an estimate of the error for b > 0, or use finer grids. Say where the condition at x = 0 is lost."
+    return Conclusion("The grid is too coarse for some of the printed values.", text, sure, change, "benchmark")
+
+
+def _slips(document: PaperDocument) -> Conclusion | None:
+    refuted = [claim for claim in _claims(document, TRENDS, REFUTED) if not claim.same_as]
+    sentences = [_SLIPS.get(claim.id, f"“{claim.title}” fails.") for claim in refuted]
+    changes = ["the sentences that go against the tables"] * bool(sentences)
+    if document.verdicts["table-2"] == NOT_REPRODUCED:
+        count = document.summary.reproduced["critical_length"]
+        sentences.append(f"In Table 2 we cannot reproduce {counted(count.printed - count.reproduced, 'cell')}.")
+        changes.append("the cells of Table 2 that we list")
+    if not sentences:
+        return None
+    sure = "Certain for the sentences, which anyone can check against the tables." * bool(refuted)
+    sure += " A cell that we cannot reproduce need not be wrong." * (len(sentences) > len(refuted))
+    return Conclusion(
+        "There are smaller slips.", " ".join(sentences), sure.strip(), f"Check {listed(changes)}.", "verdicts"
+    )
+
+
+def what_is_right(document: PaperDocument) -> Iterator[Block]:
+    summary, verdicts, points = document.summary, document.verdicts, []
+    counts = [
+        f"{count.reproduced} of the {count.printed} {NAMES[name]} {tolerance_in_words(name)}"
+        for name, count in summary.reproduced.items()
+        if count.reproduced and name != "milne_order"
+    ]
+    if counts:
+        points.append(("The numbers are real results on the paper's grid.", f"We reproduce {listed(counts)}."))
+    if mild := [abs(each.error) for each in grid_errors(document) if each.b <= 0]:
+        close = sum(error <= 0.01 for error in mild)
+        text = f"Of those {len(mild)} problems, {close} are within 1 % of the equation's own value."
+        points += [("For b ≤ 0 the grid is fine enough.", text)] * (close > 0.9 * len(mild) > 1)
+    if (orders := true_orders(document)) and verdicts["linear-convergence"] == SUPPORTED:
+        text = "That is what the paper concludes from Table 10. It holds on the grids where the scheme is stable."
+        points.append((f"The scheme does converge at order {orders}.", text))
+    if all(verdicts[f"corrected-{name}"] == SUPPORTED for name in ("lemmas", "first-step", "monotonicity")):
+        points.append(("The theory can be saved.", "With the missing hypotheses added, we prove its statements."))
+    if len(_claims(document, TRENDS, SUPPORTED)) > 2 * len(_claims(document, TRENDS, REFUTED)):
+        points.append(
+            ("Most trends hold.", "Those that the text describes are in its tables, apart from any slips above.")
+        )
+    if points and summary.judges_paper:
+        yield typeset(Points(points))
