@@ -50,7 +50,7 @@ class Results:
 
     @cached_property
     def claims(self) -> pd.DataFrame:
-        return _frame(self._document.claims, [*_CLAIM_COLUMNS, "equation"])
+        return _frame(self._document.claims, [*_CLAIM_COLUMNS, "equation", "harsher", "harsher_reading", "same_as"])
 
     @cached_property
     def cases(self) -> pd.DataFrame:

@@ -79,7 +79,7 @@ def _refuted(by: Bearings) -> str:
     elif witnesses:
         lead += ", but only if c_max is read as the largest |c|"
     else:
-        lead += f": {'for one, ' * (len(cases) > 1)}{shown[-1].message}"
+        lead += f": {'for one, ' * (len(cases) > 1)}{shown[0].message}"
     sentences = [f"{lead}."]
     needs = {each.needs_large_tau for each in witnesses}
     if False in needs:

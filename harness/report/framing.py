@@ -32,7 +32,7 @@ CONVENTIONS = (
     ),
     (
         "Beyond the paper.",
-        "A profile f multiplies the source, and a weight w multiplies v_t. With an aspect the domain is a rectangle, "
+        "A profile f multiplies the source, and a weight w multiplies v_t. The domain may be a rectangle, "
         "and P⁻¹Q is the product of the two directions' own. What we state about these cases is not the paper's.",
     ),
 )

@@ -72,7 +72,7 @@ def test_the_whole_summary_prints_on_two_pages(tmp_path):
         page = browser.new_page(offline=True)
         page.goto((tmp_path / "out" / "index.html").as_uri())
         assert page.locator("#findings > li").count() == 5
-        assert "Not as the paper stands" in page.locator("#summary").inner_text()
+        assert "needs a revision" in page.locator("#summary").inner_text()
         page.evaluate("document.querySelector('main').remove()")
         assert [len(re.findall(rb"/Type /Page\b", page.pdf(format=each))) for each in ("A4", "Letter")] == [2, 2]
         browser.close()

@@ -28,7 +28,7 @@ def test_the_report_has_a_summary_then_the_evidence_and_last_the_software(folder
     assert (summary.count("!["), summary.count("*How sure:*")) == (1, 1)
     # A part of the catalogue does not get the answer of the whole.
     assert "only a part of the question" in summary
-    assert not re.search("Not as the paper stands|theorems are false|match backward Euler", summary)
+    assert not re.search("needs a revision|theorems are false|match backward Euler", summary)
     assert text.index("**Software checks.** Passed") > places[-3]
     assert "Backward Euler gives 8 of 10 times to the last digit" in text
     assert "differ from ours for the equation by at most 0.00053" in text
@@ -39,7 +39,7 @@ def test_the_grid_errors_leave_out_the_misprint_and_keep_a_lost_condition_apart(
     folder.results("run table-2_b-0.9_sigma1.8 table-2_b0.4_sigma[12]* table-1_theta1_b0.4 table-1_theta1_b0.9")
     text = folder.read("out/report.md")
     assert "Of the 7 distinct problems" in text
-    assert re.search(r"7 are printed more than 1 %.* is 12 %.* 5 of them.* is 5.4 %", text)
+    assert re.search(r"7 are printed more than 1 %.* 5 of these 7.* is 5.4 %.* holds, the worst error is 12 %", text)
 
 
 def test_table_10_has_three_columns_and_counts_each_order_once(folder):

@@ -34,7 +34,6 @@ def test_a_run_that_refutes_is_green_and_each_counterexample_can_be_repeated(fol
     assert refuted.keys() >= {
         "lemma-3.2",
         "lemma-3.3",
-        "lemma-3.4",
         "theorem-3.1",
         "theorem-3.2",
         "corollary-3.1",

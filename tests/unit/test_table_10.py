@@ -75,7 +75,8 @@ def test_the_fit_finds_the_catalogues_last_levels_and_no_wrong_table_passes():
         stored = job_for(CATALOGUE, case).stored_reference.record
         expected = [float(stored[name]) for name in ("milne_shifted_v", "milne_shifted_vt")]
         assert found.orders[case.problem.b] == pytest.approx(expected, abs=1e-6)
-    assert (found.shuffles, aligned.matched) == (1, 2)
+    assert (found.shuffles, aligned.matched) == (1, 10)
+    assert all(abs(v - printed) > 0.05 for (v, _), printed in zip(aligned.orders.values(), PRINTED[:, 0], strict=True))
     assert readings.judge([found, aligned], 20).status == "pass"
     assert readings.judge([aligned, found], 20).status == "fail"
     assert readings.judge([found, found], 20).status == "inconclusive"

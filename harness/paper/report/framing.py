@@ -29,6 +29,11 @@ def verdicts(document: PaperDocument) -> Iterator[Block]:
             " Refuted claims that fall to the same counterexamples count once, which makes "
             f"{counted(summary.findings, 'finding')}."
         )
+    if summary.judges_paper:
+        text += (
+            " The summary groups those by their cause. A table is supported if we can reproduce it, so what the "
+            "summary says of Table 10 and of the grid's error is no verdict, and has a section of its own."
+        )
     yield Paragraph(text)
     yield Table(("verdict", "what it means"), _VERDICTS, 2)
 
@@ -49,7 +54,8 @@ def theory(document: PaperDocument) -> Iterator[Block]:
         f"{listed([claim.title for claim in refuted if not claim.same_as])}. That the growth is unbounded also takes a "
         "short proof. Our corrected statements assume (a) that S has no negative entry off its diagonal, (b) that its "
         "row sums are not positive, and (c) that (τ/2)|s_kk| ≤ 1. For the paper's range of σ, either c ≥ 0 or "
-        "upwinding gives (a) and (b). The proofs are in the manual of quench-vv, on the page “Findings on the paper”."
+        "upwinding gives (a) and (b). The proofs are in docs/findings.md, a page of the manual that comes with our "
+        "software, quench-vv. The argument for the lost boundary condition is in docs/error-bars.md."
     )
 
 

@@ -46,11 +46,14 @@ def grid_error(document: PaperDocument) -> Picture | None:
         return None
     figure, (axes,) = panels(("convection b", "error of the printed value (%)"))
     axes.axhspan(-1, 1, color="grey", alpha=0.2, linewidth=0)
-    for lost, label, marker in ((False, "v = 0 holds at x = 0", "o"), (True, "it cannot hold", "x")):
+    for lost, label, marker in ((False, "v = 0 holds at x = 0", "o"), (True, "v = 0 is lost at x = 0", "x")):
         points = [(each.b, 100 * each.error) for each in errors if each.lost == lost]
         axes.plot(*np.reshape(points, (-1, 2)).T, label=label, markersize=5, **hollow(lost) | {"marker": marker})
     legend(axes)
-    caption = "How far each printed a* and T lies from the equation's own value. The grey band is 1 % either way."
+    caption = (
+        "How far each printed a* and T lies from the equation's own value. The grey band is 1 % either way. The "
+        "condition at x = 0 is lost for b > 0 if σ < 2, and for b ≥ 1 if σ = 2."
+    )
     return picture("grid-error", Maths(caption), figure)
 
 

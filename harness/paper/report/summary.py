@@ -15,6 +15,7 @@ from harness.paper.summaries import digit_count
 from harness.report import framing
 from harness.report.blocks import Block, Paragraph, Points, typeset
 from harness.results.document import NOT_REPRODUCED, REFUTED, SUPPORTED, Claim
+from harness.results.result import KNOWN
 from harness.support.words import NAMES, counted, listed, percent
 
 THEORY, TRENDS = "Theory as stated", "Trends in section 4"
@@ -23,6 +24,7 @@ _SLIPS = {
     "time-falls-with-b": "The text says that T always falls as b grows, but in Table 6 it rises again for b ≥ 1.",
     "location-rises-with-sigma": "The text says that x* moves right as σ grows, but in Table 8 it moves left.",
 }
+_MISPRINT = "table-2_b-0.9_sigma1.8"
 
 
 @dataclass(frozen=True)
@@ -40,16 +42,16 @@ def question(document: PaperDocument) -> Iterator[Block]:
     yield Paragraph(f"Can a reader rely on the proofs and the numbers in {framing.CITATION}?")
     text = (
         f"The paper studies {framing.EQUATION} on 0 < x < a, with v = 0 at both ends. The first two terms are "
-        "diffusion of a fractional order σ, and the third is convection. If the interval is longer than a critical "
-        "length a*, then v reaches κ = 1 at a time T and a place x*. That is called quenching. The paper proposes a "
-        "numerical method, its scheme (2.8), proves theorems about it, and prints ten tables. Its experiments use "
-        "the convection c = b/x, a grid of 100 intervals and a time step τ."
+        "diffusion of a fractional order σ, the third is convection, and the last is a source. If the interval is "
+        "longer than a critical length a*, then v reaches κ = 1 at a time T and a place x*. That is called "
+        "quenching. The paper proposes a numerical method, its scheme (2.8), proves theorems about it, and prints "
+        "ten tables. Its experiments use the convection c = b/x, a grid of 100 intervals and a time step τ."
     )
     yield typeset(Paragraph(text))
     yield Paragraph(
-        "We computed the paper's values again with two independent programs, solved the equation itself by a third "
-        "method, and searched for counterexamples to the theorems. We have not seen the authors' program. Each claim "
-        "is judged by the reading that is kindest to them."
+        "We computed the paper's values again with two independent programs, and searched for counterexamples to its "
+        "theorems. A far more accurate method gave us the equation's own values, free of the grid's error. We have "
+        "not seen the authors' program. Each claim is taken in the sense that is kindest to them."
         + " This run holds only a part of our cases, so it answers only a part of the question."
         * ("search" not in document.studies)
     )
@@ -69,8 +71,9 @@ def in_short(document: PaperDocument) -> str:
     if not (document.summary.green and anchors >= {"theory", "rivals", "table-10", "benchmark"}):
         return ""
     return (
-        "Not as the paper stands. Nearly all of its numbers can be reproduced, but its main theorems are false as "
-        "stated, and its computations were very probably not made as it describes them. A revision can mend both."
+        "The paper needs a revision before a reader can rely on it. Nearly all of its numbers can be reproduced. But "
+        "its main theorems are false as stated, and its tables seem to come from a different method than it "
+        "describes."
     )
 
 
@@ -86,20 +89,22 @@ def _theory(document: PaperDocument) -> Conclusion | None:
         "The proofs that the scheme is stable, and that its solution stays positive and increases, assume c ≥ 0 "
         f"without saying so. There are counterexamples to {titles}."
     )
+    if document.verdicts["theorem-3.2"] == REFUTED:
+        text += " The increase can also fail if the coefficients depend on t."
     timed = [row for row in document.printed if (row.author, row.quantity) == ("paper", "quenching_time")]
     if outside := sum(float(row.b) < 0 for row in timed):
         text += (
-            f" Of the paper's own {counted(len(timed), 'timed run')}, {outside} have c < 0. That does not make those "
-            "runs wrong, but the proofs do not cover them."
+            f" Of the paper's own {counted(len(timed), 'printed time')}, {outside} have c < 0. That does not make "
+            "them wrong, but the proofs do not cover them."
         )
     sure = (
-        "Certain. Each counterexample meets every stated hypothesis, has a small step, and is certified in arithmetic "
-        "that bounds its own rounding errors."
+        "Certain. Each counterexample meets every stated hypothesis, does not rely on a large step, and is certified "
+        "in arithmetic that bounds its own rounding errors."
     )
     change = (
-        "Assume c ≥ 0, or take the difference for convection upwind, which also covers c < 0. To prove that v "
-        "increases, assume as well that the coefficients do not depend on t. Say that the bound on τ is for grid "
-        "spacings h ≤ 1."
+        "Assume c ≥ 0, or let the difference for convection follow the sign of c (upwinding), which also covers c < "
+        "0. To prove that v increases, assume as well that the coefficients do not depend on t. Say that the bound "
+        "on τ is for grid spacings h ≤ 1."
     )
     return Conclusion("The theorems are false as stated.", text, sure, change, "theory")
 
@@ -112,11 +117,16 @@ def _method(document: PaperDocument) -> Conclusion | None:
     best = max(max(row.times) for row in study.methods if row is not euler)
     text = (
         f"Backward Euler is a simpler and less accurate way to step in time. {digit_count(document.summary.digits)}. "
-        f"With the same freedom, scheme (2.8) matches at most {best}. The stated step does not fit either: with τ = "
-        f"{STATED_STEP} alone, backward Euler matches at most {euler.times_at_stated_step}. The times hardly depend "
-        "on the method, so they remain useful, but they do not test the scheme that the paper proposes."
+        f"With the same freedom, scheme (2.8) matches at most {best}. The stated τ = {STATED_STEP} does not fit all "
+        f"the tables: with it alone, backward Euler matches at most {euler.times_at_stated_step}. The two methods "
+        "give nearly the same times, so these remain useful, but they do not test the scheme that the paper proposes."
     )
-    sure = "Very likely. It is inferred from the printed digits, and a method that we did not try might fit as well."
+    named = sum(each.method.establishes("stepping") for each in study.searches if each.method)
+    sure = (
+        f"Very likely, but inferred from the digits alone. A blind search names backward Euler for {named} of the "
+        f"{len(study.searches)} larger tables, and scheme (2.8) for none. A method that we did not try might fit as "
+        "well. Nothing suggests more than an oversight."
+    )
     change = "Say which method, step and stopping rule gave each table, or compute the tables again by scheme (2.8)."
     return Conclusion("The printed times match backward Euler, and not scheme (2.8).", text, sure, change, "rivals")
 
@@ -127,13 +137,13 @@ def _table_10(document: PaperDocument) -> Conclusion | None:
     if not (study and passed and document.verdicts["table-10"] == SUPPORTED):
         return None
     text = (
-        "The table estimates how fast the error falls as the grid is refined, by comparing three grids. We get all "
-        f"{study[0].matched} of its orders, {distances(study[0])}, but only by comparing the grids one node apart. "
-        "That slip gives v an order near 1 whatever the scheme's order is."
+        "The table estimates the order, which says how fast the error falls as the grid is refined. We get all "
+        f"{study[0].matched} of its values, {distances(study[0])}, if the three grids are compared one node apart and "
+        "not at the same points. Such a slip in an index would give v an order near 1 for any scheme."
     )
     sure = (
-        "Likely. We fitted this reading to the table, and the last digits still differ. Allowing for the thousands of "
-        f"readings that were tried, we put the chance of so close a fit by accident at {study[0].chance:.1g}."
+        "Likely. At the same points, none of the orders of v comes out. But we fitted this procedure to the table, "
+        "after trying thousands, and the last digits still differ."
     )
     change = "Compute Table 10 again, with the grids compared at the same points and well before quenching."
     return Conclusion("Table 10 probably does not measure the scheme's order.", text, sure, change, "table-10")
@@ -147,18 +157,21 @@ def _grid(document: PaperDocument) -> Conclusion | None:
         f"Of the {counted(len(errors), 'distinct problem')} whose a* or T we reproduce, {len(large)} "
         f"{'is' if len(large) == 1 else 'are'} printed more than 1 % from the equation's own value."
     )
-    if held := [abs(each.error) for each in large if not each.lost]:
-        text += f" The worst error is {percent(max(held))} where the paper's problem can hold as it is posed."
     if lost := [abs(each.error) for each in large if each.lost]:
         text += (
-            f" In {len(lost)} of them it cannot, because the convection does not let v be 0 at x = 0. Against the "
-            f"problem without that condition, their worst error is {percent(max(lost))}."
+            f" In {len(lost)} of these {len(large)}, the equation cannot keep v = 0 at x = 0, because the convection "
+            "is too strong there. Against the problem without that condition, their worst error is "
+            f"{percent(max(lost))}."
         )
+    if held := [abs(each.error) for each in large if not each.lost]:
+        text += f" Where the condition holds, the worst error is {percent(max(held))}."
     sure = (
-        "The errors are very sure, since our values have tested error bars that are far smaller. The loss of the "
-        "condition rests on a formal argument and on computations, and not on a proof."
+        "Very sure of the errors, since our values have tested error bars that are far smaller. That the condition "
+        "is lost is shown by computation, and is not proven."
     )
-    change = "Give an estimate of the error for b > 0, or use finer grids. Say where the condition at x = 0 is lost."
+    change = (
+        "Give an estimate of the error for b > 0, where a finer grid helps only slowly. Say where v(0) = 0 is lost."
+    )
     return Conclusion("The grid is too coarse for some of the printed values.", text, sure, change, "benchmark")
 
 
@@ -169,6 +182,8 @@ def _slips(document: PaperDocument) -> Conclusion | None:
     if document.verdicts["table-2"] == NOT_REPRODUCED:
         count = document.summary.reproduced["critical_length"]
         sentences.append(f"In Table 2 we cannot reproduce {counted(count.printed - count.reproduced, 'cell')}.")
+        if any(row.case == _MISPRINT and row.status == KNOWN for row in document.checks):
+            sentences.append("One is evidently a misprint, 1.6622 for 1.6322.")
         changes.append("the cells of Table 2 that we list")
     if not sentences:
         return None
@@ -187,16 +202,17 @@ def what_is_right(document: PaperDocument) -> Iterator[Block]:
         if count.reproduced and name != "milne_order"
     ]
     if counts:
-        points.append(("The numbers are real results on the paper's grid.", f"We reproduce {listed(counts)}."))
+        text = f"With the paper's own scheme and grid, we reproduce {listed(counts)}."
+        points.append(("The numbers are real results.", text))
     if mild := [abs(each.error) for each in grid_errors(document) if each.b <= 0]:
         close = sum(error <= 0.01 for error in mild)
-        text = f"Of those {len(mild)} problems, {close} are within 1 % of the equation's own value."
+        text = f"Of those {len(mild)} problems, {close} are within 1 % of the equation's own value (see the figure)."
         points += [("For b ≤ 0 the grid is fine enough.", text)] * (close > 0.9 * len(mild) > 1)
     if (orders := true_orders(document)) and verdicts["linear-convergence"] == SUPPORTED:
-        text = "That is what the paper concludes from Table 10. It holds on the grids where the scheme is stable."
-        points.append((f"The scheme does converge at order {orders}.", text))
+        text = "We measured that on its problems, which have b < 0, on the grids where the scheme is stable."
+        points.append((f"The order is {orders}, as the paper concludes from Table 10.", text))
     if all(verdicts[f"corrected-{name}"] == SUPPORTED for name in ("lemmas", "first-step", "monotonicity")):
-        points.append(("The theory can be saved.", "With the missing hypotheses added, we prove its statements."))
+        points.append(("The theory can be saved.", "With the missing hypotheses, our manual proves its statements."))
     if len(_claims(document, TRENDS, SUPPORTED)) > 2 * len(_claims(document, TRENDS, REFUTED)):
         points.append(
             ("Most trends hold.", "Those that the text describes are in its tables, apart from any slips above.")

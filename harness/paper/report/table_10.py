@@ -78,10 +78,10 @@ def section(document: PaperDocument) -> Iterator[Block]:
         )
     if rows := document.studies.get("order"):
         yield Paragraph(
-            f"The scheme's real order is {true_orders(document)}, which is that of its forward difference. The next "
-            f"table gives the root mean square error of v against the equation's own, at t = {true_order.UNTIL} and "
-            "converged in time. The order is higher on these grids where errors of opposite signs cancel. A grid is "
-            "unstable if S has a growing mode, and scheme (2.8) then has no run on it."
+            f"On these problems the scheme's real order is {true_orders(document)}, which is that of its forward "
+            "difference. The next table gives the root mean square error of v against the equation's own, at t = "
+            f"{true_order.UNTIL} and converged in time. The order is higher on these grids where errors of opposite "
+            "signs cancel. A grid is unstable if S has a growing mode, and scheme (2.8) then has no run on it."
         )
         yield Table(
             ("b", *(f"error with L = {L}" for L in true_order.GRIDS), "order"),
@@ -96,6 +96,8 @@ def section(document: PaperDocument) -> Iterator[Block]:
             ],
             0,
         )
+        shown = " The next section shows that." * ("grids" in document.studies)
+        yield Paragraph(f"For b > 0 the order is lower, because v is singular at x = 0.{shown}")
 
 
 def _chance(reading: readings.Reading) -> Iterator[Block]:
@@ -109,11 +111,12 @@ def _chance(reading: readings.Reading) -> Iterator[Block]:
     yield Paragraph(
         "To see whether chance could do as well, we dealt the ten printed columns out to the ten values of b in all "
         f"{math.factorial(reading.computed // 2):,} ways, and let each column take the best of the last "
-        f"{readings.ENDS} levels. The reading fits {reading.shuffles} of those tables as closely as it fits the true "
-        f"one, which is among them. Multiplied by {readings.TRIED:,} for the readings that were tried, that is a "
-        f"chance of {reading.chance:.1g}. This assumes that an unrelated reading is as likely to fit the columns in "
-        "any order. The next table changes one thing at a time, with the same freedom of the last level. The shift "
-        "is needed, while the step and the method only sharpen the fit."
+        f"{readings.ENDS} levels. Counting the true table, {reading.shuffles} of these is met within those two "
+        f"distances. Multiplied by {readings.TRIED:,} for the readings that were tried, that is a chance of "
+        f"{reading.chance:.1g}. It is only a rough guide, because orders vary smoothly with b, which favours the true "
+        "table. The better evidence is the closeness of the fit, and the next table. That changes one thing at a "
+        "time, and fits the last levels again. With aligned nodes only the orders of v_t come out. So the shift is "
+        "needed, while the step and the method only sharpen the fit."
     )
 
 

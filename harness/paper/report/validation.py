@@ -98,7 +98,7 @@ def rival_methods(document: PaperDocument) -> Iterator[Block]:
     methods, stops, steps = study.methods, study.stops, study.steps
     total = methods[0].of
     yield Paragraph(
-        f"The search of quench-vv audit --identify took each table of at least {FEWEST_TIMES} times on its own. It was "
+        f"The search of quench-vv audit --identify took each table that prints {FEWEST_TIMES} or more times. It was "
         "told nothing of the method, and tried the stepping, the source, the convection, the grid, the step and the "
         "stop. It names a method only if the chance of an accident, over all its candidates, is below "
         f"{LEVEL:g}."
@@ -122,10 +122,11 @@ def rival_methods(document: PaperDocument) -> Iterator[Block]:
     )
     times = next(row.times for row in methods if row.method == EULER)
     yield Paragraph(
-        "Four things were fitted to the printed values: the method, the step of each table (1e-4 for Tables 3 and 4, "
-        "3e-4 for Tables 5 to 7, 2e-4 for the rest, and 1e-4 for the peaks of v), the level at which peaks are read, "
-        f"and the tolerances on the peaks. Everywhere else this report counts the {times[-1]} times of the stop at 1, "
-        "which needs no further constant. Another stop may give more, but it would be chosen after seeing the misses."
+        "These things were fitted to the printed values: the method, the step of each table (1e-4 for Tables 3 and "
+        "4, 3e-4 for Tables 5 to 7, 2e-4 for the rest, and 1e-4 for the peaks of v), the stop, the level at which "
+        f"peaks are read, and the tolerances on the peaks. This report counts the {times[-1]} times of the stop at 1, "
+        "which needs no further constant. We do not count a better stop, because it would be chosen after seeing the "
+        "misses."
     )
 
 

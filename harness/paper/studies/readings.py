@@ -8,7 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -61,7 +61,10 @@ class Reading:
 
     @property
     def chance(self) -> float:
-        """A bound on the chance that one of all the readings tried fits a table with shuffled columns so closely."""
+        """The chance that one of all the readings tried fits so closely, if any order of the columns were as likely.
+
+        Orders vary smoothly with b, which favours the true order of the columns. So this is only a rough guide.
+        """
         return min(1.0, TRIED * self.shuffles / math.factorial(self.computed // 2))
 
 
@@ -79,14 +82,19 @@ def fit(name: str, cases: Sequence[Case], printed: FloatArray) -> Reading:
     scheme = replace(cases[0].scheme, threshold=1, **changes)
     ends = [_by_end(case.problem, scheme, nodes) for case in cases]
     kept = [index for index, each in enumerate(ends) if len(each)]
-    best = {index: min(ends[index], key=lambda pair: math.dist(pair, printed[index])) for index in kept}
+    tolerance = cases[0].expect[0].tolerance or 0
+
+    def misfit(pair: FloatArray, wanted: FloatArray) -> tuple[int, float]:
+        return int((np.abs(pair - wanted) > tolerance).sum()), math.dist(pair, wanted)
+
+    best = {index: min(ends[index], key=partial(misfit, wanted=printed[index])) for index in kept}
     distances = np.abs(np.array(list(best.values())) - printed[kept])
     worst = distances.max(axis=0)
     fits = [[bool((np.abs(ends[row] - printed[to]) <= worst).all(axis=1).any()) for to in kept] for row in kept]
     return Reading(
         *(name, scheme.intervals, scheme.stepping, source_in_effect(scheme)),
         *(f"the best of the coarse grid's last {ENDS}", "common times", "coarse nodes"),
-        *(distances.size, int((distances <= (cases[0].expect[0].tolerance or 0)).sum()), float(np.median(distances))),
+        *(distances.size, int((distances <= tolerance).sum()), float(np.median(distances))),
         {case.problem.b: tuple(best[index].tolist()) if index in best else None for index, case in enumerate(cases)},
         tuple(worst.tolist()),
         matchings(fits),
@@ -96,7 +104,7 @@ def fit(name: str, cases: Sequence[Case], printed: FloatArray) -> Reading:
 def judge(rows: Sequence[Reading], total: int) -> Result:
     """The first reading must give every order, and more closely than chance or any of the others would."""
     first, *others = rows
-    status, message = PASS, f"The chance of so close a fit by accident is put at {first.chance:.1g}."
+    status, message = PASS, "A rough test finds so close a fit unlikely to be chance."
     if first.matched < total:
         status, message = FAIL, f"The catalogue's reading gives only {first.matched} of the {total} orders."
     elif first.chance > LEVEL or any(each.matched == total and each.worst <= first.worst for each in others):
