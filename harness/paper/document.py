@@ -55,6 +55,11 @@ class PaperDocument(Document):
     curves: Sequence[surveyed.Value] = ()
 
     @property
+    def is_summarised(self) -> bool:
+        """Whether our own solvers ran shipped cases that bear on a claim, so that the report has a summary."""
+        return self.summary.judges_paper and bool(self.summary.verdicts)
+
+    @property
     def verdicts(self) -> dict[str, str]:
         return {claim.id: claim.verdict for claim in self.claims}
 

@@ -35,6 +35,12 @@ def test_the_report_has_a_summary_then_the_evidence_and_last_the_software(folder
     assert "| backward Euler | **≠ 1.1515** | **≠ 1.0833** | 0.9765 |" in text
 
 
+def test_a_run_that_bears_on_no_claim_has_no_summary_of_the_paper(folder):
+    folder.results("run dawson")
+    text = folder.read("out/report.md")
+    assert ("# Summary" in text, text.count("**Software checks.**"), "\n## Conclusions\n" in text) == (False, 1, True)
+
+
 def test_the_grid_errors_leave_out_the_misprint_and_keep_a_lost_condition_apart(folder):
     folder.results("run table-2_b-0.9_sigma1.8 table-2_b0.4_sigma[12]* table-1_theta1_b0.4 table-1_theta1_b0.9")
     text = folder.read("out/report.md")

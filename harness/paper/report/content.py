@@ -32,6 +32,7 @@ _MIXED = {
     "scope": framing.scope,
     "code": code_verification,
     "limitations": framing.software_limitations,
+    "conclusions": framing.software_conclusion,
 }
 _FIGURES = {
     "summary": lambda document: [study_figures.grid_error(document)],
@@ -45,6 +46,7 @@ _FIGURES = {
 def content_of(document: PaperDocument) -> Content:
     tables = paper_tables(document)
     variables = {
+        "summarised": document.is_summarised,
         "in_short": summary.in_short(document),
         "conclusions": summary.conclusions(document),
         "claim_groups": grouped(document.claims if document.summary.verdicts else (), "group"),

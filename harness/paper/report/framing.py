@@ -61,7 +61,7 @@ def theory(document: PaperDocument) -> Iterator[Block]:
 
 def scope(document: PaperDocument) -> Iterator[Block]:
     summary = document.summary
-    if summary.judges_paper:
+    if document.is_summarised:
         yield Paragraph(
             f"{general.method(summary)} A check asks whether our software is right, and a verdict asks whether the "
             "paper is. So a run that refutes a lemma still passes its checks, and a case that fails a check supports "
@@ -106,7 +106,7 @@ def conventions(document: PaperDocument) -> Iterator[Block]:
 
 
 def limitations(document: PaperDocument) -> Iterator[Block]:
-    if not document.summary.judges_paper:
+    if not document.is_summarised:
         return
     yield Points(
         [
@@ -133,3 +133,9 @@ def limitations(document: PaperDocument) -> Iterator[Block]:
 
 def software_limitations(document: PaperDocument) -> Iterator[Block]:
     yield Points(general.limits(document.summary))
+
+
+def software_conclusion(document: PaperDocument) -> Iterator[Block]:
+    """Conclude a run that has no summary, such as that of somebody else's solver."""
+    if not document.is_summarised:
+        yield general.conclusion(document.summary)

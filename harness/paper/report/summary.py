@@ -101,6 +101,7 @@ def _theory(document: PaperDocument) -> Conclusion | None:
         "Certain. Each counterexample meets every stated hypothesis, does not rely on a large step, and is certified "
         "in arithmetic that bounds its own rounding errors."
     )
+    sure += " That to Theorem 3.1 also takes a short proof." * (document.verdicts["theorem-3.1"] == REFUTED)
     change = (
         "Assume c ≥ 0, or let the difference for convection follow the sign of c (upwinding), which also covers c < "
         "0. To prove that v increases, assume as well that the coefficients do not depend on t. Say that the bound "
@@ -202,7 +203,7 @@ def what_is_right(document: PaperDocument) -> Iterator[Block]:
         if count.reproduced and name != "milne_order"
     ]
     if counts:
-        text = f"With the paper's own scheme and grid, we reproduce {listed(counts)}."
+        text = f"On the paper's grid we reproduce {listed(counts)}."
         points.append(("The numbers are real results.", text))
     if mild := [abs(each.error) for each in grid_errors(document) if each.b <= 0]:
         close = sum(error <= 0.01 for error in mild)
@@ -214,8 +215,6 @@ def what_is_right(document: PaperDocument) -> Iterator[Block]:
     if all(verdicts[f"corrected-{name}"] == SUPPORTED for name in ("lemmas", "first-step", "monotonicity")):
         points.append(("The theory can be saved.", "With the missing hypotheses, our manual proves its statements."))
     if len(_claims(document, TRENDS, SUPPORTED)) > 2 * len(_claims(document, TRENDS, REFUTED)):
-        points.append(
-            ("Most trends hold.", "Those that the text describes are in its tables, apart from any slips above.")
-        )
+        points.append(("Most trends hold.", "Apart from any slips above, the tables show what the text says of them."))
     if points and summary.judges_paper:
         yield typeset(Points(points))
