@@ -1,4 +1,4 @@
-"""The orders of (2.2), (2.3) and (2.5), on powers of x (1 − x), whose derivatives are known."""
+"""The orders of (2.2), (2.3) and (2.5), on powers of x(1 − x), whose derivatives are known."""
 
 import math
 from collections.abc import Iterator
@@ -28,20 +28,20 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
 
 
 def near_boundary(case: Case, solvers: Solvers) -> Iterator[Result]:
-    """On x (1 − x) the error at the node next to one end grows like h^(1−σ), while in the middle it has order 2."""
+    """On x(1 − x) the error at the node next to one end grows like h^(1−σ), while in the middle it has order 2."""
     sigma = case.problem.parameters["sigma"]
     if sigma == 2:
-        yield Result(NOT_APPLICABLE, "all", "at sigma = 2 the formulas are exact on x (1 − x)")
+        yield Result(NOT_APPLICABLE, "all", "at sigma = 2 the formulas are exact on x(1 − x)")
         return
     for label in ("2.2", "2.3"):
         result = _order(case, label, 1, 1 - sigma)
-        message = f"on x (1 − x) at σ = {sigma:g} the largest error grows like h^{result.computed:.2f} as h falls"
+        message = f"on x(1 − x) at σ = {sigma:g} the largest error grows like h^{result.computed:.2f} as h falls"
         yield replace(result, message=message)
         yield _order(case, label, 1, 2, middle=True)
 
 
 def _derivative(order: float, power: int, x: FloatArray) -> FloatArray:
-    """Return the left Riemann–Liouville derivative of (x (1 − x))^power, term by term."""
+    """Return the left Riemann–Liouville derivative of (x(1 − x))^power, term by term."""
     terms = (
         (-1) ** k * math.comb(power, k) * math.gamma(n + 1) / math.gamma(n + 1 - order) * x ** (n - order)
         for k, n in enumerate(range(power, 2 * power + 1))

@@ -12,9 +12,9 @@ from markupsafe import escape
 
 _GREEK = {"σ": "sigma", "θ": "theta", "κ": "kappa", "τ": "tau", "π": "pi"}
 _COMMANDS = _GREEK | {"≤": "le", "≥": "ge", "≈": "approx", "→": "to", "×": "times", "±": "pm", "|": "vert", "‖": "Vert"}
-_RAISED, _LOWERED = "⁰¹²³⁴ⁿ⁺⁻", "ₙ₊₋"
+_RAISED, _LOWERED = "⁰¹²³⁴ⁿ⁺⁻", "₀₁₂ₙ₊₋"
 # A thin space keeps the two factors of a product in one formula.
-_PLAIN = str.maketrans(_RAISED + _LOWERED + "−\u2009", "01234n+-" + "n+-" + "- ")
+_PLAIN = str.maketrans(_RAISED + _LOWERED + "−\u2009", "01234n+-" + "012n+-" + "- ")
 
 _NUMBER = r"\d++(?:\.\d++)?(?:e[-+]\d++)?"
 # A letter stands alone, except in the product Sv.
