@@ -23,10 +23,10 @@ def judge_claims(results: Sequence[Result]) -> list[Claim]:
         broken |= {"rivals", "readings", "order"}
     judged = []
     for claim in register():
-        every = _bearing_on(claim, [claim.id], results)
+        every = _bearing_on(claim, claim.parts or [claim.id], results)
         kind = [each for each in every if not each.witness or each.witness.is_firm]
         found, harsher = _judge(claim, kind, broken), None
-        if harsh := _bearing_on(claim, [claim.id + HARSHER, *claim.parts], results):
+        if harsh := _bearing_on(claim, [claim.id + HARSHER, *claim.harsher_parts], results):
             harsher = _judge(claim, harsh, broken)
         elif len(kind) < len(every) and found.verdict != REFUTED:
             harsher = _judge(claim, every, broken)

@@ -42,6 +42,7 @@ class Entry:
     reading: str = ""
     harsher: str = ""
     parts: tuple[str, ...] = ()
+    harsher_parts: tuple[str, ...] = ()
     same_as: str = ""
     proven: bool = False
     cannot_fail: bool = False

@@ -20,7 +20,7 @@ def summary(claim: Entry, by: Bearings, failed: Sequence[Result]) -> str:
     results = [each for found in by.values() for each in found]
     checks = {each.check for each in results}
     if not results:
-        return "The paper's words give nothing to test." if claim.parts else "No case of this run bears on it."
+        return "No case of this run bears on it."
     if checks == {"rivals"}:
         return results[0].message
     if checks <= {"published", "readings"}:

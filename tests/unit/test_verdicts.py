@@ -63,10 +63,11 @@ def test_only_a_counterexample_with_a_small_step_under_both_readings_refutes_and
     assert (claim.verdict, claim.harsher, [row.case for row in claim.evidence]) == ("refuted", None, ["firm"])
 
 
-def test_a_word_that_the_paper_does_not_define_has_a_verdict_only_on_our_definition():
-    found = Result("known-discrepancy", "q", claims={"corollary-3.1": "against"}, case="c", check="monotonicity")
-    claim = claim_after("conservativeness", [found])
-    assert (claim.verdict, claim.harsher.verdict, claim.same_as) == ("untested", "refuted", "theorem-3.2")
+def test_a_word_that_the_paper_does_not_define_is_refuted_only_on_the_harsher_reading():
+    held = Result("pass", "q", claims={"corrected-monotonicity": "for"}, case="held", check="monotonicity")
+    found = replace(held, status="known-discrepancy", claims={"corollary-3.1": "against"}, case="found")
+    claim = claim_after("conservativeness", [held, found])
+    assert (claim.verdict, claim.harsher.verdict, claim.same_as) == ("supported", "refuted", "theorem-3.2")
 
 
 def test_each_quoted_source_is_judged_apart():

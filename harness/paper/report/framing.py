@@ -13,7 +13,7 @@ _VERDICTS = (
     ("supported", "It held on every case tried, or within the tolerance stated. That is not a proof."),
     ("refuted", "A case meets its hypotheses and violates it, and a command repeats that case."),
     ("not-reproduced", "A printed value differs from ours. That does not show that the printed value is wrong."),
-    ("untested", "The paper's words or this run give nothing to test, or our software failed a check on the case."),
+    ("untested", "No case of this run bears on it, or our software failed a check on one that does."),
 )
 
 
