@@ -86,10 +86,11 @@ def install_and_use(tmp_path, interpreter, source, pins):
     assert document["summary"]["reproduced"]["critical_length"] == {"reproduced": 68, "printed": 72}
     assert document["summary"]["verdicts"]["untested"] == 0
     assert document["summary"]["digits"] == {"to-the-digit": 101, "one-step-off": 10, "further-off": 4}
-    opening = folder.read("reports/latest/report.md").partition("Software checks")[0]
-    assert "**\n\n- **The printed times are backward Euler's" in opening
-    assert "160 distinct problems" in opening
-    assert len(list((empty / "reports/latest/figures").iterdir())) == 20
+    opening = folder.read("reports/latest/report.md").partition("# The evidence on the paper")[0]
+    assert "\n2. **The printed times match backward Euler" in opening
+    assert "156 distinct problems whose $a^{\\ast}$ or $T$" in opening
+    assert "<math>" in folder.read("reports/latest/index.html")
+    assert len(list((empty / "reports/latest/figures").iterdir())) == 21
     assert "in a clone" in folder.run("update --reason try", status=2, program=program).stderr
     python = [environment / "bin" / "python"]
     folder.run("", ROOT / "examples/converge.py", program=python)
