@@ -135,11 +135,9 @@ def _trend(trend: Trend, by: Bearings) -> str:
         return "The values are missing, or too coarse to decide it."
     sentence = f"It holds on {share(len(holding))}"
     if trend.along:
-        sentence += (
-            f", where a reversal of {_rounded_up(max(each.tolerance or 0 for each in holding))} would have shown"
-        )
+        sentence += f", where a reversal of {rounded_up(max(each.tolerance or 0 for each in holding))} would have shown"
     return sentence + (". In the rest, values are missing or too coarse to decide it." if undecided else ".")
 
 
-def _rounded_up(size: float) -> str:
-    return f"{Context(prec=1, rounding=ROUND_UP).create_decimal(f'{size:.6g}'):g}"
+def rounded_up(size: float, digits: int = 1) -> str:
+    return f"{Context(prec=digits, rounding=ROUND_UP).create_decimal(f'{size:.6g}'):g}"

@@ -14,7 +14,6 @@ from harness.results.result import PASS
 class GridError:
     """A printed value's relative distance from the equation's, and whether that has `lost` its condition at x = 0."""
 
-    quantity: str
     b: float
     error: float
     lost: bool
@@ -28,10 +27,7 @@ def grid_errors(document: PaperDocument) -> list[GridError]:
     passed = {key for key, result in computed_values(document).items() if result.status == PASS}
     rows = [row for row in document.benchmark if key_of(row) in passed and row.is_resolved]
     distinct = {(row.quantity, row.point): row for row in sorted(rows, key=lambda row: abs(float(row.relative_error)))}
-    return [
-        GridError(row.quantity, float(row.b), float(row.relative_error), bool(row.v_at_left_end))
-        for row in distinct.values()
-    ]
+    return [GridError(float(row.b), float(row.relative_error), bool(row.v_at_left_end)) for row in distinct.values()]
 
 
 class Notes:

@@ -44,11 +44,11 @@ _FIGURES = {
 
 
 def content_of(document: PaperDocument) -> Content:
-    tables = paper_tables(document)
+    tables, conclusions = paper_tables(document), summary.conclusions(document)
     variables = {
         "summarised": document.is_summarised,
-        "in_short": summary.in_short(document),
-        "conclusions": summary.conclusions(document),
+        "in_short": summary.in_short(document, conclusions),
+        "conclusions": conclusions,
         "claim_groups": grouped(document.claims if document.summary.verdicts else (), "group"),
         "titles": {claim.id: claim.title for claim in document.claims},
         "tables": tables,

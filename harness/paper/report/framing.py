@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from harness.paper.document import PaperDocument
-from harness.paper.report.summary import THEORY
+from harness.paper.report.summary import THEORY, claims_in
 from harness.report import framing as general
 from harness.report.blocks import Block, Paragraph, Points, Table
 from harness.results.document import REFUTED
@@ -39,7 +39,7 @@ def verdicts(document: PaperDocument) -> Iterator[Block]:
 
 
 def theory(document: PaperDocument) -> Iterator[Block]:
-    refuted = [claim for claim in document.claims if (claim.group, claim.verdict) == (THEORY, REFUTED)]
+    refuted = claims_in(document, THEORY, REFUTED)
     if not refuted:
         return
     yield Paragraph(

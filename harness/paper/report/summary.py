@@ -3,7 +3,7 @@
 Each sentence is made from the results, and is left out of a run that has none for it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cases.published import tolerance_in_words
@@ -65,9 +65,9 @@ def conclusions(document: PaperDocument) -> list[Conclusion]:
     return list(filter(None, found))
 
 
-def in_short(document: PaperDocument) -> str:
+def in_short(document: PaperDocument, found: Sequence[Conclusion]) -> str:
     """Return the answer to the question, if the run bears out each of its parts."""
-    anchors = {each.anchor for each in conclusions(document)}
+    anchors = {each.anchor for each in found}
     if not (document.summary.green and anchors >= {"theory", "rivals", "table-10", "benchmark"}):
         return ""
     return (
@@ -77,12 +77,12 @@ def in_short(document: PaperDocument) -> str:
     )
 
 
-def _claims(document: PaperDocument, group: str, verdict: str) -> list[Claim]:
+def claims_in(document: PaperDocument, group: str, verdict: str) -> list[Claim]:
     return [claim for claim in document.claims if (claim.group, claim.verdict) == (group, verdict)]
 
 
 def _theory(document: PaperDocument) -> Conclusion | None:
-    if not (claims := _claims(document, THEORY, REFUTED)):
+    if not (claims := claims_in(document, THEORY, REFUTED)):
         return None
     titles = listed([each.title if each.title[-1].isdigit() else each.title.lower() for each in claims])
     text = (
@@ -177,7 +177,7 @@ def _grid(document: PaperDocument) -> Conclusion | None:
 
 
 def _slips(document: PaperDocument) -> Conclusion | None:
-    refuted = [claim for claim in _claims(document, TRENDS, REFUTED) if not claim.same_as]
+    refuted = [claim for claim in claims_in(document, TRENDS, REFUTED) if not claim.same_as]
     sentences = [_SLIPS.get(claim.id, f"“{claim.title}” fails.") for claim in refuted]
     changes = ["the sentences that go against the tables"] * bool(sentences)
     if document.verdicts["table-2"] == NOT_REPRODUCED:
@@ -214,7 +214,7 @@ def what_is_right(document: PaperDocument) -> Iterator[Block]:
         points.append((f"The order is {orders}, as the paper concludes from Table 10.", text))
     if all(verdicts[f"corrected-{name}"] == SUPPORTED for name in ("lemmas", "first-step", "monotonicity")):
         points.append(("The theory can be saved.", "With the missing hypotheses, our manual proves its statements."))
-    if len(_claims(document, TRENDS, SUPPORTED)) > 2 * len(_claims(document, TRENDS, REFUTED)):
+    if len(claims_in(document, TRENDS, SUPPORTED)) > 2 * len(claims_in(document, TRENDS, REFUTED)):
         points.append(("Most trends hold.", "Apart from any slips above, the tables show what the text says of them."))
     if points and summary.judges_paper:
         yield typeset(Points(points))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from decimal import ROUND_UP, Context
 from statistics import median
 
 from cases.model import BACKWARD_EULER
@@ -10,6 +9,7 @@ from cases.published import SHIFTED, SHIFTED_ORDERS
 from harness.paper.document import PaperDocument
 from harness.paper.report.tables import computed_values
 from harness.paper.studies import readings, true_order
+from harness.paper.summaries import rounded_up
 from harness.report.blocks import Block, Paragraph, Table
 from harness.report.drawing import MARKERS, Picture, hollow, legend, panels, picture, style
 from harness.report.maths import Maths
@@ -35,7 +35,7 @@ def distances(reading: readings.Reading) -> str:
 
 
 def _worst(reading: readings.Reading) -> list[str]:
-    return [str(Context(prec=2, rounding=ROUND_UP).create_decimal(each)) for each in reading.worst]
+    return [rounded_up(each, 2) for each in reading.worst]
 
 
 def true_orders(document: PaperDocument) -> str:
