@@ -23,15 +23,8 @@ class Catalogue:
     file: Path | None = None
 
 
-def open_catalogue(file: Path | None = None) -> Catalogue:
-    """Return the cases of `file`, or the shipped catalogue."""
-    if file is None:
-        return _shipped()
-    return Catalogue(tuple(load_cases(file)), file.parent / "tables", file)
-
-
 @cache
-def _shipped() -> Catalogue:
+def shipped_catalogue() -> Catalogue:
     files = sorted((_PACKAGE / "catalogue").glob("*.toml"))
     cases = tuple(with_printed_values(case) for file in files for case in load_cases(file))
     for name, count in Counter(case.id for case in cases).items():

@@ -12,9 +12,9 @@ from cases.errors import InputError, located, require_known
 from cases.expectations import fitted, read_expectation
 from cases.expression import Expression
 from cases.fields import label, labels, table_of
+from cases.markup import from_latex
 from cases.model import ALIASES, SCHEME_KEYS, from_settings, require_matching, require_runnable
 from cases.problem import PROBLEM_KEYS
-from cases.sheets.markup import from_latex
 
 _ENTRY_KEYS = ("id", "tags", "problem", "scheme", "grid", "checks", "expect", "exact")
 _SHORT_NAMES = {long: short for short, long in ALIASES.items()}

@@ -1,8 +1,8 @@
-"""Case files: TOML, or a table with a case a row."""
+"""Case files in TOML, and the cases that the entries of any file give."""
 
 import re
 import tomllib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -10,31 +10,38 @@ from typing import Any
 
 from cases import limits
 from cases.case import Case
-from cases.entries import count_cases, expand, setting_name
+from cases.entries import count_cases, expand
 from cases.errors import InputError, located, quoted, require_known, unknown
-from cases.model import SCHEME_KEYS
-from cases.problem import PROBLEM_KEYS
-from cases.sheets.numbers import DecimalMark, require_computed
-from cases.sheets.page import Layout
-from cases.sheets.table import is_remark, read_sheet
-from cases.text import ARCHIVE, decoded, read_bytes
+from cases.text import read_text
 
 FORMAT = 1
-_LISTS = ("tags", "checks")
-_SHEET = Layout(lambda cell: setting_name(cell) == "id", "one line must name a column id", inputs=True)
-
 # An entry, and where in its file it stands.
-_Placed = tuple[str, dict[str, Any]]
+Placed = tuple[str, dict[str, Any]]
 
 
-def load_cases(path: Path) -> list[Case]:
-    """Return the cases of a TOML file or a table."""
+def toml_entries(path: Path) -> list[Placed]:
+    text = _as_toml(read_text(path))
+    try:
+        document = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, ArithmeticError) as error:
+        raise InputError(f"not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError("not valid TOML: it is nested too deeply") from None
+    require_known("key", document, ("format", "case"))
+    require_format(document.get("format", FORMAT))
+    entries = document.get("case", [])
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError("each case must begin with [[case]]")
+    return [
+        (f"case {quoted(entry['id'])}" if "id" in entry else f"case {number}", entry)
+        for number, entry in enumerate(entries, 1)
+    ]
+
+
+def load_cases(path: Path, entries_in: Callable[[Path], list[Placed]] = toml_entries) -> list[Case]:
+    """Return the cases of a file."""
     with located(str(path)):
-        data = read_bytes(path)
-        text = "" if data.startswith(ARCHIVE) else decoded(data)
-        is_toml = path.suffix.lower() == ".toml" or re.search(r"^\s*\[\[", text, re.MULTILINE)
-        entries = _toml_entries(text) if is_toml else _sheet_entries(path)
-        if not entries:
+        if not (entries := entries_in(path)):
             raise InputError("the file holds no case")
     total = 0
     for place, entry in entries:
@@ -65,24 +72,6 @@ def select(cases: Sequence[Case], selectors: Iterable[str]) -> list[Case]:
     return [case for case in cases if case.id in chosen or not chosen]
 
 
-def _toml_entries(text: str) -> list[_Placed]:
-    try:
-        document = tomllib.loads(_as_toml(text), parse_float=Decimal)
-    except (ValueError, ArithmeticError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
-    except RecursionError:
-        raise InputError("not valid TOML: it is nested too deeply") from None
-    require_known("key", document, ("format", "case"))
-    _require_format(document.get("format", FORMAT))
-    entries = document.get("case", [])
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise InputError("each case must begin with [[case]]")
-    return [
-        (f"case {quoted(entry['id'])}" if "id" in entry else f"case {number}", entry)
-        for number, entry in enumerate(entries, 1)
-    ]
-
-
 def _as_toml(text: str) -> str:
     """Mend, outside strings and comments, the spellings that TOML lacks: − for minus, 1.0D-3, hard spaces."""
 
@@ -96,36 +85,6 @@ def _as_toml(text: str) -> str:
     return re.sub(kept + r"|[−–\xa0]|\d[dD](?=[+\-−]?\d)", mend, text)
 
 
-def _require_format(version: object) -> None:
+def require_format(version: object) -> None:
     if str(version) != str(FORMAT):
         raise InputError(f"format is {quoted(version)}; this version of quench-vv reads format {FORMAT}")
-
-
-def _sheet_entries(path: Path) -> list[_Placed]:
-    sheet = read_sheet(path, _SHEET)
-    names = [setting_name(column.name) for column in sheet.columns]
-    columns = {name: k for k, name in enumerate(names) if name and not is_remark(name)}
-    for name in (name for name, k in columns.items() if names.index(name) != k):
-        raise InputError(f"{sheet.place}: the column {quoted(name)} appears twice")
-    require_known("column", columns, ("id", "format", "exact", *_LISTS, *PROBLEM_KEYS, *SCHEME_KEYS))
-    numbers = [name for name in columns if name not in ("id", *_LISTS)]
-    mark = DecimalMark.of((cell for name in numbers for cell in sheet.cells(columns[name])), sheet.separator)
-    entries = []
-    for row in sheet.rows[: limits.CASES + 1]:
-        row.require_whole()
-        cells = {name: row.cells[k] for name, k in columns.items() if row.cells[k]}
-        with located(row.place):
-            for name, cell in cells.items():
-                require_computed(name, cell)
-            given = (name for name in numbers if name in cells and cells[name].strip("-–—"))
-            settings = {name: mark.pointed(name, cells[name], name.startswith("intervals")) for name in given}
-        cells = {name: cell for name, cell in cells.items() if name not in numbers} | settings
-        place = row.place + (f", case {quoted(cells['id'])}" if "id" in cells else "")
-        with located(place):
-            _require_format(cells.get("format", FORMAT))
-        entry: dict[str, Any] = {name: cells[name] for name in ("id", "exact") if name in cells}
-        entry |= {name: re.findall(r"[^\s,;]+", cells[name]) for name in _LISTS if name in cells}
-        entry["problem"] = {name: cells[name] for name in PROBLEM_KEYS if name in cells}
-        entry["scheme"] = {name: cells[name] for name in SCHEME_KEYS if name in cells}
-        entries.append((place, entry))
-    return entries

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from cases.collection import open_catalogue
+from cases.collection import shipped_catalogue
 from cases.published import AS_RUN
 from tools import judging
 from tools.seeding import edited
@@ -54,7 +54,7 @@ def main() -> int:
     # paper's runs by backward Euler, and with all of them the comparison of methods would run too.
     cases = [
         case
-        for case in open_catalogue().cases
+        for case in shipped_catalogue().cases
         if case.kind != "milne" and (AS_RUN not in case.tags or "euler-table-8" in case.tags)
     ]
     survivors = 0

@@ -22,13 +22,13 @@ import numpy as np
 import harness
 from cases import Problem, Scheme
 from cases.case import Case
-from cases.collection import open_catalogue
 from cases.errors import SolverError
 from harness.outside.protocol import Answer, Unsupported
 from harness.outside.resolution import BLUNTEST
 from harness.outside.solver import OutsideSolver, stop_hosts
 from harness.support.files import csv_text
 from harness.support.words import percent
+from harness.tabular.case_files import read_cases
 from tools.seeding import edited
 
 FOLDER = Path(__file__).parent / "specimens"
@@ -64,7 +64,7 @@ def seeded(mistake: dict[str, Any]) -> str:
 
 def trials(mistake: dict[str, Any], ids: Sequence[str] = ()) -> list[Trial]:
     """Judge the mistaken solver on each case that it touches. Only a `fail` counts: a crash shows nothing."""
-    cases = [case for case in open_catalogue(CASES).cases if case.id in (ids or mistake.get("only") or [case.id])]
+    cases = [case for case in read_cases(CASES) if case.id in (ids or mistake.get("only") or [case.id])]
     with tempfile.TemporaryDirectory() as folder:
         wrong = Path(folder) / "wrong.py"
         wrong.write_text(seeded(mistake), encoding="utf-8")

@@ -8,7 +8,6 @@ from decimal import Decimal
 
 from cases import Problem
 from cases.expression import Expression
-from cases.sheets.numbers import last_unit
 from harness.audit.identify.candidates import Target, fixed_keys
 from harness.audit.identify.runs import Mapper, Runs
 from harness.audit.identify.search import identify
@@ -18,6 +17,7 @@ from harness.audit.printed.reading import Entry
 from harness.audit.printed.truth import Truth, judged, lost_truth, needed_accuracy, truth_of
 from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Search, Value
 from harness.support.words import counted, listed, percent
+from harness.tabular.numbers import last_unit
 
 _IN_WORDS = {
     RIGHT: "right in every digit",

@@ -6,7 +6,7 @@ import pytest
 
 import harness
 from cases import InputError, Problem, Scheme
-from cases.loading import load_cases
+from harness.tabular.case_files import read_cases
 from tests.end_to_end.conftest import ROOT
 
 MEMS = """
@@ -53,10 +53,10 @@ def test_a_case_file_with_rectangles_is_checked_stored_and_drawn(folder):
 def test_a_sheet_keeps_the_commas_of_min_and_max(folder):
     folder.write("a.csv", 'id,a,aspect,σ_y,d+_y,L_y,profile\nm,3,0.5,1.8,0.25,7,"max(0,5*x - y)"\n')
     folder.write("b.csv", "id;a;aspect;sigma y;d_plus_y;intervals_y;profile\nm;3;0,5;1,8;0,25;7;max(0, 5*x - y)\n")
-    assert len({load_cases(folder.path / name)[0].fingerprint for name in ("a.csv", "b.csv")}) == 1
+    assert len({read_cases(folder.path / name)[0].fingerprint for name in ("a.csv", "b.csv")}) == 1
     folder.write("c.csv", "id;a;profile\nm;2,5;max(0,5, x)\n")
     with pytest.raises(InputError, match="may be a decimal mark or part two arguments"):
-        load_cases(folder.path / "c.csv")
+        read_cases(folder.path / "c.csv")
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_a_sheet_keeps_the_commas_of_min_and_max(folder):
 def test_an_expectation_that_the_case_cannot_meet_is_refused(folder, line, cause):
     folder.write("c.toml", f'[[case]]\nid = "c"\nproblem = {{ a = 2, aspect = 1 }}\nscheme = {{ L = 4 }}\n{line}')
     with pytest.raises(InputError, match=cause):
-        load_cases(folder.path / "c.toml")
+        read_cases(folder.path / "c.toml")
 
 
 def test_a_sweep_over_the_aspect_has_the_area_and_resumes(folder):

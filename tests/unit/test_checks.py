@@ -7,7 +7,7 @@ import pytest
 
 from cases import Problem, Scheme
 from cases.case import Case, Expectation, KnownDiscrepancy
-from cases.collection import open_catalogue
+from cases.collection import shipped_catalogue
 from harness.checks.published import judge
 from harness.checks.table import CHECKS
 from harness.measure.both import Solvers
@@ -16,7 +16,7 @@ from harness.running.runner import run_check
 from harness.solver import driver, equation, operator, rodas, step
 from harness.store.tables import parse, render
 
-CATALOGUE = {case.id: case for case in open_catalogue().cases}
+CATALOGUE = {case.id: case for case in shipped_catalogue().cases}
 GENERAL = Case(
     "general",
     Problem(1.8, 3, d_plus=0.9, d_minus=0.2, b=0.3),

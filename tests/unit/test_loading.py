@@ -4,9 +4,10 @@ from hypothesis import strategies as st
 
 from cases import InputError, Problem, Scheme, limits
 from cases.case import Case
-from cases.loading import load_cases, select
+from cases.loading import select
 from harness.audit.grids.axis import Choices
 from harness.audit.grids.table import read_grids
+from harness.tabular.case_files import read_cases
 
 CSV = "id,sigma,length,b,intervals,tau\ncafé,1.8,2,-0.5,20,0.001\nsecond,2,pi,0.25,40,0.002\n"
 TOML = """[[case]]
@@ -62,12 +63,12 @@ def saved(tmp_path, name, content):
 
 @pytest.mark.parametrize("variant", ANY_FILE)
 def test_toml_as_people_save_it(tmp_path, variant):
-    assert set(load_cases(saved(tmp_path, "c.toml", ANY_FILE[variant](TOML)))) == CASES
+    assert set(read_cases(saved(tmp_path, "c.toml", ANY_FILE[variant](TOML)))) == CASES
 
 
 @pytest.mark.parametrize("variant", TABLE_FILE)
 def test_csv_as_people_save_it(tmp_path, variant):
-    assert set(load_cases(saved(tmp_path, "c.csv", TABLE_FILE[variant](CSV)))) == CASES
+    assert set(read_cases(saved(tmp_path, "c.csv", TABLE_FILE[variant](CSV)))) == CASES
 
 
 @pytest.mark.parametrize("variant", TABLE_FILE)
@@ -112,11 +113,11 @@ def test_grid_results_as_people_save_them(tmp_path, variant):
 )
 def test_a_bad_file_is_refused_with_its_place_and_cause(tmp_path, name, content, message):
     with pytest.raises(InputError, match=message):
-        load_cases(saved(tmp_path, name, content))
+        read_cases(saved(tmp_path, name, content))
 
 
 def test_a_grid_is_one_case_a_point(tmp_path):
-    cases = load_cases(
+    cases = read_cases(
         saved(tmp_path, "c.toml", '[[case]]\nid = "g"\ntags = ["t"]\ngrid = { a = [2, "pi"], b = [-1.0, 0.5] }')
     )
     assert [case.id for case in cases] == ["g_a2_b-1", "g_a2_b0.5", "g_a-pi_b-1", "g_a-pi_b0.5"]
@@ -142,7 +143,7 @@ def test_the_fingerprint_follows_the_inputs_and_not_their_spelling():
 def test_a_damaged_file_loads_or_is_an_input_error(tmp_path, sample, start, length, insert):
     name, text = sample
     try:
-        cases = load_cases(saved(tmp_path, name, text[:start] + insert + text[start + length :]))
+        cases = read_cases(saved(tmp_path, name, text[:start] + insert + text[start + length :]))
     except InputError as error:
         assert name in str(error)
     else:

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import harness
 from cases import InputError, Problem, Scheme, limits
 from cases.case import Case
-from cases.loading import load_cases
-from cases.sheets.numbers import constant, datum
+from harness.tabular.case_files import read_cases
+from harness.tabular.numbers import constant, datum
 
 ROWS = [["h", "q"], [0.3, 5.09], [0.6, 5.36], [0.15, 5.0225]]
 FORMATS = {
@@ -111,7 +111,7 @@ def with_saved_values(book, value, request='fullCalcOnLoad="1"'):
 )
 def test_the_zero_that_stands_in_for_a_formulas_value_is_refused(tmp_path, row, asked, words):
     with pytest.raises(InputError, match=words):
-        load_cases(with_saved_values(workbook(tmp_path, data=[["id", "length", "b"], row]), 0, asked))
+        read_cases(with_saved_values(workbook(tmp_path, data=[["id", "length", "b"], row]), 0, asked))
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_the_zero_that_stands_in_for_a_formulas_value_is_refused(tmp_path, row, 
 )
 def test_a_formula_with_its_true_value_is_read(tmp_path, formula, value, asked):
     book = workbook(tmp_path, data=[["id", "length", "b", "notes"], ["a", 2, formula, "=B2"]])
-    (case,) = load_cases(with_saved_values(book, value, asked))
+    (case,) = read_cases(with_saved_values(book, value, asked))
     assert float(case.problem.b or 0) == value
 
 
@@ -158,7 +158,7 @@ def test_a_workbook_is_held_to_the_limits_when_unpacked(tmp_path):
 )
 def test_cases_come_from_any_format(tmp_path, text):
     rows = [["id", "sigma", "d_plus", "adaptive"], ["my_case", 1.8, "x^(1/2)", False]]
-    (case,) = load_cases(saved(tmp_path, text) if text else workbook(tmp_path, cases=rows))
+    (case,) = read_cases(saved(tmp_path, text) if text else workbook(tmp_path, cases=rows))
     expected = Case("my_case", Problem(1.8, d_plus="x^(1/2)"), Scheme())
     assert (case.id, case.fingerprint) == (expected.id, expected.fingerprint)
 

@@ -8,14 +8,14 @@ import pytest
 
 from cases import Problem, Scheme
 from cases.case import Case
-from cases.collection import open_catalogue
+from cases.collection import shipped_catalogue
 from cases.published import SHIFTED
 from harness.measure.milne import fast_levels, reference_levels
 from harness.paper import shifted
 from harness.paper.studies import readings, true_order
 from harness.running.runner import job_for, run_check
 
-CATALOGUE = open_catalogue()
+CATALOGUE = shipped_catalogue()
 CASES = sorted((case for case in CATALOGUE.cases if SHIFTED in case.tags), key=lambda case: float(case.problem.b))
 PRINTED = np.array([[float(each.value) for each in case.expect] for case in CASES])
 SMALL = Case("small", Problem(1.8, 2, b=-0.4), Scheme(6, "0.01", stepping="backward-euler", threshold=1), (SHIFTED,))

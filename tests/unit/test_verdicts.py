@@ -7,7 +7,7 @@ import pytest
 import harness
 from cases import Problem, Scheme
 from cases.case import Expectation
-from cases.collection import open_catalogue
+from cases.collection import shipped_catalogue
 from harness.audit.identify.runs import Runs
 from harness.measure.both import Solvers
 from harness.paper.claims import judge_claims
@@ -18,7 +18,7 @@ from harness.results.result import Result, Witness
 from harness.running.runner import run_check
 from harness.solver import driver
 
-CASES = open_catalogue().cases
+CASES = shipped_catalogue().cases
 CATALOGUE = {case.id: case for case in CASES}
 CLAIMS = {claim.id: claim for claim in register()}
 

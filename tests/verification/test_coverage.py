@@ -9,7 +9,7 @@ from importlib.resources import files
 import pytest
 
 from cases import Problem
-from cases.collection import open_catalogue
+from cases.collection import shipped_catalogue
 from cases.published import printed_values
 from harness.checks.needs import NEEDS, checks_of
 from harness.checks.table import CHECKS
@@ -24,7 +24,7 @@ from harness.paper.register import Entry, register
 from harness.results.result import number
 from harness.store.tables import FOLDERS, Store
 
-CATALOGUE = open_catalogue()
+CATALOGUE = shipped_catalogue()
 STORE = Store(CATALOGUE.tables)
 
 

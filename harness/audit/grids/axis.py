@@ -11,10 +11,10 @@ import numpy as np
 
 from cases import InputError
 from cases.errors import located, quoted
-from cases.sheets.markup import from_latex
-from cases.sheets.numbers import DecimalMark, constant, is_missing
-from cases.sheets.table import Sheet
+from cases.markup import from_latex
 from harness.audit.grids.names import CELLS, INTERIOR, INTERVALS, POINTS, SIZE, bare, grid_named, is_formula_of_grid
+from harness.tabular.numbers import DecimalMark, constant, is_missing
+from harness.tabular.table import Sheet
 
 # Grids that differ by less than this are of no use to a study, so such a column is more likely a result.
 _LEAST_RATIO = 1.08

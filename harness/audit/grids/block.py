@@ -10,11 +10,11 @@ from cases.entries import setting_name
 from cases.errors import located, quoted
 from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
-from cases.sheets.numbers import DecimalMark, datum, exact_result, is_missing, is_value
-from cases.sheets.table import Sheet
 from harness.audit.grids import names
 from harness.audit.grids.axis import Axis, Choices, choose
 from harness.audit.grids.rates import check_rates
+from harness.tabular.numbers import DecimalMark, datum, exact_result, is_missing, is_value
+from harness.tabular.table import Sheet
 
 FEWEST_GRIDS = 3
 

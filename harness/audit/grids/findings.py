@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from cases.sheets.numbers import last_unit
 from harness.audit.grids.block import Quantity
 from harness.continuum.grid_study import GridStudy, study
 from harness.support.plain import strict
+from harness.tabular.numbers import last_unit
 
 # The errors that round-off leaves in quantities of about 1, after many operations in double precision.
 _ROUND_OFF = (1e-19, 1e-12)

@@ -2,7 +2,7 @@
 
 import re
 
-from cases.sheets.markup import from_latex
+from cases.markup import from_latex
 
 SIZE, INTERVALS, POINTS, INTERIOR, CELLS = KINDS = ("size", "intervals", "points", "interior", "cells")
 

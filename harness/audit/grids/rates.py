@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
 
-from cases.sheets.numbers import last_unit
+from harness.tabular.numbers import last_unit
 
 _MOST_SHOWN = 3
 

@@ -12,12 +12,12 @@ from cases import InputError
 from cases.errors import located, quoted
 from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
-from cases.sheets.numbers import DecimalMark, datum
-from cases.sheets.page import Layout
-from cases.sheets.table import Column, Sheet, is_remark, read_sheet
 from harness.audit.grids import names
 from harness.audit.grids.axis import Choices
 from harness.audit.grids.block import FEWEST_GRIDS, Block, Quantity, is_label
+from harness.tabular.numbers import DecimalMark, datum
+from harness.tabular.page import Form
+from harness.tabular.table import Column, Sheet, is_remark, read_sheet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +37,7 @@ def read_grids(
 
     wanted = f"--grid names {quoted(choices.grid)}, which heads no column" if choices.grid else _WANTED
     with located(str(source) if isinstance(source, Path) else "the table"):
-        sheet = read_sheet(source, Layout(anchor, wanted, names.may_be_rate), which)
+        sheet = read_sheet(source, Form(anchor, wanted, names.may_be_rate), which)
         if not sheet.rows:
             raise InputError(f"there are no numbers below the header on {sheet.place}")
         for row in sheet.rows:

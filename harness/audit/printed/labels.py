@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from cases.entries import setting_name
+from cases.markup import from_latex
 from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
-from cases.sheets.markup import from_latex
-from cases.sheets.numbers import constant
+from harness.tabular.numbers import constant
 
 TIME, LENGTH, AREA = "quenching_time", "critical_length", "critical_area"
 SKIP = "skip"

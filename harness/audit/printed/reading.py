@@ -12,12 +12,12 @@ from cases import InputError, Problem, limits
 from cases.errors import located, quoted
 from cases.model import SCHEME_KEYS, from_settings
 from cases.problem import COEFFICIENTS, OPERATOR_IN_Y, PROBLEM_KEYS
-from cases.sheets.numbers import DecimalMark, constant, is_missing
-from cases.sheets.page import Layout
-from cases.sheets.table import Row, Sheet, read_sheet
 from harness.audit.printed.columns import KEY, LABELS, VALUES, Part, parts_of, pointed, require_understood
 from harness.audit.printed.labels import AREA, LENGTH, TIME, Label, Vocabulary
 from harness.support.words import NAMES, listed, symbol
+from harness.tabular.numbers import DecimalMark, constant, is_missing
+from harness.tabular.page import Form
+from harness.tabular.table import Row, Sheet, read_sheet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,7 +83,7 @@ def read_entries(source: "Path | pd.DataFrame", options: Options) -> tuple[list[
         return bool(label.keys or label.quantity or (label.settings and not label.rest))
 
     with located(str(source) if isinstance(source, Path) else "the table"):
-        reader = _Reader(read_sheet(source, Layout(anchor, _WANTED), options.sheet), words, options)
+        reader = _Reader(read_sheet(source, Form(anchor, _WANTED), options.sheet), words, options)
         return reader.entries(), list(dict.fromkeys(reader.notes))
 
 

@@ -7,12 +7,12 @@ from decimal import Decimal
 from cases import InputError, Problem, Scheme
 from cases.bounds import contradiction
 from cases.errors import SolverError
-from cases.sheets.numbers import last_unit
 from harness.audit.printed.reading import Entry
 from harness.continuum.converged import PLANE_TIME_TARGET, TIME_TARGET, converged_critical_length, followed_solution
 from harness.results.audit import IMPOSSIBLE, INEXACT, NOT_KNOWN, RIGHT, Value
 from harness.solver import driver
 from harness.solver.fold import critical_length
+from harness.tabular.numbers import last_unit
 
 # The error bar should be this share of the last printed digit, so that it seldom decides anything.
 _SHARE_OF_UNIT = 0.1

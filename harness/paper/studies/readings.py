@@ -15,7 +15,7 @@ import numpy as np
 
 from cases import Problem, Scheme
 from cases.case import Case
-from cases.collection import open_catalogue
+from cases.collection import shipped_catalogue
 from cases.model import CRANK_NICOLSON, refined, source_in_effect
 from cases.published import SHIFTED
 from harness.measure.milne import LAST_STEPS, fast_levels, order
@@ -69,7 +69,7 @@ class Reading:
 
 
 def outcome() -> Outcome:
-    cases = [case for case in open_catalogue().cases if SHIFTED in case.tags]
+    cases = [case for case in shipped_catalogue().cases if SHIFTED in case.tags]
     cases.sort(key=lambda case: case.problem.parameters["b"])
     printed = np.array([[float(each.value) for each in case.expect] for case in cases])
     rows = [fit(name, cases, printed) for name in _READINGS]

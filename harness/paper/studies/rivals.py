@@ -13,10 +13,9 @@ import numpy as np
 
 from cases import Problem
 from cases.case import Expectation
-from cases.collection import open_catalogue
+from cases.collection import shipped_catalogue
 from cases.model import BACKWARD_EULER, CRANK_NICOLSON
 from cases.published import AS_RUN, printed_values
-from cases.sheets.numbers import last_unit
 from harness.audit.identify.candidates import EXPLAINS, THRESHOLDS, Target
 from harness.audit.identify.runs import Runs, request
 from harness.audit.identify.search import identify
@@ -24,6 +23,7 @@ from harness.continuum.stored import problem_at, stored_value
 from harness.measure.records import peaks_below
 from harness.results.audit import Search
 from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, PASS, Outcome, Result
+from harness.tabular.numbers import last_unit
 
 EULER = "backward Euler"
 METHODS = {
@@ -65,7 +65,7 @@ class Rivals:
 
 
 def outcome() -> Outcome:
-    cases = [case for case in open_catalogue().cases if AS_RUN in case.tags]
+    cases = [case for case in shipped_catalogue().cases if AS_RUN in case.tags]
     printed, runs = [(case.problem, each) for case in cases for each in case.expect], Runs()
     searches = [identify(source, times, runs)[0] for source, times in _tables().items() if len(times) >= FEWEST_TIMES]
     rows = [compare(name, printed, runs) for name in METHODS]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.collection import open_catalogue
+from cases.collection import shipped_catalogue
 from cases.published import SHIFTED
 from harness.checks.orders import BAND
 from harness.continuum.converged import converged_solution
@@ -41,7 +41,7 @@ class Row:
 
 
 def outcome() -> Outcome:
-    problems = [case.problem for case in open_catalogue().cases if SHIFTED in case.tags]
+    problems = [case.problem for case in shipped_catalogue().cases if SHIFTED in case.tags]
     rows = [examine(problem) for problem in sorted(problems, key=lambda problem: problem.parameters["b"])]
     return Outcome(NAME, tuple(map(judge, rows)), data=rows)
 

@@ -4,31 +4,31 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cases.errors import InputError, quoted
-from cases.sheets.header import LINES_ABOVE, find_header
-from cases.sheets.page import Layout, Page
+from harness.tabular.header import LINES_ABOVE, find_header
+from harness.tabular.page import Form, Page
 
 
-def _headed(page: Page, layout: Layout) -> Page:
+def _headed(page: Page, form: Form) -> Page:
     """Return the page with the index of its header, or with None if it has none of this kind."""
     if page.header is not None:
-        return page if any(map(layout.anchor, page.lines[page.header].cells)) else replace(page, header=None)
+        return page if any(map(form.anchor, page.lines[page.header].cells)) else replace(page, header=None)
     top = page.lines[:LINES_ABOVE]
-    found = find_header([{"": line.cells} for line in top], [False] * len(top), layout)
+    found = find_header([{"": line.cells} for line in top], [False] * len(top), form)
     return replace(page, header=found.index) if found else page
 
 
-def chosen_page(pages: Sequence[Page], layout: Layout, which: str | int | None) -> Page:
+def chosen_page(pages: Sequence[Page], form: Form, which: str | int | None) -> Page:
     """Return the only page with such a header, or the one that `which` names or numbers."""
-    numbered = [(k, _headed(page, layout)) for k, page in enumerate(pages, 1)]
+    numbered = [(k, _headed(page, form)) for k, page in enumerate(pages, 1)]
     if which is not None:
         named = [(k, page) for k, page in numbered if page.name.lower() == str(which).lower()]
         if not (chosen := named or [(k, page) for k, page in numbered if str(k) == str(which)]):
             raise InputError(f"there is no table {quoted(which)}; there is {_listed(numbered) or 'none'}")
         numbered = chosen
     if not (fitting := [(k, page) for k, page in numbered if page.header is not None]):
-        raise InputError(f"no header found; {layout.wanted}")
+        raise InputError(f"no header found; {form.wanted}")
     if len(fitting) > 1:
-        remedy = "keep one of them" if layout.inputs else "choose one with --sheet"
+        remedy = "keep one of them" if form.inputs else "choose one with --sheet"
         raise InputError(f"{len(fitting)} tables could be meant: {_listed(fitting)}; {remedy}")
     return fitting[0][1]
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from cases.sheets.numbers import is_missing, is_value
-from cases.sheets.page import Layout
+from harness.tabular.numbers import is_missing, is_value
+from harness.tabular.page import Form
 
 LINES_ABOVE = 50
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
@@ -31,17 +31,17 @@ def holds_data(cells: Sequence[str]) -> bool:
     return any(map(is_value, cells))
 
 
-def find_header(lines: Sequence[Splits], commented: Sequence[bool], layout: Layout) -> Header | None:
+def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) -> Header | None:
     """A title or a comment may hold an anchor too, so the header is the last such line that fits the data below."""
     found: list[tuple[int, str]] = []
     for index, splits in enumerate(lines):
-        separator = next((each for each, cells in splits.items() if _may_head(cells, layout)), None)
+        separator = next((each for each, cells in splits.items() if _may_head(cells, form)), None)
         if found and not commented[index] and (header := _above_data(found, lines, splits, separator is not None)):
             return header
         if (
             found
             and separator == found[-1][1]
-            and _gives_units(splits[separator], lines[found[-1][0]][separator], layout)
+            and _gives_units(splits[separator], lines[found[-1][0]][separator], form)
         ):
             continue
         if separator is not None and not (commented[index] and found and found[-1][1] != " "):
@@ -50,18 +50,18 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], layout: Layo
         return Header(*found[-1], found[-1][1])
     for index, splits in enumerate(lines):
         separator, cells = next(iter(splits.items()))
-        if not layout.inputs and len(names := list(filter(None, cells))) == 1 and layout.anchor(names[0]):
+        if not form.inputs and len(names := list(filter(None, cells))) == 1 and form.anchor(names[0]):
             return Header(index, separator, separator)
     return None
 
 
-def _may_head(cells: Sequence[str], layout: Layout) -> bool:
-    return sum(map(bool, cells)) >= 2 - layout.inputs and len(cells) > 1 and any(map(layout.anchor, cells))
+def _may_head(cells: Sequence[str], form: Form) -> bool:
+    return sum(map(bool, cells)) >= 2 - form.inputs and len(cells) > 1 and any(map(form.anchor, cells))
 
 
-def _gives_units(cells: Sequence[str], header: Sequence[str], layout: Layout) -> bool:
+def _gives_units(cells: Sequence[str], header: Sequence[str], form: Form) -> bool:
     """Metres and newtons look like the names of grids."""
-    under = [cell for cell, name in zip(cells, header, strict=False) if layout.anchor(name)]
+    under = [cell for cell, name in zip(cells, header, strict=False) if form.anchor(name)]
     return len(cells) == len(header) and bool(re.fullmatch(r"[mcµk]?[ms]|[-–—]|\[.*\]", under[0]))
 
 

@@ -3,25 +3,25 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from cases.sheets.header import holds_data, is_comment
-from cases.sheets.numbers import is_missing
-from cases.sheets.page import Layout, Line
+from harness.tabular.header import holds_data, is_comment
+from harness.tabular.numbers import is_missing
+from harness.tabular.page import Form, Line
 
 _Table = list[list[str]]
 _WIDEST = 1000
 
 
-def realigned(table: Sequence[Line], texts: Mapping[int, str], layout: Layout) -> list[Line]:
+def realigned(table: Sequence[Line], texts: Mapping[int, str], form: Form) -> list[Line]:
     """Return the header and the lines below it, with the first reading under which the data are all as wide."""
     used = [table[0], *(line for line in table[1:] if holds_data(line.cells) and not is_comment(line.cells[0]))]
-    for reading in _readings([line.cells for line in used], [texts[line.number] for line in used], layout):
+    for reading in _readings([line.cells for line in used], [texts[line.number] for line in used], form):
         if len({len(cells) for cells in reading}) == 1:
             mended = {line.number: cells for line, cells in zip(used, reading, strict=True)}
             return [Line(line.number, mended.get(line.number, line.cells)) for line in table]
     return list(table)
 
 
-def _readings(table: _Table, texts: Sequence[str], layout: Layout) -> Iterator[_Table]:
+def _readings(table: _Table, texts: Sequence[str], form: Form) -> Iterator[_Table]:
     header, *rows = table
     yield table
     yield [wide := re.split(r"\s{2,}|\t", texts[0].strip()), *rows]
@@ -31,15 +31,15 @@ def _readings(table: _Table, texts: Sequence[str], layout: Layout) -> Iterator[_
     if sum(not is_missing(cell) for cell in rows[0]) == len(header):
         yield [["" if is_missing(cell) else next(names) for cell in rows[0]], *rows]
     for each in (header, wide):
-        due = [name for name in each if not layout.optional(name)]
-        yield [each, *(_spread(row, each, layout) if len(row) == len(due) else row for row in rows)]
+        due = [name for name in each if not form.optional(name)]
+        yield [each, *(_spread(row, each, form) if len(row) == len(due) else row for row in rows)]
     if [row[0] for row in rows] in ([str(k + first) for k in range(len(rows))] for first in (0, 1)):
         yield [["", *header], *rows]
 
 
-def _spread(row: list[str], header: list[str], layout: Layout) -> list[str]:
+def _spread(row: list[str], header: list[str], form: Form) -> list[str]:
     cells = iter(row)
-    return ["" if layout.optional(name) else next(cells) for name in header]
+    return ["" if form.optional(name) else next(cells) for name in header]
 
 
 def _by_position(texts: Sequence[str]) -> _Table:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cases.errors import InputError
-from cases.sheets.choice import chosen_page
-from cases.sheets.files import page_of, pages_in
-from cases.sheets.header import holds_data, is_comment
-from cases.sheets.numbers import is_missing, is_value
-from cases.sheets.page import Layout, Line, Page, require_room
+from harness.tabular.choice import chosen_page
+from harness.tabular.files import page_of, pages_in
+from harness.tabular.header import holds_data, is_comment
+from harness.tabular.numbers import is_missing, is_value
+from harness.tabular.page import Form, Line, Page, require_room
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,22 +62,22 @@ class Sheet:
         return [row.cells[column] for row in self.rows]
 
 
-def read_sheet(source: "Path | pd.DataFrame", layout: Layout, which: str | int | None = None) -> Sheet:
-    """Return the table of this layout. Where there are several, `which` must choose."""
-    page = chosen_page(pages_in(source, layout) if isinstance(source, Path) else [page_of(source)], layout, which)
+def read_sheet(source: "Path | pd.DataFrame", form: Form, which: str | int | None = None) -> Sheet:
+    """Return the table of this form. Where there are several, `which` must choose."""
+    page = chosen_page(pages_in(source, form) if isinstance(source, Path) else [page_of(source)], form, which)
     assert page.header is not None
     header, lines = page.lines[page.header], page.lines[page.header + 1 :]
-    lines = [line for line in lines if any(line.cells) and not _is_comment(line.cells, layout)]
-    if page.separator == " " and not layout.inputs:
+    lines = [line for line in lines if any(line.cells) and not _is_comment(line.cells, form)]
+    if page.separator == " " and not form.inputs:
         lines = [_with_heading_whole(line) for line in lines]
     require_room(max(len(line.cells) for line in (header, *lines)) * len(lines))
     above = page.lines[: page.header]
     title = page.title if page.separator else " ".join([page.title, *(" ".join(line.cells) for line in above)])
     place = f"{page.noun} {header.number}" if header.number > 0 else "the header"
-    if not layout.inputs and _lies_on_its_side(header, lines):
+    if not form.inputs and _lies_on_its_side(header, lines):
         return Sheet(*_turned(page, [header, *lines]), place, title.strip(), page.separator, turned=True)
-    columns, lines = _columns(page, above[-1].cells if above else [], header.cells, lines, layout)
-    rows = list(_rows(page, columns, [line for line in lines if not _repeats(line.cells, header.cells)], layout))
+    columns, lines = _columns(page, above[-1].cells if above else [], header.cells, lines, form)
+    rows = list(_rows(page, columns, [line for line in lines if not _repeats(line.cells, header.cells)], form))
     kept = [k for k, column in enumerate(columns) if column.parts or any(row.cells[k] for row in rows)]
     rows = [replace(row, cells=[row.cells[k] for k in kept]) for row in rows]
     return Sheet([columns[k] for k in kept], rows, place, title.strip(), page.separator)
@@ -88,8 +88,8 @@ def is_remark(column: str) -> bool:
     return bool(re.fullmatch("(note|remark|comment|description)s?", column, re.IGNORECASE))
 
 
-def _is_comment(cells: list[str], layout: Layout) -> bool:
-    if layout.inputs:
+def _is_comment(cells: list[str], form: Form) -> bool:
+    if form.inputs:
         # An id may be "#1".
         return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:])) or cells[0] == "#"
     return is_comment(cells[0])
@@ -127,19 +127,19 @@ def _turned(page: Page, lines: Sequence[Line]) -> tuple[list[Column], list[Row]]
 
 
 def _columns(
-    page: Page, above: list[str], names: list[str], lines: list[Line], layout: Layout
+    page: Page, above: list[str], names: list[str], lines: list[Line], form: Form
 ) -> tuple[list[Column], list[Line]]:
     """Return the columns with the other lines of their header, and the lines that are left."""
     first = lines[0].cells if lines else []
-    if layout.inputs:
-        own = [cell for name, cell in zip(names, first, strict=False) if layout.anchor(name)]
+    if form.inputs:
+        own = [cell for name, cell in zip(names, first, strict=False) if form.anchor(name)]
         units = not holds_data(first) and all(map(_UNIT.fullmatch, first)) and not re.match(r"\w", "".join(own))
         return [Column(name) for name in names], lines[units:]
     width = len(names) if page.separator else max(len(line) for line in (names, first))
     names, below = _padded(names, width), _padded(first, width)
     # The next line belongs to the header if it has no numbers, or if they stand under a name that spans columns.
     spans = any(name in ("", names[k]) and below[k + 1] for k, name in enumerate(names[1:]))
-    opens = not below[0] or below[0] == names[0] or (not names[0] and layout.anchor(below[0]) and "=" not in below[0])
+    opens = not below[0] or below[0] == names[0] or (not names[0] and form.anchor(below[0]) and "=" not in below[0])
     if (_is_heading(first) and not _UNIT.fullmatch(below[0])) or (holds_data(first) and not (spans and opens)):
         below = [""] * width
     else:
@@ -169,15 +169,15 @@ def _is_heading(cells: list[str]) -> bool:
     return len(set(cells) - {""}) == 1 and not holds_data(cells)
 
 
-def _rows(page: Page, columns: list[Column], lines: list[Line], layout: Layout) -> Iterator[Row]:
+def _rows(page: Page, columns: list[Column], lines: list[Line], form: Form) -> Iterator[Row]:
     """Of results, a line without a number is a heading if data follow it, and otherwise a footnote."""
     section, width = "", len(columns)
-    data = [k for k, line in enumerate(lines) if layout.inputs or _is_data(line.cells, page.separator)]
+    data = [k for k, line in enumerate(lines) if form.inputs or _is_data(line.cells, page.separator)]
     for line in lines[: data[-1] + 1] if data else []:
-        if not layout.inputs and _is_heading(line.cells):
+        if not form.inputs and _is_heading(line.cells):
             section = next(filter(None, line.cells))
             continue
-        fault = _fault(line.cells, columns, lines[data[0]].cells, page.separator, layout)
+        fault = _fault(line.cells, columns, lines[data[0]].cells, page.separator, form)
         yield Row(f"{page.noun} {line.number}", _padded(line.cells, width), section, fault)
 
 
@@ -190,17 +190,17 @@ def _is_data(cells: list[str], separator: str) -> bool:
     return holds_data(cells) or (not _is_heading(cells) and any(re.search(r"\d", cell) for cell in cells[1:]))
 
 
-def _fault(cells: list[str], columns: list[Column], first: list[str], separator: str, layout: Layout) -> str:
+def _fault(cells: list[str], columns: list[Column], first: list[str], separator: str, form: Form) -> str:
     def may_be_unnamed(k: int) -> bool:
         """An index or labels come first, and rates start with a dash."""
-        rates = not layout.inputs and is_missing(_padded(first, k + 1)[k]) and (not separator or any(first[k : k + 1]))
+        rates = not form.inputs and is_missing(_padded(first, k + 1)[k]) and (not separator or any(first[k : k + 1]))
         return rates or not any(column.name for column in columns[: k + 1])
 
     for k, cell in enumerate(cells):
         if cell and (k >= len(columns) or not (columns[k].parts or may_be_unnamed(k))):
             hint = "; a decimal comma needs semicolons between the columns" * (separator == ",")
             return f"a value stands under no column name{hint}"
-    if separator and any(each.name and not layout.optional(each.name) for each in columns[len(cells) :]):
+    if separator and any(each.name and not form.optional(each.name) for each in columns[len(cells) :]):
         hint = "; with spaces between columns, put - in a gap" * (separator == " ")
         return f"{len(cells)} values for {len(columns)} columns{hint}"
     return ""

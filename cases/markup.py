@@ -1,6 +1,5 @@
-"""The plain text of a cell that is written in LaTeX or Markdown. What is not understood stays, to be refused."""
+"""The plain text of a key or a cell that is written in LaTeX. What is not understood stays, to be refused."""
 
-import html
 import re
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau"
@@ -52,10 +51,3 @@ def _fraction(match: re.Match[str]) -> str:
 
 def _bracketed(text: str) -> str:
     return text.strip() if re.fullmatch(r"\s*[-−+*]?\s*(\d[\d.]*|[^\W\d]*)\s*", text) else f"({text})"
-
-
-def from_markdown(text: str) -> str:
-    text = re.sub(r"^(\*\*|__|\*|_|`)(.+)\1$", r"\2", text.strip())
-    text = re.sub(r"<su([pb])>([^<]*)</su[pb]>", lambda match: "^_"[match[1] == "b"] + match[2], text)
-    text = html.unescape(re.sub(r"\\([*_|#\[\]])", r"\1", re.sub(r"</?(b|i|em|strong|br ?/?)>", " ", text)))
-    return from_latex(text) if "$" in text or "\\" in text else text.strip()

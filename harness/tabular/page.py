@@ -26,7 +26,7 @@ class Page:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Form:
     """What a kind of table looks like. Its header has a cell for which `anchor` holds, as `wanted` says in words.
 
     The cells of an `optional` column may be left out. With `inputs` the cells are any text, and otherwise results.

@@ -4,8 +4,8 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from cases.sheets.markup import from_latex
-from cases.sheets.page import Line, Page, require_room
+from cases.markup import from_latex
+from harness.tabular.page import Line, Page, require_room
 
 _ENVIRONMENT = r"(tabular[*xy]?|longtable|array|tblr|NiceTabular)"
 _BEGIN, _END = (re.compile(rf"\\{word}\s*\{{{_ENVIRONMENT}\}}") for word in ("begin", "end"))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from cases.errors import InputError
-from cases.sheets.page import Line, Page
+from harness.tabular.page import Line, Page
 
 _VARIABLES = re.compile(r"\s*variables\s*=", re.IGNORECASE)
 _DATA = re.compile(r"\s*[-+−]?\.?\d")

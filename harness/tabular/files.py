@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cases.sheets.delimited import delimited_page
-from cases.sheets.latex import is_latex, latex_pages
-from cases.sheets.markdown import markdown_pages
-from cases.sheets.page import Layout, Line, Page, require_room
-from cases.sheets.tecplot import is_tecplot, tecplot_pages
-from cases.sheets.workbook import workbook_pages
 from cases.text import ARCHIVE, decoded, read_bytes
+from harness.tabular.delimited import delimited_page
+from harness.tabular.latex import is_latex, latex_pages
+from harness.tabular.markdown import markdown_pages
+from harness.tabular.page import Form, Line, Page, require_room
+from harness.tabular.tecplot import is_tecplot, tecplot_pages
+from harness.tabular.workbook import workbook_pages
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _FENCE = re.compile(r" {0,3}(```|~~~)[^`]*")
 
 
-def pages_in(path: Path, layout: Layout) -> list[Page]:
+def pages_in(path: Path, form: Form) -> list[Page]:
     data = read_bytes(path)
     if data.startswith(ARCHIVE):
         return workbook_pages(data)
@@ -32,11 +32,11 @@ def pages_in(path: Path, layout: Layout) -> list[Page]:
     if pages := list(markdown_pages(lines, 1)):
         return pages
     blocks = zip(fences[::2], [*fences[1::2], len(lines)], strict=False) if fences else [(0, len(lines))]
-    return [page for start, end in blocks for page in _plain_pages(lines[start:end], start + 1, layout)]
+    return [page for start, end in blocks for page in _plain_pages(lines[start:end], start + 1, form)]
 
 
-def _plain_pages(lines: Sequence[str], first: int, layout: Layout) -> Iterator[Page]:
-    return tecplot_pages(lines, first) if is_tecplot(lines) else iter([delimited_page(lines, first, layout)])
+def _plain_pages(lines: Sequence[str], first: int, form: Form) -> Iterator[Page]:
+    return tecplot_pages(lines, first) if is_tecplot(lines) else iter([delimited_page(lines, first, form)])
 
 
 def page_of(frame: "pd.DataFrame") -> Page:

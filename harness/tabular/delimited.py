@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from cases.errors import InputError
-from cases.sheets.aligned import realigned
-from cases.sheets.header import LINES_ABOVE, find_header, is_comment
-from cases.sheets.page import Layout, Line, Page
+from harness.tabular.aligned import realigned
+from harness.tabular.header import LINES_ABOVE, find_header, is_comment
+from harness.tabular.page import Form, Line, Page
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _RULE = re.compile(r"(?=.*[-=─]{3})[-=+|:─┼\s]*")
@@ -18,14 +18,14 @@ _REMARK = re.compile(r'(?<=[\d-])\s{1,80}[#%] [^"]{0,500}$')
 _LONGEST_HEADER = 10_000
 
 
-def delimited_page(lines: Sequence[str], first: int, layout: Layout) -> Page:
+def delimited_page(lines: Sequence[str], first: int, form: Form) -> Page:
     """`first` is the number of the first line. The page has no header if none is found."""
     lines = ["" if _RULE.fullmatch(line[:_LONGEST_HEADER]) else line for line in lines]
-    lines = [line if layout.inputs or is_comment(line.lstrip()) else _REMARK.sub("", line) for line in lines]
+    lines = [line if form.inputs or is_comment(line.lstrip()) else _REMARK.sub("", line) for line in lines]
     top = [line[:_LONGEST_HEADER] for line in lines[:LINES_ABOVE]]
     bare = [line.lstrip("#% ") for line in top]
-    splits = [{each: _cells(line, each, not layout.inputs) for each in _SEPARATORS} for line in bare]
-    header = find_header(splits, [is_comment(line.lstrip()) for line in top], layout)
+    splits = [{each: _cells(line, each, not form.inputs) for each in _SEPARATORS} for line in bare]
+    header = find_header(splits, [is_comment(line.lstrip()) for line in top], form)
     if header is None:
         return Page([])
     start, names = header.index, splits[header.index][header.separator]
@@ -36,7 +36,7 @@ def delimited_page(lines: Sequence[str], first: int, layout: Layout) -> Page:
     table = [Line(first + start, names), *_records(body, first + start + 1, header.body)]
     if header.body == " ":
         texts = dict(enumerate([re.sub("[#%]", " ", lines[start], count=1), *body], first + start))
-        table = realigned(table, texts, layout)
+        table = realigned(table, texts, form)
     return Page([*above, *table], title="\n".join(bare[:start]), separator=header.body, header=start)
 
 

@@ -12,8 +12,8 @@ from typing import Any
 from cases import limits
 from cases.errors import InputError, quoted
 from cases.expression import Expression
-from cases.sheets.numbers import uncomputed
-from cases.sheets.page import Line, Page, require_room
+from harness.tabular.numbers import uncomputed
+from harness.tabular.page import Line, Page, require_room
 
 _LEFT_TO_COMPUTE = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calc(OnSave|Completed)=["'](0|false)""")
 

@@ -10,7 +10,7 @@ from decimal import Decimal
 from cases import limits
 from cases.errors import InputError, quoted
 from cases.expression import Expression
-from cases.sheets.markup import from_latex
+from cases.markup import from_latex
 
 _DASHES = str.maketrans("−–‐‑", "----")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")

@@ -1,0 +1,58 @@
+"""A user's file of cases: TOML, or a table with a case a row."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from cases import limits
+from cases.case import Case
+from cases.entries import setting_name
+from cases.errors import InputError, located, quoted, require_known
+from cases.loading import FORMAT, Placed, load_cases, require_format, toml_entries
+from cases.model import SCHEME_KEYS
+from cases.problem import PROBLEM_KEYS
+from cases.text import ARCHIVE, decoded, read_bytes
+from harness.tabular.numbers import DecimalMark, require_computed
+from harness.tabular.page import Form
+from harness.tabular.table import is_remark, read_sheet
+
+_LISTS = ("tags", "checks")
+_SHEET = Form(lambda cell: setting_name(cell) == "id", "one line must name a column id", inputs=True)
+
+
+def read_cases(path: Path) -> list[Case]:
+    """Return the cases of a TOML file or a table."""
+    with located(str(path)):
+        text = "" if (data := read_bytes(path)).startswith(ARCHIVE) else decoded(data)
+    is_toml = path.suffix.lower() == ".toml" or re.search(r"^\s*\[\[", text, re.MULTILINE)
+    return load_cases(path, toml_entries if is_toml else _sheet_entries)
+
+
+def _sheet_entries(path: Path) -> list[Placed]:
+    sheet = read_sheet(path, _SHEET)
+    names = [setting_name(column.name) for column in sheet.columns]
+    columns = {name: k for k, name in enumerate(names) if name and not is_remark(name)}
+    for name in (name for name, k in columns.items() if names.index(name) != k):
+        raise InputError(f"{sheet.place}: the column {quoted(name)} appears twice")
+    require_known("column", columns, ("id", "format", "exact", *_LISTS, *PROBLEM_KEYS, *SCHEME_KEYS))
+    numbers = [name for name in columns if name not in ("id", *_LISTS)]
+    mark = DecimalMark.of((cell for name in numbers for cell in sheet.cells(columns[name])), sheet.separator)
+    entries = []
+    for row in sheet.rows[: limits.CASES + 1]:
+        row.require_whole()
+        cells = {name: row.cells[k] for name, k in columns.items() if row.cells[k]}
+        with located(row.place):
+            for name, cell in cells.items():
+                require_computed(name, cell)
+            given = (name for name in numbers if name in cells and cells[name].strip("-–—"))
+            settings = {name: mark.pointed(name, cells[name], name.startswith("intervals")) for name in given}
+        cells = {name: cell for name, cell in cells.items() if name not in numbers} | settings
+        place = row.place + (f", case {quoted(cells['id'])}" if "id" in cells else "")
+        with located(place):
+            require_format(cells.get("format", FORMAT))
+        entry: dict[str, Any] = {name: cells[name] for name in ("id", "exact") if name in cells}
+        entry |= {name: re.findall(r"[^\s,;]+", cells[name]) for name in _LISTS if name in cells}
+        entry["problem"] = {name: cells[name] for name in PROBLEM_KEYS if name in cells}
+        entry["scheme"] = {name: cells[name] for name in SCHEME_KEYS if name in cells}
+        entries.append((place, entry))
+    return entries
