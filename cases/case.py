@@ -4,8 +4,9 @@ import hashlib
 from dataclasses import dataclass
 
 from cases.expression import Expression
-from cases.model import Scheme, to_settings
 from cases.problem import Problem
+from cases.scheme import Scheme
+from cases.settings import to_settings
 
 QUANTITIES = (
     "quenching_time",

@@ -13,8 +13,10 @@ from cases.expectations import fitted, read_expectation
 from cases.expression import Expression
 from cases.fields import label, labels, table_of
 from cases.markup import from_latex
-from cases.model import ALIASES, SCHEME_KEYS, from_settings, require_matching, require_runnable
 from cases.problem import PROBLEM_KEYS
+from cases.runnable import require_matching, require_runnable
+from cases.scheme import SCHEME_KEYS
+from cases.settings import ALIASES, from_settings
 
 _ENTRY_KEYS = ("id", "tags", "problem", "scheme", "grid", "checks", "expect", "exact")
 _SHORT_NAMES = {long: short for short, long in ALIASES.items()}

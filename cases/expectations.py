@@ -9,7 +9,7 @@ from cases.case import OF_FOLD, QUANTITIES, Case, Expectation, KnownDiscrepancy
 from cases.errors import InputError, located, quoted, require_known
 from cases.expression import Expression
 from cases.fields import label, number_of, table_of
-from cases.model import intervals_of
+from cases.scheme import intervals_of
 
 _KEYS = ("value", "rtol", "atol", "source", "known", "of")
 # v at one point of the last level, as in v(0.5) or v(0.5, 0.2).

@@ -241,3 +241,23 @@ def _evaluate(tree: Tree, arithmetic: Arithmetic, values: Mapping[str, Any]) -> 
     if kind in CHOICES:
         return arithmetic.functions[kind](first, second)
     return arithmetic.power(first, second) if kind == "**" else _OPERATORS[kind](first, second)
+
+
+def degree_in_length(tree: Tree) -> float | None:
+    """Return k if the tree is multiplied by s^k when x, y and a all are by s. None: it is not, or that is unknown."""
+    kind, *parts = tree
+    if kind in ("number", "name"):
+        return float(parts[0] in ("x", "y", "length"))
+    first, *others = map(degree_in_length, parts)
+    second = others[0] if others else 0.0
+    if first is None or second is None:
+        return None
+    if kind in ("*", "/"):
+        return first + second if kind == "*" else first - second
+    if kind in ("neg", "abs", "sqrt"):
+        return first / 2 if kind == "sqrt" else first
+    if kind == "**" and parts[1][0] == "number":
+        return first * float(Expression(parts[1][1]))
+    if kind in ("+", "-", "min", "max"):
+        return first if first == second else None
+    return 0.0 if first == second == 0 else None

@@ -6,12 +6,15 @@ from dataclasses import dataclass, fields
 from decimal import Context, Decimal
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cases import limits
 from cases.errors import InputError, quoted
 from cases.exact import Value, is_decimal, make_exact, require_constant, require_within
-from cases.expression import PARAMETERS, PARAMETERS_IN_Y, Expression
+from cases.expression import PARAMETERS, PARAMETERS_IN_Y, Expression, degree_in_length
+
+if TYPE_CHECKING:
+    from cases.numerics.intervals import Span
 
 OPERATOR = ("d_plus", "d_minus", "c")
 OPERATOR_IN_Y = ("d_plus_y", "d_minus_y", "c_y")
@@ -132,7 +135,7 @@ class Problem:
 
         In two dimensions x and y are broadcast together. A coefficient of y alone may take its points as x.
         """
-        from cases.arrays import on_array
+        from cases.numerics.arrays import on_array
 
         expression = self.coefficient(name)
         if y is None and name in OPERATOR_IN_Y:
@@ -171,19 +174,39 @@ class Problem:
         return not self.matrix_varies and "t" not in self.forcing.names
 
     @cached_property
-    def pace(self) -> float:
-        """The power of two that is nearest to max f over mean w: how much faster they make the source act."""
-        if self.profile == self.weight == "1":
-            return 1.0
-        from cases.bounds import pace_of
+    def reshaped_by_length(self) -> list[str]:
+        """The expressions that hold a, unless they are a power of a times a function of x/a and y/a."""
+        used = ((name, self.coefficient(name)) for name in self.expressions if name not in ("psi", "weight"))
+        return [name for name, each in used if "length" in each.names and degree_in_length(each.tree) is None]
 
-        return pace_of(self)
+    @cached_property
+    def usual_sizes(self) -> tuple[float, float]:
+        """About max f and mean w, away from any pole."""
+        if self.profile == self.weight == "1":
+            return 1.0, 1.0
+        from cases.numerics.intervals import usual_size
+
+        f, w = (self.on_cells(each, 0.0) for each in (self.profile, self.weight))
+        return usual_size(f, lambda each: each.max()), usual_size(w, lambda each: each.mean())
+
+    @property
+    def source_rate(self) -> float:
+        """The power of two that is nearest to max f over mean w: how much faster they make the source act."""
+        profile, weight = self.usual_sizes
+        return 2.0 ** round(math.log2(profile / weight))
+
+    def on_cells(self, expression: Expression, end: float) -> "Span":
+        """Bound an expression on small cells, up to a time. A problem without a length is taken on (0, 1)."""
+        from cases.numerics.intervals import on_cells
+
+        parameters = {"length": 1.0} | self.parameters
+        return on_cells(expression, parameters, self.sides(parameters["length"]), end)
 
     @property
     def time_scale(self) -> float:
-        """κ^(1+θ)/(1 + θ), the quenching time of v' = p(v) from v = 0, over the `pace`."""
+        """κ^(1+θ)/(1 + θ), the quenching time of v' = p(v) from v = 0, over the `source_rate`."""
         power = 1 + self.parameters["theta"]
-        return self.parameters["kappa"] ** power / power / self.pace
+        return self.parameters["kappa"] ** power / power / self.source_rate
 
     def require_usable(self, name: str, expression: Expression, variables: Sequence[str]) -> None:
         """Refuse an expression that uses a name which it may not, or which this problem lacks."""
@@ -216,6 +239,15 @@ class Problem:
         point = {"y": x} if key in OPERATOR_IN_Y else {"x": x, "y": y}
         place = ", ".join(f"{axis} = {at:.6g}" for axis, at in (point | {"t": t or None}).items() if at is not None)
         raise InputError(f"{key} = {quoted(expression)} is {value:.6g} at {place}; {rule}")
+
+    def admitted(self, name: str, values: Any, nodes: Sequence[Any], t: float) -> Any:
+        """Return a coefficient's values on the grid of these nodes, unless one of them must be refused."""
+        # A NaN wins both searches, so the two extremes cover every way of being invalid.
+        for flat in (values.argmin(), values.argmax()):
+            index = divmod(flat, len(nodes[1])) if len(nodes) > 1 else (flat,)
+            x, *y = (float(along[k]) for along, k in zip(nodes, index, strict=True))
+            self.require_valid(name, float(values[index]), x, t, *y)
+        return values
 
     def as_given(self, name: str) -> tuple[str, Expression]:
         """Return the key and the text by which the user knows a coefficient."""

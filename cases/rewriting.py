@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cases.expression import Expression
-from cases.model import Scheme, intervals_of
 from cases.problem import OPERATOR, OPERATOR_IN_Y, Problem
+from cases.scheme import Scheme, intervals_of
 
 
 def spelled_out(problem: Problem, variables: Mapping[str, object]) -> dict[str, Expression | None]:

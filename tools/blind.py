@@ -15,7 +15,8 @@ from typing import Any
 
 import harness
 from cases import Problem, Scheme
-from cases.model import BACKWARD_EULER, CONVECTIONS, from_settings
+from cases.scheme import BACKWARD_EULER, CONVECTIONS
+from cases.settings import from_settings
 from harness.audit.auditing import searched, with_misprints
 from harness.audit.identify.candidates import INTERVALS, STEPPERS, THRESHOLDS
 from harness.audit.identify.runs import Runs

@@ -15,8 +15,8 @@ import numpy as np
 
 import harness
 from cases import Scheme
-from cases.arrays import on_grid
 from cases.expression import Expression
+from cases.numerics.arrays import on_grid
 from harness.continuum.answers import ConvergedRun
 from harness.continuum.stored import Point, problem_at
 from harness.paper import benchmark

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cases.case import Case
-from cases.model import refined
+from cases.scheme import refined
 from harness.continuum import jacobi
 from harness.measure.both import Solvers
 from harness.results.result import NOT_APPLICABLE, Result, unless_blunt, within

@@ -11,8 +11,8 @@ import numpy as np
 
 from cases import Problem, Scheme
 from cases.case import Case
-from cases.model import intervals_of
 from cases.problem import FIELDS
+from cases.scheme import intervals_of
 from harness.checks.orders import BAND
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result

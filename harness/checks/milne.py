@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
-from cases.model import refined
+from cases.scheme import refined
 from harness.checks.orders import BAND, NOISE
 from harness.continuum.converged import converged_solution
 from harness.measure.both import Solvers

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from cases import Solution
-from cases.arrays import on_grid
 from cases.case import Case
-from cases.model import refined
+from cases.numerics.arrays import on_grid
+from cases.scheme import refined
 from harness.checks.orders import observed_order, place_of_largest
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, Result

@@ -60,7 +60,7 @@ def stays_positive(
         facts = certify_steps(case.problem, scheme, least.step).facts
     measured = Result("", quantity, "", "> 0", least.value, least.noise, source, least.value, least.where)
     kappa, theta = (case.problem.parameters[name] for name in ("kappa", "theta"))
-    size = kappa**-theta * case.problem.pace if fact == "rate_positive" else kappa
+    size = kappa**-theta * case.problem.source_rate if fact == "rate_positive" else kappa
     if least.holds and least.value < -_SMALL * size:
         return replace(
             measured, status=INCONCLUSIVE, message="it is negative, but S is so large that round-off may be too"

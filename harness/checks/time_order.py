@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
-from cases.model import source_in_effect
+from cases.scheme import source_in_effect
 from harness.checks.orders import observed_order, place_of_largest
 from harness.measure.both import Solvers
 from harness.results.result import NOT_APPLICABLE, Result

@@ -8,7 +8,7 @@ import numpy as np
 
 from cases import Scheme
 from cases.case import Case, Expectation
-from cases.model import refined
+from cases.scheme import refined
 from harness.checks.published import judge
 from harness.continuum.converged import converged_values
 from harness.continuum.grid_study import study

@@ -7,7 +7,7 @@ import click
 
 from cases import InputError
 from cases.limits import DEFAULT_TIMEOUT
-from cases.model import to_settings
+from cases.settings import to_settings
 from harness.checks.needs import checks_of
 from harness.cli import options
 from harness.cli.output import FAILED, print_json, print_table

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from cases import limits
-from cases.model import ALIASES, CONVECTIONS, SOURCES, STEPPINGS
+from cases.scheme import CONVECTIONS, SOURCES, STEPPINGS
+from cases.settings import ALIASES
 from harness.interface.problems import SOLVERS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from cases import InputError, Scheme, Solution
-from cases.model import from_settings, require_runnable
+from cases.runnable import require_runnable
+from cases.settings import from_settings
 from harness.cli import options
 from harness.cli.output import show
 from harness.continuum.answers import ConvergedRun

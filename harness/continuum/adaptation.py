@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from cases.events import depending_on, doubt
-from cases.spans import Range, crossed
+from cases.numerics.intervals import Range, crossed
+from harness.apriori.events import depending_on, doubt
 from harness.continuum.levels import Level
 from harness.continuum.mesh import Array, Mesh, bisected, element
 from harness.continuum.space import Points, Space

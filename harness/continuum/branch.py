@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from cases import InputError, Problem, limits
-from cases.lengths import lengths_to_examine, reshaped_by_length, stride_from
+from harness.apriori.lengths import lengths_to_examine, stride_from
 from harness.continuum.adaptation import Demands
 from harness.continuum.levels import Level
 from harness.continuum.mesh import Array, Mesh
@@ -90,7 +90,7 @@ class _Branch:
     def follow(self, start: Point | None) -> Fold:
         point = self._resolved(start, self._pivot(start)) if start else self._first()
         before, stride = point, _STRIDE
-        for _ in range(_MOST_POINTS_RESHAPED if reshaped_by_length(self.problem) else _MOST_POINTS):
+        for _ in range(_MOST_POINTS_RESHAPED if self.problem.reshaped_by_length else _MOST_POINTS):
             try:
                 following = self._next(point, stride)
             except _Failed:
@@ -125,7 +125,7 @@ class _Branch:
         length = min(max(self.problem.time_scale ** (1 / sigma) / side for sigma, side in pairs), limits.LENGTH[1])
         reason = "v is not small"
         starts = [length / 4**k for k in range(_MOST_STARTS)]
-        if reshaped_by_length(self.problem):
+        if self.problem.reshaped_by_length:
             starts = [*takewhile(lambda each: each < starts[0], lengths_to_examine(self.problem)), *starts]
         for length in starts:
             space = Demands(self.level, Sampler(self.problem, length, self.level.nearest), 0.0, []).space()

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from cases import InputError, Problem, Scheme
-from cases.bounds import contradiction
 from cases.errors import SolverError
-from cases.model import intervals_of, require_runnable
+from cases.runnable import require_runnable
+from cases.scheme import intervals_of
 from cases.solution import NO_END, by_axis, critical
+from harness.apriori.bounds import contradiction
 from harness.continuum import branch, ending, estimates
 from harness.continuum.answers import ConvergedLength, ConvergedRun
 from harness.continuum.evolution import Run, State, evolve

@@ -42,7 +42,7 @@ def drive(problem: Problem, state: State) -> float:
     if problem.profile == problem.weight == "1":
         return 1.0
     v, v_t = (each[state.v.argmax()] for each in (state.v, state.v_t))
-    return max(v_t * abs(problem.parameters["kappa"] - v) ** problem.parameters["theta"], problem.pace)
+    return max(v_t * abs(problem.parameters["kappa"] - v) ** problem.parameters["theta"], problem.source_rate)
 
 
 def _along(x: Array, side: float, needs: Array, noise: float) -> tuple[float, float]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from cases import Problem
 from cases.errors import SolverError
-from cases.events import step_without_event
 from cases.solution import HORIZON
+from harness.apriori.events import step_without_event
 from harness.continuum import radau
 from harness.continuum.adaptation import Demands, Profile, boxes
 from harness.continuum.galerkin import System
@@ -213,6 +213,7 @@ class _Evolution:
         """
         gap = np.maximum(self.kappa - v, 1e-14 * self.kappa)
         size = np.minimum(
-            np.maximum(gap / (1 + self.theta), self.quickest * self.problem.pace * gap**-self.theta), 1e12 * self.kappa
+            np.maximum(gap / (1 + self.theta), self.quickest * self.problem.source_rate * gap**-self.theta),
+            1e12 * self.kappa,
         )
         return size / np.minimum(inside(points).reshape(v.shape) + t / min(self.quickest, self.end) + 1e-30, 1)

@@ -10,7 +10,7 @@ import scipy
 from scipy.special import expit, log_expit, poch
 
 from cases import Problem
-from cases.arrays import admitted, on_array, on_grid
+from cases.numerics.arrays import on_array, on_grid
 from harness.continuum.mesh import Array
 from harness.continuum.space import Points
 
@@ -76,7 +76,7 @@ class Sampler:
         """Return an expression on a grid, with an index for each direction."""
         shares = (np.clip(expit(s), self.nearest**2, 1 - self.nearest) for s in points)
         axes = [side * share for side, share in zip(self.sides, shares, strict=True)]
-        return admitted(self.problem, name, on_grid(self.problem.coefficient(name), self._given, axes, t), axes, t)
+        return self.problem.admitted(name, on_grid(self.problem.coefficient(name), self._given, axes, t), axes, t)
 
     def exponents(self, ends: Terms) -> tuple[float, float]:
         """Return p, for which v behaves like the pth power of the distance, at a left and a right point.
@@ -124,7 +124,7 @@ class Sampler:
             values = self._raw(name, x, t)
             # A weight that vanishes at an end may be below the range of floats this near to it.
             vanished = (name == "weight") & (values == 0) & (np.abs(s) > _FAR)
-            values = admitted(self.problem, name, np.where(vanished, _TINY, values), [x], t)
+            values = self.problem.admitted(name, np.where(vanished, _TINY, values), [x], t)
             # The distance that was wanted, over the one that x has after clipping and rounding.
             shortfall = log_expit(-np.abs(s)) - np.log(np.minimum(x, self.length - x) / self.length)
             return np.sign(values), np.log(np.abs(values)) + power * shortfall
@@ -137,4 +137,4 @@ class Sampler:
         return on_array(self.problem.coefficient(name), self._given, x, t)
 
     def _checked(self, name: str, x: Array, t: float) -> Array:
-        return admitted(self.problem, name, self._raw(name, x, t), [x], t)
+        return self.problem.admitted(name, self._raw(name, x, t), [x], t)

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 from cases import InputError
 from cases.entries import setting_name
 from cases.errors import located, require_known
-from cases.model import SCHEME_KEYS, from_settings
 from cases.problem import PROBLEM_KEYS
+from cases.scheme import SCHEME_KEYS
+from cases.settings import from_settings
 from harness.interface.studies import source_of
 from harness.support.files import require_folder, require_kept
 from harness.support.progress import ticker

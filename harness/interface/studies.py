@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from cases import InputError, Problem, Scheme
 from cases.errors import require_known
 from cases.limits import DEFAULT_WAIT
-from cases.model import to_settings
+from cases.settings import to_settings
 from harness.audit.grids.names import KINDS
 from harness.interface.problems import checked
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from cases import InputError, Solution
 from cases.case import Case
-from cases.model import refined, require_reference_grid
+from cases.runnable import require_reference_grid
+from cases.scheme import refined
 from cases.solution import CriticalLength
 from harness.measure.milne import Orders, Recorder, fast_levels, milne_orders, reference_levels
 from harness.measure.records import (

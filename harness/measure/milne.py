@@ -9,8 +9,8 @@ import numpy as np
 
 import reference
 from cases import InputError, Problem, Scheme, Solution
-from cases.model import intervals_of, refined
 from cases.printing import Printable
+from cases.scheme import intervals_of, refined
 from harness.solver import driver
 from harness.support.plain import UNSAVED
 

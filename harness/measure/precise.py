@@ -7,8 +7,7 @@ from typing import Any
 import reference
 from cases import Problem, Scheme, Solution, limits
 from cases.errors import SolverError
-from cases.lengths import reshaped_by_length
-from cases.model import digits_within
+from cases.scheme import digits_within
 from cases.solution import LOST_BRANCH, CriticalLength
 from harness.measure.milne import Orders, milne_orders, reference_levels
 from harness.measure.repeated import two_tolerances
@@ -57,7 +56,7 @@ def critical_length(problem: Problem, scheme: Scheme, digits: int) -> CriticalLe
     found = confirmed(*_twice(lambda count, _: vars(reference.critical_length(problem, scheme, count)), digits), digits)
     if (length := found["critical_length"]) is None:
         return CriticalLength(None, (LOST_BRANCH,))
-    first = fold.critical_length(problem, scheme).critical_length if reshaped_by_length(problem) else None
+    first = fold.critical_length(problem, scheme).critical_length if problem.reshaped_by_length else None
     if first and first < float(length) * (1 - 1e-6):
         return CriticalLength(None, (f"the reference passed over the first fold, near {first:.4g}; use --solver fast",))
     return CriticalLength(length, fold.warnings_at(problem, scheme, float(length)), found["critical_area"])

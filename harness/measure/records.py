@@ -9,7 +9,7 @@ import mpmath
 import reference
 from cases import Solution, limits
 from cases.case import OF_FOLD, Case
-from cases.model import intervals_of
+from cases.scheme import intervals_of
 from cases.solution import LOCATIONS, CriticalLength
 from harness.measure.milne import Orders, interior, milne_orders, reference_levels
 from harness.results.result import Record

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.model import source_in_effect
+from cases.scheme import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray
 from harness.solver.systems import system_of

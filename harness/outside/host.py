@@ -14,7 +14,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from cases.model import from_settings
+from cases.settings import from_settings
 
 _KEYS = {
     "Solution": ("status", "time", "x", "v", "quenching_time", "quenching_location", "y", "quenching_location_y"),

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from cases import Problem, Scheme, Solution
-from cases.arrays import on_array, on_grid
 from cases.errors import SolverError, quoted
 from cases.expression import PARAMETERS, PARAMETERS_IN_Y
-from cases.model import LATER_KEYS, SCHEME_KEYS, intervals_of
+from cases.numerics.arrays import on_array, on_grid
 from cases.problem import FIELDS, OPERATOR_IN_Y, PROBLEM_KEYS
+from cases.scheme import LATER_KEYS, SCHEME_KEYS, intervals_of
 from cases.solution import LOCATIONS, STATUSES, by_axis
 from harness.support.plain import strict
 

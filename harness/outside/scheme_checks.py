@@ -9,7 +9,7 @@ import numpy as np
 import reference
 from cases import Problem, Scheme, Solution
 from cases.case import Case
-from cases.model import intervals_of
+from cases.scheme import intervals_of
 from cases.solution import LOCATIONS
 from harness.checks.published import judge
 from harness.measure.milne import interior

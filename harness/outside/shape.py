@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
-from cases.model import source_in_effect
+from cases.scheme import source_in_effect
 from harness.checks.orders import place_of_largest
 from harness.checks.theory import hypotheses_during
 from harness.outside.equation.gauges import TOLERANCE

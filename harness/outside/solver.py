@@ -15,7 +15,8 @@ from cases import InputError, Problem, Scheme
 from cases.case import Case
 from cases.errors import SolverError, located, quoted, require_known
 from cases.limits import DEFAULT_TIMEOUT
-from cases.model import LATER_KEYS, intervals_of, to_settings
+from cases.scheme import LATER_KEYS, intervals_of
+from cases.settings import to_settings
 from harness.outside import protocol
 from harness.outside.parcel import Parcel, pack
 from harness.outside.process import Child, end_survivors

@@ -7,8 +7,8 @@ import click
 
 from cases import InputError
 from cases.errors import SolverError
-from cases.model import from_settings
 from cases.printing import lines
+from cases.settings import from_settings
 from harness.cli import options
 from harness.cli.output import print_json, print_table
 from harness.paper.statements import MATRIX_STATEMENTS, STEP_STATEMENTS

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cases.model import BACKWARD_EULER
+from cases.scheme import BACKWARD_EULER
 from harness.report.drawing import COLOURS, MARKERS, Picture, hollow, label, legend, panels, picture, style
 from harness.results.document import Document
 from harness.results.series import Convergence, RoundOff

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
-from cases.model import digits_within
+from cases.scheme import digits_within
 from harness.report.maths import Maths
 from harness.results.document import Inputs
 from harness.support.plain import strict

@@ -14,8 +14,10 @@ from cases import InputError, Problem, Scheme, limits
 from cases.entries import setting_name
 from cases.errors import SolverError, located, quoted, require_known
 from cases.expression import plain_number
-from cases.model import LATER_KEYS, SCHEME_KEYS, from_settings, require_matching
 from cases.problem import PROBLEM_KEYS
+from cases.runnable import require_matching
+from cases.scheme import LATER_KEYS, SCHEME_KEYS
+from cases.settings import from_settings
 from cases.text import read_text
 from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.model import by_direction
+from cases.scheme import by_direction
 from harness.solver.operator import EPSILON, FloatArray, Operator, nodes
 
 SIGMA_BOUND = (math.sqrt(17) - 1) / 2

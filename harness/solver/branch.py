@@ -13,9 +13,8 @@ import numpy as np
 import scipy
 
 from cases import InputError, Problem, Scheme, limits
-from cases.bounds import usual_sizes
-from cases.lengths import lengths_to_examine, reshaped_by_length
-from cases.model import intervals_of
+from cases.scheme import intervals_of
+from harness.apriori.lengths import lengths_to_examine
 from harness.solver.equation import Equation
 from harness.solver.grid import Grid
 from harness.solver.operator import FloatArray, operators_of
@@ -70,7 +69,7 @@ class Branch:
 
     def guess(self) -> float:
         """Return the length on which diffusion alone would give a parabola the first mean, in every direction."""
-        source, lengths = (self.kappa - self.first_mean) ** -self.theta * usual_sizes(self.problem)[0], []
+        source, lengths = (self.kappa - self.first_mean) ** -self.theta * self.problem.usual_sizes[0], []
         for each, side in zip(self.problem.directions, self.problem.sides(1.0), strict=True):
             middle = {**each.parameters, "length": side, "x": side / 2, "t": 0.0}
             if (diffusion := each.d_plus.at(middle) + each.d_minus.at(middle)) > 0:
@@ -150,7 +149,7 @@ class Branch:
 
     def _last_before_a_gap(self) -> _Point | None:
         """Where an expression changes its shape with a, return the last steady state before a length that has none."""
-        if not reshaped_by_length(self.problem):
+        if not self.problem.reshaped_by_length:
             return None
         last, row = None, np.full_like(self._arch, 1 / len(self._arch))
         for length in lengths_to_examine(self.problem):

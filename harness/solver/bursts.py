@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cases.model import source_in_effect
+from cases.scheme import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import FloatArray, LinearMap
 from harness.solver.systems import system_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases import Problem, Scheme, Solution
-from cases.model import require_runnable
+from cases.runnable import require_runnable
 from cases.solution import by_axis
 from harness.solver.equation import Ending, Equation, Observer
 from harness.solver.integration import integrate

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
-from cases.model import require_matching
+from cases.runnable import require_matching
 from cases.solution import LOST_BRANCH, CriticalLength, critical
 from harness.solver.advice import remedy_for_signs, warnings_for
 from harness.solver.branch import Branch, BranchLost

@@ -5,8 +5,8 @@ from functools import reduce
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.arrays import admitted, on_grid
-from cases.model import intervals_of
+from cases.numerics.arrays import on_grid
+from cases.scheme import intervals_of
 from cases.solution import PLATEAU
 from harness.solver.operator import FloatArray
 
@@ -23,7 +23,7 @@ class Grid:
         """Return an expression on the interior nodes, refusing values that the problem does not admit."""
         problem = self._problem
         values = on_grid(problem.coefficient(name), problem.parameters, self.interior, t)
-        return admitted(problem, name, values, self.interior, t).ravel()
+        return problem.admitted(name, values, self.interior, t).ravel()
 
     def arch(self) -> FloatArray:
         """Return the product of sin(πx/a) over the directions."""

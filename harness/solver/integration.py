@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from cases.errors import SolverError
-from cases.events import step_without_event
+from cases.numerics.intervals import crossed
 from cases.solution import HORIZON, NOT_SHOWN, STEADY_RATE
-from cases.spans import crossed
+from harness.apriori.events import step_without_event
 from harness.solver.equation import Ending, Equation, Observer
 from harness.solver.operator import EPSILON, FloatArray, greatest, least
 from harness.solver.rosenbrock import RosenbrockStepper
@@ -49,9 +49,9 @@ def integrate(equation: Equation, observer: Observer | None) -> Ending:
     tol, theta = float(scheme.tol), equation.theta
     unbounded = math.inf if problem.autonomous else HORIZON * problem.time_scale
     end = unbounded if scheme.until is None else float(scheme.until)
-    settled = float(STEADY_RATE) * equation.kappa**-theta * problem.pace
+    settled = float(STEADY_RATE) * equation.kappa**-theta * problem.source_rate
     stepper = RosenbrockStepper(equation, accuracy=min(_JACOBIAN_SLACK * tol, 1e-4))
-    drive = np.maximum(equation.profile, _WEAKEST * problem.pace)
+    drive = np.maximum(equation.profile, _WEAKEST * problem.source_rate)
     nodes, varies = crossed([(x, x) for x in equation.grid.interior]), problem.matrix_varies
     duration, share_of_t = min(problem.time_scale, end), min(_LAST_STRETCH * tol, _LONGEST_STRETCH)
     last_u = _LAST_SHARE * equation.kappa ** (1 + theta) / (1 + theta)
@@ -128,7 +128,7 @@ class _Control:
         self._longest = 3 * min(time_scale, math.inf if until is None else float(until) + height * time_scale)
         # Errors next to the boundary leave through it, but for a share that grows like their distance from it.
         self._inside = np.sqrt(equation.grid.arch())
-        self._pace = equation.problem.pace
+        self._pace = equation.problem.source_rate
         self._least_step = 0.0 if equation.problem.autonomous else 64 * EPSILON
         # At rest the steps are so long that the error estimate holds the round-off of a solve with S.
         self._roundings_at_rest = 50 + max(equation.grid.shape) ** 1.5

@@ -27,7 +27,7 @@ def march(stepper: Stepper, observer: Observer) -> Ending:
     problem, scheme = equation.problem, equation.scheme
     threshold = float(scheme.threshold) * equation.kappa
     may_settle = problem.autonomous and scheme.until is None
-    settled = float(STEADY_RATE) * equation.kappa**-equation.theta * problem.pace
+    settled = float(STEADY_RATE) * equation.kappa**-equation.theta * problem.source_rate
     time, v, rate, steps = 0.0, equation.initial, np.zeros_like(equation.initial), 0
     next_test = 0
     if v.max() >= threshold:

@@ -8,7 +8,8 @@ import numpy as np
 from cases import InputError, Problem, Scheme, limits
 from cases.errors import SolverError
 from cases.facts import WORST, in_every_direction
-from cases.model import by_direction, require_directions_within, require_matching
+from cases.runnable import require_directions_within, require_matching
+from cases.scheme import by_direction
 from harness.solver.advice import sigma_in_range, step_bound
 from harness.solver.operator import EPSILON, FloatArray, Operator, assemble
 from harness.solver.spectrum import eigenvalues_of, growth

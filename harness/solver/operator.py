@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases import Problem, Scheme
-from cases.arrays import admitted
-from cases.model import by_direction
+from cases.scheme import by_direction
 
 FloatArray = NDArray[np.floating]
 LinearMap = Callable[[FloatArray], FloatArray]
@@ -41,7 +40,7 @@ def nodes(problem: Problem, intervals: int) -> FloatArray:
 
 def sample(problem: Problem, name: str, x: FloatArray, t: float = 0.0) -> FloatArray:
     """Return a coefficient at the points x, refusing values that the problem does not admit."""
-    return admitted(problem, name, problem.evaluate(name, x, t), [x], t)
+    return problem.admitted(name, problem.evaluate(name, x, t), [x], t)
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from itertools import islice
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.arrays import on_grid
-from cases.events import depending_on, doubt, doubtful_times
-from cases.spans import crossed
+from cases.numerics.arrays import on_grid
+from cases.numerics.intervals import crossed
+from harness.apriori.events import depending_on, doubt, doubtful_times
 from harness.solver.grid import Grid
 from harness.solver.operator import FloatArray
 

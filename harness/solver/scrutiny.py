@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cases import Solution
-from cases.bounds import contradiction
 from cases.solution import NO_END
+from harness.apriori.bounds import contradiction
 from harness.solver.advice import cause_of_contradiction, warnings_for
 from harness.solver.equation import Equation
 from harness.solver.passed_over import passed_over

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetri
 
 from cases import Scheme
-from cases.model import source_in_effect
+from cases.scheme import source_in_effect
 from harness.solver.equation import Equation
 from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
 from harness.solver.systems import System, system_for, system_of

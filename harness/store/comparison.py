@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Context, Decimal, InvalidOperation
 
 from cases.case import OF_FOLD, Case
-from cases.model import intervals_of
+from cases.scheme import intervals_of
 from cases.solution import LOCATIONS
 from harness.results.result import Record, number
 from harness.solver.operator import EPSILON, operators_of
@@ -159,7 +159,7 @@ class Tolerances:
         return value if value is not None and math.isfinite(value) else 0.0
 
     def _rate(self, name: str = "peak_rate") -> float:
-        return abs(self._value(name)) * self.kappa**self._theta / self.case.problem.pace
+        return abs(self._value(name)) * self.kappa**self._theta / self.case.problem.source_rate
 
     def _matrix(self, name: str, size: float) -> float:
         if name in _SPECTRAL_VALUES:

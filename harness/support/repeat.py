@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 
 from cases import Problem, Scheme
-from cases.model import to_settings
+from cases.settings import to_settings
 
 
 def joined(words: Sequence[str], windows: bool = os.name == "nt") -> str:

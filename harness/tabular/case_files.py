@@ -9,8 +9,8 @@ from cases.case import Case
 from cases.entries import setting_name
 from cases.errors import InputError, located, quoted, require_known
 from cases.loading import FORMAT, Placed, load_cases, require_format, toml_entries
-from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
+from cases.scheme import SCHEME_KEYS
 from cases.text import ARCHIVE, decoded, read_bytes
 from harness.tabular.numbers import DecimalMark, require_computed
 from harness.tabular.page import Form

@@ -61,7 +61,7 @@ class Precision:
         # Fixed point keeps absolute accuracy, so scales far from 1 need more bits. Floats only count them.
         scales = problem.parameters
         spread = (1 + scales["theta"]) * abs(math.log2(scales["kappa"])) + 2 * abs(math.log2(scales.get("length", 1)))
-        spread += 2 * abs(math.log2(scales.get("aspect", 1))) + abs(math.log2(problem.pace))
+        spread += 2 * abs(math.log2(scales.get("aspect", 1))) + abs(math.log2(problem.source_rate))
         self.bits = self.mp.prec + 16 * math.ceil(spread / 16)
         self.one = mpz(1) << self.bits
         functions = {name: getattr(self.mp, name, abs) for name in FUNCTIONS} | choices()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cases import InputError, Problem, Scheme
-from cases.model import require_reference_grid
+from cases.runnable import require_reference_grid
 from reference.arithmetic.digits import decimal, known_digits, midpoint, radius
 from reference.arithmetic.enclosures import Real, working_precision
 from reference.arithmetic.precision import GUARD_DIGITS, Precision

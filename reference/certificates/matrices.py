@@ -6,7 +6,8 @@ import numpy as np
 
 from cases import Problem, Scheme
 from cases.facts import WORST, every, in_every_direction, negation
-from cases.model import by_direction, require_matching
+from cases.runnable import require_matching
+from cases.scheme import by_direction
 from reference.arithmetic import powers
 from reference.arithmetic.enclosures import ZERO, Real, is_nonnegative, largest, smallest
 from reference.arithmetic.precision import DIGITS

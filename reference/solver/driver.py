@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cases import Problem, Scheme, Solution
-from cases.model import require_reference_grid, require_runnable
+from cases.runnable import require_reference_grid, require_runnable
 from cases.solution import PLATEAU, by_axis
 from reference.arithmetic.precision import DIGITS, Integers, Precision
 from reference.solver.extrapolation import integrate

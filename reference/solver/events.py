@@ -14,7 +14,6 @@ from typing import Any
 from mpmath.ctx_iv import MPIntervalContext
 
 from cases import Problem
-from cases.bounds import usual_sizes
 from cases.expression import Arithmetic
 
 _IV = MPIntervalContext()
@@ -134,6 +133,6 @@ def hidden_share(problem: Problem, intervals: Sequence[int], start: Any, end: An
             for node in product(*(range(1, count) for count in counts)):
                 point = {axis: _number(k * h) for axis, k, h in zip("xy", node, spacings, strict=False)}
                 value = expression.evaluate(_VALUES, given | point)
-                share = value.hidden / (value.least + unit * usual_sizes(problem)[1] / problem.time_scale)
+                share = value.hidden / (value.least + unit * problem.usual_sizes[1] / problem.time_scale)
                 shares.append(math.inf if math.isnan(share) else share)
     return max(shares)

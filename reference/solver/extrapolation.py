@@ -44,7 +44,7 @@ def integrate(run: Run) -> str:
     step = mp.ldexp(1, mp.mag(quickest) - 10)
     for _ in range(_MOST_STEPS):
         gap = precision.number(run.kappa - run.v.max())
-        drive = max(precision.number(run.profile[run.v.argmax()]), _WEAKEST * run.problem.pace)
+        drive = max(precision.number(run.profile[run.v.argmax()]), _WEAKEST * run.problem.source_rate)
         rate = precision.number(rates[run.v.argmax()])
         remaining = gap / ((1 + theta) * rate) if rate > 0 else mp.inf
         # Under a pulse v may rise fast and still turn back, so it must also be near enough for the source alone.
@@ -108,7 +108,7 @@ class _Euler:
     def __init__(self, run: Run) -> None:
         self.run, self.precision = run, run.precision
         self._factors: dict[Any, Factored] = {}
-        self.spread = self.precision.number(run.profile.max()) / run.problem.pace
+        self.spread = self.precision.number(run.profile.max()) / run.problem.source_rate
         self.is_stiff = run.problem.weight != "1" and self.spread > _STIFF
         self._slope: Integers = 0 * run.v
 

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
-from cases.bounds import usual_sizes
-from cases.lengths import reshaped_by_length
-from cases.model import require_reference_grid
+from cases.runnable import require_reference_grid
 from cases.solution import LOST_BRANCH, CriticalLength, critical
 from reference.arithmetic.precision import DIGITS, Integers, Precision, integers
 from reference.solver.linear import Factored
@@ -52,7 +50,7 @@ def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int 
         return CriticalLength(None, (LOST_BRANCH,))
     warnings = [
         f"{name} changes its shape with the length, and the reference does not look for a fold on a shorter one"
-        for name in reshaped_by_length(problem)
+        for name in problem.reshaped_by_length
     ]
     return critical(length, branch.precision.parameters.get("aspect"), tuple(warnings))
 
@@ -76,7 +74,7 @@ class _Branch:
         for suffix, side in zip(("", "_y"), self.grid.sides(mp.one), strict=False):
             diffusion = sum(self.precision.coefficient(d + suffix, middle, 0, mp.one)[0] for d in ("d_plus", "d_minus"))
             reach = (
-                mp.pi**2 * diffusion * mean * self.kappa**self.theta * problem.dimensions**2 / usual_sizes(problem)[0]
+                mp.pi**2 * diffusion * mean * self.kappa**self.theta * problem.dimensions**2 / problem.usual_sizes[0]
             )
             guesses.append(reach ** (1 / self.precision.parameters[f"sigma{suffix}"]) / side)
         if not (guess := max(guesses)):

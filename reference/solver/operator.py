@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cases import Scheme
-from cases.model import by_direction, intervals_of
+from cases.scheme import by_direction, intervals_of
 from reference.arithmetic.precision import Integers, Precision
 from reference.arithmetic.sums import difference, fractional_sums, grunwald
 

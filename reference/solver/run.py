@@ -25,8 +25,8 @@ class Run:
         self.precision, self.problem = precision, precision.problem
         kappa, theta = precision.parameters["kappa"], precision.parameters["theta"]
         self.kappa = precision.fixed(kappa)
-        self.settled = precision.fixed(precision.constant(STEADY_RATE) * kappa**-theta * self.problem.pace)
-        self.time_scale = kappa ** (1 + theta) / (1 + theta) / self.problem.pace
+        self.settled = precision.fixed(precision.constant(STEADY_RATE) * kappa**-theta * self.problem.source_rate)
+        self.time_scale = kappa ** (1 + theta) / (1 + theta) / self.problem.source_rate
         if scheme.until is not None:
             self.end = precision.constant(scheme.until)
         else:

@@ -7,7 +7,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from cases import Problem, Scheme
-from cases.model import by_direction
+from cases.scheme import by_direction
 from reference.arithmetic import powers
 from reference.arithmetic.digits import decimal, midpoint
 from reference.arithmetic.enclosures import Real, working_precision

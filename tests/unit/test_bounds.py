@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import harness
 from cases import Problem, Scheme
-from cases.bounds import contradiction
+from harness.apriori.bounds import contradiction
 
 
 def impossible(solution):

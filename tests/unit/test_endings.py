@@ -11,8 +11,8 @@ import harness
 import reference
 from cases import InputError, Problem, Scheme
 from cases.errors import SolverError
-from cases.model import to_settings
 from cases.problem import PROBLEM_KEYS
+from cases.settings import to_settings
 from harness.continuum.converged import followed_solution
 from harness.continuum.evolution import evolve
 from harness.continuum.levels import LEVELS

@@ -9,7 +9,6 @@ from scipy.special import dawsn
 import harness
 import reference
 from cases import Problem, Scheme
-from cases.lengths import reshaped_by_length
 
 CLASSICAL = -2 * math.sqrt(2) * minimize_scalar(lambda s: -dawsn(s), (0.5, 1, 2)).fun
 
@@ -40,7 +39,7 @@ def test_the_reference_gives_no_later_fold_in_silence():
     [("abs(2*x/a - 1)", False), ("x*(a - x)^2", False), ("exp(x)", False), ("1 + a", True), ("exp(x - a)", True)],
 )
 def test_only_an_expression_that_does_not_scale_with_the_length_is_searched(profile, reshaped):
-    assert reshaped_by_length(Problem(profile=profile)) == ["profile"] * reshaped
+    assert Problem(profile=profile).reshaped_by_length == ["profile"] * reshaped
 
 
 def test_a_critical_length_below_the_limit_on_lengths_is_found_or_said_to_lie_there():

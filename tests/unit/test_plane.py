@@ -11,7 +11,8 @@ import harness
 import reference
 from cases import InputError, Problem, Scheme
 from cases.case import Case
-from cases.model import STEPPINGS, from_settings
+from cases.scheme import STEPPINGS
+from cases.settings import from_settings
 from harness.measure.both import Solvers
 from harness.solver.equation import Equation
 from harness.solver.operator import assemble

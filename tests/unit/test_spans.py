@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cases import Problem
-from cases.arrays import on_array
 from cases.expression import CHOICES, FUNCTIONS, Expression
-from cases.spans import span_of
+from cases.numerics.arrays import on_array
+from cases.numerics.intervals import span_of
 from reference.solver.events import hidden_share
 
 FORMULAS = st.recursive(

@@ -8,8 +8,8 @@ from decimal import Decimal
 from cases import InputError
 from cases.entries import setting_name
 from cases.errors import located, quoted
-from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
+from cases.scheme import SCHEME_KEYS
 from harness.audit.grids import names
 from harness.audit.grids.axis import Axis, Choices, choose
 from harness.audit.grids.rates import check_rates

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from cases import InputError
 from cases.errors import located, quoted
-from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
+from cases.scheme import SCHEME_KEYS
 from harness.audit.grids import names
 from harness.audit.grids.axis import Choices
 from harness.audit.grids.block import FEWEST_GRIDS, Block, Quantity, is_label

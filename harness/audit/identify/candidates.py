@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from cases import Problem, Scheme
-from cases.model import BACKWARD_EULER, CONVECTIONS, CRANK_NICOLSON, SOURCES
+from cases.scheme import BACKWARD_EULER, CONVECTIONS, CRANK_NICOLSON, SOURCES
 from harness.audit.printed.reading import ANY_STEP
 
 # Round numbers, powers of two, and the grids of those who count points.

@@ -9,7 +9,7 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme
 from cases.errors import SolverError
-from cases.model import intervals_of
+from cases.scheme import intervals_of
 from harness.audit.identify.candidates import Target
 from harness.solver import driver
 from harness.solver.fold import critical_length

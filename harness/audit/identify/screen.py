@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cases.model import BACKWARD_EULER
+from cases.scheme import BACKWARD_EULER
 from harness.audit.identify.candidates import Choice, Target
 from harness.audit.identify.runs import Runs, request
 from harness.solver.operator import FloatArray

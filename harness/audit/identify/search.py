@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cases.model import BACKWARD_EULER
+from cases.scheme import BACKWARD_EULER
 from harness.audit.identify import wording
 from harness.audit.identify.candidates import INTERVALS, THRESHOLDS, Choice, Target, clocks, grids, grids_between
 from harness.audit.identify.chance import chance

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cases.model import BACKWARD_EULER
+from cases.scheme import BACKWARD_EULER
 from harness.results.audit import Method
 from harness.support.words import counted, listed
 

@@ -8,8 +8,8 @@ from difflib import get_close_matches
 from cases import InputError
 from cases.errors import quoted
 from cases.markup import from_latex
-from cases.model import CONVECTIONS, SOURCES, STEPPINGS
 from cases.problem import PROBLEM_KEYS
+from cases.scheme import CONVECTIONS, SOURCES, STEPPINGS
 from harness.audit.printed.labels import SKIP, Label, Vocabulary
 from harness.tabular.numbers import DecimalMark, is_missing, is_value
 from harness.tabular.table import Column, Sheet, is_remark

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from cases.entries import setting_name
 from cases.markup import from_latex
-from cases.model import SCHEME_KEYS
 from cases.problem import PROBLEM_KEYS
+from cases.scheme import SCHEME_KEYS
 from harness.tabular.numbers import constant
 
 TIME, LENGTH, AREA = "quenching_time", "critical_length", "critical_area"

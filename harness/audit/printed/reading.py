@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from cases import InputError, Problem, limits
 from cases.errors import located, quoted
-from cases.model import SCHEME_KEYS, from_settings
 from cases.problem import COEFFICIENTS, OPERATOR_IN_Y, PROBLEM_KEYS
+from cases.scheme import SCHEME_KEYS
+from cases.settings import from_settings
 from harness.audit.printed.columns import KEY, LABELS, VALUES, Part, parts_of, pointed, require_understood
 from harness.audit.printed.labels import AREA, LENGTH, TIME, Label, Vocabulary
 from harness.support.words import NAMES, listed, symbol

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from cases import InputError, Problem, Scheme
-from cases.bounds import contradiction
 from cases.errors import SolverError
+from harness.apriori.bounds import contradiction
 from harness.audit.printed.reading import Entry
 from harness.continuum.converged import PLANE_TIME_TARGET, TIME_TARGET, converged_critical_length, followed_solution
 from harness.results.audit import IMPOSSIBLE, INEXACT, NOT_KNOWN, RIGHT, Value

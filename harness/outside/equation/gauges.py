@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cases import Scheme
-from cases.model import intervals_of
+from cases.scheme import intervals_of
 from cases.solution import LOCATIONS
 from harness.continuum.mesh import Array
 from harness.outside.equation.ladder import Ladder

@@ -9,8 +9,8 @@ from numpy.polynomial import Polynomial
 from scipy.special import poch
 
 from cases import Problem
-from cases.arrays import on_array
 from cases.expression import Expression
+from cases.numerics.arrays import on_array
 from cases.problem import OPERATOR
 
 _XI = Polynomial([0, 1])

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases.bounds import least_time
 from cases.solution import LOCATIONS
+from harness.apriori.bounds import least_time
 from harness.outside.equation.ladder import Ladder
 from harness.outside.equation.trial import Trial, ending
 from harness.outside.resolution import resolved

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
 from cases import Problem, Scheme
-from cases.arrays import on_grid
 from cases.errors import SolverError
 from cases.expression import Expression
+from cases.numerics.arrays import on_grid
 from cases.solution import LOCATIONS
 from harness.continuum.converged import converged_critical_length, followed_solution
 from harness.continuum.course import Course

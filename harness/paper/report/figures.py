@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cases.expression import Expression
-from cases.model import BACKWARD_EULER
 from cases.published import sources_of
+from cases.scheme import BACKWARD_EULER
 from harness.paper.benchmark import OTHERS
 from harness.paper.document import PaperDocument
 from harness.paper.report.tables import POINT, computed_values, key_of

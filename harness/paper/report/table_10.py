@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
-from cases.model import BACKWARD_EULER
 from cases.published import SHIFTED, SHIFTED_ORDERS
+from cases.scheme import BACKWARD_EULER
 from harness.paper.document import PaperDocument
 from harness.paper.report.tables import computed_values
 from harness.paper.studies import readings, true_order

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from cases.model import BACKWARD_EULER, CRANK_NICOLSON
 from cases.published import Printed, tolerance_in_words
+from cases.scheme import BACKWARD_EULER, CRANK_NICOLSON
 from harness.paper import benchmark
 from harness.paper.document import PaperDocument
 from harness.paper.studies.rivals import EULER

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cases.model import BACKWARD_EULER
+from cases.scheme import BACKWARD_EULER
 from harness.audit.identify.search import LEVEL
 from harness.paper.document import PaperDocument
 from harness.paper.report.benchmark import converged_text

@@ -14,8 +14,8 @@ import numpy as np
 from cases import Problem
 from cases.case import Expectation
 from cases.collection import shipped_catalogue
-from cases.model import BACKWARD_EULER, CRANK_NICOLSON
 from cases.published import AS_RUN, printed_values
+from cases.scheme import BACKWARD_EULER, CRANK_NICOLSON
 from harness.audit.identify.candidates import EXPLAINS, THRESHOLDS, Target
 from harness.audit.identify.runs import Runs, request
 from harness.audit.identify.search import identify

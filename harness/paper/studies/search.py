@@ -9,7 +9,8 @@ from typing import Any
 
 from cases import InputError, Problem, Scheme
 from cases.errors import SolverError
-from cases.model import BACKWARD_EULER, from_settings, to_settings
+from cases.scheme import BACKWARD_EULER
+from cases.settings import from_settings, to_settings
 from harness.paper.decisions import COUNTEREXAMPLE, decide
 from harness.paper.statements import MATRIX_STATEMENTS, RUN_STATEMENTS, STEP_STATEMENTS
 from harness.paper.studies import varying, wider

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.model import BACKWARD_EULER, SOURCES, from_settings
+from cases.scheme import BACKWARD_EULER, SOURCES
+from cases.settings import from_settings
 from harness.measure.trace import Trace
 from harness.paper.statements import monotonicity_claim
 from harness.solver.equation import Equation

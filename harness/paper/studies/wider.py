@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from cases import Problem, Scheme
-from cases.model import BACKWARD_EULER, SOURCES, from_settings
+from cases.scheme import BACKWARD_EULER, SOURCES
+from cases.settings import from_settings
 from harness.checks.first_step import first_margin, step_is_small
 from harness.measure.trace import Trace
 from harness.paper.statements import wider_claim

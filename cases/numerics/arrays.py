@@ -1,16 +1,13 @@
-"""Expressions evaluated on NumPy arrays. Imported on demand, so that reading cases needs no NumPy."""
+"""Expressions evaluated on NumPy arrays."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cases.expression import CHOICES, FUNCTIONS, Arithmetic, Expression
-
-if TYPE_CHECKING:
-    from cases.problem import Problem
 
 
 def _gamma(value: float) -> float:
@@ -66,13 +63,3 @@ def on_grid(expression: Expression, parameters: Mapping[str, float], axes: Seque
     """Return the expression on the grid of these points in each direction, with an index for each."""
     x, *y = np.ix_(*axes)
     return on_array(expression, parameters, x, t, *y)
-
-
-def admitted(problem: "Problem", name: str, values: Any, axes: Sequence[Any], t: float) -> Any:
-    """Return a coefficient's values on a grid, unless the problem must refuse one of them."""
-    # A NaN wins both searches, so the two extremes cover every way of being invalid.
-    for flat in (values.argmin(), values.argmax()):
-        index = divmod(flat, len(axes[1])) if len(axes) > 1 else (flat,)
-        x, *y = (float(axis[k]) for axis, k in zip(axes, index, strict=True))
-        problem.require_valid(name, float(values[index]), x, t, *y)
-    return values

@@ -5,18 +5,10 @@ u' = max(f/w) p(u) + max(forcing/w) from max ψ, and v stays above zero unless t
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
-from cases.expression import Expression
 from cases.problem import Problem
-from cases.spans import Span, crossed, span_of
-
-# In each direction, for one dimension and for two.
-_CELLS = (256, 64)
-_TIMES = 16
-_SIZES = (1e-60, 1e60)
 
 
 def contradiction(problem: Problem, t: float, lowest: float, highest: float, lag: float, tol: float) -> str | None:
@@ -51,56 +43,15 @@ def least_time(problem: Problem, start: float, height: float, end: float) -> flo
     return float((slowness / (profile + forcing * slowness)).mean() * (height - start))
 
 
-def least_duration(problem: Problem, intervals: int) -> float:
-    """Return about the least time in which a weighted run on this grid can quench or settle."""
-    a, sigma, kappa, theta = (problem.parameters[name] for name in ("length", "sigma", "kappa", "theta"))
-    x = a * np.arange(1, intervals) / intervals
-    w, f, forcing, psi, c, *d = (
-        problem.evaluate(name, x) for name in ("weight", "profile", "forcing", "psi", "c", "d_plus", "d_minus")
-    )
-    with np.errstate(all="ignore"):
-        gap = kappa - psi.max()
-        quenching = gap ** (1 + theta) / (1 + theta) / ((f + np.maximum(forcing, 0) * gap**theta) / w).max()
-        settling = 1 / ((sum(d) / a**sigma + abs(c) / a) / w).max() if problem.autonomous else math.inf
-    # What is not a number here is refused with its place once the run starts.
-    return float(np.nan_to_num(min(quenching, settling), posinf=0.0))
-
-
-@lru_cache(maxsize=256)
-def usual_sizes(problem: Problem) -> tuple[float, float]:
-    """Return about max f and mean w, away from any pole. A problem without a length is taken on (0, 1)."""
-    if problem.profile == problem.weight == "1":
-        return 1.0, 1.0
-    f, w = (_on_cells(problem, each, 0.0).high for each in (problem.profile, problem.weight))
-    sizes = (
-        pick(each[np.isfinite(each)]) if np.isfinite(each).any() else 1 for pick, each in ((np.max, f), (np.mean, w))
-    )
-    profile, weight = (float(np.clip(size if size > 0 else 1, *_SIZES)) for size in sizes)
-    return profile, weight
-
-
-def pace_of(problem: Problem) -> float:
-    profile, weight = usual_sizes(problem)
-    return 2.0 ** round(math.log2(profile / weight))
-
-
 def _extremes(problem: Problem, name: str, end: float, per_weight: bool = False) -> tuple[float, float]:
     """Return bounds on an expression over the whole domain, up to a time."""
     expression = problem.coefficient(name)
     if per_weight and problem.weight != "1" and expression != "0":
-        span = _on_cells(problem, expression, end)
+        span = problem.on_cells(expression, end)
         with np.errstate(all="ignore"):
-            span = span / _on_cells(problem, problem.weight, end)
+            span = span / problem.on_cells(problem.weight, end)
     elif expression.names & {"x", "y", "t"}:
-        span = _on_cells(problem, expression, end)
+        span = problem.on_cells(expression, end)
     else:
         return (expression.at(problem.parameters),) * 2
     return float(span.low.min()), float(span.high.max())
-
-
-def _on_cells(problem: Problem, expression: Expression, end: float) -> Span:
-    parameters = {"length": 1.0} | problem.parameters
-    edges = [np.linspace(0, side, _CELLS[problem.dimensions - 1] + 1) for side in problem.sides(parameters["length"])]
-    times = np.linspace(0, end, _TIMES + 1 if "t" in expression.names else 2)
-    t, x, *y = crossed([(each[:-1], each[1:]) for each in (times, *edges)])
-    return span_of(expression, parameters, x, t, *y)

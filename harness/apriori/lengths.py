@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cases import limits
-from cases.events import doubt
-from cases.expression import Expression, Tree
+from cases.numerics.intervals import crossed
 from cases.problem import Problem
-from cases.spans import crossed
+from harness.apriori.events import doubt
 
 # The longest and the shortest move in log a.
 _STRIDES = (0.4, 1e-7)
@@ -19,15 +18,9 @@ _SHARE_OF_TAME = 1 / 8
 _NEGLIGIBLE, _POINTS = 0.02, (200, 30)
 
 
-def reshaped_by_length(problem: Problem) -> list[str]:
-    """Return the expressions that hold a, unless they are a power of a times a function of x/a and y/a."""
-    used = ((name, problem.coefficient(name)) for name in problem.expressions if name not in ("psi", "weight"))
-    return [name for name, each in used if "length" in each.names and _degree(each.tree) is None]
-
-
 def stride_from(problem: Problem, length: float) -> float:
     """Return how far log a may move up from this length without passing over anything in those expressions."""
-    names, (stride, shortest) = reshaped_by_length(problem), _STRIDES
+    names, (stride, shortest) = problem.reshaped_by_length, _STRIDES
     shares = (np.arange(count := _POINTS[problem.dimensions - 1]) + 0.5) / count
     while names and stride > shortest:
         ends = length, length * math.exp(stride / _SHARE_OF_TAME)
@@ -45,23 +38,3 @@ def lengths_to_examine(problem: Problem) -> Iterator[float]:
     while length < limits.LENGTH[1] / max(sides):
         yield length
         length *= math.exp(stride_from(problem, length))
-
-
-def _degree(tree: Tree) -> float | None:
-    """Return k if the tree is multiplied by s^k when x, y and a all are by s. None: it is not, or that is unknown."""
-    kind, *parts = tree
-    if kind in ("number", "name"):
-        return float(parts[0] in ("x", "y", "length"))
-    first, *others = map(_degree, parts)
-    second = others[0] if others else 0.0
-    if first is None or second is None:
-        return None
-    if kind in ("*", "/"):
-        return first + second if kind == "*" else first - second
-    if kind in ("neg", "abs", "sqrt"):
-        return first / 2 if kind == "sqrt" else first
-    if kind == "**" and parts[1][0] == "number":
-        return first * float(Expression(parts[1][1]))
-    if kind in ("+", "-", "min", "max"):
-        return first if first == second else None
-    return 0.0 if first == second == 0 else None

@@ -1,15 +1,13 @@
-"""The choices that turn a problem into scheme (2.8), and a problem and a scheme as one set of keys."""
+"""The choices that turn a problem into scheme (2.8)."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
 
 from cases import limits
 from cases.errors import InputError, located, quoted, unknown
 from cases.exact import Value, make_exact, require_constant, require_within
 from cases.expression import Expression
-from cases.problem import KEYS_IN_Y, PROBLEM_KEYS, Problem
+from cases.problem import KEYS_IN_Y, Problem
 
 SOURCES = ("implicit", "predictor", "lagged")
 CONVECTIONS = ("forward", "upwind", "central")
@@ -72,30 +70,6 @@ LATER_KEYS = {
     **{name: name for name in ("stepping", "profile", "weight", "aspect")},
     **dict.fromkeys((*KEYS_IN_Y, "intervals_y"), "aspect"),
 }
-ALIASES = {"a": "length", "L": "intervals", "L_y": "intervals_y"}
-
-
-def from_settings(settings: Mapping[str, Any]) -> tuple[Problem, Scheme]:
-    """Build a problem and a scheme from one flat mapping of their keys; None means the default."""
-    given = {name: value for name, value in settings.items() if value is not None}
-    if "b" in given and "c" in given:
-        raise InputError("give b (for c = b/x) or c, not both")
-    if "b_y" in given and "c_y" in given:
-        raise InputError("give b_y (for c_y = b_y/y) or c_y, not both")
-    problem = Problem(**{name: given[name] for name in PROBLEM_KEYS if name in given})
-    return problem, Scheme(**{name: given[name] for name in SCHEME_KEYS if name in given})
-
-
-def to_settings(problem: Problem, scheme: Scheme) -> dict[str, Any]:
-    """Return the keys whose values are not the defaults: the inverse of `from_settings`."""
-    pairs = ((problem, Problem(), PROBLEM_KEYS), (scheme, Scheme(), SCHEME_KEYS))
-    followed = {"sigma_y": problem.sigma, "intervals_y": scheme.intervals}
-    return {
-        name: getattr(given, name)
-        for given, default, names in pairs
-        for name in names
-        if getattr(given, name) not in (None, getattr(default, name), followed.get(name))
-    }
 
 
 def source_in_effect(scheme: Scheme) -> str:
@@ -125,59 +99,6 @@ def by_direction(problem: Problem, scheme: Scheme) -> list[tuple[Problem, Scheme
         return [(problem, scheme)]
     pairs = zip(problem.directions, intervals_of(problem, scheme), strict=True)
     return [(each, replace(scheme, intervals=intervals, intervals_y=None)) for each, intervals in pairs]
-
-
-def require_matching(problem: Problem, scheme: Scheme) -> None:
-    """Refuse a grid that does not fit the problem's dimension."""
-    if problem.aspect is not None:
-        require_directions_within(problem, scheme, limits.PLANE_INTERVALS, "two dimensions")
-    elif scheme.intervals_y not in (None, scheme.intervals):
-        raise InputError("intervals_y is given, but the problem is one-dimensional; give aspect")
-
-
-def require_runnable(problem: Problem, scheme: Scheme) -> None:
-    """Refuse a run that has no length or that cannot end within the limit on steps."""
-    if problem.length is None:
-        raise InputError("length is not set; give the length a of the interval")
-    require_matching(problem, scheme)
-    if scheme.tau is not None and (steps := _expected_steps(problem, scheme)) > limits.STEPS:
-        remedy = "" if scheme.until else "; take a longer tau, or give until"
-        raise InputError(
-            f"tau is {scheme.tau}, which needs about {steps:.1e} steps; the limit is {limits.STEPS:.0e}{remedy}"
-        )
-
-
-def _expected_steps(problem: Problem, scheme: Scheme) -> float:
-    """The profile and the weight are examined only where they can matter, since that takes NumPy."""
-    if scheme.until is not None:
-        return float(scheme.until) / float(scheme.tau)
-    given, power = problem.parameters, 1 + problem.parameters["theta"]
-    usual = given["kappa"] ** power / power / float(scheme.tau)
-    # A strong profile shortens a run. A weak one is no reason to refuse it, since such a run soon settles.
-    steps = usual / max(problem.pace, 1) if usual > limits.STEPS else usual
-    if problem.weight == "1" or usual * problem.weight.at(given | {"x": given["length"] / 2}) <= limits.STEPS:
-        return steps
-    from cases.bounds import least_duration
-
-    return max(steps, least_duration(problem, scheme.intervals) / float(scheme.tau))
-
-
-def require_directions_within(problem: Problem, scheme: Scheme, limit: int, work: str) -> None:
-    """Refuse a grid that is too fine for `work` in some direction."""
-    for name, intervals in zip(("intervals", "intervals_y"), intervals_of(problem, scheme), strict=False):
-        if intervals > limit:
-            raise InputError(f"{name} is {intervals}; the limit for {work} is {limit}")
-
-
-def require_reference_grid(problem: Problem, scheme: Scheme) -> None:
-    """Refuse a grid that is too fine for the reference."""
-    require_matching(problem, scheme)
-    require_directions_within(problem, scheme, limits.REFERENCE_INTERVALS, "the reference solver")
-    split = scheme.tau is not None and problem.length is not None
-    limit = limits.REFERENCE_CELLS if split else limits.WHOLE_REFERENCE_CELLS
-    if problem.aspect is not None and (cells := math.prod(intervals_of(problem, scheme))) > limit:
-        work = "steps" if split else "a critical length or a run without tau"
-        raise InputError(f"intervals times intervals_y is {cells}; the reference solver's limit for {work} is {limit}")
 
 
 def _intervals(name: str, value: object) -> int:

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from cases.bounds import usual_sizes
 from cases.errors import SolverError
+from cases.numerics.intervals import Range, span_of
 from cases.problem import OPERATOR_IN_Y, Problem
-from cases.spans import Range, span_of
 
 # No step is cut below this share of the time. Only a jump or a pole takes one that far.
 _SHORTEST = 1e-13
@@ -40,7 +39,7 @@ def doubt(
 
 def _least_size(problem: Problem, name: str, parameters: Mapping[str, float]) -> float:
     """Return the size against which a change counts where the expression itself is near zero."""
-    profile, weight = usual_sizes(problem)
+    profile, weight = problem.usual_sizes
     source = profile * parameters["kappa"] ** -parameters["theta"]
     if size := {"psi": parameters["kappa"], "forcing": source, "profile": profile, "weight": weight}.get(name):
         return size

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from cases.arrays import evaluated
 from cases.expression import Arithmetic, Expression
+from cases.numerics.arrays import evaluated
 
 # Two numbers or arrays: the lower and the upper ends.
 Range = tuple[Any, Any]
@@ -24,6 +24,9 @@ Range = tuple[Any, Any]
 _TAME = 2.0
 # On a tame range the steepest slope is at most about this many times the mean one.
 _STEEPEST = 8.0
+# The cells that cover a domain: along a side, in all, and in time.
+_MOST_ALONG, _MOST_CELLS, _TIMES = 256, 4096, 16
+_SIZES = (1e-60, 1e60)
 
 
 @dataclass(frozen=True)
@@ -188,3 +191,17 @@ def span_of(
 def crossed(ranges: Sequence[Range]) -> list[Range]:
     """Return the ranges of each direction in shapes that broadcast to all the boxes which they span."""
     return list(zip(*(np.ix_(*ends) for ends in zip(*ranges, strict=True)), strict=True))
+
+
+def on_cells(expression: Expression, parameters: Mapping[str, float], sides: Sequence[float], end: float) -> Span:
+    """Return the span of an expression on each of some small cells that cover a domain, up to the time `end`."""
+    edges = [np.linspace(0, side, min(_MOST_ALONG, round(_MOST_CELLS ** (1 / len(sides)))) + 1) for side in sides]
+    times = np.linspace(0, end, _TIMES + 1 if "t" in expression.names else 2)
+    t, x, *y = crossed([(each[:-1], each[1:]) for each in (times, *edges)])
+    return span_of(expression, parameters, x, t, *y)
+
+
+def usual_size(span: Span, pick: Callable[[Any], Any]) -> float:
+    """Return the largest or the mean value of a positive expression, away from any pole."""
+    size = pick(finite) if (finite := span.high[np.isfinite(span.high)]).size else 1
+    return float(np.clip(size if size > 0 else 1, *_SIZES))
