@@ -35,8 +35,8 @@ class KnownDiscrepancy:
 class Expectation:
     """A value from outside the harness. Without a tolerance it is shown and not judged.
 
-    `measured` names the value of a run's record that it is compared with, if that is not `quantity`. A value
-    `of_equation` is one of the differential equation, and not of the case's grid.
+    `measured` names the value of a run's record that it is compared with, if that is not `quantity`, and `node` the
+    unknown at which a value of v stands. A value `of_equation` is one of the differential equation, not of the grid.
     """
 
     quantity: str
@@ -47,6 +47,11 @@ class Expectation:
     known: KnownDiscrepancy | None = None
     measured: str | None = None
     of_equation: bool = False
+    node: int | None = None
+
+    @property
+    def in_record(self) -> str:
+        return f"v[{self.node}]" if self.node else self.measured or self.quantity
 
     @property
     def tolerance(self) -> float | None:

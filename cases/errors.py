@@ -42,3 +42,8 @@ def require_known(what: str, names: Iterable[str], known: Iterable[str]) -> None
     for name in names:
         if name not in allowed:
             raise unknown(what, name, allowed)
+
+
+def cause_of(error: Exception) -> str:
+    """Return the message of an error that is meant to be read, and of any other its kind too."""
+    return str(error) if isinstance(error, InputError | SolverError) else f"{type(error).__name__}: {error}"

@@ -1,5 +1,6 @@
 """Reading what an entry of a case file expects."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,7 +10,7 @@ from cases.case import OF_FOLD, QUANTITIES, Case, Expectation, KnownDiscrepancy
 from cases.errors import InputError, located, quoted, require_known
 from cases.expression import Expression
 from cases.fields import label, number_of, table_of
-from cases.scheme import intervals_of
+from cases.solution import LOCATIONS
 
 _KEYS = ("value", "rtol", "atol", "source", "known", "of")
 # v at one point of the last level, as in v(0.5) or v(0.5, 0.2).
@@ -32,7 +33,9 @@ def read_expectation(quantity: str, table: object) -> Expectation:
         if of == "equation" and quantity in QUANTITIES and quantity not in _OF_EQUATION:
             raise InputError("it belongs to a scheme, and the equation has no such value")
         rtol, atol = number_of(table, "rtol"), number_of(table, "atol")
-        return Expectation(quantity, str(Expression(table["value"])), source, rtol, atol, known, None, of == "equation")
+        return Expectation(
+            quantity, str(Expression(table["value"])), source, rtol, atol, known, of_equation=of == "equation"
+        )
 
 
 def known_discrepancy(table: Mapping[str, Any]) -> KnownDiscrepancy:
@@ -44,29 +47,29 @@ def known_discrepancy(table: Mapping[str, Any]) -> KnownDiscrepancy:
 
 
 def fitted(expectation: Expectation, case: Case) -> Expectation:
-    """Refuse what the case does not compute, and give a point the name of its node in a record."""
+    """Refuse what the case does not compute, and give a point its node."""
     lead, is_fold = f"expect.{expectation.quantity}", case.kind == "critical-length"
     if (expectation.quantity in OF_FOLD) != is_fold:
         raise InputError(
             f"{lead} is not computed by this case; {'give a length' if is_fold else 'leave out the length'}"
         )
-    if expectation.quantity in ("critical_area", "quenching_location_y") and case.problem.aspect is None:
+    if expectation.quantity in (*OF_FOLD[(count := len(case.problem.axes)) :], *LOCATIONS[count:]):
         raise InputError(f"{lead} is not computed by this case; give aspect")
     if not (point := _POINT.fullmatch(expectation.quantity)):
         return expectation
     with located(lead):
-        return replace(expectation, measured=f"v[{_node(point[1].split(','), case)}]")
+        return replace(expectation, node=_node(point[1].split(","), case))
 
 
 def _node(coordinates: list[str], case: Case) -> int:
-    """Return the number of an interior node, counted from 1 with x slowest."""
-    problem, number = case.problem, 0
-    if len(coordinates) != problem.dimensions:
-        raise InputError(f"a point of this case is written {('v(x)', 'v(x, y)')[problem.dimensions - 1]}")
-    for text, side, L in zip(coordinates, problem.sides(), intervals_of(problem, case.scheme), strict=True):
+    """Return the number of an unknown node, counted from 1."""
+    problem, layout, node = case.problem, case.problem.layout(case.scheme), []
+    if len(coordinates) != len(problem.axes):
+        raise InputError(f"a point of this case is written v({', '.join(axis.variable for axis in problem.axes)})")
+    for text, side, L, unknown in zip(coordinates, problem.sides(), layout.intervals, layout.unknown, strict=True):
         place = Expression(text)
-        k = place.at(problem.parameters) / side * L if place.names <= problem.parameters.keys() else 0
-        if not (0.5 < k < L - 0.5 and abs(k - round(k)) < 1e-9):
+        k = place.at(problem.parameters) / side * L if place.names <= problem.parameters.keys() else math.nan
+        if not (abs(k) <= L + 1 and round(k) in unknown and abs(k - round(k)) < 1e-9):
             raise InputError(f"{quoted(place)} is no interior node of the grid, whose spacing is {side / L:.6g}")
-        number = number * (L - 1) + round(k) - 1
-    return number + 1
+        node.append(round(k))
+    return (layout.index(node) or 0) + 1

@@ -218,12 +218,13 @@ def _convert(node: ast.expr, source: str, depth: int) -> Tree:
 
 @lru_cache(maxsize=4096)
 def _names(text: str) -> frozenset[str]:
-    def walk(tree: Tree) -> set[str]:
-        if tree[0] in ("number", "name"):
-            return {tree[1]} if tree[0] == "name" else set()
-        return set().union(*map(walk, tree[1:]))
+    return frozenset(names_in(_parse(text)) - {"pi"})
 
-    return frozenset(walk(_parse(text)) - {"pi"})
+
+def names_in(tree: Tree) -> set[str]:
+    if tree[0] in ("number", "name"):
+        return {tree[1]} if tree[0] == "name" else set()
+    return set().union(*map(names_in, tree[1:]))
 
 
 def _evaluate(tree: Tree, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:

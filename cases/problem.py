@@ -6,22 +6,33 @@ from dataclasses import dataclass, fields
 from decimal import Context, Decimal
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from cases import limits
 from cases.errors import InputError, quoted
 from cases.exact import Value, is_decimal, make_exact, require_constant, require_within
 from cases.expression import PARAMETERS, PARAMETERS_IN_Y, Expression, degree_in_length
+from cases.parts.axis import OPERATOR, Axis, End
+from cases.parts.layout import Layout
+from cases.parts.power_law import PowerLaw
+from cases.parts.reaction import Reaction
+from cases.released import Released
+from cases.scheme import Scheme
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from cases.numerics.arrays import FloatArray
     from cases.numerics.intervals import Span
 
-OPERATOR = ("d_plus", "d_minus", "c")
+INTERVAL, RECTANGLE = "interval", "rectangle"
 OPERATOR_IN_Y = ("d_plus_y", "d_minus_y", "c_y")
 # The expressions that may use both x and y.
 FIELDS = ("psi", "forcing", "profile")
 # The expressions of the paper's problem, with our forcing.
 COEFFICIENTS = (*OPERATOR, "psi", "forcing")
+# The keys by which the paper's tables name a problem.
+POINT_KEYS = ("sigma", "length", "b", "theta")
 KEYS_IN_Y = ("sigma_y", "d_plus_y", "d_minus_y", "b_y", "c_y")
 _VARIABLES = {
     **dict.fromkeys(OPERATOR, ("x", "t")),
@@ -38,7 +49,7 @@ _TRIAL_LENGTHS = (1.0, 1e-3, 1e3)
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Released):
     """w v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + f (κ − v)^−θ + forcing on (0, a), v = 0 at both ends, v(x, 0) = ψ.
 
     Values may be strings, integers, Decimals or floats (taken by their repr). Each is kept as exact
@@ -91,19 +102,29 @@ class Problem:
             self.require_usable(name, self.coefficient(name), _VARIABLES[name])
         self._try_coefficients()
 
-    @property
-    def dimensions(self) -> int:
-        return 1 if self.aspect is None else 2
+    @cached_property
+    def axes(self) -> tuple[Axis, ...]:
+        """The directions of the domain."""
+        ends = End(), End()
+        x = Axis("x", "", self.sigma, Expression(1), ends)
+        return (x,) if self.aspect is None else (x, Axis("y", "_y", self.sigma_y or self.sigma, self.aspect, ends))
 
     @property
-    def is_plain(self) -> bool:
-        """Whether this is problem (2.1) itself, with no profile, weight or second dimension."""
-        return self.profile == self.weight == "1" and self.aspect is None
+    def domain(self) -> str:
+        return INTERVAL if self.aspect is None else RECTANGLE
+
+    def layout(self, scheme: Scheme) -> Layout:
+        return Layout(self.axes, scheme)
+
+    @cached_property
+    def nonlinearity(self) -> Reaction:
+        """The source g(v)."""
+        return PowerLaw(self.parameters)
 
     @property
     def expressions(self) -> tuple[str, ...]:
         """The names that `coefficient` and `evaluate` take."""
-        return (*COEFFICIENTS, "profile", "weight", *OPERATOR_IN_Y * (self.dimensions - 1))
+        return (*COEFFICIENTS, "profile", "weight", *(key for axis in self.axes[1:] for key in axis.operator))
 
     @cached_property
     def constants(self) -> dict[str, Expression]:
@@ -123,6 +144,10 @@ class Problem:
         a = length or self.parameters["length"]
         return (a,) if self.aspect is None else (a, self.parameters["aspect"] * a)
 
+    @property
+    def exact_sides(self) -> tuple[Expression | None, ...]:
+        return (self.length, *(self.length and _product(axis.stretch, self.length) for axis in self.axes[1:]))
+
     def coefficient(self, name: str) -> Expression:
         """Return one of the `expressions`; c is b/x where b was given, and c_y is b_y/y."""
         if name in ("c", "c_y") and getattr(self, name) is None:
@@ -130,7 +155,7 @@ class Problem:
             return b if b == "0" else Expression(f"{b}/{variable}" if is_decimal(b) else f"({b})/{variable}")
         return getattr(self, name)
 
-    def evaluate(self, name: str, x: Any, t: float = 0.0, y: Any = None) -> Any:
+    def evaluate(self, name: str, x: "ArrayLike", t: float = 0.0, y: "ArrayLike | None" = None) -> "FloatArray":
         """Return one of the `expressions` at the points x, as a NumPy array of floats.
 
         In two dimensions x and y are broadcast together. A coefficient of y alone may take its points as x.
@@ -144,24 +169,9 @@ class Problem:
             raise InputError(f"{name} = {quoted(expression)} depends on y; give y too")
         return on_array(expression, self.parameters, x, t, y)
 
-    @cached_property
-    def directions(self) -> "tuple[Problem, ...]":
-        """A one-dimensional problem for each direction, which has that direction's operator."""
-        if self.aspect is None:
-            return (self,)
-        shared = {"theta": self.theta, "kappa": self.kappa}
-        values = {name: value for name, value in self.constants.items() if name != "length"}
-        in_x = {name: getattr(self, name) and getattr(self, name).substituted(values) for name in OPERATOR}
-        values |= {"y": Expression("x"), "length": Expression(f"a/({self.aspect})")}
-        in_y = {
-            name: getattr(self, key) and getattr(self, key).substituted(values)
-            for name, key in zip(OPERATOR, OPERATOR_IN_Y, strict=True)
-        }
-        side = self.length and _product(self.aspect, self.length)
-        return (
-            Problem(self.sigma, self.length, b=self.b, **shared, **in_x),
-            _InY(self.constants["sigma_y"], side, b=self.b_y, **shared, **in_y),
-        )
+    @property
+    def has_convection(self) -> bool:
+        return any(self.coefficient(axis.key("c")) != "0" for axis in self.axes)
 
     @cached_property
     def matrix_varies(self) -> bool:
@@ -189,7 +199,7 @@ class Problem:
         f, w = (self.on_cells(each, 0.0) for each in (self.profile, self.weight))
         return usual_size(f, lambda each: each.max()), usual_size(w, lambda each: each.mean())
 
-    @property
+    @cached_property
     def source_rate(self) -> float:
         """The power of two that is nearest to max f over mean w: how much faster they make the source act."""
         profile, weight = self.usual_sizes
@@ -202,11 +212,15 @@ class Problem:
         parameters = {"length": 1.0} | self.parameters
         return on_cells(expression, parameters, self.sides(parameters["length"]), end)
 
-    @property
+    @cached_property
     def time_scale(self) -> float:
-        """κ^(1+θ)/(1 + θ), the quenching time of v' = p(v) from v = 0, over the `source_rate`."""
-        power = 1 + self.parameters["theta"]
-        return self.parameters["kappa"] ** power / power / self.source_rate
+        """The time that the source alone needs from v = 0, by its clock, over the `source_rate`."""
+        return self.nonlinearity.clock.time_left(0.0) / self.source_rate
+
+    @property
+    def rate_scale(self) -> float:
+        """The usual size of v_t: g(0) times the `source_rate`."""
+        return self.nonlinearity.value(0.0) * self.source_rate
 
     def require_usable(self, name: str, expression: Expression, variables: Sequence[str]) -> None:
         """Refuse an expression that uses a name which it may not, or which this problem lacks."""
@@ -231,33 +245,27 @@ class Problem:
             rule = "it must be positive inside the interval"
         elif name not in ("c", "c_y", "forcing") and value < 0:
             rule = "it must not be negative"
-        elif name == "psi" and value >= self.parameters["kappa"]:
+        elif name == "psi" and value >= self.nonlinearity.limit:
             rule = f"it must stay below kappa = {self.kappa}"
         else:
             return
-        key, expression = self.as_given(name)
-        point = {"y": x} if key in OPERATOR_IN_Y else {"x": x, "y": y}
+        point = {"y": x if y is None else y} if name in OPERATOR_IN_Y else {"x": x, "y": y}
         place = ", ".join(f"{axis} = {at:.6g}" for axis, at in (point | {"t": t or None}).items() if at is not None)
-        raise InputError(f"{key} = {quoted(expression)} is {value:.6g} at {place}; {rule}")
+        raise InputError(f"{name} = {quoted(self.coefficient(name))} is {value:.6g} at {place}; {rule}")
 
-    def admitted(self, name: str, values: Any, nodes: Sequence[Any], t: float) -> Any:
+    def admitted(self, name: str, values: "FloatArray", nodes: "Sequence[FloatArray]", t: float) -> "FloatArray":
         """Return a coefficient's values on the grid of these nodes, unless one of them must be refused."""
         # A NaN wins both searches, so the two extremes cover every way of being invalid.
-        for flat in (values.argmin(), values.argmax()):
+        for flat in (int(values.argmin()), int(values.argmax())):
             index = divmod(flat, len(nodes[1])) if len(nodes) > 1 else (flat,)
             x, *y = (float(along[k]) for along, k in zip(nodes, index, strict=True))
             self.require_valid(name, float(values[index]), x, t, *y)
         return values
 
-    def as_given(self, name: str) -> tuple[str, Expression]:
-        """Return the key and the text by which the user knows a coefficient."""
-        return name, self.coefficient(name)
-
     def _require_keys_of_its_dimension(self) -> None:
         if self.aspect is not None and self.weight != "1":
             raise InputError(f"weight is {quoted(self.weight)}; in two dimensions it must be 1")
-        if self.aspect is not None and self.length is not None:
-            require_within("aspect times length", _product(self.aspect, self.length), limits.LENGTH)
+        require_within("aspect times length", self.exact_sides[-1], limits.LENGTH)
         idle = {"sigma_y": (None, self.sigma), "b_y": (None, "0"), "c_y": (None,)}
         for name in KEYS_IN_Y if self.aspect is None else ():
             if getattr(self, name) not in idle.get(name, ("0.5",)):
@@ -289,13 +297,6 @@ class Problem:
             # A pole between the nodes of the real grid is no reason to refuse a problem.
             if math.isfinite(value) or not math.isfinite(expression.at(given | _beside(point))):
                 self.require_valid(name, value, place[0], 0.0, *place[1:])
-
-
-class _InY(Problem):
-    """The direction y of a problem. It is written in x, but its errors speak of y."""
-
-    def as_given(self, name: str) -> tuple[str, Expression]:
-        return f"{name}_y", self.coefficient(name).substituted({"x": "y"})
 
 
 PROBLEM_KEYS = tuple(field.name for field in fields(Problem))

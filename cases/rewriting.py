@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cases.expression import Expression
-from cases.problem import OPERATOR, OPERATOR_IN_Y, Problem
-from cases.scheme import Scheme, intervals_of
+from cases.parts.axis import OPERATOR
+from cases.problem import KEYS_IN_Y, OPERATOR_IN_Y, Problem
+from cases.scheme import Scheme
 
 
 def spelled_out(problem: Problem, variables: Mapping[str, object]) -> dict[str, Expression | None]:
@@ -26,17 +27,29 @@ def transposed(problem: Problem, scheme: Scheme) -> tuple[Problem, Scheme]:
     other = dict(zip(OPERATOR + OPERATOR_IN_Y, OPERATOR_IN_Y + OPERATOR, strict=True))
     image = replace(
         problem,
-        length=problem.directions[1].length,
+        length=problem.exact_sides[1],
         aspect=f"1/({problem.aspect})",
-        sigma=problem.constants["sigma_y"],
+        sigma=problem.axes[1].sigma,
         sigma_y=problem.sigma,
         **{other.get(name, name): text for name, text in old.items()},
     )
-    in_x, in_y = intervals_of(problem, scheme)
+    in_x, in_y = problem.layout(scheme).intervals
     return image, replace(scheme, intervals=in_y, intervals_y=in_x)
+
+
+def along_x(problem: Problem, scheme: Scheme) -> tuple[Problem, Scheme]:
+    """Return a problem on a rectangle, whose expressions but c_y do not hold y, without its direction y."""
+    in_x = {key: text for key, text in spelled_out(problem, {"length": "a"}).items() if key not in KEYS_IN_Y}
+    return replace(problem, aspect=None, **dict.fromkeys(KEYS_IN_Y), **in_x), replace(scheme, intervals_y=None)
+
+
+def lengthened(problem: Problem, scheme: Scheme, factor: int) -> tuple[Problem, Scheme]:
+    """Return the rectangle that is this many times as long in y, with the same spacing."""
+    intervals = factor * problem.layout(scheme).intervals[1]
+    return replace(problem, aspect=f"{factor}*({problem.aspect})"), replace(scheme, intervals_y=intervals)
 
 
 def diffusing(problem: Problem, factor: float) -> Problem:
     """Return the problem with this many times the diffusion, in every direction."""
-    names = (name for name in problem.expressions if name.startswith("d_"))
+    names = (axis.key(name) for axis in problem.axes for name in ("d_plus", "d_minus"))
     return replace(problem, **{name: f"{factor!r}*({problem.coefficient(name)})" for name in names})

@@ -4,13 +4,13 @@ import math
 
 from cases import limits
 from cases.errors import InputError
-from cases.problem import Problem
-from cases.scheme import Scheme, intervals_of
+from cases.problem import RECTANGLE, Problem
+from cases.scheme import Scheme
 
 
 def require_matching(problem: Problem, scheme: Scheme) -> None:
     """Refuse a grid that does not fit the problem's dimension."""
-    if problem.aspect is not None:
+    if problem.domain == RECTANGLE:
         require_directions_within(problem, scheme, limits.PLANE_INTERVALS, "two dimensions")
     elif scheme.intervals_y not in (None, scheme.intervals):
         raise InputError("intervals_y is given, but the problem is one-dimensional; give aspect")
@@ -32,8 +32,7 @@ def _expected_steps(problem: Problem, scheme: Scheme) -> float:
     """The profile and the weight are examined only where they can matter, since that takes NumPy."""
     if scheme.until is not None:
         return float(scheme.until) / float(scheme.tau)
-    given, power = problem.parameters, 1 + problem.parameters["theta"]
-    usual = given["kappa"] ** power / power / float(scheme.tau)
+    given, usual = problem.parameters, problem.nonlinearity.clock.time_left(0.0) / float(scheme.tau)
     # A strong profile shortens a run. A weak one is no reason to refuse it, since such a run soon settles.
     steps = usual / max(problem.source_rate, 1) if usual > limits.STEPS else usual
     if problem.weight == "1" or usual * problem.weight.at(given | {"x": given["length"] / 2}) <= limits.STEPS:
@@ -43,9 +42,9 @@ def _expected_steps(problem: Problem, scheme: Scheme) -> float:
 
 def require_directions_within(problem: Problem, scheme: Scheme, limit: int, work: str) -> None:
     """Refuse a grid that is too fine for `work` in some direction."""
-    for name, intervals in zip(("intervals", "intervals_y"), intervals_of(problem, scheme), strict=False):
+    for axis, intervals in zip(problem.axes, problem.layout(scheme).intervals, strict=True):
         if intervals > limit:
-            raise InputError(f"{name} is {intervals}; the limit for {work} is {limit}")
+            raise InputError(f"{axis.key('intervals')} is {intervals}; the limit for {work} is {limit}")
 
 
 def require_reference_grid(problem: Problem, scheme: Scheme) -> None:
@@ -54,7 +53,7 @@ def require_reference_grid(problem: Problem, scheme: Scheme) -> None:
     require_directions_within(problem, scheme, limits.REFERENCE_INTERVALS, "the reference solver")
     split = scheme.tau is not None and problem.length is not None
     limit = limits.REFERENCE_CELLS if split else limits.WHOLE_REFERENCE_CELLS
-    if problem.aspect is not None and (cells := math.prod(intervals_of(problem, scheme))) > limit:
+    if problem.domain == RECTANGLE and (cells := math.prod(problem.layout(scheme).intervals)) > limit:
         work = "steps" if split else "a critical length or a run without tau"
         raise InputError(f"intervals times intervals_y is {cells}; the reference solver's limit for {work} is {limit}")
 
@@ -63,14 +62,13 @@ def _least_duration(problem: Problem, intervals: int) -> float:
     """Return about the least time in which a weighted run on this grid can quench or settle."""
     import numpy as np
 
-    a, sigma, kappa, theta = (problem.parameters[name] for name in ("length", "sigma", "kappa", "theta"))
+    a, sigma, clock = problem.parameters["length"], problem.parameters["sigma"], problem.nonlinearity.clock
     x = a * np.arange(1, intervals) / intervals
     w, f, forcing, psi, c, *d = (
         problem.evaluate(name, x) for name in ("weight", "profile", "forcing", "psi", "c", "d_plus", "d_minus")
     )
     with np.errstate(all="ignore"):
-        gap = kappa - psi.max()
-        quenching = gap ** (1 + theta) / (1 + theta) / ((f + np.maximum(forcing, 0) * gap**theta) / w).max()
+        quenching = clock.time_left(psi.max()) / ((f + np.maximum(forcing, 0) * clock.slowness(psi.max())) / w).max()
         settling = 1 / ((sum(d) / a**sigma + abs(c) / a) / w).max() if problem.autonomous else math.inf
     # What is not a number here is refused with its place once the run starts.
     return float(np.nan_to_num(min(quenching, settling), posinf=0.0))

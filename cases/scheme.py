@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 
 from cases import limits
 from cases.errors import InputError, located, quoted, unknown
 from cases.exact import Value, make_exact, require_constant, require_within
 from cases.expression import Expression
-from cases.problem import KEYS_IN_Y, Problem
 
 SOURCES = ("implicit", "predictor", "lagged")
 CONVECTIONS = ("forward", "upwind", "central")
@@ -64,12 +64,6 @@ class Scheme:
 
 
 SCHEME_KEYS = tuple(field.name for field in fields(Scheme))
-# Keys that the first release lacks, each with the word by which a solver says that it understands it. A program or a
-# file from before such a key meets it only on request.
-LATER_KEYS = {
-    **{name: name for name in ("stepping", "profile", "weight", "aspect")},
-    **dict.fromkeys((*KEYS_IN_Y, "intervals_y"), "aspect"),
-}
 
 
 def source_in_effect(scheme: Scheme) -> str:
@@ -82,23 +76,10 @@ def digits_within(tol: Value) -> int:
     return math.floor(-math.log10(float(Expression(tol))) + 1e-9)
 
 
-def refined(scheme: Scheme, factor: int) -> Scheme:
+def refined(scheme: Scheme, factor: int | Fraction) -> Scheme:
     """Return the same scheme on a grid `factor` times finer in each direction."""
-    in_y = scheme.intervals_y and scheme.intervals_y * factor
-    return replace(scheme, intervals=scheme.intervals * factor, intervals_y=in_y)
-
-
-def intervals_of(problem: Problem, scheme: Scheme) -> tuple[int, ...]:
-    """Return the number of intervals in each direction."""
-    return (scheme.intervals, scheme.intervals_y or scheme.intervals)[: problem.dimensions]
-
-
-def by_direction(problem: Problem, scheme: Scheme) -> list[tuple[Problem, Scheme]]:
-    """Return for each direction the one-dimensional problem and scheme that give its matrix S."""
-    if problem.aspect is None:
-        return [(problem, scheme)]
-    pairs = zip(problem.directions, intervals_of(problem, scheme), strict=True)
-    return [(each, replace(scheme, intervals=intervals, intervals_y=None)) for each, intervals in pairs]
+    in_y = scheme.intervals_y and int(scheme.intervals_y * factor)
+    return replace(scheme, intervals=int(scheme.intervals * factor), intervals_y=in_y)
 
 
 def _intervals(name: str, value: object) -> int:

@@ -1,19 +1,33 @@
 """What a solver returns, and the rules on which all solvers must agree to return the same."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, SupportsFloat, TypeAlias, TypeVar
 
+from cases.expression import Expression
 from cases.printing import Printable
+from cases.problem import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+    from cases.numerics.arrays import FloatArray
+
+
+# A solver's kind of number, and of values on a grid.
+Number = TypeVar("Number", bound=SupportsFloat)
+Values = TypeVar("Values")
+# As in typeshed: None is possible, but the status says when, so a type checker need not insist on a test.
+MaybeNone = Any
+
 STATUSES = ("quenched", "steady", "stopped", "unstable")
+# The two statuses of an answer about a critical length.
+FOUND, NOT_FOUND = "found", "not found"
 LOCATIONS = ("quenching_location", "quenching_location_y")
 
-# A run may be steady once max |v_t| is below this share of the source at v = 0, times the problem's pace.
+# A run may be steady once max |v_t| is below this share of the source at v = 0, times the problem's source rate.
 STEADY_RATE = "1e-8"
 # With `tau` it is steady if a level that is lifted by this share of κ − v then comes half way back. That may take as
 # many steps as the run has made, or this many. After a failure the test waits until the run is twice as long.
@@ -35,7 +49,7 @@ LOST_BRANCH = "the branch of steady states was lost before it reached a fold"
 
 
 @dataclass(frozen=True, repr=False)
-class Solution(Printable):
+class Solution(Printable, Generic[Number, Values]):
     """The end of one run. The fast solver gives floats and arrays, the reference mpmath numbers and lists.
 
     Attributes
@@ -55,26 +69,26 @@ class Solution(Printable):
     """
 
     status: str
-    time: Any
-    x: Any
-    v: Any
-    quenching_time: Any = None
-    quenching_location: Any = None
+    time: Number
+    x: Values
+    v: Values
+    quenching_time: Number | MaybeNone = None
+    quenching_location: Number | MaybeNone = None
     steps: int | None = None
-    v_t: Any = None
+    v_t: Values | MaybeNone = None
     warnings: Sequence[str] = ()
-    y: Any = None
-    quenching_location_y: Any = None
+    y: Values | MaybeNone = None
+    quenching_location_y: Number | MaybeNone = None
 
     _optional: ClassVar[tuple[str, ...]] = ("steps", "v_t", "y", "quenching_location_y")
 
     @property
-    def axes(self) -> tuple[Any, ...]:
+    def axes(self) -> tuple[Values, ...]:
         """The nodes in each direction."""
         return (self.x,) if self.y is None else (self.x, self.y)
 
     @property
-    def place(self) -> tuple[Any, ...]:
+    def place(self) -> tuple[Number | MaybeNone, ...]:
         """The quenching location in each direction."""
         return (self.quenching_location, self.quenching_location_y)[: len(self.axes)]
 
@@ -84,7 +98,9 @@ class Solution(Printable):
         import pandas as pd
 
         columns = dict(zip("xy", np.meshgrid(*self.axes, indexing="ij"), strict=False)) | {"v": self.v, "v_t": self.v_t}
-        return pd.DataFrame({name: np.ravel(values) for name, values in columns.items() if values is not None})
+        return pd.DataFrame(
+            {name: np.asarray(values).ravel() for name, values in columns.items() if values is not None}
+        )
 
     def plot(self, axes: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw v over x at the last level, on these axes or on new ones. `style` goes to Matplotlib's `plot`.
@@ -111,17 +127,26 @@ class Solution(Printable):
 
 
 @dataclass(frozen=True, repr=False)
-class CriticalLength(Printable):
+class CriticalLength(Printable, Generic[Number]):
     """The length a* beyond which no steady state exists, or None if it was not found. The warnings say why.
 
     In two dimensions `critical_area` is that of the rectangle, aspect · a*².
     """
 
-    critical_length: Any
+    critical_length: Number | MaybeNone
     warnings: Sequence[str] = ()
-    critical_area: Any = None
+    critical_area: Number | MaybeNone = None
 
     _optional: ClassVar[tuple[str, ...]] = ("critical_area",)
+
+
+FloatSolution: TypeAlias = "Solution[float, FloatArray]"
+FloatLength = CriticalLength[float]
+
+
+def end_of_run(problem: Problem, until: Expression | float | None) -> float:
+    """Return the time at which a run stops, unless it ends by itself."""
+    return float(until) if until else math.inf if problem.autonomous else HORIZON * problem.time_scale
 
 
 def by_axis(axes: Sequence[Any], place: Sequence[Any] = ()) -> dict[str, Any]:
@@ -129,6 +154,6 @@ def by_axis(axes: Sequence[Any], place: Sequence[Any] = ()) -> dict[str, Any]:
     return dict(zip("xy", axes, strict=False)) | dict(zip(LOCATIONS, place, strict=False))
 
 
-def critical(length: Any, aspect: Any, warnings: Sequence[str] = ()) -> CriticalLength:
-    """Return a critical length, with its area if there is an aspect."""
-    return CriticalLength(length, warnings, aspect and aspect * length**2)
+def critical_area(sides: Sequence[Any]) -> Any:
+    """Return the area of the domain with these sides, or None for an interval."""
+    return math.prod(sides) if len(sides) > 1 else None

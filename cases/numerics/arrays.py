@@ -6,8 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from cases.expression import CHOICES, FUNCTIONS, Arithmetic, Expression
+
+FloatArray = NDArray[np.floating]
 
 
 def _gamma(value: float) -> float:
@@ -51,7 +54,9 @@ def _of_time(
     return expression.of_time(arithmetic, values)
 
 
-def on_array(expression: Expression, parameters: Mapping[str, float], x: Any, t: float, y: Any = None) -> Any:
+def on_array(
+    expression: Expression, parameters: Mapping[str, float], x: ArrayLike, t: float, y: ArrayLike | None = None
+) -> FloatArray:
     """Return the expression at the points x, or (x, y), with NaN or infinity where it has no value."""
     points = {name: np.asarray(each, dtype=float) for name, each in (("x", x), ("y", y)) if each is not None}
     result = np.empty(points["x"].shape if y is None else np.broadcast_shapes(*map(np.shape, points.values())))
@@ -59,7 +64,7 @@ def on_array(expression: Expression, parameters: Mapping[str, float], x: Any, t:
     return result
 
 
-def on_grid(expression: Expression, parameters: Mapping[str, float], axes: Sequence[Any], t: float) -> Any:
+def on_grid(expression: Expression, parameters: Mapping[str, float], axes: Sequence[ArrayLike], t: float) -> FloatArray:
     """Return the expression on the grid of these points in each direction, with an index for each."""
-    x, *y = np.ix_(*axes)
+    x, *y = np.ix_(*map(np.asarray, axes))
     return on_array(expression, parameters, x, t, *y)

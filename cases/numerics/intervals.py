@@ -1,8 +1,8 @@
 """Expressions over whole ranges of x, y and t, in interval arithmetic on NumPy arrays. Rounding is not enclosed.
 
 A function is *tame* on a range over which its argument moves too little for it to do anything that a few samples
-would miss. What the other parts of an expression can add is its `doubt`. So a pulse is in doubt on any step that
-is much longer than it, however small it is beside the rest of the expression.
+would miss. What the other parts of an expression can add is its `unsampled` variation. So a pulse counts on any step
+that is much longer than it, however small it is beside the rest of the expression.
 """
 
 import math
@@ -33,7 +33,7 @@ _SIZES = (1e-60, 1e60)
 class Span:
     low: Any
     high: Any
-    doubt: Any = 0.0
+    unsampled: Any = 0.0
 
     @property
     def width(self) -> Any:
@@ -48,10 +48,10 @@ class Span:
         return np.maximum(np.maximum(self.low, -self.high), 0.0)
 
     def __neg__(self) -> "Span":
-        return Span(-self.high, -self.low, self.doubt)
+        return Span(-self.high, -self.low, self.unsampled)
 
     def __add__(self, other: "Span") -> "Span":
-        return Span(self.low + other.low, self.high + other.high, self.doubt + other.doubt)
+        return Span(self.low + other.low, self.high + other.high, self.unsampled + other.unsampled)
 
     def __sub__(self, other: "Span") -> "Span":
         return self + -other
@@ -59,12 +59,12 @@ class Span:
     def __mul__(self, other: "Span") -> "Span":
         # The plain product is several times as fast, and differs only where it is NaN.
         product = self._times(other, operator.mul)
-        return self._times(other, _times) if np.isnan(product.low + product.doubt).any() else product
+        return self._times(other, _times) if np.isnan(product.low + product.unsampled).any() else product
 
     def _times(self, other: "Span", times: Callable[[Any, Any], Any]) -> "Span":
         corners = [times(a, b) for a in (self.low, self.high) for b in (other.low, other.high)]
-        doubt = times(self.doubt, other.largest) + times(other.doubt, self.largest)
-        return Span(reduce(np.minimum, corners), reduce(np.maximum, corners), doubt)
+        unsampled = times(self.unsampled, other.largest) + times(other.unsampled, self.largest)
+        return Span(reduce(np.minimum, corners), reduce(np.maximum, corners), unsampled)
 
     def __truediv__(self, other: "Span") -> "Span":
         return self * _reciprocal(other)
@@ -91,7 +91,7 @@ def _keeps_its_size(u: Span, power: float = 1.0) -> Any:
 
 
 def _image(u: Span, low: Any, high: Any, tame: Any) -> Span:
-    share = np.where(tame, np.fmin(_times(_STEEPEST * u.doubt, 1 / u.width), 1.0), 1.0)
+    share = np.where(tame, np.fmin(_times(_STEEPEST * u.unsampled, 1 / u.width), 1.0), 1.0)
     return Span(low, high, _times(share, Span(low, high).width))
 
 
@@ -144,7 +144,9 @@ def _gamma(u: Span) -> Span:
 def _min(u: Span, v: Span) -> Span:
     """Where neither is the smaller throughout, the range holds a kink."""
     low, high = np.minimum(u.low, v.low), np.minimum(u.high, v.high)
-    return Span(low, high, np.select([u.high <= v.low, v.high <= u.low], [u.doubt, v.doubt], Span(low, high).width))
+    return Span(
+        low, high, np.select([u.high <= v.low, v.high <= u.low], [u.unsampled, v.unsampled], Span(low, high).width)
+    )
 
 
 def _point(value: Any) -> Span:
@@ -180,11 +182,11 @@ _SPANS = Arithmetic(
 def span_of(
     expression: Expression, parameters: Mapping[str, float], x: Range, t: Range, y: Range | None = None
 ) -> Span:
-    """Return the range and the doubt of an expression. What cannot be bounded is infinite."""
+    """Return the range and the unsampled variation of an expression. What cannot be bounded is infinite."""
     ranges = {name: ends for name, ends in (("x", x), ("y", y)) if ends is not None}
     found = evaluated(expression, _SPANS, _span, {**parameters, **ranges}, _span(np.array(t, dtype=float)))
     shape = np.broadcast_shapes(*(np.shape(ends[0]) for ends in (t, *ranges.values())))
-    parts = ((found.low, -np.inf), (found.high, np.inf), (found.doubt, np.inf))
+    parts = ((found.low, -np.inf), (found.high, np.inf), (found.unsampled, np.inf))
     return Span(*(np.broadcast_to(np.where(np.isnan(part), unknown, part), shape) for part, unknown in parts))
 
 
