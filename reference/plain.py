@@ -9,12 +9,14 @@ from mpmath import MPContext
 
 from cases import InputError, Problem, Scheme
 from cases.expression import FUNCTIONS, PARAMETERS, Arithmetic, choices
+from cases.features import Consumer
 
 
 def levels(problem: Problem, scheme: Scheme, M: int, digits: int = 50) -> list[Any]:
     """Return v⁰ … v^M on the interior nodes, for fixed steps on an interval. Each must stay below κ."""
-    if scheme.tau is None or scheme.adaptive or problem.length is None or problem.aspect is not None:
-        raise InputError("the plain scheme needs a length and a fixed tau, and knows neither aspect nor adaptive")
+    Consumer("the plain scheme", ("stepping", "profile", "weight")).require(problem, scheme)
+    if scheme.tau is None or scheme.adaptive or problem.length is None:
+        raise InputError("the plain scheme needs a length and a fixed tau, and does not know adaptive")
     if scheme.until is not None and M * float(scheme.tau) > float(scheme.until) * (1 + 1e-12):
         raise InputError(f"{M} steps of tau go beyond until; the plain scheme does not shorten a step")
     mp = MPContext()

@@ -4,17 +4,17 @@ Scalars and coefficients are mpmath numbers. Vectors and matrices are object arr
 count units of 2^−bits, because GMP multiplies those ten times faster than mpmath does its own numbers.
 """
 
-import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import fmpq
 from gmpy2 import mpz
-from mpmath import MPContext
+from mpmath import MPContext, mpf
 from mpmath.libmp import to_rational
+from numpy.typing import NDArray
 
 from cases import InputError, Problem, limits
 from cases.expression import FUNCTIONS, Arithmetic, Expression, choices
@@ -28,9 +28,10 @@ _LARGEST_MAGNITUDE = 4096
 # An expression that cancels is enclosed again at twice the precision, at most this many times.
 _DOUBLINGS = 6
 
-_NEEDED_FOR = {"x": ("length",), "y": ("length", "aspect")}
-
-Integers = Any
+# One number of an mpmath context, one in fixed point, and a vector or a matrix of those.
+Number: TypeAlias = mpf
+Fixed: TypeAlias = mpz
+Integers: TypeAlias = NDArray[np.object_]
 # A point, as shares of the sides of the domain.
 Place = tuple[Fraction, ...]
 
@@ -41,13 +42,8 @@ def require_digits(digits: int) -> None:
         raise InputError(f"digits is {digits}; it must be a whole number from {low} to {high}")
 
 
-def integers(values: Iterable[Any]) -> Integers:
+def integers(values: Iterable[Fixed]) -> Integers:
     return np.fromiter(values, dtype=object)
-
-
-def _point(expression: Expression, known: Mapping[str, Any], shares: Sequence[Any]) -> dict[str, Any]:
-    point = {"x": known["length"] * shares[0]} if "x" in expression.names else {}
-    return point | ({"y": known["aspect"] * known["length"] * shares[1]} if "y" in expression.names else {})
 
 
 class Precision:
@@ -59,59 +55,53 @@ class Precision:
         self.mp = MPContext()
         self.mp.dps = digits + GUARD_DIGITS
         # Fixed point keeps absolute accuracy, so scales far from 1 need more bits. Floats only count them.
-        scales = problem.parameters
-        spread = (1 + scales["theta"]) * abs(math.log2(scales["kappa"])) + 2 * abs(math.log2(scales.get("length", 1)))
-        spread += 2 * abs(math.log2(scales.get("aspect", 1))) + abs(math.log2(problem.source_rate))
+        lengths, g = (problem.parameters.get("length", 1), *problem.sides(1.0)), problem.nonlinearity
+        spread = sum(abs(math.log2(each)) for each in (g.scale / g.value(0.0), problem.source_rate, *lengths, *lengths))
         self.bits = self.mp.prec + 16 * math.ceil(spread / 16)
         self.one = mpz(1) << self.bits
         functions = {name: getattr(self.mp, name, abs) for name in FUNCTIONS} | choices()
         self._arithmetic = Arithmetic(self.mp.mpf, +self.mp.pi, functions, self._power)
         self.parameters = {name: self.constant(value) for name, value in problem.constants.items()}
 
-    def like(self, problem: Problem) -> "Precision":
-        """Return the same arithmetic for another problem."""
-        other = copy.copy(self)
-        other.problem = problem
-        other.parameters = {name: other.constant(value) for name, value in problem.constants.items()}
-        return other
-
-    def constant(self, text: str) -> Any:
+    def constant(self, text: str) -> Number:
         return self._values(Expression(text), [(Fraction(0),)], 0, None)[0]
 
-    def coefficient(self, name: str, shares: Sequence[Any], t: Any = 0, length: Any = None) -> list[Any]:
-        """Return an expression at these shares of the length, the problem's own or `length`.
-
-        In two dimensions each is a pair, of the two sides.
-        """
+    def coefficient(self, name: str, places: Sequence[Place], t: Number = 0, length: Number = None) -> list[Number]:
+        """Return an expression at these places, on the problem's own length or on `length`."""
         expression = self.problem.coefficient(name)
-        places = [each if isinstance(each, tuple) else (each,) for each in shares]
         points = places if expression.names & {"x", "y"} else places[:1]
         values = self._values(expression, points, t, length)
         sides = self.problem.sides(float(self.parameters["length"] if length is None else length))
         for place, value in zip(points, values, strict=True):
             x, *y = (side * share for side, share in zip(sides, place, strict=True))
             self.problem.require_valid(name, float(value), x, float(t), *y)
-        return values * (len(shares) // len(points))
+        return values * (len(places) // len(points))
 
-    def _values(self, expression: Expression, places: Sequence[Place], t: Any, length: Any) -> list[Any]:
+    def _values(self, expression: Expression, places: Sequence[Place], t: Number, length: Number) -> list[Number]:
         """Round enclosures of the expression, so that no cancellation inside it can cost a digit."""
         given = {"t": t} | ({} if length is None else {"length": length})
-        needed = {name for each in expression.names for name in _NEEDED_FOR.get(each, (each,))}
-        found: dict[Place, Any] = {}
+        needed = {"length" if name in ("x", "y") else name for name in expression.names}
+        found: dict[Place, Number] = {}
         for doubling in range(_DOUBLINGS + 1):
             with working_precision((self.bits + 32) << doubling):
                 numbers = arithmetic()
                 names = {name: Real(fmpq(*map(int, to_rational(self.mp.mpf(given[name])._mpf_)))) for name in given}
                 names |= {name: self.problem.constants[name].evaluate(numbers, {}) for name in needed - given.keys()}
                 for place in (place for place in places if place not in found):
-                    point = _point(expression, names, [exact(share) for share in place])
+                    point = self._point(expression, numbers, names, [exact(share) for share in place])
                     if (value := self._rounded(expression.evaluate(numbers, names | point))) is not None:
                         found[place] = value
             if len(found) == len(places):
                 break
         return [found[place] if place in found else self._unenclosed(expression, place, given) for place in places]
 
-    def _rounded(self, value: Real) -> Any:
+    def _point(
+        self, expression: Expression, numbers: Arithmetic, known: Mapping[str, Any], shares: Sequence[Any]
+    ) -> dict[str, Any]:
+        used = (each for each in zip(self.problem.axes, shares, strict=False) if each[0].variable in expression.names)
+        return {axis.variable: axis.stretch.evaluate(numbers, {}) * known["length"] * share for axis, share in used}
+
+    def _rounded(self, value: Real) -> Number | None:
         """Return an enclosure as one number, or None while it is too wide for that."""
         if not value.is_known:
             return None
@@ -122,41 +112,36 @@ class Precision:
             self.mp.zero if abs(midpoint(value, self.mp)) + radius(value) < self.mp.ldexp(1, -2 * self.bits) else None
         )
 
-    def _unenclosed(self, expression: Expression, place: Place, given: Mapping[str, Any]) -> Any:
+    def _unenclosed(self, expression: Expression, place: Place, given: Mapping[str, Number]) -> Number:
         """Evaluate what Arb cannot enclose, such as √|sin x| at x = π, in mpmath alone. NaN if it has no value."""
         values = {name: self.mp.mpf(value) for name, value in given.items()}
         if expression.names:
             values = self.parameters | values
-            values |= _point(expression, values, [self.mp.mpf(share.numerator) / share.denominator for share in place])
+            values |= self._point(expression, self._arithmetic, values, [self.ratio(share) for share in place])
         try:
             return self.mp.mpf(expression.evaluate(self._arithmetic, values))
         except (ArithmeticError, ValueError, TypeError):
             return self.mp.nan
 
-    def fixed(self, number: Any) -> Any:
+    def ratio(self, fraction: Fraction) -> Number:
+        return self.mp.mpf(fraction.numerator) / fraction.denominator
+
+    def fixed(self, number: Number) -> Fixed:
         return mpz(self.mp.mpf(number).to_fixed(self.bits))
 
-    def vector(self, numbers: Iterable[Any]) -> Integers:
+    def vector(self, numbers: Iterable[Number]) -> Integers:
         return integers(map(self.fixed, numbers))
 
-    def number(self, fixed: Any) -> Any:
+    def number(self, fixed: Fixed) -> Number:
         return self.mp.mpf((fixed, -self.bits))
 
-    def times(self, first: Any, second: Any) -> Any:
+    def times(self, first: Fixed | Integers, second: Fixed | Integers) -> Any:
         return (first * second) >> self.bits
 
-    def over(self, first: Any, second: Any) -> Any:
+    def over(self, first: Fixed | Integers, second: Fixed | Integers) -> Any:
         return (first << self.bits) // second
 
-    def source(self, gap: Integers) -> Integers:
-        """Return p = gap^−θ, where gap = κ − v."""
-        theta = self.parameters["theta"]
-        if self.mp.isint(theta):
-            power = int(theta)
-            return (mpz(1) << (self.bits * (power + 1))) // (gap if power == 1 else gap**power)
-        return self.vector(self.number(value) ** -theta for value in gap)
-
-    def _power(self, base: Any, exponent: Any) -> Any:
+    def _power(self, base: Number, exponent: Number) -> Number:
         if self.mp.mag(exponent) > _LARGEST_MAGNITUDE:
             raise OverflowError("exponent too large")
         return base**exponent

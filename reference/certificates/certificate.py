@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cases import InputError, Problem, Scheme
+from cases.features import Consumer
 from cases.runnable import require_reference_grid
 from reference.arithmetic.digits import decimal, known_digits, midpoint, radius
 from reference.arithmetic.enclosures import Real, working_precision
@@ -15,6 +16,7 @@ from reference.solver.operator import Discretisation
 
 # While a fact is undecided or a value lacks digits, the precision is doubled, at most this many times.
 _DOUBLINGS = 3
+STATED = Consumer("a certificate of the paper's statements", ("stepping",))
 
 
 @dataclass(frozen=True)
@@ -40,18 +42,19 @@ class Certificate:
 Attempt = tuple[dict[str, bool | None], dict[str, Real | int | None]]
 
 
-def decide(problem: Problem, scheme: Scheme, digits: int, attempt: Callable[[EnclosedGrid], Attempt]) -> Certificate:
+def decide(
+    problem: Problem, scheme: Scheme, digits: int, attempt: Callable[[EnclosedGrid], Attempt], direction: int = 0
+) -> Certificate:
     """Run `attempt` at rising precision until it decides everything, or the precision runs out."""
     if problem.length is None or scheme.tau is None:
         raise InputError("length and tau must both be set: the matrices P and Q depend on them")
     require_reference_grid(problem, scheme)
     precision = Precision(problem, digits)
     # Refuses inadmissible coefficients, with their place, before any ball is made of them.
-    for name in ("d_plus", "d_minus", "c"):
-        Discretisation(precision, scheme).coefficient(name, precision.constant(scheme.tau) / 2)
+    Discretisation(precision, scheme).operator(direction, precision.constant(scheme.tau) / 2)
     for doubling in range(_DOUBLINGS + 1):
         with working_precision(math.ceil((digits + GUARD_DIGITS) * math.log2(10)) << doubling):
-            facts, values = attempt(EnclosedGrid(problem, scheme))
+            facts, values = attempt(EnclosedGrid(problem, scheme, direction))
             enclosed = {
                 name: (midpoint(value, precision.mp), radius(value))
                 for name, value in values.items()

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from flint import arb_mat
 
+from cases.scheme import BACKWARD_EULER, CRANK_NICOLSON
 from reference.arithmetic import powers
 from reference.arithmetic.enclosures import ZERO, Real
 from reference.arithmetic.sums import difference
@@ -16,18 +17,19 @@ class EnclosedStep:
 
     def __init__(self, grid: EnclosedGrid, t: Real) -> None:
         self.hypotheses = coefficients = Hypotheses(grid, t)
-        sigma, size = grid.sigma, grid.scheme.intervals - 1
+        sigma, size = grid.sigma, grid.intervals - 1
         self.scale = grid.h**-sigma
         self.half = grid.tau * self.scale / 2
-        self.implicit, self.explicit = (2 * self.half, ZERO) if grid.scheme.is_backward_euler else (self.half,) * 2
+        shares = {CRANK_NICOLSON: (self.half, self.half), BACKWARD_EULER: (2 * self.half, ZERO)}
+        self.implicit, self.explicit = shares[grid.scheme.stepping]
         plus, minus = grid.sums
         self.A = coefficients.d_plus[:, None] * plus + coefficients.d_minus[:, None] * minus
         # Summed by parts, so that sums which vanish do so exactly.
         self.row_sums = coefficients.d_plus * plus.sum(axis=1) + coefficients.d_minus * minus.sum(axis=1)
-        if grid.problem.b is None:
+        if (b := grid.parameters.get(grid.axis.key("b"))) is None:
             drift = coefficients.c * grid.h ** (sigma - 1)
         else:
-            drift = np.array([grid.parameters["b"] / k for k in range(1, size + 1)]) * grid.h ** (sigma - 2)
+            drift = np.array([b / k for k in range(1, size + 1)]) * grid.h ** (sigma - 2)
         for k, term in enumerate(drift):
             ahead, behind = (abs(term) + term) / 4, (term - abs(term)) / 4
             if (sign := term.is_nonnegative()) is not None:

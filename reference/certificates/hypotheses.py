@@ -1,53 +1,59 @@
 """A problem on one grid as enclosures, and the hypotheses of section 3 on it."""
 
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 from flint import ctx
+from numpy.typing import NDArray
 
 from cases import Problem, Scheme
-from cases.expression import Expression
-from cases.facts import every
+from cases.expression import Expression, names_in
+from cases.parts.axis import OPERATOR
 from reference.arithmetic.enclosures import ZERO, Real, arithmetic, largest, smallest
 from reference.arithmetic.sums import fractional_sums, grunwald
+from reference.certificates.facts import every
 from reference.certificates.surds import is_sigma_bound
+
+Reals = NDArray[np.object_]
 
 
 class EnclosedGrid:
-    """What does not change from step to step. It is made and used at one working precision."""
+    """What does not change from step to step, in one direction. It is made and used at one working precision."""
 
-    def __init__(self, problem: Problem, scheme: Scheme) -> None:
+    def __init__(self, problem: Problem, scheme: Scheme, direction: int = 0) -> None:
         self.problem, self.scheme, self._arithmetic = problem, scheme, arithmetic()
+        self.axis, self.intervals = problem.axes[direction], problem.layout(scheme).intervals[direction]
         self.parameters = {name: self.constant(value) for name, value in problem.constants.items()}
-        self.tau, self.sigma = self.constant(scheme.tau), self.parameters["sigma"]
-        self.h = self.parameters["length"] / scheme.intervals
+        self.tau, self.sigma = self.constant(scheme.tau), self.constant(self.axis.sigma)
+        self.side = self.constant(self.axis.stretch) * self.parameters["length"]
+        self.h = self.side / self.intervals
 
     @cached_property
     def sigma_in_range(self) -> bool | None:
-        return is_sigma_bound(self.problem.sigma) or (self.sigma * self.sigma + self.sigma - 4).is_nonnegative()
+        return is_sigma_bound(self.axis.sigma) or (self.sigma * self.sigma + self.sigma - 4).is_nonnegative()
 
     @cached_property
-    def sums(self) -> tuple[Any, Any]:
+    def sums(self) -> tuple[Reals, Reals]:
         """The brackets of (2.2) and (2.3), as matrices."""
-        return _sums(self.problem.sigma, self.scheme.intervals, ctx.prec)
+        return _sums(self.axis.sigma, self.intervals, ctx.prec)
 
     def constant(self, text: Expression) -> Real:
         return text.evaluate(self._arithmetic, {})
 
     def at_node(self, name: str, k: int, t: Real) -> Real:
-        x = self.parameters["length"] if k == self.scheme.intervals else self.h * k
-        return self.problem.coefficient(name).evaluate(self._arithmetic, self.parameters | {"x": x, "t": t})
+        point = {self.axis.variable: self.side if k == self.intervals else self.h * k, "t": t}
+        expression = self.problem.coefficient(self.axis.key(name) if name in OPERATOR else name)
+        return expression.evaluate(self._arithmetic, self.parameters | point)
 
-    def interior(self, name: str, t: Real) -> Any:
-        return np.array([self.at_node(name, k, t) for k in range(1, self.scheme.intervals)], dtype=object)
+    def interior(self, name: str, t: Real) -> Reals:
+        return np.array([self.at_node(name, k, t) for k in range(1, self.intervals)], dtype=object)
 
     def at_ends(self, name: str, t: Real) -> list[Real]:
-        return [self.at_node(name, k, t) for k in (0, self.scheme.intervals)]
+        return [self.at_node(name, k, t) for k in (0, self.intervals)]
 
 
 @lru_cache(maxsize=4)
-def _sums(text: Expression, L: int, bits: int) -> tuple[Any, Any]:
+def _sums(text: Expression, L: int, bits: int) -> tuple[Reals, Reals]:
     """The cases of one table share these, and they take as long as the rest of a certificate."""
     sigma = text.evaluate(arithmetic(), {})
     z = grunwald(sigma, L + 2)
@@ -97,7 +103,7 @@ class Hypotheses:
 
     def _pole(self) -> Real | None:
         """Return b if c is written b/x for a b that does not depend on x. Then c(0) is infinite, with b's sign."""
-        c = self._grid.problem.coefficient("c")
-        if c.tree[0] != "/" or c.tree[2] != ("name", "x") or "('name', 'x')" in repr(c.tree[1]):
+        c, x = self._grid.problem.coefficient(self._grid.axis.key("c")).tree, self._grid.axis.variable
+        if c[0] != "/" or c[2] != ("name", x) or x in names_in(c[1]):
             return None
         return self._grid.at_node("c", 1, self._t) * self._grid.h

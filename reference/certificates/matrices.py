@@ -5,19 +5,19 @@ from decimal import Decimal
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.facts import WORST, every, in_every_direction, negation
-from cases.runnable import require_matching
-from cases.scheme import by_direction
+from cases.features import WIDER, Consumer
 from reference.arithmetic import powers
 from reference.arithmetic.enclosures import ZERO, Real, is_nonnegative, largest, smallest
 from reference.arithmetic.precision import DIGITS
-from reference.certificates.certificate import Attempt, Certificate, decide
+from reference.certificates.certificate import STATED, Attempt, Certificate, decide
 from reference.certificates.enclosed import EnclosedStep
+from reference.certificates.facts import WORST, every, in_every_direction, negation
 from reference.certificates.hypotheses import EnclosedGrid, Hypotheses
 
 
 def certify_signed(problem: Problem, scheme: Scheme, steps: int = 1, digits: int = DIGITS) -> bool | None:
     """Decide whether the first steps meet the hypotheses when c_max is the signed maximum."""
+    STATED.require(problem, scheme)
 
     def attempt(grid: EnclosedGrid) -> Attempt:
         middles = (grid.tau * n + grid.tau / 2 for n in range(steps if problem.matrix_varies else 1))
@@ -28,6 +28,7 @@ def certify_signed(problem: Problem, scheme: Scheme, steps: int = 1, digits: int
 
 def certify_lasting_growth(problem: Problem, scheme: Scheme, digits: int = DIGITS) -> bool | None:
     """Decide whether ‖P⁻¹Q‖∞ > 1 for every small τ: whether s_kk + Σ_{j≠k} |s_kj| > 0 in some row."""
+    STATED.require(problem, scheme)
 
     def attempt(grid: EnclosedGrid) -> Attempt:
         return {"lasting": negation(_none_positive(_excess(EnclosedStep(grid, grid.tau / 2))))}, {}
@@ -40,8 +41,8 @@ def certify_matrices(problem: Problem, scheme: Scheme, digits: int = DIGITS) -> 
 
     In two dimensions a fact is one about both directions' factors, and a value is the worse of the two.
     """
-    require_matching(problem, scheme)
-    found = [decide(*each, digits, _matrices) for each in by_direction(problem, scheme)]
+    Consumer("the certificate of the matrices", WIDER).require(problem, scheme)
+    found = [decide(problem, scheme, digits, _matrices, direction) for direction in range(len(problem.axes))]
     values = {name: [each.values[name] for each in found] for name in found[0].values}
     worst = {name: None if None in both else WORST[name](both, key=Decimal) for name, both in values.items()}
     return Certificate(in_every_direction([each.facts for each in found]), worst)

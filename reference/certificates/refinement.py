@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from cases import Problem, Scheme
-from cases.facts import every
 from reference.arithmetic import powers
 from reference.arithmetic.enclosures import UNKNOWN, Real
 from reference.arithmetic.precision import DIGITS
-from reference.certificates.certificate import Attempt, Certificate, decide
+from reference.certificates.certificate import STATED, Attempt, Certificate, decide
 from reference.certificates.enclosed import EnclosedStep
+from reference.certificates.facts import every
 from reference.certificates.hypotheses import EnclosedGrid
 
 GRIDS = 4
@@ -41,6 +41,7 @@ def certify_refinement(problem: Problem, scheme: Scheme, steps: int, digits: int
 
     S must not depend on t.
     """
+    STATED.require(problem, scheme)
 
     def attempt(coarse: EnclosedGrid) -> Attempt:
         norms = {}

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from flint import arb, arb_mat, ctx
 
 from cases import InputError, Problem, Scheme
-from cases.facts import every
+from cases.scheme import BACKWARD_EULER, CRANK_NICOLSON
 from reference.arithmetic.enclosures import ZERO, Real, is_positive, largest, smallest
 from reference.arithmetic.precision import DIGITS
-from reference.certificates.certificate import Attempt, Certificate, decide
+from reference.certificates.certificate import STATED, Attempt, Certificate, decide
 from reference.certificates.enclosed import EnclosedStep
+from reference.certificates.facts import every
 from reference.certificates.hypotheses import EnclosedGrid
 
 _NEWTON_ITERATIONS = 200
@@ -34,8 +35,9 @@ def certify_steps(
 
     It also ends as soon as one of the facts named in `until_false` is false.
     """
-    if scheme.adaptive or problem.forcing != "0" or not problem.is_plain:
-        raise InputError("steps are certified only with a fixed tau and no forcing, profile, weight or aspect")
+    STATED.require(problem, scheme)
+    if scheme.adaptive or problem.forcing != "0":
+        raise InputError("steps are certified only with a fixed tau and no forcing")
     return decide(problem, scheme, digits, lambda grid: _Trajectory(grid).follow(steps, until_false))
 
 
@@ -130,7 +132,7 @@ class _Trajectory:
         if self.step.amplification is None:
             raise _Undecided
         scheme, p = self.grid.scheme, self._source(v)
-        share = self.tau if scheme.is_backward_euler else self.tau / 2
+        share = {CRANK_NICOLSON: self.tau / 2, BACKWARD_EULER: self.tau}[scheme.stepping]
         r = _times(self.step.amplification, [value + share * old for value, old in zip(v, p, strict=True)])
         if scheme.is_backward_euler:
             return r

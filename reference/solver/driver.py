@@ -1,22 +1,23 @@
 """One run of the reference solver."""
 
-from typing import Any
+from itertools import product
 
 import numpy as np
 
 from cases import Problem, Scheme, Solution
 from cases.runnable import require_reference_grid, require_runnable
 from cases.solution import PLATEAU, by_axis
-from reference.arithmetic.precision import DIGITS, Integers, Precision
+from reference.arithmetic.precision import DIGITS, Number, Precision
 from reference.solver.extrapolation import integrate
+from reference.solver.marching import march
 from reference.solver.operator import Discretisation
 from reference.solver.run import Observer, Run
-from reference.solver.stepping import march
+from reference.solver.steppers import STEPPERS
 
 
 def solve(
     problem: Problem, scheme: Scheme | None = None, digits: int = DIGITS, *, observer: Observer | None = None
-) -> Solution:
+) -> Solution[Number, list[Number]]:
     """Solve the problem in mpmath numbers of at least `digits` digits.
 
     With `scheme.tau` every digit is that of scheme (2.8). Without it the time error is `scheme.tol`.
@@ -30,30 +31,23 @@ def solve(
     require_reference_grid(problem, scheme)
     precision = Precision(problem, digits)
     run = Run(Discretisation(precision, scheme), observer)
-    status = "unstable" if run.grows(0) else (integrate if scheme.tau is None else march)(run)
+    if stepper := scheme.tau and STEPPERS[scheme.stepping](run):
+        run.damping = stepper.damping()
+    status = "unstable" if run.grows(0) else march(stepper) if stepper else integrate(run)
     if problem.matrix_varies and run.grows(run.time):
         status = "unstable"
-    axes = run.grid.nodes()
-    v, v_t = (_with_boundary(run, values) for values in (run.v, run.rate))
-    if status != "quenched":
-        return Solution(status, run.time, v=v, steps=run.steps, v_t=v_t, **by_axis(axes))
-    place = [axis[k] for axis, k in zip(axes, _peak(run), strict=True)]
-    return Solution(
-        status, run.time, v=v, quenching_time=run.quenching_time, steps=run.steps, v_t=v_t, **by_axis(axes, place)
-    )
+    axes, to_numbers = run.grid.nodes(), np.frompyfunc(lambda value: precision.number(int(value)), 1, 1)
+    v, v_t = (to_numbers(run.grid.layout.whole(values)).tolist() for values in (run.v, run.rate))
+    time, place = (run.quenching_time, _peak(run, axes)) if status == "quenched" else (None, [])
+    return Solution(status, run.time, v=v, quenching_time=time, steps=run.steps, v_t=v_t, **by_axis(axes, place))
 
 
-def _with_boundary(run: Run, values: Integers) -> list[Any]:
-    padded = np.pad(values.reshape([L - 1 for L in run.grid.intervals]), 1)
-    return np.frompyfunc(lambda value: run.precision.number(int(value)), 1, 1)(padded).tolist()
-
-
-def _peak(run: Run) -> list[int]:
-    """Return the node at which v is highest; of several that tie, the middle one."""
+def _peak(run: Run, axes: list[list[Number]]) -> list[Number]:
+    """Return where v is highest; of several nodes that tie, the middle one."""
     top, precision = run.v.max(), run.precision
     margin = precision.times(precision.fixed(precision.constant(PLATEAU)), abs(top))
-    tied = [place for place, value in zip(run.grid.places, run.v, strict=True) if top - value <= margin]
-    for axis in range(len(run.grid.intervals)):
-        shares = sorted({place[axis] for place in tied})
-        tied = [place for place in tied if place[axis] == shares[(len(shares) - 1) // 2]]
-    return [int(share * L) for share, L in zip(tied[0], run.grid.intervals, strict=True)]
+    tied = [node for node, value in zip(product(*run.grid.layout.unknown), run.v, strict=True) if top - value <= margin]
+    for axis in range(len(axes)):
+        numbers = sorted({node[axis] for node in tied})
+        tied = [node for node in tied if node[axis] == numbers[(len(numbers) - 1) // 2]]
+    return [x[k] for x, k in zip(axes, tied[0], strict=True)]

@@ -6,7 +6,7 @@ range once its argument moves further than the scale on which that function chan
 
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -15,6 +15,8 @@ from mpmath.ctx_iv import MPIntervalContext
 
 from cases import Problem
 from cases.expression import Arithmetic
+from cases.parts.layout import Layout
+from reference.arithmetic.precision import Number
 
 _IV = MPIntervalContext()
 _LARGEST = sys.float_info.max
@@ -115,24 +117,21 @@ _FUNCTIONS: dict[str, Callable[..., _Value]] = {
 _VALUES = Arithmetic(_number, _number(math.pi), _FUNCTIONS)
 
 
-def hidden_share(problem: Problem, intervals: Sequence[int], start: Any, end: Any) -> float:
+def hidden_share(problem: Problem, layout: Layout, start: Number, end: Number) -> float:
     """Return the most that can hide between two times at a node, as a share of the expression that holds it."""
     given = {name: _number(value) for name, value in problem.parameters.items()}
     given["t"] = _Value(_IV.mpf([float(start), float(end)]))
-    spacings = [side / L for side, L in zip(problem.sides(), intervals, strict=True)]
     # An expression near zero is measured against the size at which it would move v by κ in one time scale.
-    units = {"forcing": problem.parameters["kappa"]}
-    for suffix, h in zip(("", "_y"), spacings, strict=False):
-        diffusion = h ** problem.parameters[f"sigma{suffix}"]
-        units |= {f"d_plus{suffix}": diffusion, f"d_minus{suffix}": diffusion, f"c{suffix}": h}
-    shares = [0.0]
+    units, nodes, shares = {"forcing": problem.nonlinearity.scale}, {}, [0.0]
+    for axis, side, L, unknown in zip(problem.axes, problem.sides(), layout.intervals, layout.unknown, strict=True):
+        h = side / L
+        units |= dict(zip(axis.operator, (h ** float(axis.sigma), h ** float(axis.sigma), h), strict=True))
+        nodes[axis.variable] = [k * h for k in unknown]
     for name, unit in units.items():
         expression = problem.coefficient(name)
-        if "t" in expression.names:
-            counts = (L if axis in expression.names else 2 for axis, L in zip("xy", intervals, strict=False))
-            for node in product(*(range(1, count) for count in counts)):
-                point = {axis: _number(k * h) for axis, k, h in zip("xy", node, spacings, strict=False)}
-                value = expression.evaluate(_VALUES, given | point)
-                share = value.hidden / (value.least + unit * problem.usual_sizes[1] / problem.time_scale)
-                shares.append(math.inf if math.isnan(share) else share)
+        used = {variable: each for variable, each in nodes.items() if variable in expression.names}
+        for node in product(*used.values()) if "t" in expression.names else ():
+            value = expression.evaluate(_VALUES, given | dict(zip(used, map(_number, node), strict=True)))
+            share = value.hidden / (value.least + unit * problem.usual_sizes[1] / problem.time_scale)
+            shares.append(math.inf if math.isnan(share) else share)
     return max(shares)

@@ -4,13 +4,12 @@ Under a weight that is far smaller at some nodes than at others p is stiff too, 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from cases.errors import SolverError
 from cases.solution import NOT_SHOWN
-from reference.arithmetic.precision import Integers
+from reference.arithmetic.precision import Fixed, Integers, Number
 from reference.solver.events import hidden_share
 from reference.solver.linear import Factored, identity
 from reference.solver.operator import whole
@@ -32,7 +31,7 @@ _STEP_BITS = 40
 def integrate(run: Run) -> str:
     """Advance the run to its end and return its status."""
     precision, mp = run.precision, run.precision.mp
-    tol, theta = precision.constant(run.grid.scheme.tol), precision.parameters["theta"]
+    tol, reaction = precision.constant(run.grid.scheme.tol), run.reaction
     euler = _Euler(run)
     rates = euler.rate(run.v, 0)
     run.rate_on = rates.__getitem__
@@ -43,14 +42,15 @@ def integrate(run: Run) -> str:
         )
     step = mp.ldexp(1, mp.mag(quickest) - 10)
     for _ in range(_MOST_STEPS):
-        gap = precision.number(run.kappa - run.v.max())
-        drive = max(precision.number(run.profile[run.v.argmax()]), _WEAKEST * run.problem.source_rate)
-        rate = precision.number(rates[run.v.argmax()])
-        remaining = gap / ((1 + theta) * rate) if rate > 0 else mp.inf
+        top = run.v.argmax()
+        g = reaction.value(peak := run.v[top : top + 1])
+        left, slope = reaction.time_left(peak[0]), precision.number(reaction.slope(peak, g)[0])
+        drive = max(precision.number(run.profile[top]), _WEAKEST * run.problem.source_rate)
+        remaining = left * precision.number(g[0]) / precision.number(rates[top]) if rates[top] > 0 else mp.inf
         # Under a pulse v may rise fast and still turn back, so it must also be near enough for the source alone.
-        near = max(remaining, gap ** (1 + theta) / (2 + 2 * theta) / drive) < min(tol, mp.mpf("1e-5")) * run.time
-        # Under a small weight the source alone is always quick, so the gap itself must be small too.
-        near = near and (gap / precision.parameters["kappa"]) ** (1 + theta) < _LAST_SHARE
+        near = max(remaining, left / 2 / drive) < min(tol, mp.mpf("1e-5")) * run.time
+        # Under a small weight the source alone is always quick, so v itself must be near its limit too.
+        near = near and left < _LAST_SHARE * run.time_scale * run.problem.source_rate
         in_time = run.end is None or run.time + remaining <= run.end
         if near and in_time and _before_event(run, remaining, tol) == remaining:
             run.quenching_time = run.time + remaining
@@ -61,7 +61,7 @@ def integrate(run: Run) -> str:
             return "steady"
         if slow and not rates.any():
             raise SolverError(NOT_SHOWN)
-        while step > remaining / 2 or (step * drive > gap ** (1 + theta) / theta and not (slow or euler.is_stiff)):
+        while step > remaining / 2 or (step * drive * slope > 1 and not (slow or euler.is_stiff)):
             step /= 2
         step = _before_event(run, step, tol)
         last = run.end is not None and run.end - run.time <= step
@@ -88,12 +88,12 @@ def integrate(run: Run) -> str:
     raise SolverError(f"the reference took {_MOST_STEPS} steps to reach t = {mp.nstr(run.time)}; loosen tol")
 
 
-def _before_event(run: Run, step: Any, tol: Any) -> Any:
+def _before_event(run: Run, step: Number, tol: Number) -> Number:
     """Halve a step until it hides nothing that matters. Only a jump or a pole takes it down to the shortest."""
     if run.problem.autonomous:
         return step
     duration = min(run.time_scale, run.end)
-    while (hidden := hidden_share(run.problem, run.grid.intervals, run.time, run.time + step)) > 0:
+    while (hidden := hidden_share(run.problem, run.grid.layout, run.time, run.time + step)) > 0:
         if 100 * hidden * step <= tol * duration:
             break
         if step < _SHORTEST * max(run.time, duration):
@@ -107,44 +107,44 @@ def _before_event(run: Run, step: Any, tol: Any) -> Any:
 class _Euler:
     def __init__(self, run: Run) -> None:
         self.run, self.precision = run, run.precision
-        self._factors: dict[Any, Factored] = {}
+        self._factors: dict[Number, Factored] = {}
         self.spread = self.precision.number(run.profile.max()) / run.problem.source_rate
         self.is_stiff = run.problem.weight != "1" and self.spread > _STIFF
         self._slope: Integers = 0 * run.v
 
-    def rate(self, v: Integers, t: Any) -> Integers:
+    def rate(self, v: Integers, t: Number) -> Integers:
         run = self.run
         return run.forced(run.product(v, t) + run.source(v), t)
 
-    def extrapolate(self, step: Any) -> tuple[Integers | None, Any]:
+    def extrapolate(self, step: Number) -> tuple[Integers | None, Fixed]:
         """Return the level one step on and its error estimate, by the Aitken–Neville scheme."""
         previous: list[Integers] = []
         if self.is_stiff:
             self._slope, self._factors = self.run.source_slope(), {}
         for index, count in enumerate(_SUBSTEPS):
-            row = [self._substeps(step / count, count)]
-            if row[0] is None:
+            if (first := self._substeps(step / count, count)) is None:
                 return None, None
+            row = [first]
             for column, earlier in enumerate(previous):
                 coarser = _SUBSTEPS[index - column - 1]
                 row.append(row[-1] + (row[-1] - earlier) * coarser // (count - coarser))
             previous, before = row, previous
-        if previous[-1].max() >= self.run.kappa:
+        if previous[-1].max() >= self.run.limit:
             return None, None
         return previous[-1], abs(previous[-1] - before[-1]).max()
 
-    def _substeps(self, h: Any, count: int) -> Any:
+    def _substeps(self, h: Number, count: int) -> Integers | None:
         run, precision = self.run, self.precision
         v = run.v
         for index in range(1, count + 1):
             t = run.time + index * h
             total = run.forced(run.source(v), t) - precision.times(self._slope, v)
             v = self._factored(h, t).solve(v + precision.times(precision.fixed(h), total))
-            if v.max() >= run.kappa:
+            if v.max() >= run.limit:
                 return None
         return v
 
-    def _factored(self, h: Any, t: Any) -> Factored:
+    def _factored(self, h: Number, t: Number) -> Factored:
         if h not in self._factors or self.run.problem.matrix_varies:
             S, precision = whole(self.run.matrices(t)) + np.diag(self._slope), self.precision
             shifted = identity(len(S), precision.bits) - precision.times(precision.fixed(h), S)

@@ -1,16 +1,15 @@
-"""The critical length, as the fold of the steady problem S(a) v + f p(v) + forcing = 0."""
+"""The critical length, as the fold of the steady problem S(a) v + f g(v) + forcing = 0."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
 from cases.runnable import require_reference_grid
-from cases.solution import LOST_BRANCH, CriticalLength, critical
-from reference.arithmetic.precision import DIGITS, Integers, Precision, integers
+from cases.solution import LOST_BRANCH, CriticalLength, critical_area
+from reference.arithmetic.precision import DIGITS, Integers, Number, Precision, integers
 from reference.solver.linear import Factored
 from reference.solver.operator import Discretisation, whole
 
@@ -27,15 +26,15 @@ class _State:
     `mixed` is the share of the response to more source that goes the other way. It shows a state off the lowest branch.
     """
 
-    mean: Any
+    mean: Number
     v: Integers
-    length: Any
+    length: Number
     dv: Integers
-    da: Any
+    da: Number
     mixed: float
 
 
-def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int = DIGITS) -> CriticalLength:
+def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int = DIGITS) -> CriticalLength[Number]:
     """Return the largest a on the branch of steady states, as an mpmath number of at least `digits` digits.
 
     It belongs to the scheme's grid. The problem's own length and ψ play no part.
@@ -52,31 +51,35 @@ def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int 
         f"{name} changes its shape with the length, and the reference does not look for a fold on a shorter one"
         for name in problem.reshaped_by_length
     ]
-    return critical(length, branch.precision.parameters.get("aspect"), tuple(warnings))
+    return CriticalLength(length, tuple(warnings), critical_area(branch.grid.sides(length)))
 
 
 class _Branch:
     def __init__(self, grid: Discretisation) -> None:
         self.grid, self.precision = grid, grid.precision
-        self.kappa, self.theta = (grid.precision.parameters[name] for name in ("kappa", "theta"))
+        self.scale = grid.precision.problem.nonlinearity.scale
         self.rough = grid.precision.mp.mpf("1e-4")
         self.fine = grid.precision.mp.mpf(10) ** -(grid.precision.digits // 2 + 4)
 
-    def largest_length(self) -> Any:
+    def largest_length(self) -> Number:
         """Follow the branch until da/d(mean) changes sign."""
         mp, problem = self.precision.mp, self.precision.problem
-        mean = self.kappa / (2 * (1 + self.theta)) / problem.dimensions
-        arch = self.precision.vector(
-            mean * mp.fprod(mp.pi / 2 * mp.sinpi(mp.mpf(each.numerator) / each.denominator) for each in place)
-            for place in self.grid.places
+        layout, count, g = self.grid.layout, len(problem.axes), problem.nonlinearity
+        mean = mp.mpf(g.clock.reach(0.0)) / 2 / count
+        # The mean of the sine of the phase is 2/π, or 1 between two free ends.
+        modes = (
+            [
+                mp.sinpi(self.precision.ratio(first + (last - first) * each)) * (mp.pi / 2 if last > first else 1)
+                for each in shares
+            ]
+            for (first, last), shares in zip(layout.phases, self.grid.shares, strict=True)
         )
-        guesses, middle = [], [(Fraction(1, 2),) * problem.dimensions]
-        for suffix, side in zip(("", "_y"), self.grid.sides(mp.one), strict=False):
-            diffusion = sum(self.precision.coefficient(d + suffix, middle, 0, mp.one)[0] for d in ("d_plus", "d_minus"))
-            reach = (
-                mp.pi**2 * diffusion * mean * self.kappa**self.theta * problem.dimensions**2 / problem.usual_sizes[0]
-            )
-            guesses.append(reach ** (1 / self.precision.parameters[f"sigma{suffix}"]) / side)
+        arch = self.precision.vector(mean * mp.fprod(each) for each in product(*modes))
+        guesses, middle = [], [(Fraction(1, 2),) * count]
+        for axis, side in zip(problem.axes, self.grid.sides(mp.one), strict=True):
+            diffusion = sum(self.precision.coefficient(key, middle, 0, mp.one)[0] for key in axis.operator[:2])
+            reach = mp.pi**2 * diffusion * mean * count**2 / g.value(0.0) / problem.usual_sizes[0]
+            guesses.append(reach ** (1 / self.precision.parameters[axis.key("sigma")]) / side)
         if not (guess := max(guesses)):
             raise InputError("a critical length needs d_plus + d_minus > 0")
         while not self.grid.sample("profile", 0, guess).any():
@@ -104,7 +107,7 @@ class _Branch:
         """Apply the secant method to da/d(mean) = 0. a is flat there, so half the digits in the mean suffice."""
         for _ in range(_POINTS):
             mean = new.mean - new.da * (new.mean - old.mean) / (new.da - old.da)
-            change = abs(mean - new.mean) / self.kappa
+            change = abs(mean - new.mean) / self.scale
             following = self.advance(new, mean, max(self.fine, min(self.rough, change**3)))
             if following is None:
                 break
@@ -113,30 +116,29 @@ class _Branch:
             old, new = new, following
         return None
 
-    def advance(self, state: _State, mean: Any, tolerance: Any) -> _State | None:
+    def advance(self, state: _State, mean: Number, tolerance: Number) -> _State | None:
         change = mean - state.mean
         v = state.v + self.precision.times(self.precision.fixed(change), state.dv)
         return self.newton(mean, v, state.length + change * state.da, tolerance)
 
-    def newton(self, mean: Any, v: Integers, length: Any, tolerance: Any) -> _State | None:
+    def newton(self, mean: Number, v: Integers, length: Number, tolerance: Number) -> _State | None:
         """Solve for (v, a) with the bordered Jacobian, whose last row holds the mean fixed."""
         precision, size = self.precision, len(v)
         for _ in range(_ITERATIONS):
-            gap = precision.fixed(self.kappa) - v
-            if gap.min() <= 0 or length <= 0:
+            if v.max() >= self.grid.reaction.limit or length <= 0:
                 return None
             nudge = length * self.fine
             try:
-                S, p, rate = self._terms(v, length)
+                S, p, rate, slope = self._terms(v, length)
                 by_length = precision.over(self._terms(v, length + nudge)[2] - rate, precision.fixed(nudge))
-                np.fill_diagonal(S, S.diagonal() + precision.fixed(self.theta) * p // gap)
+                np.fill_diagonal(S, S.diagonal() + slope)
                 border = integers([precision.one] * size + [precision.one * 0])
                 jacobian = Factored(np.vstack([np.column_stack([S, by_length]), border]), precision.bits)
             except (InputError, ZeroDivisionError):
                 return None
             change = jacobian.solve(integers([*-rate, precision.fixed(mean * size) - v.sum()]))
             moved = max(
-                precision.number(abs(change[:-1]).max()) / self.kappa,
+                precision.number(abs(change[:-1]).max()) / self.scale,
                 abs(precision.number(change[-1])) / length,
             )
             if moved > 0.25:
@@ -152,9 +154,10 @@ class _Branch:
                 return _State(mean, v, length, tangent[:-1], precision.number(tangent[-1]), float(mixed))
         return None
 
-    def _terms(self, v: Integers, length: Any) -> tuple[Integers, Integers, Integers]:
-        """Return S, the source, and the sum of all terms."""
+    def _terms(self, v: Integers, length: Number) -> tuple[Integers, ...]:
+        """Return S, the source, the sum of all terms, and the slope of the source."""
         grid, precision = self.grid, self.precision
         S = whole(grid.matrices(0, length))
-        p = precision.times(grid.sample("profile", 0, length), precision.source(precision.fixed(self.kappa) - v))
-        return S, p, (S.dot(v) >> precision.bits) + grid.sample("forcing", 0, length) + p
+        f, g = grid.sample("profile", 0, length), grid.reaction.value(v)
+        p, slope = precision.times(f, g), precision.times(f, grid.reaction.slope(v, g))
+        return S, p, (S.dot(v) >> precision.bits) + grid.sample("forcing", 0, length) + p, slope

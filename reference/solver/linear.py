@@ -1,14 +1,13 @@
 """Linear algebra on fixed-point integers."""
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from flint import arb_mat
 from gmpy2 import mpz
 
 from reference.arithmetic.enclosures import working_precision
-from reference.arithmetic.precision import Integers, integers
+from reference.arithmetic.precision import Fixed, Integers, integers
 from reference.arithmetic.residues import ResidueMatrix
 
 # Up to this size a product is measured to be faster entry by entry.
@@ -21,7 +20,7 @@ def identity(size: int, bits: int) -> Integers:
     return matrix
 
 
-def row_norm(matrix: Integers) -> Any:
+def row_norm(matrix: Integers) -> Fixed:
     return np.abs(matrix).sum(axis=1).max()
 
 

@@ -1,16 +1,16 @@
-"""The matrix S of (2.7) in fixed point. In two dimensions the nodes are counted with x slowest."""
+"""The matrix S of (2.7) in fixed point."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from cases import Scheme
-from cases.scheme import by_direction, intervals_of
-from reference.arithmetic.precision import Integers, Precision
+from reference.arithmetic.precision import Integers, Number, Place, Precision
 from reference.arithmetic.sums import difference, fractional_sums, grunwald
+from reference.solver.parts import REFERENCE, Reaction
 
 
 class Discretisation:
@@ -18,67 +18,70 @@ class Discretisation:
 
     def __init__(self, precision: Precision, scheme: Scheme) -> None:
         self.precision, self.scheme = precision, scheme
-        self.intervals = intervals_of(precision.problem, scheme)
-        self.places = list(product(*([Fraction(k, L) for k in range(1, L)] for L in self.intervals)))
+        REFERENCE.require(precision.problem, scheme)
+        self.axes, self.layout = precision.problem.axes, precision.problem.layout(scheme)
+        self.reaction: Reaction = REFERENCE.part(precision.problem.nonlinearity.name)(precision)
+        self.shares = [
+            [Fraction(k, L) for k in ks] for ks, L in zip(self.layout.unknown, self.layout.intervals, strict=True)
+        ]
+        self.places = list(product(*self.shares))
 
     @cached_property
-    def _sums(self) -> tuple[Integers, Integers]:
-        precision, L = self.precision, self.scheme.intervals
-        sigma = precision.parameters["sigma"]
-        z = grunwald(sigma, L + 2)
-        standard = [precision.fixed((1 - sigma / 2) * weight) for weight in z]
-        shifted = [precision.fixed(sigma / 2 * weight) for weight in z]
-        return fractional_sums(standard, shifted, L)
+    def _sums(self) -> list[list[Integers]]:
+        """For each direction the two sums, with a column for the node beyond the unknowns at each end."""
+        precision, found = self.precision, []
+        for axis, count in zip(self.axes, self.layout.shape, strict=True):
+            sigma = precision.parameters[axis.key("sigma")]
+            z = grunwald(sigma, count + 5)
+            standard = [precision.fixed((1 - sigma / 2) * weight) for weight in z]
+            shifted = [precision.fixed(sigma / 2 * weight) for weight in z]
+            found.append([each[1:-1] for each in fractional_sums(standard, shifted, count + 3)])
+        return found
 
-    @cached_property
-    def _directions(self) -> list["Discretisation"]:
-        pairs = by_direction(self.precision.problem, self.scheme)
-        return [Discretisation(self.precision.like(problem), scheme) for problem, scheme in pairs]
+    def sides(self, length: Number = None) -> list[Number]:
+        length = self.precision.parameters["length"] if length is None else length
+        return [length, *(self.precision.constant(axis.stretch) * length for axis in self.axes[1:])]
 
-    def sides(self, length: Any = None) -> list[Any]:
-        given = self.precision.parameters
-        length = given["length"] if length is None else length
-        return [length, given["aspect"] * length] if "aspect" in given else [length]
-
-    def nodes(self, length: Any = None) -> list[list[Any]]:
+    def nodes(self) -> list[list[Number]]:
         """Return x_0 … x_L, and the same for y if there is one."""
         return [
-            [side * k / L for k in range(L + 1)] for side, L in zip(self.sides(length), self.intervals, strict=True)
+            [side * k / L for k in range(L + 1)] for side, L in zip(self.sides(), self.layout.intervals, strict=True)
         ]
 
-    def coefficient(self, name: str, t: Any = 0, length: Any = None) -> list[Any]:
-        values = self.precision.coefficient(name, self.places, t, length)
+    def coefficient(self, name: str, places: Sequence[Place], t: Number, length: Number = None) -> list[Number]:
+        values = self.precision.coefficient(name, places, t, length)
         if name == "psi" or self.precision.problem.weight == "1":
             return values
-        weights = self.precision.coefficient("weight", self.places, 0, length)
+        weights = self.precision.coefficient("weight", places, 0, length)
         return [value / weight for value, weight in zip(values, weights, strict=True)]
 
-    def sample(self, name: str, t: Any = 0, length: Any = None) -> Integers:
-        """Return psi, forcing or profile on the interior nodes."""
-        return self.precision.vector(self.coefficient(name, t, length))
+    def sample(self, name: str, t: Number = 0, length: Number = None) -> Integers:
+        """Return psi, forcing or profile on the unknown nodes."""
+        return self.precision.vector(self.coefficient(name, self.places, t, length))
 
-    def matrices(self, t: Any = 0, length: Any = None) -> list[Integers]:
+    def operator(self, direction: int, t: Number, length: Number = None) -> list[list[Number]]:
+        """Return d₊, d₋ and c on a line of nodes in one direction."""
+        line = list(product(*(each if k == direction else each[:1] for k, each in enumerate(self.shares))))
+        return [self.coefficient(key, line, t, length) for key in self.axes[direction].operator]
+
+    def matrices(self, t: Number = 0, length: Number = None) -> list[Integers]:
         """Return the S of each direction."""
-        if len(self.intervals) == 1:
-            return [self._matrix(t, length)]
-        return [each._matrix(t, side) for each, side in zip(self._directions, self.sides(length), strict=True)]
+        return [self._matrix(direction, t, length) for direction in range(len(self.axes))]
 
-    def _matrix(self, t: Any, length: Any) -> Integers:
-        precision = self.precision
-        x = self.nodes(length)[0][1:-1]
-        h = x[0]
-        scale = h ** -precision.parameters["sigma"]
-        d_plus, d_minus = (
-            precision.vector(d * scale for d in self.coefficient(name, t, length))[:, None]
-            for name in ("d_plus", "d_minus")
-        )
-        plus, minus = self._sums
+    def _matrix(self, direction: int, t: Number, length: Number) -> Integers:
+        precision, axis, (plus, minus) = self.precision, self.axes[direction], self._sums[direction]
+        *diffusion, speeds = self.operator(direction, t, length)
+        h = self.sides(length)[direction] / self.layout.intervals[direction]
+        scale = h ** -precision.parameters[axis.key("sigma")]
+        d_plus, d_minus = (precision.vector(d * scale for d in each)[:, None] for each in diffusion)
         S = (d_plus * plus + d_minus * minus) >> precision.bits
-        for k, c in enumerate(self.coefficient("c", t, length)):
+        for k, c in enumerate(speeds):
             for offset, factor in difference(self.scheme.convection, c < 0).items():
-                if 0 <= k + offset < len(x):
-                    S[k, k + offset] += factor * precision.fixed(c / (2 * h))
-        return S
+                S[k, k + 1 + offset] += factor * precision.fixed(c / (2 * h))
+        for end, (outer, *inner) in zip(axis.ends, ((0, 1, 2), (-1, -2, -3)), strict=True):
+            for column, factor in zip(inner, REFERENCE.part(end.name)(precision, end).outer_node(h), strict=True):
+                S[:, column] += precision.times(precision.fixed(factor), S[:, outer])
+        return S[:, 1:-1].copy()
 
 
 def whole(matrices: list[Integers]) -> Integers:

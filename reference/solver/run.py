@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from cases.solution import ADAPTIVE_HALVINGS, HORIZON, STEADY_RATE
-from reference.arithmetic.precision import Integers
+from cases.solution import HORIZON, STEADY_RATE
+from reference.arithmetic.precision import Fixed, Integers, Number
 from reference.solver.operator import Discretisation
 from reference.solver.spectrum import has_growing_mode
 
-# Called for every level from 0 with its time and a function that returns a slice of its interior values.
-Observer = Callable[[Any, Callable[[slice], list[Any]]], None]
+# Called for every level from 0 with its time and a function that returns a slice of its unknown values.
+Observer = Callable[[Number, Callable[[slice], list[Number]]], None]
 
 
 @dataclass
@@ -19,14 +18,16 @@ class Run:
 
     grid: Discretisation
     observer: Observer | None
+    # The shortest step, if the steps damp a growing mode as backward Euler does.
+    damping: Fixed | None = None
 
     def __post_init__(self) -> None:
         precision, scheme = self.grid.precision, self.grid.scheme
         self.precision, self.problem = precision, precision.problem
-        kappa, theta = precision.parameters["kappa"], precision.parameters["theta"]
-        self.kappa = precision.fixed(kappa)
-        self.settled = precision.fixed(precision.constant(STEADY_RATE) * kappa**-theta * self.problem.source_rate)
-        self.time_scale = kappa ** (1 + theta) / (1 + theta) / self.problem.source_rate
+        self.reaction, self.limit = self.grid.reaction, self.grid.reaction.limit
+        at_zero = precision.number(self.reaction.value(precision.vector([0]))[0])
+        self.settled = precision.fixed(precision.constant(STEADY_RATE) * at_zero * self.problem.source_rate)
+        self.time_scale = self.reaction.time_left(0) / self.problem.source_rate
         if scheme.until is not None:
             self.end = precision.constant(scheme.until)
         else:
@@ -35,11 +36,11 @@ class Run:
         self.profile = self.grid.sample("profile")
         self._is_uniform = self.problem.profile == self.problem.weight == "1"
         self.steps = -1
-        self.quenching_time: Any = None
+        self.quenching_time: Number = None
         initial = self.grid.sample("psi")
         self.accept(precision.mp.zero, initial, lambda part: initial[part] * 0)
 
-    def accept(self, time: Any, v: Integers, rate_on: Callable[[slice], Integers]) -> None:
+    def accept(self, time: Number, v: Integers, rate_on: Callable[[slice], Integers]) -> None:
         """`rate_on` gives v_t on some nodes. Most levels are asked for it on few."""
         self.time, self.v, self.rate_on, self.steps = time, v, rate_on, self.steps + 1
         if self.observer:
@@ -49,37 +50,33 @@ class Run:
     def rate(self) -> Integers:
         return self.rate_on(slice(None))
 
-    def matrices(self, t: Any) -> list[Integers]:
+    def matrices(self, t: Number) -> list[Integers]:
         return self.grid.matrices(t) if self.problem.matrix_varies else self._matrices
 
-    def product(self, v: Integers, t: Any) -> Integers:
+    def product(self, v: Integers, t: Number) -> Integers:
         """Return S v."""
         first, *others = self.matrices(t)
         V = v.reshape(len(first), -1)
         return sum((V.dot(S.T) for S in others), first.dot(V)).ravel() >> self.precision.bits
 
     def source(self, v: Integers) -> Integers:
-        """Return f p(v) over the weight."""
-        p = self.precision.source(self.kappa - v)
-        return p if self._is_uniform else self.precision.times(self.profile, p)
+        """Return f g(v) over the weight."""
+        g = self.reaction.value(v)
+        return g if self._is_uniform else self.precision.times(self.profile, g)
 
     def source_slope(self) -> Integers:
         """Return the derivative of the source with respect to v, at the present level."""
-        return self.precision.fixed(self.precision.parameters["theta"]) * self.source(self.v) // (self.kappa - self.v)
+        return self.precision.times(self.profile, self.reaction.slope(self.v, self.reaction.value(self.v)))
 
-    def forced(self, terms: Integers, t: Any) -> Integers:
+    def forced(self, terms: Integers, t: Number) -> Integers:
         """Return the terms plus the forcing."""
         if self.problem.forcing == "0":
             return terms
         return terms + (self.grid.sample("forcing", t) if "t" in self.problem.forcing.names else self._forcing)
 
-    def grows(self, t: Any) -> bool:
-        """Return whether the time stepping amplifies a mode in some direction. Euler's shortest step damps least."""
-        scheme, precision = self.grid.scheme, self.precision
-        step = None
-        if scheme.is_backward_euler:
-            step = precision.fixed(precision.constant(scheme.tau)) >> (ADAPTIVE_HALVINGS if scheme.adaptive else 0)
-        return any(has_growing_mode(S, precision.bits, step) for S in self.matrices(t))
+    def grows(self, t: Number) -> bool:
+        """Return whether the time stepping amplifies a mode in some direction."""
+        return any(has_growing_mode(S, self.precision.bits, self.damping) for S in self.matrices(t))
 
     def is_slow(self) -> bool:
         parts = (slice(None, None, len(self.v) // 3 + 1), slice(None))

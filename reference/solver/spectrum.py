@@ -1,17 +1,15 @@
 """Growing modes and the spectral abscissa, from powers of matrices and without an eigensolver."""
 
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
 
 from cases import Problem, Scheme
-from cases.scheme import by_direction
 from reference.arithmetic import powers
 from reference.arithmetic.digits import decimal, midpoint
 from reference.arithmetic.enclosures import Real, working_precision
-from reference.arithmetic.precision import DIGITS, Integers, Precision
+from reference.arithmetic.precision import DIGITS, Fixed, Integers, Precision
 from reference.solver.linear import row_norm
 from reference.solver.operator import Discretisation
 
@@ -25,7 +23,7 @@ def _balls(S: Integers, bits: int) -> arb_mat:
     return arb_mat([list(map(int, row)) for row in S]) * arb(2) ** -bits
 
 
-def has_growing_mode(S: Integers, bits: int, euler_step: Any = None) -> bool:
+def has_growing_mode(S: Integers, bits: int, euler_step: Fixed | None = None) -> bool:
     """Return whether S has an eigenvalue in the right half-plane, which is what (2.8) amplifies.
 
     Given a step of backward Euler, in fixed point, return whether that step amplifies a mode.
@@ -57,15 +55,15 @@ def abscissa_of(problem: Problem, scheme: Scheme) -> str | None:
     It is not enclosed. The digits given are those that the last two squarings and two precisions share. Of two
     directions it is the larger.
     """
-    found = [_abscissa(*each) for each in by_direction(problem, scheme)]
+    found = [_abscissa(problem, scheme, direction) for direction in range(len(problem.axes))]
     return None if None in found else max(found, key=lambda text: Decimal(text or 0))
 
 
-def _abscissa(problem: Problem, scheme: Scheme) -> str | None:
+def _abscissa(problem: Problem, scheme: Scheme, direction: int) -> str | None:
     earlier = None
     for doubling in range(_DOUBLINGS):
         precision = Precision(problem, DIGITS << doubling)
-        S = Discretisation(precision, scheme).matrices(precision.constant(scheme.tau) / 2)[0]
+        S = Discretisation(precision, scheme).matrices(precision.constant(scheme.tau) / 2)[direction]
         if not row_norm(S):
             return "0.0"
         with working_precision(precision.bits):
