@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.errors import SolverError
 from cases.numerics.intervals import Range, span_of
-from cases.problem import OPERATOR_IN_Y, Problem
+from cases.problem import Problem
 
 # No step is cut below this share of the time. Only a jump or a pole takes one that far.
 _SHORTEST = 1e-13
@@ -21,7 +21,7 @@ def depending_on(problem: Problem, *variables: str) -> list[str]:
     return [name for name in problem.expressions if problem.coefficient(name).names.intersection(variables)]
 
 
-def doubt(
+def unsampled(
     problem: Problem, names: Iterable[str], boxes: Sequence[Range], t: Range, length: float | Range | None = None
 ) -> Any:
     """Return how much of these expressions samples could miss on each box, as a share of their size.
@@ -33,20 +33,20 @@ def doubt(
     for name in names:
         span = span_of(problem.coefficient(name), parameters, boxes[0], t, *boxes[1:])
         size = np.minimum(span.smallest, 1e300) + _least_size(problem, name, parameters)
-        worst = np.maximum(worst, span.doubt / size)
+        worst = np.maximum(worst, span.unsampled / size)
     return worst
 
 
 def _least_size(problem: Problem, name: str, parameters: Mapping[str, float]) -> float:
     """Return the size against which a change counts where the expression itself is near zero."""
     profile, weight = problem.usual_sizes
-    source = profile * parameters["kappa"] ** -parameters["theta"]
-    if size := {"psi": parameters["kappa"], "forcing": source, "profile": profile, "weight": weight}.get(name):
+    g = problem.nonlinearity
+    if size := {"psi": g.scale, "forcing": profile * g.value(0.0), "profile": profile, "weight": weight}.get(name):
         return size
     # A coefficient of this size acts across a hundredth of the interval.
-    in_y = name in OPERATOR_IN_Y
-    order = 1 if name in ("c", "c_y") else parameters["sigma_y" if in_y else "sigma"]
-    return weight * (problem.sides(np.min(parameters["length"]))[in_y] / 100) ** order / problem.time_scale
+    sides = zip(problem.axes, problem.sides(np.min(parameters["length"])), strict=True)
+    axis, side = next(each for each in sides if name in each[0].operator)
+    return weight * (side / 100) ** (1 if name == axis.key("c") else float(axis.sigma)) / problem.time_scale
 
 
 def step_without_event(
@@ -60,12 +60,12 @@ def step_without_event(
         return step
     names = depending_on(problem, "t")
     while True:
-        doubts = doubt(problem, names, boxes, (t, t + step))
-        if doubts.any() and any((low != high).any() for low, high in boxes):
-            # A kink in space is in doubt at every instant, and no shorter step would mend that.
-            lasting = np.maximum(*(doubt(problem, names, boxes, (instant, instant)) for instant in (t, t + step)))
-            doubts = np.where(doubts > 2 * lasting, doubts, 0)
-        missed = float((shares * doubts).max()) * step / duration
+        hidden = unsampled(problem, names, boxes, (t, t + step))
+        if hidden.any() and any((low != high).any() for low, high in boxes):
+            # A kink in space counts at every instant, and no shorter step would mend that.
+            lasting = np.maximum(*(unsampled(problem, names, boxes, (instant, instant)) for instant in (t, t + step)))
+            hidden = np.where(hidden > 2 * lasting, hidden, 0)
+        missed = float((shares * hidden).max()) * step / duration
         if missed <= _NEGLIGIBLE * tol:
             break
         if step < _SHORTEST * max(t, duration):
@@ -76,16 +76,16 @@ def step_without_event(
     return step
 
 
-def doubtful_times(
+def unsampled_times(
     problem: Problem, name: str, boxes: Sequence[Range], end: float, step: float, limit: Any
 ) -> Iterator[float]:
-    """Yield the middles of spans of time, no longer than `step`, on which the doubt on some box exceeds a limit."""
+    """Yield the middles of spans of time, no longer than `step`, on which too much on some box is unsampled."""
     batch = max(1, _BATCH // np.broadcast(*(box[0] for box in boxes)).size)
     pending = [(np.zeros(1), end)]
     while pending:
         starts, length = pending.pop()
         early = starts.reshape(-1, *[1] * len(boxes))
-        exceeds = doubt(problem, [name], boxes, (early, early + length)) > limit
+        exceeds = unsampled(problem, [name], boxes, (early, early + length)) > limit
         starts = starts[exceeds.any(axis=tuple(range(1, exceeds.ndim)))]
         if length <= step:
             yield from starts + length / 2

@@ -7,25 +7,25 @@ import numpy as np
 
 from cases import limits
 from cases.numerics.intervals import crossed
-from cases.problem import Problem
-from harness.apriori.events import doubt
+from cases.problem import INTERVAL, RECTANGLE, Problem
+from harness.apriori.events import unsampled
 
 # The longest and the shortest move in log a.
 _STRIDES = (0.4, 1e-7)
 # A move is this share of a range of lengths on which no expression can do anything that samples would miss.
 _SHARE_OF_TAME = 1 / 8
 # That range may still hide this share of an expression, in the mean over so many points in each direction.
-_NEGLIGIBLE, _POINTS = 0.02, (200, 30)
+_NEGLIGIBLE, _POINTS = 0.02, {INTERVAL: 200, RECTANGLE: 30}
 
 
 def stride_from(problem: Problem, length: float) -> float:
     """Return how far log a may move up from this length without passing over anything in those expressions."""
     names, (stride, shortest) = problem.reshaped_by_length, _STRIDES
-    shares = (np.arange(count := _POINTS[problem.dimensions - 1]) + 0.5) / count
+    shares = (np.arange(count := _POINTS[problem.domain]) + 0.5) / count
     while names and stride > shortest:
         ends = length, length * math.exp(stride / _SHARE_OF_TAME)
         boxes = crossed([(low * shares, high * shares) for low, high in zip(*map(problem.sides, ends), strict=True)])
-        if np.minimum(doubt(problem, names, boxes, (0.0, 0.0), ends), 1e9).mean() < _NEGLIGIBLE:
+        if np.minimum(unsampled(problem, names, boxes, (0.0, 0.0), ends), 1e9).mean() < _NEGLIGIBLE:
             break
         stride /= 2
     return stride

@@ -1,1 +1,1 @@
-"""The fast float solver, built from the Toeplitz structure of S. It imports only `cases`."""
+"""The fast float solver, built from the Toeplitz structure of S."""

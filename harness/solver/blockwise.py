@@ -15,7 +15,9 @@ import scipy
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg import get_lapack_funcs, solve_triangular
 
-from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator, Shift, shifted_weights
+from cases.numerics.arrays import FloatArray
+from harness.solver.operator import LinearMap, Operator, Shift, shifted_weights
+from harness.solver.parts import EPSILON
 
 # Nodes in a block for each sum. Longer blocks cost more to invert, and shorter ones lengthen the banded system.
 _NODES_A_SUM = 3

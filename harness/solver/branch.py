@@ -13,11 +13,13 @@ import numpy as np
 import scipy
 
 from cases import InputError, Problem, Scheme, limits
-from cases.scheme import intervals_of
+from cases.numerics.arrays import FloatArray
+from cases.problem import INTERVAL, RECTANGLE
 from harness.apriori.lengths import lengths_to_examine
 from harness.solver.equation import Equation
-from harness.solver.grid import Grid
-from harness.solver.operator import FloatArray, operators_of
+from harness.solver.grid import Grid, arch
+from harness.solver.operator import operators_of
+from harness.solver.parts import FAST
 from harness.solver.systems import System, bordered, system_of
 
 _NEWTON_ITERATIONS = 40
@@ -33,8 +35,8 @@ _MOST_POINTS = 200
 _STEADY = 1e-6
 # The share of a change that may have the other sign, for the errors of the solves.
 _MIXED_ON_THE_WAY, _MIXED_AT_FOLD = 1e-2, 1e-6
-# Of the solves at the fold, in one dimension and in two, and of those on the way as a share of the last correction.
-_ACCURACY = (1e-10, 1e-7)
+# Of the solves at the fold, and of those on the way as a share of the last correction.
+_ACCURACY = {INTERVAL: 1e-10, RECTANGLE: 1e-7}
 _SHARE_OF_CORRECTION = 0.01
 
 
@@ -60,28 +62,29 @@ class _Point:
 class Branch:
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
         self.problem, self.scheme = problem, scheme
-        self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
-        # The fold of v'' + p(v) = 0 has mean(v) near 0.7 κ/(1 + θ), and on a square near 0.5; start well below it.
-        self.first_mean = 0.3 * self.kappa / (1 + self.theta) * (2 / 3) ** (problem.dimensions - 1)
-        shares = np.ix_(*(np.arange(1, L) / L for L in intervals_of(problem, scheme)))
-        self._arch = np.ravel(math.prod(xi * (1 - xi) for xi in shares))
-        self._haste = _HASTE
+        FAST.require(problem, scheme)
+        self.g, self._count = problem.nonlinearity, len(problem.axes)
+        # The fold of v'' + g(v) = 0 has mean(v) near 0.7 of the reach, and on a square near 0.5; start well below it.
+        self.first_mean = 0.3 * self.g.clock.reach(0.0) * (2 / 3) ** (self._count - 1)
+        self._arch = arch(problem.layout(scheme), lambda phase: phase * (1 - phase))
+        self._haste, self._accuracy = _HASTE, _ACCURACY[problem.domain]
 
     def guess(self) -> float:
         """Return the length on which diffusion alone would give a parabola the first mean, in every direction."""
-        source, lengths = (self.kappa - self.first_mean) ** -self.theta * self.problem.usual_sizes[0], []
-        for each, side in zip(self.problem.directions, self.problem.sides(1.0), strict=True):
-            middle = {**each.parameters, "length": side, "x": side / 2, "t": 0.0}
-            if (diffusion := each.d_plus.at(middle) + each.d_minus.at(middle)) > 0:
-                reach = 12 * self.first_mean * diffusion / source * self.problem.dimensions
-                lengths.append(reach ** (1 / each.parameters["sigma"]) / side)
+        problem, sides, lengths = self.problem, self.problem.sides(1.0), []
+        source = self.g.value(self.first_mean) * problem.usual_sizes[0]
+        for axis, side in zip(problem.axes, sides, strict=True):
+            middle = {**problem.parameters, "length": 1.0, axis.variable: side / 2, "t": 0.0}
+            if (diffusion := sum(problem.coefficient(key).at(middle) for key in axis.operator[:2])) > 0:
+                lengths.append(
+                    (12 * self.first_mean * diffusion / source * self._count) ** (1 / float(axis.sigma)) / side
+                )
         if not lengths:
             raise InputError("a critical length needs d_plus + d_minus > 0")
-        sides = self.problem.sides(1.0)
         shortest, longest = limits.LENGTH[0] / min(sides), limits.LENGTH[1] / max(sides)
-        length = min(max(*lengths, shortest * 1.001 ** (len(sides) - 1)), longest)
+        length = min(max(*lengths, shortest * 1.001 ** (self._count - 1)), longest)
         # A profile that is not written in x/a may vanish on every short interval.
-        while not Grid(replace(self.problem, length=length), self.scheme).sample("profile").any():
+        while not Grid(replace(problem, length=length), self.scheme).sample("profile").any():
             if (length := 1.5 * length) > longest:
                 raise InputError("a critical length needs a profile that is not zero on every node")
         return length
@@ -90,15 +93,15 @@ class Branch:
         """Haste can lose the branch or mistake the sign of a slope. Then every point is corrected in full."""
         start = self._last_before_a_gap() or self._start()
         with suppress(BranchLost):
-            if abs((point := self._followed(start)).slope) * self.kappa < 10 * _FLAT:
+            if abs((point := self._followed(start)).slope) * self.g.scale < 10 * _FLAT:
                 return math.exp(point.log_length)
         self._haste = 0.0
         return math.exp(self._followed(self._move(start, start.height)).log_length)
 
     def _followed(self, point: _Point) -> _Point:
-        stride = longest = self.first_mean / 3 * self.problem.dimensions**2
+        stride = longest = self.first_mean / 3 * self._count**2
         for _ in range(_MOST_POINTS):
-            point = self._at_fastest(point) if self.problem.aspect else point
+            point = self._at_fastest(point) if self.problem.domain == RECTANGLE else point
             with suppress(BranchLost):
                 following = self._move(point, point.height + math.copysign(stride, point.slope))
                 if following.slope * point.slope <= 0:
@@ -107,7 +110,7 @@ class Branch:
                 elif self._is_lowest(following, _MIXED_ON_THE_WAY):
                     point, stride = following, min(1.5 * stride, longest)
                     continue
-            if (stride := stride / 2) < 1e-6 * self.kappa:
+            if (stride := stride / 2) < 1e-6 * self.g.scale:
                 break
         raise BranchLost
 
@@ -125,15 +128,14 @@ class Branch:
         operators = operators_of(replace(self.problem, length=math.exp(point.log_length)), self.scheme)
         if any(len(each.rows_with_negative_neighbour) for each in operators):
             return True
-        accuracy = _ACCURACY[self.problem.dimensions - 1]
-        pushed, tangent = self._solved(point.v, point.log_length, point.row, accuracy, for_source=True)
+        pushed, tangent = self._solved(point.v, point.log_length, point.row, self._accuracy, for_source=True)
         return has_one_sign((tangent[-1] * pushed - pushed[-1] * tangent)[:-1])
 
     def _at_fastest(self, point: _Point) -> _Point:
         """Of nodes that nearly tie, one in the middle is taken."""
         node = np.argmax(point.direction * (1 + 1e-3 * self._arch / self._arch.max()))
-        row, pace = np.arange(len(point.v)) == node, float(point.direction[node])
-        return replace(point, direction=point.direction / pace, slope=point.slope / pace, row=row.astype(float))
+        row, rate = np.arange(len(point.v)) == node, float(point.direction[node])
+        return replace(point, direction=point.direction / rate, slope=point.slope / rate, row=row.astype(float))
 
     def _refine(self, first: _Point, second: _Point) -> _Point:
         seen = {point.height: point for point in (first, second)}
@@ -141,9 +143,9 @@ class Branch:
         def slope(height: float) -> float:
             if height not in seen:
                 seen[height] = self._move(seen[min(seen, key=lambda known: abs(known - height))], height)
-            return seen[height].slope if abs(seen[height].slope) * self.kappa > _FLAT else 0.0
+            return seen[height].slope if abs(seen[height].slope) * self.g.scale > _FLAT else 0.0
 
-        height = scipy.optimize.brentq(slope, min(seen), max(seen), xtol=1e-8 * self.kappa)
+        height = scipy.optimize.brentq(slope, min(seen), max(seen), xtol=1e-8 * self.g.scale)
         slope(height)
         return seen[height]
 
@@ -164,11 +166,11 @@ class Branch:
         v = np.zeros_like(self._arch)
         with suppress(BranchLost):
             for _ in range(_NEWTON_ITERATIONS):
-                system, source, rate = self._rate(v, log_length, _ACCURACY[self.problem.dimensions - 1])
-                change = system.factor(-self.theta * source / (self.kappa - v))(rate)
-                if not (v := v + change).max() < self.kappa:
+                equation, system, rate = self._terms(v, log_length, self._accuracy)
+                change = system.factor(-equation.source_slope(v))(rate)
+                if not (v := v + change).max() < self.g.limit:
                     break
-                if np.abs(change).max() < _STEADY * self.kappa:
+                if np.abs(change).max() < _STEADY * self.g.scale:
                     return v
         return None
 
@@ -186,35 +188,35 @@ class Branch:
     def _move(self, point: _Point, height: float) -> _Point:
         change = height - point.height
         v, log_length = point.v + change * point.direction, point.log_length + change * point.slope
-        return self._correct(v, log_length, point.row, abs(change) / self.kappa)
+        return self._correct(v, log_length, point.row, abs(change) / self.g.scale)
 
-    def _rate(self, v: FloatArray, log_length: float, accuracy: float = 0.0) -> tuple[System, FloatArray, FloatArray]:
-        """Return S on this length, the source, and the sum of all terms."""
+    def _terms(self, v: FloatArray, log_length: float, accuracy: float = 0.0) -> tuple[Equation, System, FloatArray]:
+        """Return the equation on this length, its S, and the sum of all terms."""
         try:
             equation = Equation(replace(self.problem, length=math.exp(log_length)), self.scheme)
         except (InputError, OverflowError):
             raise BranchLost from None
-        system, source = system_of(equation.operators(0.0), accuracy), equation.source(v)
-        return system, source, system.apply(v) + equation.forcing(0.0) + source
+        system = system_of(equation.operators(0.0), accuracy)
+        return equation, system, system.apply(v) + equation.forcing(0.0) + equation.source(v)
 
     def _solved(
         self, v: FloatArray, log_length: float, row: FloatArray, accuracy: float, for_source: bool = False
     ) -> tuple[FloatArray, FloatArray]:
         """Return Newton's step at a constant height, or the response to more source there, and the tangent."""
-        system, source, rate = self._rate(v, log_length, accuracy)
-        stretch = (self._rate(v, log_length + _LOG_LENGTH_STEP)[2] - rate) / _LOG_LENGTH_STEP
-        return bordered(system, -self.theta * source / (self.kappa - v), stretch, row, source if for_source else rate)
+        equation, system, rate = self._terms(v, log_length, accuracy)
+        stretch = (self._terms(v, log_length + _LOG_LENGTH_STEP)[2] - rate) / _LOG_LENGTH_STEP
+        return bordered(system, -equation.source_slope(v), stretch, row, equation.source(v) if for_source else rate)
 
     def _correct(self, v: FloatArray, log_length: float, row: FloatArray, size: float = 1.0) -> _Point:
         """Apply Newton's method at a constant height, after a move of this size."""
         for _ in range(_NEWTON_ITERATIONS):
-            gap = self.kappa - v
+            gap = self.g.limit - v
             if not gap.min() > 0:
                 break
-            accuracy = max(_ACCURACY[self.problem.dimensions - 1], self._haste * _SHARE_OF_CORRECTION * min(size, 0.1))
+            accuracy = max(self._accuracy, self._haste * _SHARE_OF_CORRECTION * min(size, 0.1))
             step, tangent = self._solved(v, log_length, row, accuracy)
             change, log_change = step[:-1], float(step[-1])
-            size = max(abs(log_change), np.abs(change).max() / self.kappa)
+            size = max(abs(log_change), np.abs(change).max() / self.g.scale)
             damping = min(1.0, 0.5 / size, 0.5 / (np.abs(change) / gap).max()) if size else 1.0
             v, log_length = v + damping * change, log_length + damping * log_change
             steepness = min(_STEEPEST, abs(tangent[-1]) * gap.min())

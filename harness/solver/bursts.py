@@ -1,4 +1,4 @@
-"""Many equal steps in a row, for an equation that does not depend on t.
+"""Many equal steps in a row, for the power law in an equation that does not depend on t.
 
 A step costs little more than its calls into NumPy, so these loops rearrange it to need few, and
 leave the search for the quenching level to the caller. Levels past quenching are meaningless.
@@ -8,30 +8,36 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cases.scheme import source_in_effect
+from cases import Problem, Scheme
+from cases.numerics.arrays import FloatArray
+from cases.scheme import BACKWARD_EULER, CRANK_NICOLSON, source_in_effect
 from harness.solver.equation import Equation
-from harness.solver.operator import FloatArray, LinearMap
+from harness.solver.operator import LinearMap
+from harness.solver.steppers import Stepper
 from harness.solver.systems import system_of
 
 # Takes a level and a count; returns that many further levels, with NaN in one that does not exist.
 Burst = Callable[[FloatArray, int], FloatArray]
 
 
-def can_burst(equation: Equation) -> bool:
-    scheme, source = equation.scheme, source_in_effect(equation.scheme)
-    closed_form = source != "implicit" or equation.theta == 1
-    return closed_form and equation.problem.autonomous and not scheme.adaptive
+def can_burst(problem: Problem, scheme: Scheme) -> bool:
+    source = source_in_effect(scheme)
+    closed_form = problem.nonlinearity.name == "power_law" and (
+        source != "implicit" or problem.parameters["theta"] == 1
+    )
+    return closed_form and (scheme.stepping, source) in _LOOPS and problem.autonomous and not scheme.adaptive
 
 
-def burst_for(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
-    if equation.scheme.is_backward_euler:
-        return _backward_euler(equation, propagate, tau)
-    return (_predicted if equation.scheme.source == "predictor" else _crank_nicolson)(equation, propagate, tau)
+def burst_for(stepper: Stepper, tau: float) -> Burst:
+    equation, scheme, given = stepper.equation, stepper.equation.scheme, stepper.equation.problem.parameters
+    loop = _LOOPS[scheme.stepping, source_in_effect(scheme)]
+    return loop(
+        equation, np.full_like(equation.initial, given["kappa"]), given["theta"], stepper.propagator(0.0, tau), tau
+    )
 
 
-def _backward_euler(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
-    theta, push = equation.theta, tau * equation.forcing(0.0)
-    kappa, taus = np.full_like(push, equation.kappa), tau * equation.profile
+def _backward_euler(equation: Equation, kappa: FloatArray, theta: float, propagate: LinearMap, tau: float) -> Burst:
+    push, taus = tau * equation.forcing(0.0), tau * equation.profile
 
     def burst(v: FloatArray, count: int) -> FloatArray:
         levels = np.empty((count, len(v)))
@@ -43,10 +49,9 @@ def _backward_euler(equation: Equation, propagate: LinearMap, tau: float) -> Bur
     return burst
 
 
-def _predicted(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
-    theta, apply = equation.theta, system_of(equation.operators(0.0)).apply
+def _predicted(equation: Equation, kappa: FloatArray, theta: float, propagate: LinearMap, tau: float) -> Burst:
+    apply, taus = system_of(equation.operators(0.0)).apply, np.full_like(kappa, tau)
     push, half_tau = tau / 2 * equation.forcing(0.0), tau / 2 * equation.profile
-    kappa, taus = np.full_like(push, equation.kappa), np.full_like(push, tau)
 
     def burst(v: FloatArray, count: int) -> FloatArray:
         levels, predicted_gaps = np.empty((2, count, len(v)))
@@ -61,15 +66,14 @@ def _predicted(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
     return burst
 
 
-def _crank_nicolson(equation: Equation, propagate: LinearMap, tau: float) -> Burst:
-    kappa, theta = equation.kappa, equation.theta
+def _crank_nicolson(equation: Equation, kappa: FloatArray, theta: float, propagate: LinearMap, tau: float) -> Burst:
     push = tau / 2 * equation.forcing(0.0)
     offset = kappa - push - propagate(kappa + push)
     add, subtract, multiply, sqrt = np.add, np.subtract, np.multiply, np.sqrt
     half_tau, twice_tau = tau / 2 * equation.profile, 2 * tau * equation.profile
 
     def lagged(v: FloatArray, count: int) -> FloatArray:
-        """In the gap g = κ − v, with q = (τ/2) f g^−θ: gⁿ = offset + P⁻¹Q (gⁿ⁻¹ − q) − q."""
+        """With q = (τ/2) f gap^−θ, the gap κ − v becomes offset + P⁻¹Q (gap − q) − q."""
         gaps = np.empty((count, len(v)))
         gap = kappa - v
         for row in gaps:
@@ -92,3 +96,11 @@ def _crank_nicolson(equation: Equation, propagate: LinearMap, tau: float) -> Bur
         return add(ms, kappa, ms)
 
     return lagged if equation.scheme.source == "lagged" else implicit
+
+
+_LOOPS = {
+    (BACKWARD_EULER, "lagged"): _backward_euler,
+    (CRANK_NICOLSON, "predictor"): _predicted,
+    (CRANK_NICOLSON, "lagged"): _crank_nicolson,
+    (CRANK_NICOLSON, "implicit"): _crank_nicolson,
+}

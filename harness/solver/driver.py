@@ -4,41 +4,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases import Problem, Scheme, Solution
+from cases import Problem, Scheme
 from cases.runnable import require_runnable
-from cases.solution import by_axis
-from harness.solver.equation import Ending, Equation, Observer
+from cases.solution import FloatSolution, by_axis
+from harness.solver.equation import Equation, Observer
 from harness.solver.integration import integrate
 from harness.solver.marching import march
-from harness.solver.scrutiny import warnings_on
-from harness.solver.step import Stepper
+from harness.solver.steppers import stepper_for
 
 
-def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None, *, warn: bool = True) -> Solution:
-    """Solve the problem. Only the last level is kept; an observer sees them all.
-
-    Looking for warnings can take longer than a short run, so those who would not read them leave it out.
-    """
+def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None) -> FloatSolution:
+    """Solve the problem, without warnings. Only the last level is kept; an observer sees them all."""
     require_runnable(problem, scheme)
-    equation = Equation(problem, scheme)
-    observe = observer or (lambda times, levels: None)
+    return run(Equation(problem, scheme), observer)
+
+
+def run(equation: Equation, observer: Observer | None = None) -> FloatSolution:
+    stepper = None if equation.scheme.tau is None else stepper_for(equation)
+    damping, observe = stepper.damping if stepper else 0.0, observer or (lambda times, levels: None)
     observe(np.zeros(1), equation.initial[None])
     # Trial steps past quenching give NaN, which the integrators look for.
     with np.errstate(all="ignore"):
-        if equation.grows(0.0):
-            ending = Ending("unstable", 0.0, equation.initial, np.zeros_like(equation.initial), 0)
+        if equation.grows(0.0, damping):
+            solution = equation.solution("unstable", 0.0, equation.initial, np.zeros_like(equation.initial), 0)
         else:
-            ending = integrate(equation, observer) if scheme.tau is None else march(Stepper(equation), observe)
-    if problem.matrix_varies and equation.grows(ending.time):
-        ending = replace(ending, status="unstable", quenching_time=None)
-    grid = equation.grid
-    solution = Solution(
-        status=ending.status,
-        time=ending.time,
-        v=grid.with_boundary(ending.v),
-        quenching_time=ending.quenching_time,
-        steps=ending.steps,
-        v_t=grid.with_boundary(ending.rate),
-        **by_axis(grid.axes, grid.peak(ending.v) if ending.status == "quenched" else ()),
-    )
-    return replace(solution, warnings=warnings_on(equation, solution)) if warn else solution
+            solution = march(stepper, observe) if stepper else integrate(equation, observer)
+    if equation.problem.matrix_varies and equation.grows(solution.time, damping):
+        return replace(solution, status="unstable", quenching_time=None, **by_axis((), (None, None)))
+    return solution

@@ -1,31 +1,21 @@
-"""The semi-discrete equation (2.7): dv/dt = S(t) v + f p(v) + forcing(t), with all three divided by the weight."""
+"""The semi-discrete equation (2.7): dv/dt = S(t) v + f g(v) + forcing(t), with all three divided by the weight."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import TypeVar
 
 from cases import InputError, Problem, Scheme
+from cases.numerics.arrays import FloatArray
+from cases.solution import FloatSolution, Solution, by_axis
 from harness.solver.grid import Grid
-from harness.solver.operator import FloatArray, Operator, operators_of
-from harness.solver.spectrum import damping_step, has_growing_mode
+from harness.solver.operator import Operator, operators_of
+from harness.solver.parts import FAST, Reaction
+from harness.solver.spectrum import has_growing_mode
 
-# Called with the times and the interior values (one row a level) of consecutive levels, from level 0.
+# Called with the times and the unknown values (one row a level) of consecutive levels, from level 0.
 Observer = Callable[[FloatArray, FloatArray], None]
 Sampled = TypeVar("Sampled")
-
-
-@dataclass(frozen=True)
-class Ending:
-    """How an integration ended, on the interior nodes."""
-
-    status: str
-    time: float
-    v: FloatArray
-    rate: FloatArray
-    steps: int
-    quenching_time: float | None = None
 
 
 class Equation:
@@ -33,7 +23,8 @@ class Equation:
 
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
         self.problem, self.scheme = problem, scheme
-        self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
+        FAST.require(problem, scheme)
+        self.reaction: Reaction = FAST.part(problem.nonlinearity.name)(problem)
         self.grid = Grid(problem, scheme)
         self.initial = self.grid.sample("psi")
         self._operators = operators_of(problem, scheme)
@@ -69,10 +60,21 @@ class Equation:
         return self._forcing_at(t) / self._weight if self._forcing_varies else self._forcing
 
     def source(self, v: FloatArray) -> FloatArray:
-        return self.profile * (self.kappa - v) ** -self.theta
+        return self.profile * self.reaction.value(v)
 
-    def grows(self, t: float) -> bool:
-        """Return whether the time stepping amplifies a mode of the S of some direction."""
-        verdicts = [has_growing_mode(operator, damping_step(self.scheme)) for operator in self.operators(t)]
+    def source_slope(self, v: FloatArray) -> FloatArray:
+        return self.profile * self.reaction.slope(v)
+
+    def grows(self, t: float, damping: float = 0.0) -> bool:
+        """Return whether the S of some direction has a growing mode that steps with this `damping` amplify."""
+        verdicts = [has_growing_mode(operator, damping) for operator in self.operators(t)]
         self.undecided |= None in verdicts
         return any(verdicts)
+
+    def solution(
+        self, status: str, t: float, v: FloatArray, rate: FloatArray, steps: int, quenching_time: float | None = None
+    ) -> FloatSolution:
+        """Return the end of a run, given v and v_t on the unknowns."""
+        nodes = by_axis(self.grid.axes, self.grid.peak(v) if status == "quenched" else ())
+        v, rate = map(self.grid.layout.whole, (v, rate))
+        return Solution(status, t, v=v, v_t=rate, steps=steps, quenching_time=quenching_time, **nodes)

@@ -1,4 +1,4 @@
-"""The critical length: the largest a at which S(a) v + f p(v) + forcing = 0 has a solution."""
+"""The critical length: the largest a at which S(a) v + f g(v) + forcing = 0 has a solution."""
 
 from dataclasses import replace
 
@@ -6,20 +6,17 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme, limits
 from cases.runnable import require_matching
-from cases.solution import LOST_BRANCH, CriticalLength, critical
-from harness.solver.advice import remedy_for_signs, warnings_for
+from cases.solution import LOST_BRANCH, CriticalLength, FloatLength, critical_area
 from harness.solver.branch import Branch, BranchLost
-from harness.solver.operator import operators_of
-from harness.solver.passed_over import passed_over
-from harness.solver.scrutiny import UNDECIDED, UNSTABLE
-from harness.solver.spectrum import condition, has_growing_mode
+from harness.solver.operator import operators_of, remedy_for_signs
+from harness.solver.spectrum import condition
 
 # Past this, round-off alone decides whether Newton's method converges, so no answer is given.
 WORST_CONDITION = 1e12
 
 
-def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
-    """Return the fold on the scheme's grid. The problem's own length and ψ play no part."""
+def critical_length(problem: Problem, scheme: Scheme) -> FloatLength:
+    """Return the fold on the scheme's grid, or warn why there is none. The problem's length and ψ play no part."""
     if not problem.autonomous:
         raise InputError("a critical length needs coefficients and a forcing that do not depend on t")
     require_matching(problem, scheme)
@@ -38,14 +35,4 @@ def critical_length(problem: Problem, scheme: Scheme) -> CriticalLength:
         outside = not 2 * limits.LENGTH[0] < branch.guess() < limits.LENGTH[1] / 2
         beyond = ", which may lie outside the limits on a length, {:g} to {:g}".format(*limits.LENGTH)
         return CriticalLength(None, (LOST_BRANCH + beyond * outside + remedy,))
-    return critical(length, problem.parameters.get("aspect"), warnings_at(problem, scheme, length))
-
-
-def warnings_at(problem: Problem, scheme: Scheme, length: float) -> tuple[str, ...]:
-    """Return the warnings for the problem on its critical length, where the step plays no part."""
-    problem = replace(problem, length=length, psi=0)
-    operators = operators_of(problem, scheme)
-    scheme = replace(scheme, tau=None, adaptive=False)
-    warnings = (*passed_over(problem, scheme, 0.0), *warnings_for(problem, scheme, operators))
-    verdicts = [has_growing_mode(each) for each in operators]
-    return (UNSTABLE, *warnings) if any(verdicts) else (UNDECIDED, *warnings) if None in verdicts else warnings
+    return CriticalLength(length, critical_area=critical_area(problem.sides(length)))

@@ -1,45 +1,41 @@
-"""The nodes of a problem in one direction or two. Values on the interior nodes are held as one vector, x slowest."""
+"""The nodes of a problem, and values on those that are unknowns."""
 
-from functools import reduce
+import math
+from collections.abc import Callable
 
 import numpy as np
 
 from cases import Problem, Scheme
-from cases.numerics.arrays import on_grid
-from cases.scheme import intervals_of
+from cases.numerics.arrays import FloatArray, on_grid
+from cases.parts.layout import Layout
 from cases.solution import PLATEAU
-from harness.solver.operator import FloatArray
 
 
 class Grid:
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
-        self._problem = problem
-        sides = zip(problem.sides(), intervals_of(problem, scheme), strict=True)
+        self._problem, self.layout = problem, problem.layout(scheme)
+        sides = zip(problem.sides(), self.layout.intervals, strict=True)
         self.axes = tuple(side * np.arange(intervals + 1) / intervals for side, intervals in sides)
-        self.interior = tuple(axis[1:-1] for axis in self.axes)
-        self.shape = tuple(map(len, self.interior))
+        self.unknown = [x[each.start : each.stop] for x, each in zip(self.axes, self.layout.unknown, strict=True)]
 
     def sample(self, name: str, t: float = 0.0) -> FloatArray:
-        """Return an expression on the interior nodes, refusing values that the problem does not admit."""
-        problem = self._problem
-        values = on_grid(problem.coefficient(name), problem.parameters, self.interior, t)
-        return problem.admitted(name, values, self.interior, t).ravel()
-
-    def arch(self) -> FloatArray:
-        """Return the product of sin(πx/a) over the directions."""
-        return reduce(np.multiply.outer, (np.sin(np.pi / x[-1] * x[1:-1]) for x in self.axes)).ravel()
-
-    def with_boundary(self, values: FloatArray) -> FloatArray:
-        whole = np.zeros([size + 2 for size in self.shape])
-        whole[(slice(1, -1),) * len(self.shape)] = values.reshape(self.shape)
-        return whole
+        """Return an expression on the unknown nodes, refusing values that the problem does not admit."""
+        values = on_grid(self._problem.coefficient(name), self._problem.parameters, self.unknown, t)
+        return self._problem.admitted(name, values, self.unknown, t).ravel()
 
     def peak(self, v: FloatArray) -> list[float]:
         """Return where v is highest; of several nodes that tie, the middle one."""
-        ties, place = (v >= v.max() - float(PLATEAU) * abs(v.max())).reshape(self.shape), []
-        for axis in self.interior:
-            tied = np.flatnonzero(ties.reshape(len(axis), -1).any(axis=1))
+        ties, place = (v >= v.max() - float(PLATEAU) * abs(v.max())).reshape(self.layout.shape), []
+        for x in self.unknown:
+            tied = np.flatnonzero(ties.reshape(len(x), -1).any(axis=1))
             middle = tied[(len(tied) - 1) // 2]
             ties = ties[middle]
-            place.append(float(axis[middle]))
+            place.append(float(x[middle]))
         return place
+
+
+def arch(layout: Layout, shape: Callable[[FloatArray], FloatArray]) -> FloatArray:
+    """Return on the unknowns the product over the directions of a function of their phase."""
+    pairs = zip(layout.phases, layout.unknown, layout.intervals, strict=True)
+    phases = (float(first) + float(last - first) * np.arange(k.start, k.stop) / L for (first, last), k, L in pairs)
+    return np.ravel(math.prod(map(shape, np.ix_(*phases))))

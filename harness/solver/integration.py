@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from cases.errors import SolverError
+from cases.numerics.arrays import FloatArray
 from cases.numerics.intervals import crossed
-from cases.solution import HORIZON, NOT_SHOWN, STEADY_RATE
+from cases.solution import NOT_SHOWN, STEADY_RATE, FloatSolution, end_of_run
 from harness.apriori.events import step_without_event
-from harness.solver.equation import Ending, Equation, Observer
-from harness.solver.operator import EPSILON, FloatArray, greatest, least
+from harness.solver.equation import Equation, Observer
+from harness.solver.grid import arch
+from harness.solver.operator import greatest, least
+from harness.solver.parts import EPSILON
 from harness.solver.rosenbrock import RosenbrockStepper
 from harness.solver.steadiness import is_near_steady_state
 
@@ -43,35 +46,30 @@ _LEAST_RELATIVE_STEP = 0.3
 _AT_REST = 1e-4
 
 
-def integrate(equation: Equation, observer: Observer | None) -> Ending:
+def integrate(equation: Equation, observer: Observer | None) -> FloatSolution:
     """Integrate until max v reaches κ, the solution settles, or `until`."""
     problem, scheme = equation.problem, equation.scheme
-    tol, theta = float(scheme.tol), equation.theta
-    unbounded = math.inf if problem.autonomous else HORIZON * problem.time_scale
-    end = unbounded if scheme.until is None else float(scheme.until)
-    settled = float(STEADY_RATE) * equation.kappa**-theta * problem.source_rate
+    tol, end, settled = float(scheme.tol), end_of_run(problem, scheme.until), float(STEADY_RATE) * problem.rate_scale
     stepper = RosenbrockStepper(equation, accuracy=min(_JACOBIAN_SLACK * tol, 1e-4))
     drive = np.maximum(equation.profile, _WEAKEST * problem.source_rate)
-    nodes, varies = crossed([(x, x) for x in equation.grid.interior]), problem.matrix_varies
+    nodes, varies = crossed([(x, x) for x in equation.grid.unknown]), problem.matrix_varies
     duration, share_of_t = min(problem.time_scale, end), min(_LAST_STRETCH * tol, _LONGEST_STRETCH)
-    last_u = _LAST_SHARE * equation.kappa ** (1 + theta) / (1 + theta)
+    last_u = _LAST_SHARE * problem.time_scale * problem.source_rate
 
     def clear(t: float, h: float) -> float:
         return step_without_event(problem, nodes, 1, t, h, duration, tol)
 
-    def ending(status: str, quenching_time: float | None = None) -> Ending:
-        return Ending(status, t, equation.kappa - gap, speed / weight, steps, quenching_time)
+    def ending(status: str, quenching_time: float | None = None) -> FloatSolution:
+        return equation.solution(status, t, state.v, speed / state.slowness, steps, quenching_time)
 
-    t, u, steps, h = 0.0, stepper.variable(equation.initial), 0, 0.0
+    t, u, steps, h = 0.0, stepper.clock.time_left(equation.initial), 0, 0.0
     control = _Control(equation, u)
     while True:
-        gap = stepper.gap(u)
-        linear = stepper.linear_part(gap, t)
-        weight = gap if theta == 1 else gap**theta
-        speed = stepper.filtered(equation.profile + weight * linear, gap, t, h)
+        state = stepper.state(u, t)
+        speed = stepper.speed(state, t, h)
         if observer and steps:
-            observer(np.array([t]), equation.kappa - gap[None])
-        approach = greatest(speed / u)
+            observer(np.array([t]), state.v[None])
+        approach = (rates := speed / u).item(leader := rates.argmax())
         remaining = 1 / approach if approach > 0 else math.inf
         if varies and equation.grows(t):
             return ending("unstable")
@@ -82,13 +80,9 @@ def integrate(equation: Equation, observer: Observer | None) -> Ending:
             return ending("quenched", t + remaining)
         if t >= end:
             return ending("stopped")
-        # Some node moves at least this fast, which spares most steps the look at all of them.
-        if (
-            end == math.inf
-            and approach * least(gap) < (1 + theta) * settled
-            and greatest(abs(speed / weight)) < settled
-            and is_near_steady_state(equation, equation.kappa - gap)
-        ):
+        # The node that leads spares most steps the look at all of them.
+        slow = end == math.inf and speed[leader] < settled * state.slowness[leader]
+        if slow and greatest(abs(speed / state.slowness)) < settled and is_near_steady_state(equation, state.v):
             return ending("steady")
         if t > _LATEST:
             raise SolverError(NOT_SHOWN)
@@ -100,7 +94,7 @@ def integrate(equation: Equation, observer: Observer | None) -> Ending:
             # Where nothing depends on t, a step may be too short to move the clock: a light part collapses at once.
             if t + h == t and (h < _SHORTEST or not problem.autonomous):
                 raise SolverError(f"the step size vanished at t = {t:.6g}; a coefficient may be singular there")
-            new, error = stepper.step(u, gap, linear, t, h)
+            new, error = stepper.step(state, t, h)
             if control.accepts(h, new, error):
                 break
         t, u, steps = (end if h == end - t else t + h), new, steps + 1
@@ -124,14 +118,14 @@ class _Control:
         until = equation.scheme.until
         self._pointwise = until is not None
         # After a short run v is small, and so must its error be.
-        time_scale, height = equation.problem.time_scale, greatest(abs(equation.initial)) / equation.kappa
+        time_scale, height = equation.problem.time_scale, greatest(abs(equation.initial)) / equation.reaction.scale
         self._longest = 3 * min(time_scale, math.inf if until is None else float(until) + height * time_scale)
         # Errors next to the boundary leave through it, but for a share that grows like their distance from it.
-        self._inside = np.sqrt(equation.grid.arch())
-        self._pace = equation.problem.source_rate
+        self._inside = np.sqrt(arch(equation.grid.layout, lambda phase: np.sin(np.pi * phase)))
+        self._source_rate = equation.problem.source_rate
         self._least_step = 0.0 if equation.problem.autonomous else 64 * EPSILON
         # At rest the steps are so long that the error estimate holds the round-off of a solve with S.
-        self._roundings_at_rest = 50 + max(equation.grid.shape) ** 1.5
+        self._roundings_at_rest = 50 + max(equation.grid.layout.shape) ** 1.5
         self._horizon = math.inf
         self._depth = 0.0
 
@@ -141,7 +135,7 @@ class _Control:
 
     def prepare(self, u: FloatArray, speed: FloatArray, t: float, remaining: float) -> None:
         nearest = least(u)
-        soonest = nearest / self._pace
+        soonest = nearest / self._source_rate
         horizon = min(remaining, 1e3 * (t + soonest))
         if t == 0:
             self._depth = 2 * self._tol**0.3 * soonest / horizon
@@ -153,10 +147,10 @@ class _Control:
         roots = nearest / u
         roots *= self._inside
         self._weights, self._total = roots * roots, float(roots.dot(roots))
-        pace = greatest(abs(speed)) if self._pointwise else float(self._weights.dot(abs(speed))) / self._total
-        at_rest = pace * t < _AT_REST * nearest and pace * t < _AT_REST * greatest(abs(u - self._start))
+        rate = greatest(abs(speed)) if self._pointwise else float(self._weights.dot(abs(speed))) / self._total
+        at_rest = rate * t < _AT_REST * nearest and rate * t < _AT_REST * greatest(abs(u - self._start))
         roundings = self._roundings_at_rest if at_rest else 50
-        self._allowed = self._share * min(t + soonest, self._longest) * min(self._pace, pace)
+        self._allowed = self._share * min(t + soonest, self._longest) * min(self._source_rate, rate)
         self._allowed += roundings * EPSILON * greatest(u)
 
     def accepts(self, h: float, new: FloatArray, error: FloatArray) -> bool:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from cases import limits
-from cases.solution import ADAPTIVE_HALVINGS, HORIZON, STABILITY_STRIDE, STEADY_RATE, UNTIL_SLACK
+from cases.numerics.arrays import FloatArray
+from cases.solution import ADAPTIVE_HALVINGS, STABILITY_STRIDE, STEADY_RATE, UNTIL_SLACK, FloatSolution, end_of_run
 from harness.solver.bursts import burst_for, can_burst
-from harness.solver.equation import Ending, Observer
-from harness.solver.operator import FloatArray
+from harness.solver.equation import Equation, Observer
 from harness.solver.steadiness import draws_back
-from harness.solver.step import Stepper
+from harness.solver.steppers import Stepper
 
 # Steps in a burst: enough to hide the search for events, few enough to stay in cache.
 _BURST_STEPS = 64
@@ -21,29 +21,25 @@ _BURST_VALUES = 2**18
 _Block = tuple[FloatArray, float, FloatArray]
 
 
-def march(stepper: Stepper, observer: Observer) -> Ending:
+def march(stepper: Stepper, observer: Observer) -> FloatSolution:
     """Take steps until the solution quenches, settles or reaches `until`."""
     equation = stepper.equation
     problem, scheme = equation.problem, equation.scheme
-    threshold = float(scheme.threshold) * equation.kappa
+    threshold = threshold_of(equation)
     may_settle = problem.autonomous and scheme.until is None
-    settled = float(STEADY_RATE) * equation.kappa**-equation.theta * problem.source_rate
+    settled = float(STEADY_RATE) * problem.rate_scale
     time, v, rate, steps = 0.0, equation.initial, np.zeros_like(equation.initial), 0
     next_test = 0
     if v.max() >= threshold:
-        return Ending("quenched", time, v, rate, steps, time)
+        return equation.solution("quenched", time, v, rate, steps, time)
     for times, tau, levels in _blocks(stepper):
-        if problem.matrix_varies and steps % STABILITY_STRIDE == 0 and equation.grows(time + tau / 2):
-            return Ending("unstable", time, v, rate, steps)
+        if problem.matrix_varies and steps % STABILITY_STRIDE == 0 and equation.grows(time + tau / 2, stepper.damping):
+            return equation.solution("unstable", time, v, rate, steps)
         status, count, quenching_time = None, len(levels), None
         if not levels.max() < threshold:
             peaks = levels.max(axis=1)
             first = int(np.argmin(peaks < threshold))
-            status, count, quenching_time = (
-                "quenched",
-                first + int(np.isfinite(peaks[first])),
-                float(times[first]),
-            )
+            status, count, quenching_time = "quenched", first + int(np.isfinite(peaks[first])), float(times[first])
         elif may_settle and np.abs(levels[-1] - (levels[-2] if count > 1 else v)).max() < settled * tau:
             changes = np.abs(np.diff(levels, axis=0, prepend=[v])).max(axis=1)
             for k in map(int, np.flatnonzero(changes < settled * tau) + 1):
@@ -57,14 +53,18 @@ def march(stepper: Stepper, observer: Observer) -> Ending:
             rate = (levels[count - 1] - (levels[count - 2] if count > 1 else v)) / tau
             time, v, steps = float(times[count - 1]), levels[count - 1], steps + count
         if status:
-            return Ending(status, time, v, rate, steps, quenching_time)
+            return equation.solution(status, time, v, rate, steps, quenching_time)
         if steps >= limits.STEPS:
             break
-    return Ending("stopped", time, v, rate, steps)
+    return equation.solution("stopped", time, v, rate, steps)
+
+
+def threshold_of(equation: Equation) -> float:
+    return float(equation.scheme.threshold) * equation.reaction.limit
 
 
 def arc_length_halvings(v_tt_norm: float) -> int:
-    """Return k for the step τ/2^k: τ/√(1 + ‖v_tt‖²), rounded up to the ladder and kept above its floor."""
+    """Return k for the step τ/2^k: τ/√(1 + ‖v_tt‖²), rounded up to such a step, and at least the shortest."""
     return min(ADAPTIVE_HALVINGS, math.floor(math.log2(math.hypot(1, v_tt_norm))))
 
 
@@ -72,13 +72,11 @@ def _blocks(stepper: Stepper) -> Iterator[_Block]:
     equation = stepper.equation
     problem, scheme = equation.problem, equation.scheme
     cap = float(scheme.tau)
-    unbounded = math.inf if problem.autonomous else HORIZON * problem.time_scale
-    end = unbounded if scheme.until is None else float(scheme.until)
-    slack = float(UNTIL_SLACK)
+    end, slack = end_of_run(problem, scheme.until), float(UNTIL_SLACK)
     # Time is counted in units of the cap, where every step is a binary fraction and sums are exact.
     elapsed, v = 0.0, equation.initial
-    if can_burst(equation):
-        burst = burst_for(equation, stepper.propagator(0.0, cap), cap)
+    if can_burst(problem, scheme):
+        burst = burst_for(stepper, cap)
         most = max(1, min(_BURST_STEPS, _BURST_VALUES // len(v)))
         while (count := int(min(most, end / cap + slack - elapsed))) > 0:
             levels = burst(v, count)

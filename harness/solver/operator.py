@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases import Problem, Scheme
-from cases.scheme import by_direction
+from cases.numerics.arrays import FloatArray
+from harness.solver.parts import EPSILON, FAST
 
-FloatArray = NDArray[np.floating]
 LinearMap = Callable[[FloatArray], FloatArray]
 Shift = FloatArray | float | complex
-EPSILON = float(np.finfo(float).eps)
 _WIDEST_BALANCE = 1e100
 _GRADED = 1e8
 
@@ -33,22 +32,17 @@ def shifted_weights(sigma: float, count: int) -> FloatArray:
     return w
 
 
-def nodes(problem: Problem, intervals: int) -> FloatArray:
-    """Return x_0 … x_L."""
-    return problem.parameters["length"] * np.arange(intervals + 1) / intervals
-
-
 def sample(problem: Problem, name: str, x: FloatArray, t: float = 0.0) -> FloatArray:
-    """Return a coefficient at the points x, refusing values that the problem does not admit."""
+    """Return a coefficient of one direction at these points, refusing values that the problem does not admit."""
     return problem.admitted(name, problem.evaluate(name, x, t), [x], t)
 
 
 @dataclass(frozen=True)
 class Operator:
-    """S on the interior nodes.
+    """S on the unknown nodes.
 
     Beyond the bands, s_kj is `left[k] * weights[k - j + 1]` below the diagonal and
-    `right[k] * weights[j - k + 1]` above it. `lower[0]` and `upper[-1]` multiply boundary values.
+    `right[k] * weights[j - k + 1]` above it. `lower[0]` and `upper[-1]` belong to no unknown.
     """
 
     sigma: float
@@ -136,33 +130,46 @@ class Operator:
         return S
 
 
-def assemble(problem: Problem, scheme: Scheme, t: float = 0.0) -> Operator:
-    """Return S of a one-dimensional problem at time t, with each row divided by its weight."""
-    sigma = problem.parameters["sigma"]
-    h = problem.parameters["length"] / scheme.intervals
-    x = nodes(problem, scheme.intervals)[1:-1]
-    w = shifted_weights(sigma, scheme.intervals + 2)
-    left = sample(problem, "d_plus", x, t) / h**sigma
-    right = sample(problem, "d_minus", x, t) / h**sigma
-    speed = sample(problem, "c", x, t) / h
+def assemble(problem: Problem, scheme: Scheme, t: float = 0.0, direction: int = 0) -> Operator:
+    """Return the S of one direction at time t, with each row divided by its weight."""
+    axis, side, layout = problem.axes[direction], problem.sides()[direction], problem.layout(scheme)
+    L, unknown, sigma = layout.intervals[direction], layout.unknown[direction], problem.parameters[axis.key("sigma")]
+    x, h = side * np.arange(unknown.start, unknown.stop) / L, side / L
+    d_plus, d_minus, c = (sample(problem, key, x, t) for key in axis.operator)
+    left, right, speed = d_plus / h**sigma, d_minus / h**sigma, c / h
     if problem.weight != "1":
         weight = sample(problem, "weight", x)
         left, right, speed = left / weight, right / weight, speed / weight
-    # The part of c that takes the forward difference; the rest takes the backward one.
-    if scheme.convection == "upwind":
-        ahead = np.maximum(speed, 0)
-    else:
-        ahead = speed if scheme.convection == "forward" else speed / 2
+    w, ahead = shifted_weights(sigma, L + 2), forward_part(speed, scheme.convection)
     behind = speed - ahead
     lower = left * w[2] + right * w[0] - behind
     diagonal = (left + right) * w[1] - ahead + behind
     upper = left * w[0] + right * w[2] + ahead
+    for end, k, outer, inner in zip(axis.ends, (0, -1), (lower, upper), (upper, lower), strict=True):
+        diagonal[k], inner[k] = FAST.part(end.name)(end).closed(outer[k], diagonal[k], inner[k], h)
     return Operator(sigma, w, left, right, lower, diagonal, upper)
+
+
+def forward_part(speed: FloatArray, convection: str) -> FloatArray:
+    """Return the part of c that takes the forward difference; the rest takes the backward one."""
+    return np.maximum(speed, 0) if convection == "upwind" else {"forward": 1, "central": 0.5}[convection] * speed
 
 
 def operators_of(problem: Problem, scheme: Scheme, t: float = 0.0) -> list[Operator]:
     """Return the S of each direction at time t."""
-    return [assemble(*each, t) for each in by_direction(problem, scheme)]
+    return [assemble(problem, scheme, t, direction) for direction in range(len(problem.axes))]
+
+
+def remedy_for_signs(operator: Operator) -> str:
+    """Say what gives S its negative off-diagonal entries, and what to do. Upwinding mends only those of c."""
+    rows, (ahead, _, behind) = operator.rows_with_negative_neighbour, operator.weights[:3]
+    left, right = operator.left[rows], operator.right[rows]
+    if (np.minimum(left * behind + right * ahead, left * ahead + right * behind) < -8 * EPSILON * (left + right)).any():
+        return (
+            f"d_plus and d_minus differ too much for the fractional differences at sigma = {operator.sigma:g}, "
+            "which no setting of the scheme mends; use --converged"
+        )
+    return "the convection outweighs diffusion there; use convection = upwind"
 
 
 def least(values: FloatArray) -> float:

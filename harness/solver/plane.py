@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from harness.solver.operator import FloatArray, LinearMap, Operator, Shift
+from cases.numerics.arrays import FloatArray
+from harness.solver.operator import LinearMap, Operator, Shift
 from harness.support.sylvester import Sylvester
 
 # Above this size three bands are measured to beat a product with the stored matrix.

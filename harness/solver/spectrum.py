@@ -8,9 +8,9 @@ from itertools import chain
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
-from cases import Scheme
-from cases.solution import ADAPTIVE_HALVINGS
-from harness.solver.operator import EPSILON, FloatArray, LinearMap, Operator
+from cases.numerics.arrays import FloatArray
+from harness.solver.operator import LinearMap, Operator
+from harness.solver.parts import EPSILON
 from harness.solver.systems import System, system_for, system_of
 
 # Up to this size all eigenvalues cost less than the search for the rightmost ones.
@@ -25,13 +25,6 @@ _ARNOLDI_STEPS = 30
 _SHIFT_RATIO = 32
 # The round-off in an eigenvalue found from a shift, as a share of the shift.
 _RESOLUTION = 1e-6
-
-
-def damping_step(scheme: Scheme) -> float:
-    """Return the shortest step of backward Euler, which damps least; 0 for a method that damps no growing mode."""
-    if not scheme.is_backward_euler:
-        return 0.0
-    return float(scheme.tau) / 2 ** (ADAPTIVE_HALVINGS if scheme.adaptive else 0)
 
 
 def growth(eigenvalues: np.ndarray, damping: float = 0.0) -> float:

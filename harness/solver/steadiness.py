@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from cases.numerics.arrays import FloatArray
 from cases.solution import STEADY_LIFT, STEADY_PATIENCE
 from harness.solver.equation import Equation
-from harness.solver.operator import EPSILON, FloatArray
-from harness.solver.step import Stepper
+from harness.solver.parts import EPSILON
+from harness.solver.steppers import Stepper
 from harness.solver.systems import system_of
 
 # The share of the response to more source that may have the wrong sign, for the errors of the solves.
 _MIXED = 1e-3
-_ACCURACY = 1e-7
+_ACCURACY, _NUDGE = 1e-7, 1e-4
 
 
 def is_near_steady_state(equation: Equation, v: FloatArray) -> bool:
@@ -24,17 +25,19 @@ def is_near_steady_state(equation: Equation, v: FloatArray) -> bool:
     """
     if equation.problem.weight != "1":
         equation = Equation(replace(equation.problem, weight=1), equation.scheme)
-    operators, theta = equation.operators(0.0), equation.theta
-    system, source, gap = system_of(operators, _ACCURACY), equation.source(v), equation.kappa - v
-    solve = system.factor(-theta * source / gap)
-    radius = 2 * np.abs(solve(system.apply(v) + source + equation.forcing(0.0))).max()
-    if not radius < gap.min():
+    operators, limit, scale = equation.operators(0.0), equation.reaction.limit, equation.reaction.scale
+    system = system_of(operators, _ACCURACY)
+    solve = system.factor(-equation.source_slope(v))
+    radius = 2 * np.abs(solve(system.apply(v) + equation.source(v) + equation.forcing(0.0))).max()
+    if not (top := v + radius).max() < limit:
         return False
-    response = solve(theta * (1 + theta) / 2 * equation.profile * (gap - radius) ** (-2 - theta))
+    # The curvature rises with v, so a forward difference bounds it.
+    nudge = _NUDGE * (limit - top)
+    response = solve((equation.source_slope(top + nudge) - equation.source_slope(top)) / (2 * nudge))
     # With negative entries beside the diagonal, even a stable state may answer with both signs.
     mixed = 1.0 if any(len(each.rows_with_negative_neighbour) for each in operators) else _MIXED
     gain = np.abs(response).max()
-    round_off = EPSILON * equation.kappa * (64 + max(equation.grid.shape) ** 1.5) * max(1.0, gain * equation.kappa)
+    round_off = EPSILON * scale * (64 + max(equation.grid.layout.shape) ** 1.5) * max(1.0, gain * scale)
     allowed = max(float(equation.scheme.tol) * np.abs(v).max(), round_off)
     return bool(radius <= allowed and radius * gain <= 0.5 and response.min() >= -mixed * response.max())
 
@@ -45,11 +48,11 @@ def draws_back(stepper: Stepper, v: FloatArray, steps: int) -> bool:
     If steps keep the order of two levels, the lifted one then stays above the run for ever, and so below κ.
     """
     equation, tau = stepper.equation, float(stepper.equation.scheme.tau)
-    lift = float(STEADY_LIFT) * (equation.kappa - v)
+    lift = float(STEADY_LIFT) * (equation.reaction.limit - v)
     level: FloatArray | None = v + lift
     for _ in range(max(steps, STEADY_PATIENCE)):
         assert level is not None
-        if (level := stepper.step(level, 0.0, tau)) is None or not level.max() < equation.kappa:
+        if (level := stepper.step(level, 0.0, tau)) is None or not level.max() < equation.reaction.limit:
             return False
         if (np.abs(level - v) <= lift / 2).all():
             return True

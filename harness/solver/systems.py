@@ -5,9 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
+from cases.numerics.arrays import FloatArray
 from harness.solver.blockwise import BlockwiseSystem
 from harness.solver.dense import DenseSystem
-from harness.solver.operator import FloatArray, LinearMap, Operator, Shift
+from harness.solver.operator import LinearMap, Operator, Shift
 from harness.solver.plane import PlaneSystem
 from harness.solver.tridiagonal import TridiagonalSystem
 

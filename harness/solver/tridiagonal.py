@@ -6,7 +6,8 @@ import numpy as np
 from scipy.linalg.blas import dgbmv
 from scipy.linalg.lapack import dgttrf, dgttrs, dpttrf, dpttrs, zgttrf, zgttrs
 
-from harness.solver.operator import FloatArray, LinearMap, Operator, Shift
+from cases.numerics.arrays import FloatArray
+from harness.solver.operator import LinearMap, Operator, Shift
 
 # Up to this size one call to BLAS is measured to beat five to NumPy.
 _ONE_CALL_SIZE = 500
