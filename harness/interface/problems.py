@@ -44,11 +44,12 @@ def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, sk
         if found.status == "steady" and not scheme.tau:
             return found._printed_as(lambda: {"time": ended_at(float(found.time))})
         return found
+    from harness.advice import answers
     from harness.solver import driver
 
-    found = driver.solve(problem, scheme, sketch.see_block if sketch else None)
+    found = answers.solve(problem, scheme, sketch.see_block if sketch else None)
     # With `tau` the times are whole steps.
-    return found if scheme.tau else _confirmed(found, partial(driver.solve, warn=False), problem, scheme, timed=True)
+    return found if scheme.tau else _confirmed(found, driver.solve, problem, scheme, timed=True)
 
 
 def critical_length(
@@ -60,9 +61,10 @@ def critical_length(
         from harness.measure import precise
 
         return precise.critical_length(problem, scheme, digits)
+    from harness.advice import answers
     from harness.solver import fold
 
-    return _confirmed(fold.critical_length(problem, scheme), fold.critical_length, problem, scheme)
+    return _confirmed(answers.critical_length(problem, scheme), fold.critical_length, problem, scheme)
 
 
 def converged(problem: Problem, scheme: Scheme | None = None) -> ConvergedRun | ConvergedLength:
@@ -90,7 +92,7 @@ def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: in
 
 
 def _lemmas_in_floats(problem: Problem, scheme: Scheme) -> Lemmas:
-    from harness.solver.matrices import examine_matrices
+    from harness.theory.matrices import examine_matrices
 
     report = examine_matrices(problem, scheme)
     found: dict[str, Any] = {name: bool(fact) for name, fact in report.facts.items()} | report.values

@@ -20,12 +20,12 @@ from harness.measure.records import (
     reference_record,
     run_values,
 )
-from harness.measure.trace import Trace
 from harness.results.result import Record
 from harness.solver import driver
 from harness.solver.fold import critical_length
-from harness.solver.matrices import MatrixReport, examine_matrices
 from harness.store.tables import Table
+from harness.theory.matrices import MatrixReport, examine_matrices
+from harness.theory.trace import Trace
 from reference.arithmetic.precision import DIGITS
 
 NO_TABLE = Table("missing", "no table is stored")

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import reference
 from cases import InputError, Problem, Scheme, Solution
 from cases.printing import Printable
-from cases.scheme import intervals_of, refined
-from harness.solver import driver
+from cases.scheme import refined
+from harness.advice import answers
 from harness.support.plain import UNSAVED
 
 LAST_STEPS = 20
@@ -32,21 +34,15 @@ class Orders(Printable):
     warnings: Sequence[str] = ()
 
 
-def interior(values: Any, stride: int = 1) -> Any:
-    """Return the values of a solution on every `stride`-th interior node, as one vector."""
-    whole = np.asarray(values)
-    return whole[(slice(stride, -1, stride),) * whole.ndim].ravel()
-
-
-def _coarse_nodes(problem: Problem, scheme: Scheme, stride: int) -> Any:
+def _coarse_nodes(problem: Problem, scheme: Scheme, stride: int) -> NDArray[np.intp]:
     """Return where every `stride`-th node stands in a level."""
-    shape = [L - 1 for L in intervals_of(problem, scheme)]
-    return interior(np.pad(np.arange(math.prod(shape)).reshape(shape), 1), stride)
+    fine = problem.layout(scheme)
+    return problem.layout(refined(scheme, Fraction(1, stride))).unknowns(fine.whole(np.arange(fine.size)))
 
 
 def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution, Any]:
     if not stride:
-        return driver.solve(problem, scheme), None
+        return answers.solve(problem, scheme), None
     blocks, coarse = list[Any](), _coarse_nodes(problem, scheme, stride)
 
     def keep(times: Any, levels: Any) -> None:
@@ -54,7 +50,7 @@ def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution
         if times[-1] / float(scheme.tau) * blocks[-1].shape[1] > _MOST_VALUES:
             raise InputError(f"the runs would store more than {_MOST_VALUES:.0e} values; give until or a larger tau")
 
-    return driver.solve(problem, scheme, keep), np.concatenate(blocks)
+    return answers.solve(problem, scheme, keep), np.concatenate(blocks)
 
 
 @dataclass(frozen=True)
@@ -102,7 +98,9 @@ def milne_orders(problem: Problem, scheme: Scheme, record: Recorder = fast_level
             return Orders(solution.status, warnings=(note, *solution.warnings))
     coarse = runs[1][0]
     if at_end:
-        v, v_t = ([interior(getattr(runs[k][0], name), k) for k in (1, 2, 4)] for name in ("v", "v_t"))
+        v, v_t = (
+            [problem.layout(scheme).unknowns(getattr(runs[k][0], name)) for k in (1, 2, 4)] for name in ("v", "v_t")
+        )
         by_step = [(coarse.time, order(*v), order(*v_t))]
     else:
         last = min(len(levels) for _, levels in runs.values()) - 1

@@ -9,11 +9,11 @@ from cases import Problem, Scheme, Solution, limits
 from cases.errors import SolverError
 from cases.scheme import digits_within
 from cases.solution import LOST_BRANCH, CriticalLength
+from harness.advice.answers import warnings_at, warnings_on
 from harness.measure.milne import Orders, milne_orders, reference_levels
 from harness.measure.repeated import two_tolerances
 from harness.solver import fold
 from harness.solver.equation import Equation
-from harness.solver.scrutiny import warnings_on
 from reference.arithmetic.digits import confirmed
 from reference.arithmetic.precision import require_digits
 from reference.solver.run import Observer
@@ -59,7 +59,7 @@ def critical_length(problem: Problem, scheme: Scheme, digits: int) -> CriticalLe
     first = fold.critical_length(problem, scheme).critical_length if problem.reshaped_by_length else None
     if first and first < float(length) * (1 - 1e-6):
         return CriticalLength(None, (f"the reference passed over the first fold, near {first:.4g}; use --solver fast",))
-    return CriticalLength(length, fold.warnings_at(problem, scheme, float(length)), found["critical_area"])
+    return CriticalLength(length, warnings_at(problem, scheme, float(length)), found["critical_area"])
 
 
 def orders(problem: Problem, scheme: Scheme, digits: int) -> Orders:

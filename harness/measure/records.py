@@ -9,9 +9,8 @@ import mpmath
 import reference
 from cases import Solution, limits
 from cases.case import OF_FOLD, Case
-from cases.scheme import intervals_of
 from cases.solution import LOCATIONS, CriticalLength
-from harness.measure.milne import Orders, interior, milne_orders, reference_levels
+from harness.measure.milne import Orders, milne_orders, reference_levels
 from harness.results.result import Record
 from reference.arithmetic.precision import DIGITS
 from reference.certificates.matrices import certify_matrices
@@ -94,23 +93,24 @@ def run_values(case: Case, solution: Solution, checkpoints: Checkpoints | None) 
     """Return the values of a run; `checkpoints` is None for one that is converged in time."""
     if solution.status == "unstable":
         return {"status": "unstable"}
+    v, v_t = map(case.problem.layout(case.scheme).unknowns, (solution.v, solution.v_t))
     values = {
         "status": solution.status,
         "quenching_time": solution.quenching_time,
         **dict(zip(LOCATIONS, solution.place, strict=False)),
-        "peak_value": max(interior(solution.v)),
-        "peak_rate": max(interior(solution.v_t)),
-        **_by_node("v", interior(solution.v)),
+        "peak_value": max(v),
+        "peak_rate": max(v_t),
+        **_by_node("v", v),
     }
     if checkpoints is not None:
         values |= {"steps": solution.steps, "time": solution.time} | checkpoints.values(solution.steps or 0)
         if case.scheme.is_backward_euler and solution.status == "quenched":
-            values |= peaks_below(checkpoints.last_levels(), case.problem.parameters["kappa"])
+            values |= peaks_below(checkpoints.last_levels(), case.problem.nonlinearity.limit)
     return values
 
 
 def fold_values(case: Case, fold: CriticalLength) -> dict[str, Any]:
-    return {name: getattr(fold, name) for name in OF_FOLD[: case.problem.dimensions]}
+    return {name: getattr(fold, name) for name, _ in zip(OF_FOLD, case.problem.axes, strict=False)}
 
 
 def milne_values(orders: Orders) -> dict[str, Any]:
@@ -131,13 +131,13 @@ def reference_record(case: Case, digits: int = DIGITS) -> Record:
     if has_matrices(case):
         certificate = certify_matrices(problem, scheme, digits)
         values |= {**certificate.facts, **certificate.values}
-        if max(intervals_of(problem, scheme)) <= _ABSCISSA_INTERVALS:
+        if max(problem.layout(scheme).intervals) <= _ABSCISSA_INTERVALS:
             values["spectral_abscissa"] = abscissa_of(problem, scheme)
     return as_record(values, digits)
 
 
-def profile(record: Record, name: str) -> list[float]:
-    """Return `v` or `probe_v` on the interior nodes."""
+def level_of(record: Record, name: str) -> list[float]:
+    """Return `v` or `probe_v` on the unknown nodes."""
     count = sum(key.startswith(f"{name}[") for key in record)
     return [float(record[f"{name}[{k}]"]) for k in range(1, count + 1)]
 

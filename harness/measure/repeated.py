@@ -52,7 +52,7 @@ def established(
             error = max(error, 10 * float(scheme.tol) * value)
         error *= _SAFETY_IN_TIME if timed else _SAFETY_FOR_ROUND_OFF
         if isinstance(found, Solution) and name in LOCATIONS:
-            error = max(error, _rivals(found, LOCATIONS.index(name), value, problem.parameters["kappa"]))
+            error = max(error, _rivals(found, LOCATIONS.index(name), value, problem.nonlinearity.limit))
         texts[name] = cut(value, error)
     if status not in (None, "quenched"):
         texts.pop("time", None)

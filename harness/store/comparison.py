@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from decimal import Context, Decimal, InvalidOperation
 
 from cases.case import OF_FOLD, Case
-from cases.scheme import intervals_of
 from cases.solution import LOCATIONS
 from harness.results.result import Record, number
-from harness.solver.operator import EPSILON, operators_of
+from harness.solver.operator import operators_of
+from harness.solver.parts import EPSILON
 from harness.solver.spectrum import condition
-from harness.solver.step import implicit_share
+from harness.solver.steppers import implicit_share
+from harness.theory.matrices import DECIDED_BY, FACTS, SPECTRAL
 from reference.arithmetic.precision import DIGITS
+from reference.certificates.facts import WORST
 from reference.solver.spectrum import ABSCISSA_DIGITS
 
 # Roundings that one step can add to a value, with a margin; docs/checks.md derives the tolerances.
@@ -21,31 +23,11 @@ _ROUNDINGS = 16
 _SETUP_STEPS = 256
 # Round-off of 1e-11 in values whose differences between grids are 1e-5 or more.
 _MILNE_TOLERANCE = 1e-6
-# The value that decides each fact, and its bound. Within round-off of the bound floats cannot decide.
-_DECIDED_BY = {
-    "lemma_3_1": ("dominance_margin", 0),
-    "lemma_3_2": ("min_inverse_entry", 0),
-    "lemma_3_3": ("min_q_entry", 0),
-    "contractive": ("amplification_norm", 1),
-}
-_SPECTRAL_VALUES = ("spectral_abscissa", "spectral_radius")
-_MATRIX_VALUES = (
-    "step_bound",
-    "half_step_norm",
-    *_SPECTRAL_VALUES,
-    *(name for name, _ in _DECIDED_BY.values()),
-)
-_MATRIX_FACTS = (
-    "hypotheses_hold",
-    "corrected_hypotheses_hold",
-    "negative_off_diagonal",
-    "growing_mode",
-    *_DECIDED_BY,
-)
+_SPECTRAL_VALUES = tuple(each.quantity for each in SPECTRAL)
 _GROUPS = {
     **dict.fromkeys(("steps", "time"), "status"),
     **dict.fromkeys(("history_time", "history_peak", "history_mean", "probe_step", "probe_v"), "history"),
-    **dict.fromkeys(_MATRIX_VALUES + _MATRIX_FACTS, "matrices"),
+    **dict.fromkeys((*WORST, *FACTS), "matrices"),
     "peak_value": "v",
 }
 _EXACT = Context(prec=2000)
@@ -105,22 +87,22 @@ class Tolerances:
 
     def __init__(self, case: Case, expected: Record) -> None:
         self.case, self._expected = case, expected
-        self.kappa, self._theta = (case.problem.parameters[name] for name in ("kappa", "theta"))
+        self._g = case.problem.nonlinearity
         self._per_step = 0.0
         if case.kind == "run" and case.scheme.tau is not None:
             implicit = implicit_share(case.scheme) * float(case.scheme.tau)
             stiffness = sum(1 + implicit * each.norm for each in operators_of(case.problem, case.scheme))
-            self._per_step = _ROUNDINGS * EPSILON * stiffness * self.kappa
+            self._per_step = _ROUNDINGS * EPSILON * stiffness * self._g.scale
 
     def level(self, steps: float, peak: float) -> float:
         """Return the tolerance of a level before the last: an error grows with v_t, which is about p(v)."""
-        gap = max(self.kappa - peak, 1e-3 * self.kappa)
-        return self._per_step * max(steps, _SETUP_STEPS) * (self.kappa / gap) ** self._theta
+        g = self._g
+        return self._per_step * max(steps, _SETUP_STEPS) * g.value(min(peak, 0.999 * g.limit)) / g.value(0.0)
 
     def of(self, name: str) -> float:
         family, _, index = name.rstrip("]").partition("[")
         scheme, size = self.case.scheme, abs(self._value(name))
-        if family in _MATRIX_VALUES:
+        if family in WORST:
             return self._matrix(family, size)
         if family in OF_FOLD:
             if not (length := self._value("critical_length")):
@@ -131,7 +113,7 @@ class Tolerances:
             return _MILNE_TOLERANCE if scheme.tau is not None else 1e4 * float(scheme.tol)
         if scheme.tau is None:
             # Each solver aims at tol, and the peak may still be moving between two nodes.
-            scale = self.kappa * max(1.0, self._rate()) if family in ("v", "peak_value") else size
+            scale = self._g.scale * max(1.0, self._rate()) if family in ("v", "peak_value") else size
             return 1.01 * self.spacings[family] if family in LOCATIONS else 2 * float(scheme.tol) * scale
         if family in ("history_peak", "history_mean", "probe_v"):
             step = self._value("probe_step") if family == "probe_v" else int(index)
@@ -147,7 +129,7 @@ class Tolerances:
     def spacings(self) -> dict[str, float]:
         """The spacing of the grid along each coordinate of the quenching location."""
         sides = zip(
-            LOCATIONS, self.case.problem.sides(), intervals_of(self.case.problem, self.case.scheme), strict=False
+            LOCATIONS, self.case.problem.sides(), self.case.problem.layout(self.case.scheme).intervals, strict=False
         )
         return {name: side / L for name, side, L in sides}
 
@@ -159,13 +141,13 @@ class Tolerances:
         return value if value is not None and math.isfinite(value) else 0.0
 
     def _rate(self, name: str = "peak_rate") -> float:
-        return abs(self._value(name)) * self.kappa**self._theta / self.case.problem.source_rate
+        return abs(self._value(name)) / self.case.problem.rate_scale
 
     def _matrix(self, name: str, size: float) -> float:
         if name in _SPECTRAL_VALUES:
             # Eigenvalues that nearly coincide move by the square root of a perturbation.
             return math.sqrt(EPSILON) * max(1.0, size)
-        noise = _ROUNDINGS * EPSILON * max(intervals_of(self.case.problem, self.case.scheme))
+        noise = _ROUNDINGS * EPSILON * max(self.case.problem.layout(self.case.scheme).intervals)
         if name == "step_bound":
             return noise * size
         return noise * (1 + self._value("half_step_norm")) * max(1.0, self._value("amplification_norm")) ** 2
@@ -174,11 +156,11 @@ class Tolerances:
 def _ignored(case: Case, expected: Record, computed: Record, tolerances: Tolerances) -> set[str]:
     """Return the families of values in which the two records may differ with both of them right."""
     ignored = set()
-    for name, (value, bound) in _DECIDED_BY.items():
+    for name, (value, _, bound) in DECIDED_BY.items():
         distance = abs((number(expected, value) or 0.0) - bound)
         if name in expected and name in computed and 0 < distance <= tolerances.of(value):
             ignored.add(name)
-    ignored |= {name for name in _MATRIX_FACTS + _MATRIX_VALUES if expected.get(name) == "none"}
+    ignored |= {name for name in (*FACTS, *WORST) if expected.get(name) == "none"}
     # The reference certifies whether a mode grows, but gives no radius, and no abscissa on large grids. Where a
     # weight spreads the eigenvalues too far, its abscissa has no digit.
     ignored |= {name for name in _SPECTRAL_VALUES if expected.get(name, "0e").startswith("0e")}
@@ -194,18 +176,15 @@ def _ignored(case: Case, expected: Record, computed: Record, tolerances: Toleran
 
 def _tie_on_plateau(case: Case, expected: Record, computed: Record, tolerances: Tolerances) -> bool:
     """Return whether the two peaks are at different nodes between which round-off decides."""
-    index, moved = 0, False
-    for (name, spacing), L in zip(tolerances.spacings.items(), intervals_of(case.problem, case.scheme), strict=True):
+    node, moved = [], False
+    for name, spacing in tolerances.spacings.items():
         location = number(computed, name)
-        if (
-            location is None
-            or not math.isfinite(location)
-            or abs(location / spacing - round(location / spacing)) > 1e-9
-        ):
+        if location is None or not math.isfinite(location) or abs(math.remainder(location / spacing, 1)) > 1e-9:
             return False
-        index = index * (L - 1) + round(location / spacing) - 1
+        node.append(round(location / spacing))
         moved = moved or abs(location - (number(expected, name) or 0)) > 1e-9 * location
-    peak, there = number(expected, "peak_value"), number(expected, f"v[{index + 1}]")
+    index = case.problem.layout(case.scheme).index(node)
+    peak, there = number(expected, "peak_value"), None if index is None else number(expected, f"v[{index + 1}]")
     return moved and peak is not None and there is not None and peak - there <= tolerances.of("v")
 
 
@@ -213,7 +192,7 @@ def _tie_at_threshold(case: Case, expected: Record, computed: Record, tolerances
     """Return whether the runs end one step apart because a level met the threshold to within round-off."""
     steps = [number(record, "steps") or 0 for record in (expected, computed)]
     peak = number(expected if steps[0] < steps[1] else computed, "peak_value") or 0.0
-    at_threshold = abs(peak - float(case.scheme.threshold) * tolerances.kappa) <= tolerances.of("v")
+    at_threshold = abs(peak - float(case.scheme.threshold) * case.problem.nonlinearity.limit) <= tolerances.of("v")
     return abs(steps[0] - steps[1]) == 1 and at_threshold
 
 

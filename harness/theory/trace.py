@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cases import Problem, Scheme
+from cases.features import features
+from cases.numerics.arrays import FloatArray
 from cases.scheme import source_in_effect
 from harness.solver.equation import Equation
-from harness.solver.operator import EPSILON, FloatArray
+from harness.solver.parts import EPSILON
 from harness.solver.systems import system_of
 
 _RECENT = 21
@@ -50,7 +52,8 @@ class Trace:
     def __init__(self, problem: Problem, scheme: Scheme) -> None:
         self.equation = equation = Equation(problem, scheme)
         operators = equation.operators(0.0)
-        noise = 64 * EPSILON * equation.kappa
+        self.is_split = len(operators) > 1
+        noise = 64 * EPSILON * equation.reaction.scale
         step_noise = noise * (1 + float(scheme.tau) * equation.norm)
         self.value, self.increment = Minimum(step_noise), Minimum(step_noise)
         # Sv + p, at level 0 and after it.
@@ -64,7 +67,7 @@ class Trace:
 
     def __call__(self, times: FloatArray, levels: FloatArray) -> None:
         step = len(self.times)
-        rates = self._rates(times, levels[levels.max(axis=1) < self.equation.kappa])
+        rates = self._rates(times, levels[levels.max(axis=1) < self.equation.reaction.limit])
         if step:
             increments = np.diff(levels, axis=0, prepend=[self.recent[-1]])
             self.value.see(levels, step)
@@ -87,12 +90,12 @@ class Trace:
         """Whether the corrected hypotheses on the matrices would prove that the run is monotone."""
         equation, scheme = self.equation, self.equation.scheme
         problem, source = equation.problem, source_in_effect(scheme)
-        if problem.aspect is not None:
+        if self.is_split:
             # A split step keeps the order of two levels, so if all steps are equal the first one decides.
             equal = np.allclose(np.diff(self.times), float(scheme.tau), rtol=1e-6, atol=0)
             first_rises = self.increment.holds or self.increment.step > 1
             return equal and first_rises and problem.autonomous and source != "predictor"
-        rises = self.starts_rising or (not problem.is_plain and self.first_rate.value >= 0)
+        rises = self.starts_rising or (bool(features(problem)) and self.first_rate.value >= 0)
         if source == "predictor":
             gentle = float(scheme.tau) * -equation.operators(0.0)[0].diagonal.min() <= 1
         else:
@@ -106,10 +109,10 @@ class Trace:
         """
         equation = self.equation
         steps = np.diff(self.times) if len(self.times) > 1 else np.array([float(equation.scheme.tau)])
-        first = (equation.source(equation.initial) / (equation.kappa - equation.initial)).max()
+        first = equation.source_slope(equation.initial).max()
         longer = np.flatnonzero(steps[1:] > (1 + 1e-6) * steps[:-1]) + 1
-        later = equation.profile.max() * (equation.kappa - np.take(self.peaks, longer)) ** (-1 - equation.theta)
-        return bool((equation.theta * np.append(steps[0] * first, steps[longer] * later) < 2).all())
+        later = equation.profile.max() * equation.reaction.slope(np.take(self.peaks, longer))
+        return bool((np.append(steps[0] * first, steps[longer] * later) < 2).all())
 
     def _rates(self, times: FloatArray, levels: FloatArray) -> FloatArray:
         equation = self.equation

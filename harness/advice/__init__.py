@@ -1,0 +1,1 @@
+"""The warnings on an answer of either solver, each with its remedy."""
