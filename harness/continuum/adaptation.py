@@ -6,16 +6,16 @@ from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit
 
+from cases.numerics.arrays import FloatArray
 from cases.numerics.intervals import Range, crossed
-from harness.apriori.events import depending_on, doubt
-from harness.continuum.levels import Level
-from harness.continuum.mesh import Array, Mesh, bisected, element
+from harness.apriori.events import depending_on, unsampled
+from harness.continuum.chart import Chart
+from harness.continuum.levels import PLANS, Level
+from harness.continuum.mesh import Mesh, bisected, element
 from harness.continuum.space import Points, Space
 from harness.continuum.terms import Sampler
 
-MOST_ELEMENTS = 80
 _FIRST_DEPTH = 32.0
 # A new mesh is this much finer than it must be, so that it serves for a while.
 _MARGIN = 4.0
@@ -23,32 +23,29 @@ _MARGIN = 4.0
 _WATCHED = 24.0
 _LONGEST_PIECE = 0.25
 _PIECES = 4
-# In two dimensions a mesh has at most so many elements, and an expression can ask for no more than the second number.
-# That is enough for a kink along x or y. Any other kink would take all elements from the peak of v.
-_PLANE_ELEMENTS, _PLANE_ELEMENTS_FOR_EXPRESSIONS = 48, 24
 # An expression of x and y is examined along so many lines when a mesh is made, and on every cell when it is used.
 _LINES = 48
 
 # Returns v on a grid, and the size against which its errors count.
-Profile = Callable[[Points], tuple[Array, Array]]
+Sampled = Callable[[Points], tuple[FloatArray, FloatArray]]
 
 
 @dataclass(frozen=True)
 class Demands:
-    """What a space must resolve: some profiles, and the expressions at one time."""
+    """What a space must resolve: some functions, and the expressions at one time."""
 
     level: Level
     sampler: Sampler
     t: float
-    profiles: Sequence[Profile]
+    functions: Sequence[Sampled]
 
     def met_by(self, space: Space) -> bool:
         return all(_Direction(self, axis, space.nodes).met_by(mesh) for axis, mesh in enumerate(space.meshes))
 
     def space(self, old: Space | None = None, keep: bool = False) -> Space:
         """Return a space that is at least as deep as the old one. With `keep` it has all of its edges."""
-        count = self.sampler.problem.dimensions
-        meshes = list(old.meshes) if old else [Mesh(_graded(-_FIRST_DEPTH, _FIRST_DEPTH), self.level.degree)] * count
+        first = (Mesh(_graded(*_first_edges(chart)), self.level.degree) for chart in self.sampler.charts)
+        meshes = list(old.meshes if old else first)
         for axis, mesh in enumerate(meshes):
             direction = _Direction(self, axis, [each.nodes for each in meshes])
             if not old or not direction.met_by(mesh):
@@ -86,14 +83,14 @@ class _Direction:
 
     def mesh(self, old: Mesh | None, keep: bool) -> Mesh:
         level, (most, for_expressions) = self.demands.level, self._budgets
-        ends = [-_FIRST_DEPTH, _FIRST_DEPTH] if old is None else [self._depth(edge) for edge in old.edges[[0, -1]]]
+        ends = map(self._depth, old.edges[[0, -1]]) if old else _first_edges(self.demands.sampler.charts[self.axis])
         before = np.zeros(1) if old is None else old.edges
 
-        def hides(left: Array, right: Array) -> NDArray[np.bool_]:
+        def hides(left: FloatArray, right: FloatArray) -> NDArray[np.bool_]:
             missed = _missed(self.demands.sampler, self.demands.t, self.axis, left, right)
             return self._misses(missed) & (right - left > level.shortest)
 
-        def too_coarse(left: Array, right: Array) -> NDArray[np.bool_]:
+        def too_coarse(left: FloatArray, right: FloatArray) -> NDArray[np.bool_]:
             # Only two elements merge at once. The samples on a longer one could miss a narrow peak of v.
             merged = np.searchsorted(before, right) - np.searchsorted(before, left, "right")
             coarse = (merged > (0 if keep else 1)) | (
@@ -106,36 +103,40 @@ class _Direction:
 
     @property
     def _budgets(self) -> tuple[int, int]:
-        return (MOST_ELEMENTS,) * 2 if len(self.nodes) == 1 else (_PLANE_ELEMENTS, _PLANE_ELEMENTS_FOR_EXPRESSIONS)
+        return PLANS[self.demands.sampler.problem.domain].elements
 
-    def _sampled(self, s: Array) -> Iterator[tuple[Array, Array]]:
-        """Yield each profile and its size with an index for the line, the element and the point."""
+    def _on_lines(self, s: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """Yield each function and its size with an index for the line, the element and the point."""
         points = [s.ravel() if axis == self.axis else nodes for axis, nodes in enumerate(self.nodes)]
-        for profile in self.demands.profiles:
-            v, size = (np.moveaxis(each, self.axis, -1).reshape(-1, *s.shape) for each in profile(points))
+        for sampled in self.demands.functions:
+            v, size = (np.moveaxis(each, self.axis, -1).reshape(-1, *s.shape) for each in sampled(points))
             yield v, size
 
     def _depth(self, edge: float) -> float:
         """Go deeper while v still changes over the outer half of the way to this edge."""
         level = self.demands.level
-        if abs(edge) < level.deepest:
-            for v, size in self._sampled(np.array([[edge / 2, edge]])):
+        if abs(edge) < level.deepest and edge not in self.demands.sampler.charts[self.axis].limits:
+            for v, size in self._on_lines(np.array([[edge / 2, edge]])):
                 if (np.ptp(v, axis=-1) > level.roughness * size.min(axis=-1)).any():
                     return float(np.clip(4 * edge, -level.deepest, level.deepest))
         return edge
 
-    def _rough(self, left: Array, right: Array, margin: float) -> NDArray[np.bool_]:
+    def _rough(self, left: FloatArray, right: FloatArray, margin: float) -> NDArray[np.bool_]:
         level, coarse = self.demands.level, np.zeros(len(left), dtype=bool)
         local = element(level.degree)
-        for v, size in self._sampled(local.points(left, right)):
+        for v, size in self._on_lines(local.points(left, right)):
             coarse |= (margin * local.roughness(v) > level.roughness * size.min(axis=-1)).any(axis=0)
         return coarse
 
-    def _misses(self, missed: Array) -> NDArray[np.bool_]:
+    def _misses(self, missed: FloatArray) -> NDArray[np.bool_]:
         return missed > self.demands.level.roughness / 10
 
 
-def _graded(first: float, last: float) -> Array:
+def _first_edges(chart: Chart) -> FloatArray:
+    return np.clip(chart.limits, -_FIRST_DEPTH, _FIRST_DEPTH)
+
+
+def _graded(first: float, last: float) -> FloatArray:
     sides = [np.sign(end) * 2.0 ** np.arange(1, np.log2(abs(end)) + 1) for end in (first, last)]
     return np.unique(np.concatenate([*sides, [0]]))
 
@@ -145,18 +146,18 @@ def _watched(sampler: Sampler, t: float, *variables: str) -> list[str]:
 
 
 @lru_cache(maxsize=2)
-def _missed_by(sampler: Sampler, t: float, axis: int, mesh: Mesh) -> Array:
+def _missed_by(sampler: Sampler, t: float, axis: int, mesh: Mesh) -> FloatArray:
     return _missed(sampler, t, axis, mesh.edges[:-1], mesh.edges[1:])
 
 
-def _missed(sampler: Sampler, t: float, axis: int, left: Array, right: Array) -> Array:
+def _missed(sampler: Sampler, t: float, axis: int, left: FloatArray, right: FloatArray) -> FloatArray:
     """Return for each element the share of the expressions that its nodes could miss."""
-    if not (names := _watched(sampler, t, "xy"[axis])):
+    if not (names := _watched(sampler, t, sampler.problem.axes[axis].variable)):
         return np.zeros(len(left))
-    owners, shares = pieces(left, right, _PIECES)
+    owners, shares = pieces(sampler.charts[axis], left, right, _PIECES)
     lines = (np.arange(_LINES) + 0.5) / _LINES
     ranges = [tuple(side * (shares if k == axis else np.array([lines, lines]))) for k, side in enumerate(sampler.sides)]
-    missed = doubt(sampler.problem, names, crossed(ranges), (t, t), sampler.length)
+    missed = unsampled(sampler.problem, names, crossed(ranges), (t, t), sampler.length)
     mean = np.moveaxis(missed, axis, -1).reshape(-1, len(owners)).mean(axis=0)
     return np.bincount(owners, mean * (shares[1] - shares[0]), len(left)).astype(float)
 
@@ -166,19 +167,22 @@ def _unseen(sampler: Sampler, t: float, space: Space) -> float:
     if len(space.meshes) == 1:
         missed = _missed_by(sampler, t, 0, space.meshes[0])
     else:
-        ranges, shares = boxes(space, sampler.sides, _PIECES)
-        missed = shares * doubt(sampler.problem, _watched(sampler, t, "x", "y"), ranges, (t, t), sampler.length)
+        ranges, shares = boxes(space, sampler, _PIECES)
+        missed = shares * unsampled(sampler.problem, _watched(sampler, t, "x", "y"), ranges, (t, t), sampler.length)
     return float(missed[np.isfinite(missed)].sum())
 
 
-def boxes(space: Space, sides: Sequence[float], least: int) -> tuple[list[Range], Array]:
+def boxes(space: Space, sampler: Sampler, least: int) -> tuple[list[Range], FloatArray]:
     """Cut the domain into small boxes. Return their ranges in each direction, and the share of each."""
-    shares = [pieces(mesh.edges[:-1], mesh.edges[1:], least)[1] for mesh in space.meshes]
-    ranges = crossed([tuple(side * each) for side, each in zip(sides, shares, strict=True)])
+    shares = [
+        pieces(chart, mesh.edges[:-1], mesh.edges[1:], least)[1]
+        for chart, mesh in zip(sampler.charts, space.meshes, strict=True)
+    ]
+    ranges = crossed([tuple(side * each) for side, each in zip(sampler.sides, shares, strict=True)])
     return ranges, reduce(np.multiply.outer, [high - low for low, high in shares])
 
 
-def pieces(left: Array, right: Array, least: int) -> tuple[NDArray[np.intp], Array]:
+def pieces(chart: Chart, left: FloatArray, right: FloatArray, least: int) -> tuple[NDArray[np.intp], FloatArray]:
     """Cut elements into short pieces. Return the element of each, and two rows with its ends as shares of a."""
     left, right = np.clip([left, right], -_WATCHED, _WATCHED)
     counts = (least * np.ceil((right - left) / (_PIECES * _LONGEST_PIECE))).astype(int)
@@ -186,4 +190,4 @@ def pieces(left: Array, right: Array, least: int) -> tuple[NDArray[np.intp], Arr
     positions = np.arange(len(owners)) - (counts.cumsum() - counts)[owners]
     # A kink on an edge does no harm, so the pieces stop just short of theirs.
     ends = (positions + np.array([[1e-9], [1 - 1e-9]])) / counts[owners]
-    return owners, expit(left[owners] + ends * (right - left)[owners])
+    return owners, chart.share(left[owners] + ends * (right - left)[owners])

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import ROUND_UP, Context
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from cases.printing import cut, ended_at
 from cases.solution import LOCATIONS, CriticalLength, Solution
+
+if TYPE_CHECKING:
+    from cases.numerics.arrays import FloatArray  # noqa: F401
 
 _ENDS = ("v_at_left_end", "v_at_right_end")
 # Each error bar, and the values that it is the bar of.
@@ -38,7 +41,7 @@ def _with_bars(values: Mapping[str, Any]) -> dict[str, str]:
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class ConvergedRun(Solution):
+class ConvergedRun(Solution[float, "FloatArray"]):
     """The equation's own run. Each uncertainty bounds an absolute error.
 
     Attributes
@@ -69,7 +72,7 @@ class ConvergedRun(Solution):
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class ConvergedLength(CriticalLength):
+class ConvergedLength(CriticalLength[float]):
     """The equation's own a*. It is a converged value, and `meets_target`, if `uncertainty` is at most 1e-6 of it.
 
     Where the equation loses its condition at an end, v there is that of the steady state on the critical length.

@@ -9,10 +9,12 @@ import numpy as np
 import scipy
 
 from cases import InputError, Problem, limits
+from cases.numerics.arrays import FloatArray
 from harness.apriori.lengths import lengths_to_examine, stride_from
 from harness.continuum.adaptation import Demands
-from harness.continuum.levels import Level
-from harness.continuum.mesh import Array, Mesh
+from harness.continuum.levels import PLANS, Level
+from harness.continuum.mesh import Mesh
+from harness.continuum.parts import reaction_of
 from harness.continuum.plane import Systems
 from harness.continuum.space import Points, Space, inside
 from harness.continuum.terms import Sampler
@@ -41,17 +43,17 @@ class Point:
     """A steady state, with a tangent to the branch: `direction` for the coefficients y, and `slope` for log a."""
 
     space: Space
-    y: Array
+    y: FloatArray
     log_length: float
-    direction: Array
+    direction: FloatArray
     slope: float
 
     @cached_property
-    def v(self) -> Array:
+    def v(self) -> FloatArray:
         return self.space.values(self.y)
 
     @cached_property
-    def change(self) -> Array:
+    def change(self) -> FloatArray:
         return self.space.values(self.direction)
 
     def on(self, space: Space) -> "Point":
@@ -83,8 +85,7 @@ def fold(problem: Problem, level: Level, start: Point | None = None) -> Fold:
 class _Branch:
     def __init__(self, problem: Problem, level: Level) -> None:
         self.problem, self.level = problem, level
-        self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
-        self.sigmas = [each.parameters["sigma"] for each in problem.directions]
+        self.g, self.reaction = problem.nonlinearity, reaction_of(problem)
         self.maker: Systems | None = None
 
     def follow(self, start: Point | None) -> Fold:
@@ -103,13 +104,13 @@ class _Branch:
             if point.log_length > math.log(limits.LENGTH[1]):
                 raise NoFold(f"a steady state exists on every length up to the limit of {limits.LENGTH[1]:g}")
             # Under strong convection the branch has no fold. It ends where max v reaches κ.
-            gap, gain = 1 - point.v.max() / self.kappa, point.slope / self._pace(point)
+            gap, gain = (self.g.limit - point.v.max()) / self.g.scale, point.slope / self._speed(point)
             if gap < 1e-9 or (gap < 1e-2 and gain < self.level.error):
                 return Fold(point, before, 10 * gain + self._demands(point).unseen(point.space))
         raise _Failed(f"they lead only to a = {math.exp(point.log_length):.6g}")
 
     def _next(self, point: Point, stride: float) -> Point:
-        distance = stride / self._pace(point)
+        distance = stride / self._speed(point)
         if (clear := stride_from(self.problem, math.exp(point.log_length))) < distance * point.slope:
             distance = clear / point.slope
         guess = point.moved(distance)
@@ -121,8 +122,10 @@ class _Branch:
 
     def _first(self) -> Point:
         """Return a steady state that is small enough to lie well before the fold."""
-        pairs = zip(self.sigmas, self.problem.sides(1.0), strict=True)
-        length = min(max(self.problem.time_scale ** (1 / sigma) / side for sigma, side in pairs), limits.LENGTH[1])
+        pairs = zip(self.problem.axes, self.problem.sides(1.0), strict=True)
+        length = min(
+            max(self.problem.time_scale ** (1 / float(axis.sigma)) / side for axis, side in pairs), limits.LENGTH[1]
+        )
         reason = "v is not small"
         starts = [length / 4**k for k in range(_MOST_STARTS)]
         if self.problem.reshaped_by_length:
@@ -132,7 +135,7 @@ class _Branch:
             zero = np.zeros(space.size)
             try:
                 point = self._resolved(Point(space, zero, math.log(length), zero, 1.0), None)
-                if point.v.max() < self.kappa / 2 / (1 + self.theta):
+                if point.v.max() < self.g.clock.reach(0.0) / 2:
                     return point
             except _Failed as failure:
                 reason = str(failure)
@@ -141,7 +144,7 @@ class _Branch:
     def _between(self, first: Point, second: Point) -> Fold:
         pivot = second.space.node(int(np.argmax(second.change / self._size(second.v))))
 
-        def height(point: Point, values: Array) -> float:
+        def height(point: Point, values: FloatArray) -> float:
             return point.space.at(values, pivot).item()
 
         seen = {height(point, point.v): point for point in (first, second)}
@@ -156,34 +159,34 @@ class _Branch:
         if slope(min(seen)) * slope(max(seen)) > 0:
             raise _Failed("they turn back without passing one")
         # The length is flat at the fold, so its error is the square of this one.
-        share = self.level.roughness / (100 if self.problem.aspect is None else 1)
+        share = self.level.roughness * PLANS[self.problem.domain].fold_share
         found = scipy.optimize.brentq(slope, min(seen), max(seen), xtol=share * self._size(second.v).min())
         slope(found)
         end = seen[found]
         # A finer level starts from here, so it must lie before that level's fold too.
-        before = first if first.slope / self._pace(first) > 0.02 else end.moved(-_STRIDE / 2 / self._pace(end))
+        before = first if first.slope / self._speed(first) > 0.02 else end.moved(-_STRIDE / 2 / self._speed(end))
         return Fold(end, before, self._demands(end).unseen(end.space))
 
-    def _size(self, v: Array) -> Array:
-        return np.maximum(self.kappa - v, 1e-12 * self.kappa) / (1 + self.theta)
+    def _size(self, v: FloatArray) -> FloatArray:
+        return np.maximum(self.g.clock.reach(v), 1e-12 * self.g.clock.reach(0.0))
 
-    def _pace(self, point: Point) -> float:
+    def _speed(self, point: Point) -> float:
         return float(max(abs(point.slope), np.abs(point.change / self._size(point.v)).max()))
 
     def _pivot(self, point: Point) -> Points | None:
         """Return the node at which v moves fastest along the branch, or None if log a moves faster still."""
-        paces = np.abs(point.change / self._size(point.v))
-        return None if abs(point.slope) > paces.max() else point.space.node(int(paces.argmax()))
+        speeds = np.abs(point.change / self._size(point.v))
+        return None if abs(point.slope) > speeds.max() else point.space.node(int(speeds.argmax()))
 
     def _sampler(self, log_length: float) -> Sampler:
         return Sampler(self.problem, math.exp(log_length), self.level.nearest)
 
     def _demands(self, point: Point) -> Demands:
-        def profile(points: Points) -> tuple[Array, Array]:
+        def sampled(points: Points) -> tuple[FloatArray, FloatArray]:
             v = point.space.at(point.v, points)
-            return v, np.maximum(self._size(v), 1e-4 * self.kappa)
+            return v, np.maximum(self._size(v), 1e-4 * self.g.scale)
 
-        return Demands(self.level, self._sampler(point.log_length), 0.0, [profile])
+        return Demands(self.level, self._sampler(point.log_length), 0.0, [sampled])
 
     def _resolved(self, guess: Point, pivot: Points | None, keep: bool = False) -> Point:
         """Correct a guess, on meshes that are refined until they resolve the result."""
@@ -201,23 +204,22 @@ class _Branch:
         """Apply Newton's method while v at the pivot, or else the length, is held."""
         space, y, log_length, last = guess.space, guess.y, guess.log_length, math.inf
         if not self.maker or self.maker.space is not space:
-            self.maker = Systems(space, self.sigmas, self.level.floor, self.maker)
+            self.maker = Systems(space, self.problem, self.level.floor, self.maker)
         held = np.append(0 * y, 1) if pivot is None else np.append(space.row(pivot), 0)
         for _ in range(_ITERATIONS):
-            gap = self.kappa - space.values(y)
-            if not gap.min() > 0 or abs(log_length - guess.log_length) > 2 * _STRIDE:
+            if not (v := space.values(y)).max() < self.g.limit or abs(log_length - guess.log_length) > 2 * _STRIDE:
                 break
             try:
                 system, longer = (self.maker.at(self._sampler(log_length + k), 0) for k in (0, _LOG_LENGTH_STEP))
             except InputError as error:
                 raise _Failed(str(error)) from None
-            source = gap**-self.theta
+            source = self.reaction.value(v)
             residual = system.residual(y, source)
             stretch = (longer.residual(y, source) - residual) / _LOG_LENGTH_STEP
-            solve = system.bordered(self.theta * source / gap, stretch, held)
+            solve = system.bordered(self.reaction.slope(v), stretch, held)
             change = solve(np.append(-residual, 0))
             y, log_length = y + change[:-1], log_length + float(change[-1])
-            size = max(abs(change[-1]), np.abs(space.values(change[:-1]) / self._size(self.kappa - gap)).max())
+            size = max(abs(change[-1]), np.abs(space.values(change[:-1]) / self._size(v)).max())
             if size < self.level.roughness / 10 or last / 2 < size < 1e-5:
                 tangent = solve(np.append(0 * y, np.sign(held @ np.append(guess.direction, guess.slope))))
                 # Before the fold, more source raises v everywhere. A state where it does not is on another branch.

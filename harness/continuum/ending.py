@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit, logit
 
 from cases import Problem
-from harness.continuum.evolution import Run, State, time_left
-from harness.continuum.mesh import Array
+from cases.numerics.arrays import FloatArray
+from harness.continuum.chart import chart_of
+from harness.continuum.evolution import State, Trajectory, time_left
 from harness.continuum.space import Points
 
 _ZOOMS = 3
@@ -16,25 +16,23 @@ _SAMPLES = 33
 _PLATEAU = 0.05
 
 
-def quenching_time(problem: Problem, run: Run) -> float:
+def quenching_time(problem: Problem, run: Trajectory) -> float:
     """Extrapolate from the last state of a run, at its highest point."""
     state, (points, v) = run.last, around_peak(run.last)
     return float(state.t + time_left(problem, v.max(), state.space.at(state.v_t, highest(points, v)).max()))
 
 
-def location(problem: Problem, run: Run, noise: float) -> list[tuple[float, float]]:
+def location(problem: Problem, run: Trajectory, noise: float) -> list[tuple[float, float]]:
     """Return x*, and how far from it points lie that may quench first if times are uncertain by `noise`.
 
     The same follows for y*, if there is one.
     """
-    kappa, theta = problem.parameters["kappa"], problem.parameters["theta"]
     points, v = around_peak(run.last)
     # The time that the source alone would need, which unlike v is smooth at the peak.
-    needs = np.maximum(kappa - v, 0) ** (1 + theta) / (1 + theta) / drive(problem, run.last)
+    needs = problem.nonlinearity.clock.time_left(v) / drive(problem, run.last)
     least = (np.moveaxis(needs, axis, 0).reshape(len(s), -1).min(axis=1) for axis, s in enumerate(points))
-    return [
-        _along(side * expit(s), side, each, noise) for side, s, each in zip(problem.sides(), points, least, strict=True)
-    ]
+    shares = (chart_of(axis).share(s) for axis, s in zip(problem.axes, points, strict=True))
+    return [_along(side * x, side, each, noise) for side, x, each in zip(problem.sides(), shares, least, strict=True)]
 
 
 def drive(problem: Problem, state: State) -> float:
@@ -42,10 +40,10 @@ def drive(problem: Problem, state: State) -> float:
     if problem.profile == problem.weight == "1":
         return 1.0
     v, v_t = (each[state.v.argmax()] for each in (state.v, state.v_t))
-    return max(v_t * abs(problem.parameters["kappa"] - v) ** problem.parameters["theta"], problem.source_rate)
+    return max(v_t * problem.nonlinearity.clock.slowness(v), problem.source_rate)
 
 
-def _along(x: Array, side: float, needs: Array, noise: float) -> tuple[float, float]:
+def _along(x: FloatArray, side: float, needs: FloatArray, noise: float) -> tuple[float, float]:
     top = int(needs.argmin())
     apart = np.flatnonzero(needs > needs[top] + noise)
     first, last = apart[apart < top].max(initial=0), apart[apart > top].min(initial=len(x) - 1)
@@ -54,11 +52,11 @@ def _along(x: Array, side: float, needs: Array, noise: float) -> tuple[float, fl
     return float(place), float(np.abs(np.append(np.delete(x, apart), x[[first, last]]) - place).max())
 
 
-def highest(points: Points, v: Array) -> Points:
+def highest(points: Points, v: FloatArray) -> Points:
     return [s[[k]] for s, k in zip(points, np.unravel_index(v.argmax(), v.shape), strict=True)]
 
 
-def around_peak(state: State) -> tuple[Points, Array]:
+def around_peak(state: State) -> tuple[Points, FloatArray]:
     """Return a grid that crowds towards the highest point, and v on it."""
     points = [np.concatenate([mesh.edges[:1], mesh.nodes, mesh.edges[-1:]]) for mesh in state.space.meshes]
     for _ in range(_ZOOMS):
@@ -70,6 +68,7 @@ def around_peak(state: State) -> tuple[Points, Array]:
     return points, state.space.at(state.v, points)
 
 
-def profile(run: Run, intervals: Sequence[int]) -> Array:
+def on_uniform_grid(problem: Problem, run: Trajectory, intervals: Sequence[int]) -> FloatArray:
     """Return v at the nodes of a uniform grid. On the boundary it is the limit from inside."""
-    return run.last.space.at(run.last.v, [logit(np.arange(L + 1) / L) for L in intervals])
+    points = [chart_of(axis).s(np.arange(L + 1) / L) for axis, L in zip(problem.axes, intervals, strict=True)]
+    return run.last.space.at(run.last.v, points)

@@ -9,13 +9,14 @@ import numpy as np
 
 from cases import Problem
 from cases.errors import SolverError
-from cases.solution import HORIZON
+from cases.numerics.arrays import FloatArray
+from cases.solution import end_of_run
 from harness.apriori.events import step_without_event
 from harness.continuum import radau
-from harness.continuum.adaptation import Demands, Profile, boxes
+from harness.continuum.adaptation import Demands, Sampled, boxes
 from harness.continuum.galerkin import System
-from harness.continuum.levels import Level
-from harness.continuum.mesh import Array
+from harness.continuum.levels import PLANS, Level
+from harness.continuum.parts import reaction_of
 from harness.continuum.plane import Systems
 from harness.continuum.space import Points, Space, inside
 from harness.continuum.terms import Sampler
@@ -30,8 +31,6 @@ _LAST_STRETCH = 10.0
 _COLLAPSE = 1e-3
 # A step that needs more iterations than this is taken again with a new Jacobian.
 _SLOW_NEWTON = 8
-# How finely elements are cut in the search for events, in one dimension and in two.
-_PIECES = (8, 2)
 
 
 @dataclass(frozen=True)
@@ -40,15 +39,15 @@ class State:
 
     t: float
     space: Space
-    y: Array
-    rate: Array
+    y: FloatArray
+    rate: FloatArray
 
     @cached_property
-    def v(self) -> Array:
+    def v(self) -> FloatArray:
         return self.space.values(self.y)
 
     @cached_property
-    def v_t(self) -> Array:
+    def v_t(self) -> FloatArray:
         return self.space.values(self.rate)
 
     def on(self, space: Space) -> "State":
@@ -56,7 +55,7 @@ class State:
 
 
 @dataclass(frozen=True)
-class Run:
+class Trajectory:
     """How a run ended, and its state after each step.
 
     `work` grows with the size of its matrices, a step at a time, and so is a measure of time that is the same on every
@@ -73,48 +72,47 @@ class Run:
         return self.states[-1]
 
 
-def evolve(problem: Problem, until: float | None, level: Level) -> Run:
+def evolve(problem: Problem, until: float | None, level: Level) -> Trajectory:
     """Integrate to just before quenching, to `until`, or until the solution has settled."""
     with np.errstate(all="ignore"):
         return _Evolution(problem, until, level).run()
 
 
-def time_left(problem: Problem, v: Array, v_t: Array) -> Array:
-    """Return when (κ − v)^(1+θ), which falls almost linearly before quenching, would reach zero."""
-    gap = problem.parameters["kappa"] - v
+def time_left(problem: Problem, v: FloatArray, v_t: FloatArray) -> FloatArray:
+    """Return when the clock, which falls almost linearly before quenching, would reach zero."""
     with np.errstate(divide="ignore"):
-        return gap / ((1 + problem.parameters["theta"]) * np.maximum(v_t, 0))
+        return problem.nonlinearity.clock.reach(v) / np.maximum(v_t, 0)
 
 
 class _Evolution:
     def __init__(self, problem: Problem, until: float | None, level: Level) -> None:
         self.problem, self.level = problem, level
-        self.kappa, self.theta = problem.parameters["kappa"], problem.parameters["theta"]
+        self.g, self.reaction, self.plan = problem.nonlinearity, reaction_of(problem), PLANS[problem.domain]
         self.sampler = Sampler(problem, problem.parameters["length"], level.nearest)
-        self.end = until or (math.inf if problem.autonomous else HORIZON * problem.time_scale)
+        self.end = end_of_run(problem, until)
         # The time that the source alone needs to quench the highest point of ψ.
         self.quickest = problem.time_scale
         self.work = self.unseen = 0.0
 
-    def run(self) -> Run:
+    def run(self) -> Trajectory:
         state = self._start()
         states = [state]
         h = 1e-4 * min(self.quickest, self.end)
         for _ in range(_MOST_STEPS):
             left = float(time_left(self.problem, state.v, state.v_t).min())
             # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
-            share = (1 - state.v.max() / self.kappa) ** (1 + self.theta)
+            share = self._share_left(state.v)
             alone = self.problem.time_scale * share
             if self.problem.autonomous and share < _COLLAPSE:
                 alone = min(alone, left / _COLLAPSE)
             stretch = _LAST_STRETCH * self.level.error * min(state.t, self.quickest)
             if max(left, alone / 2) < stretch and state.t + left <= self.end:
-                return Run("quenched", states, self.work, self.unseen)
+                return Trajectory("quenched", states, self.work, self.unseen)
             if state.t >= self.end:
-                return Run("stopped", states, self.work, self.unseen)
-            settled = np.abs(state.v_t).max() * state.t < self.level.error * self.kappa
+                return Trajectory("stopped", states, self.work, self.unseen)
+            settled = np.abs(state.v_t).max() * state.t < self.level.error * self.g.scale
             if settled and self.end == math.inf and state.t > self.problem.time_scale and self._rests(state):
-                return Run("steady", states, self.work, self.unseen)
+                return Trajectory("steady", states, self.work, self.unseen)
             state, h = self._advance(state, min(h, _REACH * left, self.end - state.t))
             states.append(state)
         raise SolverError(f"the equation took {_MOST_STEPS} steps to reach t = {state.t:.6g}; give an earlier until")
@@ -122,12 +120,12 @@ class _Evolution:
     def _rests(self, state: State) -> bool:
         """Return whether Newton's correction to a steady state is small. That of a run which only creeps is not."""
         system, source = self.maker.at(self.sampler, 0.0), self._source(state.v)
-        (solve,) = system.solvers([0.0], self.theta * source / (self.kappa - state.v))
+        (solve,) = system.solvers([0.0], self.reaction.slope(state.v))
         correction = state.space.values(solve(system.residual(state.y, source)))
-        return bool(np.abs(correction * inside(state.space.nodes).ravel()).max() < self.level.roughness * self.kappa)
+        return bool(np.abs(correction * inside(state.space.nodes).ravel()).max() < self.level.roughness * self.g.scale)
 
     def _start(self) -> State:
-        def psi(points: Points) -> tuple[Array, Array]:
+        def psi(points: Points) -> tuple[FloatArray, FloatArray]:
             v = self.sampler.values("psi", points)
             return v, self._size(points, v, 0.0)
 
@@ -135,17 +133,16 @@ class _Evolution:
         space = demands.space()
         self.unseen = demands.unseen(space)
         v = self.sampler.values("psi", space.nodes)
-        self.quickest *= (1 - v.max() / self.kappa) ** (1 + self.theta)
+        self.quickest *= self._share_left(v)
         self._use(space, None)
         y = space.fit(v)
         return State(0.0, space, y, np.zeros_like(y))
 
     def _use(self, space: Space, earlier: Systems | None) -> None:
-        sigmas = [each.parameters["sigma"] for each in self.problem.directions]
-        self.maker = Systems(space, sigmas, self.level.floor, earlier)
+        self.maker = Systems(space, self.problem, self.level.floor, earlier)
         self.systems: dict[float, System] = {}
         self.stepper: radau.Stepper | None = None
-        self.boxes = boxes(space, self.sampler.sides, _PIECES[len(sigmas) - 1])
+        self.boxes = boxes(space, self.sampler, self.plan.pieces)
 
     def _advance(self, state: State, h: float) -> tuple[State, float]:
         """Take one step that is accurate in time and in space, and return it with the length of the next."""
@@ -165,11 +162,11 @@ class _Evolution:
                 h *= factor
                 continue
             new = State(t, start.space, step.y, step.rate)
-            demands = Demands(self.level, self.sampler, t, [self._profile(each) for each in (state, new)])
-            if not replace(demands, profiles=demands.profiles[1:]).met_by(new.space):
+            demands = Demands(self.level, self.sampler, t, [self._sampled(each) for each in (state, new)])
+            if not replace(demands, functions=demands.functions[1:]).met_by(new.space):
                 start = state.on(demands.space(new.space, keep=remeshed))
                 # In the last steps v may be within its error of κ between the nodes. A new mesh then comes too late.
-                if 2 * start.v.max() < self.kappa + state.v.max():
+                if 2 * start.v.max() < self.g.limit + state.v.max():
                     self._use(start.space, self.maker)
                     remeshed = True
                     continue
@@ -184,36 +181,36 @@ class _Evolution:
         like = None if self.problem.matrix_varies else next(iter(known.values()))
         self.systems = {at: known.get(at) or self.maker.at(self.sampler, at, like) for at in times}
         systems = [self.systems[at] for at in times]
-        entries = len(state.y) ** 2 if self.problem.aspect is None else len(state.y) ** 1.5
-        self.work += entries * (1 + self.problem.matrix_varies)
+        self.work += len(state.y) ** self.plan.work_power * (1 + self.problem.matrix_varies)
         size = self._size(state.space.nodes, state.v, t)
         step = None
         if self.stepper and self.stepper.h == h:
             step = self.stepper.step(systems, state.y, size, self.level.error / 100)
         if not step or step.iterations > _SLOW_NEWTON:
-            slope = self.theta * self._source(state.v) / (self.kappa - state.v)
+            slope = self.reaction.slope(state.v)
             self.stepper = radau.Stepper(systems[radau.STAGES // 2 + 1], self._source, slope, h)
             step = self.stepper.step(systems, state.y, size, self.level.error / 100)
-        return step if step and state.space.values(step.y).max() < self.kappa else None
+        return step if step and state.space.values(step.y).max() < self.g.limit else None
 
-    def _source(self, v: Array) -> Array:
-        return np.where(v < self.kappa, np.abs(self.kappa - v) ** -self.theta, np.nan)
+    def _share_left(self, v: FloatArray) -> float:
+        return self.g.clock.time_left(float(v.max())) / self.g.clock.time_left(0.0)
 
-    def _profile(self, state: State) -> Profile:
-        def profile(points: Points) -> tuple[Array, Array]:
+    def _source(self, v: FloatArray) -> FloatArray:
+        return np.where(v < self.g.limit, self.reaction.value(v), np.nan)
+
+    def _sampled(self, state: State) -> Sampled:
+        def sampled(points: Points) -> tuple[FloatArray, FloatArray]:
             v = state.space.at(state.v, points)
             return v, self._size(points, v, state.t)
 
-        return profile
+        return sampled
 
-    def _size(self, points: Points, v: Array, t: float) -> Array:
+    def _size(self, points: Points, v: FloatArray, t: float) -> FloatArray:
         """Return the size against which an error in v counts.
 
         Near quenching an error e shifts the time by only e/p(v). At the start, errors next to an end are forgotten.
         """
-        gap = np.maximum(self.kappa - v, 1e-14 * self.kappa)
-        size = np.minimum(
-            np.maximum(gap / (1 + self.theta), self.quickest * self.problem.source_rate * gap**-self.theta),
-            1e12 * self.kappa,
-        )
+        below = np.minimum(v, self.g.limit - 1e-14 * self.g.scale)
+        pushed = self.quickest * self.problem.source_rate * self.reaction.value(below)
+        size = np.minimum(np.maximum(self.g.clock.reach(below), pushed), 1e12 * self.g.scale)
         return size / np.minimum(inside(points).reshape(v.shape) + t / min(self.quickest, self.end) + 1e-30, 1)

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import expit, log_expit, rgamma, roots_jacobi
 
-from harness.continuum.mesh import Array, Mesh, element
+from cases.numerics.arrays import FloatArray
+from harness.continuum.mesh import Mesh, element
 
 # The kernel falls like e^−r, so beyond this it is below round-off.
 _REACH = 38.0
@@ -23,14 +24,14 @@ _PANEL_RATIO = 2.5
 _FAR = 100.0
 
 
-def derivatives(mesh: Mesh, sigma: float) -> tuple[Array, Array]:
+def derivatives(mesh: Mesh, sigma: float) -> tuple[FloatArray, FloatArray]:
     """Return D₊^σ and D₋^σ of each of the mesh's splines, in columns, times their factor."""
     size, count = len(mesh.nodes), mesh.degree + 1
     mirrored = _left(mesh.mirrored(), sigma).reshape(size, -1, count)[::-1, ::-1] * (-1) ** np.arange(count)
     return _left(mesh, sigma) @ mesh.series, mirrored.reshape(size, size) @ mesh.series
 
 
-def _left(mesh: Mesh, sigma: float) -> Array:
+def _left(mesh: Mesh, sigma: float) -> FloatArray:
     """Return the matrix on Legendre coefficients. On values, round-off would give a constant a curvature."""
     size, s = len(mesh.nodes), mesh.nodes
     rows, elements, r, weights = _quadrature(mesh, sigma)
@@ -52,7 +53,7 @@ def _left(mesh: Mesh, sigma: float) -> Array:
     return matrix
 
 
-def _quadrature(mesh: Mesh, sigma: float) -> tuple[np.ndarray, np.ndarray, Array, Array]:
+def _quadrature(mesh: Mesh, sigma: float) -> tuple[np.ndarray, np.ndarray, FloatArray, FloatArray]:
     """Return a rule for ∫ (1 − e^−r)^(1−σ)/Γ(2 − σ) … dr: each panel's row and element, and its points and weights."""
     rows, count = np.arange(len(mesh.nodes)), mesh.degree + 2
     own = rows // (mesh.degree + 1)

@@ -8,8 +8,9 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
+from cases.numerics.arrays import FloatArray
 from harness.continuum import fractional
-from harness.continuum.mesh import Array, Mesh, element
+from harness.continuum.mesh import Mesh, element
 from harness.continuum.space import Space
 from harness.continuum.terms import LIMITS, Sampler, Terms
 
@@ -26,16 +27,16 @@ class System(Protocol):
     @property
     def space(self) -> Space: ...
 
-    def residual(self, y: Array, p: Array, rate: Array | None = None) -> Array:
+    def residual(self, y: FloatArray, p: FloatArray, rate: FloatArray | None = None) -> FloatArray:
         """`rate` holds the coefficients of v_t."""
 
     def inertia(self, rate: np.ndarray) -> np.ndarray:
         """Return the product with the mass matrix."""
 
-    def solvers(self, shifts: Sequence[complex], slope: Array) -> list[Solve]:
+    def solvers(self, shifts: Sequence[complex], slope: FloatArray) -> list[Solve]:
         """Return for each shift the solution operator of shift · mass − Jacobian."""
 
-    def bordered(self, slope: Array, column: Array, row: Array) -> Solve:
+    def bordered(self, slope: FloatArray, column: FloatArray, row: FloatArray) -> Solve:
         """Return the solution operator of the Jacobian with one more column, and then one more row."""
 
 
@@ -44,12 +45,12 @@ class Line:
     """The system in one dimension. Two equations are the conditions at the ends, where `tested` is 0."""
 
     space: Space
-    matrix: Array
-    tested: Array
+    matrix: FloatArray
+    tested: FloatArray
     terms: Terms
 
-    def residual(self, y: Array, p: Array, rate: Array | None = None) -> Array:
-        local = self.terms.push * p + self.terms.load
+    def residual(self, y: FloatArray, p: FloatArray, rate: FloatArray | None = None) -> FloatArray:
+        local = self.terms.profile * p + self.terms.forcing
         if rate is not None:
             local -= self.terms.mass * self.space.values(rate)
         return self.matrix @ y + self.tested * (self.space.meshes[0].tests @ local)
@@ -57,20 +58,20 @@ class Line:
     def inertia(self, rate: np.ndarray) -> np.ndarray:
         return self._mass @ rate
 
-    def solvers(self, shifts: Sequence[complex], slope: Array) -> list[Solve]:
-        jacobian = self.matrix + self._weighted(self.terms.push * slope)
+    def solvers(self, shifts: Sequence[complex], slope: FloatArray) -> list[Solve]:
+        jacobian = self.matrix + self._weighted(self.terms.profile * slope)
         return [factored(shift * self._mass - jacobian) for shift in shifts]
 
-    def bordered(self, slope: Array, column: Array, row: Array) -> Solve:
+    def bordered(self, slope: FloatArray, column: FloatArray, row: FloatArray) -> Solve:
         return factored(
-            np.vstack([np.column_stack([self.matrix + self._weighted(self.terms.push * slope), column]), row])
+            np.vstack([np.column_stack([self.matrix + self._weighted(self.terms.profile * slope), column]), row])
         )
 
     @cached_property
-    def _mass(self) -> Array:
+    def _mass(self) -> FloatArray:
         return self._weighted(self.terms.mass)
 
-    def _weighted(self, factor: Array) -> Array:
+    def _weighted(self, factor: FloatArray) -> FloatArray:
         """Return the matrix that multiplies v by this factor."""
         (mesh,) = self.space.meshes
         return self.tested[:, None] * (mesh.tests.multiply(factor) @ mesh.splines).toarray()
@@ -90,7 +91,7 @@ class Galerkin:
         mesh, everywhere = self.mesh, sampler.terms(self._points, t)
         terms = everywhere[4:]
         if like:
-            return replace(like, terms=replace(like.terms, load=terms.load))
+            return replace(like, terms=replace(like.terms, forcing=terms.forcing))
         operator = terms.plus[:, None] * self._plus + terms.minus[:, None] * self._minus
         matrix = mesh.tests @ (operator + terms.drift[:, None] * self._slope)
         # Convection, and one-sided diffusion near σ = 1, leave the shortest waves undamped. So the highest

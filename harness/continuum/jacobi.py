@@ -11,7 +11,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.special import poch
 
 from cases import Problem
-from harness.continuum.mesh import Array
+from cases.numerics.arrays import FloatArray
 
 _EIGENVALUE_NODES = 200
 
@@ -21,7 +21,7 @@ def applies(problem: Problem) -> bool:
     return symmetric and problem.coefficient("c") == "0"
 
 
-def operator(problem: Problem, count: int) -> tuple[Array, Array]:
+def operator(problem: Problem, count: int) -> tuple[FloatArray, FloatArray]:
     """Return the nodes on (0, 1), and the matrix of the operator on the values there."""
     sigma = problem.parameters["sigma"]
     n = np.arange(1, count)

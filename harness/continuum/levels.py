@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from cases.problem import INTERVAL, RECTANGLE
+
 
 @dataclass(frozen=True)
 class Level:
@@ -30,10 +32,38 @@ LEVELS = (
     Level(12, 1e-8, 3e-8, 1e-11, 2**-16, 2**24, 2**-27),
     Level(14, 3e-10, 3e-9, 1e-12, 2**-19, 2**27, 2**-28),
 )
-PLANE_LEVELS = (
+_PLANE_LEVELS = (
     Level(5, 3e-3, 3e-3, 1e-5, 2**-4, 2**5, 2**-23, 1e-9),
     Level(6, 3e-4, 3e-4, 1e-6, 2**-6, 2**5, 2**-24, 1e-10),
     Level(8, 2e-5, 3e-5, 1e-7, 2**-8, 2**6, 2**-26, 1e-11),
     Level(10, 1e-6, 3e-6, 1e-8, 2**-10, 2**7, 2**-27, 1e-12),
     Level(12, 5e-8, 3e-7, 1e-9, 2**-12, 2**8, 2**-28, 1e-13),
 )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the method aims at on a kind of domain, and what it may spend there."""
+
+    levels: tuple[Level, ...]
+    # T, or v, is converged if its bar is at most this share of T, or of κ.
+    time_target: float
+    # A fold is cheap, so further levels are taken until its bar is this narrow.
+    length_aim: float
+    # No bar of a fold is narrower than this many of its level's errors, which on a rectangle are set by a run.
+    length_floor: float
+    # The height of a fold is found to this share of the level's roughness.
+    fold_share: float
+    # The most elements of a mesh, and of those that an expression can ask for. On a rectangle that is enough for a
+    # kink along x or y. Any other kink would take all elements from the peak of v.
+    elements: tuple[int, int]
+    # How finely elements are cut in the search for events.
+    pieces: int
+    # The work of a step is this power of the number of unknowns.
+    work_power: float
+
+
+PLANS = {
+    INTERVAL: Plan(LEVELS, 1e-5, 2e-9, 10.0, 0.01, (80, 80), 8, 2),
+    RECTANGLE: Plan(_PLANE_LEVELS, 1e-4, 1e-6, 0.1, 1.0, (48, 24), 2, 1.5),
+}

@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-Array = NDArray[np.floating]
+from cases.numerics.arrays import FloatArray
+
 # Takes the left and right edges of some elements, and says which of them to halve.
-Criterion = Callable[[Array, Array], NDArray[np.bool_]]
+Criterion = Callable[[FloatArray, FloatArray], NDArray[np.bool_]]
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,17 @@ class Element:
     value and unit slope at −1, those with neither at either end, and unit value and unit slope at 1.
     """
 
-    nodes: Array
-    weights: Array
-    values: Array
-    series: Array
-    derivatives: Array
-    shapes: Array
+    nodes: FloatArray
+    weights: FloatArray
+    values: FloatArray
+    series: FloatArray
+    derivatives: FloatArray
+    shapes: FloatArray
 
-    def points(self, left: Array, right: Array) -> Array:
+    def points(self, left: FloatArray, right: FloatArray) -> FloatArray:
         return left[:, None] + (right - left)[:, None] * (self.nodes + 1) / 2
 
-    def roughness(self, values: Array) -> Array:
+    def roughness(self, values: FloatArray) -> FloatArray:
         """Return the size of the last two coefficients, which estimates the error of the polynomial."""
         return np.abs(values @ self.series[-2:].T).sum(axis=-1)
 
@@ -60,15 +61,15 @@ def element(degree: int) -> Element:
 class Mesh:
     """Piecewise polynomials, held as their values at the Gauss points. Beyond the ends they are constant."""
 
-    edges: Array
+    edges: FloatArray
     degree: int
 
     @cached_property
-    def halves(self) -> Array:
+    def halves(self) -> FloatArray:
         return np.diff(self.edges) / 2
 
     @cached_property
-    def nodes(self) -> Array:
+    def nodes(self) -> FloatArray:
         return element(self.degree).points(self.edges[:-1], self.edges[1:]).ravel()
 
     @cached_property
@@ -93,16 +94,16 @@ class Mesh:
         """The matrix from values at the nodes to their integrals against the basis."""
         return sparse.csr_array(self.splines.T.multiply(np.outer(self.halves, element(self.degree).weights).ravel()))
 
-    def on_each(self, block: Array, factors: Array | float = 1.0) -> sparse.csr_array:
+    def on_each(self, block: FloatArray, factors: FloatArray | float = 1.0) -> sparse.csr_array:
         """Apply a matrix to the basis's Legendre coefficients on each element, with a factor for that element."""
         scales = sparse.diags(np.broadcast_to(factors, self.halves.shape))
         return sparse.csr_array(sparse.kron(scales, block) @ self.series)
 
-    def fit(self, values: Array) -> Array:
+    def fit(self, values: FloatArray) -> FloatArray:
         """Return the coefficients of the spline that is nearest to these values, or to each column of them."""
         return spsolve((self.splines.T @ self.splines).tocsc(), self.splines.T @ values)
 
-    def reader(self, s: Array | float) -> sparse.csr_array:
+    def reader(self, s: FloatArray | float) -> sparse.csr_array:
         """Return the matrix from the values at the nodes to those at the points s."""
         s, size = np.clip(np.ravel(s), self.edges[0], self.edges[-1]), self.degree + 1
         index = np.searchsorted(self.edges[1:-1], s)
@@ -116,7 +117,7 @@ class Mesh:
         return Mesh(-self.edges[::-1], self.degree)
 
 
-def bisected(edges: Array, too_coarse: Criterion, most: int) -> Array:
+def bisected(edges: FloatArray, too_coarse: Criterion, most: int) -> FloatArray:
     """Halve elements until none is too coarse, or there are more than `most`."""
     left, right = edges[:-1], edges[1:]
     while len(left) and len(edges) <= most + 1:

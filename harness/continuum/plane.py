@@ -12,8 +12,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from cases import Problem
+from cases.numerics.arrays import FloatArray
 from harness.continuum.galerkin import Galerkin, Line, Solve, System
-from harness.continuum.mesh import Array
 from harness.continuum.space import Space, along
 from harness.continuum.terms import Sampler
 from harness.support.sylvester import Sylvester
@@ -28,7 +29,7 @@ _ITERATIONS = 40
 
 class _Operator:
     def __init__(self, lines: Sequence[Line], floor: float) -> None:
-        self.matrices, self.tests, self.masses = [each.matrix for each in lines], list[Array](), list[Array]()
+        self.matrices, self.tests, self.masses = [each.matrix for each in lines], list[FloatArray](), list[FloatArray]()
         for line in lines:
             (mesh,), least = line.space.meshes, floor * line.terms.mass.max()
             tested = line.tested[:, None]
@@ -38,12 +39,12 @@ class _Operator:
             self.masses.append(self.tests[-1] @ mesh.splines + least * added)
 
     @cached_property
-    def inverses(self) -> list[Array]:
+    def inverses(self) -> list[FloatArray]:
         scales = [1 / np.abs(each).max(axis=1) for each in self.masses]
         return [np.linalg.inv(scale[:, None] * each) * scale for each, scale in zip(self.masses, scales, strict=True)]
 
     @cached_property
-    def projections(self) -> list[Array]:
+    def projections(self) -> list[FloatArray]:
         """From values at the nodes to coefficients."""
         return [inverse @ tests for inverse, tests in zip(self.inverses, self.tests, strict=True)]
 
@@ -60,10 +61,10 @@ class _Operator:
 class Plane:
     space: Space
     operator: _Operator
-    profile: Array
-    forcing: Array
+    profile: FloatArray
+    forcing: FloatArray
 
-    def residual(self, y: Array, p: Array, rate: Array | None = None) -> Array:
+    def residual(self, y: FloatArray, p: FloatArray, rate: FloatArray | None = None) -> FloatArray:
         (Kx, Ky), (Mx, My) = self.operator.matrices, self.operator.masses
         Y = y.reshape(len(Kx), -1)
         in_x = Kx @ Y if rate is None else Kx @ Y - Mx @ rate.reshape(Y.shape)
@@ -72,10 +73,10 @@ class Plane:
     def inertia(self, rate: np.ndarray) -> np.ndarray:
         return along(self.operator.masses, rate)
 
-    def solvers(self, shifts: Sequence[complex], slope: Array) -> list[Solve]:
+    def solvers(self, shifts: Sequence[complex], slope: FloatArray) -> list[Solve]:
         return [self._solver(shift, self.profile * slope) for shift in shifts]
 
-    def bordered(self, slope: Array, column: Array, row: Array) -> Solve:
+    def bordered(self, slope: FloatArray, column: FloatArray, row: FloatArray) -> Solve:
         slope, pushed = self.profile * slope, self._without_slope(0.0, column)
 
         def apply(z: np.ndarray) -> np.ndarray:
@@ -83,7 +84,7 @@ class Plane:
 
         return lambda rhs: _iterated(apply, np.append(-self._without_slope(0.0, rhs[:-1]), rhs[-1]), _FOLD_ACCURACY)
 
-    def _solver(self, shift: complex, slope: Array) -> Solve:
+    def _solver(self, shift: complex, slope: FloatArray) -> Solve:
         def solve(rhs: np.ndarray) -> np.ndarray:
             first = self._without_slope(shift, rhs)
             if slope.max() < _NEGLIGIBLE_SLOPE * abs(shift):
@@ -95,19 +96,19 @@ class Plane:
     def _without_slope(self, shift: complex, rhs: np.ndarray) -> np.ndarray:
         return self.operator.resolvent(shift, along(self.operator.inverses, rhs))
 
-    def _with_slope(self, shift: complex, slope: Array, y: np.ndarray) -> np.ndarray:
+    def _with_slope(self, shift: complex, slope: FloatArray, y: np.ndarray) -> np.ndarray:
         return y - self.operator.resolvent(shift, along(self.operator.projections, slope * self.space.values(y)))
 
 
 class Systems:
     """Makes the systems of one space, in one dimension or two."""
 
-    def __init__(self, space: Space, sigmas: Sequence[float], floor: float, earlier: "Systems | None" = None) -> None:
+    def __init__(self, space: Space, problem: Problem, floor: float, earlier: "Systems | None" = None) -> None:
         self.space, self._floor = space, floor
-        kept = earlier._lines if earlier else [None] * len(sigmas)
+        kept = earlier._lines if earlier else [None] * len(space.meshes)
         self._lines: list[Galerkin] = [
-            old if old and old.mesh is mesh else Galerkin(mesh, sigma)
-            for mesh, sigma, old in zip(space.meshes, sigmas, kept, strict=True)
+            old if old and old.mesh is mesh else Galerkin(mesh, float(axis.sigma))
+            for mesh, axis, old in zip(space.meshes, problem.axes, kept, strict=True)
         ]
 
     def at(self, sampler: Sampler, t: float, like: System | None = None) -> System:

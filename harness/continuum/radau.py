@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
+from cases.numerics.arrays import FloatArray
 from harness.continuum.galerkin import System
-from harness.continuum.mesh import Array
 
 STAGES = 5
 _ITERATIONS = 14
 
 
-def _coefficients() -> tuple[Array, Array]:
+def _coefficients() -> tuple[FloatArray, FloatArray]:
     """Return the times of the stages, and the slopes at 0 and at them of the polynomial through their increments."""
     # The roots are real, but NumPy does not promise a real array.
     roots = np.append(-1, np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real))
@@ -37,8 +37,8 @@ _OUT_OF_MODES = _MODES[:, _CHOSEN] * np.where(_RATES[_CHOSEN].imag > 0, 2, 1)
 class Step:
     """The coefficients of v and v_t after a step, and its estimated error over the size of v."""
 
-    y: Array
-    rate: Array
+    y: FloatArray
+    rate: FloatArray
     error: float
     iterations: int
 
@@ -46,16 +46,16 @@ class Step:
 class Stepper:
     """Takes steps of one length with one Jacobian. `source` is p, which is NaN where v has passed κ."""
 
-    def __init__(self, system: System, source: Callable[[Array], Array], slope: Array, h: float) -> None:
+    def __init__(self, system: System, source: Callable[[FloatArray], FloatArray], slope: FloatArray, h: float) -> None:
         self.h, self._source, self._inertia = h, source, system.inertia
         *pairs, real = _RATES[_CHOSEN] / h
         self._solves = system.solvers([*pairs, real.real], slope)
 
-    def step(self, systems: Sequence[System], y: Array, size: Array, accuracy: float) -> Step | None:
+    def step(self, systems: Sequence[System], y: FloatArray, size: FloatArray, accuracy: float) -> Step | None:
         """Step from y, given the system at the start and at each stage. Return None if Newton's method fails."""
         values, increments, last = systems[0].space.values, np.zeros((STAGES, len(y))), np.inf
 
-        def residual(index: int, y: Array, rate: Array) -> Array:
+        def residual(index: int, y: FloatArray, rate: FloatArray) -> FloatArray:
             return systems[index].residual(y, self._source(values(y)), rate)
 
         iteration = 0

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from harness.continuum.mesh import Array, Mesh
+from cases.numerics.arrays import FloatArray
+from harness.continuum.mesh import Mesh
 
 # The values of s in each direction, which stand for the grid that they span.
-Points = Sequence[Array]
+Points = Sequence[FloatArray]
 
 
 def along(matrices: Sequence[Any], vector: np.ndarray) -> np.ndarray:
@@ -23,7 +24,7 @@ def along(matrices: Sequence[Any], vector: np.ndarray) -> np.ndarray:
     return (first @ (second @ vector.reshape(first.shape[1], -1).T).T).ravel()
 
 
-def inside(points: Points) -> Array:
+def inside(points: Points) -> FloatArray:
     """Return a function that is 1 in the middle of the domain, and falls like the distance to its boundary."""
     return reduce(np.multiply.outer, [4 * expit(s) * expit(-s) for s in points])
 
@@ -53,23 +54,23 @@ class Space:
         """Return the values at the nodes, from the coefficients."""
         return along([mesh.splines for mesh in self.meshes], y)
 
-    def fit(self, values: Array) -> Array:
+    def fit(self, values: FloatArray) -> FloatArray:
         """Return the coefficients of the spline that is nearest to these values."""
         fitted = values.reshape([len(each) for each in self.nodes])
         for mesh in self.meshes:
             fitted = mesh.fit(fitted).T
         return fitted.ravel()
 
-    def at(self, values: Array, points: Points) -> Array:
+    def at(self, values: FloatArray, points: Points) -> FloatArray:
         """Return the values on a grid, with an index for each direction."""
         readers = [mesh.reader(s) for mesh, s in zip(self.meshes, points, strict=True)]
         return along(readers, values).reshape([len(s) for s in points])
 
-    def refit(self, values: Array, space: "Space") -> Array:
+    def refit(self, values: FloatArray, space: "Space") -> FloatArray:
         """Return the coefficients in another space of the function that has these values in this one."""
         return space.fit(self.at(values, space.nodes))
 
-    def row(self, point: Points) -> Array:
+    def row(self, point: Points) -> FloatArray:
         """Return the row that takes the coefficients to the value at one point."""
         rows = ((mesh.reader(s) @ mesh.splines).toarray().ravel() for mesh, s in zip(self.meshes, point, strict=True))
         return reduce(np.kron, rows)

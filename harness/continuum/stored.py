@@ -5,16 +5,16 @@ from functools import cache
 
 from cases import Problem
 from cases.collection import TABLES
+from cases.problem import POINT_KEYS
 
 PATH = TABLES / "benchmark.csv"
 
-# A quantity and its parameters (sigma, length, b, theta). Tables that repeat a point share one computation.
+# A quantity and its `POINT_KEYS`. Tables that repeat a point share one computation.
 Point = tuple[str, ...]
 
 
 def problem_at(point: Point) -> Problem:
-    _, sigma, length, b, theta = point
-    return Problem(sigma, length or None, theta, b=b)
+    return Problem(**{key: text or None for key, text in zip(POINT_KEYS, point[1:], strict=True)})
 
 
 @cache
@@ -27,7 +27,7 @@ def stored_rows() -> list[dict[str, str]]:
 
 @cache
 def _stored_values() -> dict[tuple[str, Problem], tuple[float, float]]:
-    keys = ("quantity", "sigma", "length", "b", "theta")
+    keys = ("quantity", *POINT_KEYS)
     return {
         (quantity, problem_at(tuple(row[key] for key in keys))): (float(row[value]), float(row[bar]))
         for row in stored_rows()

@@ -1,0 +1,24 @@
+"""v = 0 at an end, which v reaches like the pth power of the distance. If p is 0 the equation loses the condition."""
+
+import math
+
+import scipy
+from scipy.special import poch
+
+from harness.continuum.parts import Edge, End
+
+# An exponent this small is zero.
+_ZERO = 1e-7
+
+
+class Dirichlet(End):
+    def exponent(self, edge: Edge) -> float:
+        """The operator maps x^p to a multiple of x^(p−σ). That is convex in p, and v follows its larger root."""
+
+        def multiple(p: float) -> float:
+            sigma = edge.sigma
+            return float(edge.outward * poch(p + 1 - sigma, sigma) + edge.inward * poch(-p, sigma) + edge.drift * p)
+
+        if edge.fades or multiple(_ZERO) >= 0:
+            return 0.0
+        return math.inf if multiple(1) <= 0 else scipy.optimize.brentq(multiple, _ZERO, 1, xtol=1e-14)
