@@ -1,0 +1,1 @@
+"""Where a sequence of ever finer results is heading, and how sure that is. No solver is needed for it."""
