@@ -10,7 +10,7 @@ import pytest
 from cases.case import Case
 from cases.collection import Catalogue
 from cases.limits import DEFAULT_TIMEOUT
-from harness.checks.needs import checks_of, obstacle
+from harness.checks.needs import checks_of
 from harness.checks.regression import against_table
 from harness.measure.both import Solvers
 from harness.outside.runs import OutsideRuns
@@ -36,7 +36,7 @@ class Suite:
     def checks(self, case: Case) -> list[str]:
         if self.outside is None:
             return checks_of(case)
-        return [name for name, (_, needs) in checks_for(self.outside).items() if not obstacle(case, needs)]
+        return [name for name, (_, scope) in checks_for(self.outside).items() if not scope.obstacle(case)]
 
 
 def catalogue_tests(

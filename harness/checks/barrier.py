@@ -18,7 +18,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         why = "it needs sigma = 2, constant diffusion, psi = 0, no forcing and a large enough b"
         yield Result(NOT_APPLICABLE, "room_below_barrier", why)
         return
-    solution, kappa = solvers.run[0], problem.parameters["kappa"]
+    solution, kappa = solvers.run[0], problem.nonlinearity.limit
     room = (kappa * (1 - (solution.x / problem.parameters["length"]) ** 2) / 2 - solution.v)[1:-1]
     message = (
         f"at a = {problem.length} and b = {problem.b} the run is {solution.status} at max v = {solution.v.max():.3f}, "
@@ -44,5 +44,6 @@ def _is_supersolution(problem: Problem) -> bool:
     plain = given["sigma"] == 2 and problem.psi == problem.forcing == "0" and not any(d.names for d in diffusion)
     if not plain or given.get("b", 0) <= 0:
         return False
-    pull = given["kappa"] * (sum(map(float, diffusion)) + given["b"]) / given["length"] ** 2
-    return pull >= (given["kappa"] / 2) ** -given["theta"]
+    g = problem.nonlinearity
+    pull = g.limit * (sum(map(float, diffusion)) + given["b"]) / given["length"] ** 2
+    return pull >= g.value(g.limit / 2)

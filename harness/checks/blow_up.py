@@ -33,13 +33,12 @@ _REFERENCE_TOL, _TIME_SHARE = 1e-5, 1e-4
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
-    problem, kappa, theta = case.problem, case.problem.parameters["kappa"], case.problem.parameters["theta"]
+    problem, g = case.problem, case.problem.nonlinearity
     levels: list[tuple[float, float]] = []
     run = driver.solve(
         problem,
         replace(case.scheme, tau=None, adaptive=False, tol=_TOL),
-        lambda times, values: levels.append((times[-1], kappa - values.max())),
-        warn=False,
+        lambda times, values: levels.append((times[-1], g.limit - values.max())),
     )
     due = _reference_time(case, solvers)
     if run.status != "quenched":
@@ -58,18 +57,20 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     (power, left), gap = fit, levels[-1][1]
     message = "T as fitted to the last levels, with no exponent assumed"
     yield within("quenching_time", run.time + left, due, _TIME_SHARE * due, message=message, source="reference")
-    if (gap / kappa) ** theta > _DIFFUSION_SHARE / 10:
+    slowness = g.clock.slowness(g.limit - gap)
+    if slowness * g.value(0.0) > _DIFFUSION_SHARE / 10:
         yield Result(INCONCLUSIVE, "peak_rate", "the source grows too slowly to outweigh diffusion on the last levels")
         return
     f, w = (float(problem.evaluate(name, run.place[0], 0.0, *run.place[1:])) for name in ("profile", "weight"))
     rates = (power * gap / left, float(run.v_t.max()))
-    share = max((rate * w * gap**theta / max(f, 1e-300) for rate in rates), key=lambda each: abs(each - 1))
+    share = max((rate * w * slowness / max(f, 1e-300) for rate in rates), key=lambda each: abs(each - 1))
     message = f"at T − t = {left:.0e}, max v_t is {rates[0]:.4g} by the levels and {rates[1]:.4g} by the equation"
     yield within(
         "rate_over_source", share, 1.0, _DIFFUSION_SHARE, message=message, source="section-4.3", where=point(run.place)
     )
     message = f"max v_t grows like (T − t)^{power - 1:.2f}, and reaches {rates[0]:.1e} at T − t = {left:.0e}"
-    yield within("exponent_of_rate", power - 1, -theta / (1 + theta), _EXPONENT_BAND, message=message, source="theory")
+    due = g.clock.reach(g.limit - gap) / gap - 1
+    yield within("exponent_of_rate", power - 1, due, _EXPONENT_BAND, message=message, source="theory")
 
 
 def _power_law(times: np.ndarray, gaps: np.ndarray) -> tuple[float, float] | None:

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from cases.case import Case
 from cases.scheme import refined
 from harness.continuum import jacobi
+from harness.extrapolation.limit import series_limit
 from harness.measure.both import Solvers
 from harness.results.result import NOT_APPLICABLE, Result, unless_blunt, within
 from harness.solver.operator import assemble
@@ -19,7 +22,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     schemes = [refined(case.scheme, factor) for factor in (1, 2, 4)]
     values = [-spectral_abscissa(assemble(problem, scheme)) for scheme in schemes]
     # The boundary singularity adds a term in h to the formulas' own h², of the other sign; remove both.
-    extrapolated = (values[0] - 6 * values[1] + 8 * values[2]) / 3
+    extrapolated = float(series_limit([each.intervals for each in schemes], np.array(values)))
     # Extrapolation must leave much less than the grids differ by.
     tolerance = (max(values) - min(values)) / 10
     message = "extrapolated from " + ", ".join(f"{value:.7g}" for value in values)

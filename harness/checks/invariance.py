@@ -35,15 +35,14 @@ def scaling(case: Case, solvers: Solvers) -> Iterator[Result]:
     """v → 2v, t → 2^(1+θ) t and x → 2^((1+θ)/σ) x leave the equation as it is, and likewise in y."""
     problem, scheme = case.problem, case.scheme
     time = f"2**(1+({problem.theta}))"
-    space, *others = (f"2**((1+({problem.theta}))/({each.sigma}))" for each in problem.directions)
-    old = spelled_out(problem, {"x": f"x/{space}", "y": f"y/{[space, *others][-1]}", "t": f"t/{time}"})
-    new = old | {
-        "c": f"({old['c']})*{space}/{time}",
-        "psi": f"2*({old['psi']})",
-        "forcing": f"2*({old['forcing']})/{time}",
-    }
-    for each in others:
-        new |= {"c_y": f"({old['c_y']})*{each}/{time}", "aspect": f"({problem.aspect})*{each}/{space}"}
+    spaces = {axis: f"2**((1+({problem.theta}))/({axis.sigma}))" for axis in problem.axes}
+    old = spelled_out(
+        problem, {"t": f"t/{time}"} | {axis.variable: f"{axis.variable}/{by}" for axis, by in spaces.items()}
+    )
+    new = old | {axis.key("c"): f"({old[axis.key('c')]})*{by}/{time}" for axis, by in spaces.items()}
+    new |= {"psi": f"2*({old['psi']})", "forcing": f"2*({old['forcing']})/{time}"}
+    space, *others = spaces.values()
+    new |= {"aspect": f"({problem.aspect})*{others[0]}/{space}"} if others else {}
     scaled = replace(problem, length=f"({problem.length})*{space}", kappa=f"2*({problem.kappa})", **new)
     until = scheme.until and f"({scheme.until})*{time}"
     image = driver.solve(scaled, replace(scheme, tau=f"({scheme.tau})*{time}", until=until))
@@ -61,16 +60,14 @@ def transpose(case: Case, solvers: Solvers) -> Iterator[Result]:
     elif _is_its_own_transpose(case, solvers.fold.critical_length):
         yield Result(NOT_APPLICABLE, "critical_area", "the exchange gives the same problem, and so the same area")
     else:
-        other, tolerance = (
-            critical_length(problem, scheme).critical_area,
-            Tolerances(case, solvers.fast).of("critical_area"),
-        )
+        other = critical_length(problem, scheme).critical_area
+        tolerance = Tolerances(case, solvers.fast).of("critical_area")
         yield within("critical_area", other or np.nan, area, 2 * tolerance, source=_EXCHANGE)
 
 
 def _is_its_own_transpose(case: Case, length: float) -> bool:
     equation = Equation(replace(case.problem, length=length, psi=0), case.scheme)
-    fields = (each.reshape(equation.grid.shape) for each in (equation.profile, equation.forcing(0.0)))
+    fields = (each.reshape(equation.grid.layout.shape) for each in (equation.profile, equation.forcing(0.0)))
     pairs = ([each.dense() for each in equation.operators(0.0)], *((each, each.T) for each in fields))
     return all(first.shape == second.shape and np.allclose(first, second, 1e-12, 0) for first, second in pairs)
 
@@ -94,4 +91,4 @@ def _same(case: Case, solvers: Solvers, image: Solution, source: str) -> Result:
     computed, due = (float(each.v.flat[errors.argmax()]) for each in (image, original))
     where = place_of_largest(errors, original.axes)
     result = within("v", computed, due, 2 * tolerances.of("v"), source=source, where=where)
-    return unless_blunt(result, case.problem.parameters["kappa"])
+    return unless_blunt(result, case.problem.nonlinearity.scale)

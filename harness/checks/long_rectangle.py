@@ -11,8 +11,7 @@ import numpy as np
 
 from cases import Problem, Scheme
 from cases.case import Case
-from cases.problem import FIELDS
-from cases.scheme import intervals_of
+from cases.rewriting import along_x, lengthened
 from harness.checks.orders import BAND
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
@@ -38,17 +37,15 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if scheme.until is None:
         # A time in whole steps would hide the difference.
         scheme = replace(scheme, tau=None, adaptive=False)
-    fields = {name: problem.coefficient(name).substituted(problem.constants | {"length": "a"}) for name in FIELDS}
-    name, due = _answer(replace(problem.directions[0], **fields), replace(scheme, intervals_y=None))
+    name, due = _answer(*along_x(problem, scheme))
     differences = []
     for factor in _FACTORS:
-        longer = replace(problem, aspect=f"{factor}*({problem.aspect})")
-        other, found = _answer(longer, replace(scheme, intervals_y=factor * intervals_of(problem, scheme)[1]))
+        other, found = _answer(*lengthened(problem, scheme, factor))
         if other != name or not name:
             yield Result(INCONCLUSIVE, "all", "the runs do not all end alike; give a larger aspect, or until")
             return
         differences.append(float(np.abs(found - due).max() / (np.abs(due).max() or 1)))
-    yield _judged(name, differences, problem.parameters["sigma_y"] - BAND)
+    yield _judged(name, differences, float(problem.axes[1].sigma) - BAND)
 
 
 def _answer(problem: Problem, scheme: Scheme) -> tuple[str, np.ndarray]:

@@ -14,7 +14,6 @@ from cases.scheme import refined
 from harness.checks.orders import BAND, NOISE
 from harness.continuum.converged import converged_solution
 from harness.measure.both import Solvers
-from harness.measure.milne import interior
 from harness.results.result import BLUNT, FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 from harness.solver import driver
 
@@ -57,17 +56,20 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
 def _against_equation(case: Case, order: float) -> tuple[str, str]:
     """Return the status of the order of v, from how the true errors fall. The error of the steps is left out."""
     scheme = replace(case.scheme, tau=None, adaptive=False, tol="1e-9")
-    runs = {factor: driver.solve(case.problem, refined(scheme, factor), warn=False) for factor in (2, 4)}
-    middle, fine = (interior(run.v, factor) for factor, run in runs.items())
+    runs, layout = (
+        [driver.solve(case.problem, refined(scheme, factor)) for factor in (2, 4)],
+        case.problem.layout(scheme),
+    )
+    middle, fine = (layout.unknowns(run.v) for run in runs)
     size, last_difference = np.linalg.norm(fine), np.linalg.norm(fine - middle)
     if last_difference <= 100 * NOISE * size:
         return NOT_APPLICABLE, "the grids differ by round-off, which has no order"
     if not order > 0:
         return FAIL, "the differences between grids grow"
     truth = converged_solution(case.problem, scheme)
-    if truth.uncertainty is None or {each.status for each in (truth, *runs.values())} != {"stopped"}:
+    if truth.uncertainty is None or {each.status for each in (truth, *runs)} != {"stopped"}:
         return INCONCLUSIVE, "the grids approach each other, but the equation's v at that time is not known"
-    before, error = (float(np.linalg.norm(v - interior(truth.v))) for v in (middle, fine))
+    before, error = (float(np.linalg.norm(v - layout.unknowns(truth.v))) for v in (middle, fine))
     bar, true_order = truth.uncertainty * math.sqrt(len(fine)), math.log2(before / error)
     message = f"against the equation's v, the error on the finest grid is {error / size:.1e} of v"
     if error <= 2 * bar <= BLUNT * size:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from cases.case import Case
-from harness.checks.theory import stays_positive, unmet_along_run
 from harness.measure.both import Solvers
 from harness.results.result import NOT_APPLICABLE, Result
+from harness.theory.status import stays_positive, unmet_along_run
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -19,5 +19,5 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     proven = corrected and trace.must_keep_rising
     yield stays_positive(case, "min_increment", trace.increment, "increasing", "corollary-3.1", unmet, proven)
     # A split step settles where Sv + p is of the size of the splitting error, and of either sign.
-    proven = proven and problem.aspect is None
+    proven = proven and not trace.is_split
     yield stays_positive(case, "min_rate", trace.rate, "rate_positive", "theorem-3.2", unmet, proven)

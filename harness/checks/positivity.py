@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from cases.case import Case
-from harness.checks.theory import stays_positive, unmet_along_run
 from harness.measure.both import Solvers
 from harness.results.result import NOT_APPLICABLE, Result
+from harness.theory.status import stays_positive, unmet_along_run
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:

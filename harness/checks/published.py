@@ -21,7 +21,7 @@ _NOT_JUDGED = "shown, not judged: the value depends on where the last step happe
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     records = {"fast": solvers.fast, "reference": solvers.reference}
     for expectation in case.expected(False):
-        measured = expectation.measured or expectation.quantity
+        measured = expectation.in_record
         yield judge(expectation, {name: number(record, measured) for name, record in records.items() if record})
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from cases.case import Case
 from cases.solution import LOCATIONS
 from harness.measure.both import Solvers
-from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Result, number, unless_blunt
+from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Result, as_number, number, unless_blunt
 from harness.results.series import RoundOff
 from harness.solver.fold import WORST_CONDITION
 from harness.store.comparison import (
@@ -49,8 +49,8 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
 def size_of(case: Case, item: Difference) -> float:
     """Return the size against which the tolerance of a value is sharp or blunt. A place is judged to a node."""
     if item.group in ("v", "history", "peak_value_below"):
-        return case.problem.parameters["kappa"]
-    size = abs(number({"": item.expected or ""}, "") or 0)
+        return case.problem.nonlinearity.scale
+    size = abs(as_number(item.expected) or 0)
     if item.group in LOCATIONS:
         return math.inf
     return max(size, 1.0) if item.group == "matrices" or item.group.startswith("milne") else size
@@ -60,9 +60,9 @@ def as_result(worst: Difference, status_if_outside: str, source: str) -> Result:
     """Describe the worst difference of a group. The expected value keeps all its digits, as text."""
     inside = worst.share <= 1
     message = f"differs by {worst.size:.2e}"
-    if worst.size == float("inf") or number({"": worst.expected or ""}, "") is None:
+    if worst.size == float("inf") or as_number(worst.expected) is None:
         message = f"{worst.name} is {worst.computed or 'missing'}; expected {worst.expected or 'no such value'}"
-    computed = number({"": worst.computed or ""}, "")
+    computed = as_number(worst.computed)
     return Result(
         PASS if inside else status_if_outside,
         worst.group,

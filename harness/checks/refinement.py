@@ -9,7 +9,7 @@ from cases.case import Case
 from harness.measure.both import Solvers
 from harness.results.result import NOT_APPLICABLE, Result, unless_blunt, within
 from harness.solver.equation import Equation
-from harness.solver.step import Stepper
+from harness.solver.steppers import stepper_for
 from harness.support.words import listed
 from reference.certificates.refinement import (
     REFINABLE,
@@ -46,6 +46,6 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
 
 
 def _growth(problem: Problem, scheme: Scheme, steps: int) -> float:
-    propagate = Stepper(Equation(problem, scheme)).propagator(0.0, float(scheme.tau))
+    propagate = stepper_for(Equation(problem, scheme)).propagator(0.0, float(scheme.tau))
     R = np.column_stack([propagate(column) for column in np.eye(scheme.intervals - 1)])
     return float(np.linalg.norm(np.linalg.matrix_power(R, steps), np.inf))

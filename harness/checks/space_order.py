@@ -26,15 +26,17 @@ def error_of(case: Case, solution: Solution) -> np.ndarray:
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     scheme, sizes, errors = case.scheme, [], []
     for factor in (1, 2, 4):
-        # τ falls as h², so that even a lagged source keeps pace with second order in space.
+        # τ falls as h², so that even a lagged source keeps up with second order in space.
         tau = None if scheme.tau is None else f"({scheme.tau})/{factor**2}"
-        solution = driver.solve(case.problem, replace(refined(scheme, factor), tau=tau, tol=_TOL), warn=False)
+        solution = driver.solve(case.problem, replace(refined(scheme, factor), tau=tau, tol=_TOL))
         if solution.status != "stopped":
             yield Result(FAIL, "space_order", f"the run on {len(solution.x) - 1} intervals is {solution.status}")
             return
         error = error_of(case, solution)
         sizes.append(float(solution.x[1]))
         errors.append(float(error.max()))
-    still = all(each.coefficient("c") == "0" for each in case.problem.directions)
-    order, where = 2 if scheme.convection == "central" or still else 1, place_of_largest(error, solution.axes)
+    order, where = (
+        2 if scheme.convection == "central" or not case.problem.has_convection else 1,
+        place_of_largest(error, solution.axes),
+    )
     yield observed_order("space_order", sizes, errors, order, source="exact solution", where=where)

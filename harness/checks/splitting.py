@@ -15,28 +15,21 @@ from harness.results.result import NOT_APPLICABLE, Result
 from harness.solver import driver
 from harness.solver.equation import Equation
 from harness.solver.marching import march
-from harness.solver.operator import LinearMap
-from harness.solver.step import Stepper, implicit_share, solving_propagator
-from harness.solver.systems import system_of
-
-
-class _Unsplit(Stepper):
-    def _made(self, t: float, tau: float) -> LinearMap:
-        return solving_propagator(system_of(self.equation.operators(t)), tau, implicit_share(self.equation.scheme))
+from harness.solver.steppers import stepper_for
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     sizes, errors = [], []
     for factor in (1, 2, 4):
         scheme = replace(case.scheme, tau=f"({case.scheme.tau})/{factor}")
-        split, equation = driver.solve(case.problem, scheme, warn=False), Equation(case.problem, scheme)
+        split, equation = driver.solve(case.problem, scheme), Equation(case.problem, scheme)
         with np.errstate(all="ignore"):
-            whole = march(_Unsplit(equation), lambda times, levels: None)
+            whole = march(stepper := stepper_for(equation, split=False), lambda times, levels: None)
         if {split.status, whole.status} != {"stopped"}:
             yield Result(NOT_APPLICABLE, "splitting_order", "a run ends before until")
             return
-        error = np.abs(split.v - equation.grid.with_boundary(whole.v))
+        error = np.abs(split.v - whole.v)
         sizes.append(float(scheme.tau))
         errors.append(float(error.max()))
-    order, where = 1 if case.scheme.is_backward_euler else 2, place_of_largest(error, split.axes)
+    order, where = stepper.order, place_of_largest(error, split.axes)
     yield observed_order("splitting_order", sizes, errors, order, source="unsplit steps", where=where)

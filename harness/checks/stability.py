@@ -7,13 +7,13 @@ import numpy as np
 
 from cases import limits
 from cases.case import Case
+from cases.numerics.arrays import FloatArray
 from harness.checks.lemmas import TOO_LARGE, matrix_property
-from harness.checks.theory import hypotheses_during
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 from harness.solver.equation import Equation
-from harness.solver.operator import FloatArray
-from harness.solver.step import Stepper
+from harness.solver.steppers import Stepper, stepper_for
+from harness.theory.hypotheses import hypotheses_during
 
 _FROZEN_STEPS = 100
 _LIVE_STEPS = 2000
@@ -29,14 +29,12 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if case.scheme.intervals > limits.DENSE_INTERVALS:
         yield TOO_LARGE
         return
-    yield matrix_property(case, solvers, "contractive", "amplification_norm", "≤ 1", "theorem-3.1-bound")
-    # Backward Euler damps some modes that grow in S, so its own eigenvalues are what counts.
-    measure = ("spectral_radius", "≤ 1") if case.scheme.is_backward_euler else ("spectral_abscissa", "≤ 0")
-    yield matrix_property(case, solvers, "growing_mode", *measure, "theorem-3.1")
+    yield matrix_property(case, solvers, "contractive", "theorem-3.1-bound")
+    yield matrix_property(case, solvers, "growing_mode", "theorem-3.1")
     solution, trace, _ = solvers.run
     if solution.status != "unstable" and trace is not None:
-        _, corrected = hypotheses_during(case, trace.times)
-        stepper = Stepper(Equation(case.problem, replace(case.scheme, adaptive=False)))
+        _, corrected = hypotheses_during(case.problem, case.scheme, trace.times)
+        stepper = stepper_for(Equation(case.problem, replace(case.scheme, adaptive=False)))
         # The perturbed runs take steps of tau and stay clear of the end of the run.
         steps = int(0.8 * solution.time / float(case.scheme.tau))
         if steps:
@@ -63,7 +61,7 @@ def _frozen(stepper: Stepper, steps: int, corrected: bool) -> Result:
 def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
     """Where ‖P⁻¹Q‖ ≤ 1, a step multiplies a perturbation by at most (1 + τp'/2)/(1 − τp'/2), or 1 + τp'."""
     equation, tau = stepper.equation, float(stepper.equation.scheme.tau)
-    delta = _PERTURBATION * equation.kappa
+    delta = _PERTURBATION * equation.reaction.scale
     v, perturbed = equation.initial, equation.initial - delta
     growth, peaks = [], [v.max()]
     for n in range(steps):
@@ -74,8 +72,9 @@ def _live(stepper: Stepper, steps: int, corrected: bool) -> Result:
         growth.append(np.abs(v - perturbed).max() / delta)
         peaks.append(max(v.max(), perturbed.max()))
     highest = np.maximum(peaks[1:], peaks[:-1])
-    slopes = tau / 2 * equation.theta * np.maximum(equation.kappa - highest, delta) ** (-1 - equation.theta)
-    slopes *= equation.profile.max()
+    slopes = (
+        tau / 2 * equation.profile.max() * equation.reaction.slope(np.minimum(highest, equation.reaction.limit - delta))
+    )
     euler = equation.scheme.is_backward_euler
     if not (corrected and growth and (euler or (slopes.max() < 1 and equation.scheme.source != "predictor"))):
         return _unbounded("live_growth", float(max(growth, default=1.0)))

@@ -8,15 +8,16 @@ import numpy as np
 
 from cases import Scheme
 from cases.case import Case, Expectation
+from cases.parts.layout import Layout
 from cases.scheme import refined
+from cases.solution import LOCATIONS
+from harness.advice.operator import loses_boundary_condition
 from harness.checks.published import judge
 from harness.continuum.converged import converged_values
-from harness.continuum.grid_study import study
+from harness.extrapolation.grid_study import study
 from harness.measure.both import Solvers
-from harness.measure.milne import interior
 from harness.results.result import FAIL, INCONCLUSIVE, KNOWN, Result, within
 from harness.solver import driver
-from harness.solver.advice import loses_boundary_condition
 from harness.solver.fold import critical_length
 
 _FACTORS = (1, 2, 4)
@@ -30,28 +31,27 @@ _SLOWEST = 0.9
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem, scheme = case.problem, replace(case.scheme, tau=None, adaptive=False, tol=_TOL)
-    ours = converged_values(problem, scheme)
+    ours, layout = converged_values(problem, scheme), problem.layout(scheme)
     solve = critical_length if problem.length is None else driver.solve
     # Where the equation loses a boundary condition, three grids do not show the limit.
-    lost = any(map(loses_boundary_condition, problem.directions))
+    lost = any(loses_boundary_condition(problem, axis) for axis in problem.axes)
     answers = [] if lost else [solve(problem, refined(scheme, factor)) for factor in _FACTORS]
     for expectation in case.expected(True):
-        yield (result := _of_equation(expectation, ours))
-        if answers and result.status != KNOWN and not expectation.quantity.startswith("quenching_location"):
-            values = [_value(expectation, *each) for each in zip(answers, _FACTORS, strict=True)]
+        yield (result := _of_equation(expectation, ours, layout))
+        if answers and result.status != KNOWN and expectation.quantity not in LOCATIONS:
+            values = [_value(expectation, each, layout) for each in answers]
             yield _of_scheme(expectation, values, scheme)
 
 
-def _value(expectation: Expectation, answer: Any, stride: int = 1) -> float | None:
-    if expectation.measured is None:
+def _value(expectation: Expectation, answer: Any, layout: Layout) -> float | None:
+    if expectation.node is None:
         return getattr(answer, expectation.quantity)
-    node = int(expectation.measured.strip("v[]"))
-    return float(interior(answer.v, stride)[node - 1]) if answer.status in ("steady", "stopped") else None
+    return float(layout.unknowns(answer.v)[expectation.node - 1]) if answer.status in ("steady", "stopped") else None
 
 
-def _of_equation(expectation: Expectation, ours: Any) -> Result:
+def _of_equation(expectation: Expectation, ours: Any, layout: Layout) -> Result:
     """The error bar neither helps a value to pass, nor to fail."""
-    value, bar = _value(expectation, ours), ours.uncertainty
+    value, bar = _value(expectation, ours, layout), ours.uncertainty
     result = judge(expectation, {"the equation": value})
     if bar is None:
         return replace(result, status=INCONCLUSIVE, message=f"the equation's value is not known: {ours.warnings[-1]}")
@@ -59,7 +59,7 @@ def _of_equation(expectation: Expectation, ours: Any) -> Result:
         return result
     if expectation.quantity == "critical_area":
         bar *= 2 * value / ours.critical_length
-    elif expectation.quantity.startswith("quenching_location"):
+    elif expectation.quantity in LOCATIONS:
         bar = ours.location_uncertainty
     message = f"{result.message} ± {bar:.1e}"
     if abs(result.margin) < bar and expectation.known is None:

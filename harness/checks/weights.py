@@ -8,6 +8,7 @@ from cases.case import Case
 from harness.measure.both import Solvers
 from harness.results.result import FAIL, PASS, Result
 from harness.solver import operator
+from harness.solver.parts import EPSILON
 from reference.arithmetic import sums
 from reference.arithmetic.precision import DIGITS, Precision
 
@@ -15,13 +16,13 @@ _MOST_WEIGHTS = 1024
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
-    count = min(case.scheme.intervals, _MOST_WEIGHTS) + 2
-    sigma, precise = case.problem.parameters["sigma"], Precision(case.problem, DIGITS).parameters["sigma"]
-    noise = count * operator.EPSILON
-    margin, where = min(
-        _least_margin(operator.grunwald_weights(sigma, count).tolist(), sigma, "fast"),
-        _least_margin(sums.grunwald(precise, count), precise, "reference"),
-    )
+    problem, margins = case.problem, []
+    count = min(max(problem.layout(case.scheme).intervals), _MOST_WEIGHTS) + 2
+    for key in (axis.key("sigma") for axis in problem.axes):
+        sigma, precise = problem.parameters[key], Precision(problem, DIGITS).parameters[key]
+        margins.append(_least_margin(operator.grunwald_weights(sigma, count).tolist(), sigma, "fast"))
+        margins.append(_least_margin(sums.grunwald(precise, count), precise, "reference"))
+    (margin, where), noise = min(margins), count * EPSILON
     status = PASS if margin >= -noise else FAIL
     message = f"first values, signs, order and partial sums of z_0 … z_{count - 1}"
     yield Result(status, "weights", message, "≥ 0", margin, noise, "(2.4)", margin + noise, where)

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cases import InputError
 from cases.case import Case
 from cases.collection import Catalogue
-from cases.errors import SolverError
-from harness.checks.needs import NEEDS, Need, checks_of, obstacle
+from cases.errors import cause_of
+from harness.checks.needs import SCOPES, Scope, checks_of
 from harness.checks.table import CHECKS
 from harness.measure.both import Solvers
 from harness.outside.runs import OutsideRuns
@@ -64,23 +63,21 @@ def run_check(name: str, case: Case, solvers: Solvers) -> list[Result]:
         paper = extension.paper()
         return paper.bear(name, case, solvers, results) if paper else results
 
-    return _guarded(name, case, NEEDS[name], check)
+    return _guarded(name, case, SCOPES[name], check)
 
 
 def run_outside_check(name: str, case: Case, runs: OutsideRuns) -> list[Result]:
-    check, needs = checks_for(runs.solver)[name]
-    return _guarded(name, case, needs, lambda: check(case, runs))
+    check, scope = checks_for(runs.solver)[name]
+    return _guarded(name, case, scope, lambda: check(case, runs))
 
 
-def _guarded(name: str, case: Case, needs: Iterable[Need], check: Callable[[], Iterable[Result]]) -> list[Result]:
+def _guarded(name: str, case: Case, scope: Scope, check: Callable[[], Iterable[Result]]) -> list[Result]:
     """Whatever goes wrong inside a check becomes an `error` of this case alone."""
     try:
-        why = obstacle(case, needs)
+        why = scope.obstacle(case)
         results = [Result(NOT_APPLICABLE, "all", why)] if why else list(check())
-    except (InputError, SolverError) as error:
-        results = [Result(ERROR, "all", str(error))]
     except Exception as error:
-        results = [Result(ERROR, "all", f"{type(error).__name__}: {error}")]
+        results = [Result(ERROR, "all", cause_of(error))]
     return [replace(result, case=case.id, check=name) for result in results]
 
 
@@ -94,7 +91,7 @@ def run_case(job: Job) -> Outcome:
     done = vars(solvers)
     origin = solvers.reference_origin if "reference" in done else ""
     drawn = "figure" in case.tags and "run" in done and job.outside is None
-    curves = (_curves if case.problem.aspect is None else _surface)(solvers) if drawn else None
+    curves = (_curves if solvers.run[0].y is None else _surface)(solvers) if drawn else None
     fast = done.get("fast", {}) if job.outside is None else {}
     return Outcome(case.id, tuple(results), fast, done.get("reference", {}), origin, curves)
 
@@ -127,7 +124,7 @@ def _curves(solvers: Solvers) -> Curves | None:
         peak=[trace.peaks[n] for n in shown],
         peak_rate=[trace.peak_rates[n] for n in shown],
         last_times=trace.times[-len(trace.recent) :],
-        last_levels=[[0.0, *level.round(7), 0.0] for level in trace.recent],
+        last_levels=[list(trace.equation.grid.layout.whole(level.round(7))) for level in trace.recent],
     )
 
 

@@ -12,17 +12,18 @@ from typing import Any
 
 from cases import InputError, Problem, Scheme, limits
 from cases.entries import setting_name
-from cases.errors import SolverError, located, quoted, require_known
+from cases.errors import cause_of, located, quoted, require_known
 from cases.expression import plain_number
+from cases.features import feature_of
 from cases.problem import PROBLEM_KEYS
 from cases.runnable import require_matching
-from cases.scheme import LATER_KEYS, SCHEME_KEYS
+from cases.scheme import SCHEME_KEYS
 from cases.settings import from_settings
+from cases.solution import FOUND
 from cases.text import read_text
+from harness.advice import answers
 from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
-from harness.solver import driver
-from harness.solver.fold import critical_length
 from harness.support.files import append_whole, csv_text, require_file, require_folder, safe_name, write_atomically
 from harness.support.spelling import in_ascii
 from harness.support.turns import turn_at
@@ -102,14 +103,12 @@ def solve_point(point: Point) -> Row:
         if point.converged:
             values = _converged(problem, scheme)
         elif point.quantity == "critical-length":
-            fold = critical_length(problem, scheme)
-            values = vars(fold) | {"status": "found" if fold.critical_length else "error"}
+            fold = answers.critical_length(problem, scheme)
+            values = vars(fold) | {"status": FOUND if fold.critical_length else "error"}
         else:
-            values = vars(driver.solve(problem, scheme))
-    except (InputError, SolverError) as error:
-        return failed_point(point, str(error))
+            values = vars(answers.solve(problem, scheme))
     except Exception as error:
-        return failed_point(point, f"{type(error).__name__}: {error}")
+        return failed_point(point, cause_of(error))
     return {name: _cell(values.get(name)) for name in point.columns} | {"message": "; ".join(values["warnings"])}
 
 
@@ -119,7 +118,7 @@ def _converged(problem: Problem, scheme: Scheme) -> dict[str, Any]:
     found = converged_values(problem, scheme)
     if not found.meets_target:
         return vars(found) | {"status": NOT_CONVERGED}
-    return {"status": "found"} | vars(found)
+    return {"status": FOUND} | vars(found)
 
 
 def failed_point(point: Point, cause: str) -> Row:
@@ -241,7 +240,7 @@ class Sweep:
         if not text.strip():
             return {}
         header, *lines = csv.reader(io.StringIO(text))
-        found, due = (sorted(name for name in each if name not in LATER_KEYS) for each in (header, self._columns))
+        found, due = (sorted(name for name in each if name not in _UNWRITTEN) for each in (header, self._columns))
         if "format" in found and ("uncertainty" in found) != ("uncertainty" in due):
             kind = "the equation's values" if "uncertainty" in found else "a scheme's values"
             raise InputError(f"the file holds {kind}, which do not mix with these; choose another --out or remove it")
@@ -269,7 +268,7 @@ class Sweep:
 
 
 _DEFAULTS = asdict(Problem()) | asdict(Scheme())
-_UNWRITTEN = {name: _cell(_DEFAULTS[name]) for name in LATER_KEYS}
+_UNWRITTEN = {name: _cell(_DEFAULTS[name]) for name in _KEYS if feature_of(name)}
 
 
 def _standard(cell: str) -> str:
