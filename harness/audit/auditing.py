@@ -14,7 +14,7 @@ from harness.audit.identify.search import identify
 from harness.audit.printed.labels import AREA, TIME
 from harness.audit.printed.pattern import Point, common_step, misprints
 from harness.audit.printed.reading import Entry
-from harness.audit.printed.truth import Truth, judged, lost_truth, needed_accuracy, truth_of
+from harness.audit.printed.truth import TrueValue, judged, lost_value, needed_accuracy, true_value
 from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Search, Value
 from harness.support.words import counted, listed, percent
 from harness.tabular.numbers import last_unit
@@ -34,20 +34,20 @@ def values_of(entries: Sequence[Entry], mapper: Mapper) -> list[Value]:
     for each in entries:
         if each.problem and each.number is not None:
             needs[each.problem] = min(needs.get(each.problem, 1.0), needed_accuracy(each.problem, each.number))
-    known = {problem: truth for (problem, _), truth in mapper(truth_of, list(needs.items()), lost_truth)}
+    known = {problem: truth for (problem, _), truth in mapper(true_value, list(needs.items()), lost_value)}
     return with_misprints(
-        entries, [_of_quantity(each, known[each.problem]) if each.problem else Truth() for each in entries]
+        entries, [_of_quantity(each, known[each.problem]) if each.problem else TrueValue() for each in entries]
     )
 
 
-def _of_quantity(entry: Entry, truth: Truth) -> Truth:
+def _of_quantity(entry: Entry, truth: TrueValue) -> TrueValue:
     if entry.quantity != AREA or truth.value is None or truth.bar is None:
         return truth
     area, plain = entry.from_length(truth.value), truth.plain and entry.from_length(truth.plain)
     return replace(truth, value=area, bar=entry.from_length(truth.value + truth.bar) - area, plain=plain)
 
 
-def with_misprints(entries: Sequence[Entry], truths: Sequence[Truth]) -> list[Value]:
+def with_misprints(entries: Sequence[Entry], truths: Sequence[TrueValue]) -> list[Value]:
     values = list(map(judged, entries, truths))
     times: dict[str, list[Decimal]] = {}
     for each in entries:
@@ -73,7 +73,7 @@ def with_misprints(entries: Sequence[Entry], truths: Sequence[Truth]) -> list[Va
     return values
 
 
-def _point(entry: Entry, truth: Truth, step: float) -> Point | None:
+def _point(entry: Entry, truth: TrueValue, step: float) -> Point | None:
     if entry.number is None or not truth.value:
         return None
     parameters = {

@@ -10,10 +10,10 @@ import numpy as np
 import scipy
 
 from cases import InputError, Problem, Scheme
-from cases.problem import OPERATOR, OPERATOR_IN_Y
+from cases.numerics.arrays import FloatArray
 from cases.rewriting import diffusing, spelled_out
-from harness.continuum.mesh import Array
-from harness.outside.equation.limit import best_guess, size
+from harness.extrapolation.limit import best_guess, size
+from harness.outside.equation.plans import PLANS
 from harness.outside.equation.trial import ending, our_answer
 from harness.outside.protocol import Answer
 from harness.outside.runs import OutsideRuns
@@ -26,8 +26,6 @@ Asked = Mapping[Scheme, Answer]
 
 # A mistaken problem fits if it is this near to the answer, and this much nearer than the right one.
 _NEAR, _NEARER = 0.02, 0.1
-# In one dimension, and in two.
-_OUR_GRIDS = ((50, 100, 200), (10, 20, 40))
 _POINTS = np.linspace(0.1, 0.9, 17)
 _WIDEST_FACTOR = 8.0
 
@@ -75,7 +73,7 @@ class _Fits:
         for asked, (end, theirs) in zip(self._asked, self._theirs, strict=True):
             schemes = list(asked)[-3:]
             if not self._same_scheme:
-                grids = _OUR_GRIDS[problem.dimensions - 1]
+                grids = PLANS[problem.domain].our_grids
                 schemes = [Scheme(L, tol=1e-5, convection="upwind", until=schemes[0].until) for L in grids]
             if ending(our_answer(problem, schemes[0])) != end != ending(our_answer(problem, schemes[-1])):
                 return math.inf
@@ -85,7 +83,7 @@ class _Fits:
             distances.append(size(ours - theirs) / (size(theirs) or math.ulp(0)))
         return max(distances)
 
-    def _signature(self, asked: Mapping[Scheme, Answer | None]) -> tuple[str | None, Array]:
+    def _signature(self, asked: Mapping[Scheme, Answer | None]) -> tuple[str | None, FloatArray]:
         """Return how the finest run ends, and the limit of T, of a* or of v."""
         end = ending(list(asked.values())[-1])
         alike = list(takewhile(lambda item: ending(item[1]) == end, list(asked.items())[::-1]))[::-1]
@@ -94,7 +92,7 @@ class _Fits:
             return end, np.zeros(0)
         return end, best_guess([scheme.intervals for scheme, _ in alike], np.array(rows))
 
-    def _values(self, answer: Answer) -> Array:
+    def _values(self, answer: Answer) -> FloatArray:
         if (value := answer.critical_length or answer.quenching_time) is not None:
             return np.array([value])
         problem = self._problem
@@ -104,28 +102,27 @@ class _Fits:
 
 
 def _mistakes(problem: Problem) -> Iterator[tuple[str, Problem]]:
+    x, *others = problem.axes
     changes: dict[str, dict[str, object]] = {
         "with d₊ and d₋ swapped": {"d_plus": problem.d_minus, "d_minus": problem.d_plus},
         "with the sign of c reversed": {"c": "0" if problem.c == "0" else f"-({problem.c})"},
         "without c": {"c": 0},
-        "without d₊": {"d_plus": 0},
-        "without d₋": {"d_minus": 0},
         "with θ ignored (θ = 1)": {"theta": 1},
         "with κ ignored (κ = 1)": {"kappa": 1},
         "with σ ignored (σ = 2)": {"sigma": 2},
         "with ψ ignored (ψ = 0)": {"psi": 0},
         "without its forcing": {"forcing": 0},
         "with d₊, d₋ and c frozen at t = 0": {
-            name: problem.coefficient(name).substituted({"t": 0}) for name in OPERATOR
+            key: problem.coefficient(key).substituted({"t": 0}) for key in x.operator
         },
         "with its profile ignored (f = 1)": {"profile": 1},
         "with its weight ignored (w = 1)": {"weight": 1},
     }
-    if problem.aspect is not None:
-        in_x = {
-            key: problem.coefficient(name).substituted({"x": "y"})
-            for name, key in zip(OPERATOR, OPERATOR_IN_Y, strict=True)
-        }
+    # At σ = 2 only the sum of d₊ and d₋ counts, and with equal ones a factor says the same more plainly.
+    if problem.d_plus != problem.d_minus or problem.sigma != "2":
+        changes |= {"without d₊": {"d_plus": 0}, "without d₋": {"d_minus": 0}}
+    for y in others:
+        in_x = {y.key(key): problem.coefficient(key).substituted({"x": "y"}) for key in x.operator}
         changes |= {
             "with the operator of x in y too": {"sigma_y": problem.sigma, **in_x},
             "with sigma_y ignored (σ_y = σ)": {"sigma_y": problem.sigma},
@@ -138,9 +135,6 @@ def _mistakes(problem: Problem) -> Iterator[tuple[str, Problem]]:
         with suppress(InputError):
             yield f"with {name} the diffusion", diffusing(problem, factor)
     for what, change in changes.items():
-        # At σ = 2 only the sum of d₊ and d₋ counts, and with equal ones a factor says the same more plainly.
-        if what.startswith("without d") and problem.d_plus == problem.d_minus and problem.sigma == "2":
-            continue
         with suppress(InputError):
             yield what, replace(problem, **change)
 

@@ -11,19 +11,18 @@ import numpy as np
 from cases import Problem, Scheme, Solution
 from cases.errors import SolverError, quoted
 from cases.expression import PARAMETERS, PARAMETERS_IN_Y
+from cases.features import feature_of
 from cases.numerics.arrays import on_array, on_grid
 from cases.problem import FIELDS, OPERATOR_IN_Y, PROBLEM_KEYS
-from cases.scheme import LATER_KEYS, SCHEME_KEYS, intervals_of
-from cases.solution import LOCATIONS, STATUSES, by_axis
+from cases.scheme import SCHEME_KEYS
+from cases.solution import FOUND, LOCATIONS, NOT_FOUND, STATUSES, by_axis
 from harness.support.plain import strict
 
 CRITICAL_LENGTH, NEED_VALUES = "critical-length", "need-values"
-# The two statuses of an answer about a critical length.
-FOUND, NOT_FOUND = "found", "not found"
 MOST_VALUES = 2_000_000
 
 
-class Unsupported(Exception):
+class Declined(Exception):
     """The solver under test declines this problem."""
 
 
@@ -47,14 +46,14 @@ def request(
     A key that the first release lacks is sent only to a solver that supports it. New fields go last, for programs
     that take the first occurrence of a key in the text.
     """
-    given = {name: getattr(problem, name) for name in PROBLEM_KEYS} | {"c": problem.coefficient("c")}
-    settings = {name: getattr(scheme, name) for name in SCHEME_KEYS} | {"intervals": str(scheme.intervals)}
-    if problem.aspect is not None:
-        given |= {"sigma_y": problem.constants["sigma_y"], "c_y": problem.coefficient("c_y")}
-        settings["intervals_y"] = str(intervals_of(problem, scheme)[1])
+    given = {name: getattr(problem, name) for name in PROBLEM_KEYS}
+    settings = {name: getattr(scheme, name) for name in SCHEME_KEYS}
+    for axis, L in zip(problem.axes, problem.layout(scheme).intervals, strict=True):
+        given |= {axis.key("sigma"): axis.sigma, axis.key("c"): problem.coefficient(axis.key("c"))}
+        settings[axis.key("intervals")] = str(L)
 
     def sent(keys: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in keys.items() if name not in LATER_KEYS or LATER_KEYS[name] in supports}
+        return {name: value for name, value in keys.items() if feature_of(name) in (None, *supports)}
 
     fields = {
         "problem": sent(given),
@@ -72,7 +71,7 @@ def _constants(problem: Problem, scheme: Scheme) -> dict[str, float | None]:
     for name in problem.expressions:
         expression = problem.coefficient(name)
         numbers[name] = expression.at(known) if expression.names <= known.keys() else None
-    numbers |= dict(zip(("intervals", "intervals_y"), intervals_of(problem, scheme), strict=False))
+    numbers |= dict(zip(("intervals", "intervals_y"), problem.layout(scheme).intervals, strict=False))
     settings = {name: getattr(scheme, name) for name in ("tau", "tol", "threshold", "until")}
     return strict(numbers | {name: v and float(v) for name, v in settings.items()})
 
@@ -82,7 +81,7 @@ def values_for(problem: Problem, asked: Mapping[str, Any]) -> dict[str, Any]:
 
     In two dimensions those of one direction are lists along it, and the others have a row for each x.
     """
-    axes = {name: _numbers(asked, name, 1) for name in "xy"[: problem.dimensions]}
+    axes = {axis.variable: _numbers(asked, axis.variable, 1) for axis in problem.axes}
     times = None if asked.get("t") is None else _numbers(asked, "t", 1)
     if (count := math.prod(map(len, axes.values())) * (1 if times is None else len(times))) > MOST_VALUES:
         raise SolverError(f"the solver asks for values at {count:,} points; the limit is {MOST_VALUES:,}")
@@ -112,7 +111,7 @@ def read_object(output: bytes) -> dict[str, Any]:
     if "raised" in answer:
         raise SolverError(f"the solver raised {answer['raised']}")
     if answer.get("status") == "unsupported":
-        raise Unsupported
+        raise Declined
     return answer
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from cases import Problem, Scheme
 from cases.errors import SolverError
 from harness.measure.both import Solvers
-from harness.outside.protocol import Answer, Unsupported
+from harness.outside.protocol import Answer, Declined
 from harness.outside.solver import OutsideSolver
 from harness.results.result import NOT_APPLICABLE, Result
 
@@ -46,6 +46,6 @@ class OutsideRuns:
         if (problem, scheme) not in self._answers:
             try:
                 self._answers[problem, scheme] = self.solver.solve(problem, scheme)
-            except Unsupported:
+            except Declined:
                 self._answers[problem, scheme] = None
         return self._answers[problem, scheme]

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from harness.continuum.mesh import Array
+from cases.numerics.arrays import FloatArray
 
-Axes = Sequence[Array]
+Axes = Sequence[FloatArray]
 
 
-def within(axes: Axes, values: Array, masks: Sequence[np.ndarray]) -> tuple[Axes, Array]:
+def within(axes: Axes, values: FloatArray, masks: Sequence[np.ndarray]) -> tuple[Axes, FloatArray]:
     """Keep the points that a mask or a list of indices chooses in each direction."""
     return [axis[mask] for axis, mask in zip(axes, masks, strict=True)], values[np.ix_(*masks)]
 
 
-def distinct(axes: Axes, values: Array) -> tuple[Axes, Array]:
+def distinct(axes: Axes, values: FloatArray) -> tuple[Axes, FloatArray]:
     return within(axes, values, [np.unique(axis, return_index=True)[1] for axis in axes])
 
 
-def resampled(axes: Axes, values: Array, targets: Axes) -> Array:
+def resampled(axes: Axes, values: FloatArray, targets: Axes) -> FloatArray:
     """Interpolate to another grid, without making new extremes."""
     axes, values = distinct(axes, values)
     for k, (axis, target) in enumerate(zip(axes, targets, strict=True)):
@@ -31,6 +31,6 @@ def resampled(axes: Axes, values: Array, targets: Axes) -> Array:
     return values
 
 
-def ridge(values: Array, axis: int) -> Array:
+def ridge(values: FloatArray, axis: int) -> FloatArray:
     """Return the largest value at each point of one direction."""
     return np.moveaxis(values, axis, 0).reshape(values.shape[axis], -1).max(axis=1)

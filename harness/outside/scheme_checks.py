@@ -9,11 +9,9 @@ import numpy as np
 import reference
 from cases import Problem, Scheme, Solution
 from cases.case import Case
-from cases.scheme import intervals_of
 from cases.solution import LOCATIONS
 from harness.checks.published import judge
-from harness.measure.milne import interior
-from harness.measure.records import as_text, profile
+from harness.measure.records import as_text, level_of
 from harness.outside.mistakes import explained
 from harness.outside.resolution import by_tolerance
 from harness.outside.runs import DECLINED, OutsideRuns
@@ -64,7 +62,7 @@ def against_reference(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         if (level := runs.solve(probe := replace(case.scheme, until=time))) is not None:
             asked.append({probe: level})
             tolerance = Tolerances(case, expected).of("probe_v")
-            results.append(_level("v", level, float(time), profile(expected, "probe_v"), tolerance))
+            results.append(_level(case, level, float(time), level_of(expected, "probe_v"), tolerance))
     if any(result.status == FAIL for result in results) and (departure := _departure(case, runs, expected)):
         results = [
             replace(each, message=f"{each.message}; {departure}") if each.status == FAIL else each for each in results
@@ -99,7 +97,7 @@ def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
     tolerances = Tolerances(case, expected)
     if solution.status == "stopped":
         end = number(expected, "time") or float(case.scheme.until or solution.time)
-        return [_level("v", solution, end, profile(expected, "v"), tolerances.of("v"))]
+        return [_level(case, solution, end, level_of(expected, "v"), tolerances.of("v"))]
     # Which level to return after quenching is a convention, so v is compared earlier in the run instead.
     # A solver may add up its steps, which costs round-off in t; without tau each has its own tolerance.
     time = float(expected["quenching_time"])
@@ -114,16 +112,16 @@ def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
     return results
 
 
-def _level(quantity: str, solution: Solution, time: float, expected: list[float], tolerance: float) -> Result:
+def _level(case: Case, solution: Solution, time: float, expected: list[float], tolerance: float) -> Result:
     if solution.status != "stopped" or abs(solution.time - time) > 1e-9 * time:
         message = f"asked to stop at t = {time:.9g}, the run is {solution.status} at t = {solution.time:.9g}"
-        return Result(FAIL, quantity, message, "stopped", solution.status, source="reference")
-    full = np.pad(np.reshape(expected, np.subtract(solution.v.shape, 2)), 1)
+        return Result(FAIL, "v", message, "stopped", solution.status, source="reference")
+    full = case.problem.layout(case.scheme).whole(expected)
     errors = np.abs(solution.v - full)
     node = np.unravel_index(errors.argmax(), errors.shape)
     where, message = f"t = {time:.6g}, node {', '.join(map(str, node))}", f"differs by {errors[node]:.2e}"
     computed, due = float(solution.v[node]), float(full[node])
-    result = within(quantity, computed, due, tolerance, source="reference", where=where, message=message)
+    result = within("v", computed, due, tolerance, source="reference", where=where, message=message)
     return by_tolerance(result, _SHARPER, float(np.abs(full).max()))
 
 
@@ -138,9 +136,9 @@ def _departure(case: Case, runs: OutsideRuns, expected: Record) -> str:
         theirs, ours = runs.solve(until), solve(case.problem, until)
         if theirs is None or ours.status != "stopped":
             return None
-        v = [float(value) for value in interior(ours.v)]
+        v = [float(value) for value in case.problem.layout(scheme).unknowns(ours.v)]
         tolerance = tolerances.of("v") if scheme.tau is None else tolerances.level(step, max(v))
-        result = _level("v", theirs, times[step], v, tolerance)
+        result = _level(case, theirs, times[step], v, tolerance)
         return result if result.status == FAIL else None
 
     good, bad, last = 0, 1, len(times) - 1 - (expected["status"] == "quenched")
@@ -151,7 +149,7 @@ def _departure(case: Case, runs: OutsideRuns, expected: Record) -> str:
     while bad - good > 1:
         middle = (good + bad) // 2
         good, bad = (good, middle) if at(middle) else (middle, bad)
-    intervals = intervals_of(case.problem, scheme)
+    intervals = case.problem.layout(scheme).intervals
     affordable = scheme.tau is not None and (bad + max(intervals)) * math.prod(intervals) <= _REFERENCE_WORK
     affordable = affordable and not runs.ours.beyond_reference
     first = (at(bad, reference.solve) if affordable else None) or at(bad)

@@ -8,15 +8,15 @@ import numpy as np
 from cases.case import Case
 from cases.scheme import source_in_effect
 from harness.checks.orders import place_of_largest
-from harness.checks.theory import hypotheses_during
 from harness.outside.equation.gauges import TOLERANCE
-from harness.outside.equation.ladder import climb
+from harness.outside.equation.sequence import ask_on_grids
 from harness.outside.protocol import Answer
 from harness.outside.resolution import resolved
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.outside.sampling import Axes, resampled
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 from harness.solver import driver
+from harness.theory.hypotheses import hypotheses_during
 
 _SHARES = (0.2, 0.5, 0.8)
 # A time-converged run may be out by its tolerance, and a steady one has stopped rising.
@@ -32,7 +32,9 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         yield Result(NOT_APPLICABLE, "all", "with a forcing the solution need not be positive")
     elif not duration or (tau and tau > duration / 20):
         yield Result(NOT_APPLICABLE, "all", "the run is too short for its step to have a shape")
-    elif not own and not (tau and hypotheses_during(case, ())[1] and source_in_effect(scheme) != "predictor"):
+    elif not own and not (
+        tau and hypotheses_during(case.problem, case.scheme)[1] and source_in_effect(scheme) != "predictor"
+    ):
         yield Result(NOT_APPLICABLE, "all", "the scheme is not proven positive or monotone for this case")
     else:
         end = min(duration, 4 * problem.time_scale)
@@ -72,7 +74,7 @@ def _at_times(case: Case, runs: OutsideRuns, times: list[str]) -> Iterator[Resul
             return
     x, times = levels[0].axes, times[: len(levels)]
     values = np.array([_on(x, level) for level in levels])
-    kappa = case.problem.parameters["kappa"]
+    kappa = case.problem.nonlinearity.scale
     scale = min(float(np.abs(values).max()), kappa) or kappa
     # The equation is positive and monotone, but a right scheme need be so only to within its error.
     slack = TOLERANCE * scale if own else _SLACK * float(case.scheme.tol) * kappa
@@ -89,8 +91,8 @@ def _on(axes: Axes, level: Answer) -> np.ndarray:
 def _level(case: Case, runs: OutsideRuns, time: str) -> Answer | None:
     if not runs.solver.own_scheme:
         return runs.solve(replace(case.scheme, until=time))
-    ladder = climb(runs, case.problem, time, finest_only=True)
-    return ladder.finest if ladder else None
+    sequence = ask_on_grids(runs, case.problem, time, finest_only=True)
+    return sequence.finest if sequence else None
 
 
 def _not_negative(

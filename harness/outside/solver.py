@@ -14,16 +14,17 @@ from typing import Any, cast
 from cases import InputError, Problem, Scheme
 from cases.case import Case
 from cases.errors import SolverError, located, quoted, require_known
+from cases.features import feature_of, features
 from cases.limits import DEFAULT_TIMEOUT
-from cases.scheme import LATER_KEYS, intervals_of
-from cases.settings import to_settings
+from cases.problem import PROBLEM_KEYS
+from cases.scheme import SCHEME_KEYS
 from harness.outside import protocol
-from harness.outside.parcel import Parcel, pack
+from harness.outside.bundle import Bundle, pack
+from harness.outside.command_line import split_command
 from harness.outside.process import Child, end_survivors
 from harness.outside.protocol import CRITICAL_LENGTH, NEED_VALUES, Answer
-from harness.outside.splitting import split_command
 
-SUPPORTS = tuple(dict.fromkeys((*LATER_KEYS.values(), CRITICAL_LENGTH)))
+SUPPORTS = (*filter(None, map(feature_of, PROBLEM_KEYS + SCHEME_KEYS)), CRITICAL_LENGTH)
 _HIGHEST_ORDER = 10
 _FEWEST_GRIDS = 3
 # The difference between two grids that are more alike than this says little about the error of either.
@@ -51,7 +52,7 @@ class OutsideSolver:
     supports: tuple[str, ...] = ()
     grids: tuple[int, ...] = ()
     order: float | None = None
-    parcel: Parcel | None = field(default=None, repr=False)
+    bundle: Bundle | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -71,12 +72,11 @@ class OutsideSolver:
 
     def packed(self) -> "OutsideSolver":
         """Return the solver with its files, for a machine that does not have them."""
-        return replace(self, parcel=pack(self.function.rpartition(":")[0])) if self.function else self
+        return replace(self, bundle=pack(self.function.rpartition(":")[0])) if self.function else self
 
     def takes(self, cases: Sequence[Case]) -> list[Case]:
         """Return the cases that use no key which the solver would ignore, and then be failed for."""
-        used = {case: LATER_KEYS.keys() & to_settings(case.problem, case.scheme).keys() for case in cases}
-        needs = {case: {LATER_KEYS[key] for key in keys} - set(self.supports) for case, keys in used.items()}
+        needs = {case: features(case.problem, case.scheme).keys() - self.supports for case in cases}
         if not (taken := [case for case in cases if not needs[case]]):
             keys = ",".join(sorted(set().union(*needs.values())))
             raise InputError(f"every selected case uses {keys}; if the solver understands that, add --supports {keys}")
@@ -107,7 +107,7 @@ class OutsideSolver:
             raise InputError(f"--solver {self.function}: {error}") from None
 
     def solve(self, problem: Problem, scheme: Scheme) -> Answer:
-        """Raise Unsupported if the solver declines, and SolverError with the cause if it misbehaves."""
+        """Raise Declined if the solver declines, and SolverError with the cause if it misbehaves."""
         answer, questions = self._exchange(protocol.request(problem, scheme, self.supports)), 0
         while self.command and answer.get("status") == NEED_VALUES:
             if (questions := questions + 1) > _MOST_QUESTIONS:
@@ -118,7 +118,7 @@ class OutsideSolver:
             answer = self._exchange(protocol.request(problem, scheme, self.supports, values))
         if problem.length is None:
             return protocol.read_length(answer)
-        return protocol.read_run(answer, [None if self.own_scheme else L + 1 for L in intervals_of(problem, scheme)])
+        return protocol.read_run(answer, [None if self.own_scheme else L + 1 for L in problem.layout(scheme).intervals])
 
     def _exchange(self, request: bytes) -> dict[str, Any]:
         if self.function is None:
@@ -142,9 +142,9 @@ class OutsideSolver:
         if self.name in _hosts:
             return _hosts.pop(self.name)
         place = [self.name]
-        if self.parcel:
-            folder, (where, _, name) = _folders.enter_context(self.parcel.opened()), self.name.rpartition(":")
-            place = [f"{folder / self.parcel.files[0][0]}:{name}" if where.endswith(".py") else self.name, str(folder)]
+        if self.bundle:
+            folder, (where, _, name) = _folders.enter_context(self.bundle.opened()), self.name.rpartition(":")
+            place = [f"{folder / self.bundle.files[0][0]}:{name}" if where.endswith(".py") else self.name, str(folder)]
         # -P: a `cases.py` or `reference.py` in the user's folder must not hide our packages.
         child = Child([sys.executable, "-P", "-m", "harness.outside.host", *place])
         greeting = json.loads(child.exchange(b"", max(self.timeout, _LEAST_LOAD_SECONDS), last=False))

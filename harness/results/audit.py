@@ -15,8 +15,6 @@ RIGHT, INEXACT, MISPRINT, IMPOSSIBLE, NOT_JUDGED = VERDICTS = (
     "impossible",
     "not-judged",
 )
-# How the note of a value begins if the computation behind it gave nothing.
-NOT_KNOWN = "the equation's value is not known"
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,8 @@ class Value:
     suggested: float | None = None
     by_method: float | None = None
     note: str = ""
+    # Whether the computation of the equation's value gave nothing.
+    failed: bool = field(default=False, metadata=UNSAVED)
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class Findings:
     def computed_nothing(self) -> bool:
         """Whether no value was judged, and a computation that failed is among the causes."""
         unjudged = all(each.verdict == NOT_JUDGED for each in self.values)
-        return unjudged and any(each.note.startswith(NOT_KNOWN) for each in self.values)
+        return unjudged and any(each.failed for each in self.values)
 
     def as_json(self) -> dict[str, Any]:
         keys = list(dict.fromkeys(key for each in self.values for key in each.parameters))

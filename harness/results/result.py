@@ -135,7 +135,7 @@ def unless_blunt(result: Result, size: float) -> Result:
 
 def verifies(result: Result) -> bool:
     """Return whether this is a passed check of a number. A sign is not one, and nor is the time of a level."""
-    numbers = number({"": str(result.expected)}, "") is not None and isinstance(result.computed, float)
+    numbers = as_number(result.expected) is not None and isinstance(result.computed, float)
     return result.status == PASS and numbers and result.quantity not in ("time", "final_time")
 
 
@@ -143,12 +143,16 @@ def verified_cases(results: Iterable[Result], ids: Iterable[str]) -> int:
     return len({result.case for result in results if verifies(result)}.intersection(ids))
 
 
+def as_number(value: float | str | None) -> float | None:
+    try:
+        return None if value is None else float(value)
+    except ValueError:
+        return None
+
+
 def number(record: Record, name: str) -> float | None:
     """Return a record's entry as a float, or None if it is absent or not a number."""
-    try:
-        return float(record[name])
-    except (KeyError, ValueError):
-        return None
+    return as_number(record.get(name))
 
 
 def fact(record: Record, name: str) -> bool | None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from harness.audit.grids.block import Quantity
-from harness.continuum.grid_study import GridStudy, study
+from harness.extrapolation.grid_study import GridStudy, study
 from harness.support.plain import strict
 from harness.tabular.numbers import last_unit
 

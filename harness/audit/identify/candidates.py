@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from cases import Problem, Scheme
+from cases.problem import INTERVAL, RECTANGLE
 from cases.scheme import BACKWARD_EULER, CONVECTIONS, CRANK_NICOLSON, SOURCES
 from harness.audit.printed.reading import ANY_STEP
 
@@ -20,8 +21,8 @@ INTERVALS = (
     *(12, 15, 24, 48, 70, 75, 90, 125, 180, 11, 21, 41, 51, 81, 101, 201, 49, 99, 199),
 )
 _NEARBY, _MOST_NEAR, _COARSE = 1.15, 20, 48
-# The most intervals of a candidate in one dimension, and in each direction of two.
-_FINEST = (1000, 64)
+# The most intervals of a candidate in each direction.
+_FINEST = {INTERVAL: 1000, RECTANGLE: 64}
 SPACINGS = ("0.01", "0.02", "0.05", "0.1", "0.025", "0.04", "0.005")
 THRESHOLDS = (0.99, 1.0, 0.999, 0.9999, 0.9, 0.95, 0.98, 0.995, 0.998, 0.9995)
 STEPPERS = (*((CRANK_NICOLSON, source) for source in SOURCES), (BACKWARD_EULER, "implicit"))
@@ -51,10 +52,11 @@ class Target:
     @cached_property
     def same_convection(self) -> Mapping[str, str]:
         """Without convection all differences are one, and with c ≥ 0 upwinding is the forward one."""
-        moving = [each for each in self.problem.directions if each.coefficient("c") != "0"]
+        problem = self.problem
+        moving = [axis for axis in problem.axes if problem.coefficient(axis.key("c")) != "0"]
         if not moving:
             return dict.fromkeys(CONVECTIONS, "forward")
-        return {"upwind": "forward"} if all(each.parameters.get("b", -1) > 0 for each in moving) else {}
+        return {"upwind": "forward"} if all(problem.parameters.get(axis.key("b"), -1) > 0 for axis in moving) else {}
 
     def settings(self, choice: Mapping[str, Any]) -> dict[str, Any]:
         """Return the scheme keys of a candidate, or of a part of one, as they act on this row."""
@@ -96,7 +98,7 @@ class Choice:
 
 
 def _finest(targets: Sequence[Target]) -> int:
-    return _FINEST[max(each.problem.dimensions for each in targets) - 1]
+    return min(_FINEST[each.problem.domain] for each in targets)
 
 
 def grids(targets: Sequence[Target]) -> list[Choice]:
@@ -134,7 +136,7 @@ def _near(centre: int) -> list[int]:
     return sorted(set(window) - set(INTERVALS), key=lambda L: (bool(L % 5), abs(L - centre)))[:_MOST_NEAR]
 
 
-def clocks(targets: Sequence[Target]) -> tuple[list[Choice], int]:
+def steppings(targets: Sequence[Target]) -> tuple[list[Choice], int]:
     """Return the ways of stepping that the printed times leave possible, and how many there were before."""
     timed = [each for each in targets if each.timed]
     steps = _steps(timed) if timed else []

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cases.numerics.arrays import FloatArray
 from harness.audit.identify.candidates import Target
-from harness.solver.operator import FloatArray
 
 
 def chance(

@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
+from cases.numerics.arrays import FloatArray
 from harness.audit.identify.candidates import EXPLAINS, Target
 from harness.audit.identify.runs import Request, Runs, request
 from harness.audit.identify.screen import Lead
-from harness.solver.operator import FloatArray
 
 # In the seconds that `Request` estimates: the work of one round, and of a search for each row of the table.
 _ROUND, _BUDGET_A_ROW, _LEAST_BUDGET = 1.5, 0.7, 14.0
@@ -49,7 +49,7 @@ class Runner:
 
     @property
     def handicap(self) -> float:
-        return max(self.misses, self.lead.misses) - self.matched / 3 + self.lead.clock.unlikely
+        return max(self.misses, self.lead.misses) - self.matched / 3 + self.lead.stepping.unlikely
 
 
 class Race:
@@ -103,7 +103,7 @@ class Race:
             runner.hits.append(np.abs(values - target.value) <= (units + 1e-6) * target.unit)
 
     def _requests(self, runner: Runner, rows: int) -> list[Request]:
-        keys = {**runner.lead.grid.keys, **runner.lead.clock.keys}
+        keys = {**runner.lead.grid.keys, **runner.lead.stepping.keys}
         return [request(each, keys) for each in self.targets[runner.done : rows]]
 
     def _waiting(self, runners: Sequence[Runner]) -> list[Runner]:

@@ -9,11 +9,13 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme
 from cases.errors import SolverError
-from cases.scheme import intervals_of
+from cases.numerics.arrays import FloatArray
+from cases.problem import RECTANGLE
+from cases.scheme import source_in_effect
 from harness.audit.identify.candidates import Target
 from harness.solver import driver
+from harness.solver.bursts import can_burst
 from harness.solver.fold import critical_length
-from harness.solver.operator import FloatArray
 
 # A run that has not quenched this long after the printed time is of no interest.
 _PATIENCE = 1.25
@@ -31,18 +33,13 @@ class Request:
         """Roughly what the run costs. Work is limited by this and not by a clock, so that results repeat."""
         problem, scheme = self.problem, self.scheme
         L, dense = scheme.intervals, problem.sigma != "2"
-        nodes = 0 if problem.aspect is None else math.prod(intervals_of(problem, scheme))
+        nodes = math.prod(problem.layout(scheme).intervals) * (problem.domain == RECTANGLE)
         if scheme.tau is None:
             if nodes:
                 return 0.1 + 5e-5 * nodes
             return 0.006 + 0.03 * (problem.length is None) + 4e-7 * L**2 * dense
-        fused = (
-            scheme.is_backward_euler or scheme.source == "lagged" or (scheme.source, problem.theta) == ("implicit", "1")
-        )
-        calls = (
-            4 if fused and problem.autonomous and not scheme.adaptive else 30 if scheme.source == "predictor" else 60
-        )
-        products = 2 if scheme.source == "predictor" and not scheme.is_backward_euler else 1
+        products = 1 + (source_in_effect(scheme) == "predictor")
+        calls = 4 if products == 1 and can_burst(problem, scheme) else 30 if scheme.source == "predictor" else 60
         step = calls + products * (L if dense else min(L, 180)) ** 2 / 5000
         step += bool(nodes) * 10 + nodes * calls / 1000 + products * nodes * L / 5000
         step += problem.matrix_varies * (200 + L**2 / 50 * dense)
@@ -50,7 +47,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Ending:
+class Crossings:
     """`times` has a row a threshold: the time of the first level that reaches it, and of the level before.
 
     Without steps both are the moment of the crossing, and `value` is T or a*. NaN stands for no such time.
@@ -79,23 +76,23 @@ def request(target: Target, keys: Mapping[str, Any]) -> Request:
     return Request(target.problem, Scheme(**settings, threshold=1, until=until), target.thresholds)
 
 
-def no_ending(request: Request, cause: str = "") -> Ending:
-    return Ending(np.full((len(request.thresholds), 2), np.nan))
+def no_crossings(request: Request, cause: str = "") -> Crossings:
+    return Crossings(np.full((len(request.thresholds), 2), np.nan))
 
 
-def ending(request: Request) -> Ending:
+def crossings_of(request: Request) -> Crossings:
     try:
         if request.problem.length is not None:
             return _run(request)
         length = critical_length(request.problem, request.scheme).critical_length or math.nan
-        return Ending(np.full((len(request.thresholds), 2), length), length)
+        return Crossings(np.full((len(request.thresholds), 2), length), length)
     except (InputError, SolverError):
-        return no_ending(request)
+        return no_crossings(request)
 
 
-def _run(request: Request) -> Ending:
+def _run(request: Request) -> Crossings:
     problem, scheme = request.problem, request.scheme
-    kappa, power = problem.parameters["kappa"], 1 + problem.parameters["theta"]
+    kappa, clock = problem.nonlinearity.limit, problem.nonlinearity.clock
     blocks: list[tuple[FloatArray, FloatArray]] = []
     last: list[tuple[float, FloatArray]] = []
 
@@ -103,22 +100,22 @@ def _run(request: Request) -> Ending:
         blocks.append((times, levels.max(axis=1)))
         last[:] = [*last, *zip(times[-_LAST_LEVELS:], levels[-_LAST_LEVELS:].copy(), strict=True)][-_LAST_LEVELS:]
 
-    solution = driver.solve(problem, scheme, keep, warn=False)
+    solution = driver.solve(problem, scheme, keep)
     if solution.status != "quenched":
-        return Ending(no_ending(request).times, unstable=solution.status == "unstable")
+        return Crossings(no_crossings(request).times, unstable=solution.status == "unstable")
     times, peaks = map(np.concatenate, zip(*blocks, strict=True))
     if solution.quenching_time > times[-1]:
         times, peaks = np.append(times, solution.quenching_time), np.append(peaks, kappa)
     heights = kappa * np.array(request.thresholds)
     first = np.clip(np.searchsorted(np.maximum.accumulate(peaks), heights), 1, len(times) - 1)
     if scheme.tau is not None:
-        return Ending(np.c_[times[first], times[first - 1]], solution.quenching_time, last)
-    # (κ − max v)^(1+θ) is nearly linear in t.
-    before, after, due = (np.maximum(kappa - each, 0) ** power for each in (peaks[first - 1], peaks[first], heights))
+        return Crossings(np.c_[times[first], times[first - 1]], solution.quenching_time, last)
+    # The clock at max v is nearly linear in t.
+    before, after, due = map(clock.time_left, (peaks[first - 1], peaks[first], heights))
     crossings = times[first - 1] + (times[first] - times[first - 1]) * (before - due) / np.maximum(
         before - after, 1e-300
     )
-    return Ending(np.c_[crossings, crossings], solution.quenching_time)
+    return Crossings(np.c_[crossings, crossings], solution.quenching_time)
 
 
 @dataclass
@@ -127,14 +124,14 @@ class Runs:
 
     mapper: Mapper = in_turn
     seconds: float = 0.0
-    _done: dict[Request, Ending] = field(default_factory=dict)
+    _done: dict[Request, Crossings] = field(default_factory=dict)
 
     def cost(self, requests: Iterable[Request]) -> float:
         return sum(each.seconds for each in requests if each not in self._done)
 
-    def make(self, requests: Iterable[Request]) -> list[Ending]:
+    def make(self, requests: Iterable[Request]) -> list[Crossings]:
         requests = list(requests)
         new = sorted({each: None for each in requests if each not in self._done}, key=lambda each: -each.seconds)
         self.seconds += self.cost(new)
-        self._done.update(self.mapper(ending, new, no_ending))
+        self._done.update(self.mapper(crossings_of, new, no_crossings))
         return [self._done[each] for each in requests]

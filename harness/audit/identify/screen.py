@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cases.numerics.arrays import FloatArray
 from cases.scheme import BACKWARD_EULER
 from harness.audit.identify.candidates import Choice, Target
 from harness.audit.identify.runs import Runs, request
-from harness.solver.operator import FloatArray
 
 PROBES = 6
 # One probe may be a misprint.
@@ -31,7 +31,7 @@ class Lead:
     """A candidate with the probes that it must miss, and how near it is on the others, in shares of the slack."""
 
     grid: Choice
-    clock: Choice
+    stepping: Choice
     misses: int
     strain: float
 
@@ -55,11 +55,11 @@ def probes_first(targets: Sequence[Target]) -> list[int]:
 
 
 def leads(
-    probes: Sequence[Target], grids: Sequence[Choice], clocks: Sequence[Choice], runs: Runs, within: float
+    probes: Sequence[Target], grids: Sequence[Choice], steppings: Sequence[Choice], runs: Runs, within: float
 ) -> tuple[list[Lead], list[Lead]]:
     """Return the candidates that the probes leave possible, and the others, each with the nearest first."""
-    shifts = [_shifts(probe, clocks, runs) for probe in probes]
-    strains = np.zeros((len(grids), len(clocks), 2 * len(probes[0].thresholds), len(probes)))
+    shifts = [_shifts(probe, steppings, runs) for probe in probes]
+    strains = np.zeros((len(grids), len(steppings), 2 * len(probes[0].thresholds), len(probes)))
     alive = list(range(len(grids)))
     for stage in filter(len, np.split(np.arange(len(probes)), [2, 3, 4])):
         pairs = [(g, p) for g in alive for p in stage]
@@ -69,7 +69,7 @@ def leads(
             room = slack + probe.unit * (0.5 if probe.timed else within) + _INTERPOLATION * (end.value - times)
             strain = np.abs(times + shift - probe.value) / room
             # Backward Euler may damp a growing mode, and then the probe says nothing.
-            unknown = np.isnan(shift) | (end.unstable & np.array([[_damps(each)] for each in clocks]))
+            unknown = np.isnan(shift) | (end.unstable & np.array([[_damps(each)] for each in steppings]))
             strains[g, :, :, p] = np.where(unknown, 0.99, np.nan_to_num(strain, nan=np.inf))
         dropped = [g for g in alive if (strains[g] > 1).sum(axis=-1).min() > _FORGIVEN]
         strains[dropped, :, :, stage[-1] + 1 :] = np.inf
@@ -77,27 +77,27 @@ def leads(
     misses = (strains > 1).sum(axis=-1)
     scores = (len(probes) * 9 * misses + np.minimum(strains, 3) ** 2 @ np.ones(len(probes))).min(axis=-1)
     found = [
-        Lead(grids[g], clocks[c], int(misses[g, c].min()), float(scores[g, c]))
+        Lead(grids[g], steppings[c], int(misses[g, c].min()), float(scores[g, c]))
         for g, c in zip(*np.unravel_index(np.argsort(scores, axis=None, kind="stable"), scores.shape), strict=True)
     ]
     forgiven = _FORGIVEN * (len(probes) > 3)
     return [each for each in found if each.misses <= forgiven], [each for each in found if each.misses > forgiven]
 
 
-def _damps(clock: Choice) -> bool:
-    return clock.keys["stepping"] == BACKWARD_EULER
+def _damps(stepping: Choice) -> bool:
+    return stepping.keys["stepping"] == BACKWARD_EULER
 
 
-def _shifts(probe: Target, clocks: Sequence[Choice], runs: Runs) -> tuple[FloatArray, FloatArray, np.ndarray]:
-    """Return for each clock and stop what the steps add to a time, how far that may be off, and whether it has any."""
+def _shifts(probe: Target, steppings: Sequence[Choice], runs: Runs) -> tuple[FloatArray, FloatArray, np.ndarray]:
+    """Return for each stepping and stop what its steps add to a time, how far off that may be, and if it has any."""
     free = replace(probe, fixed=tuple(each for each in probe.fixed if each[0] != "tau"))
-    taus = np.array([[float(probe.settings(each.keys).get("tau") or 0)] for each in clocks])
-    shifts = np.zeros((len(clocks), 2 * len(probe.thresholds)))
+    taus = np.array([[float(probe.settings(each.keys).get("tau") or 0)] for each in steppings])
+    shifts = np.zeros((len(steppings), 2 * len(probe.thresholds)))
     if not taus.any():
         return shifts, shifts, taus > 0
     step = float(f"{probe.converged / _REFERENCE_STEPS:.2g}")
     exact, *ends = runs.make(
-        request(free, _REFERENCE_GRID | keys) for keys in ({}, *(dict(each.keys, tau=step) for each in clocks))
+        request(free, _REFERENCE_GRID | keys) for keys in ({}, *(dict(each.keys, tau=step) for each in steppings))
     )
     counts = np.array([(end.times - exact.times).ravel() / step for end in ends])
     drift = np.array([[abs(math.log(tau / step)) if tau else 0.0] for (tau,) in taus])

@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from cases.features import WIDER, Consumer
 from cases.scheme import BACKWARD_EULER
 from harness.audit.identify import wording
-from harness.audit.identify.candidates import INTERVALS, THRESHOLDS, Choice, Target, clocks, grids, grids_between
+from harness.audit.identify.candidates import INTERVALS, THRESHOLDS, Choice, Target, grids, grids_between, steppings
 from harness.audit.identify.chance import chance
 from harness.audit.identify.race import Race, Runner
 from harness.audit.identify.runs import Runs
 from harness.audit.identify.screen import PROBES, leads, probes_first
 from harness.results.audit import Method, Search
 
+IDENTIFY = Consumer("--identify", WIDER)
 # A method is named only if the chance of an accident is below this.
 LEVEL = 1e-3
 _RUNNERS_UP = 3
@@ -29,6 +31,8 @@ _EXACT, _ONE_OFF = 0.5, 1.5
 
 def identify(series: str, targets: Sequence[Target], runs: Runs) -> tuple[Search, list[float]]:
     """Return the outcome, and if a method is named, what it gives for each target."""
+    for each in targets:
+        IDENTIFY.require(each.problem)
     order = probes_first(targets)
     for within in (_EXACT, _ONE_OFF)[: 1 if all(each.timed for each in targets) else 2]:
         search, values = _Search([targets[k] for k in order], runs, within).outcome(series)
@@ -42,10 +46,10 @@ class _Search:
 
     def __init__(self, targets: Sequence[Target], runs: Runs, within: float) -> None:
         self._targets, self._within = targets, within
-        listed, (self._clocks, every) = grids(targets), clocks(targets)
+        listed, (self._steppings, every) = grids(targets), steppings(targets)
         stops = 2 * len({each for target in targets for each in target.thresholds})
         readings = 1 if all(each.timed for each in targets) else 2
-        stepless = not any("tau" in each.settings(self._clocks[0].keys) for each in targets)
+        stepless = not any("tau" in each.settings(self._steppings[0].keys) for each in targets)
         self._candidates = readings * len(listed) * ((every - stepless) * stops + stepless)
         self._race, self._runners, self._spare = Race(targets, runs, within), list[Runner](), list[Runner]()
         self._enter(listed, runs)
@@ -54,17 +58,17 @@ class _Search:
         leaders = {each.lead.grid.keys["convection"]: each.lead.grid for each in reversed(self._ranked(None))}
         around = [best.lead.grid] if best else list(leaders.values())
         if perfect := best is not None and not best.misses:
-            equals = {each.lead.clock for each in self._runners if each.matched == len(targets)}
-            self._clocks = [each for each in self._clocks if each in equals]
+            equals = {each.lead.stepping for each in self._runners if each.matched == len(targets)}
+            self._steppings = [each for each in self._steppings if each in equals]
         if between := grids_between(targets, around, coarse=not perfect):
             self._enter(between, runs)
             self._unfinished = self._race.run(self._runners, _SECOND_BUDGET)
 
     def _enter(self, choices: Sequence[Choice], runs: Runs) -> None:
-        possible, others = leads(self._targets[:PROBES], choices, self._clocks, runs, self._within)
+        possible, others = leads(self._targets[:PROBES], choices, self._steppings, runs, self._within)
         # The most usual of equals stands for them.
-        rank = {each: k for some in (choices, self._clocks) for k, each in enumerate(some)}
-        self._runners += map(Runner, sorted(possible, key=lambda each: (rank[each.grid], rank[each.clock])))
+        rank = {each: k for some in (choices, self._steppings) for k, each in enumerate(some)}
+        self._runners += map(Runner, sorted(possible, key=lambda each: (rank[each.grid], rank[each.stepping])))
         self._spare += map(Runner, others[:_RUNNERS_UP])
 
     def outcome(self, series: str) -> tuple[Search, list[float]]:
@@ -119,8 +123,8 @@ class _Search:
         fixed = [dict(each.fixed) for each in self._targets]
         given = {key: {each[key] for each in fixed} for key in fixed[0] if all(key in each for each in fixed)}
         timed = any(each.timed for each in self._targets)
-        for grid, clock, stop in product(runner.lead.grid.spellings, runner.lead.clock.spellings, stops):
-            settings = {**clock, **grid, "threshold": THRESHOLDS[stop // 2], "one_step_before": bool(stop % 2)}
+        for grid, stepping, stop in product(runner.lead.grid.spellings, runner.lead.stepping.spellings, stops):
+            settings = {**stepping, **grid, "threshold": THRESHOLDS[stop // 2], "one_step_before": bool(stop % 2)}
             settings |= {key: next(iter(values)) for key, values in given.items()}
             idle = {key for key, values in given.items() if len(values) > 1}
             idle |= {"spacing"} if "intervals" in given else set()

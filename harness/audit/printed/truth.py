@@ -1,26 +1,30 @@
 """The equation's value for a printed one, and what that says of its digits."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from cases import InputError, Problem, Scheme
-from cases.errors import SolverError
+from cases.errors import SolverError, cause_of
+from cases.problem import INTERVAL, RECTANGLE
 from harness.apriori.bounds import contradiction
 from harness.audit.printed.reading import Entry
-from harness.continuum.converged import PLANE_TIME_TARGET, TIME_TARGET, converged_critical_length, followed_solution
-from harness.results.audit import IMPOSSIBLE, INEXACT, NOT_KNOWN, RIGHT, Value
+from harness.continuum.levels import PLANS
+from harness.continuum.truth import equation_truth
+from harness.results.audit import IMPOSSIBLE, INEXACT, RIGHT, Value
 from harness.solver import driver
 from harness.solver.fold import critical_length
 from harness.tabular.numbers import last_unit
 
-# The error bar should be this share of the last printed digit, so that it seldom decides anything.
-_SHARE_OF_UNIT = 0.1
+# The error bar should be this share of the last printed digit, so that it seldom decides anything. On a rectangle a
+# narrower bar costs minutes, and half a unit is enough to check every digit.
+_SHARE_OF_UNIT = {INTERVAL: 0.1, RECTANGLE: 0.5}
 _PLAIN_SCHEME = Scheme(64, convection="upwind")
 
 
 @dataclass(frozen=True)
-class Truth:
+class TrueValue:
     """Without a `value`, the `note` says why. Until `quiet_until` the equation is then known not to quench.
 
     `plain` is the value of a plain scheme on a plain grid, which shows how hard the problem is for such methods.
@@ -31,59 +35,53 @@ class Truth:
     note: str = ""
     quiet_until: float = 0.0
     plain: float | None = None
+    failed: bool = False
 
 
 def needed_accuracy(problem: Problem, number: Decimal) -> float:
-    unit = last_unit(number) / (abs(float(number)) or 1)
-    # In two dimensions a narrower bar costs minutes, and half a unit is enough to check every digit.
-    return min(TIME_TARGET, _SHARE_OF_UNIT * unit) if problem.aspect is None else min(PLANE_TIME_TARGET, unit / 2)
+    return min(
+        PLANS[problem.domain].time_target,
+        _SHARE_OF_UNIT[problem.domain] * last_unit(number) / (abs(float(number)) or 1),
+    )
 
 
-def truth_of(task: tuple[Problem, float]) -> Truth:
-    """Return the truth for a problem, with a bar of at most this share of T if that can be had."""
+def true_value(task: tuple[Problem, float]) -> TrueValue:
+    """Return the value for a problem, with a bar of at most this share of T if that can be had."""
+    problem, enough = task
     try:
-        truth = _length(task[0]) if task[0].length is None else _time(*task)
-    except (InputError, SolverError) as error:
-        return lost_truth(task, str(error))
+        truth = equation_truth(problem, None, enough)
     except Exception as error:
-        return lost_truth(task, f"{type(error).__name__}: {error}")
-    if truth.value is not None:
-        with suppress(InputError, SolverError):
-            if task[0].length is None:
-                return replace(truth, plain=critical_length(task[0], _PLAIN_SCHEME).critical_length)
-            return replace(truth, plain=driver.solve(task[0], _PLAIN_SCHEME).quenching_time)
-    return truth
-
-
-def lost_truth(task: tuple[Problem, float], cause: str) -> Truth:
-    return Truth(note=f"{NOT_KNOWN}: {cause}")
-
-
-def _length(problem: Problem) -> Truth:
-    found = converged_critical_length(problem)
-    if found.uncertainty is None:
-        raise SolverError(found.warnings[-1])
-    return Truth(float(found.critical_length), float(found.uncertainty))
-
-
-def _time(problem: Problem, enough: float) -> Truth:
-    found, _ = followed_solution(problem, Scheme(), enough=enough)
-    if found.uncertainty is None:
-        raise SolverError(found.warnings[-1])
-    if found.status == "quenched":
-        return Truth(float(found.quenching_time), float(found.uncertainty))
-    if found.status != "steady":
-        return Truth(note=f"the equation has not quenched by t = {found.time:.4g}", quiet_until=found.time)
-    note = "the equation does not quench, but settles"
+        return lost_value(task, cause_of(error))
+    if truth.status == "steady":
+        note, fold = "the equation does not quench, but settles", true_value((replace(problem, length=None), 0)).value
+        below = f": a is below a* = {fold:.7g}" if fold and fold > float(problem.length) else ""
+        return TrueValue(note=note + below, quiet_until=math.inf)
+    if not truth.numbers:
+        return TrueValue(note=f"the equation has not quenched by t = {truth.end:.4g}", quiet_until=truth.end)
+    name, solve = ("critical_length", critical_length) if problem.length is None else ("quenching_time", driver.solve)
+    value, bar = truth.numbers[name]
+    found = TrueValue(float(value), float(bar))
     with suppress(InputError, SolverError):
-        if (fold := _length(problem).value) and fold > float(problem.length):
-            note += f": a is below a* = {fold:.7g}"
-    return Truth(note=note, quiet_until=float("inf"))
+        return replace(found, plain=getattr(solve(problem, _PLAIN_SCHEME), name))
+    return found
 
 
-def judged(entry: Entry, truth: Truth) -> Value:
+def lost_value(task: tuple[Problem, float], cause: str) -> TrueValue:
+    return TrueValue(note=f"the equation's value is not known: {cause}", failed=True)
+
+
+def judged(entry: Entry, truth: TrueValue) -> Value:
     printed = None if entry.number is None else float(entry.number)
-    value = Value(entry.place, entry.series, entry.quantity, entry.parameters, printed, entry.text, note=truth.note)
+    value = Value(
+        entry.place,
+        entry.series,
+        entry.quantity,
+        entry.parameters,
+        printed,
+        entry.text,
+        note=truth.note,
+        failed=truth.failed,
+    )
     if entry.problem is None or entry.number is None or printed is None:
         return replace(value, note=entry.fault)
     value = replace(value, digits=len(entry.number.as_tuple().digits))
@@ -95,7 +93,7 @@ def judged(entry: Entry, truth: Truth) -> Value:
 
 
 def _compared(value: Value, number: Decimal, due: float, bar: float) -> Value:
-    """A digit is right if the error is within half a unit of it. Doubt about the truth counts for the author."""
+    """A digit is right if the error is within half a unit of it. The bar of the truth counts for the author."""
     error, unit = abs(float(number) - due), last_unit(number)
     units = [unit * 10.0**k for k in range(min(value.digits or 0, 300))]
     right = sum(error - bar <= each / 2 * (1 + 1e-9) for each in units)
@@ -114,7 +112,7 @@ def _compared(value: Value, number: Decimal, due: float, bar: float) -> Value:
     )
 
 
-def _impossible(problem: Problem, number: Decimal, truth: Truth) -> str | None:
+def _impossible(problem: Problem, number: Decimal, truth: TrueValue) -> str | None:
     if number <= 0:
         return "it is not positive"
     if problem.length is None:
@@ -122,5 +120,5 @@ def _impossible(problem: Problem, number: Decimal, truth: Truth) -> str | None:
     if float(number) < truth.quiet_until:
         return truth.note
     with suppress(InputError):
-        return contradiction(problem, float(number), 0.0, problem.parameters["kappa"], last_unit(number) / 2, 0.0)
+        return contradiction(problem, float(number), 0.0, problem.nonlinearity.limit, last_unit(number) / 2, 0.0)
     return None

@@ -6,25 +6,28 @@ from dataclasses import replace
 
 import numpy as np
 
+from cases import Problem
 from cases.case import Case
+from harness.continuum.truth import EXACT, Truth, Unknown, equation_truth, exact_truth
 from harness.outside.equation.gauges import TOLERANCE
-from harness.outside.equation.ladder import climb
 from harness.outside.equation.own_run import with_own_run
+from harness.outside.equation.plans import PLANS
+from harness.outside.equation.sequence import ask_on_grids
 from harness.outside.equation.trial import Trial
-from harness.outside.equation.truth import EXACT, Truth, Unknown, equation_truth, exact_truth
 from harness.outside.mistakes import explained
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
 
 # v is also compared once this share of T has passed, or of the way to the highest v.
 _ON_THE_WAY = 0.6
+NOT_KNOWN = "the equation's own value is not known, because"
 
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     try:
         main = trial_of(case, runs, case.scheme.until)
     except Unknown as unknown:
-        yield Result(INCONCLUSIVE, "all", str(unknown))
+        yield Result(INCONCLUSIVE, "all", f"{NOT_KNOWN} {unknown}")
         return
     if main is None:
         yield DECLINED
@@ -35,7 +38,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
             trials.append(trial)
             results += [each for each in trial.results() if each.status != PASS or each.quantity != "status"]
     results = [_beside_equation(trials[-1], each) for each in results]
-    yield from explained(results, runs, case.problem, [trial.ladder.asked() for trial in trials])
+    yield from explained(results, runs, case.problem, [trial.sequence.asked() for trial in trials])
 
 
 def trial_of(case: Case, runs: OutsideRuns, until: str | None) -> Trial | None:
@@ -43,19 +46,24 @@ def trial_of(case: Case, runs: OutsideRuns, until: str | None) -> Trial | None:
     problem = case.problem
     if problem.length is None:
         until = None
-    truth = exact_truth(problem, case.exact, until) if case.exact and until else equation_truth(problem, until)
-    ladder = climb(runs, problem, until, truth.end if truth.status == "quenched" else None)
-    return Trial(ladder, truth) if ladder else None
+    truth = exact_truth(problem, case.exact, until) if case.exact and until else _truth(problem, until)
+    sequence = ask_on_grids(runs, problem, until, truth.end if truth.status == "quenched" else None)
+    return Trial(sequence, truth) if sequence else None
+
+
+def _truth(problem: Problem, until: str | None) -> Truth:
+    plan = PLANS[problem.domain]
+    return equation_truth(problem, until, plan.bar_of_time if until is None else plan.bar_of_v)
 
 
 def _on_the_way(case: Case, truth: Truth) -> str | None:
     """Return a time at which to compare v, unless the case's own run ends at one."""
-    if truth.course is None or (truth.status == "stopped" and case.scheme.until is not None):
+    if truth.dense is None or (truth.status == "stopped" and case.scheme.until is not None):
         return None
     time = _ON_THE_WAY * min(truth.end, np.inf if truth.status == "quenched" else case.problem.time_scale)
     if truth.status == "steady":
-        first, last = (truth.course.peak(t) for t in (0.0, truth.end))
-        time = truth.course.time_of_peak(first + _ON_THE_WAY * (last - first)) or time
+        first, last = (truth.dense.peak(t) for t in (0.0, truth.end))
+        time = truth.dense.time_of_peak(first + _ON_THE_WAY * (last - first)) or time
     return f"{time:.2g}"
 
 
@@ -63,8 +71,8 @@ def _beside_equation(trial: Trial, result: Result) -> Result:
     """Say so if the fault may lie with the case's exact solution."""
     if result.status == FAIL and result.source == EXACT and result.quantity in ("v", "status"):
         with suppress(Unknown):
-            problem, exact = trial.ladder.problem, trial.truth
-            truth = equation_truth(problem, trial.ladder.template.until)
+            problem, exact = trial.sequence.problem, trial.truth
+            truth = _truth(problem, trial.sequence.template.until)
             assert truth.v is not None and exact.v is not None
             x = [side * np.linspace(0, 1, 22)[1:-1] for side in problem.sides()]
             ours, given = truth.v(x, exact.end), exact.v(x, exact.end)

@@ -7,10 +7,10 @@ from cases.case import Case, Expectation
 from cases.expression import Expression
 from cases.solution import LOCATIONS
 from harness.checks.published import judge
-from harness.outside.equation.convergence import trial_of
+from harness.continuum.truth import Unknown
+from harness.outside.equation.convergence import NOT_KNOWN, trial_of
 from harness.outside.equation.gauges import number_gauge
 from harness.outside.equation.trial import Trial
-from harness.outside.equation.truth import Unknown
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result, number
 
@@ -21,7 +21,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     try:
         trial = trial_of(case, runs, case.scheme.until)
     except Unknown as unknown:
-        yield Result(INCONCLUSIVE, "all", f"an expected value may be that of a grid, and {unknown}")
+        yield Result(INCONCLUSIVE, "all", f"an expected value may be that of a grid, and {NOT_KNOWN} {unknown}")
         return
     if trial is None:
         yield DECLINED
@@ -36,7 +36,7 @@ def _judged(expectation: Expectation, trial: Trial, ends: Result) -> Result:
     shown = Result(NOT_APPLICABLE, name, "", value, None, tolerance, expectation.source)
     if tolerance is None:
         return judge(expectation, {})
-    given = getattr(trial.ladder.finest, name, None)
+    given = getattr(trial.sequence.finest, name, None)
     if name not in _RETURNED or (given is None and name in LOCATIONS):
         return replace(shown, message="the solver under test does not return it")
     truth, bar = trial.truth.numbers.get(name, (None, 0.0))
@@ -48,13 +48,13 @@ def _judged(expectation: Expectation, trial: Trial, ends: Result) -> Result:
     if given is None or ends.status != PASS:
         status = INCONCLUSIVE if ends.status == INCONCLUSIVE else FAIL
         return replace(shown, status=status, message=ends.message + blame)
-    gauge = number_gauge(trial.ladder, trial.truth, name, value, bar, trial.early)
+    gauge = number_gauge(trial.sequence, trial.truth, name, value, bar, trial.early)
     # Beyond the case's tolerance but within ours, a right solver's own tolerances may be all that shows.
     ours, theirs = gauge.tolerance, tolerance / gauge.scale
-    result = trial.judge(replace(gauge, tolerance=theirs, doubt=gauge.doubt + ours), expectation.source)
+    result = trial.judge(replace(gauge, tolerance=theirs, uncertainty=gauge.uncertainty + ours), expectation.source)
     return replace(result, message=result.message + blame * (result.status != PASS), data=None)
 
 
 def _of_the_grid(expectation: Expectation, trial: Trial) -> bool:
-    ours = number(trial.ladder.runs.ours.fast, expectation.measured or expectation.quantity)
+    ours = number(trial.sequence.runs.ours.fast, expectation.in_record)
     return judge(expectation, {"fast": ours}).status == PASS

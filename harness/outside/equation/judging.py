@@ -7,12 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from cases.numerics.arrays import FloatArray
 from cases.solution import LOCATIONS
 from harness.checks.orders import place_of_largest
-from harness.continuum.estimates import SAFETY
-from harness.continuum.mesh import Array
+from harness.extrapolation.bars import SAFETY
+from harness.extrapolation.limit import Yardstick, limit_of, size
 from harness.outside.equation.gauges import Gauge
-from harness.outside.equation.limit import Yardstick, limit_of, size
 from harness.outside.protocol import Answer
 from harness.outside.resolution import BLUNTEST, resolved
 from harness.outside.sampling import Axes, distinct, resampled, within
@@ -31,7 +31,7 @@ class Errors:
 
     grids: list[int]
     axes: Axes
-    rows: Array
+    rows: FloatArray
     sizes: list[float]
     bar: float
 
@@ -76,19 +76,23 @@ def errors_of(gauge: Gauge, answers: Mapping[int, Answer], sides: Sequence[float
 
 
 def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: str) -> Result:
-    """Pass if the limit is within the tolerance, and fail if it is outside by more than its doubt."""
+    """Pass if the limit is within the tolerance, and fail if it is outside by more than its uncertainty."""
     limit = limit_of(errors.grids, errors.rows, np.array([gauge.noise(L) for L in errors.grids]), ours)
-    distance, doubt = size(limit.error), limit.doubt + gauge.doubt
+    distance, uncertainty = size(limit.error), limit.uncertainty + gauge.uncertainty
     *_, first, second, last = errors.sizes
     stuck = (
-        last > _SHRINKING * min(first, second) and last > gauge.tolerance + BLUNTEST + gauge.doubt + SAFETY * ours.error
+        last > _SHRINKING * min(first, second)
+        and last > gauge.tolerance + BLUNTEST + gauge.uncertainty + SAFETY * ours.error
     )
-    if distance > gauge.tolerance + doubt:
+    if distance > gauge.tolerance + uncertainty:
         status, finding = FAIL, f"they tend to {distance:.2e} and not to zero"
     elif stuck:
         status, finding, distance = FAIL, "they do not shrink", last
     elif distance > gauge.tolerance:
-        status, finding = INCONCLUSIVE, f"they tend to {distance:.1e} ± {doubt:.1e}, which may be zero or not: {remedy}"
+        status, finding = (
+            INCONCLUSIVE,
+            f"they tend to {distance:.1e} ± {uncertainty:.1e}, which may be zero or not: {remedy}",
+        )
     else:
         status, finding = PASS, f"they tend to {distance:.1e}"
     error = errors.rows[-1] if stuck else limit.error
@@ -106,7 +110,7 @@ def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: st
     )
     if gauge.tolerance > BLUNTEST / 2 and gauge.name not in LOCATIONS:
         remedy = "the tolerance is that wide, because the value that it is held to is no surer"
-    return resolved(result, gauge.tolerance + doubt + min(distance, gauge.tolerance + doubt), remedy)
+    return resolved(result, gauge.tolerance + uncertainty + min(distance, gauge.tolerance + uncertainty), remedy)
 
 
 def with_table(result: Result, errors: Errors, about: str) -> Result:

@@ -1,4 +1,4 @@
-"""The companion of a problem: the same coefficients, with a forcing that makes a smooth polynomial its solution."""
+"""A manufactured solution: a problem's coefficients, with a forcing that makes a smooth polynomial its solution."""
 
 import math
 import re
@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from scipy.optimize import brentq
 from scipy.special import poch
 
 from cases import Problem
 from cases.expression import Expression
+from cases.features import WIDER, Consumer
 from cases.numerics.arrays import on_array
-from cases.problem import OPERATOR
+from cases.parts.axis import Axis
 
+MANUFACTURED = Consumer("the manufactured solution", WIDER)
 _XI = Polynomial([0, 1])
 # It makes the solution lopsided, and of too high a degree for the usual differences to be exact.
 _TILT = 1 + 3 * _XI**4
@@ -22,22 +25,23 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
-class Companion:
+class Manufactured:
     problem: Problem
     exact: Expression
     until: str
     formula: str
 
 
-def companion_of(problem: Problem, order: float | None, steady: bool) -> Companion:
+def manufactured_for(problem: Problem, order: float | None, steady: bool) -> Manufactured:
     """Return a problem whose solution grows in proportion to t from zero, or if `steady` starts where it stays.
 
     Raise InputError if its forcing would pass the limits on an expression.
     """
-    theta, kappa = problem.parameters["theta"], problem.parameters["kappa"]
-    factors = [_factor(each, axis, order) for axis, each in enumerate(problem.directions)]
-    # At its peak the source is at most doubled, so errors grow little on the way.
-    size = float(f"{kappa * (1 - 2 ** (-1 / max(theta, 1))) / math.prod(each.peak for each in factors):.3g}")
+    MANUFACTURED.require(problem)
+    g, factors = problem.nonlinearity, [_factor(problem, direction, order) for direction in range(len(problem.axes))]
+    # At its peak the source is at most doubled and v half way to its limit, so errors grow little on the way.
+    doubled = brentq(lambda v: max(g.value(v) / g.value(0.0), 1 / (1 - v / g.limit)) - 2, 0, 0.6 * g.limit)
+    size = float(f"{doubled / math.prod(each.peak for each in factors):.3g}")
     until = f"{_duration(problem):.2g}"
     profile = "*".join([repr(size), *(each.shape for each in factors)])
     linear = " + ".join(
@@ -46,10 +50,12 @@ def companion_of(problem: Problem, order: float | None, steady: bool) -> Compani
     growth, rate = ("1", "0") if steady else (f"t/{until}", f"{profile}/{until}")
     exact = f"{growth}*{profile}"
     weight, source = (f"({each})*" * (each != "1") for each in (problem.weight, problem.profile))
-    forcing = f"{weight}{rate} - {growth}*{size!r}*({linear}) - {source}(kappa - {exact})^-theta"
+    forcing = f"{weight}{rate} - {growth}*{size!r}*({linear}) - {source}{g.formula.format(v=exact)}"
     formula = f"{size:g} {'' if steady else f'(t/{until}) '}{' '.join(each.formula for each in factors)}"
     formula = re.sub(r"\^(\d+)", lambda power: power[1].translate(_RAISED), formula.replace("^1 ", " "))
-    return Companion(replace(problem, psi=profile if steady else 0, forcing=forcing), Expression(exact), until, formula)
+    return Manufactured(
+        replace(problem, psi=profile if steady else 0, forcing=forcing), Expression(exact), until, formula
+    )
 
 
 @dataclass(frozen=True)
@@ -62,59 +68,57 @@ class _Factor:
     peak: float
 
 
-def _factor(problem: Problem, axis: int, order: float | None) -> _Factor:
-    sigma, length = problem.parameters["sigma"], problem.parameters["length"]
-    left, right = _powers(problem, order)
+def _factor(problem: Problem, direction: int, order: float | None) -> _Factor:
+    axis, length = problem.axes[direction], problem.sides()[direction]
+    sigma, (left, right) = float(axis.sigma), _powers(problem, axis, order)
     shape = _XI**left * (1 - _XI) ** right * _TILT
-    xi, rest, letter = "abs(x/a)", "abs(1 - x/a)", "ξη"[axis]
+    share, letter = (("x/a", "ξ"), ("y/(aspect*a)", "η"))[direction]
+    xi, rest = f"abs({share})", f"abs(1 - {share})"
     terms = {
         "d_plus": _derivative(shape, sigma, xi, length**-sigma),
         "d_minus": _derivative(shape(1 - _XI), sigma, rest, length**-sigma),
         "c": _derivative(shape, 1, xi, 1 / length),
     }
-    used = {name: problem.coefficient(name) for name in terms if problem.coefficient(name) != "0"}
+    used = {name: each for name in terms if (each := problem.coefficient(axis.key(name))) != "0"}
     linear = " + ".join(f"({coefficient})*({terms[name]})" for name, coefficient in used.items()) or "0"
-    names = {"x": "y", "length": "aspect*a"} if axis else {}
-    product, linear = (
-        Expression(each).substituted(names) for each in (f"{xi}^{left}*{rest}^{right}*(1 + 3*{xi}^4)", linear)
-    )
+    product = f"{xi}^{left}*{rest}^{right}*(1 + 3*{xi}^4)"
     formula = f"{letter}^{left} (1 − {letter})^{right} (1 + 3{letter}^4)"
     return _Factor(product, linear, formula, shape(np.linspace(0, 1, 201)).max())
 
 
-def _powers(problem: Problem, order: float | None) -> tuple[int, int]:
+def _powers(problem: Problem, axis: Axis, order: float | None) -> tuple[int, int]:
     """Return how fast the solution vanishes at the two ends.
 
     Fractional differences keep their order only if v continues smoothly as zero. At σ = 2 a slope at an end tests
     the boundary condition, unless a coefficient is singular there.
     """
-    if problem.parameters["sigma"] < 2:
+    if float(axis.sigma) < 2:
         return (2 + math.ceil(max(order or 2, 2)),) * 2
-    left, right = regular_ends(problem)
+    left, right = regular_ends(problem, axis)
     return 1 if left else 4, 1 if right else 4
 
 
-def regular_ends(problem: Problem) -> tuple[bool, bool]:
+def regular_ends(problem: Problem, axis: Axis) -> tuple[bool, bool]:
     """Return for each end whether a solution is smooth there: σ = 2, with finite coefficients and some diffusion."""
     given = {"length": 1.0, **problem.parameters}
-    d_plus, d_minus, c = (
-        on_array(problem.coefficient(name), given, [0, given["length"]], 0.0) for name in ("d_plus", "d_minus", "c")
-    )
-    left, right = np.isfinite(d_plus + d_minus + c) & (d_plus + d_minus > 0) & (problem.parameters["sigma"] == 2)
+    ends = [0, float(axis.stretch) * given["length"]]
+    d_plus, d_minus, c = (on_array(problem.coefficient(key), given, ends, 0.0, ends) for key in axis.operator)
+    left, right = np.isfinite(d_plus + d_minus + c) & (d_plus + d_minus > 0) & (float(axis.sigma) == 2)
     return bool(left), bool(right)
 
 
 def is_regular(problem: Problem) -> bool:
-    return all(end for each in problem.directions for end in regular_ends(each))
+    return all(end for axis in problem.axes for end in regular_ends(problem, axis))
 
 
 def _duration(problem: Problem) -> float:
     rates = [1 / problem.time_scale]
-    for each in problem.directions:
-        sigma, length = each.parameters["sigma"], each.parameters["length"]
+    for axis, length in zip(problem.axes, problem.sides(), strict=True):
         x, reach = length * np.linspace(0.2, 0.8, 12), _ACROSS * length
-        d_plus, d_minus, c, weight = (np.nanmedian(np.abs(each.evaluate(name, x))) for name in (*OPERATOR, "weight"))
-        rates += [(d_plus + d_minus) / reach**sigma / weight, c / reach / weight]
+        d_plus, d_minus, c, weight = (
+            np.nanmedian(np.abs(problem.evaluate(key, x))) for key in (*axis.operator, "weight")
+        )
+        rates += [(d_plus + d_minus) / reach ** float(axis.sigma) / weight, c / reach / weight]
     return 1 / max(rates)
 
 

@@ -1,7 +1,7 @@
 """Holding a solver under test to the order that its author claims."""
 
 from harness.checks.orders import BAND
-from harness.continuum.estimates import SAFETY
+from harness.extrapolation.bars import SAFETY
 from harness.outside.equation.judging import Errors
 from harness.outside.resolution import resolved
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.solution import LOCATIONS
 from harness.apriori.bounds import least_time
-from harness.outside.equation.ladder import Ladder
+from harness.outside.equation.sequence import GridSequence
 from harness.outside.equation.trial import Trial, ending
 from harness.outside.resolution import resolved
 from harness.outside.sampling import ridge
@@ -27,21 +27,23 @@ def with_own_run(trial: Trial, results: Sequence[Result]) -> Iterator[Result]:
             each = replace(each, status=FAIL, message=why, source=_SOURCE)
         yield each
         if unsure == "quenching_time":
-            yield from _ending(trial.ladder)
+            yield from _ending(trial.sequence)
 
 
-def _ending(ladder: Ladder) -> Iterator[Result]:
-    L, last = max(ladder.answers), ladder.finest
+def _ending(sequence: GridSequence) -> Iterator[Result]:
+    L, last = max(sequence.answers), sequence.finest
     time, peak = last.quenching_time, last.v.max()
     gives = f"on {L} intervals it gives T = {time:.6g}"
-    threshold = float(ladder.template.threshold) * ladder.problem.parameters["kappa"]
-    if (soonest := last.time + least_time(ladder.problem, peak, threshold, time)) > (1 + _BRACKET) * time:
+    threshold = float(sequence.template.threshold) * sequence.problem.nonlinearity.limit
+    if (soonest := last.time + least_time(sequence.problem, peak, threshold, time)) > (1 + _BRACKET) * time:
         message = f"{gives}, yet its last max v, {peak:.4g}, cannot reach the threshold before t = {soonest:.6g}"
         yield Result(FAIL, "ending", message, f"≥ {soonest:.6g}", time, source=_SOURCE)
         return
     for share, due in ((1 - _BRACKET, "stopped"), (1 + _BRACKET, "quenched")):
         until = f"{share * time:.6g}"
-        if time <= 0 or not (answer := ladder.runs.attempt(replace(ladder.scheme(L), until=until), ladder.problem)):
+        if time <= 0 or not (
+            answer := sequence.runs.attempt(replace(sequence.scheme(L), until=until), sequence.problem)
+        ):
             return
         if ending(answer) != due:
             message = f"{gives}, yet its run until t = {until} is {answer.status}"
@@ -53,15 +55,15 @@ def _ending(ladder: Ladder) -> Iterator[Result]:
 
 def _beside_peak(trial: Trial, axis: int) -> str | None:
     """Say so if the last level has no peak within a node of x*, beyond what the equation's peak moves after it."""
-    last, course = trial.ladder.finest, trial.truth.course
-    if course is None or last.time < (1 - _BRACKET) * last.quenching_time:
+    last, dense = trial.sequence.finest, trial.truth.dense
+    if dense is None or last.time < (1 - _BRACKET) * last.quenching_time:
         return None
     place, x, v = last.place[axis], last.axes[axis], ridge(last.v, axis)
-    then, at_end = (course.place_of_peak(t, axis) for t in (course.time_of_peak(v.max()), course.end))
+    then, at_end = (dense.place_of_peak(t, axis) for t in (dense.time_of_peak(v.max()), dense.end))
     reach = 2 * abs(then - at_end)
     first, end = np.searchsorted(x, [place - reach, place + reach])
     near, wider = (v[max(first - more, 0) : end + more] for more in (1, 2))
-    if wider.max() - near.max() <= _FLAT * abs(trial.ladder.problem.parameters["kappa"] - wider.max()):
+    if wider.max() - near.max() <= _FLAT * abs(trial.sequence.problem.nonlinearity.limit - wider.max()):
         return None
-    gives = f"on {max(trial.ladder.answers)} intervals it gives {'xy'[axis]}* = {place:.5g}"
+    gives = f"on {max(trial.sequence.answers)} intervals it gives {'xy'[axis]}* = {place:.5g}"
     return f"{gives}, yet its last v peaks at {x[v.argmax()]:.5g}"

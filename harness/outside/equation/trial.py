@@ -12,14 +12,15 @@ from cases import InputError, Problem, Scheme
 from cases.errors import SolverError
 from cases.rewriting import diffusing
 from cases.solution import LOCATIONS, by_axis
-from harness.continuum.estimates import SAFETY
+from harness.continuum.truth import Truth
+from harness.extrapolation.bars import SAFETY
+from harness.extrapolation.limit import NO_YARDSTICK, Yardstick, yardstick_of
 from harness.outside.equation.gauges import Gauge, gauges_of, stops_early
 from harness.outside.equation.judging import FEWEST_GRIDS, Errors, errors_of, judge, with_table
-from harness.outside.equation.ladder import Ladder
-from harness.outside.equation.limit import NO_YARDSTICK, Yardstick, yardstick_of
 from harness.outside.equation.manufactured import is_regular
 from harness.outside.equation.order import judge_order
-from harness.outside.equation.truth import Truth
+from harness.outside.equation.plans import PLANS
+from harness.outside.equation.sequence import GridSequence
 from harness.outside.protocol import Answer, length_as_answer
 from harness.outside.sampling import ridge
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
@@ -31,8 +32,6 @@ _NUDGES = ((1.0, 1.0), (1.1, 0.95), (0.9, 1.05))
 _MAIN = ("quenching_time", "critical_length", "v")
 # On the case itself an order is blurred by the corners of the solution and by its peak, so only a plain loss counts.
 _ORDER_BAND, _ORDER_FLOOR = 0.5, 1e-4
-# Our own grids are never finer than this, in one dimension and in two: the solver under test may be much the faster.
-_FINEST_OF_OURS = (1600, 80)
 
 
 @lru_cache(maxsize=1024)
@@ -41,18 +40,17 @@ def our_answer(problem: Problem, scheme: Scheme) -> Answer | None:
     with suppress(SolverError, InputError):
         if problem.length is None:
             return length_as_answer(critical_length(problem, scheme).critical_length)
-        run = Answer(**vars(driver.solve(problem, scheme, warn=False)))
+        run = Answer(**vars(driver.solve(problem, scheme)))
         if run.status != "quenched":
             return run
-        return replace(run, **by_axis((), [_between_nodes(problem, run, axis) for axis in range(problem.dimensions)]))
+        return replace(run, **by_axis((), [_between_nodes(problem, run, axis) for axis in range(len(run.axes))]))
     return None
 
 
 def _between_nodes(problem: Problem, run: Answer, axis: int) -> float:
-    """Return the vertex of a parabola through (κ − v)^(1+θ) at x* and beside it."""
+    """Return the vertex of a parabola through the clock at x* and beside it."""
     x, top = run.axes[axis], int(np.searchsorted(run.axes[axis], run.place[axis]))
-    gaps = np.maximum(problem.parameters["kappa"] - ridge(run.v, axis)[top - 1 : top + 2], 0)
-    left, middle, right = gaps ** (1 + problem.parameters["theta"])
+    left, middle, right = problem.nonlinearity.clock.time_left(ridge(run.v, axis)[top - 1 : top + 2])
     shift = (left - right) / (2 * (left - 2 * middle + right)) if left + right > 2 * middle else 0.0
     return float(x[top] + np.clip(shift, -0.5, 0.5) * x[1])
 
@@ -66,42 +64,42 @@ def ending(answer: Answer | None) -> str | None:
 
 @dataclass
 class Trial:
-    ladder: Ladder
+    sequence: GridSequence
     truth: Truth
 
     def results(self) -> list[Result]:
         """Judge the planned grids, and unless everything passes, judge again with a finer one."""
         results = list(self._judged())
-        if any(each.status != PASS for each in results) and self.ladder.refine():
+        if any(each.status != PASS for each in results) and self.sequence.refine():
             return list(self._judged())
         return results
 
     @cached_property
     def early(self) -> float:
-        return stops_early(self.ladder, self.truth)
+        return stops_early(self.sequence, self.truth)
 
     @property
     def due(self) -> str | None:
         return ending(Answer(self.truth.status, 0.0, [], []))
 
     def errors(self, gauge: Gauge) -> Errors | None:
-        return self._errors(gauge, self.ladder.answers)
+        return self._errors(gauge, self.sequence.answers)
 
     def judge(self, gauge: Gauge, source: str) -> Result:
         if (errors := self.errors(gauge)) is None:
-            why = f"fewer than {FEWEST_GRIDS} grids give {gauge.about} inside the interval: {self.ladder.remedy()}"
+            why = f"fewer than {FEWEST_GRIDS} grids give {gauge.about} inside the interval: {self.sequence.remedy()}"
             return Result(INCONCLUSIVE, gauge.name, why, source=source)
         ours = self._yardstick(gauge.name, errors.grids)
         if gauge.name in LOCATIONS:
             # x* moves by whole nodes, so one that stands still need not have converged.
-            gauge = replace(gauge, doubt=gauge.doubt + SAFETY * ours.error)
-        result = judge(gauge, errors, ours, source, self.ladder.remedy())
+            gauge = replace(gauge, uncertainty=gauge.uncertainty + SAFETY * ours.error)
+        result = judge(gauge, errors, ours, source, self.sequence.remedy())
         tabled = gauge.name in _MAIN or self.truth.status == "steady"
         return with_table(result, errors, self._about(gauge)) if tabled else result
 
     @property
     def _sides(self) -> tuple[float, ...]:
-        return self.ladder.problem.sides(self.ladder.problem.parameters.get("length", 1.0))
+        return self.sequence.problem.sides(self.sequence.problem.parameters.get("length", 1.0))
 
     def _about(self, gauge: Gauge) -> str:
         if gauge.due is not None:
@@ -118,14 +116,14 @@ class Trial:
             return
         for gauge in self._gauges(self.early):
             yield self.judge(gauge, self.truth.source)
-            if self.ladder.runs.solver.order and gauge.name in _MAIN:
+            if self.sequence.runs.solver.order and gauge.name in _MAIN:
                 yield from self._order(gauge)
 
     def _gauges(self, early: float) -> Iterator[Gauge]:
-        return gauges_of(self.ladder, self.truth, early)
+        return gauges_of(self.sequence, self.truth, early)
 
     def _status(self) -> Result:
-        answer, L, due = self.ladder.finest, max(self.ladder.answers), self.truth.status
+        answer, L, due = self.sequence.finest, max(self.sequence.answers), self.truth.status
         time = self.truth.numbers.get("quenching_time")
         message = f"on {L} intervals the answer is {answer.status}, and the equation's is {due}"
         message += f" at T = {time[0]:.7g}" if time else ""
@@ -140,12 +138,12 @@ class Trial:
         if answer.status == "unstable":
             return replace(result, status=INCONCLUSIVE, message=f"{message}: choose grids on which it is stable")
         if self._delicate(L):
-            message += f", but a small error changes that, so this case cannot judge it: {self.ladder.remedy()}"
+            message += f", but a small error changes that, so this case cannot judge it: {self.sequence.remedy()}"
             return replace(result, status=INCONCLUSIVE, message=message)
         return replace(result, status=FAIL)
 
     def _delicate(self, intervals: int) -> bool:
-        problem, until = self.ladder.problem, self.ladder.template.until
+        problem, until = self.sequence.problem, self.sequence.template.until
         for factor, later in _NUDGES:
             with suppress(InputError):
                 nudged = diffusing(problem, factor)
@@ -155,7 +153,7 @@ class Trial:
         return False
 
     def _our_scheme(self, intervals: int, convection: str = "upwind") -> Scheme:
-        return Scheme(convection=convection, until=self.ladder.template.until, **self.ladder.grid(intervals))
+        return Scheme(convection=convection, until=self.sequence.template.until, **self.sequence.grid(intervals))
 
     def _errors(self, gauge: Gauge, answers: dict[int, Answer]) -> Errors | None:
         """Leave out the coarse grids up to the last on which the run ends otherwise."""
@@ -163,9 +161,9 @@ class Trial:
         return errors_of(gauge, alike, self._sides)
 
     def _our_errors(self, name: str, grids: list[int], convection: str) -> Errors | None:
-        shrink = max(1.0, grids[-1] / _FINEST_OF_OURS[self.ladder.problem.dimensions - 1])
+        shrink = max(1.0, grids[-1] / PLANS[self.sequence.problem.domain].our_finest)
         sizes = [max(2, round(L / shrink)) for L in grids[-FEWEST_GRIDS:]]
-        answers = {L: our_answer(self.ladder.problem, self._our_scheme(L, convection)) for L in sizes}
+        answers = {L: our_answer(self.sequence.problem, self._our_scheme(L, convection)) for L in sizes}
         gauge = next((each for each in self._gauges(0.0) if each.name == name), None)
         return self._errors(gauge, {L: answer for L, answer in answers.items() if answer}) if gauge else None
 
@@ -175,8 +173,8 @@ class Trial:
 
     def _order(self, gauge: Gauge) -> Iterator[Result]:
         """Require the order up to 2, where nothing is singular, no step blurs it, and our own scheme attains it."""
-        required, errors = min(self.ladder.runs.solver.order or 0, 2), self.errors(gauge)
-        if errors is None or gauge.noise(errors.grids[-1]) or not is_regular(self.ladder.problem):
+        required, errors = min(self.sequence.runs.solver.order or 0, 2), self.errors(gauge)
+        if errors is None or gauge.noise(errors.grids[-1]) or not is_regular(self.sequence.problem):
             return
         ours = self._our_errors(gauge.name, errors.grids, "central")
         if ours and judge_order("", ours, 2, self._remedies(), floor=_ORDER_FLOOR).status == PASS:
@@ -185,7 +183,5 @@ class Trial:
 
     def _remedies(self) -> tuple[str, str]:
         """What to do about an order that is still rising, and about one that is too low."""
-        upwind = self.ladder.template.convection != "central" and any(
-            each.coefficient("c") != "0" for each in self.ladder.problem.directions
-        )
-        return self.ladder.remedy(), "; for central convection to be asked for, set it in the case" * upwind
+        upwind = self.sequence.template.convection != "central" and self.sequence.problem.has_convection
+        return self.sequence.remedy(), "; for central convection to be asked for, set it in the case" * upwind

@@ -7,17 +7,17 @@ from typing import Any
 
 from cases import Problem, Scheme
 from cases.expression import Expression
+from harness.outside.equation.plans import PLANS
 from harness.outside.protocol import Answer
 from harness.outside.runs import OutsideRuns
 
-GRIDS, PLANE_GRIDS = (25, 50, 100, 200), (10, 20, 40, 80)
 # Steps on the finest of the planned grids: for a run to its end, and for a run to a given time.
 _STEPS_TO_END, _STEPS_TO_TIME = 2500, 1280
 _TOL = 1e-8
 
 
 @dataclass
-class Ladder:
+class GridSequence:
     """`template` has the step for the grid `anchor`. In a run to a given time it falls as h², and otherwise as h."""
 
     runs: OutsideRuns
@@ -68,28 +68,28 @@ class Ladder:
         return f"finer grids may decide, such as --grids {','.join(str(2 * L) for L in self.grids[-4:])}"
 
 
-def climb(
+def ask_on_grids(
     runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None = None, finest_only: bool = False
-) -> Ladder | None:
+) -> GridSequence | None:
     """Ask on each grid, in the first form of request that the solver accepts on any."""
-    grids = runs.solver.grids or (GRIDS if problem.aspect is None else PLANE_GRIDS)
+    grids = runs.solver.grids or PLANS[problem.domain].grids
     for template in _templates(runs, problem, until, quenches_at):
-        ladder = Ladder(runs, problem, template, grids[-1], bool(quenches_at))
+        sequence = GridSequence(runs, problem, template, grids[-1], bool(quenches_at))
         for L in grids[::-1] if finest_only else grids:
-            if answer := runs.solve(ladder.scheme(L), problem):
-                ladder.answers[L] = answer
+            if answer := runs.solve(sequence.scheme(L), problem):
+                sequence.answers[L] = answer
                 if finest_only:
-                    return ladder
-        if ladder.answers:
+                    return sequence
+        if sequence.answers:
             break
     else:
         return None
-    if not runs.solver.grids and len(ladder.answers) < len(grids):
+    if not runs.solver.grids and len(sequence.answers) < len(grids):
         # A solver that declines fine grids is probably of high order, and is served best by grids close together.
-        closer = [round(ladder.grids[-1] / 2 ** (k / 2)) for k in range(len(grids))]
-        found = {L: answer for L in closer if (answer := runs.attempt(ladder.scheme(L), problem))}
-        ladder.answers = max(ladder.answers, found, key=len)
-    return ladder
+        closer = [round(sequence.grids[-1] / 2 ** (k / 2)) for k in range(len(grids))]
+        found = {L: answer for L in closer if (answer := runs.attempt(sequence.scheme(L), problem))}
+        sequence.answers = max(sequence.answers, found, key=len)
+    return sequence
 
 
 def _templates(runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None) -> Iterator[Scheme]:

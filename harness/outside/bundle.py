@@ -14,7 +14,7 @@ _OURS = ("cases", "harness")
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Bundle:
     """Files by their paths relative to `folder`. The solver's own comes first."""
 
     folder: str
@@ -39,7 +39,7 @@ class Parcel:
             return False
 
 
-def pack(where: str) -> Parcel | None:
+def pack(where: str) -> Bundle | None:
     """Pack a file or a module of the working folder, with all that it imports from beside it. None: it is installed."""
     if where.endswith(".py"):
         file = Path(where).resolve()
@@ -55,7 +55,7 @@ def pack(where: str) -> Parcel | None:
                 raise InputError(f"--solver: its files exceed {limits.FILE_BYTES // 10**6} MB; install it as a module")
             files[name] = path.read_bytes()
             waiting += [each for module in _imports(files[name]) for each in _files_of(module, folder)]
-    return Parcel(str(folder), tuple(files.items())) if files else None
+    return Bundle(str(folder), tuple(files.items())) if files else None
 
 
 def _files_of(module: str, folder: Path) -> list[Path]:

@@ -1,4 +1,4 @@
-"""A solver under test on a smooth companion of the case, where even a low order can be judged sharply."""
+"""A solver under test on a manufactured solution, which is so smooth that even a low order can be judged sharply."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,19 +8,19 @@ import numpy as np
 from cases import InputError
 from cases.case import Case
 from cases.errors import SolverError
+from harness.continuum.truth import exact_truth
+from harness.extrapolation.limit import Yardstick
 from harness.outside.equation.gauges import Gauge
-from harness.outside.equation.ladder import Ladder, climb
-from harness.outside.equation.limit import Yardstick
-from harness.outside.equation.manufactured import Companion, companion_of
+from harness.outside.equation.manufactured import Manufactured, manufactured_for
 from harness.outside.equation.order import judge_order
+from harness.outside.equation.sequence import GridSequence, ask_on_grids
 from harness.outside.equation.trial import Trial
-from harness.outside.equation.truth import exact_truth
 from harness.outside.mistakes import explained
 from harness.outside.runs import OutsideRuns
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
 
 _SOURCE = "manufactured solution"
-# Second differences are off by up to this over L² on the companions.
+# Second differences are off by up to this over L² on these solutions.
 _SECOND_ORDER = 20.0
 
 
@@ -28,15 +28,15 @@ _SECOND_ORDER = 20.0
 class _Smooth(Trial):
     """All of v is judged, up to the ends, and the whole of the order is required."""
 
-    companion: Companion
+    manufactured: Manufactured
 
     def _gauges(self, early: float) -> Iterator[Gauge]:
         return (replace(gauge, margin=0.0) for gauge in super()._gauges(early))
 
     def _about(self, gauge: Gauge) -> str:
         return (
-            f"The largest error of {gauge.about} on the companion problem, as a share of max v. Its solution is "
-            f"v = {self.companion.formula}, with ξ = x/a{' and η = y/(aspect · a)' * (len(self._sides) > 1)}."
+            f"The largest error of {gauge.about} on the manufactured problem, as a share of max v. Its solution is "
+            f"v = {self.manufactured.formula}, with ξ = x/a{' and η = y/(aspect · a)' * (len(self._sides) > 1)}."
         )
 
     def _yardstick(self, name: str, grids: list[int]) -> Yardstick:
@@ -44,7 +44,7 @@ class _Smooth(Trial):
         return Yardstick(_SECOND_ORDER / grids[-1] ** 2, 0.0, 0.0, smooth=True)
 
     def _order(self, gauge: Gauge) -> Iterator[Result]:
-        if (errors := self.errors(gauge)) and (required := self.ladder.runs.solver.order):
+        if (errors := self.errors(gauge)) and (required := self.sequence.runs.solver.order):
             yield replace(judge_order("order", errors, required, self._remedies()), source=_SOURCE)
 
 
@@ -52,33 +52,35 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     problem = case.problem
     try:
         for steady in (False, True):
-            companion = companion_of(problem, runs.solver.order, steady)
-            if ladder := climb(runs, companion.problem, companion.until):
+            manufactured = manufactured_for(problem, runs.solver.order, steady)
+            if sequence := ask_on_grids(runs, manufactured.problem, manufactured.until):
                 break
         else:
             yield Result(NOT_APPLICABLE, "all", "the solver under test answers `unsupported` to a forcing")
             return
     except (SolverError, InputError) as error:
         yield Result(
-            INCONCLUSIVE, "all", f"the companion problem, whose forcing depends on x and t, was not solved: {error}"
+            INCONCLUSIVE, "all", f"the manufactured problem, whose forcing depends on x and t, was not solved: {error}"
         )
         return
-    truth = replace(exact_truth(companion.problem, companion.exact, companion.until), source=_SOURCE)
-    results = _Smooth(ladder, truth, companion).results()
-    if any(each.status == FAIL for each in results) and (key := _ignored(case, ladder)):
-        message = f"the solver under test ignores {key}, which this case does not use but its companion needs"
+    truth = replace(exact_truth(manufactured.problem, manufactured.exact, manufactured.until), source=_SOURCE)
+    results = _Smooth(sequence, truth, manufactured).results()
+    if any(each.status == FAIL for each in results) and (key := _ignored(case, sequence)):
+        message = (
+            f"the solver under test ignores {key}, which this case does not use but the manufactured solution needs"
+        )
         yield Result(INCONCLUSIVE, "all", message)
         return
     results = [each for each in results if each.status != PASS or each.quantity not in ("status", "time")]
-    yield from explained(results, runs, companion.problem, [ladder.asked()])
+    yield from explained(results, runs, manufactured.problem, [sequence.asked()])
 
 
-def _ignored(case: Case, ladder: Ladder) -> str | None:
+def _ignored(case: Case, sequence: GridSequence) -> str | None:
     """Return a key that the case leaves at zero, and that makes no difference to the solver."""
-    L, answer = min(ladder.answers.items())
+    L, answer = min(sequence.answers.items())
     for key in ("forcing", "psi"):
-        if getattr(case.problem, key) == "0" != getattr(ladder.problem, key):
-            without = ladder.runs.attempt(ladder.scheme(L), replace(ladder.problem, **{key: 0}))
+        if getattr(case.problem, key) == "0" != getattr(sequence.problem, key):
+            without = sequence.runs.attempt(sequence.scheme(L), replace(sequence.problem, **{key: 0}))
             if without and np.array_equal(without.v, answer.v):
                 return key
     return None
