@@ -22,7 +22,7 @@ from harness.audit.identify.candidates import INTERVALS, STEPPERS, THRESHOLDS
 from harness.audit.identify.runs import Runs
 from harness.audit.printed.labels import LENGTH, TIME
 from harness.audit.printed.reading import Entry
-from harness.audit.printed.truth import Truth, lost_truth, truth_of
+from harness.audit.printed.truth import TrueValue, lost_value, true_value
 from harness.results.audit import MISPRINT, Method
 from harness.running.parallel import Workers
 from tools.specimens import volumes
@@ -50,7 +50,7 @@ _TABLES = 30
 class Trial:
     kind: str
     seed: int
-    rows: Sequence[tuple[dict[str, Any], Truth]]
+    rows: Sequence[tuple[dict[str, Any], TrueValue]]
 
 
 def rows_of(design: str) -> list[dict[str, Any]]:
@@ -81,7 +81,7 @@ def entry_of(row: dict[str, Any], text: str) -> Entry:
     return Entry("", "", TIME if "length" in row else LENGTH, text, row, Decimal(text), from_settings(row)[0])
 
 
-def table_of(trial: Trial, chance: random.Random) -> tuple[list[Entry], list[Truth], Scheme]:
+def table_of(trial: Trial, chance: random.Random) -> tuple[list[Entry], list[TrueValue], Scheme]:
     """Draw methods until one has a value on every row: some are unstable."""
     rows, truths = zip(*trial.rows, strict=True)
     decimals = chance.choice([4, 4, 5, 6])
@@ -139,7 +139,7 @@ def outcome(trial: Trial) -> Counter[str]:
     return found
 
 
-def _misprints_found(entries: list[Entry], truths: list[Truth], chance: random.Random) -> Counter[str]:
+def _misprints_found(entries: list[Entry], truths: list[TrueValue], chance: random.Random) -> Counter[str]:
     """Change one digit of one value, in the first, second and third decimal place."""
     found = Counter[str]()
     for place, k in product((1, 2, 3), chance.sample(range(len(entries)), 5)):
@@ -158,7 +158,7 @@ def _lost(trial: Trial, cause: str) -> Counter[str]:
 def main() -> int:
     tables, workers = int(sys.argv[1]) if sys.argv[1:] else _TABLES, Workers(progress=True)
     problems = list(dict.fromkeys((from_settings(row)[0], 1e-6) for design in DESIGNS for row in rows_of(design)))
-    known = {problem: truth for (problem, _), truth in workers.map(truth_of, problems, lost_truth, "problems")}
+    known = {problem: truth for (problem, _), truth in workers.map(true_value, problems, lost_value, "problems")}
     designs = [[(row, known[from_settings(row)[0]]) for row in rows_of(design)] for design in DESIGNS]
     # The finite volumes find no critical length, which is the last design.
     trials = [

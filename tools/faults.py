@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from cases.collection import shipped_catalogue
+from cases.features import features
 from cases.published import AS_RUN
 from tools import judging
 from tools.seeding import edited
@@ -61,7 +62,7 @@ def main() -> int:
     print("| fault | caught by (on how many cases) |\n|---|---|")
     for fault in FAULTS:
         if fault["id"] in sys.argv[1:] or not sys.argv[1:]:
-            met = (case for case in cases if case.problem.is_plain != fault.get("wider", False))
+            met = (case for case in cases if bool(features(case.problem)) == fault.get("wider", False))
             _, caught = catchers(fault, [case.id for case in met if fault.get("without") not in case.tags])
             # A stored table of the same solver catches any change, so it is not enough.
             survived = not set(caught) - {"regression"}

@@ -23,7 +23,7 @@ import harness
 from cases import Problem, Scheme
 from cases.case import Case
 from cases.errors import SolverError
-from harness.outside.protocol import Answer, Unsupported
+from harness.outside.protocol import Answer, Declined
 from harness.outside.resolution import BLUNTEST
 from harness.outside.solver import OutsideSolver, stop_hosts
 from harness.support.files import csv_text
@@ -91,7 +91,7 @@ def _size(solver: str, wrong: Path, case: Case) -> float:
         if case.problem.length is not None:
             halfway = replace(scheme, until=round(min(right.time, case.problem.time_scale) / 2, 3))
             sizes.append(_difference(*(_answer(each, case.problem, halfway) for each in pair)))
-    except Unsupported:
+    except Declined:
         return 0.0
     except SolverError:
         return math.inf

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 
 from cases import InputError, Problem, Scheme
-from cases.facts import every, negation
-from harness.checks.needs import BEYOND_PAPER
+from cases.features import features
 from harness.paper.statements import (
     CORRECTED,
     STATEMENTS,
@@ -13,8 +12,10 @@ from harness.paper.statements import (
     out_of_scope,
 )
 from harness.results.result import Witness
+from harness.theory.hypotheses import BEYOND_PAPER
 from reference.arithmetic.precision import DIGITS
 from reference.certificates.certificate import Certificate
+from reference.certificates.facts import every, negation
 from reference.certificates.matrices import certify_lasting_growth, certify_matrices, certify_signed
 from reference.certificates.refinement import REFINABLE, can_refine, certify_refinement, steps_to_final_time
 from reference.certificates.trajectories import certify_steps, is_affordable
@@ -38,7 +39,7 @@ class Decision:
 
 def decide(claim: str, problem: Problem, scheme: Scheme, steps: int = 1, digits: int = DIGITS) -> Decision:
     """Decide the claim on the first step's matrices, on `steps` steps, or for Theorem 3.1 on a refining grid."""
-    if not problem.is_plain:
+    if features(problem):
         raise InputError(f"{BEYOND_PAPER}; `quench-vv lemmas --solver reference` certifies the matrices of any problem")
     certificate = _certificate(claim, problem, scheme, steps, digits)
     return conclude(claim, problem, scheme, certificate, int(certificate.values.get("steps") or 1), digits)

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from harness.paper.bearings import bear
 from harness.paper.document import PaperDocument, judge, studies, trends
+from harness.paper.evidence import bear
 from harness.paper.shifted import measure
 from harness.paper.summaries import digit_count
 from harness.results.document import Document, Summary

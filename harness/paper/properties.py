@@ -7,11 +7,12 @@ import numpy as np
 
 from cases import Scheme
 from cases.case import Case
+from cases.numerics.arrays import FloatArray
 from harness.measure.both import Solvers
 from harness.paper.decisions import HOLDS, conclude, decide
 from harness.paper.statements import CORRECTED_MATRICES, RUN_STATEMENTS, monotonicity_claim, says
 from harness.results.result import AGAINST, FOR, KNOWN, NOT_APPLICABLE, PASS, Result
-from harness.solver.operator import FloatArray, assemble
+from harness.solver.operator import assemble
 from harness.support.repeat import command_line
 from reference.certificates.certificate import Certificate
 

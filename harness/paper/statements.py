@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from cases import Problem, Scheme
-from cases.facts import every, negation
-from harness.checks.needs import departure
+from cases.features import features
+from cases.problem import INTERVAL, RECTANGLE
+from harness.theory.hypotheses import departure
+from reference.certificates.facts import every, negation
 
 Facts = Mapping[str, bool | None]
 
@@ -85,7 +87,7 @@ RUN_STATEMENTS = tuple(name for name in STEP_STATEMENTS if name != "lemma-3.4")
 # Our two statements about the matrices, one for each stepping.
 CORRECTED_MATRICES = ("corrected-lemmas", "corrected-backward-euler")
 # Our statements for a weight or a profile in one dimension, and for the split step in two.
-WIDER = ("corrected-weight", "corrected-split")
+WIDER_CLAIMS = {INTERVAL: "corrected-weight", RECTANGLE: "corrected-split"}
 CORRECTED = Statement(
     ("lemma_3_1", "lemma_3_2", "contractive"),
     lambda facts: facts["corrected_hypotheses_hold"],
@@ -94,12 +96,12 @@ CORRECTED = Statement(
 
 
 def wider_claim(problem: Problem) -> str:
-    return WIDER[problem.dimensions - 1]
+    return WIDER_CLAIMS[problem.domain]
 
 
 def monotonicity_claim(problem: Problem, scheme: Scheme) -> str:
     """Return our statement that says when this run increases."""
-    if not problem.is_plain:
+    if features(problem):
         return wider_claim(problem)
     return "corrected-backward-euler" if scheme.is_backward_euler else "corrected-monotonicity"
 

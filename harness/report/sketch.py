@@ -44,7 +44,7 @@ class Sketch:
         for axes in history:
             axes.plot(self._times, self._peaks, **style(0))
         for axes in (profile, *history) if solution.y is None else history:
-            axes.axhline(problem.parameters["kappa"], color="grey", linestyle=":", label="κ")
+            axes.axhline(problem.nonlinearity.limit, color="grey", linestyle=":", label="κ")
         if solution.y is None:
             legend(profile)
         else:

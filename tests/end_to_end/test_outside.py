@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 import harness
 from cases import InputError, Problem, Scheme
+from harness.outside.command_line import split_command
 from harness.outside.protocol import request
-from harness.outside.splitting import split_command
 from tests.end_to_end.conftest import CASES, ROOT
 
 EXAMPLES = ROOT / "examples"

@@ -13,7 +13,7 @@ from harness.audit.auditing import searched, with_misprints
 from harness.audit.identify.candidates import Target
 from harness.audit.identify.chance import chance
 from harness.audit.identify.runs import Runs
-from harness.audit.printed.truth import Truth, judged, truth_of
+from harness.audit.printed.truth import TrueValue, judged, true_value
 from harness.continuum.stored import stored_value
 from tools.blind import covers, entry_of, value_by
 
@@ -29,7 +29,7 @@ def paper_table(source):
 
 @cache
 def truth(quantity, problem):
-    return Truth(*stored_value(quantity, problem), plain=value_by(problem, Scheme(64, convection="upwind")))
+    return TrueValue(*stored_value(quantity, problem), plain=value_by(problem, Scheme(64, convection="upwind")))
 
 
 def table_by(scheme, decimals=4):
@@ -58,14 +58,14 @@ def search_of(entries, truths):
     ],
 )
 def test_a_digit_is_right_within_half_a_unit_and_a_time_cannot_beat_the_source(text, bar, right, verdict):
-    value = judged(entry_of({"length": 2}, text), Truth(0.77892, bar))
+    value = judged(entry_of({"length": 2}, text), TrueValue(0.77892, bar))
     assert (value.right_digits, value.verdict) == (right, verdict)
     assert value.relative_error == pytest.approx(float(text) / 0.77892 - 1)
 
 
 def test_a_time_below_the_critical_length_is_impossible():
     entry = entry_of({"length": 1.5}, "3.1")
-    value = judged(entry, truth_of((entry.problem, 1e-5)))
+    value = judged(entry, true_value((entry.problem, 1e-5)))
     assert (value.verdict, value.converged, "a* = 1.530304" in value.note) == ("impossible", None, True)
 
 
@@ -86,7 +86,8 @@ def test_the_leap_of_an_error_next_to_the_critical_length_is_no_misprint():
     rows = [{"length": length} for length in (1.531, 2, 2.5, 3, 4)]
     entries = [entry_of(row, f"{value_by(Problem(**row), Scheme(40)):.5f}") for row in rows]
     truths = [
-        Truth(value_by(each.problem, Scheme(2000)), 1e-6, plain=value_by(each.problem, Scheme(64))) for each in entries
+        TrueValue(value_by(each.problem, Scheme(2000)), 1e-6, plain=value_by(each.problem, Scheme(64)))
+        for each in entries
     ]
     assert with_misprints(entries, truths)[0].verdict == "inexact"
     assert with_misprints(entries, [replace(each, plain=each.value) for each in truths])[0].verdict == "misprint"

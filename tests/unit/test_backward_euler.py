@@ -10,9 +10,9 @@ from cases.case import Case
 from harness.checks.needs import checks_of
 from harness.measure.both import Solvers
 from harness.running.runner import run_check
-from harness.solver import step
-from harness.solver.matrices import examine_matrices
+from harness.solver import propagator
 from harness.solver.operator import assemble
+from harness.theory.matrices import examine_matrices
 from reference.certificates.matrices import certify_matrices
 
 PROBLEM = Problem(1.8, 2, b=0.5)
@@ -77,8 +77,8 @@ def test_its_stability_test_catches_a_step_that_amplifies(monkeypatch):
     assert {name: each.status for name, each in found.items()} == dict.fromkeys(
         ("amplification_norm", "spectral_radius", "frozen_growth", "live_growth"), "pass"
     )
-    true = step._propagator
-    monkeypatch.setattr(step, "_propagator", lambda *args, **more: lambda z: 1.005 * true(*args, **more)(z))
+    true = propagator._propagator
+    monkeypatch.setattr(propagator, "_propagator", lambda *args, **more: lambda z: 1.005 * true(*args, **more)(z))
     found = results("stability", case)
     assert (found["frozen_growth"].status, found["live_growth"].status) == ("fail", "fail")
 

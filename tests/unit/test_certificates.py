@@ -7,7 +7,7 @@ from cases import Problem, Scheme
 from cases.expression import Expression
 from harness.paper.studies import sharpness
 from harness.paper.studies.search import search
-from harness.solver.matrices import examine_matrices
+from harness.theory.matrices import examine_matrices
 from reference.certificates.matrices import certify_matrices
 from reference.certificates.surds import is_sigma_bound
 from reference.certificates.trajectories import certify_steps
@@ -109,7 +109,7 @@ def test_the_search_is_seeded_finds_certified_counterexamples_and_spares_the_cor
 
 
 def test_the_search_would_catch_a_corrected_statement_that_is_false(monkeypatch):
-    monkeypatch.setattr("harness.solver.matrices.meets_corrected_hypotheses", lambda *_: True)
+    monkeypatch.setattr("harness.theory.matrices.meets_corrected_hypotheses", lambda *_: True)
     assert search(seed=7, trials=10).violated["corrected-lemmas"] > 0
 
 

@@ -9,7 +9,8 @@ from cases import Problem, Scheme
 from cases.case import Case
 from harness.measure.both import Solvers
 from harness.running.runner import run_check
-from harness.solver import driver, equation, operator, rosenbrock
+from harness.solver import driver, equation, operator
+from harness.solver.parts.power_law import PowerClock
 from harness.store.tables import parse, render
 from tests.unit.test_checks import CATALOGUE, FALLING, FAULTS, MILNE, NO_DIFFUSION, STRONG_BAND, wrap
 
@@ -85,13 +86,8 @@ def test_milne_fails_a_scheme_whose_grids_agree_on_the_wrong_answer(sigma, monke
 
 
 def test_blow_up_does_not_assume_the_exponent_that_it_checks(monkeypatch):
-    case, start = CATALOGUE["blow-up_theta3"], rosenbrock.RosenbrockStepper.__init__
-
-    def with_theta_one(stepper, given, accuracy):
-        given.theta = 1.0
-        start(stepper, given, accuracy)
-
-    monkeypatch.setattr(rosenbrock.RosenbrockStepper, "__init__", with_theta_one)
+    case, start = CATALOGUE["blow-up_theta3"], PowerClock.__init__
+    monkeypatch.setattr(PowerClock, "__init__", lambda clock, problem: start(clock, replace(problem, theta=1)))
     found = {result.quantity: result for result in run_check("blow-up", case, Solvers(case))}
     assert (found["exponent_of_rate"].status, found["exponent_of_rate"].computed) == ("fail", pytest.approx(-0.5, 0.01))
 

@@ -13,7 +13,7 @@ from harness.checks.table import CHECKS
 from harness.measure.both import Solvers
 from harness.paper.studies import wider
 from harness.running.runner import run_check
-from harness.solver import driver, equation, operator, rodas, step
+from harness.solver import driver, equation, operator, rodas, steppers
 from harness.store.tables import parse, render
 
 CATALOGUE = {case.id: case for case in shipped_catalogue().cases}
@@ -50,7 +50,7 @@ WRONG_WEIGHTS = wrap(operator, "shifted_weights", lambda w, *_: 1.01 * w)
 NO_DIFFUSION = wrap(operator, "shifted_weights", lambda w, *_: 0 * w)
 SLOW_SOURCE = wrap(driver, "solve", lambda run, *_: replace(run, quenching_time=1.1 * run.quenching_time))
 FALLING = wrap(
-    step.Stepper, "propagator", lambda propagate, *_: lambda z: propagate(z) * np.where(np.arange(len(z)), 1, -3)
+    steppers.Stepper, "propagator", lambda propagate, *_: lambda z: propagate(z) * np.where(np.arange(len(z)), 1, -3)
 )
 FAULTS = {
     "published": (GENERAL, SLOW_SOURCE),
@@ -60,7 +60,7 @@ FAULTS = {
     "lemma-3.1": (GENERAL, STRONG_BAND),
     "lemma-3.2": (GENERAL, NEGATIVE_BAND),
     "lemma-3.3": (GENERAL, NEGATIVE_BAND),
-    "stability": (GENERAL, wrap(step.Stepper, "propagator", lambda propagate, *_: lambda z: 1.001 * propagate(z))),
+    "stability": (GENERAL, wrap(steppers.Stepper, "propagator", lambda propagate, *_: lambda z: 1.001 * propagate(z))),
     "lemma-3.4": (GENERAL, FALLING),
     "monotonicity": (GENERAL, FALLING),
     "positivity": (GENERAL, FALLING),
@@ -68,7 +68,7 @@ FAULTS = {
     "milne": (MILNE, WRONG_WEIGHTS),
     "time-order": (
         CATALOGUE["manufactured-integer"],
-        wrap(step.Stepper, "step", lambda level, _, v, t, tau: level + tau**2),
+        wrap(steppers.CrankNicolson, "step", lambda level, _, v, t, tau: level + tau**2),
     ),
     "integrator-order": (
         GENERAL,
@@ -96,7 +96,7 @@ FAULTS = {
     ),
     "splitting": (
         CATALOGUE["plane-orders_stepping-crank-nicolson"],
-        wrap(step, "_split_propagator", lambda R, _, tau, *__: lambda z: (1 + tau**2) * R(z)),
+        wrap(steppers, "split_propagator", lambda R, _, tau, *__: lambda z: (1 + tau**2) * R(z)),
     ),
     "validation": (CATALOGUE["mems-profile"], wrap(operator, "shifted_weights", lambda w, *_: 1.001 * w)),
 }

@@ -8,10 +8,11 @@ import pytest
 
 import harness
 from cases import InputError, Problem, Scheme
-from harness.continuum import adaptation, branch, converged, estimates, jacobi
+from harness.continuum import adaptation, branch, converged, jacobi
 from harness.continuum.converged import NO_LIMIT, UNDECIDED, converged_critical_length, converged_solution
 from harness.continuum.evolution import evolve
 from harness.continuum.levels import LEVELS
+from harness.extrapolation import bars
 from tools import same_limit
 
 
@@ -200,11 +201,11 @@ def test_a_problem_that_can_have_no_critical_length_is_refused(problem):
     [([1, 1.1, 1.3, 1.7], False), ([1, 2, 3], False), ([1, 2, 2.9], False), ([1, 2, 2.5], True)],
 )
 def test_only_shrinking_changes_count_as_convergence(results, converges):
-    assert estimates.converges(results) is converges
+    assert bars.converges(results) is converges
 
 
 def test_two_results_that_agree_by_accident_earn_no_zero_bar():
-    assert estimates.bar([1, 2, 2]) > 0.01
+    assert bars.bar([1, 2, 2]) > 0.01
 
 
 @pytest.mark.parametrize(("sigma", "eigenvalue"), [(1.5, 1.5975035457), (1.8, 2.0487349831), (2, math.pi**2 / 4)])

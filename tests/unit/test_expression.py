@@ -50,7 +50,7 @@ def test_a_function_is_the_same_in_every_arithmetic(name):
     precision = Precision(problem, 30)
     expected = getattr(math, name, abs)(0.7)
     assert problem.evaluate("c", [0.7])[0] == pytest.approx(expected, rel=1e-14)
-    assert float(precision.coefficient("c", [Fraction(7, 10)])[0]) == pytest.approx(expected, rel=1e-14)
+    assert float(precision.coefficient("c", [(Fraction(7, 10),)])[0]) == pytest.approx(expected, rel=1e-14)
     with working_precision(100):
         ball = problem.c.evaluate(arithmetic(), {"x": exact("0.7")}).ball
     assert 2 * ball.rad() < 1e-25
@@ -182,7 +182,7 @@ def test_a_switch_has_a_value_where_a_part_of_it_overflows():
 )
 def test_min_and_max_agree_in_every_arithmetic(text, value):
     problem = Problem(length=1, forcing=text)
-    precise = Precision(problem, 30).coefficient("forcing", [Fraction(3, 4)])[0]
+    precise = Precision(problem, 30).coefficient("forcing", [(Fraction(3, 4),)])[0]
     assert (Expression(text).at({"x": 0.75}), problem.evaluate("forcing", [0.75])[0], precise) == (value,) * 3
 
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.continuum.grid_study import study
+from harness.extrapolation.grid_study import study
 
 
 @pytest.mark.parametrize(

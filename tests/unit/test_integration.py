@@ -30,10 +30,11 @@ PROBLEMS = {
 
 def radau(problem, end, convection="forward"):
     equation = Equation(problem, Scheme(L, convection=convection))
-    last_gap = equation.kappa * 1e-9 ** (1 / (1 + equation.theta))
+    kappa, theta = float(problem.kappa), float(problem.theta)
+    last_gap = kappa * 1e-9 ** (1 / (1 + theta))
 
     def quenches(t, v):
-        return equation.kappa - last_gap - v.max()
+        return kappa - last_gap - v.max()
 
     quenches.terminal = True
     matrix = cache(lambda t: equation.operators(t)[0].dense())
@@ -43,9 +44,7 @@ def radau(problem, end, convection="forward"):
             (0, end),
             equation.initial,
             "Radau",
-            jac=lambda t, v: (
-                matrix(t * problem.matrix_varies) + np.diag(equation.theta * equation.source(v) / (equation.kappa - v))
-            ),
+            jac=lambda t, v: matrix(t * problem.matrix_varies) + np.diag(theta * equation.source(v) / (kappa - v)),
             events=quenches,
             rtol=1e-10,
             atol=1e-12,
@@ -81,10 +80,10 @@ def test_the_rosenbrock_step_has_order_five():
     stepper = RosenbrockStepper(Equation(Problem(length=3, forcing="sin(3*t)", d_plus="0.5 + t"), Scheme(3)), 0.0)
 
     def run(steps):
-        u = stepper.variable(np.zeros(2))
+        u = stepper.clock.time_left(np.zeros(2))
         for n in range(steps):
-            gap, t = stepper.gap(u), 0.2 * n / steps
-            u, _ = stepper.step(u, gap, stepper.linear_part(gap, t), t, 0.2 / steps)
+            t = 0.2 * n / steps
+            u, _ = stepper.step(stepper.state(u, t), t, 0.2 / steps)
         return u[0]
 
     assert np.log2((run(8) - run(16)) / (run(16) - run(32))) == pytest.approx(5, abs=0.3)

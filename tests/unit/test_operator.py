@@ -6,11 +6,10 @@ import pytest
 
 import harness
 from cases import Problem, Scheme
+from harness.advice.answers import UNDECIDED, warnings_at
 from harness.solver import spectrum
 from harness.solver.blockwise import BlockwiseSystem
-from harness.solver.fold import warnings_at
 from harness.solver.operator import assemble, grunwald_weights
-from harness.solver.scrutiny import UNDECIDED
 from harness.solver.systems import system_for
 
 

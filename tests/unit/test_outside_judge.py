@@ -11,10 +11,10 @@ from cases import Problem, Scheme
 from cases.case import Case, Expectation
 from cases.errors import SolverError
 from cases.expression import Expression
+from harness.extrapolation.limit import Yardstick, limit_of, size
 from harness.measure.both import Solvers
-from harness.outside.equation.limit import Yardstick, limit_of, size
-from harness.outside.equation.manufactured import companion_of
-from harness.outside.protocol import Answer, Unsupported, length_as_answer
+from harness.outside.equation.manufactured import manufactured_for
+from harness.outside.protocol import Answer, Declined, length_as_answer
 from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
 from harness.running.runner import run_outside_check
@@ -227,7 +227,7 @@ def test_a_solver_is_not_failed_for_what_only_the_companion_needs(solve, why):
 def test_a_solver_that_declines_time_or_fine_grids_is_asked_otherwise():
     def choosy(problem, scheme):
         if not problem.autonomous or scheme.intervals > 60:
-            raise Unsupported
+            raise Declined
         return right(problem, scheme)
 
     row = judged(choosy, CLASSICAL, "companion")["v"]
@@ -270,7 +270,7 @@ def test_a_wrong_exact_solution_fails_and_is_suspected():
     "problem", [Problem(1.6, 3, 2, 1.5, "0.3 + x/5", "a/9", c="cos(x)"), Problem(2, 2, 0.5, b=1.5)], ids=["1.6", "2"]
 )
 def test_a_companion_has_the_solution_that_it_says(problem, steady):
-    companion = companion_of(problem, None, steady)
+    companion = manufactured_for(problem, None, steady)
     run = harness.converged(companion.problem, Scheme(20, until=companion.until))
     exact = [companion.exact.at(problem.parameters | {"x": x, "t": run.time}) for x in run.x]
     assert run.v == pytest.approx(exact, abs=1e-6)
@@ -281,13 +281,13 @@ def test_a_companion_has_the_solution_that_it_says(problem, steady):
 def test_the_limit_of_a_power_of_h_is_found_at_any_order_and_ratio(grids):
     errors = np.array([[0.01 + L**-0.6, -2 * L**-0.6] for L in grids])
     limit = limit_of(grids, errors, np.zeros(4), Yardstick(0, 0, 0))
-    assert (size(limit.error - [0.01, 0]), limit.doubt) == pytest.approx((0, 0), abs=1e-9)
+    assert (size(limit.error - [0.01, 0]), limit.uncertainty) == pytest.approx((0, 0), abs=1e-9)
 
 
 def test_errors_that_stall_on_the_last_grid_alone_leave_zero_possible():
     errors = np.array([[0.0559], [0.0395], [0.0278], [0.0206], [0.0188]])
     limit = limit_of([25, 50, 100, 200, 400], errors, np.zeros(5), Yardstick(0.022, 0.0, 0.007))
-    assert limit.doubt > size(limit.error) > 0.018
+    assert limit.uncertainty > size(limit.error) > 0.018
 
 
 RECTANGLE = Case(

@@ -94,7 +94,7 @@ def test_a_step_is_the_product_of_the_two_directions_propagators():
 )
 def test_a_time_converged_run_meets_its_tolerance(problem, intervals):
     scheme, inside = Scheme(intervals, convection="upwind"), np.arange(1, intervals) / intervals
-    matrices = [assemble(replace(each, weight=1), scheme).dense() for each in problem.directions]
+    matrices = [each.dense() for each in operators_of(replace(problem, weight=1), scheme)]
     x, *y = np.ix_(*(side * inside for side in problem.sides()))
     f, w = (problem.evaluate(name, x, 0, *y).ravel() for name in ("profile", "weight"))
     unit = np.eye(intervals - 1)
@@ -251,7 +251,7 @@ def has_steady_state(problem, scheme):
     S, v = np.kron(in_x, np.eye(len(in_y))) + np.kron(np.eye(len(in_x)), in_y), equation.initial
     for _ in range(50):
         source = equation.source(v)
-        change = np.linalg.solve(-S - np.diag(equation.theta * source / (1 - v)), S @ v + source)
+        change = np.linalg.solve(-S - np.diag(float(problem.theta) * source / (1 - v)), S @ v + source)
         if change.min() < -1e-9 or (v := v + change).max() >= 1:
             return False
     return True

@@ -7,14 +7,14 @@ import harness
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.measure.trace import Trace
 from harness.paper.studies import varying
 from harness.paper.studies.search import VARYING, search
 from harness.running.runner import run_check
-from harness.solver.advice import meets_signed_bound
 from harness.solver.equation import Equation
 from harness.solver.operator import assemble
-from harness.solver.step import Stepper
+from harness.solver.steppers import stepper_for
+from harness.theory.hypotheses import meets_signed_bound
+from harness.theory.trace import Trace
 
 
 def eigenvalues(problem, intervals):
@@ -73,7 +73,7 @@ def test_the_predictor_needs_half_the_step_that_the_other_sources_may_take(tau, 
 def test_the_search_varies_the_steps_and_would_catch_a_condition_on_the_first_step_alone(monkeypatch):
     def first_step_alone(trace):
         equation = trace.equation
-        slope = equation.theta * (equation.source(equation.initial) / (1 - equation.initial)).max()
+        slope = float(equation.problem.theta) * (equation.source(equation.initial) / (1 - equation.initial)).max()
         return len(trace.times) > 1 and trace.times[1] / 2 * slope < 1
 
     monkeypatch.setattr("harness.paper.studies.search._screen", lambda _: ({}, {}))
@@ -87,7 +87,7 @@ def test_with_a_profile_the_first_step_is_bounded_by_the_largest_source_and_not_
     case = Case("c", Problem(2, 2, profile="max(0, 3 - 6*x/a)"), Scheme(8, "0.05", source="predictor"))
     equation = Equation(case.problem, case.scheme)
     source = equation.source(equation.initial)
-    spread = Stepper(equation).propagator(0.0, 0.05)(source)
+    spread = stepper_for(equation).propagator(0.0, 0.05)(source)
     assert ((spread > source + 0.01).any(), spread.min() >= 0, spread.max() <= source.max()) == (True, True, True)
     (result,) = run_check("lemma-3.4", case, Solvers(case))
     assert (result.status, result.grounds.proven) == ("pass", True)

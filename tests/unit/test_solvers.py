@@ -19,7 +19,7 @@ from cases.case import Case
 from harness.measure.both import Solvers
 from harness.measure.milne import milne_orders
 from harness.measure.records import reference_record
-from harness.solver import driver, step, systems
+from harness.solver import driver, propagator, systems
 from harness.solver.branch import Branch
 from harness.solver.fold import critical_length
 from harness.store.comparison import compare, full_precision_differences
@@ -114,15 +114,15 @@ def test_adaptive_steps_stay_on_their_ladder_and_sharpen_the_time():
 
 
 def test_a_constant_matrix_is_factored_once(monkeypatch):
-    calls, original = [], step._propagator
-    monkeypatch.setattr(step, "_propagator", lambda *arguments: calls.append(1) or original(*arguments))
+    calls, original = [], propagator._propagator
+    monkeypatch.setattr(propagator, "_propagator", lambda *arguments: calls.append(1) or original(*arguments))
     assert harness.solve(replace(PROBLEM, theta=2), Scheme(20, "1e-3")).steps > 100
     assert len(calls) == 1
 
 
 def test_the_blockwise_path_of_the_scheme_and_the_fold_agrees_with_the_reference(monkeypatch):
     monkeypatch.setattr(systems, "DENSE_SIZE", 10)
-    monkeypatch.setattr(step, "_FORMED_SIZE", 10)
+    monkeypatch.setattr(propagator, "_FORMED_SIZE", 10)
     for case in (
         Case("run", PROBLEM, Scheme(70, "2e-3", source="predictor"), checks=("reference",)),
         Case("fold", Problem(1.8, b=0.5), Scheme(70)),

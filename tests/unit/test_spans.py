@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cases import Problem
+from cases import Problem, Scheme
 from cases.expression import CHOICES, FUNCTIONS, Expression
 from cases.numerics.arrays import on_array
 from cases.numerics.intervals import span_of
@@ -35,8 +35,10 @@ def test_every_value_lies_in_the_span(formula, low, width):
 
 
 def doubts(formula, start, end):
-    fast = span_of(Expression(formula), {}, (0.5, 0.5), (start, end)).doubt
-    return float(fast), hidden_share(Problem(length=1, forcing=formula), [2], start, end)
+    fast = span_of(Expression(formula), {}, (0.5, 0.5), (start, end)).unsampled
+    return float(fast), hidden_share(
+        problem := Problem(length=1, forcing=formula), problem.layout(Scheme(2)), start, end
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,8 @@ import pytest
 from cases import Problem
 from cases.collection import shipped_catalogue
 from cases.published import printed_values
-from harness.checks.needs import NEEDS, checks_of
+from harness.checks.needs import SCOPES, checks_of
 from harness.checks.table import CHECKS
-from harness.checks.theory import hypotheses_during
 from harness.continuum.answers import ConvergedLength
 from harness.continuum.stored import problem_at, stored_rows, stored_value
 from harness.measure.both import Solvers
@@ -23,6 +22,7 @@ from harness.paper.document import STUDIES
 from harness.paper.register import Entry, register
 from harness.results.result import number
 from harness.store.tables import FOLDERS, Store
+from harness.theory.hypotheses import hypotheses_during
 
 CATALOGUE = shipped_catalogue()
 STORE = Store(CATALOGUE.tables)
@@ -65,7 +65,7 @@ def test_the_runs_as_made_judge_every_time_place_peak_and_order_once():
 )
 def test_a_case_tagged_hypotheses_is_inside_them(case):
     end = number(STORE.read("reference", case).record, "time")
-    assert hypotheses_during(case, [end * k / 10 for k in range(11)]) == ([], True)
+    assert hypotheses_during(case.problem, case.scheme, [end * k / 10 for k in range(11)]) == ([], True)
 
 
 @pytest.mark.parametrize("solver", FOLDERS)
@@ -78,7 +78,7 @@ def test_every_table_belongs_to_a_case_and_has_a_reason(solver):
 
 
 def test_every_check_runs_on_some_case():
-    assert {name for case in CATALOGUE.cases for name in checks_of(case)} == set(CHECKS) == set(NEEDS)
+    assert {name for case in CATALOGUE.cases for name in checks_of(case)} == set(CHECKS) == set(SCOPES)
 
 
 def test_a_claim_names_real_checks_and_holds_no_verdict():

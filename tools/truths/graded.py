@@ -12,7 +12,7 @@ from scipy.optimize import newton
 
 from cases import Problem
 from tools.truths import nodal
-from tools.truths.nodal import Array, NodalModel
+from tools.truths.nodal import FloatArray, NodalModel
 
 
 def model(problem: Problem, cells: int, grading: int = 5) -> NodalModel:
@@ -37,7 +37,7 @@ def critical_length(problem: Problem, cells: int, grading: int = 5) -> float:
     return float(newton(excess, problem.time_scale ** (1 / problem.parameters["sigma"]), tol=1e-9))
 
 
-def _flux(h: Array, sigma: float) -> Array:
+def _flux(h: FloatArray, sigma: float) -> FloatArray:
     """Return the matrix from the slopes on the cells to the fractional integral of v' at their middles."""
     power, behind = 2 - sigma, np.tril(np.tile(h, (len(h), 1)), -1)
     # From a cell's right end to the middle of a later cell.
@@ -45,7 +45,7 @@ def _flux(h: Array, sigma: float) -> Array:
     return (near**power * np.expm1(power * np.log1p(behind / near)) + np.diag((h / 2) ** power)) / math.gamma(1 + power)
 
 
-def _upwind(slopes: Array, h: Array) -> Array:
+def _upwind(slopes: FloatArray, h: FloatArray) -> FloatArray:
     """Return v' at the interior nodes from the two cells ahead; at the last node, from the one."""
     ahead = slopes[1:].copy()
     ahead[:-1] -= (slopes[2:] - slopes[1:-1]) * (h[1:-1] / (h[1:-1] + h[2:]))[:, None]

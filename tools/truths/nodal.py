@@ -13,7 +13,7 @@ from cases import Problem, Solution
 from cases.errors import SolverError
 from cases.solution import HORIZON
 
-Array = NDArray[np.floating]
+FloatArray = NDArray[np.floating]
 # What time integration and the last stretch may add to a result, as a share of it.
 TIME_ERROR = 5e-10
 _RTOL = 1e-12
@@ -24,17 +24,17 @@ _LAST_STRETCH = 1e-10
 class NodalModel:
     """The linear part of the equation on (0, 1): a full matrix, or three bands in LAPACK's layout."""
 
-    nodes: Array
-    matrix: Array
+    nodes: FloatArray
+    matrix: FloatArray
     banded: bool = False
 
-    def apply(self, v: Array) -> Array:
+    def apply(self, v: FloatArray) -> FloatArray:
         if not self.banded:
             return self.matrix @ v
         terms = self.matrix * v
         return terms[1] + np.append(terms[0, 1:], 0) + np.append(0, terms[2, :-1])
 
-    def plus_diagonal(self, scale: float, diagonal: Array) -> Array:
+    def plus_diagonal(self, scale: float, diagonal: FloatArray) -> FloatArray:
         matrix = scale * self.matrix
         matrix[1 if self.banded else np.diag_indices(len(diagonal))] += diagonal
         return matrix
@@ -47,13 +47,13 @@ def evolve(problem: Problem, model: NodalModel, until: float | None) -> Solution
     last_gap = kappa * _LAST_STRETCH ** (1 / (1 + theta))
     forced = problem.forcing != "0"
 
-    def gap(v: Array) -> Array:
+    def gap(v: FloatArray) -> FloatArray:
         return np.maximum(kappa - v, last_gap / 10)
 
-    def rate(t: float, v: Array) -> Array:
+    def rate(t: float, v: FloatArray) -> FloatArray:
         return scale * model.apply(v) + gap(v) ** -theta + (problem.evaluate("forcing", x, t) if forced else 0)
 
-    def nearly_quenched(t: float, v: Array) -> float:
+    def nearly_quenched(t: float, v: FloatArray) -> float:
         return float(kappa - v.max() - last_gap)
 
     nearly_quenched.terminal = True  # type: ignore[attr-defined]
@@ -85,7 +85,7 @@ def fold(problem: Problem, model: NodalModel) -> float:
     """Return a* = λ^(1/σ) for the largest λ at which A v + λ p(v) = 0, following the branch in mean(v)."""
     theta, kappa = problem.parameters["theta"], problem.parameters["kappa"]
 
-    def invert(diagonal: Array, rhs: Array) -> Array:
+    def invert(diagonal: FloatArray, rhs: FloatArray) -> FloatArray:
         matrix = model.plus_diagonal(1.0, diagonal)
         return solve_banded((1, 1), matrix, rhs) if model.banded else np.linalg.solve(matrix, rhs)
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cases import Problem, Scheme
-from harness.continuum.grid_study import GridStudy, study
 from harness.continuum.stored import stored_value
+from harness.extrapolation.grid_study import GridStudy, study
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Outcome, Result
 from harness.solver import driver, fold
 

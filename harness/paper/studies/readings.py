@@ -16,12 +16,12 @@ import numpy as np
 from cases import Problem, Scheme
 from cases.case import Case
 from cases.collection import shipped_catalogue
+from cases.numerics.arrays import FloatArray
 from cases.published import SHIFTED
 from cases.scheme import CRANK_NICOLSON, refined, source_in_effect
 from harness.measure.milne import LAST_STEPS, fast_levels, order
 from harness.paper.shifted import Nodes, aligned_nodes, shifted_nodes
 from harness.results.result import FAIL, FOR, INCONCLUSIVE, PASS, Outcome, Result
-from harness.solver.operator import FloatArray
 
 ENDS = 10
 # The reading was found among several thousand. Their number was not kept, so the chance is multiplied by this many.

@@ -3,23 +3,30 @@
 from dataclasses import replace
 
 from cases import Problem, Scheme
-from harness.checks.first_step import first_margin, step_is_small
-from harness.measure.trace import Trace
+from cases.features import features
 from harness.paper.statements import (
     CORRECTED_MATRICES,
     RUN_STATEMENTS,
     STATEMENTS,
-    WIDER,
+    WIDER_CLAIMS,
     grows_under_refinement,
     monotonicity_claim,
     says,
 )
 from harness.paper.studies import wider
 from harness.solver import driver
-from harness.solver.advice import meets_signed_bound
-from harness.solver.matrices import examine_matrices, unmet_hypotheses
+from harness.theory.first_step import first_margin, step_is_small
+from harness.theory.hypotheses import meets_signed_bound, unmet_hypotheses
+from harness.theory.matrices import examine_matrices
+from harness.theory.trace import Trace
 
-OURS = ("corrected-lemmas", "corrected-first-step", "corrected-monotonicity", "corrected-backward-euler", *WIDER)
+OURS = (
+    "corrected-lemmas",
+    "corrected-first-step",
+    "corrected-monotonicity",
+    "corrected-backward-euler",
+    *WIDER_CLAIMS.values(),
+)
 
 
 def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool | None], dict[str, int]]:
@@ -27,7 +34,7 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> tuple[dict[str, bool
 
     The paper's statements are tried only where the step bound is met under both readings of c_max.
     """
-    if not problem.is_plain:
+    if features(problem):
         return wider.screen(problem, scheme, steps), {}
     facts, tau = dict(examine_matrices(problem, scheme).facts), float(scheme.tau)
     trace = Trace(problem, scheme)

@@ -16,8 +16,8 @@ from harness.paper.statements import MATRIX_STATEMENTS, RUN_STATEMENTS, STEP_STA
 from harness.paper.studies import varying, wider
 from harness.paper.studies.screening import OURS, screen
 from harness.results.result import AGAINST, FAIL, FOR, KNOWN, PASS, Outcome, Result, Witness
-from harness.solver.advice import step_bound
 from harness.support.repeat import command_line
+from harness.theory.hypotheses import step_bound
 
 SEED, TRIALS = 1, 1500
 STATEMENTS = tuple(dict.fromkeys((*MATRIX_STATEMENTS, *STEP_STATEMENTS, *OURS)))

@@ -7,10 +7,11 @@ import numpy as np
 import scipy
 
 from cases import Problem, Scheme
+from cases.numerics.arrays import FloatArray
 from harness.results.result import Outcome
-from harness.solver.advice import step_bound
-from harness.solver.operator import FloatArray, assemble
+from harness.solver.operator import assemble
 from harness.solver.spectrum import has_growing_mode
+from harness.theory.hypotheses import step_bound
 
 HOLD, SIGNS_FAIL, GROWS = "lemmas hold", "Lemmas 3.2 and 3.3 fail", "also a growing mode"
 

@@ -14,7 +14,6 @@ from cases.collection import shipped_catalogue
 from cases.published import SHIFTED
 from harness.checks.orders import BAND
 from harness.continuum.converged import converged_solution
-from harness.measure.milne import interior
 from harness.results.result import FOR, INCONCLUSIVE, PASS, Outcome, Result, within
 from harness.solver import driver
 
@@ -48,11 +47,12 @@ def outcome() -> Outcome:
 
 def examine(problem: Problem) -> Row:
     truth, errors = converged_solution(problem, Scheme(GRIDS[0], until=UNTIL)), []
+    coarse = problem.layout(Scheme(GRIDS[0])).unknowns
     for L in GRIDS:
-        run = driver.solve(problem, Scheme(L, until=UNTIL, tol=_TOL), warn=False)
+        run = driver.solve(problem, Scheme(L, until=UNTIL, tol=_TOL))
         if run.status != "stopped":
             break
-        errors.append(float(np.sqrt(np.mean((interior(run.v, L // GRIDS[0]) - interior(truth.v)) ** 2))))
+        errors.append(float(np.sqrt(np.mean((coarse(run.v) - coarse(truth.v)) ** 2))))
     return Row(problem.b, errors, truth.uncertainty)
 
 

@@ -13,11 +13,11 @@ import numpy as np
 from cases import Problem, Scheme
 from cases.scheme import BACKWARD_EULER, SOURCES
 from cases.settings import from_settings
-from harness.measure.trace import Trace
 from harness.paper.statements import monotonicity_claim
 from harness.solver.equation import Equation
-from harness.solver.matrices import examine_matrices
-from harness.solver.step import Stepper
+from harness.solver.steppers import stepper_for
+from harness.theory.matrices import examine_matrices
+from harness.theory.trace import Trace
 
 _STEPS = 12
 
@@ -50,10 +50,10 @@ def draw(generator: random.Random) -> tuple[dict[str, Any], list[float]]:
 def follow(problem: Problem, scheme: Scheme, shares: Sequence[float]) -> Trace:
     """Take steps of these shares of `tau`, for as long as the levels exist below κ."""
     trace = Trace(problem, scheme)
-    stepper, time, level = Stepper(trace.equation), 0.0, trace.equation.initial
+    stepper, time, level = stepper_for(trace.equation), 0.0, trace.equation.initial
     trace(np.zeros(1), level[None])
     for tau in (share * float(scheme.tau) for share in shares):
-        if (new := stepper.step(level, time, tau)) is None or new.max() >= trace.equation.kappa:
+        if (new := stepper.step(level, time, tau)) is None or new.max() >= trace.equation.reaction.limit:
             break
         time, level = time + tau, new
         trace(np.array([time]), level[None])

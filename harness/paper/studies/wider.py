@@ -7,12 +7,12 @@ from typing import Any
 from cases import Problem, Scheme
 from cases.scheme import BACKWARD_EULER, SOURCES
 from cases.settings import from_settings
-from harness.checks.first_step import first_margin, step_is_small
-from harness.measure.trace import Trace
 from harness.paper.statements import wider_claim
 from harness.solver import driver
-from harness.solver.matrices import examine_matrices
 from harness.solver.operator import operators_of
+from harness.theory.first_step import first_margin, step_is_small
+from harness.theory.matrices import examine_matrices
+from harness.theory.trace import Trace
 
 _PROFILES = ("1", "abs(2*x/a - 1)", "max(0, 3 - 6*x/a)", "5*exp(-4*x/a)")
 _PLANE_PROFILES = ("1", "x*y/a^2", "max(0, 4*(x - y)/a)", "3*abs(2*y/(aspect*a) - 1)")
@@ -59,5 +59,5 @@ def screen(problem: Problem, scheme: Scheme, steps: int) -> dict[str, bool | Non
     if problem.psi == "0" and step_is_small(problem, scheme) and not scheme.is_backward_euler:
         parts.append(first_margin(problem, scheme)[0] > 0)
     if trace.must_keep_rising:
-        parts += [trace.increment.holds, trace.rate.holds or problem.aspect is not None]
+        parts += [trace.increment.holds, trace.rate.holds or trace.is_split]
     return {wider_claim(problem): all(parts)}

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from cases.case import Case
+from cases.features import features
 from cases.published import AS_RUN
-from harness.checks.needs import departure
 from harness.checks.orders import BAND
 from harness.measure.both import Solvers
 from harness.paper import properties
@@ -27,6 +27,7 @@ from harness.results.result import (
     Result,
 )
 from harness.support.repeat import command_line, rerun
+from harness.theory.hypotheses import departure
 
 Bearing = Callable[[Case, Solvers, list[Result]], Iterator[Result]]
 
@@ -47,7 +48,7 @@ _FIXED = {
 
 def bear(check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
     """Return the results of one check, each with the claims that it speaks for or against."""
-    if not case.problem.is_plain:
+    if features(case.problem):
         # Only our own statements speak of such a case.
         claim = wider_claim(case.problem)
         return [
