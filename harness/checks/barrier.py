@@ -5,18 +5,19 @@ of the equation and of the scheme, once κ (d + b)/a² ≥ p(κ/2).
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cases import Problem
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
+from harness.results.result import FAIL, PASS, Result, at_least
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem = case.problem
     if not _is_supersolution(problem):
         why = "it needs sigma = 2, constant diffusion, psi = 0, no forcing and a large enough b"
-        yield Result(NOT_APPLICABLE, "room_below_barrier", why)
+        yield Result.not_applicable("room_below_barrier", why)
         return
     solution, kappa = solvers.run[0], problem.nonlinearity.limit
     room = (kappa * (1 - (solution.x / problem.parameters["length"]) ** 2) / 2 - solution.v)[1:-1]
@@ -24,19 +25,10 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         f"at a = {problem.length} and b = {problem.b} the run is {solution.status} at max v = {solution.v.max():.3f}, "
         f"and for this and every larger b a supersolution keeps v below {kappa / 2:g}, so nothing quenches"
     )
-    stays_below = room.min() >= 0 and solution.status != "quenched"
-    if stays_below and solution.status != "steady":
-        yield Result(INCONCLUSIVE, "room_below_barrier", f"the run is {solution.status} before it has settled")
-        return
-    yield Result(
-        PASS if stays_below else FAIL,
-        "room_below_barrier",
-        message,
-        "≥ 0",
-        float(room.min()),
-        source="theory",
-        margin=float(room.min()),
-    )
+    result = at_least("room_below_barrier", float(room.min()), 0, message=message, source="theory")
+    if result.status == PASS and solution.status not in ("steady", "quenched"):
+        result = Result.inconclusive("room_below_barrier", f"the run is {solution.status} before it has settled")
+    yield replace(result, status=FAIL) if solution.status == "quenched" else result
 
 
 def _is_supersolution(problem: Problem) -> bool:

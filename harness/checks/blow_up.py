@@ -17,7 +17,7 @@ from cases import InputError, limits
 from cases.case import Case
 from cases.errors import SolverError
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, Result, number, within
+from harness.results.result import Result, number, within
 from harness.solver import driver
 from harness.support.words import point
 
@@ -42,24 +42,27 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     )
     due = _reference_time(case, solvers)
     if run.status != "quenched":
-        yield Result(FAIL if due else NOT_APPLICABLE, "peak_rate", f"the run is {run.status}, and does not quench")
+        yield (Result.failed if due else Result.not_applicable)(
+            "peak_rate", f"the run is {run.status}, and does not quench"
+        )
         return
     if due is None:
-        status = FAIL if solvers.reference.get("status") == "steady" and not case.scheme.tau else INCONCLUSIVE
-        yield Result(status, "quenching_time", "the run quenches, but the reference gives no T on this grid")
+        wrong = solvers.reference.get("status") == "steady" and not case.scheme.tau
+        why = "the run quenches, but the reference gives no T on this grid"
+        yield (Result.failed if wrong else Result.inconclusive)("quenching_time", why)
         return
     if len(levels) < 3 or not (np.diff([time for time, _ in levels[-3:]]) > 1e3 * math.ulp(run.time)).all():
-        yield Result(INCONCLUSIVE, "peak_rate", "the last levels lie too close in time for floats to show a law")
+        yield Result.inconclusive("peak_rate", "the last levels lie too close in time for floats to show a law")
         return
     if not (fit := _power_law(*np.transpose(levels[-3:]))):
-        yield Result(FAIL, "exponent_of_rate", "on the last levels κ − max v is no power of T − t", source="theory")
+        yield Result.failed("exponent_of_rate", "on the last levels κ − max v is no power of T − t", source="theory")
         return
     (power, left), gap = fit, levels[-1][1]
     message = "T as fitted to the last levels, with no exponent assumed"
     yield within("quenching_time", run.time + left, due, _TIME_SHARE * due, message=message, source="reference")
     slowness = g.clock.slowness(g.limit - gap)
     if slowness * g.value(0.0) > _DIFFUSION_SHARE / 10:
-        yield Result(INCONCLUSIVE, "peak_rate", "the source grows too slowly to outweigh diffusion on the last levels")
+        yield Result.inconclusive("peak_rate", "the source grows too slowly to outweigh diffusion on the last levels")
         return
     f, w = (float(problem.evaluate(name, run.place[0], 0.0, *run.place[1:])) for name in ("profile", "weight"))
     rates = (power * gap / left, float(run.v_t.max()))

@@ -9,7 +9,7 @@ from cases.scheme import refined
 from harness.continuum import jacobi
 from harness.extrapolation.limit import series_limit
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result, unless_blunt, within
+from harness.results.result import Result, unless_blunt, within
 from harness.solver.operator import assemble
 from harness.solver.spectrum import spectral_abscissa
 
@@ -17,7 +17,7 @@ from harness.solver.spectrum import spectral_abscissa
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem = case.problem
     if not jacobi.applies(problem):
-        yield Result(NOT_APPLICABLE, "first_eigenvalue", "it needs constant d_plus = d_minus and no convection")
+        yield Result.not_applicable("first_eigenvalue", "it needs constant d_plus = d_minus and no convection")
         return
     schemes = [refined(case.scheme, factor) for factor in (1, 2, 4)]
     values = [-spectral_abscissa(assemble(problem, scheme)) for scheme in schemes]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
+from harness.results.result import Result, at_least
 from harness.solver import driver
 
 _TOLS = (1e-6, 1e-8)
@@ -23,18 +23,10 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     loose, tight = (driver.solve(case.problem, scheme).steps or 0 for scheme in schemes)
     steps = f"{loose} steps at tol = {_TOLS[0]:g} and {tight} at {_TOLS[1]:g}"
     if not 0 < loose < tight:
-        yield Result(NOT_APPLICABLE, "integrator_order", f"{steps}, which shows no order")
+        yield Result.not_applicable("integrator_order", f"{steps}, which shows no order")
         return
     if tight < _FEWEST_STEPS:
-        yield Result(INCONCLUSIVE, "integrator_order", f"{steps}, which are too few to show an order")
+        yield Result.inconclusive("integrator_order", f"{steps}, which are too few to show an order")
         return
     order = math.log(_TOLS[0] / _TOLS[1]) / math.log(tight / loose)
-    yield Result(
-        PASS if order >= _LEAST_ORDER else FAIL,
-        "integrator_order",
-        steps,
-        expected=f"≥ {_LEAST_ORDER}",
-        computed=order,
-        source="theory",
-        margin=order - _LEAST_ORDER,
-    )
+    yield at_least("integrator_order", order, _LEAST_ORDER, message=steps, source="theory")

@@ -10,7 +10,7 @@ from cases.case import Case
 from cases.rewriting import spelled_out, transposed
 from harness.checks.orders import place_of_largest
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, NOT_APPLICABLE, Result, unless_blunt, within
+from harness.results.result import Result, unless_blunt, within
 from harness.solver import driver
 from harness.solver.equation import Equation
 from harness.solver.fold import critical_length
@@ -23,7 +23,7 @@ def mirror(case: Case, solvers: Solvers) -> Iterator[Result]:
     """x → a − x swaps d₊ with d₋ and turns c round."""
     problem = case.problem
     if case.scheme.convection == "forward" and problem.coefficient("c") != "0":
-        yield Result(NOT_APPLICABLE, "v", "the forward difference (2.5) is not its own mirror image")
+        yield Result.not_applicable("v", "the forward difference (2.5) is not its own mirror image")
         return
     old = spelled_out(problem, {"x": f"({problem.length})-x"})
     swapped = old | {"d_plus": old["d_minus"], "d_minus": old["d_plus"], "c": f"-({old['c']})"}
@@ -56,9 +56,9 @@ def transpose(case: Case, solvers: Solvers) -> Iterator[Result]:
         image = driver.solve(problem, scheme)
         yield _same(case, solvers, replace(image, v=image.v.T), _EXCHANGE)
     elif (area := solvers.fold.critical_area) is None:
-        yield Result(NOT_APPLICABLE, "critical_area", "there is no critical length on this grid")
+        yield Result.not_applicable("critical_area", "there is no critical length on this grid")
     elif _is_its_own_transpose(case, solvers.fold.critical_length):
-        yield Result(NOT_APPLICABLE, "critical_area", "the exchange gives the same problem, and so the same area")
+        yield Result.not_applicable("critical_area", "the exchange gives the same problem, and so the same area")
     else:
         other = critical_length(problem, scheme).critical_area
         tolerance = Tolerances(case, solvers.fast).of("critical_area")
@@ -78,11 +78,11 @@ def _same(case: Case, solvers: Solvers, image: Solution, source: str) -> Result:
         message = (
             f"the image is {image.status} after {image.steps} steps, the run {original.status} after {original.steps}"
         )
-        return Result(FAIL, "v", message, source=source)
+        return Result.failed("v", message, source=source)
     if original.status == "unstable":
-        return Result(NOT_APPLICABLE, "v", "the run is unstable", source=source)
+        return Result.not_applicable("v", "the run is unstable", source=source)
     if not original.steps:
-        return Result(NOT_APPLICABLE, "v", "the run takes no step", source=source)
+        return Result.not_applicable("v", "the run takes no step", source=source)
     # Two runs without `tau` end on different levels, unless they are of the same problem. Then only v tells anything.
     if not stepped and original.status == "quenched" and image.time != original.time:
         name, time = "quenching_time", original.quenching_time

@@ -1,17 +1,18 @@
 """Lemmas 3.1–3.3: the fast solver measures each margin and the reference certifies the conclusion."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cases import limits
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Grounds, Result, fact
+from harness.results.result import Grounds, Result, by_margin, fact
 from harness.store.comparison import Tolerances
 from harness.theory.hypotheses import hypotheses_during
 from harness.theory.matrices import DECIDED_BY, SPECTRAL
 from harness.theory.status import settle
 
-TOO_LARGE = Result(NOT_APPLICABLE, "matrices", f"matrices are examined on at most {limits.DENSE_INTERVALS} intervals")
+TOO_LARGE = Result.not_applicable("matrices", f"matrices are examined on at most {limits.DENSE_INTERVALS} intervals")
 
 
 def dominance(case: Case, solvers: Solvers) -> Iterator[Result]:
@@ -40,7 +41,8 @@ def matrix_property(case: Case, solvers: Solvers, name: str, source: str) -> Res
     undecided = abs(margin) <= Tolerances(case, solvers.fast).of(quantity) and conclusion is not None
     holds = bool(conclusion) if undecided else report.facts[name] == wanted
     lead = "P is not an M-matrix:" if name == "lemma_3_2" and report.facts["negative_off_diagonal"] else ""
-    measured = Result("", quantity, lead, str(rule), value, None, source, margin, report.places.get(quantity, ""))
+    measured = by_margin(quantity, margin, message=lead, expected=str(rule), computed=value, source=source)
+    measured = replace(measured, where=report.places.get(quantity, ""))
     unmet, corrected = hypotheses_during(case.problem, case.scheme)
     # Q may be singular at the corrected step bound; below half of it ‖(τ/2) S‖ < 1 rules that out.
     proven = corrected and (name != "lemma_3_3" or report.values["half_step_norm"] < 1 or holds)

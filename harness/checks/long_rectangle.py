@@ -14,7 +14,7 @@ from cases.case import Case
 from cases.rewriting import along_x, lengthened
 from harness.checks.orders import BAND
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
+from harness.results.result import INCONCLUSIVE, PASS, Result, within
 from harness.solver import driver
 from harness.solver.fold import critical_length
 from harness.support.words import percent
@@ -32,7 +32,7 @@ _SOURCE = "one-dimensional answer"
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem, scheme = case.problem, replace(case.scheme, tol=_TOL)
     if any(problem.coefficient(name).names & {"y", "aspect"} for name in problem.expressions if name != "c_y"):
-        yield Result(NOT_APPLICABLE, "all", "it needs a problem that does not change with y or with the aspect")
+        yield Result.not_applicable("all", "it needs a problem that does not change with y or with the aspect")
         return
     if scheme.until is None:
         # A time in whole steps would hide the difference.
@@ -42,7 +42,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     for factor in _FACTORS:
         other, found = _answer(*lengthened(problem, scheme, factor))
         if other != name or not name:
-            yield Result(INCONCLUSIVE, "all", "the runs do not all end alike; give a larger aspect, or until")
+            yield Result.inconclusive("all", "the runs do not all end alike; give a larger aspect, or until")
             return
         differences.append(float(np.abs(found - due).max() / (np.abs(due).max() or 1)))
     yield _judged(name, differences, float(problem.axes[1].sigma) - BAND)
@@ -63,10 +63,10 @@ def _judged(name: str, differences: list[float], least: float) -> Result:
     *_, before, last = differences
     message = f"at 1, 2 and 4 times the aspect it differs by {', '.join(f'{each:.2e}' for each in differences)}"
     if last < _NOISE:
-        return Result(PASS, name, message, 0.0, last, _NOISE, _SOURCE, _NOISE - last)
+        return within(name, last, 0.0, _NOISE, message=message, source=_SOURCE)
     allowed = before / 2**least
     message += f", which is of order {math.log2(max(before, 1e-300) / last):.2f} in the aspect; {least:g} is needed"
-    result = Result(PASS if last <= allowed else FAIL, name, message, 0.0, last, allowed, _SOURCE, allowed - last)
+    result = within(name, last, 0.0, allowed, message=message, source=_SOURCE)
     # A difference that is stuck is wrong. One that falls too slowly, or is still large, may only need more length.
     if (result.status == PASS and last > _LONG) or allowed < last < _STUCK * before:
         return replace(

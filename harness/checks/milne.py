@@ -33,11 +33,19 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     orders, until = solvers.orders, case.scheme.until
     if orders.order_v is None:
         for quantity in ("milne_order_v", "milne_order_vt"):
-            yield Result(NOT_APPLICABLE, quantity, orders.warnings[0], source="milne")
+            yield Result.not_applicable(quantity, orders.warnings[0], source="milne")
         return
     where = f"t = {until}" if until else f"mean of the last {len(orders.by_step)} common steps"
     of_v, of_rate = (
-        Result(INCONCLUSIVE, quantity, _NEAR_QUENCHING, "> 0", order, None, "milne", order, where)
+        Result.inconclusive(
+            quantity,
+            _NEAR_QUENCHING,
+            expected="> 0",
+            computed=order,
+            source="milne",
+            margin=order,
+            where=where,
+        )
         for quantity, order in (("milne_order_v", orders.order_v), ("milne_order_vt", orders.order_vt))
     )
     if until is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result
+from harness.results.result import Result
 from harness.theory.status import stays_positive, unmet_along_run
 
 
@@ -13,7 +13,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     solution, trace, _ = solvers.run
     if trace is None or not solution.steps or solution.status == "unstable" or problem.forcing != "0":
         why = "the statements have no forcing" if problem.forcing != "0" else f"the run is {solution.status} at once"
-        yield Result(NOT_APPLICABLE, "min_increment", why, source="corollary-3.1")
+        yield Result.not_applicable("min_increment", why, source="corollary-3.1")
         return
     unmet, corrected = unmet_along_run(case, trace)
     proven = corrected and trace.must_keep_rising

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.results.result import NOT_APPLICABLE, Result, within
+from harness.results.result import Result, within
 from harness.results.series import Convergence
 from harness.support.words import point
 
@@ -23,7 +23,7 @@ def place_of_largest(errors: np.ndarray, axes: Sequence[Any]) -> str:
 def observed_order(quantity: str, sizes: Sequence[float], errors: Sequence[float], order: float, **more: Any) -> Result:
     """Judge the slope of the last two errors, where each size is half the one before."""
     if errors[-1] < NOISE:
-        return Result(NOT_APPLICABLE, quantity, f"the error is {errors[-1]:.1e}, which is round-off and has no order")
+        return Result.not_applicable(quantity, f"the error is {errors[-1]:.1e}, which is round-off and has no order")
     message = "errors " + ", ".join(f"{error:.3e}" for error in errors)
     data = Convergence(sizes, errors, order)
     return within(quantity, math.log2(errors[-2] / errors[-1]), order, BAND, message=message, data=data, **more)

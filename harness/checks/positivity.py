@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result
+from harness.results.result import Result
 from harness.theory.status import stays_positive, unmet_along_run
 
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     solution, trace, _ = solvers.run
     if trace is None or not solution.steps or solution.status == "unstable":
-        yield Result(NOT_APPLICABLE, "min_value", f"the run is {solution.status} at once")
+        yield Result.not_applicable("min_value", f"the run is {solution.status} at once")
         return
     unmet, corrected = unmet_along_run(case, trace)
     unforced = case.problem.forcing == "0"

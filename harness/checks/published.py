@@ -9,7 +9,6 @@ from harness.measure.both import Solvers
 from harness.results.result import (
     FAIL,
     KNOWN,
-    NOT_APPLICABLE,
     PASS,
     Result,
     number,
@@ -34,14 +33,13 @@ def judge(expectation: Expectation, values: Mapping[str, float | None]) -> Resul
     )
     found = [value for value in values.values() if value is not None]
     summary = ", ".join(f"{name} {'none' if value is None else f'{value:.10g}'}" for name, value in values.items())
-    shown = Result(
-        NOT_APPLICABLE,
+    shown = Result.not_applicable(
         expectation.quantity,
         _NOT_JUDGED,
-        expected,
-        next(iter(found), None),
-        tolerance,
-        expectation.source,
+        expected=expected,
+        computed=next(iter(found), None),
+        tolerance=tolerance,
+        source=expectation.source,
     )
     if tolerance is None:
         return shown

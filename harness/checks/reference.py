@@ -7,7 +7,7 @@ from dataclasses import replace
 from cases.case import Case
 from cases.solution import LOCATIONS
 from harness.measure.both import Solvers
-from harness.results.result import DIFF, ERROR, FAIL, NOT_APPLICABLE, PASS, Result, as_number, number, unless_blunt
+from harness.results.result import DIFF, ERROR, FAIL, PASS, Result, as_number, number, unless_blunt
 from harness.results.series import RoundOff
 from harness.solver.fold import WORST_CONDITION
 from harness.store.comparison import (
@@ -24,7 +24,7 @@ _REMEDY = "run `quench-vv update --solver reference`"
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if not solvers.reference_origin:
-        yield Result(NOT_APPLICABLE, "all", f"the grid is too fine: {solvers.beyond_reference}")
+        yield Result.not_applicable("all", f"the grid is too fine: {solvers.beyond_reference}")
         return
     expected, fast = solvers.reference, solvers.fast
     yield from _stored_table(solvers)
@@ -32,7 +32,9 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         condition = Tolerances(case, expected).fold_condition(length)
         if condition > WORST_CONDITION:
             message = f"S has condition {condition:.0e}, beyond floats; only the reference finds the fold"
-            yield Result(NOT_APPLICABLE, "critical_length", message, expected["critical_length"], source="reference")
+            yield Result.not_applicable(
+                "critical_length", message, expected=expected["critical_length"], source="reference"
+            )
             return
     # The reference may hold matrices that the case no longer checks.
     differences = [item for item in compare(case, expected, fast) if item.group != "matrices" or item.computed]
@@ -64,15 +66,15 @@ def as_result(worst: Difference, status_if_outside: str, source: str) -> Result:
         message = f"{worst.name} is {worst.computed or 'missing'}; expected {worst.expected or 'no such value'}"
     computed = as_number(worst.computed)
     return Result(
-        PASS if inside else status_if_outside,
-        worst.group,
-        message,
-        worst.expected,
-        worst.computed if computed is None else computed,
-        worst.tolerance,
-        source,
-        worst.tolerance - worst.size,
-        worst.name,
+        status=PASS if inside else status_if_outside,
+        quantity=worst.group,
+        message=message,
+        expected=worst.expected,
+        computed=worst.computed if computed is None else computed,
+        tolerance=worst.tolerance,
+        source=source,
+        margin=worst.tolerance - worst.size,
+        where=worst.name,
     )
 
 
@@ -80,7 +82,7 @@ def unusable(table: Table, source: str, remedy: str) -> Result:
     """Report a stored table that cannot be trusted."""
     status = ERROR if table.state == "damaged" else DIFF
     lead = "the stored table is damaged: " if table.state == "damaged" else "the stored table cannot be used: "
-    return Result(status, "table", f"{lead}{table.problem}; {remedy}", source=source)
+    return Result(status=status, quantity="table", message=f"{lead}{table.problem}; {remedy}", source=source)
 
 
 def _stored_table(solvers: Solvers) -> Iterator[Result]:

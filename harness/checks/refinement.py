@@ -7,7 +7,7 @@ import numpy as np
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result, unless_blunt, within
+from harness.results.result import Result, unless_blunt, within
 from harness.solver.equation import Equation
 from harness.solver.steppers import stepper_for
 from harness.support.words import listed
@@ -27,14 +27,14 @@ _RELATIVE = 1e-6
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     problem, scheme = case.problem, case.scheme
     if not can_refine(problem, scheme):
-        yield Result(NOT_APPLICABLE, "growth", f"it needs {REFINABLE}")
+        yield Result.not_applicable("growth", f"it needs {REFINABLE}")
         return
     steps, schemes = steps_to_final_time(problem, scheme), refined_schemes(scheme)
     values = certify_refinement(problem, scheme, steps).values
     grids = [each.intervals for each in schemes]
     certified = np.array([float(values[f"growth_on_{L}"] or "nan") for L in grids])
     if not np.isfinite(certified).all():
-        yield Result(NOT_APPLICABLE, "growth", "the growth is beyond floats; `quench-vv certify theorem-3.1` gives it")
+        yield Result.not_applicable("growth", "the growth is beyond floats; `quench-vv certify theorem-3.1` gives it")
         return
     floats = np.array([_growth(problem, each, steps * STEP_RATIO**j) for j, each in enumerate(schemes)])
     worst = int(np.argmax(np.abs(floats - certified) / np.maximum(certified, 1)))

@@ -7,7 +7,7 @@ from cases.case import Case
 from cases.solution import LOCATIONS
 from harness.checks.reference import as_result, size_of, unusable
 from harness.measure.both import Solvers
-from harness.results.result import BLUNT, DIFF, FAIL, INCONCLUSIVE, NOT_APPLICABLE, Record, Result
+from harness.results.result import BLUNT, DIFF, FAIL, INCONCLUSIVE, Record, Result
 from harness.store.comparison import Difference, compare, worst_by_group
 from harness.store.tables import Table
 
@@ -16,7 +16,7 @@ _REMEDY = "run `quench-vv update` with a reason"
 
 def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     if solvers.stored_fast.state == "missing" and not (solvers.shipped or solvers.stored_fast.vanished):
-        yield Result(NOT_APPLICABLE, "table", f"no table is stored yet; {_REMEDY}", source="regression table")
+        yield Result.not_applicable("table", f"no table is stored yet; {_REMEDY}", source="regression table")
     else:
         yield from against_table(case, solvers.stored_fast, solvers.fast)
 

@@ -11,7 +11,7 @@ from cases.numerics.arrays import on_grid
 from cases.scheme import refined
 from harness.checks.orders import observed_order, place_of_largest
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, Result
+from harness.results.result import Result
 from harness.solver import driver
 
 _TOL = "1e-9"
@@ -30,7 +30,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         tau = None if scheme.tau is None else f"({scheme.tau})/{factor**2}"
         solution = driver.solve(case.problem, replace(refined(scheme, factor), tau=tau, tol=_TOL))
         if solution.status != "stopped":
-            yield Result(FAIL, "space_order", f"the run on {len(solution.x) - 1} intervals is {solution.status}")
+            yield Result.failed("space_order", f"the run on {len(solution.x) - 1} intervals is {solution.status}")
             return
         error = error_of(case, solution)
         sizes.append(float(solution.x[1]))

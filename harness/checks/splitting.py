@@ -11,7 +11,7 @@ import numpy as np
 from cases.case import Case
 from harness.checks.orders import observed_order, place_of_largest
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result
+from harness.results.result import Result
 from harness.solver import driver
 from harness.solver.equation import Equation
 from harness.solver.marching import march
@@ -26,7 +26,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         with np.errstate(all="ignore"):
             whole = march(stepper := stepper_for(equation, split=False), lambda times, levels: None)
         if {split.status, whole.status} != {"stopped"}:
-            yield Result(NOT_APPLICABLE, "splitting_order", "a run ends before until")
+            yield Result.not_applicable("splitting_order", "a run ends before until")
             return
         error = np.abs(split.v - whole.v)
         sizes.append(float(scheme.tau))

@@ -10,7 +10,7 @@ from cases.case import Case
 from cases.numerics.arrays import FloatArray
 from harness.checks.lemmas import TOO_LARGE, matrix_property
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
+from harness.results.result import INCONCLUSIVE, PASS, Result, by_margin
 from harness.solver.equation import Equation
 from harness.solver.steppers import Stepper, stepper_for
 from harness.theory.hypotheses import hypotheses_during
@@ -90,21 +90,12 @@ def _bounded(quantity: str, growth: FloatArray, bounds: FloatArray, message: str
     margins = bounds * (1 + _SLACK) - growth
     worst = int(np.argmin(margins))
     shown = int(np.argmax(growth)) if margins[worst] >= 0 else worst
-    return Result(
-        PASS if margins[worst] >= 0 else FAIL,
-        quantity,
-        message,
-        f"≤ {bounds[shown]:.6g}",
-        float(growth[shown]),
-        source="theorem-3.1",
-        margin=float(margins[worst]),
-        where=f"step {shown + 1}",
-    )
+    found = by_margin(quantity, float(margins[worst]), message=message, source="theorem-3.1", where=f"step {shown + 1}")
+    return replace(found, expected=f"≤ {bounds[shown]:.6g}", computed=float(growth[shown]))
 
 
 def _unbounded(quantity: str, growth: float) -> Result:
-    return Result(
-        NOT_APPLICABLE,
+    return Result.not_applicable(
         quantity,
         "measured; no bound is proven for this case",
         computed=growth,

@@ -9,7 +9,7 @@ from cases.case import Case
 from cases.scheme import source_in_effect
 from harness.checks.orders import observed_order, place_of_largest
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result
+from harness.results.result import Result
 from harness.solver import driver
 from harness.solver.steppers import STEPPERS
 
@@ -22,7 +22,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     converged = replace(scheme, tau=None, tol=_TOL)
     *runs, limit = (driver.solve(case.problem, each) for each in (*schemes, converged))
     if any(run.status != "stopped" for run in (*runs, limit)):
-        yield Result(NOT_APPLICABLE, "time_order", "a run ends before until")
+        yield Result.not_applicable("time_order", "a run ends before until")
         return
     errors = [np.abs(run.v - limit.v) for run in runs]
     sizes = [float(each.tau) for each in schemes]

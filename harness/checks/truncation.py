@@ -13,7 +13,7 @@ from cases.numerics.arrays import FloatArray
 from cases.parts.axis import Axis
 from harness.checks.orders import observed_order
 from harness.measure.both import Solvers
-from harness.results.result import NOT_APPLICABLE, Result
+from harness.results.result import Result
 from harness.solver.operator import assemble
 from harness.solver.systems import system_for
 
@@ -34,7 +34,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
 def near_boundary(case: Case, solvers: Solvers) -> Iterator[Result]:
     """On x(1 − x) the error at the node next to one end grows like h^(1−σ), while in the middle it has order 2."""
     if not (fractional := [(axis, L) for axis, L in _distinct(case) if float(axis.sigma) < 2]):
-        yield Result(NOT_APPLICABLE, "all", "at sigma = 2 the formulas are exact on x(1 − x)")
+        yield Result.not_applicable("all", "at sigma = 2 the formulas are exact on x(1 − x)")
     for (axis, L), label in product(fractional, ("2.2", "2.3")):
         result = _order(axis, L, label, 1, 1 - (sigma := float(axis.sigma)))
         message = f"on x(1 − x) at σ = {sigma:g} the largest error grows like h^{result.computed:.2f} as h falls"

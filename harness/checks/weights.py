@@ -6,7 +6,7 @@ from typing import Any
 
 from cases.case import Case
 from harness.measure.both import Solvers
-from harness.results.result import FAIL, PASS, Result
+from harness.results.result import Result, at_least
 from harness.solver import operator
 from harness.solver.parts import EPSILON
 from reference.arithmetic import sums
@@ -23,9 +23,8 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
         margins.append(_least_margin(operator.grunwald_weights(sigma, count).tolist(), sigma, "fast"))
         margins.append(_least_margin(sums.grunwald(precise, count), precise, "reference"))
     (margin, where), noise = min(margins), count * EPSILON
-    status = PASS if margin >= -noise else FAIL
     message = f"first values, signs, order and partial sums of z_0 … z_{count - 1}"
-    yield Result(status, "weights", message, "≥ 0", margin, noise, "(2.4)", margin + noise, where)
+    yield at_least("weights", margin, 0, noise, message=message, source="(2.4)", where=where)
 
 
 def _least_margin(z: Sequence[Any], sigma: Any, solver: str) -> tuple[float, str]:

@@ -7,11 +7,9 @@ from cases.errors import SolverError
 from harness.measure.both import Solvers
 from harness.outside.protocol import Answer, Declined
 from harness.outside.solver import OutsideSolver
-from harness.results.result import NOT_APPLICABLE, Result
+from harness.results.result import Result
 
-DECLINED = Result(
-    NOT_APPLICABLE, "all", "the solver under test answers `unsupported`; give it a case that it can solve"
-)
+DECLINED = Result.not_applicable("all", "the solver under test answers `unsupported`; give it a case that it can solve")
 
 
 @dataclass

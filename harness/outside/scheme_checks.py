@@ -15,11 +15,11 @@ from harness.measure.records import as_text, level_of
 from harness.outside.mistakes import explained
 from harness.outside.resolution import by_tolerance
 from harness.outside.runs import DECLINED, OutsideRuns
-from harness.results.result import FAIL, NOT_APPLICABLE, Record, Result, number, within
+from harness.results.result import FAIL, Record, Result, number, within
 from harness.solver import driver
 from harness.store.comparison import Tolerances, compare
 
-UNSTABLE = Result(NOT_APPLICABLE, "all", "S has a growing mode, so there is no answer to hold a solver to")
+UNSTABLE = Result.not_applicable("all", "S has a growing mode, so there is no answer to hold a solver to")
 # A departure up to this step is confirmed by the reference itself; later ones would take it too long.
 _REFERENCE_WORK = 50_000
 _TOLS = 10
@@ -39,7 +39,9 @@ def published(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         value = getattr(solution, expectation.quantity, None)
         if value is None and expectation.quantity not in ("quenching_time", "critical_length"):
             why = "the solver under test does not return it"
-            yield Result(NOT_APPLICABLE, expectation.quantity, why, expectation.value, source=expectation.source)
+            yield Result.not_applicable(
+                expectation.quantity, why, expected=expectation.value, source=expectation.source
+            )
         else:
             yield by_tolerance(judge(expectation, {"solver under test": value}), "give the value a smaller tolerance")
 
@@ -72,11 +74,15 @@ def against_reference(case: Case, runs: OutsideRuns) -> Iterator[Result]:
 
 def _length(case: Case, runs: OutsideRuns, expected: Record) -> list[Result]:
     if (length := number(expected, "critical_length")) is None:
-        return [Result(NOT_APPLICABLE, "all", "the scheme has no critical length on this grid")]
+        return [Result.not_applicable("all", "the scheme has no critical length on this grid")]
     if (answer := runs.solve(case.scheme)) is None:
         return [DECLINED]
     if answer.critical_length is None:
-        return [Result(FAIL, "critical_length", "it finds none, but the reference does", length, source="reference")]
+        return [
+            Result.failed(
+                "critical_length", "it finds none, but the reference does", expected=length, source="reference"
+            )
+        ]
     # Unlike a step, the search for a fold is each solver's own, and ends at its own tolerance.
     tolerance = max(Tolerances(case, expected).of("critical_length"), _TOLS * float(case.scheme.tol) * length)
     result = _number("critical_length", answer.critical_length, length, tolerance, _SHARPER)
@@ -93,7 +99,9 @@ def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
         message = (
             f"the run is {solution.status} at t = {solution.time:.6g}, but the reference's is {expected['status']}"
         )
-        return [Result(FAIL, "status", message, expected["status"], solution.status, source="reference")]
+        return [
+            Result.failed("status", message, expected=expected["status"], computed=solution.status, source="reference")
+        ]
     tolerances = Tolerances(case, expected)
     if solution.status == "stopped":
         end = number(expected, "time") or float(case.scheme.until or solution.time)
@@ -115,7 +123,7 @@ def _at_end(case: Case, expected: Record, solution: Solution) -> list[Result]:
 def _level(case: Case, solution: Solution, time: float, expected: list[float], tolerance: float) -> Result:
     if solution.status != "stopped" or abs(solution.time - time) > 1e-9 * time:
         message = f"asked to stop at t = {time:.9g}, the run is {solution.status} at t = {solution.time:.9g}"
-        return Result(FAIL, "v", message, "stopped", solution.status, source="reference")
+        return Result.failed("v", message, expected="stopped", computed=solution.status, source="reference")
     full = case.problem.layout(case.scheme).whole(expected)
     errors = np.abs(solution.v - full)
     node = np.unravel_index(errors.argmax(), errors.shape)

@@ -14,7 +14,7 @@ from harness.outside.protocol import Answer
 from harness.outside.resolution import resolved
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.outside.sampling import Axes, resampled
-from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
+from harness.results.result import Result, at_least
 from harness.solver import driver
 from harness.theory.hypotheses import hypotheses_during
 
@@ -29,13 +29,13 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     duration = _duration(case)
     tau = None if scheme.tau is None or own else float(scheme.tau)
     if problem.forcing != "0":
-        yield Result(NOT_APPLICABLE, "all", "with a forcing the solution need not be positive")
+        yield Result.not_applicable("all", "with a forcing the solution need not be positive")
     elif not duration or (tau and tau > duration / 20):
-        yield Result(NOT_APPLICABLE, "all", "the run is too short for its step to have a shape")
+        yield Result.not_applicable("all", "the run is too short for its step to have a shape")
     elif not own and not (
         tau and hypotheses_during(case.problem, case.scheme)[1] and source_in_effect(scheme) != "predictor"
     ):
-        yield Result(NOT_APPLICABLE, "all", "the scheme is not proven positive or monotone for this case")
+        yield Result.not_applicable("all", "the scheme is not proven positive or monotone for this case")
     else:
         end = min(duration, 4 * problem.time_scale)
         times = [f"{round(share * end / tau) * tau:.12g}" if tau else f"{share * end:.3g}" for share in _SHARES]
@@ -70,7 +70,9 @@ def _at_times(case: Case, runs: OutsideRuns, times: list[str]) -> Iterator[Resul
             break
         else:
             message = f"asked to stop at t = {time}, well before the end, the run is {level.status}"
-            yield Result(INCONCLUSIVE if own else FAIL, "status", message, "stopped", level.status)
+            yield (Result.inconclusive if own else Result.failed)(
+                "status", message, expected="stopped", computed=level.status
+            )
             return
     x, times = levels[0].axes, times[: len(levels)]
     values = np.array([_on(x, level) for level in levels])
@@ -100,6 +102,7 @@ def _not_negative(
 ) -> Result:
     row = np.unravel_index(values.argmin(), values.shape)[0]
     least, where = float(values.min()), f"t = {times[row]}, {place_of_largest(-values[row], axes)}"
-    message, status = f"sampled at t = {', '.join(times)}", PASS if least >= -slack else FAIL
-    result = Result(status, quantity, message, "≥ 0", least, slack, "equation", least + slack, where)
+    result = at_least(
+        quantity, least, 0, slack, message=f"sampled at t = {', '.join(times)}", source="equation", where=where
+    )
     return resolved(result, (slack + max(least, 0)) / scale, None)

@@ -1,7 +1,7 @@
 """The paper's part of the document of a run."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypedDict, cast
 
@@ -14,16 +14,16 @@ from harness.paper.register import register
 from harness.paper.studies import grids, readings, rivals, search, sharpness, true_order
 from harness.paper.trends import check_trend
 from harness.results.document import REFUTED, UNTESTED, VERDICTS, Claim, Document, Reproduced, Summary
-from harness.results.result import MATCHES, PASS, Outcome, Result
+from harness.results.result import MATCHES, PASS, Outcome, Result, Study
 from harness.support.repeat import rerun
 
-STUDIES: dict[str, Callable[[], Outcome]] = {
-    "rivals": rivals.outcome,
-    "search": search.outcome,
-    "readings": readings.outcome,
-    true_order.NAME: true_order.outcome,
-    "grids": grids.outcome,
-    "sharpness": sharpness.outcome,
+STUDIES: dict[str, Study] = {
+    "rivals": rivals.carry_out,
+    "search": search.carry_out,
+    "readings": readings.carry_out,
+    true_order.NAME: true_order.carry_out,
+    "grids": grids.carry_out,
+    "sharpness": sharpness.carry_out,
 }
 # A study also runs with a part of the catalogue, if that holds every case that has all of these tags.
 _STUDY_TAGS = (
@@ -64,7 +64,7 @@ class PaperDocument(Document):
         return {claim.id: claim.verdict for claim in self.claims}
 
 
-def studies(left_out: Collection[Case]) -> dict[str, Callable[[], Outcome]]:
+def studies(left_out: Collection[Case]) -> dict[str, Study]:
     """All of them with the whole catalogue; with a part, only those whose cases are all in it."""
     whole = [name for name, tags in _STUDY_TAGS if not any(tags <= set(case.tags) for case in left_out)]
     return {name: STUDIES[name] for name in whole} if left_out else STUDIES

@@ -99,7 +99,13 @@ def _linear_convergence(case: Case, solvers: Solvers, results: list[Result]) -> 
     own_kind = problem.parameters["sigma"] < 2 and problem.parameters.get("b", 0) < 0 and not departure(scheme)
     if not (own_kind and {"table-10", "milne"} & set(case.tags)):
         return
-    result = Result(KNOWN, "linear_convergence", "", f"≥ {1 - BAND}", orders.order_v, source="section-4.4")
+    result = Result(
+        status=KNOWN,
+        quantity="linear_convergence",
+        expected=f"≥ {1 - BAND}",
+        computed=orders.order_v,
+        source="section-4.4",
+    )
     result = replace(result, command=command_line("milne", problem, scheme))
     if orders.status == "unstable":
         message = f"on {4 * scheme.intervals} intervals S has a growing mode, so that grid has no run"

@@ -61,9 +61,9 @@ def check_trend(claim: str, trend: Trend, cases: Sequence[Case]) -> Iterator[Res
                     found = Finding(OPEN, why)
                 shown = [point.case for point in found.points] if not trend.points and found.points else members
                 yield Result(
-                    _STATUS[found.bearing],
-                    trend.quantity,
-                    found.message,
+                    status=_STATUS[found.bearing],
+                    quantity=trend.quantity,
+                    message=found.message,
                     computed=found.size,
                     tolerance=max((2 * point.resolution for point in points), default=None),
                     source=claim + suffix,

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from harness.report.text import printable
 from harness.results.document import Document
-from harness.results.result import COLUMNS, FAIL, FAILING, Result
+from harness.results.result import COLUMNS, FAILING, Result
 from harness.support.files import csv_text
 from harness.support.plain import strict
 from harness.support.spelling import in_ascii
@@ -32,7 +32,7 @@ def results_csv(document: Document) -> str:
 def junit_xml(document: Document) -> bytes:
     rows = list(document.checks)
     if not document.summary.green and not any(row.status in FAILING for row in rows):
-        rows.append(Result(FAIL, "all", document.summary.headline, case="run", check="all"))
+        rows.append(Result.failed("all", document.summary.headline, case="run", check="all"))
     kinds = [_JUNIT.get(row.status) for row in rows]
     counts = {
         "tests": len(rows),

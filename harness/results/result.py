@@ -1,6 +1,6 @@
 """The result of one check, and of one case."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -26,7 +26,7 @@ HARSHER = "/harsher"
 EXACT, ONE_STEP, FURTHER = MATCHES = ("to-the-digit", "one-step-off", "further-off")
 
 # The fields of a result that a table of them starts with.
-COLUMNS = (
+COLUMNS: tuple[str, ...] = (
     "case",
     "check",
     "status",
@@ -36,10 +36,8 @@ COLUMNS = (
     "tolerance",
     "source",
     "message",
-    "margin",
-    "where",
-    "resolution",
 )
+COLUMNS += ("margin", "where", "resolution")
 
 # What a solver measured on a case, as text: a float's repr, or a decimal at the reference's precision.
 Record = dict[str, str]
@@ -76,7 +74,7 @@ class Grounds:
     steps: int = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """One judged quantity. The runner fills in `case` and `check`.
 
@@ -105,6 +103,22 @@ class Result:
     grounds: Grounds | None = field(default=None, metadata=UNSAVED)
     resolution: float | None = None
 
+    @classmethod
+    def not_applicable(cls, quantity: str, why: str, **more: Any) -> "Result":
+        return cls(status=NOT_APPLICABLE, quantity=quantity, message=why, **more)
+
+    @classmethod
+    def inconclusive(cls, quantity: str, why: str, **more: Any) -> "Result":
+        return cls(status=INCONCLUSIVE, quantity=quantity, message=why, **more)
+
+    @classmethod
+    def failed(cls, quantity: str, why: str, **more: Any) -> "Result":
+        return cls(status=FAIL, quantity=quantity, message=why, **more)
+
+    @classmethod
+    def error(cls, cause: str, **more: Any) -> "Result":
+        return cls(status=ERROR, quantity="all", message=cause, **more)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -118,11 +132,23 @@ class Outcome:
     data: object = None
 
 
+# Returns its results, and what it found for the report.
+Study = Callable[[], tuple[Iterable[Result], object]]
+
+
+def by_margin(quantity: str, margin: float, **more: Any) -> Result:
+    """Return `pass` or `fail` by the sign of the margin. NaN fails."""
+    return Result(status=PASS if margin >= 0 else FAIL, quantity=quantity, margin=margin, **more)
+
+
 def within(quantity: str, computed: float, expected: float, tolerance: float, **more: Any) -> Result:
-    """Return `pass` or `fail` by the distance between two numbers. NaN fails."""
     margin = tolerance - abs(computed - expected)
-    status = PASS if margin >= 0 else FAIL
-    return Result(status, quantity, expected=expected, computed=computed, tolerance=tolerance, margin=margin, **more)
+    return by_margin(quantity, margin, expected=expected, computed=computed, tolerance=tolerance, **more)
+
+
+def at_least(quantity: str, computed: float, least: float, slack: float | None = None, **more: Any) -> Result:
+    margin = computed - least + (slack or 0)
+    return by_margin(quantity, margin, expected=f"≥ {least:g}", computed=computed, tolerance=slack, **more)
 
 
 def unless_blunt(result: Result, size: float) -> Result:

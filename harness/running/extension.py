@@ -6,11 +6,11 @@ they refute a claim.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Protocol
 
-from harness.results.result import Outcome, Result
+from harness.results.result import Outcome, Result, Study
 
 if TYPE_CHECKING:
     import click
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Paper(Protocol):
     """What the harness asks of the paper, in the order of a run."""
 
-    def studies(self, left_out: Collection[Case]) -> Mapping[str, Callable[[], Outcome]]:
+    def studies(self, left_out: Collection[Case]) -> Mapping[str, Study]:
         """Return the studies to run beside the catalogue, when these of its cases are left out."""
 
     def measure(self, case: Case, record: Recorder) -> Mapping[str, Any]:

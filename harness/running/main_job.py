@@ -1,15 +1,16 @@
 """The main job: which cases and studies run, and the one document that every report is made from."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from cases.case import Case
 from cases.collection import Catalogue
+from cases.errors import cause_of
 from harness.outside import totals
 from harness.outside.solver import OutsideSolver
 from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Summary, Surface
-from harness.results.result import ERROR, FAILING, KNOWN, PASS, STATUSES, Outcome, Result, verified_cases
+from harness.results.result import FAILING, KNOWN, PASS, STATUSES, Outcome, Result, Study, verified_cases
 from harness.running import extension
 from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
@@ -25,22 +26,24 @@ _MAIN_VALUES = ("status", *_COUNTED[:-1], "quenching_location_y", "critical_area
 _COMMANDS = {"run": "solve", "milne": "milne", "critical-length": "critical-length"}
 
 # A case to check, or a study with its name.
-Task = Job | tuple[str, Callable[[], Outcome]]
+Task = Job | tuple[str, Study]
 
 
 def perform(task: Task) -> Outcome:
     if isinstance(task, Job):
         return run_case(task)
+    name, study = task
     try:
-        return task[1]()
+        results, data = study()
     except Exception as error:
-        return lost(task, f"{type(error).__name__}: {error}")
+        return lost(task, cause_of(error))
+    return Outcome(name, tuple(replace(each, case=name, check=name, source=name) for each in results), data=data)
 
 
 def lost(task: Task, cause: str) -> Outcome:
     if isinstance(task, Job):
         return lost_case(task, cause)
-    return Outcome(task[0], (Result(ERROR, "all", cause, case=task[0], check=task[0]),))
+    return Outcome(task[0], (Result.error(cause, case=task[0], check=task[0]),))
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ class Plan:
         """The paper is judged by our own solvers on the shipped cases."""
         return extension.paper(self.shipped and self.outside is None)
 
-    def _studies(self) -> Mapping[str, Callable[[], Outcome]]:
+    def _studies(self) -> Mapping[str, Study]:
         judge = self._judge()
         return judge.studies(set(self.catalogue.cases) - set(self.cases)) if judge else {}
 

@@ -15,7 +15,7 @@ from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
 from harness.outside.table import checks_for
 from harness.results.document import Curves, Surface
-from harness.results.result import ERROR, NOT_APPLICABLE, Outcome, Result
+from harness.results.result import Outcome, Result
 from harness.running import extension
 from harness.store.tables import Store, Table
 
@@ -75,9 +75,9 @@ def _guarded(name: str, case: Case, scope: Scope, check: Callable[[], Iterable[R
     """Whatever goes wrong inside a check becomes an `error` of this case alone."""
     try:
         why = scope.obstacle(case)
-        results = [Result(NOT_APPLICABLE, "all", why)] if why else list(check())
+        results = [Result.not_applicable("all", why)] if why else list(check())
     except Exception as error:
-        results = [Result(ERROR, "all", cause_of(error))]
+        results = [Result.error(cause_of(error))]
     return [replace(result, case=case.id, check=name) for result in results]
 
 
@@ -97,7 +97,7 @@ def run_case(job: Job) -> Outcome:
 
 
 def lost_case(job: Job, cause: str) -> Outcome:
-    return Outcome(job.case.id, (Result(ERROR, "all", cause, case=job.case.id, check="all"),))
+    return Outcome(job.case.id, (Result.error(cause, case=job.case.id, check="all"),))
 
 
 def _check_outside(job: Job, outside: OutsideSolver, solvers: Solvers) -> list[Result]:
@@ -108,7 +108,7 @@ def _check_outside(job: Job, outside: OutsideSolver, solvers: Solvers) -> list[R
     # With a scheme of its own, `published` has held it to the equation's values too.
     skipped = [name for name in skipped if (name, outside.own_scheme) != ("validation", True)]
     why = "it is about scheme (2.8)" if outside.own_scheme else "it needs what the solver under test does not return"
-    return results + [Result(NOT_APPLICABLE, "all", why, case=case.id, check=name) for name in skipped]
+    return results + [Result.not_applicable("all", why, case=case.id, check=name) for name in skipped]
 
 
 def _curves(solvers: Solvers) -> Curves | None:

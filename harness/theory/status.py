@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cases.case import Case
-from harness.results.result import FAIL, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, PASS, Grounds, Result
+from harness.results.result import FAIL, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, PASS, Grounds, Result, by_margin
 from harness.theory.hypotheses import (
     departure,
     hypotheses_during,
@@ -55,7 +55,8 @@ def stays_positive(
     scheme, facts = replace(case.scheme, until=None), None
     if not least.holds and not unmet and is_affordable(scheme, least.step):
         facts = certify_steps(case.problem, scheme, least.step).facts
-    measured = Result("", quantity, "", "> 0", least.value, least.noise, source, least.value, least.where)
+    measured = by_margin(quantity, least.value, expected="> 0", computed=least.value, tolerance=least.noise)
+    measured = replace(measured, source=source, where=least.where)
     size = case.problem.rate_scale if fact == "rate_positive" else case.problem.nonlinearity.scale
     if least.holds and least.value < -_SMALL * size:
         return replace(

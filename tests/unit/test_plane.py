@@ -15,7 +15,7 @@ from cases.scheme import STEPPINGS
 from cases.settings import from_settings
 from harness.measure.both import Solvers
 from harness.solver.equation import Equation
-from harness.solver.operator import assemble
+from harness.solver.operator import assemble, operators_of
 from harness.solver.systems import system_of
 from harness.store.comparison import compare
 from harness.support.sylvester import Sylvester

@@ -40,7 +40,7 @@ def claim_after(name, results):
 )
 def test_a_verdict_follows_from_the_results(rows, verdict):
     results = [
-        Result(status, "q", claims={"lemma-3.2": bearing}, case=f"c{n}", check="lemma-3.2")
+        Result(status=status, quantity="q", claims={"lemma-3.2": bearing}, case=f"c{n}", check="lemma-3.2")
         for n, (status, bearing) in enumerate(rows)
     ]
     claims = {claim.id: claim for claim in judge_claims(results)}
@@ -49,7 +49,7 @@ def test_a_verdict_follows_from_the_results(rows, verdict):
 
 
 def test_only_a_counterexample_with_a_small_step_under_both_readings_refutes_and_the_others_are_mentioned():
-    held = Result("pass", "q", claims={"lemma-3.2": "for"}, case="held", check="lemma-3.2")
+    held = Result(status="pass", quantity="q", claims={"lemma-3.2": "for"}, case="held", check="lemma-3.2")
     found = replace(held, status="known-discrepancy", claims={"lemma-3.2": "against"})
     both = ("absolute", "signed")
     witnesses = {"weak": (both[:1], False), "large": (both, True), "untried": (both, None), "firm": (both, False)}
@@ -64,7 +64,9 @@ def test_only_a_counterexample_with_a_small_step_under_both_readings_refutes_and
 
 
 def test_a_word_that_the_paper_does_not_define_is_refuted_only_on_the_harsher_reading():
-    held = Result("pass", "q", claims={"corrected-monotonicity": "for"}, case="held", check="monotonicity")
+    held = Result(
+        status="pass", quantity="q", claims={"corrected-monotonicity": "for"}, case="held", check="monotonicity"
+    )
     found = replace(held, status="known-discrepancy", claims={"corollary-3.1": "against"}, case="found")
     claim = claim_after("conservativeness", [held, found])
     assert (claim.verdict, claim.harsher.verdict, claim.same_as) == ("supported", "refuted", "theorem-3.2")
@@ -197,7 +199,7 @@ def test_the_comparison_of_methods_finds_the_one_that_made_a_table(method):
 def test_the_tables_are_ascribed_only_to_a_method_that_gives_most_of_them(euler, scheme, named, verdict):
     result = rivals.verdict({rivals.EULER: euler, "(2.8)": scheme}, 115, named)
     assert claim_after(rivals.CLAIM, [result]).verdict == verdict
-    wrong_solver = Result("fail", "v", case="any", check="reference")
+    wrong_solver = Result(status="fail", quantity="v", case="any", check="reference")
     assert claim_after(rivals.CLAIM, [result, wrong_solver]).verdict == "untested"
 
 

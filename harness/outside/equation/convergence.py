@@ -16,7 +16,7 @@ from harness.outside.equation.sequence import ask_on_grids
 from harness.outside.equation.trial import Trial
 from harness.outside.mistakes import explained
 from harness.outside.runs import DECLINED, OutsideRuns
-from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+from harness.results.result import FAIL, PASS, Result
 
 # v is also compared once this share of T has passed, or of the way to the highest v.
 _ON_THE_WAY = 0.6
@@ -27,7 +27,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     try:
         main = trial_of(case, runs, case.scheme.until)
     except Unknown as unknown:
-        yield Result(INCONCLUSIVE, "all", f"{NOT_KNOWN} {unknown}")
+        yield Result.inconclusive("all", f"{NOT_KNOWN} {unknown}")
         return
     if main is None:
         yield DECLINED

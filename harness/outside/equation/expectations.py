@@ -12,7 +12,7 @@ from harness.outside.equation.convergence import NOT_KNOWN, trial_of
 from harness.outside.equation.gauges import number_gauge
 from harness.outside.equation.trial import Trial
 from harness.outside.runs import DECLINED, OutsideRuns
-from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result, number
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result, number
 
 _RETURNED = ("quenching_time", *LOCATIONS, "critical_length")
 
@@ -21,7 +21,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     try:
         trial = trial_of(case, runs, case.scheme.until)
     except Unknown as unknown:
-        yield Result(INCONCLUSIVE, "all", f"an expected value may be that of a grid, and {NOT_KNOWN} {unknown}")
+        yield Result.inconclusive("all", f"an expected value may be that of a grid, and {NOT_KNOWN} {unknown}")
         return
     if trial is None:
         yield DECLINED
@@ -33,7 +33,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
 
 def _judged(expectation: Expectation, trial: Trial, ends: Result) -> Result:
     name, value, tolerance = expectation.quantity, float(Expression(expectation.value)), expectation.tolerance
-    shown = Result(NOT_APPLICABLE, name, "", value, None, tolerance, expectation.source)
+    shown = Result.not_applicable(name, "", expected=value, tolerance=tolerance, source=expectation.source)
     if tolerance is None:
         return judge(expectation, {})
     given = getattr(trial.sequence.finest, name, None)

@@ -98,15 +98,15 @@ def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: st
     error = errors.rows[-1] if stuck else limit.error
     worst = place_of_largest(np.abs(error).reshape([len(axis) for axis in errors.axes]), errors.axes)
     result = Result(
-        status,
-        gauge.name,
-        f"{gauge.about} has {errors}; {finding}",
-        gauge.due or 0.0,
-        distance * gauge.scale if gauge.due is None else gauge.due + float(error[0]) * gauge.scale,
-        gauge.tolerance * gauge.scale,
-        source,
-        (gauge.tolerance - distance) * gauge.scale,
-        gauge.where and f"{gauge.where}, {worst}",
+        status=status,
+        quantity=gauge.name,
+        message=f"{gauge.about} has {errors}; {finding}",
+        expected=gauge.due or 0.0,
+        computed=distance * gauge.scale if gauge.due is None else gauge.due + float(error[0]) * gauge.scale,
+        tolerance=gauge.tolerance * gauge.scale,
+        source=source,
+        margin=(gauge.tolerance - distance) * gauge.scale,
+        where=gauge.where and f"{gauge.where}, {worst}",
     )
     if gauge.tolerance > BLUNTEST / 2 and gauge.name not in LOCATIONS:
         remedy = "the tolerance is that wide, because the value that it is held to is no surer"

@@ -1,10 +1,12 @@
 """Holding a solver under test to the order that its author claims."""
 
+from dataclasses import replace
+
 from harness.checks.orders import BAND
 from harness.extrapolation.bars import SAFETY
 from harness.outside.equation.judging import Errors
 from harness.outside.resolution import resolved
-from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result, by_margin
 
 # Below this error, an order that falls by `_FALL` may be the solver's tolerance in time showing.
 _FLOOR, _FALL = 1e-5, 0.5
@@ -31,6 +33,7 @@ def judge_order(
         # The error that does not shrink and would spoil this order, even if it first cancels the solver's own.
         fall = (errors.grids[k] / errors.grids[k - 1]) ** least
         spoiling = max((coarse + fall * fine) / (fall + 1), (coarse - fall * fine) / (fall - 1), floor)
-        return resolved(Result(status, name, message, required, order, band, margin=order - least), spoiling, None)
+        result = by_margin(name, order - least, message=message, expected=required, computed=order, tolerance=band)
+        return resolved(replace(result, status=status), spoiling, None)
     message = f"{errors}; that is as small as its tolerance in time allows, so no lower order shows"
-    return resolved(Result(PASS, name, message, required, None, band), floor, None)
+    return resolved(Result(status=PASS, quantity=name, message=message, expected=required, tolerance=band), floor, None)

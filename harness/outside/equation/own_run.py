@@ -37,7 +37,7 @@ def _ending(sequence: GridSequence) -> Iterator[Result]:
     threshold = float(sequence.template.threshold) * sequence.problem.nonlinearity.limit
     if (soonest := last.time + least_time(sequence.problem, peak, threshold, time)) > (1 + _BRACKET) * time:
         message = f"{gives}, yet its last max v, {peak:.4g}, cannot reach the threshold before t = {soonest:.6g}"
-        yield Result(FAIL, "ending", message, f"≥ {soonest:.6g}", time, source=_SOURCE)
+        yield Result.failed("ending", message, expected=f"≥ {soonest:.6g}", computed=time, source=_SOURCE)
         return
     for share, due in ((1 - _BRACKET, "stopped"), (1 + _BRACKET, "quenched")):
         until = f"{share * time:.6g}"
@@ -47,10 +47,12 @@ def _ending(sequence: GridSequence) -> Iterator[Result]:
             return
         if ending(answer) != due:
             message = f"{gives}, yet its run until t = {until} is {answer.status}"
-            yield Result(FAIL, "ending", message, due, answer.status, source=_SOURCE)
+            yield Result.failed("ending", message, expected=due, computed=answer.status, source=_SOURCE)
             return
     message = f"on {L} intervals T lies between a run that stops and one that quenches"
-    yield resolved(Result(PASS, "ending", message, source=_SOURCE), _BRACKET / (1 - _BRACKET), None)
+    yield resolved(
+        Result(status=PASS, quantity="ending", message=message, source=_SOURCE), _BRACKET / (1 - _BRACKET), None
+    )
 
 
 def _beside_peak(trial: Trial, axis: int) -> str | None:

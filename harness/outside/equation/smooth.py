@@ -17,7 +17,7 @@ from harness.outside.equation.sequence import GridSequence, ask_on_grids
 from harness.outside.equation.trial import Trial
 from harness.outside.mistakes import explained
 from harness.outside.runs import OutsideRuns
-from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result
+from harness.results.result import FAIL, PASS, Result
 
 _SOURCE = "manufactured solution"
 # Second differences are off by up to this over L² on these solutions.
@@ -56,11 +56,11 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
             if sequence := ask_on_grids(runs, manufactured.problem, manufactured.until):
                 break
         else:
-            yield Result(NOT_APPLICABLE, "all", "the solver under test answers `unsupported` to a forcing")
+            yield Result.not_applicable("all", "the solver under test answers `unsupported` to a forcing")
             return
     except (SolverError, InputError) as error:
-        yield Result(
-            INCONCLUSIVE, "all", f"the manufactured problem, whose forcing depends on x and t, was not solved: {error}"
+        yield Result.inconclusive(
+            "all", f"the manufactured problem, whose forcing depends on x and t, was not solved: {error}"
         )
         return
     truth = replace(exact_truth(manufactured.problem, manufactured.exact, manufactured.until), source=_SOURCE)
@@ -69,7 +69,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         message = (
             f"the solver under test ignores {key}, which this case does not use but the manufactured solution needs"
         )
-        yield Result(INCONCLUSIVE, "all", message)
+        yield Result.inconclusive("all", message)
         return
     results = [each for each in results if each.status != PASS or each.quantity not in ("status", "time")]
     yield from explained(results, runs, manufactured.problem, [sequence.asked()])

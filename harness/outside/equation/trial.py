@@ -88,7 +88,7 @@ class Trial:
     def judge(self, gauge: Gauge, source: str) -> Result:
         if (errors := self.errors(gauge)) is None:
             why = f"fewer than {FEWEST_GRIDS} grids give {gauge.about} inside the interval: {self.sequence.remedy()}"
-            return Result(INCONCLUSIVE, gauge.name, why, source=source)
+            return Result.inconclusive(gauge.name, why, source=source)
         ours = self._yardstick(gauge.name, errors.grids)
         if gauge.name in LOCATIONS:
             # x* moves by whole nodes, so one that stands still need not have converged.
@@ -127,12 +127,19 @@ class Trial:
         time = self.truth.numbers.get("quenching_time")
         message = f"on {L} intervals the answer is {answer.status}, and the equation's is {due}"
         message += f" at T = {time[0]:.7g}" if time else ""
-        result = Result(PASS, "status", message, due, answer.status, source=self.truth.source)
+        result = Result(
+            status=PASS,
+            quantity="status",
+            message=message,
+            expected=due,
+            computed=answer.status,
+            source=self.truth.source,
+        )
         for name, x, side in zip("xy", answer.axes, self._sides, strict=False):
             # A ghost cell or two may lie beyond each end.
             if len(x) > 4 and not -1e-9 * side <= x[2] <= x[-3] <= side * (1 + 1e-9):
                 message = f"{name} runs from {x[0]:.6g} to {x[-1]:.6g}, but the interval from 0 to {side:.6g}"
-                return Result(FAIL, name, message, source=self.truth.source)
+                return Result.failed(name, message, source=self.truth.source)
         if ending(answer) == self.due:
             return result
         if answer.status == "unstable":

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cases import Problem, Scheme
 from harness.continuum.stored import stored_value
 from harness.extrapolation.grid_study import GridStudy, study
-from harness.results.result import FAIL, INCONCLUSIVE, PASS, Outcome, Result
+from harness.results.result import FAIL, PASS, Result
 from harness.solver import driver, fold
 
 GRIDS = (50, 100, 200, 400)
@@ -40,9 +40,9 @@ class Grids:
     rows: Sequence[Row]
 
 
-def outcome() -> Outcome:
+def carry_out() -> tuple[list[Result], Grids]:
     rows = [examine(problem) for problem in PROBLEMS]
-    return Outcome("grids", tuple(map(judge, rows)), data=Grids(GRIDS, rows))
+    return list(map(judge, rows)), Grids(GRIDS, rows)
 
 
 def examine(problem: Problem) -> Row:
@@ -63,28 +63,17 @@ def judge(row: Row) -> Result:
     finest = row.values[-1] or math.nan
     band = (row.gci or 0.0) * finest
     where = f"σ = {row.sigma}, b = {row.b}"
-    margin, status, message = None, INCONCLUSIVE, "the grids are not in the asymptotic range"
+    result = Result.inconclusive(row.quantity, "the grids are not in the asymptotic range", where=where)
+    result = replace(result, expected=row.converged, computed=finest, tolerance=band)
     if row.converged is None or row.uncertainty is None or row.uncertainty > band > 0:
-        message = "the equation's value is less certain than the finest grid's"
-    elif row.order is not None and row.order > _ABOVE * (formal := _formal_order(row)):
+        return replace(result, message="the equation's value is less certain than the finest grid's")
+    if row.order is not None and row.order > _ABOVE * (formal := _formal_order(row)):
         message = f"the order {row.order:.2f} has yet to fall to the scheme's {formal}, so the GCI may be too narrow"
-    elif row.asymptotic:
-        margin = band + row.uncertainty - abs(finest - row.converged)
-        status = PASS if margin >= 0 else FAIL
-        message = f"the GCI of the finest grid {'covers' if margin >= 0 else 'misses'} the equation's value"
-    return Result(
-        status,
-        row.quantity,
-        message,
-        row.converged,
-        finest,
-        band,
-        "grids",
-        margin,
-        where,
-        case="grids",
-        check="grids",
-    )
+        return replace(result, message=message)
+    margin = band + row.uncertainty - abs(finest - row.converged)
+    status, verb = (PASS, "covers") if margin >= 0 else (FAIL, "misses")
+    message = f"the GCI of the finest grid {verb} the equation's value"
+    return replace(result, status=status, margin=margin, message=message) if row.asymptotic else result
 
 
 def _formal_order(row: Row) -> int:

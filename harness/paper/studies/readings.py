@@ -21,7 +21,7 @@ from cases.published import SHIFTED
 from cases.scheme import CRANK_NICOLSON, refined, source_in_effect
 from harness.measure.milne import LAST_STEPS, fast_levels, order
 from harness.paper.shifted import Nodes, aligned_nodes, shifted_nodes
-from harness.results.result import FAIL, FOR, INCONCLUSIVE, PASS, Outcome, Result
+from harness.results.result import FAIL, FOR, INCONCLUSIVE, PASS, Result
 
 ENDS = 10
 # The reading was found among several thousand. Their number was not kept, so the chance is multiplied by this many.
@@ -68,12 +68,12 @@ class Reading:
         return min(1.0, TRIED * self.shuffles / math.factorial(self.computed // 2))
 
 
-def outcome() -> Outcome:
+def carry_out() -> tuple[list[Result], list[Reading]]:
     cases = [case for case in shipped_catalogue().cases if SHIFTED in case.tags]
     cases.sort(key=lambda case: case.problem.parameters["b"])
     printed = np.array([[float(each.value) for each in case.expect] for case in cases])
     rows = [fit(name, cases, printed) for name in _READINGS]
-    return Outcome("readings", (judge(rows, printed.size),), data=rows)
+    return [judge(rows, printed.size)], rows
 
 
 def fit(name: str, cases: Sequence[Case], printed: FloatArray) -> Reading:
@@ -109,9 +109,8 @@ def judge(rows: Sequence[Reading], total: int) -> Result:
         status, message = FAIL, f"The catalogue's reading gives only {first.matched} of the {total} orders."
     elif first.chance > LEVEL or any(each.matched == total and each.worst <= first.worst for each in others):
         status, message = INCONCLUSIVE, "Chance, or another reading, could fit as well."
-    claims = {"table-10": FOR} if status == PASS else {}
-    result = Result(status, "orders_matched", message, total, first.matched, source="readings", claims=claims)
-    return replace(result, case="readings", check="readings", command="quench-vv run table-10")
+    result = Result(status=status, quantity="orders_matched", message=message, expected=total, computed=first.matched)
+    return replace(result, claims={"table-10": FOR} if status == PASS else {}, command="quench-vv run table-10")
 
 
 def matchings(fits: Sequence[Sequence[bool]]) -> int:

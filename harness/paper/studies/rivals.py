@@ -22,7 +22,7 @@ from harness.audit.identify.search import identify
 from harness.continuum.stored import problem_at, stored_value
 from harness.measure.records import peaks_below
 from harness.results.audit import Search
-from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, PASS, Outcome, Result
+from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, PASS, Result
 from harness.tabular.numbers import last_unit
 
 EULER = "backward Euler"
@@ -64,7 +64,7 @@ class Rivals:
     searches: Sequence[Search] = ()
 
 
-def outcome() -> Outcome:
+def carry_out() -> tuple[list[Result], Rivals]:
     cases = [case for case in shipped_catalogue().cases if AS_RUN in case.tags]
     printed, runs = [(case.problem, each) for case in cases for each in case.expect], Runs()
     searches = [identify(source, times, runs)[0] for source, times in _tables().items() if len(times) >= FEWEST_TIMES]
@@ -75,7 +75,7 @@ def outcome() -> Outcome:
     # Scheme (2.8) gets its best stop. Backward Euler stops at 1, as the catalogue's cases do.
     counts = {row.method: row.times[-1] if row.method == EULER else max(row.times) for row in rows}
     result = verdict(counts, rows[0].of["quenching_time"], named)
-    return Outcome("rivals", (result,), data=Rivals(STEPS, STATED_STEP, STOPS, rows, searches))
+    return [result], Rivals(STEPS, STATED_STEP, STOPS, rows, searches)
 
 
 def _tables() -> dict[str, list[Target]]:
@@ -135,5 +135,5 @@ def verdict(best: dict[str, int], total: int, named: Sequence[str | None]) -> Re
         status, claims = PASS, {CLAIM: FOR}
     elif set(named) == {BACKWARD_EULER} and euler >= EXPLAINS * total:
         status, claims = KNOWN, {CLAIM: AGAINST}
-    result = Result(status, "times_matched", message, total, scheme, source="rivals", claims=claims)
-    return replace(result, case="rivals", check="rivals", command=f"quench-vv run {AS_RUN}")
+    result = Result(status=status, quantity="times_matched", message=message, expected=total, computed=scheme)
+    return replace(result, claims=claims, command=f"quench-vv run {AS_RUN}")

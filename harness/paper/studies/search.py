@@ -15,7 +15,7 @@ from harness.paper.decisions import COUNTEREXAMPLE, decide
 from harness.paper.statements import MATRIX_STATEMENTS, RUN_STATEMENTS, STEP_STATEMENTS
 from harness.paper.studies import varying, wider
 from harness.paper.studies.screening import OURS, screen
-from harness.results.result import AGAINST, FAIL, FOR, KNOWN, PASS, Outcome, Result, Witness
+from harness.results.result import AGAINST, FAIL, FOR, KNOWN, PASS, Result, Witness
 from harness.support.repeat import command_line
 from harness.theory.hypotheses import step_bound
 
@@ -122,21 +122,22 @@ def _varying_runs(seed: int, trials: int) -> Iterator[tuple[Find, bool]]:
             yield Find(claim, VARYING, command, False, None), holds
 
 
-def outcome() -> Outcome:
+def carry_out() -> tuple[list[Result], Search]:
     """Run the standard search as a part of a report."""
     done = search()
     results = []
     for claim in STATEMENTS:
         finds = [find for find in done.finds if find.claim == claim]
         message = f"{done.violated[claim]} of {done.tested[claim]} random problems inside its hypotheses violate it"
-        result = Result(PASS, claim, message, 0, done.violated[claim], source="search", command="quench-vv search")
+        result = Result(status=PASS, quantity=claim, message=message, expected=0, computed=done.violated[claim])
+        result = replace(result, command="quench-vv search")
         if not finds:
             results.append(replace(result, claims={claim: FOR} if done.tested[claim] else {}))
         for find in finds:
             # A violation that is not certified is the software's, as that of a proven statement always is.
             shown = replace(result, status=KNOWN if find.certified else FAIL, where=find.regime, command=find.command)
             results.append(replace(shown, claims={claim: AGAINST}, witness=find.witness))
-    return Outcome("search", tuple(replace(each, case="search", check="search") for each in results), data=done)
+    return results, done
 
 
 def _draw(generator: random.Random) -> Settings:

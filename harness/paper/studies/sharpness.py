@@ -8,7 +8,6 @@ import scipy
 
 from cases import Problem, Scheme
 from cases.numerics.arrays import FloatArray
-from harness.results.result import Outcome
 from harness.solver.operator import assemble
 from harness.solver.spectrum import has_growing_mode
 from harness.theory.hypotheses import step_bound
@@ -44,15 +43,14 @@ class Sharpness:
     map: Map
 
 
-def outcome() -> Outcome:
+def carry_out() -> tuple[tuple[()], Sharpness]:
     ratios, spacings = np.linspace(0, 0.95, 20), np.geomspace(0.01, 10, 31)
     sigmas, bs = np.linspace(1.55, 2, 19).round(3), np.linspace(-2, 0.5, 26).round(2)
-    data = Sharpness(
+    return (), Sharpness(
         LeastSigma(ratios, [least_sigma(ratio) for ratio in ratios]),
         LongestStep(spacings, {c: [longest_step_share(h, c) for h in spacings] for c in (0, 1, 10, 50)}),
         Map(sigmas, bs, [[_kind(sigma, b) for b in bs] for sigma in sigmas]),
     )
-    return Outcome("sharpness", (), data=data)
 
 
 def least_sigma(ratio: float) -> float:

@@ -14,7 +14,7 @@ from cases.collection import shipped_catalogue
 from cases.published import SHIFTED
 from harness.checks.orders import BAND
 from harness.continuum.converged import converged_solution
-from harness.results.result import FOR, INCONCLUSIVE, PASS, Outcome, Result, within
+from harness.results.result import FOR, INCONCLUSIVE, PASS, Result, within
 from harness.solver import driver
 
 GRIDS = (50, 100, 200, 400)
@@ -39,10 +39,10 @@ class Row:
         return math.log2(self.errors[0] / self.errors[-1]) / (len(self.errors) - 1)
 
 
-def outcome() -> Outcome:
+def carry_out() -> tuple[list[Result], list[Row]]:
     problems = [case.problem for case in shipped_catalogue().cases if SHIFTED in case.tags]
     rows = [examine(problem) for problem in sorted(problems, key=lambda problem: problem.parameters["b"])]
-    return Outcome(NAME, tuple(map(judge, rows)), data=rows)
+    return list(map(judge, rows)), rows
 
 
 def examine(problem: Problem) -> Row:
@@ -58,11 +58,11 @@ def examine(problem: Problem) -> Row:
 
 def judge(row: Row) -> Result:
     """The forward difference has order 1. A higher order has not settled: errors of opposite signs cancel."""
-    result = Result(INCONCLUSIVE, "order_of_v", "too few grids have a run, or the equation's v is too uncertain")
+    result = Result.inconclusive("order_of_v", "too few grids have a run, or the equation's v is too uncertain")
     if len(row.errors) > 1 and row.uncertainty is not None and row.uncertainty < _SHARP * min(row.errors):
         message = f"at t = {UNTIL} the error falls at order {row.order:.2f}"
         result = within("order_of_v", row.order, 1, BAND, message=message)
         if row.order > 1 + BAND:
             result = replace(result, status=INCONCLUSIVE, message=f"{message}, which has yet to settle at 1")
     claims = {CLAIM: FOR} if result.status == PASS else {}
-    return replace(result, source=NAME, where=f"b = {row.b}", claims=claims, case=NAME, check=NAME)
+    return replace(result, where=f"b = {row.b}", claims=claims)
