@@ -10,15 +10,15 @@ import pytest
 from cases.case import Case
 from cases.collection import Catalogue
 from cases.limits import DEFAULT_TIMEOUT
-from harness.checks.needs import checks_of
 from harness.checks.regression import against_table
+from harness.checks.table import checks_of
 from harness.measure.both import Solvers
 from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver, chosen_solver
 from harness.outside.table import checks_for
 from harness.outside.totals import demands
 from harness.results.result import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result, verifies
-from harness.running.runner import job_for, run_check, run_outside_check
+from harness.running.runner import job_for, run_check
 from harness.running.selection import selected_cases
 from harness.running.update import propose
 from harness.store.tables import Store, parse, render
@@ -36,7 +36,7 @@ class Suite:
     def checks(self, case: Case) -> list[str]:
         if self.outside is None:
             return checks_of(case)
-        return [name for name, (_, scope) in checks_for(self.outside).items() if not scope.obstacle(case)]
+        return [name for name, check in checks_for(self.outside).items() if not check.obstacle(case)]
 
 
 def catalogue_tests(
@@ -70,18 +70,16 @@ def catalogue_tests(
 
     def test(quench_case: Case, quench_check: str, request: pytest.FixtureRequest) -> None:
         solvers = solvers_of(quench_case, request.config.getoption("quench_live_reference"))
+        results = run_check(quench_check, quench_case, solvers)
         if isinstance(solvers, OutsideRuns):
-            results = run_outside_check(quench_check, quench_case, solvers)
             request.node.user_properties += [
                 (f"quench-vv: {lack}", not met) for lack, met in demands(solvers.solver, results).items()
             ]
             _conclude(results)
-            if (unsure := [each for each in results if each.status == INCONCLUSIVE]) and not any(
-                map(verifies, results)
-            ):
+            unsure = [each for each in results if each.status == INCONCLUSIVE]
+            if unsure and not any(map(verifies, results)):
                 pytest.skip(unsure[0].message)
             return
-        results = run_check(quench_check, quench_case, solvers)
         if quench_check == "regression" and ("fast" in vars(solvers) or _regenerating(request)):
             _through_fixture(catalogue, solvers, request)
             results = [] if request.config.getoption("regen_all") else results

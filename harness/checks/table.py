@@ -1,61 +1,97 @@
-"""The function behind each check. `needs` says which cases get it."""
+"""The checks, and which of them a case gets. Their files are not imported here, so that listing cases is quick."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from pkgutil import resolve_name
 
 from cases.case import Case
-from harness.checks import (
-    barrier,
-    blow_up,
-    eigenvalue,
-    first_step,
-    integrator_order,
-    invariance,
-    lemmas,
-    long_rectangle,
-    milne,
-    monotonicity,
-    positivity,
-    published,
-    reference,
-    refinement,
-    regression,
-    space_order,
-    splitting,
-    stability,
-    time_order,
-    truncation,
-    validation,
-    weights,
-)
-from harness.measure.both import Solvers
+from cases.errors import located, quoted, require_known
+from cases.features import WIDER, Consumer
 from harness.results.result import Result
 
-CHECKS: dict[str, Callable[[Case, Solvers], Iterable[Result]]] = {
-    "published": published.check,
-    "reference": reference.check,
-    "regression": regression.check,
-    "weights": weights.check,
-    "lemma-3.1": lemmas.dominance,
-    "lemma-3.2": lemmas.inverse_positive,
-    "lemma-3.3": lemmas.explicit_part_positive,
-    "stability": stability.check,
-    "lemma-3.4": first_step.check,
-    "monotonicity": monotonicity.check,
-    "positivity": positivity.check,
-    "space-order": space_order.check,
-    "milne": milne.check,
-    "time-order": time_order.check,
-    "integrator-order": integrator_order.check,
-    "truncation": truncation.check,
-    "boundary-order": truncation.near_boundary,
-    "refinement": refinement.check,
-    "barrier": barrier.check,
-    "eigenvalue": eigenvalue.check,
-    "blow-up": blow_up.check,
-    "mirror": invariance.mirror,
-    "scaling": invariance.scaling,
-    "transpose": invariance.transpose,
-    "long-rectangle": long_rectangle.check,
-    "splitting": splitting.check,
-    "validation": validation.check,
+
+@dataclass(frozen=True)
+class Need:
+    """What a check needs of a case, and what to say if the case lacks it."""
+
+    is_met: Callable[[Case], bool]
+    otherwise: str
+
+
+EXPECT = Need(lambda case: bool(case.expect), "the case expects no value")
+OF_SCHEME = Need(lambda case: bool(case.expected(False)), "the case expects no value of its scheme")
+OF_EQUATION = Need(lambda case: bool(case.expected(True)), "the case expects no value of the equation")
+TWO_AXES = Need(lambda case: len(case.problem.axes) == 2, "it needs two dimensions")
+LENGTH = Need(lambda case: case.problem.length is not None, "it needs a length")
+RUN = Need(lambda case: case.kind == "run", "it needs a single run, with a length and without milne")
+SINGLE = Need(lambda case: case.kind != "milne", RUN.otherwise)
+TAU = Need(lambda case: case.scheme.tau is not None, "it is about time steps, so it needs tau")
+FIXED = Need(lambda case: not case.scheme.adaptive, "it needs fixed steps")
+UNTIL = Need(lambda case: case.scheme.until is not None, "it needs until")
+EXACT = Need(lambda case: case.exact is not None, "it needs an exact solution")
+
+
+class Check:
+    """Its function as MODULE.NAME in `package`, the features that it supports, and what else it needs of a case."""
+
+    def __init__(self, function: str, supports: Collection[str], *needs: Need, package: str = __package__) -> None:
+        self._function, self._consumer, self._needs = f"{package}.{function}", Consumer("it", supports), needs
+
+    def __call__(self, case: Case, solvers: object) -> list[Result]:
+        return list(resolve_name(self._function)(case, solvers))
+
+    def obstacle(self, case: Case) -> str | None:
+        """Return why the check does not apply to the case, if it does not."""
+        unmet = next((need.otherwise for need in self._needs if not need.is_met(case)), None)
+        return unmet or self._consumer.refusal(case.problem, case.scheme)
+
+
+# For a check of scheme (2.8) alone.
+_ITS_STEPS = ("profile", "weight", "aspect")
+# A case that names no checks gets those of these that apply. Each costs a few solves at most.
+_USUAL = {
+    "published": Check("published.check", WIDER, OF_SCHEME),
+    "validation": Check("validation.check", WIDER, OF_EQUATION),
+    "reference": Check("reference.check", WIDER),
+    "regression": Check("regression.check", WIDER),
+    "weights": Check("weights.check", WIDER, RUN),
+    "lemma-3.1": Check("lemmas.dominance", WIDER, LENGTH, TAU),
+    "lemma-3.2": Check("lemmas.inverse_positive", WIDER, LENGTH, TAU),
+    "lemma-3.3": Check("lemmas.explicit_part_positive", _ITS_STEPS, LENGTH, TAU),
+    "stability": Check("stability.check", WIDER, RUN, TAU),
+    "lemma-3.4": Check("lemmas.first_step", _ITS_STEPS, RUN, TAU),
+    "monotonicity": Check("lemmas.monotonicity", WIDER, RUN, TAU),
+    "positivity": Check("lemmas.positivity", WIDER, RUN, TAU),
+    "space-order": Check("space_order.check", WIDER, RUN, UNTIL, EXACT),
+    "transpose": Check("invariance.transpose", WIDER, TWO_AXES, SINGLE),
 }
+CHECKS = _USUAL | {
+    "milne": Check("milne.check", WIDER, LENGTH),
+    "time-order": Check("time_order.check", WIDER, RUN, TAU, FIXED, UNTIL),
+    "integrator-order": Check("integrator_order.check", WIDER, RUN),
+    "truncation": Check("truncation.check", WIDER, LENGTH),
+    "boundary-order": Check("truncation.near_boundary", WIDER, LENGTH),
+    "refinement": Check("refinement.check", (), LENGTH, TAU, FIXED),
+    "barrier": Check("barrier.check", ["stepping"], RUN),
+    "eigenvalue": Check("eigenvalue.check", ["stepping"], LENGTH),
+    "blow-up": Check("blow_up.check", WIDER, RUN),
+    "mirror": Check("invariance.mirror", WIDER, RUN, TAU),
+    "scaling": Check("invariance.scaling", WIDER, RUN, TAU, FIXED),
+    "long-rectangle": Check("long_rectangle.check", WIDER, TWO_AXES, SINGLE),
+    "splitting": Check("splitting.check", WIDER, TWO_AXES, RUN, TAU, FIXED, UNTIL),
+}
+
+
+def checks_of(case: Case) -> list[str]:
+    """Return the checks that the case names, or else the usual ones that apply to it."""
+    if case.checks is None:
+        return [name for name, check in _USUAL.items() if not check.obstacle(case)]
+    # A value that the case expects is never left unchecked.
+    due = [name for name, need in (("published", OF_SCHEME), ("validation", OF_EQUATION)) if need.is_met(case)]
+    return list(dict.fromkeys((*due, *case.checks)))
+
+
+def require_known_checks(cases: Iterable[Case], place: str) -> None:
+    for case in cases:
+        with located(f"{place}, case {quoted(case.id)}"):
+            require_known("check", case.checks or (), CHECKS)

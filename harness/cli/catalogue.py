@@ -8,7 +8,7 @@ import click
 from cases import InputError
 from cases.limits import DEFAULT_TIMEOUT
 from cases.settings import to_settings
-from harness.checks.needs import checks_of
+from harness.checks.table import checks_of
 from harness.cli import options
 from harness.cli.output import FAILED, print_json, print_table
 from harness.interface import runs

@@ -1,18 +1,11 @@
 """The checks of a solver under test, each with what it needs of a case."""
 
-from collections.abc import Callable, Iterable
+from functools import partial
 
-from cases.case import Case
 from cases.features import WIDER
-from harness.checks.needs import EXPECT, LENGTH, OF_SCHEME, RUN, SINGLE, Need, Scope
-from harness.outside import scheme_checks, shape
-from harness.outside.equation import convergence, expectations, smooth
+from harness.checks.table import EXPECT, LENGTH, OF_SCHEME, RUN, SINGLE, Check, Need
 from harness.outside.protocol import CRITICAL_LENGTH
-from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
-from harness.results.result import Result
-
-Checks = dict[str, tuple[Callable[[Case, OutsideRuns], Iterable[Result]], Scope]]
 
 _NOT_FOLD = Need(
     lambda case: case.kind != CRITICAL_LENGTH,
@@ -20,20 +13,16 @@ _NOT_FOLD = Need(
 )
 
 
-def checks_for(solver: OutsideSolver) -> Checks:
+def checks_for(solver: OutsideSolver) -> dict[str, Check]:
     """Return the checks that hold the solver to scheme (2.8), or only to the equation."""
     solvable = (SINGLE,) if CRITICAL_LENGTH in solver.supports else (SINGLE, _NOT_FOLD)
-    checks: Checks
+    check, checks = partial(Check, package=__package__), {}
     if solver.own_scheme:
-        checks = {
-            "convergence": (convergence.check, Scope(WIDER, *solvable)),
-            "published": (expectations.check, Scope(WIDER, *solvable, EXPECT)),
-        }
+        checks["convergence"] = check("equation.convergence.check", WIDER, *solvable)
+        checks["published"] = check("equation.expectations.check", WIDER, *solvable, EXPECT)
     else:
-        checks = {
-            "published": (scheme_checks.published, Scope(WIDER, *solvable, OF_SCHEME)),
-            "reference": (scheme_checks.against_reference, Scope(WIDER, *solvable)),
-        }
+        checks["published"] = check("scheme_checks.published", WIDER, *solvable, OF_SCHEME)
+        checks["reference"] = check("scheme_checks.against_reference", WIDER, *solvable)
     if solver.own_scheme or solver.grids or solver.order:
-        checks["companion"] = (smooth.check, Scope(WIDER, LENGTH, RUN))
-    return checks | {"shape": (shape.check, Scope(WIDER, RUN))}
+        checks["companion"] = check("equation.smooth.check", WIDER, LENGTH, RUN)
+    return checks | {"shape": check("shape.check", WIDER, RUN)}

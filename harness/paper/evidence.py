@@ -46,7 +46,7 @@ _FIXED = {
 }
 
 
-def bear(check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
+def evidence(check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
     """Return the results of one check, each with the claims that it speaks for or against."""
     if features(case.problem):
         # Only our own statements speak of such a case.

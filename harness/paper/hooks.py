@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from harness.paper.document import PaperDocument, judge, studies, trends
-from harness.paper.evidence import bear
+from harness.paper.evidence import evidence
 from harness.paper.shifted import measure
 from harness.paper.summaries import digit_count
 from harness.results.document import Document, Summary
@@ -11,7 +11,7 @@ from harness.results.document import Document, Summary
 if TYPE_CHECKING:
     from harness.report.content import Content
 
-__all__ = ["bear", "content", "headline", "judge", "measure", "studies", "trends"]
+__all__ = ["content", "evidence", "headline", "judge", "measure", "studies", "trends"]
 
 
 def content(document: Document) -> "Content":

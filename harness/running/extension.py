@@ -31,7 +31,7 @@ class Paper(Protocol):
     def measure(self, case: Case, record: Recorder) -> Mapping[str, Any]:
         """Return the values of a shipped case's record from one solver's levels, or none for the usual record."""
 
-    def bear(self, check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
+    def evidence(self, check: str, case: Case, solvers: Solvers, results: list[Result]) -> list[Result]:
         """Return the results of one check with their evidence on claims."""
 
     def trends(self, cases: Sequence[Case]) -> Iterable[Result]:

@@ -1,6 +1,5 @@
 """Running the checks of a case. The command, the table update and pytest all come through here."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +7,7 @@ import numpy as np
 from cases.case import Case
 from cases.collection import Catalogue
 from cases.errors import cause_of
-from harness.checks.needs import SCOPES, Scope, checks_of
-from harness.checks.table import CHECKS
+from harness.checks.table import CHECKS, checks_of
 from harness.measure.both import Solvers
 from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
@@ -55,27 +53,14 @@ def job_for(
     )
 
 
-def run_check(name: str, case: Case, solvers: Solvers) -> list[Result]:
-    """Run one check of our own solvers."""
-
-    def check() -> list[Result]:
-        results = list(CHECKS[name](case, solvers))
-        paper = extension.paper()
-        return paper.bear(name, case, solvers, results) if paper else results
-
-    return _guarded(name, case, SCOPES[name], check)
-
-
-def run_outside_check(name: str, case: Case, runs: OutsideRuns) -> list[Result]:
-    check, scope = checks_for(runs.solver)[name]
-    return _guarded(name, case, scope, lambda: check(case, runs))
-
-
-def _guarded(name: str, case: Case, scope: Scope, check: Callable[[], Iterable[Result]]) -> list[Result]:
-    """Whatever goes wrong inside a check becomes an `error` of this case alone."""
+def run_check(name: str, case: Case, solvers: Solvers | OutsideRuns) -> list[Result]:
+    """Run one check of our own solvers, or of a solver under test. Whatever goes wrong is an `error` of this case."""
+    check = checks_for(solvers.solver)[name] if isinstance(solvers, OutsideRuns) else CHECKS[name]
     try:
-        why = scope.obstacle(case)
-        results = [Result.not_applicable("all", why)] if why else list(check())
+        why = check.obstacle(case)
+        results = [Result.not_applicable("all", why)] if why else check(case, solvers)
+        if not why and isinstance(solvers, Solvers) and (paper := extension.paper()):
+            results = paper.evidence(name, case, solvers, results)
     except Exception as error:
         results = [Result.error(cause_of(error))]
     return [replace(result, case=case.id, check=name) for result in results]
@@ -103,7 +88,7 @@ def lost_case(job: Job, cause: str) -> Outcome:
 def _check_outside(job: Job, outside: OutsideSolver, solvers: Solvers) -> list[Result]:
     case, runs = job.case, OutsideRuns(outside, solvers)
     table = checks_for(outside)
-    results = [result for name in table for result in run_outside_check(name, case, runs)]
+    results = [result for name in table for result in run_check(name, case, runs)]
     skipped = [name for name in checks_of(case) if name not in table]
     # With a scheme of its own, `published` has held it to the equation's values too.
     skipped = [name for name in skipped if (name, outside.own_scheme) != ("validation", True)]

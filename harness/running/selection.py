@@ -8,7 +8,7 @@ from cases import InputError
 from cases.case import Case
 from cases.collection import Catalogue, shipped_catalogue
 from cases.loading import select
-from harness.checks.needs import require_known_checks
+from harness.checks.table import require_known_checks
 from harness.results.document import Inputs
 from harness.tabular.case_files import read_cases
 

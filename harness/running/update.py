@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from harness.checks.needs import checks_of
+from harness.checks.table import checks_of
 from harness.results.result import ERROR, FAIL
 from harness.running.runner import Job, run_check
 from harness.store.tables import Table

@@ -7,7 +7,7 @@ import harness
 import reference
 from cases import InputError, Problem, Scheme
 from cases.case import Case
-from harness.checks.needs import checks_of
+from harness.checks.table import checks_of
 from harness.measure.both import Solvers
 from harness.running.runner import run_check
 from harness.solver import propagator

@@ -17,7 +17,7 @@ from harness.outside.equation.manufactured import manufactured_for
 from harness.outside.protocol import Answer, Declined, length_as_answer
 from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
-from harness.running.runner import run_outside_check
+from harness.running.runner import run_check
 
 CLASSICAL = Case("classical", Problem(length=2), Scheme(10))
 SINGULAR = Case("singular", Problem(1.8, 2, b=0.5), Scheme())
@@ -56,7 +56,7 @@ def judged(solve, case, check="convergence", **options):
             return solve(problem, scheme)
 
     solver = InProcess(**{"own_scheme": True, "supports": ("critical-length",)} | options)
-    return {row.quantity: row for row in run_outside_check(check, case, OutsideRuns(solver, Solvers(case)))}
+    return {row.quantity: row for row in run_check(check, case, OutsideRuns(solver, Solvers(case)))}
 
 
 def statuses(rows):

@@ -11,8 +11,7 @@ import pytest
 from cases import Problem
 from cases.collection import shipped_catalogue
 from cases.published import printed_values
-from harness.checks.needs import SCOPES, checks_of
-from harness.checks.table import CHECKS
+from harness.checks.table import CHECKS, checks_of
 from harness.continuum.answers import ConvergedLength
 from harness.continuum.stored import problem_at, stored_rows, stored_value
 from harness.measure.both import Solvers
@@ -78,7 +77,7 @@ def test_every_table_belongs_to_a_case_and_has_a_reason(solver):
 
 
 def test_every_check_runs_on_some_case():
-    assert {name for case in CATALOGUE.cases for name in checks_of(case)} == set(CHECKS) == set(SCOPES)
+    assert {name for case in CATALOGUE.cases for name in checks_of(case)} == set(CHECKS)
 
 
 def test_a_claim_names_real_checks_and_holds_no_verdict():
