@@ -12,7 +12,7 @@ from cases.errors import InputError, located, require_known
 from cases.expectations import fitted, read_expectation
 from cases.expression import Expression
 from cases.fields import label, labels, table_of
-from cases.markup import from_latex
+from cases.markup import GREEK, from_latex
 from cases.problem import PROBLEM_KEYS
 from cases.runnable import require_matching, require_runnable
 from cases.scheme import SCHEME_KEYS
@@ -20,9 +20,7 @@ from cases.settings import ALIASES, from_settings
 
 _ENTRY_KEYS = ("id", "tags", "problem", "scheme", "grid", "checks", "expect", "exact")
 _SHORT_NAMES = {long: short for short, long in ALIASES.items()}
-_LETTERS = str.maketrans(
-    {"σ": "sigma", "θ": "theta", "ϑ": "theta", "κ": "kappa", "τ": "tau", "ψ": "psi", "₊": "+", "₋": "-", "−": "-"}
-)
+_LETTERS = str.maketrans({each: GREEK[each] for each in "σθκτψ"} | {"ϑ": GREEK["θ"], "₊": "+", "₋": "-", "−": "-"})
 _SIDES = {"+": "d_plus", "-": "d_minus"}
 
 

@@ -2,8 +2,10 @@
 
 import re
 
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau"
-_SIGNS = {name: chr(ord("α") + k) for k, name in enumerate(f"{_GREEK} upsilon phi chi psi omega".split())}
+_NAMES = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau"
+# Each small Greek letter with its name.
+GREEK = {chr(ord("α") + k): name for k, name in enumerate(f"{_NAMES} upsilon phi chi psi omega".split())}
+_SIGNS = {name: letter for letter, name in GREEK.items()}
 _SIGNS |= {"vartheta": "θ", "varepsilon": "ε", "varphi": "φ", "Delta": "Δ", "infty": "∞", "ell": "l", "dagger": "†"}
 _SIGNS |= {"times": "×", "cdot": "·", "pm": "±", "ast": "*", "star": "*", "approx": "≈", "backslash": " \\ "}
 _SIGNS |= {"textbackslash": " \\ ", "setminus": " \\ ", "textendash": "–", "textemdash": "—", "textminus": "−"}

@@ -1,6 +1,5 @@
 """The values that authors printed, and how closely each is held. Read only."""
 
-import csv
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -10,6 +9,8 @@ from pathlib import Path
 from cases.case import Case, Expectation, KnownDiscrepancy
 from cases.expectations import known_discrepancy
 from cases.expression import Expression
+from cases.problem import POINT_KEYS
+from cases.text import shipped_rows
 
 FOLDER = Path(__file__).parent / "tables" / "published"
 
@@ -57,19 +58,16 @@ def sources_of(tags: Iterable[str]) -> set[str]:
 
 def point_of(case: Case) -> tuple[str, ...]:
     """Return the parameters by which a case is matched with printed values."""
-    problem = case.problem
-    return (problem.sigma, problem.length or "", problem.b, problem.theta)
+    return tuple(getattr(case.problem, key) or "" for key in POINT_KEYS)
 
 
 @cache
 def printed_values() -> tuple[Printed, ...]:
     """Return every value printed in the paper, its own and those it quotes."""
-    if not FOLDER.exists():
-        return ()
-    with (FOLDER / "paper.csv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(line for line in file if not line.startswith("#")))
-    exact = ("sigma", "length", "b", "theta")
-    return tuple(Printed(**row | {name: str(Expression(row[name])) for name in exact if row[name]}) for row in rows)
+    rows = shipped_rows(FOLDER / "paper.csv")
+    return tuple(
+        Printed(**row | {name: str(Expression(row[name])) for name in POINT_KEYS if row[name]}) for row in rows
+    )
 
 
 @cache

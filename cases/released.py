@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from cases.expression import PARAMETERS
 from cases.parts.axis import OPERATOR
 
 
@@ -22,7 +23,7 @@ class Released:
     @property
     def directions(self: Any) -> tuple[Any, ...]:
         """A one-dimensional problem for each axis, which has that axis's operator."""
-        found, shared = [], type(self)(theta=self.theta, kappa=self.kappa)
+        found, shared = [], type(self)(**{key: getattr(self, key) for key in PARAMETERS})
         for axis, side in zip(self.axes, self.exact_sides, strict=True):
             names = self.constants | {axis.variable: "x", "length": f"a/({axis.stretch})"}
             own = {name: getattr(self, axis.key(name)) for name in (*OPERATOR, "b")}

@@ -1,7 +1,9 @@
 """Reading a user's file as text, however it was saved."""
 
 import codecs
+import csv
 import re
+from functools import cache
 from pathlib import Path
 
 from cases import limits
@@ -58,3 +60,10 @@ def _decode(data: bytes) -> str:
         except UnicodeDecodeError:
             continue
     raise InputError("the text is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+@cache
+def shipped_rows(path: Path) -> list[dict[str, str]]:
+    """Return the rows of one of our own CSV files, or none if it has been removed."""
+    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))

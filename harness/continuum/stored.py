@@ -1,11 +1,11 @@
 """Reading the stored benchmark table."""
 
-import csv
 from functools import cache
 
 from cases import Problem
 from cases.collection import TABLES
 from cases.problem import POINT_KEYS
+from cases.text import shipped_rows
 
 PATH = TABLES / "benchmark.csv"
 
@@ -17,12 +17,8 @@ def problem_at(point: Point) -> Problem:
     return Problem(**{key: text or None for key, text in zip(POINT_KEYS, point[1:], strict=True)})
 
 
-@cache
 def stored_rows() -> list[dict[str, str]]:
-    if not PATH.exists():
-        return []
-    with PATH.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(line for line in file if not line.startswith("#")))
+    return shipped_rows(PATH)
 
 
 @cache

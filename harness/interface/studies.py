@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from cases import InputError, Problem, Scheme
 from cases.errors import require_known
 from cases.limits import DEFAULT_WAIT
-from cases.settings import to_settings
 from harness.audit.grids.names import KINDS
 from harness.interface.problems import checked
 
@@ -81,14 +80,12 @@ def sweep(
     import pandas as pd
 
     from harness.running.parallel import Workers
-    from harness.running.sweep import MEASURED, Sweep, axes_of
+    from harness.running.sweep import MEASURED, Sweep, axes_of, fixed_settings
 
     if not isinstance(vary, Mapping):
         raise InputError('vary must map keys to lists of values, as in vary={"b": [0, 0.5]}')
     axes, workers = axes_of(vary.items(), "vary"), Workers.chosen(jobs, scheduler, wait, progress)
-    # A value for y that was given stays as it is, even if it equals that for x at first.
-    in_y = {"sigma_y": problem.sigma_y, "intervals_y": scheme.intervals_y} if problem.aspect or "aspect" in axes else {}
-    fixed = {name: value for name, value in (to_settings(problem, scheme) | in_y).items() if name not in axes}
+    fixed = fixed_settings(problem, scheme, axes)
     study = Sweep(None if out is None else Path(out), fixed, axes, converged=converged)
     study.run(workers)
     rows = pd.DataFrame(study.table()).drop(columns="format")

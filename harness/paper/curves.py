@@ -1,8 +1,9 @@
 """The equation's a* and T over σ and b, between the paper's points too. `make curves` recomputes the two sweeps."""
 
-import csv
 from dataclasses import dataclass
 from pathlib import Path
+
+from cases.text import shipped_rows
 
 FOLDER = Path(__file__).parent / "sweeps"
 
@@ -19,12 +20,9 @@ class Value:
 
 
 def stored() -> list[Value]:
-    values = []
-    for quantity, status in (("critical_length", "found"), ("quenching_time", "quenched")):
-        with (FOLDER / f"{quantity}.csv").open(encoding="utf-8", newline="") as file:
-            values += [
-                Value(quantity, *(float(row[name]) for name in ("sigma", "b", quantity, "uncertainty")))
-                for row in csv.DictReader(file)
-                if row["status"] == status
-            ]
-    return values
+    return [
+        Value(quantity, *(float(row[name]) for name in ("sigma", "b", quantity, "uncertainty")))
+        for quantity, status in (("critical_length", "found"), ("quenching_time", "quenched"))
+        for row in shipped_rows(FOLDER / f"{quantity}.csv")
+        if row["status"] == status
+    ]

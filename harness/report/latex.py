@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Sequence
 
+from cases.markup import GREEK
+
 _OPENING = r"""% Compile this file with pdflatex, or read it into the body of your own document with \input.
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\quenchvvbegin{}\def\quenchvvend{}
@@ -19,12 +21,8 @@ _SIGNS |= {each: f"\\{each}" for each in "#%&_"} | {each: f"$\\{each}$" for each
 _SIGNS |= {sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _SIGNS |= {"±": r"$\pm$", "₊": "$_+$", "₋": "$_-$", "–": "--", "—": "---", "…": r"\dots{}", "×": r"$\times$"}
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
-_LETTERS = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau"
-_SIGNS |= {
-    chr(ord("α") + k): f"$\\{name}$"
-    for k, name in enumerate(f"{_LETTERS} upsilon phi chi psi omega".split())
-    if name != "-"
-}
+# LaTeX has no command for an omicron.
+_SIGNS |= {letter: f"$\\{name}$" for letter, name in GREEK.items() if letter != "ο"}
 
 
 def escaped(text: str) -> str:

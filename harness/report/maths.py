@@ -10,7 +10,9 @@ from functools import cache
 
 from markupsafe import escape
 
-_GREEK = {"σ": "sigma", "θ": "theta", "κ": "kappa", "τ": "tau", "π": "pi"}
+from cases.markup import GREEK
+
+_GREEK = {each: GREEK[each] for each in "σθκτπ"}
 _COMMANDS = _GREEK | {"≤": "le", "≥": "ge", "≈": "approx", "→": "to", "×": "times", "±": "pm", "|": "vert", "‖": "Vert"}
 _RAISED, _LOWERED = "⁰¹²³⁴ⁿ⁺⁻", "₀₁₂ₙ₊₋"
 # A thin space keeps the two factors of a product in one formula.

@@ -51,7 +51,7 @@ class Sketch:
             profile.grid(False)
         title = f"σ = {problem.parameters['sigma']:.6g}, a = {problem.parameters['length']:.6g}: {solution.status}"
         if solution.quenching_time is not None:
-            title += f" at T = {float(solution.quenching_time):.6g}, {point(solution.place).replace(' =', '* =')}"
+            title += f" at T = {float(solution.quenching_time):.6g}, {point(solution.place, '*')}"
         figure.suptitle(title)
         buffer = io.BytesIO()
         figure.savefig(buffer, format=self._format, dpi=130)

@@ -5,7 +5,7 @@ import io
 import itertools
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from cases.features import feature_of
 from cases.problem import PROBLEM_KEYS
 from cases.runnable import require_matching
 from cases.scheme import SCHEME_KEYS
-from cases.settings import from_settings
+from cases.settings import from_settings, to_settings
 from cases.solution import FOUND
 from cases.text import read_text
 from harness.advice import answers
@@ -36,27 +36,15 @@ _RESULTS = {
     "critical-length": ("status", "critical_length", "message"),
 }
 _AT_ENDS = ("v_at_left_end", "v_at_right_end", "v_uncertainty")
+_WITH_BARS = ("quenching_time", "uncertainty", "quenching_location", "location_uncertainty")
 _CONVERGED_RESULTS = {
-    "quenching-time": (
-        "status",
-        "quenching_time",
-        "uncertainty",
-        "quenching_location",
-        "location_uncertainty",
-        "time",
-        *_AT_ENDS,
-        "message",
-    ),
+    "quenching-time": ("status", *_WITH_BARS, "time", *_AT_ENDS, "message"),
     "critical-length": ("status", "critical_length", "uncertainty", *_AT_ENDS, "message"),
 }
 # In two dimensions these follow the column that they belong to.
 _IN_PLANE = {"quenching_location": "quenching_location_y", "critical_length": "critical_area"}
 # The columns of any sweep that hold a computed number.
-MEASURED = set[str]().union(*_RESULTS.values(), *_CONVERGED_RESULTS.values(), _IN_PLANE.values()) - {
-    "status",
-    "message",
-}
-
+MEASURED = {*_WITH_BARS, *_AT_ENDS, *_IN_PLANE, *_IN_PLANE.values(), "time", "steps"}
 Row = dict[str, str]
 
 
@@ -93,6 +81,14 @@ def axes_of(varied: Iterable[tuple[str, Iterable[object]]], option: str) -> dict
     if math.prod(map(len, axes.values())) > limits.CASES:
         raise InputError(f"the sweep has more than the limit of {limits.CASES} points")
     return axes
+
+
+def fixed_settings(problem: Problem, scheme: Scheme, varied: Collection[str]) -> dict[str, Any]:
+    """Return the keys that are not varied. One for y that was given stays, even if it equals that for x at first."""
+    in_y = (
+        {"sigma_y": problem.sigma_y, "intervals_y": scheme.intervals_y} if problem.aspect or "aspect" in varied else {}
+    )
+    return {name: value for name, value in (to_settings(problem, scheme) | in_y).items() if name not in varied}
 
 
 def solve_point(point: Point) -> Row:

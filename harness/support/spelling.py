@@ -7,12 +7,14 @@ the first column's name for the programs that read these files as UTF-8.
 import re
 import unicodedata
 
+from cases.markup import GREEK
+
 _SIGNS = {
     **{"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "±": "+/-", "→": "->", "…": "...", "‖": "||", "′": "'"},
     **{"√": "sqrt ", "∞": "inf", "∂": "d", "∫": "integral ", "×": "x", "·": "*", "⋅": "*", "“": '"', "”": '"'},
     **dict.fromkeys("−–—", "-"),
-    **{letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεηθκμξπστφψ"},
-    **{"λ": "lambda", "Γ": "Gamma", "Δ": "Delta", "Σ": "Sigma", "Π": "Pi", "∓": "-/+", "⊗": "(x)"},
+    **{letter: GREEK[letter] for letter in "αβγδεηθκλμξπστφψ"},
+    **{"Γ": "Gamma", "Δ": "Delta", "Σ": "Sigma", "Π": "Pi", "∓": "-/+", "⊗": "(x)"},
 }
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵀ", "₀₁₂₊₋ₙ"
 

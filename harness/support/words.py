@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from cases.markup import GREEK
+
 NAMES = {
     "quenching_time": "quenching times",
     "quenching_location": "quenching locations",
@@ -14,13 +16,10 @@ NAMES = {
     "milne_order_vt": "orders of v_t",
 }
 _SYMBOLS = {
-    "sigma": "σ",
-    "theta": "θ",
-    "kappa": "κ",
+    **{GREEK[each]: each for each in "σθκπ"},
     "d_plus": "d₊",
     "d_minus": "d₋",
     "length": "a",
-    "pi": "π",
     "critical_length": "a*",
     "quenching_time": "T",
     "quenching_location": "x*",
@@ -51,5 +50,5 @@ def percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):g} %"
 
 
-def point(coordinates: Iterable[float]) -> str:
-    return ", ".join(f"{axis} = {float(at):.4g}" for axis, at in zip("xy", coordinates, strict=False))
+def point(coordinates: Iterable[float], mark: str = "") -> str:
+    return ", ".join(f"{axis}{mark} = {float(at):.4g}" for axis, at in zip("xy", coordinates, strict=False))

@@ -101,7 +101,7 @@ class Vocabulary:
         return Label(quantity, settings, keys, subscript, tuple(unknown), "" if keys else own or rest)
 
     def _keys(self, text: str) -> tuple[str, ...]:
-        """In "length a" the last word counts. A corner is "b \\ θ" or "b/θ", and LaTeX leaves "bθ" of "b\\theta"."""
+        """In "length a" the last word counts. A corner is "b \\ σ" or "b/σ", and LaTeX leaves "bσ" of "b\\sigma"."""
         if key := self.key(text):
             return (key,)
         corner = re.fullmatch(r"(.+?) ?(?:[\\/|]+|(?=[σθκ]$)) ?(.+)", text.replace("↓", "").replace("→", "").strip())

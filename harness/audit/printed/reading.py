@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from cases import InputError, Problem, limits
 from cases.errors import located, quoted
-from cases.problem import COEFFICIENTS, OPERATOR_IN_Y, PROBLEM_KEYS
+from cases.expression import PARAMETERS
+from cases.problem import COEFFICIENTS, OPERATOR_IN_Y, POINT_KEYS, PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from cases.settings import from_settings
 from harness.audit.printed.columns import KEY, LABELS, VALUES, Part, parts_of, pointed, require_understood
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 _WANTED = "one line must name a parameter or a quantity, such as b, T or a*"
 _WORDS = (*COEFFICIENTS, *OPERATOR_IN_Y, "profile", "weight", "source", "convection", "stepping", "adaptive")
-_SHOWN = ("sigma", "length", "theta", "b")
+_ASSUMED = [key for key in PROBLEM_KEYS if key in (*PARAMETERS, "d_plus", "d_minus")]
 # Adaptive steps need a step, which a search will supply.
 ANY_STEP = {"tau": "0.001"}
 # Labels make a series only if each heads this many rows on average. Otherwise they name the rows.
@@ -209,7 +210,7 @@ class _Reader:
 
     def _note_assumptions(self, entries: Sequence[Entry]) -> None:
         def unset() -> Iterator[str]:
-            for key in ("sigma", "theta", "kappa", "d_plus", "d_minus", "b"):
+            for key in _ASSUMED:
                 if any(key not in each.settings and getattr(each.problem, key) is not None for each in entries):
                     yield f"{symbol(key)} = {getattr(Problem(), key)}"
 

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cases.expression import Expression
+from cases.problem import POINT_KEYS
 from cases.published import sources_of
 from cases.scheme import BACKWARD_EULER
 from harness.paper.benchmark import OTHERS
 from harness.paper.document import PaperDocument
-from harness.paper.report.tables import POINT, computed_values, key_of
+from harness.paper.report.tables import computed_values, key_of
 from harness.report.drawing import Picture, hollow, legend, panels, picture, style
 from harness.report.maths import Maths
 from harness.results.document import CaseRun, Curves
@@ -85,7 +86,7 @@ class _Data:
                 for row in document.printed
                 if key_of(row) in ours
             ],
-            columns=["source", "author", *POINT, "value", "paper", "computed"],
+            columns=["source", "author", *POINT_KEYS, "value", "paper", "computed"],
         ).astype({"computed": float})
 
     def has(self, *sources: str) -> bool:
@@ -93,7 +94,7 @@ class _Data:
 
     def printed(self, case: CaseRun, quantity: str) -> float | None:
         """Return what the paper prints for this case's problem, in the table that the case belongs to."""
-        sources, wanted = sources_of(case.tags), (quantity, *(case.problem[key] or "" for key in POINT))
+        sources, wanted = sources_of(case.tags), (quantity, *(case.problem[key] or "" for key in POINT_KEYS))
         rows = (row for row in self._printed if row.source in sources and key_of(row)[1:] == wanted)
         return next((float(row.value) for row in rows), None)
 

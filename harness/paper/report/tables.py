@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from cases.problem import POINT_KEYS
 from cases.published import Printed, tolerance_in_words
 from cases.scheme import BACKWARD_EULER, CRANK_NICOLSON
 from harness.paper import benchmark
@@ -28,7 +29,6 @@ _LAYOUTS = {
 OTHER_AUTHORS = {column: author.replace("-", ", ") for author, column in benchmark.OTHERS.items()}
 # What the mark of a computed value means.
 MARKS = {"≈": "one step off", "≠": "a known discrepancy", "†": "shown, not judged", "✗": "a failure"}
-POINT = ("sigma", "length", "b", "theta")
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class PaperTable:
 def computed_values(document: PaperDocument, stepping: str = CRANK_NICOLSON) -> dict[tuple[str, ...], Result]:
     """Return our check of each printed value with one stepping, by source, quantity and parameters."""
     cases = [case for case in document.cases if case.scheme["stepping"] == stepping]
-    points = {case.id: tuple(case.problem[key] or "" for key in POINT) for case in cases}
+    points = {case.id: tuple(case.problem[key] or "" for key in POINT_KEYS) for case in cases}
     return {
         (row.source, row.quantity, *points[row.case]): row
         for row in document.checks

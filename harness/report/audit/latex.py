@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 
 from harness.report.audit.table import remarks, table_of
+from harness.report.framing import EQUATION
 from harness.report.latex import escaped, latex_file
+from harness.report.maths import latex
 from harness.results.audit import Findings, Value
 
-_EQUATION = r"$v_t = d_+ D_+^\sigma v + d_- D_-^\sigma v + c\,v_x + (\kappa - v)^{-\theta}$ on $0<x<a$"
+_EQUATION = f"${latex(EQUATION)}$ on $0<x<a$"
 _ROWS_A_TABLE, _WIDEST_CELL = 32, 14
 
 

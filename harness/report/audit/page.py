@@ -7,6 +7,7 @@ from pathlib import Path
 from harness.report.audit.latex import audit_latex
 from harness.report.audit.table import remarks, table_of
 from harness.report.blocks import Block, Paragraph, Points, Table
+from harness.report.framing import EQUATION
 from harness.report.pages import render
 from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Findings, Search
 from harness.support.environment import environment
@@ -15,7 +16,6 @@ from harness.support.turns import REPORT_LOCK, turn_at
 
 FORMAT = 1
 FILES = ("audit.json", "audit.tex", "index.html")
-EQUATION = "v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + (κ − v)^−θ on 0 < x < a, with v = 0 at both ends and usually c = b/x"
 _MEANINGS = (
     (RIGHT, "The value is within half a unit of its last digit of the equation's, give or take the error bar."),
     (INEXACT, "It is further off than that. This is usual for a grid or a step, and says nothing against the program."),
@@ -40,7 +40,7 @@ def write_audit(findings: Findings, folder: Path) -> Path:
     versions = environment()
     view = {
         "findings": findings,
-        "equation": EQUATION,
+        "equation": f"{EQUATION} on 0 < x < a, with v = 0 at both ends and usually c = b/x",
         "table": table,
         "shared": shared,
         "remarks": Points(remarks(findings.values)),
