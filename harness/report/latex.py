@@ -1,7 +1,8 @@
 """A file of LaTeX tables that needs no package, and compiles alone or inside a document."""
 
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from cases.markup import GREEK
 
@@ -14,6 +15,7 @@ _OPENING = r"""% Compile this file with pdflatex, or read it into the body of yo
 \quenchvvbegin"""
 # LaTeX gives up when more than 18 tables wait for a place.
 _MOST_WAITING = 15
+_WIDEST_CELL = 14
 
 _SIGNS = {"−": "$-$", "*": "$^*$", "<": "$<$", ">": "$>$", "|": "$|$", "\\": r"$\backslash$"}
 _SIGNS |= {"~": r"\~{}", "^": r"\^{}", '"': "''", "`": r"\`{}", "[": "{[}", "]": "{]}", "$": r"{\char36}"}
@@ -46,3 +48,20 @@ def latex_file(credit: str, body: Sequence[str]) -> str:
         ended += (ends := line.endswith(r"\end{table}"))
         lines += [line, *[r"\clearpage"] * (ends and ended % _MOST_WAITING == 0)]
     return "\n".join([f"% {credit}", _OPENING, *lines, "", r"\quenchvvend"]) + "\n"
+
+
+def latex_table(caption: str, columns: str, blocks: Iterable[Sequence[Iterable[str]]], note: str = "") -> Iterator[str]:
+    """Yield the lines of a table. Each block is a header and the rows under it, and all text is LaTeX already."""
+    yield from ("", r"\begin{table}[!htp]\centering\footnotesize\setlength{\tabcolsep}{3pt}\def\arraystretch{1.15}")
+    yield from (rf"\caption{{{caption}}}\smallskip", rf"\begin{{tabular}}{{{columns}}}")
+    for header, *rows in blocks:
+        yield r"\hline " + " & ".join(header) + r" \\ \hline"
+        yield from (" & ".join(row) + r" \\" for row in rows)
+    yield from (r"\hline\end{tabular}", *[rf"\par\smallskip {note}"] * bool(note), r"\end{table}")
+
+
+def latex_cell(text: str) -> str:
+    """Return any text as LaTeX, and a number, which may be as a user wrote it, as mathematics."""
+    if not (number := re.fullmatch(r"([-+]?[\d.]{1,20})(?:[eE]([-+]?\d{1,4}))?", text)):
+        return escaped(text[:_WIDEST_CELL] + "…" * (len(text) > _WIDEST_CELL))
+    return rf"${number[1]}\cdot10^{{{int(number[2])}}}$" if number[2] else f"${text}$"

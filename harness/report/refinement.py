@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.report.blocks import Block, Paragraph, Points, Table
 from harness.report.drawing import MARKERS, Picture, label, legend, panels, picture, style
-from harness.report.latex import escaped, latex_file
+from harness.report.latex import escaped, latex_cell, latex_file, latex_table
 from harness.report.text import figure, grouped
 from harness.results.document import Document
 from harness.results.result import NOT_APPLICABLE, Result
@@ -44,7 +44,7 @@ class _Column:
 
 def _name(row: Result) -> str:
     name = _NAMES.get(row.quantity) or " ".join(map(symbol, row.quantity.split()))
-    return {"companion": f"companion {name}", "published": f"expected {name}"}.get(row.check, name)
+    return {"companion": f"manufactured {name}", "published": f"expected {name}"}.get(row.check, name)
 
 
 def _studies(document: Document) -> dict[str, list[_Column]]:
@@ -138,17 +138,8 @@ def files(document: Document) -> dict[str, str]:
 
 
 def _latex(case: str, columns: Sequence[_Column]) -> Iterator[str]:
-    def number(cell: str) -> str:
-        digits, _, power = cell.partition("e")
-        return cell and (rf"${digits}\cdot10^{{{int(power)}}}$" if power else f"${cell}$")
-
-    yield ""
-    yield r"\begin{table}[!htp]\centering\small\renewcommand{\arraystretch}{1.15}"
-    yield rf"\caption{{Relative errors and observed orders in the case {escaped(case)}.}}\smallskip"
-    yield rf"\begin{{tabular}}{{r{'lr' * len(columns)}}}\hline"
-    yield " & ".join(["$L$", *(text for each in columns for text in (escaped(each.name), "order"))]) + r" \\ \hline"
-    yield from (" & ".join(map(number, row)) + r" \\" for row in _rows(columns))
-    yield r"\hline\end{tabular}"
+    header = ["$L$", *(text for each in columns for text in (escaped(each.name), "order"))]
+    block = [header, *(map(latex_cell, row) for row in _rows(columns))]
     notes = r"\par ".join(escaped(f"{column.name}: {column.data.about}") for column in columns)
-    yield rf"\par\smallskip\raggedright\footnotesize {notes}"
-    yield r"\end{table}"
+    caption = f"Relative errors and observed orders in the case {escaped(case)}."
+    return latex_table(caption, "r" + "lr" * len(columns), [block], rf"\raggedright {notes}")

@@ -12,19 +12,19 @@ from harness.paper.studies.rivals import EULER
 from harness.results.result import KNOWN, NOT_APPLICABLE, ONE_STEP, Record, Result, number
 from harness.support.words import NAMES, listed, symbol
 
-# Each table's caption, the key that runs along its columns, and those that name its rows.
+# Each table's subject, the key that runs along its columns, and those that name its rows.
 _LAYOUTS = {
-    "table-1": ("Table 1: critical length a* at σ = 2", "b", ("theta",)),
-    "table-2": ("Table 2: critical length a* at θ = 1", "sigma", ("b",)),
-    "table-3": ("Table 3: quenching time at σ = 2, a = π", "b", ()),
-    "table-4": ("Table 4: quenching time at σ = 2, a = 2", "b", ()),
-    "table-5": ("Table 5: quenching time at σ = 2, b = −0.4", "length", ()),
-    "table-6": ("Table 6: quenching time against b", "b", ("length", "sigma")),
-    "table-7": ("Table 7: quenching time at b = −0.4", "sigma", ("length",)),
-    "table-8": ("Table 8: the last level at a = 2, b = −0.5", "quantity", ("sigma",)),
-    "table-9": ("Table 9: the last level at σ = 1.8, a = 2", "quantity", ("b",)),
-    "table-10": ("Table 10: Milne orders at σ = 1.8, a = 2", "b", ("quantity",)),
-    "section-4.3": ("Section 4.3: values in the text", "quantity", ("sigma", "length", "b")),
+    "table-1": ("critical length a* at σ = 2", "b", ("theta",)),
+    "table-2": ("critical length a* at θ = 1", "sigma", ("b",)),
+    "table-3": ("quenching time at σ = 2, a = π", "b", ()),
+    "table-4": ("quenching time at σ = 2, a = 2", "b", ()),
+    "table-5": ("quenching time at σ = 2, b = −0.4", "length", ()),
+    "table-6": ("quenching time against b", "b", ("length", "sigma")),
+    "table-7": ("quenching time at b = −0.4", "sigma", ("length",)),
+    "table-8": ("the last level at a = 2, b = −0.5", "quantity", ("sigma",)),
+    "table-9": ("the last level at σ = 1.8, a = 2", "quantity", ("b",)),
+    "table-10": ("Milne orders at σ = 1.8, a = 2", "b", ("quantity",)),
+    "section-4.3": ("values in the text", "quantity", ("sigma", "length", "b")),
 }
 OTHER_AUTHORS = {column: author.replace("-", ", ") for author, column in benchmark.OTHERS.items()}
 # What the mark of a computed value means.
@@ -58,8 +58,8 @@ class Row:
 
 @dataclass(frozen=True)
 class PaperTable:
-    source: str
-    caption: str
+    name: str
+    subject: str
     corner: str
     columns: list[str]
     rows: list[Row]
@@ -82,6 +82,10 @@ def computed_values(document: PaperDocument, stepping: str = CRANK_NICOLSON) -> 
     }
 
 
+def title_of(source: str) -> str:
+    return source.replace("-", " ").capitalize()
+
+
 def key_of(printed: Printed | benchmark.Row) -> tuple[str, ...]:
     return (printed.source, printed.quantity, *printed.point)
 
@@ -90,7 +94,7 @@ def paper_tables(document: PaperDocument) -> list[PaperTable]:
     ours = {EULER: computed_values(document, BACKWARD_EULER), "scheme (2.8)": computed_values(document)}
     computed = {key for found in ours.values() for key in found}
     tables, records = [], {case.id: case.fast for case in document.cases}
-    for source, (caption, across, down) in _LAYOUTS.items():
+    for source, (subject, across, down) in _LAYOUTS.items():
         printed = [row for row in document.printed if row.source == source and key_of(row) in computed]
         if not printed:
             continue
@@ -112,7 +116,7 @@ def paper_tables(document: PaperDocument) -> list[PaperTable]:
         ]
         corner = "" if across == "quantity" else symbol(across)
         tables.append(
-            PaperTable(source, caption, corner, [symbol(column) for column in columns], rows, _standard(printed))
+            PaperTable(title_of(source), subject, corner, list(map(symbol, columns)), rows, _standard(printed))
         )
     return tables
 

@@ -8,7 +8,7 @@ from cases.scheme import BACKWARD_EULER
 from harness.audit.identify.search import LEVEL
 from harness.paper.document import PaperDocument
 from harness.paper.report.benchmark import converged_text
-from harness.paper.report.tables import OTHER_AUTHORS
+from harness.paper.report.tables import OTHER_AUTHORS, title_of
 from harness.paper.studies.rivals import EULER, FEWEST_TIMES, GRID
 from harness.report.blocks import Block, Paragraph, Table
 from harness.report.text import figure
@@ -63,7 +63,7 @@ def independent_results(document: PaperDocument) -> Iterator[Block]:
     yield Table(
         ("source", "quoted in", "values", "from the equation's", "from the printed"),
         [
-            (author, _title(source), len(found), _worst(found, "converged"), _worst(found, "printed"))
+            (author, title_of(source), len(found), _worst(found, "converged"), _worst(found, "printed"))
             for (author, source), found in groups.items()
         ],
         2,
@@ -74,7 +74,7 @@ def independent_results(document: PaperDocument) -> Iterator[Block]:
         length, ours = found.length.iloc[0], found.converged.map(float)
         gaps = found.theirs.map(float) - ours
         yield Paragraph(
-            f"Mooney's times in {_title(source)}, for a = {symbol(length)}, differ from ours for the "
+            f"Mooney's times in {title_of(source)}, for a = {symbol(length)}, differ from ours for the "
             f"equation by at most {gaps.abs().max():.5f}. Neither was fitted to the other."
         )
         yield Table(
@@ -103,7 +103,7 @@ def rival_methods(document: PaperDocument) -> Iterator[Block]:
         "stop. It names a method only if the chance of an accident, over all its candidates, is below "
         f"{LEVEL:g}."
     )
-    yield Table(("table", "outcome"), [(_title(each.series), _outcome(each)) for each in study.searches], 2)
+    yield Table(("table", "outcome"), [(title_of(each.series), _outcome(each)) for each in study.searches], 2)
     yield Paragraph(
         f"For comparison, each method ran every timed problem on {GRID['intervals']} intervals "
         f"with steps of {listed(steps)}, and was stopped at the first level "
@@ -138,10 +138,6 @@ def _outcome(search: Search) -> str:
         return f"Only the step is established, as τ = {settings['tau']:.0e}."
     stepping = EULER if settings["stepping"] == BACKWARD_EULER else "scheme (2.8)"
     return f"The digits match {stepping} with τ = {settings['tau']:.0e}."
-
-
-def _title(source: str) -> str:
-    return source.replace("-", " ").capitalize()
 
 
 def _worst(found: pd.DataFrame, against: str) -> str:

@@ -1,16 +1,15 @@
 """An audit as LaTeX for a referee's report: a table for each series and quantity, and the findings in words."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from harness.report.audit.table import remarks, table_of
 from harness.report.framing import EQUATION
-from harness.report.latex import escaped, latex_file
+from harness.report.latex import escaped, latex_cell, latex_file, latex_table
 from harness.report.maths import latex
 from harness.results.audit import Findings, Value
 
 _EQUATION = f"${latex(EQUATION)}$ on $0<x<a$"
-_ROWS_A_TABLE, _WIDEST_CELL = 32, 14
+_ROWS_A_TABLE = 32
 
 
 def audit_latex(findings: Findings) -> str:
@@ -27,23 +26,10 @@ def audit_latex(findings: Findings) -> str:
 
 def _tables(series: str, values: Sequence[Value]) -> Iterator[str]:
     table, shared = table_of(values)
-    header, *rows = (row[table.words :] for row in (table.header, *table.rows))
+    header, *rows = ([latex_cell(str(cell)) for cell in row[table.words :]] for row in (table.header, *table.rows))
     caption = f"Printed values{escaped(f' ({series})' * bool(series))} against those of {_EQUATION}"
     caption += r", where $c = b/x$" * any("b" in each.parameters for each in values)
     caption += escaped(f", with {shared}" * bool(shared) + ".")
     for start in range(0, len(rows), _ROWS_A_TABLE):
-        yield ""
-        yield r"\begin{table}[!htp]\centering\footnotesize\setlength{\tabcolsep}{3pt}"
-        yield rf"\caption{{{'Continued.' if start else caption}}}\smallskip"
-        yield rf"\begin{{tabular}}{{{'r' * (len(header) - 1)}l}}\hline"
-        yield " & ".join(map(_cell, header)) + r" \\ \hline"
-        yield from (" & ".join(map(_cell, row)) + r" \\" for row in rows[start : start + _ROWS_A_TABLE])
-        yield r"\hline\end{tabular}"
-        yield r"\end{table}"
-
-
-def _cell(cell: object) -> str:
-    text = str(cell)
-    if not (number := re.fullmatch(r"([-+]?[\d.]{1,20})(?:[eE]([-+]?\d{1,4}))?", text)):
-        return escaped(text[:_WIDEST_CELL] + "…" * (len(text) > _WIDEST_CELL))
-    return rf"${number[1]}\cdot10^{{{int(number[2])}}}$" if number[2] else f"${text}$"
+        block = [header, *rows[start : start + _ROWS_A_TABLE]]
+        yield from latex_table("Continued." if start else caption, "r" * (len(header) - 1) + "l", [block])
