@@ -1,13 +1,10 @@
 """Results as lines of text, the same from a command and in a notebook."""
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 _MOST_DIGITS = 12
-# "Zero to within 100" would be read as zero.
-_NO_DIGIT = re.compile(r"^0e\d+")
 
 
 class Printable:
@@ -37,8 +34,7 @@ class Printable:
 
 def lines_of(record: Printable) -> str:
     values = {name: v for name, v in vars(record).items() if v is not None or name not in record._optional}
-    texts = {name: _NO_DIGIT.sub("not established", text) for name, text in record._established().items()}
-    return lines(values | texts)
+    return lines({**values, **record._established()})
 
 
 def cut(value: float, error: float, fewest: int = 0) -> str:
@@ -47,7 +43,8 @@ def cut(value: float, error: float, fewest: int = 0) -> str:
         return word(value)
     digits = math.floor(math.log10(abs(value))) - math.ceil(math.log10(2 * error)) + 1 if value else 0
     if (digits := min(max(digits, fewest), _MOST_DIGITS)) < 1:
-        return f"0e{math.ceil(math.log10(abs(value) + error))}"
+        # "Zero to within 100" would be read as zero.
+        return f"0e{power}" if (power := math.ceil(math.log10(abs(value) + error))) < 0 else "not established"
     return f"{value:.{digits}g}"
 
 

@@ -20,6 +20,18 @@ _BARS = {
 }
 
 
+class Note(str):
+    """A warning, of which a table has room for the `finding` alone."""
+
+    finding: str
+
+    @classmethod
+    def of(cls, finding: str, consequence: str) -> "Note":
+        note = cls(f"{finding}, {consequence}")
+        note.finding = finding
+        return note
+
+
 def _with_bars(values: Mapping[str, Any]) -> dict[str, str]:
     """Return the values cut to the digits that their bars leave, and the bars widened by that rounding."""
     texts: dict[str, str] = {}

@@ -16,7 +16,7 @@ from cases.runnable import require_runnable
 from cases.solution import NO_END, by_axis, critical_area
 from harness.apriori.bounds import BOUNDS, contradiction
 from harness.continuum import branch, ending
-from harness.continuum.answers import ConvergedLength, ConvergedRun
+from harness.continuum.answers import ConvergedLength, ConvergedRun, Note
 from harness.continuum.evolution import State, Trajectory, evolve
 from harness.continuum.levels import PLANS, Level
 from harness.continuum.terms import Sampler
@@ -208,10 +208,8 @@ def _lost_notes(lost: Lost) -> Iterator[str]:
     for place, side, is_lost in zip(places, cycle(("left", "right")), chain(*lost)):
         if is_lost:
             limit = f"v tends to v_at_{side}_end, and " * (len(lost) == 1)
-            yield (
-                f"the equation loses its boundary condition {place}, so this is the value for the problem with no "
-                f"condition there: {limit}uniform grids converge slowly"
-            )
+            rest = f"so this is the value for the problem with no condition there: {limit}uniform grids converge slowly"
+            yield Note.of(f"the equation loses its boundary condition {place}", rest)
 
 
 def _missed_target(name: str, bar: float, target: float) -> tuple[str, ...]:

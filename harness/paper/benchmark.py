@@ -1,7 +1,6 @@
 """The benchmark table: every a* and T that the paper prints, beside the equation's own value."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields
 
 import msgspec
 
@@ -11,11 +10,8 @@ from harness.continuum.answers import ConvergedLength, ConvergedRun
 from harness.continuum.converged import converged_values
 from harness.continuum.stored import Point, problem_at, stored_rows
 from harness.support.files import csv_text
-from harness.support.plain import UNSAVED
 
 OTHERS = {"Sheng-Khaliq": "sheng_khaliq", "Mooney": "mooney", "Liu-Zhu-Sheng": "liu_zhu_sheng"}
-# A note may hold a semicolon of its own.
-_BETWEEN_NOTES = " | "
 _HEADER = (
     "# Format 1. Written by `quench-vv benchmark`. `printed` and the three columns named after authors are from\n"
     "# arXiv:2503.03468. `error` is printed minus converged, and each uncertainty bounds an absolute error.\n"
@@ -46,7 +42,6 @@ class Row:
     location_uncertainty: str = ""
     v_at_left_end: str = ""
     v_uncertainty: str = ""
-    notes: Sequence[str] = field(default=(), metadata=UNSAVED)
 
     @property
     def point(self) -> tuple[str, ...]:
@@ -59,12 +54,7 @@ class Row:
 
 
 def stored() -> list[Row]:
-    return [
-        replace(
-            row, note=row.note.replace(_BETWEEN_NOTES, "; "), notes=list(filter(None, row.note.split(_BETWEEN_NOTES)))
-        )
-        for row in msgspec.convert(stored_rows(), list[Row])
-    ]
+    return msgspec.convert(stored_rows(), list[Row])
 
 
 def printed_rows() -> list[Printed]:
@@ -104,13 +94,13 @@ def render(values: dict[Point, Converged]) -> str:
                 *(row.source, row.quantity, *row.point, row.value),
                 *with_bar(value, result.uncertainty, 12),
                 *((f"{error:.3e}", f"{error / value:.3e}") if value else ("", "")),
-                *(result.method, _BETWEEN_NOTES.join(result.warnings)),
+                *(result.method, "; ".join(result.warnings)),
                 *(others.get((row.quantity, *row.point, author), "") for author in OTHERS),
                 *place,
                 *with_bar(result.v_at_left_end, result.v_uncertainty, 9),
             ]
         )
-    return _HEADER + csv_text([[each.name for each in fields(Row) if each.metadata != UNSAVED], *rows])
+    return _HEADER + csv_text([[each.name for each in fields(Row)], *rows])
 
 
 def with_bar(value: float | None, bar: float | None, decimals: int) -> tuple[str, str]:

@@ -51,5 +51,5 @@ def _row(case: Case, found: Converged) -> list[str]:
         *(case.id, quantity, *(getattr(case.problem, key) or "" for key in KEYS)),
         *with_bar(value, bar, 12),
         *with_bar(area, area and value and bar and 2 * area * bar / value, 12),
-        *(x[0], y[0], x[1], " | ".join(each.partition(", so ")[0] for each in found.warnings)),
+        *(x[0], y[0], x[1], " | ".join(getattr(each, "finding", each) for each in found.warnings)),
     ]

@@ -61,7 +61,7 @@ class Entry:
     def parameters(self) -> dict[str, str]:
         """The keys of its problem that were given, and the usual ones."""
         given = {key: str(self.settings[key]) for key in PROBLEM_KEYS if key in self.settings}
-        usual = {key: str(value) for key in _SHOWN if (value := getattr(self.problem, key, None)) is not None}
+        usual = {key: str(value) for key in POINT_KEYS if (value := getattr(self.problem, key, None)) is not None}
         return {key: text for key in PROBLEM_KEYS if (text := (given | usual).get(key))}
 
     def from_length(self, length: float) -> float:
@@ -171,7 +171,7 @@ class _Reader:
         settings = {}
         for key, part in {each.label.keys[0]: each for each in nearest}.items():
             cell, above = row.cells[part.index], self._above[part.index][at]
-            if is_missing(cell) and above and not self._options.fill_down and key in _SHOWN and key != "length":
+            if is_missing(cell) and above and not self._options.fill_down and key in POINT_KEYS and key != "length":
                 self.notes.append(
                     f"an empty cell of {part.name} is taken as not given; if it repeats the one above, give --fill-down"
                 )

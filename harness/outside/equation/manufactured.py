@@ -1,7 +1,6 @@
 """A manufactured solution: a problem's coefficients, with a forcing that makes a smooth polynomial its solution."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,7 +20,6 @@ _XI = Polynomial([0, 1])
 _TILT = 1 + 3 * _XI**4
 # The run lasts until diffusion or convection has acted across this share of the interval.
 _ACROSS = 0.5
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,6 @@ def manufactured_for(problem: Problem, order: float | None, steady: bool) -> Man
     weight, source = (f"({each})*" * (each != "1") for each in (problem.weight, problem.profile))
     forcing = f"{weight}{rate} - {growth}*{size!r}*({linear}) - {source}{g.formula.format(v=exact)}"
     formula = f"{size:g} {'' if steady else f'(t/{until}) '}{' '.join(each.formula for each in factors)}"
-    formula = re.sub(r"\^(\d+)", lambda power: power[1].translate(_RAISED), formula.replace("^1 ", " "))
     return Manufactured(
         replace(problem, psi=profile if steady else 0, forcing=forcing), Expression(exact), until, formula
     )
@@ -82,8 +79,12 @@ def _factor(problem: Problem, direction: int, order: float | None) -> _Factor:
     used = {name: each for name in terms if (each := problem.coefficient(axis.key(name))) != "0"}
     linear = " + ".join(f"({coefficient})*({terms[name]})" for name, coefficient in used.items()) or "0"
     product = f"{xi}^{left}*{rest}^{right}*(1 + 3*{xi}^4)"
-    formula = f"{letter}^{left} (1 − {letter})^{right} (1 + 3{letter}^4)"
+    formula = f"{letter}{_raised(left)} (1 − {letter}){_raised(right)} (1 + 3{letter}⁴)"
     return _Factor(product, linear, formula, shape(np.linspace(0, 1, 201)).max())
+
+
+def _raised(power: int) -> str:
+    return "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(power)) * (power != 1)
 
 
 def _powers(problem: Problem, axis: Axis, order: float | None) -> tuple[int, int]:

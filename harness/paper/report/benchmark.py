@@ -1,7 +1,8 @@
 """The printed values against the equation's own, in words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from harness.paper.benchmark import Row
 from harness.paper.document import PaperDocument
@@ -30,25 +31,16 @@ def grid_errors(document: PaperDocument) -> list[GridError]:
     return [GridError(float(row.b), float(row.relative_error), bool(row.v_at_left_end)) for row in distinct.values()]
 
 
-class Notes:
-    """The notes of the table's rows, numbered, in words that rows can share: without the details after a colon."""
-
-    def __init__(self, rows: Iterable[Row]) -> None:
-        self.texts = list(dict.fromkeys(note for row in rows for note in self._of(row)))
-
-    def numbers(self, row: Row) -> str:
-        return ", ".join(str(self.texts.index(note) + 1) for note in self._of(row))
-
-    @staticmethod
-    def _of(row: Row) -> list[str]:
-        return [note.partition(": ")[0] for note in row.notes]
+def footnote(row: Row) -> str:
+    lost = "the equation loses its boundary condition v(0) = 0, so this is the value with no condition there"
+    return lost if row.v_at_left_end and row.converged else row.note
 
 
 def converged_text(row: Row | grids.Row, most: int = 12) -> str:
     """Return the converged value to one digit past its error bar."""
     if not row.converged:
         return "none"
-    decimals = min(most, 1 - int(f"{float(row.uncertainty or 0):e}".partition("e")[2]))
+    decimals = min(most, 1 - Decimal(str(row.uncertainty or 1)).adjusted())
     return f"{float(row.converged):.{max(decimals, 0)}f}"
 
 
