@@ -11,8 +11,6 @@ from cases.scheme import CONVECTIONS, SOURCES, STEPPINGS
 from cases.settings import ALIASES
 from harness.interface.problems import SOLVERS
 
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-
 _SETTINGS = {
     "sigma": "Order of the derivatives, in (1, 2].  [default: 2]",
     "length": "Length a of the interval.",

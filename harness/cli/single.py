@@ -1,5 +1,6 @@
 """The commands that work on one problem: solve, critical-length, lemmas and milne."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +15,17 @@ from harness.continuum.answers import ConvergedRun
 from harness.interface import problems
 
 
+def _of_one_problem(command: Callable[..., None]) -> Callable[..., None]:
+    return options.settings(options.solver(options.digits(command)))
+
+
 def _require_own_method(converged: bool, solver: str) -> None:
     if converged and solver != "fast":
         raise InputError("--converged chooses its own method, so it cannot go with --solver reference")
 
 
 @click.command()
-@options.settings
-@options.solver
-@options.digits
+@_of_one_problem
 @options.converged
 @click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw the run as PNG, SVG or PDF.")
 @options.as_json
@@ -50,9 +53,7 @@ def solve(solver: str, digits: int, converged: bool, plot: Path | None, as_json:
 
 
 @click.command("critical-length")
-@options.settings
-@options.solver
-@options.digits
+@_of_one_problem
 @options.converged
 @options.as_json
 def critical_length(solver: str, digits: int, converged: bool, as_json: bool, **settings: Any) -> None:
@@ -68,9 +69,7 @@ def critical_length(solver: str, digits: int, converged: bool, as_json: bool, **
 
 
 @click.command()
-@options.settings
-@options.solver
-@options.digits
+@_of_one_problem
 @options.as_json
 def lemmas(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
     """Test Lemmas 3.1-3.3 on one matrix.
@@ -81,9 +80,7 @@ def lemmas(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
 
 
 @click.command()
-@options.settings
-@options.solver
-@options.digits
+@_of_one_problem
 @options.as_json
 def milne(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
     """Estimate the orders of v and v_t in space.

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
@@ -16,7 +15,7 @@ from harness.continuum.levels import PLANS, Level
 from harness.continuum.mesh import Mesh
 from harness.continuum.parts import reaction_of
 from harness.continuum.plane import Systems
-from harness.continuum.space import Points, Space, inside
+from harness.continuum.space import Moving, Points, Space, inside
 from harness.continuum.terms import Sampler
 
 _MOST_POINTS = 300
@@ -39,26 +38,11 @@ class _Failed(Exception):
 
 
 @dataclass(frozen=True)
-class Point:
-    """A steady state, with a tangent to the branch: `direction` for the coefficients y, and `slope` for log a."""
+class Point(Moving):
+    """A steady state, with a tangent to the branch: its change for v, and `slope` for log a."""
 
-    space: Space
-    y: FloatArray
     log_length: float
-    direction: FloatArray
     slope: float
-
-    @cached_property
-    def v(self) -> FloatArray:
-        return self.space.values(self.y)
-
-    @cached_property
-    def change(self) -> FloatArray:
-        return self.space.values(self.direction)
-
-    def on(self, space: Space) -> "Point":
-        y, direction = (self.space.refit(each, space) for each in (self.v, self.change))
-        return replace(self, space=space, y=y, direction=direction)
 
     def moved(self, distance: float) -> "Point":
         return replace(self, y=self.y + distance * self.direction, log_length=self.log_length + distance * self.slope)
@@ -134,7 +118,7 @@ class _Branch:
             space = Demands(self.level, Sampler(self.problem, length, self.level.nearest), 0.0, []).space()
             zero = np.zeros(space.size)
             try:
-                point = self._resolved(Point(space, zero, math.log(length), zero, 1.0), None)
+                point = self._resolved(Point(space, zero, zero, math.log(length), 1.0), None)
                 if point.v.max() < self.g.clock.reach(0.0) / 2:
                     return point
             except _Failed as failure:
@@ -230,6 +214,6 @@ class _Branch:
                 )
                 if tangent[-1] > 0 and response.min() < -0.05 * response.max():
                     break
-                return Point(space, y, log_length, tangent[:-1], float(tangent[-1]))
+                return Point(space, y, tangent[:-1], log_length, float(tangent[-1]))
             last = size
         raise _Failed(f"Newton's method fails near a = {math.exp(guess.log_length):.6g}")

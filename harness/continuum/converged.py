@@ -17,8 +17,9 @@ from cases.solution import NO_END, by_axis, critical_area
 from harness.apriori.bounds import BOUNDS, contradiction
 from harness.continuum import branch, ending
 from harness.continuum.answers import ConvergedLength, ConvergedRun, Note
-from harness.continuum.evolution import State, Trajectory, evolve
+from harness.continuum.evolution import Trajectory, evolve
 from harness.continuum.levels import PLANS, Level
+from harness.continuum.space import Moving
 from harness.continuum.terms import Sampler
 from harness.extrapolation import bars
 from harness.support.threads import one_thread
@@ -191,7 +192,7 @@ def _quenched(
     return found, bars.converges(times) and bar < time
 
 
-def _at_lost_ends(state: State | branch.Point, lost: Lost) -> FloatArray:
+def _at_lost_ends(state: Moving, lost: Lost) -> FloatArray:
     """Return v(0⁺) and v(a⁻) where a one-dimensional equation loses its condition, and else zero."""
     if len(lost) > 1:
         return np.zeros(2)

@@ -63,4 +63,4 @@ class DenseOutput:
 
     def _smooth(self, state: State, s: Points) -> tuple[FloatArray, FloatArray]:
         v = state.space.at(state.v, s)
-        return self._clock.time_left(v), -self._clock.slowness(v) * state.space.at(state.v_t, s)
+        return self._clock.time_left(v), -self._clock.slowness(v) * state.space.at(state.change, s)

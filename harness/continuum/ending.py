@@ -19,7 +19,7 @@ _PLATEAU = 0.05
 def quenching_time(problem: Problem, run: Trajectory) -> float:
     """Extrapolate from the last state of a run, at its highest point."""
     state, (points, v) = run.last, around_peak(run.last)
-    return float(state.t + time_left(problem, v.max(), state.space.at(state.v_t, highest(points, v)).max()))
+    return float(state.t + time_left(problem, v.max(), state.space.at(state.change, highest(points, v)).max()))
 
 
 def location(problem: Problem, run: Trajectory, noise: float) -> list[tuple[float, float]]:
@@ -39,7 +39,7 @@ def drive(problem: Problem, state: State) -> float:
     """Return about f/w at the peak of a state that is close to quenching, where the source is nearly all of v_t."""
     if problem.profile == problem.weight == "1":
         return 1.0
-    v, v_t = (each[state.v.argmax()] for each in (state.v, state.v_t))
+    v, v_t = (each[state.v.argmax()] for each in (state.v, state.change))
     return max(v_t * problem.nonlinearity.clock.slowness(v), problem.source_rate)
 
 

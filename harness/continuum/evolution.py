@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from harness.continuum.galerkin import System
 from harness.continuum.levels import PLANS, Level
 from harness.continuum.parts import reaction_of
 from harness.continuum.plane import Systems
-from harness.continuum.space import Points, Space, inside
+from harness.continuum.space import Moving, Points, Space, inside
 from harness.continuum.terms import Sampler
 
 _MOST_STEPS = 5_000
@@ -34,24 +33,10 @@ _SLOW_NEWTON = 8
 
 
 @dataclass(frozen=True)
-class State:
-    """The coefficients of v and v_t at one time."""
+class State(Moving):
+    """v at one time, with v_t as its change."""
 
     t: float
-    space: Space
-    y: FloatArray
-    rate: FloatArray
-
-    @cached_property
-    def v(self) -> FloatArray:
-        return self.space.values(self.y)
-
-    @cached_property
-    def v_t(self) -> FloatArray:
-        return self.space.values(self.rate)
-
-    def on(self, space: Space) -> "State":
-        return State(self.t, space, *(self.space.refit(each, space) for each in (self.v, self.v_t)))
 
 
 @dataclass(frozen=True)
@@ -99,7 +84,7 @@ class _Evolution:
         states = [state]
         h = 1e-4 * min(self.quickest, self.end)
         for _ in range(_MOST_STEPS):
-            left = float(time_left(self.problem, state.v, state.v_t).min())
+            left = float(time_left(self.problem, state.v, state.change).min())
             # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
             share = self._share_left(state.v)
             alone = self.problem.time_scale * share
@@ -110,7 +95,7 @@ class _Evolution:
                 return Trajectory("quenched", states, self.work, self.unseen)
             if state.t >= self.end:
                 return Trajectory("stopped", states, self.work, self.unseen)
-            settled = np.abs(state.v_t).max() * state.t < self.level.error * self.g.scale
+            settled = np.abs(state.change).max() * state.t < self.level.error * self.g.scale
             if settled and self.end == math.inf and state.t > self.problem.time_scale and self._rests(state):
                 return Trajectory("steady", states, self.work, self.unseen)
             state, h = self._advance(state, min(h, _REACH * left, self.end - state.t))
@@ -136,7 +121,7 @@ class _Evolution:
         self.quickest *= self._share_left(v)
         self._use(space, None)
         y = space.fit(v)
-        return State(0.0, space, y, np.zeros_like(y))
+        return State(space, y, np.zeros_like(y), 0.0)
 
     def _use(self, space: Space, earlier: Systems | None) -> None:
         self.maker = Systems(space, self.problem, self.level.floor, earlier)
@@ -161,7 +146,7 @@ class _Evolution:
             if step.error > self.level.step:
                 h *= factor
                 continue
-            new = State(t, start.space, step.y, step.rate)
+            new = State(start.space, step.y, step.rate, t)
             demands = Demands(self.level, self.sampler, t, [self._sampled(each) for each in (state, new)])
             if not replace(demands, functions=demands.functions[1:]).met_by(new.space):
                 start = state.on(demands.space(new.space, keep=remeshed))

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import expit
@@ -74,3 +74,24 @@ class Space:
         """Return the row that takes the coefficients to the value at one point."""
         rows = ((mesh.reader(s) @ mesh.splines).toarray().ravel() for mesh, s in zip(self.meshes, point, strict=True))
         return reduce(np.kron, rows)
+
+
+@dataclass(frozen=True)
+class Moving:
+    """The coefficients y of v, and those of its change along a run or a branch."""
+
+    space: Space
+    y: FloatArray
+    direction: FloatArray
+
+    @cached_property
+    def v(self) -> FloatArray:
+        return self.space.values(self.y)
+
+    @cached_property
+    def change(self) -> FloatArray:
+        return self.space.values(self.direction)
+
+    def on(self, space: Space) -> Self:
+        y, direction = (self.space.refit(each, space) for each in (self.v, self.change))
+        return replace(self, space=space, y=y, direction=direction)

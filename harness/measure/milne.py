@@ -54,24 +54,24 @@ def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution
 
 
 @dataclass(frozen=True)
-class _OnDemand:
-    """Levels of the reference. Only the last few are read, so the others are never turned into mpmath numbers."""
+class OnDemand:
+    """Levels, each of which is converted only when it is read. Only the last few of a run are."""
 
-    levels: list[Any]
-    nodes: Any
+    levels: Sequence[Any]
+    convert: Callable[[Any], Any]
 
     def __len__(self) -> int:
         return len(self.levels)
 
     def __getitem__(self, step: int) -> Any:
-        return self.levels[step](self.nodes)
+        return self.convert(self.levels[step])
 
 
 def reference_levels(digits: int) -> Recorder:
     def record(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution, Any]:
         levels, coarse = list[Any](), _coarse_nodes(problem, scheme, stride or 1)
         keep = (lambda _, values: levels.append(values)) if stride else None
-        return reference.solve(problem, scheme, digits, observer=keep), _OnDemand(levels, coarse)
+        return reference.solve(problem, scheme, digits, observer=keep), OnDemand(levels, lambda values: values(coarse))
 
     return record
 

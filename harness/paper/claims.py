@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from harness.paper import summaries
-from harness.paper.register import Entry, register
+from harness.paper.register import AGAINST, FOR, HARSHER, OF_EQUATION, OPEN, UNMATCHED, Entry, register
 from harness.results.document import NOT_REPRODUCED, REFUTED, SUPPORTED, UNTESTED, Claim, Evidence, Judgement
-from harness.results.result import AGAINST, FAILING, FOR, HARSHER, INCONCLUSIVE, OF_EQUATION, OPEN, UNMATCHED, Result
+from harness.results.result import FAILING, INCONCLUSIVE, Result
 
 _WITNESSES = 6
 

@@ -10,11 +10,11 @@ from cases.published import AS_RUN, SHIFTED, Printed, printed_values, tolerance_
 from harness.paper import benchmark as table
 from harness.paper import curves as surveyed
 from harness.paper.claims import judge_claims
-from harness.paper.register import register
+from harness.paper.register import MATCHES, register
 from harness.paper.studies import grids, readings, rivals, search, sharpness, true_order
 from harness.paper.trends import check_trend
 from harness.results.document import REFUTED, UNTESTED, VERDICTS, Claim, Document, Reproduced, Summary
-from harness.results.result import MATCHES, PASS, Outcome, Result, Study
+from harness.results.result import PASS, Outcome, Result, Study
 from harness.support.repeat import rerun
 
 STUDIES: dict[str, Study] = {

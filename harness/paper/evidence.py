@@ -9,27 +9,13 @@ from cases.published import AS_RUN
 from harness.checks.orders import BAND
 from harness.measure.both import Solvers
 from harness.paper import properties
+from harness.paper.register import AGAINST, EXACT, FOR, FURTHER, HARSHER, OF_EQUATION, ONE_STEP, OPEN, UNMATCHED
 from harness.paper.statements import wider_claim
-from harness.results.result import (
-    AGAINST,
-    EXACT,
-    FOR,
-    FURTHER,
-    HARSHER,
-    INCONCLUSIVE,
-    KNOWN,
-    NOT_APPLICABLE,
-    OF_EQUATION,
-    ONE_STEP,
-    OPEN,
-    PASS,
-    UNMATCHED,
-    Result,
-)
+from harness.results.result import INCONCLUSIVE, KNOWN, NOT_APPLICABLE, PASS, Result
 from harness.support.repeat import command_line, rerun
 from harness.theory.hypotheses import departure
 
-Bearing = Callable[[Case, Solvers, list[Result]], Iterator[Result]]
+_Weigh = Callable[[Case, Solvers, list[Result]], Iterator[Result]]
 
 
 # Quantities that always bear on the same claims in the same way. If their check fails, the case supports no verdict.
@@ -57,8 +43,8 @@ def evidence(check: str, case: Case, solvers: Solvers, results: list[Result]) ->
             else each
             for each in results
         ]
-    if check in _BEARINGS:
-        return list(_BEARINGS[check](case, solvers, results))
+    if check in _BY_CHECK:
+        return list(_BY_CHECK[check](case, solvers, results))
     return [_with_fixed_bearing(check, case, result) for result in results]
 
 
@@ -119,7 +105,7 @@ def _linear_convergence(case: Case, solvers: Solvers, results: list[Result]) -> 
         )
 
 
-_BEARINGS: dict[str, Bearing] = {
+_BY_CHECK: dict[str, _Weigh] = {
     "published": _printed,
     **dict.fromkeys(("lemma-3.1", "lemma-3.2", "lemma-3.3", "stability"), properties.of_matrices),
     "lemma-3.4": properties.of_first_step,

@@ -10,8 +10,9 @@ from cases.case import Case
 from cases.numerics.arrays import FloatArray
 from harness.measure.both import Solvers
 from harness.paper.decisions import HOLDS, conclude, decide
+from harness.paper.register import AGAINST, FOR
 from harness.paper.statements import CORRECTED_MATRICES, RUN_STATEMENTS, monotonicity_claim, says
-from harness.results.result import AGAINST, FOR, KNOWN, NOT_APPLICABLE, PASS, Result
+from harness.results.result import KNOWN, NOT_APPLICABLE, PASS, Result
 from harness.solver.operator import assemble
 from harness.support.repeat import command_line
 from reference.certificates.certificate import Certificate
@@ -88,7 +89,7 @@ def _on_steps(result: Result, case: Case, scheme: Scheme, corrected: str | None,
 
 
 def _bearing(result: Result, case: Case, scheme: Scheme, statements: Mapping[str, bool | None]) -> Result:
-    """Return the result with its bearings, and for a certified counterexample with its witness and command."""
+    """Return the result with its claims, and for a certified counterexample with its witness and command."""
     if not (grounds := result.grounds) or result.status == NOT_APPLICABLE:
         return result
     claims = {name: FOR if holds else AGAINST for name, holds in statements.items() if holds is not None}

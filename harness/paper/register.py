@@ -7,6 +7,18 @@ from pathlib import Path
 
 import msgspec
 
+# How a result bears on a claim of the paper.
+FOR, AGAINST, UNMATCHED = "for", "against", "unmatched"
+# A result that can tell neither way.
+OPEN = "open"
+# After the id of a trend: the same statement, made about the equation's own values.
+OF_EQUATION = "/equation"
+# After the id of a claim: the same words, read less kindly than the verdict reads them.
+HARSHER = "/harsher"
+
+# How closely a time matches a printed one.
+EXACT, ONE_STEP, FURTHER = MATCHES = ("to-the-digit", "one-step-off", "further-off")
+
 
 @dataclass(frozen=True)
 class Trend:

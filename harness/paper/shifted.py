@@ -6,7 +6,6 @@ are then h/2 and h/4 apart, which gives an order of 1 even to an exact solution.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -15,7 +14,7 @@ import numpy as np
 from cases import Problem, Scheme, Solution
 from cases.case import Case
 from cases.published import SHIFTED, SHIFTED_ORDERS
-from harness.measure.milne import Orders, Recorder, milne_orders
+from harness.measure.milne import OnDemand, Orders, Recorder, milne_orders
 from harness.measure.records import milne_values
 
 # From a level on its interior nodes, those that are compared with a grid that is `factor` times coarser.
@@ -30,19 +29,6 @@ def shifted_nodes(level: Any, factor: int) -> Any:
     return aligned_nodes([0, *level], factor)
 
 
-@dataclass(frozen=True)
-class _Compared:
-    levels: Any
-    factor: int
-    nodes: Nodes
-
-    def __len__(self) -> int:
-        return len(self.levels)
-
-    def __getitem__(self, step: int) -> Any:
-        return self.nodes(self.levels[step], self.factor)
-
-
 def measure(case: Case, record: Recorder) -> dict[str, Any]:
     """Return the usual orders and the shifted ones, from the same three runs, for a case that asks for them."""
     if SHIFTED not in case.tags:
@@ -52,7 +38,7 @@ def measure(case: Case, record: Recorder) -> dict[str, Any]:
     def orders(nodes: Nodes) -> Orders:
         def compared(_: Problem, scheme: Scheme, factor: int) -> tuple[Solution, Any]:
             solution, levels = run(scheme)
-            return solution, _Compared(levels, factor, nodes)
+            return solution, OnDemand(levels, lambda level: nodes(level, factor))
 
         return milne_orders(case.problem, case.scheme, compared)
 

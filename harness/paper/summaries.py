@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from decimal import ROUND_UP, Context
 
 from cases.published import tolerance_in_words
-from harness.paper.register import Entry, Trend
-from harness.results.result import AGAINST, EXACT, FOR, FURTHER, ONE_STEP, OPEN, PASS, Result
+from harness.paper.register import AGAINST, EXACT, FOR, FURTHER, ONE_STEP, OPEN, Entry, Trend
+from harness.results.result import PASS, Result
 from harness.support.words import NAMES, counted, listed, percent
 
 # Results by their bearing on one claim.
-Bearings = Mapping[str, Sequence[Result]]
+ByBearing = Mapping[str, Sequence[Result]]
 _STUDIES = {"search": "the problems of the random search", "order": "the problems of Table 10 whose order has settled"}
 
 
-def summary(claim: Entry, by: Bearings, failed: Sequence[Result]) -> str:
+def summary(claim: Entry, by: ByBearing, failed: Sequence[Result]) -> str:
     if failed:
         return f"There is no verdict, because checks failed on {_where(failed)}."
     results = [each for found in by.values() for each in found]
@@ -67,7 +67,7 @@ def _where(results: Sequence[Result]) -> str:
     return listed([counted(len(cases) - len(studies), "case")] * (len(cases) > len(studies)) + studies)
 
 
-def _refuted(by: Bearings) -> str:
+def _refuted(by: ByBearing) -> str:
     shown = strongest(by[AGAINST])
     witnesses = [each.witness for each in shown if each.witness]
     cases = {each.case for each in shown} - {"search"}
@@ -115,7 +115,7 @@ def _by_author(claim: Entry, results: Sequence[Result]) -> str:
     return " ".join(sentences)
 
 
-def _trend(trend: Trend, by: Bearings) -> str:
+def _trend(trend: Trend, by: ByBearing) -> str:
     against, holding, undecided = (by[kind] for kind in (AGAINST, FOR, OPEN))
     total = len(against) + len(holding) + len(undecided)
     one, many = ("series", "series") if trend.along else ("value", "values")

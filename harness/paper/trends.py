@@ -14,8 +14,8 @@ from cases.case import Case
 from cases.expression import Expression
 from cases.published import point_of, printed_values
 from harness.continuum.stored import stored_value
-from harness.paper.register import Trend
-from harness.results.result import AGAINST, FOR, HARSHER, INCONCLUSIVE, KNOWN, OF_EQUATION, OPEN, PASS, Result
+from harness.paper.register import AGAINST, FOR, HARSHER, OF_EQUATION, OPEN, Trend
+from harness.results.result import INCONCLUSIVE, KNOWN, PASS, Result
 from harness.support.repeat import rerun
 from harness.support.words import symbol
 
@@ -68,7 +68,7 @@ def check_trend(claim: str, trend: Trend, cases: Sequence[Case]) -> Iterator[Res
                     tolerance=max((2 * point.resolution for point in points), default=None),
                     source=claim + suffix,
                     where=name,
-                    claims=_bearings(claim, suffix, trend, found, members[0], author),
+                    claims=_claims(claim, suffix, trend, found, members[0], author),
                     command=rerun(*(case.id for case in shown)) if found.bearing == AGAINST else "",
                     data=author or None,
                     case=shown[0].id,
@@ -89,14 +89,14 @@ def _findings(trend: Trend, points: Sequence[Point]) -> Iterator[tuple[str, Find
             yield row.author, _near(points[0], float(row.value), label)
 
 
-def _bearings(claim: str, suffix: str, trend: Trend, found: Finding, case: Case, author: str) -> dict[str, str]:
-    bearings = {}
+def _claims(claim: str, suffix: str, trend: Trend, found: Finding, case: Case, author: str) -> dict[str, str]:
+    claims = {}
     if author == trend.author and not any(fnmatchcase(case.id, glob) for glob in trend.spared):
         forgiven = found.bearing == AGAINST and (found.size or 0) < trend.loosely
-        bearings[claim + suffix] = FOR if forgiven else found.bearing
+        claims[claim + suffix] = FOR if forgiven else found.bearing
     if not suffix and (trend.spared or trend.loosely or trend.author):
-        bearings[claim + HARSHER] = found.bearing
-    return bearings
+        claims[claim + HARSHER] = found.bearing
+    return claims
 
 
 def judge(trend: Trend, points: Sequence[Point]) -> Finding:

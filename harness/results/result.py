@@ -13,18 +13,6 @@ FAILING = (FAIL, DIFF, ERROR)
 # A tolerance above this share of a value's size rules out too little for a pass.
 BLUNT = 0.01
 
-# How a result bears on a claim of the paper.
-FOR, AGAINST, UNMATCHED = "for", "against", "unmatched"
-# A result that can tell neither way.
-OPEN = "open"
-# After the id of a trend: the same statement, made about the equation's own values.
-OF_EQUATION = "/equation"
-# After the id of a claim: the same words, read less kindly than the verdict reads them.
-HARSHER = "/harsher"
-
-# How closely a time matches a printed one.
-EXACT, ONE_STEP, FURTHER = MATCHES = ("to-the-digit", "one-step-off", "further-off")
-
 # The fields of a result that a table of them starts with.
 COLUMNS: tuple[str, ...] = (
     "case",

@@ -8,8 +8,9 @@ from cases.published import Printed, tolerance_in_words
 from cases.scheme import BACKWARD_EULER, CRANK_NICOLSON
 from harness.paper import benchmark
 from harness.paper.document import PaperDocument
+from harness.paper.register import ONE_STEP
 from harness.paper.studies.rivals import EULER
-from harness.results.result import KNOWN, NOT_APPLICABLE, ONE_STEP, Record, Result, number
+from harness.results.result import KNOWN, NOT_APPLICABLE, Record, Result, number
 from harness.support.words import NAMES, listed, symbol
 
 # Each table's subject, the key that runs along its columns, and those that name its rows.

@@ -20,8 +20,9 @@ from cases.numerics.arrays import FloatArray
 from cases.published import SHIFTED
 from cases.scheme import CRANK_NICOLSON, refined, source_in_effect
 from harness.measure.milne import LAST_STEPS, fast_levels, order
+from harness.paper.register import FOR
 from harness.paper.shifted import Nodes, aligned_nodes, shifted_nodes
-from harness.results.result import FAIL, FOR, INCONCLUSIVE, PASS, Result
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
 
 ENDS = 10
 # The reading was found among several thousand. Their number was not kept, so the chance is multiplied by this many.

@@ -21,8 +21,9 @@ from harness.audit.identify.runs import Runs, request
 from harness.audit.identify.search import identify
 from harness.continuum.stored import problem_at, stored_value
 from harness.measure.records import peaks_below
+from harness.paper.register import AGAINST, FOR
 from harness.results.audit import Search
-from harness.results.result import AGAINST, FOR, INCONCLUSIVE, KNOWN, PASS, Result
+from harness.results.result import INCONCLUSIVE, KNOWN, PASS, Result
 from harness.tabular.numbers import last_unit
 
 EULER = "backward Euler"

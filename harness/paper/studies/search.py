@@ -12,10 +12,11 @@ from cases.errors import SolverError
 from cases.scheme import BACKWARD_EULER
 from cases.settings import from_settings, to_settings
 from harness.paper.decisions import COUNTEREXAMPLE, decide
+from harness.paper.register import AGAINST, FOR
 from harness.paper.statements import MATRIX_STATEMENTS, RUN_STATEMENTS, STEP_STATEMENTS
 from harness.paper.studies import varying, wider
 from harness.paper.studies.screening import OURS, screen
-from harness.results.result import AGAINST, FAIL, FOR, KNOWN, PASS, Result, Witness
+from harness.results.result import FAIL, KNOWN, PASS, Result, Witness
 from harness.support.repeat import command_line
 from harness.theory.hypotheses import step_bound
 

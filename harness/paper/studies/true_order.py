@@ -14,7 +14,8 @@ from cases.collection import shipped_catalogue
 from cases.published import SHIFTED
 from harness.checks.orders import BAND
 from harness.continuum.converged import converged_solution
-from harness.results.result import FOR, INCONCLUSIVE, PASS, Result, within
+from harness.paper.register import FOR
+from harness.results.result import INCONCLUSIVE, PASS, Result, within
 from harness.solver import driver
 
 GRIDS = (50, 100, 200, 400)
