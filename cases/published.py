@@ -21,12 +21,7 @@ SHIFTED_ORDERS = {"milne_order_v": "milne_shifted_v", "milne_order_vt": "milne_s
 
 # Where each size comes from is in docs/checks.md. A quantity without a tolerance is shown, not judged.
 _RELATIVE = {"quenching_time": 3e-3}
-_ABSOLUTE = {
-    "critical_length": 1.5e-4,
-    "quenching_location": 5e-3,
-    "milne_order_v": 0.05,
-    "milne_order_vt": 0.05,
-}
+_ABSOLUTE = {"critical_length": 1.5e-4, "quenching_location": 5e-3, "milne_order_v": 0.05, "milne_order_vt": 0.05}
 # The runs as they were made are held to the last printed digit, and their peaks are judged.
 _RELATIVE_AS_RUN = {"peak_rate": 5e-3}
 _ABSOLUTE_AS_RUN = _ABSOLUTE | {"quenching_time": 5e-5, "peak_value": 2.6e-4}

@@ -38,13 +38,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
     where = f"t = {until}" if until else f"mean of the last {len(orders.by_step)} common steps"
     of_v, of_rate = (
         Result.inconclusive(
-            quantity,
-            _NEAR_QUENCHING,
-            expected="> 0",
-            computed=order,
-            source="milne",
-            margin=order,
-            where=where,
+            quantity, _NEAR_QUENCHING, expected="> 0", computed=order, source="milne", margin=order, where=where
         )
         for quantity, order in (("milne_order_v", orders.order_v), ("milne_order_vt", orders.order_vt))
     )

@@ -6,13 +6,7 @@ from dataclasses import replace
 from cases.case import Case, Expectation
 from cases.expression import Expression
 from harness.measure.both import Solvers
-from harness.results.result import (
-    FAIL,
-    KNOWN,
-    PASS,
-    Result,
-    number,
-)
+from harness.results.result import FAIL, KNOWN, PASS, Result, number
 
 _NOT_JUDGED = "shown, not judged: the value depends on where the last step happens to land"
 
@@ -26,11 +20,7 @@ def check(case: Case, solvers: Solvers) -> Iterator[Result]:
 
 def judge(expectation: Expectation, values: Mapping[str, float | None]) -> Result:
     """Judge one expected value against each solver's; None means that the solver found none."""
-    expected, tolerance, known = (
-        float(Expression(expectation.value)),
-        expectation.tolerance,
-        expectation.known,
-    )
+    expected, tolerance, known = (float(Expression(expectation.value)), expectation.tolerance, expectation.known)
     found = [value for value in values.values() if value is not None]
     summary = ", ".join(f"{name} {'none' if value is None else f'{value:.10g}'}" for name, value in values.items())
     shown = Result.not_applicable(

@@ -10,13 +10,7 @@ from harness.measure.both import Solvers
 from harness.results.result import DIFF, ERROR, FAIL, PASS, Result, as_number, number, unless_blunt
 from harness.results.series import RoundOff
 from harness.solver.fold import WORST_CONDITION
-from harness.store.comparison import (
-    Difference,
-    Tolerances,
-    compare,
-    full_precision_differences,
-    worst_by_group,
-)
+from harness.store.comparison import Difference, Tolerances, compare, full_precision_differences, worst_by_group
 from harness.store.tables import Table
 
 _REMEDY = "run `quench-vv update --solver reference`"
@@ -92,10 +86,7 @@ def _stored_table(solvers: Solvers) -> Iterator[Result]:
             worst = max(full_precision_differences(table.record, solvers.reference), key=lambda item: item.share)
             result = as_result(worst, DIFF, "reference table")
             yield replace(
-                result,
-                quantity="table",
-                computed=worst.computed,
-                message=f"live against stored: {result.message}",
+                result, quantity="table", computed=worst.computed, message=f"live against stored: {result.message}"
             )
     elif table.state != "missing" or table.vanished or solvers.shipped:
         yield unusable(table, "reference table", _REMEDY)

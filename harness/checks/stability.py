@@ -96,8 +96,5 @@ def _bounded(quantity: str, growth: FloatArray, bounds: FloatArray, message: str
 
 def _unbounded(quantity: str, growth: float) -> Result:
     return Result.not_applicable(
-        quantity,
-        "measured; no bound is proven for this case",
-        computed=growth,
-        source="theorem-3.1",
+        quantity, "measured; no bound is proven for this case", computed=growth, source="theorem-3.1"
     )

@@ -31,10 +31,7 @@ from harness.running.selection import describe, selected_cases
 @options.wait
 @click.option("--live-reference", is_flag=True, help="Recompute every reference result.")
 @click.option(
-    "--compare",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Add what changed since this results.json.",
+    "--compare", type=click.Path(path_type=Path), metavar="FILE", help="Add what changed since this results.json."
 )
 @click.option("--solver", metavar="FILE.py:NAME", help="Verify this Python function (or MODULE:NAME).")
 @click.option("--solver-command", metavar="CMD", help="Verify this program, which speaks JSON.")
@@ -142,12 +139,7 @@ def update(
         Store(catalogue.tables).write(solver, records, (reason or "").strip())
     if as_json:
         print_json(
-            {
-                "updated": [case.id for case in records],
-                "changes": changes,
-                "refused": refused,
-                "dry_run": dry_run,
-            }
+            {"updated": [case.id for case in records], "changes": changes, "refused": refused, "dry_run": dry_run}
         )
     else:
         done = "would be written" if dry_run else "written"

@@ -58,11 +58,7 @@ def settings(function: Callable[..., Any]) -> Callable[..., Any]:
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 selectors = click.argument("selectors", nargs=-1, metavar="[SELECTOR]...")
 cases_file = click.option(
-    "--cases",
-    "file",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="A TOML or CSV file of your own cases.",
+    "--cases", "file", type=click.Path(path_type=Path), metavar="FILE", help="A TOML or CSV file of your own cases."
 )
 jobs = click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes.  [default: one a core]")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")

@@ -65,11 +65,7 @@ class Checkpoints:
         values: dict[str, Any] = {}
         for n in kept:
             time, v = self.levels[n]
-            values |= {
-                f"history_time[{n}]": time,
-                f"history_peak[{n}]": max(v),
-                f"history_mean[{n}]": sum(v) / len(v),
-            }
+            values |= {f"history_time[{n}]": time, f"history_peak[{n}]": max(v), f"history_mean[{n}]": sum(v) / len(v)}
         if kept:
             probe = kept[len(kept) // 2]
             values |= {"probe_step": probe} | _by_node("probe_v", self.levels[probe][1])

@@ -77,10 +77,7 @@ def search(seed: int, trials: int, as_json: bool) -> None:
 
 @click.command()
 @click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    metavar="FILE.csv",
-    help="[default: the table shipped with the project]",
+    "--out", type=click.Path(path_type=Path), metavar="FILE.csv", help="[default: the table shipped with the project]"
 )
 @click.option("--wider", is_flag=True, help="The second table: rectangles, MEMS profiles and weights.")
 @options.jobs

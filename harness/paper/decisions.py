@@ -4,13 +4,7 @@ from dataclasses import dataclass, replace
 
 from cases import InputError, Problem, Scheme
 from cases.features import features
-from harness.paper.statements import (
-    CORRECTED,
-    STATEMENTS,
-    STEP_STATEMENTS,
-    grows_under_refinement,
-    out_of_scope,
-)
+from harness.paper.statements import CORRECTED, STATEMENTS, STEP_STATEMENTS, grows_under_refinement, out_of_scope
 from harness.results.result import Witness
 from harness.theory.hypotheses import BEYOND_PAPER
 from reference.arithmetic.precision import DIGITS

@@ -66,11 +66,7 @@ def panels(*labels: tuple[str, str], surfaces: int = 0, stacked: bool = True) ->
 
 
 def style(index: int) -> dict[str, Any]:
-    return {
-        "color": COLOURS[index % len(COLOURS)],
-        "linestyle": DASHES[index % len(DASHES)],
-        "linewidth": 1.4,
-    }
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.4}
 
 
 def hollow(index: int) -> dict[str, Any]:

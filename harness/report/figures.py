@@ -42,9 +42,7 @@ def convergence(document: Document) -> Picture | None:
         axes.set_xticks(sizes, [f"{value:.2g}" for value in sizes])
         legend(axes, check.replace("-", " "))
     return picture(
-        "convergence",
-        "Errors against exact and time-converged solutions, with reference slopes in grey.",
-        figure,
+        "convergence", "Errors against exact and time-converged solutions, with reference slopes in grey.", figure
     )
 
 
@@ -78,12 +76,7 @@ def round_off(document: Document, preferred: str | None = None) -> Picture | Non
             **hollow(index) | style(0) | {"color": COLOURS[index % len(COLOURS)]},
         )
         axes.semilogy(
-            time,
-            tolerance,
-            color="grey",
-            linestyle="--",
-            linewidth=0.8,
-            label=None if index else "tolerances",
+            time, tolerance, color="grey", linestyle="--", linewidth=0.8, label=None if index else "tolerances"
         )
     figure.legend(loc="outside lower center", fontsize=9, frameon=False)
     figure.set_figheight(figure.get_figheight() + 0.2 * len(rows))

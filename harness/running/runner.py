@@ -44,12 +44,7 @@ def job_for(
 ) -> Job:
     store = Store(catalogue.tables)
     return Job(
-        case,
-        store.read("fast", case),
-        store.read("reference", case),
-        catalogue.file is None,
-        live_reference,
-        outside,
+        case, store.read("fast", case), store.read("reference", case), catalogue.file is None, live_reference, outside
     )
 
 

@@ -118,10 +118,7 @@ def _converged(problem: Problem, scheme: Scheme) -> dict[str, Any]:
 
 
 def failed_point(point: Point, cause: str) -> Row:
-    return dict.fromkeys(point.columns, "") | {
-        "status": "error",
-        "message": " ".join(cause.split()),
-    }
+    return dict.fromkeys(point.columns, "") | {"status": "error", "message": " ".join(cause.split())}
 
 
 def _cell(value: object) -> str:

@@ -5,10 +5,7 @@ from dataclasses import replace
 
 from cases.case import Case
 from harness.results.result import FAIL, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, PASS, Grounds, Result, by_margin
-from harness.theory.hypotheses import (
-    departure,
-    hypotheses_during,
-)
+from harness.theory.hypotheses import departure, hypotheses_during
 from harness.theory.trace import Minimum, Trace
 from reference.certificates.trajectories import certify_steps, is_affordable
 
@@ -31,20 +28,11 @@ def settle(measured: Result, grounds: Grounds, unmet: Sequence[str], certified: 
     elif holds and (proven or not unmet):
         status, message = PASS, f"holds, under the {'corrected' if unmet else 'stated'} hypotheses"
     elif unmet:
-        status, message = (
-            NOT_APPLICABLE,
-            f"outside the hypotheses ({'; '.join(unmet)}); the conclusion {outcome}",
-        )
+        status, message = (NOT_APPLICABLE, f"outside the hypotheses ({'; '.join(unmet)}); the conclusion {outcome}")
     elif certified is None:
-        status, message = (
-            NOT_APPLICABLE,
-            "does not hold in floats, inside the stated hypotheses; not certified",
-        )
+        status, message = (NOT_APPLICABLE, "does not hold in floats, inside the stated hypotheses; not certified")
     else:
-        status, message = (
-            KNOWN,
-            "does not hold, inside the stated hypotheses; certified in ball arithmetic",
-        )
+        status, message = (KNOWN, "does not hold, inside the stated hypotheses; certified in ball arithmetic")
     return replace(measured, status=status, message=f"{measured.message} {message}".strip(), grounds=grounds)
 
 

@@ -138,8 +138,7 @@ class _Branch:
                 return None
             change = jacobian.solve(integers([*-rate, precision.fixed(mean * size) - v.sum()]))
             moved = max(
-                precision.number(abs(change[:-1]).max()) / self.scale,
-                abs(precision.number(change[-1])) / length,
+                precision.number(abs(change[:-1]).max()) / self.scale, abs(precision.number(change[-1])) / length
             )
             if moved > 0.25:
                 change = precision.times(change, precision.fixed(1 / (4 * moved)))

@@ -34,9 +34,7 @@ def _figures(document: PaperDocument) -> Iterator[Picture]:
         data.series(left, "table-1", "b", ["theta"])
         data.against_others(right, "table-1", ["theta"])
         yield picture(
-            "figure-1",
-            f"Figure 1. Critical length at σ = 2, and its distance from Sheng and Khaliq's. {_KEY}",
-            figure,
+            "figure-1", f"Figure 1. Critical length at σ = 2, and its distance from Sheng and Khaliq's. {_KEY}", figure
         )
     if data.has("table-2"):
         figure, (left, right) = panels(("b", "critical length a*"), ("σ", "critical length a*"))

@@ -88,11 +88,7 @@ def search(seed: int = SEED, trials: int = TRIALS, watch: Callable[[range], Iter
                 violated[claim] += 1
                 found.setdefault((claim, _regime(claim, settings)), []).append(settings)
     finds = [
-        _confirm(
-            claim,
-            regime,
-            min((_shrink(claim, each) for each in found[claim, regime][:_CANDIDATES]), key=_size),
-        )
+        _confirm(claim, regime, min((_shrink(claim, each) for each in found[claim, regime][:_CANDIDATES]), key=_size))
         for claim in STATEMENTS
         for regime in REGIMES
         if (claim, regime) in found

@@ -15,10 +15,7 @@ def table_of(values: Sequence[Value]) -> tuple[Table, str]:
     seen = {key: {each.parameters.get(key) for each in known} for key in keys}
     varied = [key for key in keys if len({each.parameters.get(key) for each in values if each.parameters}) > 1]
     shared = [f"{symbol(key)} = {symbol(str(min(seen[key], key=str)))}" for key in keys if key not in varied]
-    columns = {
-        "series": [each.series for each in values],
-        "quantity": [symbol(each.quantity or "") for each in values],
-    }
+    columns = {"series": [each.series for each in values], "quantity": [symbol(each.quantity or "") for each in values]}
     columns = {name: cells for name, cells in columns.items() if len(set(cells) - {""}) > (name == "quantity")}
     words = len(columns)
     columns |= {symbol(key): [symbol(each.parameters.get(key, "")) for each in values] for key in varied}
