@@ -133,7 +133,7 @@ class Operator:
 def assemble(problem: Problem, scheme: Scheme, t: float = 0.0, direction: int = 0) -> Operator:
     """Return the S of one direction at time t, with each row divided by its weight."""
     axis, side, layout = problem.axes[direction], problem.sides()[direction], problem.layout(scheme)
-    L, unknown, sigma = layout.intervals[direction], layout.unknown[direction], problem.parameters[axis.key("sigma")]
+    L, unknown, sigma = layout.intervals[direction], layout.unknown[direction], float(axis.sigma)
     x, h = side * np.arange(unknown.start, unknown.stop) / L, side / L
     d_plus, d_minus, c = (sample(problem, key, x, t) for key in axis.operator)
     left, right, speed = d_plus / h**sigma, d_minus / h**sigma, c / h

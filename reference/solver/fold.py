@@ -79,7 +79,7 @@ class _Branch:
         for axis, side in zip(problem.axes, self.grid.sides(mp.one), strict=True):
             diffusion = sum(self.precision.coefficient(key, middle, 0, mp.one)[0] for key in axis.operator[:2])
             reach = mp.pi**2 * diffusion * mean * count**2 / g.value(0.0) / problem.usual_sizes[0]
-            guesses.append(reach ** (1 / self.precision.parameters[axis.key("sigma")]) / side)
+            guesses.append(reach ** (1 / self.precision.constant(axis.sigma)) / side)
         if not (guess := max(guesses)):
             raise InputError("a critical length needs d_plus + d_minus > 0")
         while not self.grid.sample("profile", 0, guess).any():

@@ -24,14 +24,14 @@ class Discretisation:
         self.shares = [
             [Fraction(k, L) for k in ks] for ks, L in zip(self.layout.unknown, self.layout.intervals, strict=True)
         ]
+        self.orders = [precision.constant(axis.sigma) for axis in self.axes]
         self.places = list(product(*self.shares))
 
     @cached_property
     def _sums(self) -> list[list[Integers]]:
         """For each direction the two sums, with a column for the node beyond the unknowns at each end."""
         precision, found = self.precision, []
-        for axis, count in zip(self.axes, self.layout.shape, strict=True):
-            sigma = precision.parameters[axis.key("sigma")]
+        for sigma, count in zip(self.orders, self.layout.shape, strict=True):
             z = grunwald(sigma, count + 5)
             standard = [precision.fixed((1 - sigma / 2) * weight) for weight in z]
             shifted = [precision.fixed(sigma / 2 * weight) for weight in z]
@@ -72,7 +72,7 @@ class Discretisation:
         precision, axis, (plus, minus) = self.precision, self.axes[direction], self._sums[direction]
         *diffusion, speeds = self.operator(direction, t, length)
         h = self.sides(length)[direction] / self.layout.intervals[direction]
-        scale = h ** -precision.parameters[axis.key("sigma")]
+        scale = h ** -self.orders[direction]
         d_plus, d_minus = (precision.vector(d * scale for d in each)[:, None] for each in diffusion)
         S = (d_plus * plus + d_minus * minus) >> precision.bits
         for k, c in enumerate(speeds):
