@@ -20,15 +20,16 @@ from cases.collection import shipped_catalogue
 from cases.features import features
 from cases.published import AS_RUN
 from tools import judging
-from tools.seeding import edited
 
 ROOT = Path(__file__).parent.parent
 FAULTS: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))["fault"]
 
 
-def seeded(fault: dict[str, Any]) -> str:
-    """Return the text of the fault's file with the fault in it."""
-    return edited(ROOT / fault["file"], fault)
+def seeded(fault: dict[str, Any]) -> tuple[str, str]:
+    """Return the fault's file, and the lines that put the fault in when they are added to its end."""
+    module, _, name = fault["target"].partition(":")
+    imports = "import math\nfrom dataclasses import replace\nimport numpy as np\n"
+    return f"{module.replace('.', '/')}.py", f"{imports}{name} = (lambda true: ({fault['patch']}))({name})\n"
 
 
 def catchers(fault: dict[str, Any], arguments: Sequence[str]) -> tuple[int, Counter[str]]:
@@ -40,7 +41,9 @@ def catchers(fault: dict[str, Any], arguments: Sequence[str]) -> tuple[int, Coun
         copy = Path(folder)
         for package in ("cases", "reference", "harness"):
             shutil.copytree(ROOT / package, copy / package)
-        (copy / fault["file"]).write_text(seeded(fault), encoding="utf-8")
+        file, lines = seeded(fault)
+        with (copy / file).open("a", encoding="utf-8") as source:
+            source.write(lines)
         command = [sys.executable, "-m", "harness", "run", "--out", "out", *arguments]
         run = subprocess.run(command, cwd=copy, capture_output=True, text=True, check=False)
         if not (copy / "out" / "results.json").exists():

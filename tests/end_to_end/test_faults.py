@@ -1,3 +1,6 @@
+import inspect
+import pkgutil
+
 import pytest
 
 import harness
@@ -5,9 +8,19 @@ from tools import judging
 from tools.faults import FAULTS, catchers, seeded
 
 
-def test_there_are_at_least_25_faults_and_each_still_fits_the_code():
-    assert len(FAULTS) >= 25
-    assert len({seeded(fault) for fault in FAULTS}) == len(FAULTS)
+def test_there_are_at_least_49_different_faults():
+    assert len({seeded(fault) for fault in FAULTS}) == len(FAULTS) >= 49
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault["id"])
+def test_a_patch_takes_the_arguments_of_what_it_replaces(fault):
+    true = pkgutil.resolve_name(fault["target"])
+    module = pkgutil.resolve_name(fault["target"].partition(":")[0])
+    patch = eval(f"({fault['patch']})", vars(module) | {"true": true})
+    assert patch != true
+    assert inspect.isfunction(patch) == inspect.isfunction(true)
+    if inspect.isfunction(true):
+        inspect.signature(patch).bind(*inspect.signature(true).parameters)
 
 
 @pytest.mark.slow
