@@ -32,7 +32,8 @@ def test_a_page_runs_and_its_links_are_alive(page, tmp_path):
     for target in re.findall(r"(?:`|^)make ([\w-]+)", text, re.MULTILINE):
         assert f"\n{target}:" in (ROOT / "Makefile").read_text()
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for kind, block in BLOCK.findall(text):
+    # The code of this page goes into the project itself, which test_new_parts.py does.
+    for kind, block in BLOCK.findall(text) if page.name != "architecture.md" else ():
         if named := re.match(r"# (\w+\.\w+)\n", block):
             folder.write(named[1], block[named.end() :])
         elif kind == "python":
@@ -65,7 +66,7 @@ def test_the_manual_names_every_command_check_and_fault():
         assert f"{limit:,}" in pages["cases.md"]
 
 
-@pytest.mark.parametrize("package", ["harness", "reference"])
+@pytest.mark.parametrize("package", ["harness", "reference", "cases"])
 def test_the_folders_the_layers_and_the_architecture_page_say_the_same(package):
     contracts = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["importlinter"][
         "contracts"
