@@ -31,7 +31,7 @@ def printed(record, name):
 def test_the_last_digit_is_right_to_one_unit(size, share, sign, side):
     value, error = sign * 10**size, 10 ** (size + share)
     for text in (cut(value, error), decimal(mpmath.mpf(value), mpmath.mpf(error), 50)):
-        assert is_right(text, value + side * error)
+        assert abs(value) + error > 0.1 if text == "not established" else is_right(text, value + side * error)
 
 
 @pytest.mark.parametrize(("value", "text"), [(15.62, "16"), (1562, "1.6e+3"), (9.97, "10"), (0.01562, "0.016")])

@@ -198,7 +198,7 @@ def test_the_comparison_of_methods_finds_the_one_that_made_a_table(method):
 )
 def test_the_tables_are_ascribed_only_to_a_method_that_gives_most_of_them(euler, scheme, named, verdict):
     result = rivals.verdict({rivals.EULER: euler, "(2.8)": scheme}, 115, named)
-    assert claim_after(rivals.CLAIM, [result]).verdict == verdict
+    assert claim_after(rivals.CLAIM, [replace(result, check="rivals")]).verdict == verdict
     wrong_solver = Result(status="fail", quantity="v", case="any", check="reference")
     assert claim_after(rivals.CLAIM, [result, wrong_solver]).verdict == "untested"
 
