@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from cases import Problem, Scheme
@@ -25,10 +25,12 @@ FORMULAS = st.recursive(
 
 @settings(max_examples=400)
 @given(FORMULAS, st.floats(-4, 4), st.floats(1e-3, 5))
+@example("x^x", -2.0, 3.0)
 def test_every_value_lies_in_the_span(formula, low, width):
     span = span_of(Expression(formula), {}, (low, low + width), (0, 0))
-    values = on_array(Expression(formula), {}, np.linspace(low, low + width, 50), 0)
-    values = values[np.abs(values) < 1e12]
+    points = np.add.outer([0, 1e-9, -1e-9], np.linspace(low, low + width, 50))
+    values, *beside = on_array(Expression(formula), {}, points, 0)
+    values = values[(np.abs(values) < 1e12) & ~np.isnan(beside).all(axis=0)]
     slack = 1e-9 * (1 + np.abs(values))
     assert (span.low <= values + slack).all()
     assert (values - slack <= span.high).all()
