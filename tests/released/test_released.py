@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from cases import Problem
 from harness.cli import command
 from tests.released import interface
 
@@ -32,3 +33,13 @@ def test_a_key_that_is_emptied_or_gone_would_be_missed(emptied):
     label = "json old/results.json "
     assert f"{label}.claims is filled" in RELEASES["a536c56"] - set(interface.keys(emptied, label))
     assert f"{label}.claims is filled" in interface.keys({"claims": [{}]}, label)
+
+
+def test_a_problem_keeps_the_attributes_that_it_was_released_with():
+    problem = Problem(1.8, 2, 3, b=0.5, profile=8, aspect=1.5, sigma_y=1.6, d_plus_y="y/a", c_y="sigma")
+    assert (problem.dimensions, problem.is_plain, Problem(b=1).is_plain, problem.pace) == (2, False, True, 8)
+    in_x, in_y = problem.directions
+    assert (in_x, Problem(b=1).directions) == (Problem(1.8, 2, 3, b=0.5), (Problem(b=1),))
+    assert (in_y.sigma, in_y.length, in_y.theta) == ("1.6", "3", "3")
+    assert [in_y.evaluate(name, [1.0])[0] for name in ("d_plus", "c")] == [0.5, 1.8]
+    assert problem.as_given("c") == ("c", "0.5/x")
