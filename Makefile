@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report paper-report test test-slow test-package lint bench faults error-bars blind curves
+.PHONY: report paper-report test test-quick test-slow test-package lint bench faults error-bars blind curves
 
 # Run the whole catalogue and write reports/latest/.
 report: .venv/.product
@@ -17,6 +17,10 @@ paper-report: report
 test: .venv/.development
 	$(BIN)/python -m compileall -q cases reference harness
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not packaging and not slow"
+
+# The loop while editing: the unit tests without those that take seconds each.
+test-quick: .venv/.development
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow and not lengthy" tests/unit
 
 # Run the commands in the manual and in a report, pdflatex, the example solvers, and samples of the seeded faults and
 # of the error bars.

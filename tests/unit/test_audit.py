@@ -100,6 +100,7 @@ def test_the_leap_of_an_error_next_to_the_critical_length_is_no_misprint():
         Scheme(27, 2e-3, stepping="backward-euler", convection="central"),
     ],
 )
+@pytest.mark.lengthy
 def test_a_method_is_recovered_past_a_misprint_and_its_settings_give_the_digits(scheme):
     entries, truths = table_by(scheme)
     entries[5] = entry_of(entries[5].settings, "0.9000")
@@ -110,6 +111,7 @@ def test_a_method_is_recovered_past_a_misprint_and_its_settings_give_the_digits(
 
 
 @pytest.mark.parametrize("size", [0, 3e-3])
+@pytest.mark.lengthy
 def test_nothing_is_recovered_from_the_equations_values_with_noise(size):
     entries, truths = paper_table("table-4")
     noise = random.Random(1)
@@ -141,6 +143,7 @@ def test_a_given_setting_need_not_be_a_listed_one():
     assert method.settings == given | {"stepping": "crank-nicolson", "source": "lagged", "convection": "forward"}
 
 
+@pytest.mark.lengthy
 def test_a_critical_length_may_be_one_unit_off():
     entries, truths = (each[:8] for each in paper_table("table-1"))
     made = [value_by(each.problem, Scheme(40)) + 1e-4 * (k % 2) for k, each in enumerate(entries)]
@@ -161,6 +164,7 @@ def test_a_common_bias_or_a_repeated_value_is_no_evidence():
     assert of(np.tile([0.01, -0.01], 4), spread=0) == pytest.approx(1000 / 200**2)
 
 
+@pytest.mark.lengthy
 def test_a_match_that_a_coarse_step_explains_establishes_the_step_alone():
     coarse, fine = (search_of(*table_by(Scheme(25, tau, source="lagged"), decimals=5)) for tau in (2e-2, 2e-4))
     assert (coarse.method.step_alone, fine.method.step_alone) == (True, False)

@@ -95,6 +95,7 @@ def test_a_trajectory_encloses_the_known_solution():
     assert certificate.values["steps"] == 10
 
 
+@pytest.mark.lengthy
 def test_the_search_is_seeded_finds_certified_counterexamples_and_spares_the_corrected_statements():
     done = search(seed=7, trials=120)
     assert done == search(seed=7, trials=120)

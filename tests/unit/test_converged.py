@@ -54,6 +54,7 @@ def test_a_known_critical_length_lies_inside_a_narrow_bar(problem, truth, roundi
         (Problem(1.05, 2, d_plus=1, d_minus=0), 0.503, 5e-4),
     ],
 )
+@pytest.mark.lengthy
 def test_a_known_quenching_time_lies_inside_a_narrow_bar(problem, truth, rounding):
     found = harness.converged(problem)
     assert abs(found.quenching_time - truth) <= found.uncertainty + rounding
@@ -118,6 +119,7 @@ def test_the_value_at_a_lost_end_does_not_depend_on_how_deep_the_mesh_is_graded(
 
 
 @pytest.mark.parametrize("grading", [3, 8])
+@pytest.mark.lengthy
 def test_volumes_that_impose_the_lost_condition_reach_the_same_limit_on_any_grading(grading):
     assert same_limit.on_graded_mesh(same_limit.PROBLEM, "a*", 400, grading) == pytest.approx(0.8369553, abs=1e-6)
 
@@ -133,6 +135,7 @@ def test_volumes_that_impose_the_lost_condition_reach_the_same_limit_on_any_grad
         (Problem(b=1.5), "a*", 1.5 - 1),
     ],
 )
+@pytest.mark.lengthy
 def test_the_scheme_approaches_the_same_limit_with_the_right_exponent(problem, quantity, order):
     """A limit that was wrong by a tenth of the finest grid's error would give another exponent."""
     values = np.array([same_limit.on_uniform_grid(problem, quantity, count) for count in (512, 1024)])

@@ -32,6 +32,7 @@ def test_the_random_problems_use_every_key():
 
 
 @pytest.mark.parametrize("seed", SEEDS + MORE_SEEDS)
+@pytest.mark.lengthy
 def test_solve_ends_as_the_equation_does(seed):
     problem, scheme = draw(seed)
     truth, _ = followed_solution(problem, scheme, enough=2e-4)

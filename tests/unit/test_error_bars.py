@@ -22,6 +22,7 @@ SLOW = [pytest.param(kind, 1000, marks=pytest.mark.slow) for kind in trials.KIND
 
 
 @pytest.mark.parametrize(("kind", "seed"), QUICK + SLOW)
+@pytest.mark.lengthy
 def test_the_bar_holds_an_independent_truth(kind, seed):
     for row in measure(trials.trial(kind, seed)):
         assert row.holds

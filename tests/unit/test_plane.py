@@ -65,6 +65,7 @@ def test_the_two_solvers_agree_where_both_directions_depend_on_t(steps):
 
 
 @pytest.mark.parametrize("problem", [replace(LOPSIDED, c_y=None, b_y=0.2), DEGENERATE])
+@pytest.mark.lengthy
 def test_the_two_solvers_agree_on_a_fold(problem):
     assert not disagreements(replace(problem, length=None, psi=0), GRID if problem.aspect else Scheme(8))
 
@@ -267,6 +268,7 @@ def has_steady_state(problem, scheme):
         Problem(1.6, theta=2, b=-0.13, profile="abs(2*x/a - 1)^8", aspect=0.1),
     ],
 )
+@pytest.mark.lengthy
 def test_with_two_peaks_the_fold_is_that_of_the_lowest_branch(problem, solver):
     scheme = Scheme(6, convection="upwind")
     length = float(harness.critical_length(problem, scheme, solver=solver).critical_length)

@@ -70,6 +70,7 @@ def test_the_predictor_needs_half_the_step_that_the_other_sources_may_take(tau, 
     assert (rate.grounds.proven, rate.grounds.holds) == (proven, proven)
 
 
+@pytest.mark.lengthy
 def test_the_search_varies_the_steps_and_would_catch_a_condition_on_the_first_step_alone(monkeypatch):
     def first_step_alone(trace):
         equation = trace.equation
