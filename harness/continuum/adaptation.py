@@ -11,7 +11,7 @@ from cases.numerics.arrays import FloatArray
 from cases.numerics.intervals import Range, crossed
 from harness.apriori.events import depending_on, unsampled
 from harness.continuum.chart import Chart
-from harness.continuum.levels import PLANS, Level
+from harness.continuum.levels import TUNING, Level
 from harness.continuum.mesh import Mesh, bisected, element
 from harness.continuum.space import Points, Space
 from harness.continuum.terms import Sampler
@@ -103,7 +103,7 @@ class _Direction:
 
     @property
     def _budgets(self) -> tuple[int, int]:
-        return PLANS[self.demands.sampler.problem.domain].elements
+        return TUNING[self.demands.sampler.problem.domain].elements
 
     def _on_lines(self, s: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
         """Yield each function and its size with an index for the line, the element and the point."""

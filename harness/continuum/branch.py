@@ -11,7 +11,7 @@ from cases import InputError, Problem, limits
 from cases.numerics.arrays import FloatArray
 from harness.apriori.lengths import lengths_to_examine, stride_from
 from harness.continuum.adaptation import Demands
-from harness.continuum.levels import PLANS, Level
+from harness.continuum.levels import TUNING, Level
 from harness.continuum.mesh import Mesh
 from harness.continuum.parts import reaction_of
 from harness.continuum.plane import Systems
@@ -143,7 +143,7 @@ class _Branch:
         if slope(min(seen)) * slope(max(seen)) > 0:
             raise _Failed("they turn back without passing one")
         # The length is flat at the fold, so its error is the square of this one.
-        share = self.level.roughness * PLANS[self.problem.domain].fold_share
+        share = self.level.roughness * TUNING[self.problem.domain].fold_share
         found = scipy.optimize.brentq(slope, min(seen), max(seen), xtol=share * self._size(second.v).min())
         slope(found)
         end = seen[found]

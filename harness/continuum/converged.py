@@ -18,7 +18,7 @@ from harness.apriori.bounds import BOUNDS, contradiction
 from harness.continuum import branch, ending
 from harness.continuum.answers import ConvergedLength, ConvergedRun, Note
 from harness.continuum.evolution import Trajectory, evolve
-from harness.continuum.levels import PLANS, Level
+from harness.continuum.levels import TUNING, Level
 from harness.continuum.space import Moving
 from harness.continuum.terms import Sampler
 from harness.extrapolation import bars
@@ -58,7 +58,7 @@ def converged_critical_length(problem: Problem, levels: Sequence[Level] = ()) ->
         raise InputError("a critical length needs d_plus + d_minus > 0")
     if problem.profile == "0":
         raise InputError("a critical length needs a profile that is not zero")
-    problem, levels = replace(problem, length=None, psi=0, weight=1), levels or PLANS[problem.domain].levels
+    problem, levels = replace(problem, length=None, psi=0, weight=1), levels or TUNING[problem.domain].levels
     found, folds = None, list[branch.Fold]()
     for level in levels:
         try:
@@ -67,7 +67,7 @@ def converged_critical_length(problem: Problem, levels: Sequence[Level] = ()) ->
             return found or ConvergedLength(None, (str(reason),), uncertainty=None, method=METHOD)
         if len(folds) >= _FEWEST_LEVELS:
             found = _length(problem, folds, level)
-            if found.uncertainty and found.uncertainty <= PLANS[problem.domain].length_aim * found.critical_length:
+            if found.uncertainty and found.uncertainty <= TUNING[problem.domain].length_aim * found.critical_length:
                 break
             close = (found.uncertainty or math.inf) <= _CLOSE * LENGTH_TARGET * (found.critical_length or 0)
             if folds[-1].end.space.size > _MOST_UNKNOWNS * (1 + close):
@@ -80,7 +80,7 @@ def _length(problem: Problem, folds: Sequence[branch.Fold], level: Level) -> Con
     lengths = [math.exp(fold.end.log_length) for fold in folds]
     length = lengths[-1]
     bar = bars.bar(lengths) + length * (
-        PLANS[problem.domain].length_floor * level.error + bars.SAFETY * folds[-1].unseen
+        TUNING[problem.domain].length_floor * level.error + bars.SAFETY * folds[-1].unseen
     )
     if bar > LENGTH_TARGET * length and not bars.converges(lengths):
         return ConvergedLength(None, (NO_LIMIT,), uncertainty=None, method=METHOD)
@@ -112,7 +112,7 @@ def followed_solution(
     With `enough`, levels are added only until the bar is that share of T, or of the largest |v|.
     """
     require_runnable(problem, replace(scheme, tau=None, adaptive=False))
-    found, runs, levels = None, list[Trajectory](), levels or PLANS[problem.domain].levels
+    found, runs, levels = None, list[Trajectory](), levels or TUNING[problem.domain].levels
     for level in levels:
         try:
             runs.append(evolve(problem, None if scheme.until is None else float(scheme.until), level))
@@ -135,7 +135,7 @@ def followed_solution(
 
 def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], levels: Sequence[Level]) -> ConvergedRun:
     last, level = runs[-1], levels[-1]
-    g, layout, share = problem.nonlinearity, problem.layout(scheme), PLANS[problem.domain].time_target
+    g, layout, share = problem.nonlinearity, problem.layout(scheme), TUNING[problem.domain].time_target
     runs = list(takewhile(lambda run: run.status == last.status, runs[::-1]))[::-1]
     lost = Sampler(problem, problem.parameters["length"], level.nearest).loses_conditions(last.last.t)
     ends = [_at_lost_ends(run.last, lost) for run in runs]

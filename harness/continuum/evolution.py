@@ -14,7 +14,7 @@ from harness.apriori.events import step_without_event
 from harness.continuum import radau
 from harness.continuum.adaptation import Demands, Sampled, boxes
 from harness.continuum.galerkin import System
-from harness.continuum.levels import PLANS, Level
+from harness.continuum.levels import TUNING, Level
 from harness.continuum.parts import reaction_of
 from harness.continuum.plane import Systems
 from harness.continuum.space import Moving, Points, Space, inside
@@ -72,7 +72,7 @@ def time_left(problem: Problem, v: FloatArray, v_t: FloatArray) -> FloatArray:
 class _Evolution:
     def __init__(self, problem: Problem, until: float | None, level: Level) -> None:
         self.problem, self.level = problem, level
-        self.g, self.reaction, self.plan = problem.nonlinearity, reaction_of(problem), PLANS[problem.domain]
+        self.g, self.reaction, self.tuning = problem.nonlinearity, reaction_of(problem), TUNING[problem.domain]
         self.sampler = Sampler(problem, problem.parameters["length"], level.nearest)
         self.end = end_of_run(problem, until)
         # The time that the source alone needs to quench the highest point of ψ.
@@ -127,7 +127,7 @@ class _Evolution:
         self.maker = Systems(space, self.problem, self.level.floor, earlier)
         self.systems: dict[float, System] = {}
         self.stepper: radau.Stepper | None = None
-        self.boxes = boxes(space, self.sampler, self.plan.pieces)
+        self.boxes = boxes(space, self.sampler, self.tuning.pieces)
 
     def _advance(self, state: State, h: float) -> tuple[State, float]:
         """Take one step that is accurate in time and in space, and return it with the length of the next."""
@@ -166,7 +166,7 @@ class _Evolution:
         like = None if self.problem.matrix_varies else next(iter(known.values()))
         self.systems = {at: known.get(at) or self.maker.at(self.sampler, at, like) for at in times}
         systems = [self.systems[at] for at in times]
-        self.work += len(state.y) ** self.plan.work_power * (1 + self.problem.matrix_varies)
+        self.work += len(state.y) ** self.tuning.work_power * (1 + self.problem.matrix_varies)
         size = self._size(state.space.nodes, state.v, t)
         step = None
         if self.stepper and self.stepper.h == h:

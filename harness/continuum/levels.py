@@ -42,7 +42,7 @@ _PLANE_LEVELS = (
 
 
 @dataclass(frozen=True)
-class Plan:
+class Tuning:
     """What the method aims at on a kind of domain, and what it may spend there."""
 
     levels: tuple[Level, ...]
@@ -63,7 +63,7 @@ class Plan:
     work_power: float
 
 
-PLANS = {
-    INTERVAL: Plan(LEVELS, 1e-5, 2e-9, 10.0, 0.01, (80, 80), 8, 2),
-    RECTANGLE: Plan(_PLANE_LEVELS, 1e-4, 1e-6, 0.1, 1.0, (48, 24), 2, 1.5),
+TUNING = {
+    INTERVAL: Tuning(LEVELS, 1e-5, 2e-9, 10.0, 0.01, (80, 80), 8, 2),
+    RECTANGLE: Tuning(_PLANE_LEVELS, 1e-4, 1e-6, 0.1, 1.0, (48, 24), 2, 1.5),
 }

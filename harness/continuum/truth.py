@@ -30,7 +30,7 @@ class Truth:
     v: Callable[[Sequence[FloatArray], float], FloatArray] | None = None
     v_bar: float = 0.0
     end: float = 0.0
-    dense: DenseOutput | None = None
+    interpolant: DenseOutput | None = None
 
 
 def exact_truth(problem: Problem, exact: Expression, until: str) -> Truth:
@@ -71,5 +71,5 @@ def _run(problem: Problem, until: str | None, enough: float) -> Truth | str:
             name: (at, found.location_uncertainty or 0.0) for name, at in zip(LOCATIONS, found.place, strict=False)
         }
         v_bar = problem.nonlinearity.scale * found.uncertainty / found.quenching_time
-    dense = DenseOutput(problem, run)
-    return Truth(found.status, CONVERGED, numbers, dense.v, v_bar, dense.end, dense)
+    interpolant = DenseOutput(problem, run)
+    return Truth(found.status, CONVERGED, numbers, interpolant.v, v_bar, interpolant.end, interpolant)

@@ -13,8 +13,8 @@ from cases import InputError, Problem, Scheme
 from cases.numerics.arrays import FloatArray
 from cases.rewriting import diffusing, spelled_out
 from harness.extrapolation.limit import best_guess, size
-from harness.outside.equation.plans import PLANS
 from harness.outside.equation.trial import ending, our_answer
+from harness.outside.equation.tuning import TUNING
 from harness.outside.protocol import Answer
 from harness.outside.runs import OutsideRuns
 from harness.outside.sampling import resampled
@@ -73,7 +73,7 @@ class _Fits:
         for asked, (end, theirs) in zip(self._asked, self._theirs, strict=True):
             schemes = list(asked)[-3:]
             if not self._same_scheme:
-                grids = PLANS[problem.domain].our_grids
+                grids = TUNING[problem.domain].our_grids
                 schemes = [Scheme(L, tol=1e-5, convection="upwind", until=schemes[0].until) for L in grids]
             if ending(our_answer(problem, schemes[0])) != end != ending(our_answer(problem, schemes[-1])):
                 return math.inf

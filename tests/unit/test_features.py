@@ -24,7 +24,7 @@ from harness.checks.table import CHECKS
 from harness.cli import command
 from harness.continuum import branch, evolution
 from harness.continuum.converged import converged_values
-from harness.continuum.levels import PLANS
+from harness.continuum.levels import TUNING
 from harness.measure.both import NO_TABLE, Solvers
 from harness.outside.equation.manufactured import manufactured_for
 from harness.outside.solver import OutsideSolver
@@ -90,7 +90,7 @@ def run_by(solve):
 
 def coarsest(compute):
     """Only a consumer's own first level, since error bars are not at stake here."""
-    return lambda problem, scheme: compute(problem, scheme, PLANS[problem.domain].levels[0])
+    return lambda problem, scheme: compute(problem, scheme, TUNING[problem.domain].levels[0])
 
 
 def identified(problem, scheme):

@@ -112,7 +112,7 @@ def test_an_error_counts_against_v_and_not_against_kappa():
     assert (rows["v"].status, rows["final_v"].status) == ("fail", "fail")
 
 
-def test_a_singular_case_is_inconclusive_but_its_companion_is_not():
+def test_a_singular_case_is_inconclusive_but_its_manufactured_problem_is_not():
     row = judged(right, SINGULAR)["quenching_time"]
     assert (row.status, row.resolution > 0.01, "--grids" in row.message) == ("inconclusive", True, True)
     assert judged(right, SINGULAR, "companion")["v"].status == "pass"
@@ -219,7 +219,7 @@ def constants_only(problem, scheme):
 
 
 @pytest.mark.parametrize(("solve", "why"), [(without_forcing, "ignores forcing"), (constants_only, "cannot read")])
-def test_a_solver_is_not_failed_for_what_only_the_companion_needs(solve, why):
+def test_a_solver_is_not_failed_for_what_only_the_manufactured_problem_needs(solve, why):
     (row,) = judged(solve, CLASSICAL, "companion", grids=(8, 16, 32)).values()
     assert (row.status, why in row.message) == ("inconclusive", True)
 
@@ -269,10 +269,10 @@ def test_a_wrong_exact_solution_fails_and_is_suspected():
 @pytest.mark.parametrize(
     "problem", [Problem(1.6, 3, 2, 1.5, "0.3 + x/5", "a/9", c="cos(x)"), Problem(2, 2, 0.5, b=1.5)], ids=["1.6", "2"]
 )
-def test_a_companion_has_the_solution_that_it_says(problem, steady):
-    companion = manufactured_for(problem, None, steady)
-    run = harness.converged(companion.problem, Scheme(20, until=companion.until))
-    exact = [companion.exact.at(problem.parameters | {"x": x, "t": run.time}) for x in run.x]
+def test_a_manufactured_problem_has_the_solution_that_it_says(problem, steady):
+    made = manufactured_for(problem, None, steady)
+    run = harness.converged(made.problem, Scheme(20, until=made.until))
+    exact = [made.exact.at(problem.parameters | {"x": x, "t": run.time}) for x in run.x]
     assert run.v == pytest.approx(exact, abs=1e-6)
     assert max(exact) > 0.2 * float(problem.kappa)
 

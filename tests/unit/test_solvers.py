@@ -102,7 +102,7 @@ def test_a_lost_root_is_quenching_at_the_level_that_does_not_exist():
     assert solution.v.max() < 0.99
 
 
-def test_adaptive_steps_stay_on_their_ladder_and_sharpen_the_time():
+def test_adaptive_steps_stay_on_their_sizes_and_sharpen_the_time():
     times = []
     adaptive = driver.solve(PROBLEM, Scheme(20, "0.01", adaptive=True), lambda block, _: times.extend(block))
     assert set(np.log2(0.01 / np.diff(times)).round(6)) == set(range(7))

@@ -36,7 +36,7 @@ def test_every_value_lies_in_the_span(formula, low, width):
     assert (values - slack <= span.high).all()
 
 
-def doubts(formula, start, end):
+def unsampled(formula, start, end):
     fast = span_of(Expression(formula), {}, (0.5, 0.5), (start, end)).unsampled
     return float(fast), hidden_share(
         problem := Problem(length=1, forcing=formula), problem.layout(Scheme(2)), start, end
@@ -58,16 +58,16 @@ def doubts(formula, start, end):
         "2^(-((t - 5)/0.001)^2)",
     ],
 )
-def test_a_small_pulse_on_a_large_trend_is_in_doubt_until_the_step_resolves_it(pulse):
+def test_a_small_pulse_on_a_large_trend_counts_until_the_step_resolves_it(pulse):
     formula = f"t + ({pulse})/1000"
-    assert min(doubts(formula, 4.5, 5.5)) > 1e-5
-    assert doubts(formula, 5.0005, 5.0006) == (0, 0)
+    assert min(unsampled(formula, 4.5, 5.5)) > 1e-5
+    assert unsampled(formula, 5.0005, 5.0006) == (0, 0)
 
 
 @pytest.mark.parametrize("formula", ["sin(t)*x + t^2", "exp(-t)/(1 + t)", "gamma(1 + t) + sqrt(t)", "abs(t - 9)*1e6"])
-def test_a_smooth_expression_is_not_in_doubt(formula):
-    assert doubts(formula, 2, 2.4) == (0, 0)
+def test_a_smooth_expression_hides_nothing(formula):
+    assert unsampled(formula, 2, 2.4) == (0, 0)
 
 
-def test_a_switch_is_not_in_doubt_far_from_where_it_turns():
-    assert max(doubts("1/(1 + exp(-1e4*(t - 5)))", 0, 4.9)) < 1e-300
+def test_a_switch_hides_nothing_far_from_where_it_turns():
+    assert max(unsampled("1/(1 + exp(-1e4*(t - 5)))", 0, 4.9)) < 1e-300

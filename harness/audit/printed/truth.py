@@ -10,7 +10,7 @@ from cases.errors import SolverError, cause_of
 from cases.problem import INTERVAL, RECTANGLE
 from harness.apriori.bounds import contradiction
 from harness.audit.printed.reading import Entry
-from harness.continuum.levels import PLANS
+from harness.continuum.levels import TUNING
 from harness.continuum.truth import equation_truth
 from harness.results.audit import IMPOSSIBLE, INEXACT, RIGHT, Value
 from harness.solver import driver
@@ -40,7 +40,7 @@ class TrueValue:
 
 def needed_accuracy(problem: Problem, number: Decimal) -> float:
     return min(
-        PLANS[problem.domain].time_target,
+        TUNING[problem.domain].time_target,
         _SHARE_OF_UNIT[problem.domain] * last_unit(number) / (abs(float(number)) or 1),
     )
 

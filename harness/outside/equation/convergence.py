@@ -11,9 +11,9 @@ from cases.case import Case
 from harness.continuum.truth import EXACT, Truth, Unknown, equation_truth, exact_truth
 from harness.outside.equation.gauges import TOLERANCE
 from harness.outside.equation.own_run import with_own_run
-from harness.outside.equation.plans import PLANS
 from harness.outside.equation.sequence import ask_on_grids
 from harness.outside.equation.trial import Trial
+from harness.outside.equation.tuning import TUNING
 from harness.outside.mistakes import explained
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.results.result import FAIL, PASS, Result
@@ -52,18 +52,18 @@ def trial_of(case: Case, runs: OutsideRuns, until: str | None) -> Trial | None:
 
 
 def _truth(problem: Problem, until: str | None) -> Truth:
-    plan = PLANS[problem.domain]
-    return equation_truth(problem, until, plan.bar_of_time if until is None else plan.bar_of_v)
+    tuning = TUNING[problem.domain]
+    return equation_truth(problem, until, tuning.bar_of_time if until is None else tuning.bar_of_v)
 
 
 def _on_the_way(case: Case, truth: Truth) -> str | None:
     """Return a time at which to compare v, unless the case's own run ends at one."""
-    if truth.dense is None or (truth.status == "stopped" and case.scheme.until is not None):
+    if truth.interpolant is None or (truth.status == "stopped" and case.scheme.until is not None):
         return None
     time = _ON_THE_WAY * min(truth.end, np.inf if truth.status == "quenched" else case.problem.time_scale)
     if truth.status == "steady":
-        first, last = (truth.dense.peak(t) for t in (0.0, truth.end))
-        time = truth.dense.time_of_peak(first + _ON_THE_WAY * (last - first)) or time
+        first, last = (truth.interpolant.peak(t) for t in (0.0, truth.end))
+        time = truth.interpolant.time_of_peak(first + _ON_THE_WAY * (last - first)) or time
     return f"{time:.2g}"
 
 

@@ -80,8 +80,8 @@ def number_gauge(sequence: GridSequence, truth: Truth | None, name: str, due: fl
         gauge = _time_gauge(sequence, name, about, _reader(name, due - early), due - early, bar + either)
         return replace(gauge, bar=(bar + early * _BETWEEN_STEPS) / scale)
     axis = LOCATIONS.index(name)
-    if truth and truth.dense and crossing:
-        bar += abs(truth.dense.place_of_peak(crossing, axis) - truth.dense.place_of_peak(truth.end, axis))
+    if truth and truth.interpolant and crossing:
+        bar += abs(truth.interpolant.place_of_peak(crossing, axis) - truth.interpolant.place_of_peak(truth.end, axis))
     length, x = sequence.problem.sides()[axis], sequence.finest.axes[axis]
 
     def spacing_on(intervals: int) -> float:
@@ -138,32 +138,32 @@ def _stretch(sequence: GridSequence, truth: Truth | None) -> float:
 
 
 def _crossing(sequence: GridSequence, truth: Truth | None, threshold: float) -> float:
-    if not (truth and truth.dense and truth.status == "quenched"):
+    if not (truth and truth.interpolant and truth.status == "quenched"):
         return 0.0
-    return truth.dense.time_of_peak(threshold * sequence.problem.nonlinearity.limit)
+    return truth.interpolant.time_of_peak(threshold * sequence.problem.nonlinearity.limit)
 
 
 def _last_level(sequence: GridSequence, truth: Truth) -> Iterator[Gauge]:
     """Which level to return after quenching is a convention, so it is held to the true one with the same peak."""
-    dense, sides, clock = truth.dense, sequence.problem.sides(), sequence.problem.nonlinearity.clock
-    assert dense is not None
+    interpolant, sides, clock = truth.interpolant, sequence.problem.sides(), sequence.problem.nonlinearity.clock
+    assert interpolant is not None
     ceiling = clock.level(_TIME_LEFT * clock.time_left(0.0))
     time, bar = truth.numbers["quenching_time"]
 
     def lateness(answer: Answer) -> tuple[Axes, FloatArray]:
-        return _ONE_POINT, np.array([answer.time - dense.time_of_peak(answer.v.max())])
+        return _ONE_POINT, np.array([answer.time - interpolant.time_of_peak(answer.v.max())])
 
     def read(answer: Answer) -> tuple[Axes, FloatArray]:
         inside = [(x > 0) & (x < side) for x, side in zip(answer.axes, sides, strict=True)]
         axes, values = within(answer.axes, answer.v, inside)
-        due = dense.v(axes, dense.time_of_peak(answer.v.max()))
+        due = interpolant.v(axes, interpolant.time_of_peak(answer.v.max()))
         return axes, np.minimum(values, ceiling) - np.minimum(due, ceiling)
 
     gauge = _time_gauge(
         sequence, "final_time", "the time of the last level", lateness, time, bar + _stretch(sequence, truth)
     )
-    yield replace(gauge, due=dense.time_of_peak(sequence.finest.v.max()))
-    v = dense.v([side * np.linspace(MARGIN, 1 - MARGIN, 201) for side in sides], dense.end)
+    yield replace(gauge, due=interpolant.time_of_peak(sequence.finest.v.max()))
+    v = interpolant.v([side * np.linspace(MARGIN, 1 - MARGIN, 201) for side in sides], interpolant.end)
     # Where all of v is above the ceiling, only an error that brings it below can be seen.
     blind = max(1 - ceiling / np.abs(v).min(), 0)
     scale, step = ceiling, sequence.step(max(sequence.answers)) / sequence.problem.time_scale

@@ -57,11 +57,11 @@ def _ending(sequence: GridSequence) -> Iterator[Result]:
 
 def _beside_peak(trial: Trial, axis: int) -> str | None:
     """Say so if the last level has no peak within a node of x*, beyond what the equation's peak moves after it."""
-    last, dense = trial.sequence.finest, trial.truth.dense
-    if dense is None or last.time < (1 - _BRACKET) * last.quenching_time:
+    last, interpolant = trial.sequence.finest, trial.truth.interpolant
+    if interpolant is None or last.time < (1 - _BRACKET) * last.quenching_time:
         return None
     place, x, v = last.place[axis], last.axes[axis], ridge(last.v, axis)
-    then, at_end = (dense.place_of_peak(t, axis) for t in (dense.time_of_peak(v.max()), dense.end))
+    then, at_end = (interpolant.place_of_peak(t, axis) for t in (interpolant.time_of_peak(v.max()), interpolant.end))
     reach = 2 * abs(then - at_end)
     first, end = np.searchsorted(x, [place - reach, place + reach])
     near, wider = (v[max(first - more, 0) : end + more] for more in (1, 2))

@@ -7,7 +7,7 @@ from typing import Any
 
 from cases import Problem, Scheme
 from cases.expression import Expression
-from harness.outside.equation.plans import PLANS
+from harness.outside.equation.tuning import TUNING
 from harness.outside.protocol import Answer
 from harness.outside.runs import OutsideRuns
 
@@ -72,7 +72,7 @@ def ask_on_grids(
     runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None = None, finest_only: bool = False
 ) -> GridSequence | None:
     """Ask on each grid, in the first form of request that the solver accepts on any."""
-    grids = runs.solver.grids or PLANS[problem.domain].grids
+    grids = runs.solver.grids or TUNING[problem.domain].grids
     for template in _templates(runs, problem, until, quenches_at):
         sequence = GridSequence(runs, problem, template, grids[-1], bool(quenches_at))
         for L in grids[::-1] if finest_only else grids:

@@ -19,8 +19,8 @@ from harness.outside.equation.gauges import Gauge, gauges_of, stops_early
 from harness.outside.equation.judging import FEWEST_GRIDS, Errors, errors_of, judge, with_table
 from harness.outside.equation.manufactured import is_regular
 from harness.outside.equation.order import judge_order
-from harness.outside.equation.plans import PLANS
 from harness.outside.equation.sequence import GridSequence
+from harness.outside.equation.tuning import TUNING
 from harness.outside.protocol import Answer, length_as_answer
 from harness.outside.sampling import ridge
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
@@ -168,7 +168,7 @@ class Trial:
         return errors_of(gauge, alike, self._sides)
 
     def _our_errors(self, name: str, grids: list[int], convection: str) -> Errors | None:
-        shrink = max(1.0, grids[-1] / PLANS[self.sequence.problem.domain].our_finest)
+        shrink = max(1.0, grids[-1] / TUNING[self.sequence.problem.domain].our_finest)
         sizes = [max(2, round(L / shrink)) for L in grids[-FEWEST_GRIDS:]]
         answers = {L: our_answer(self.sequence.problem, self._our_scheme(L, convection)) for L in sizes}
         gauge = next((each for each in self._gauges(0.0) if each.name == name), None)

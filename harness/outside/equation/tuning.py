@@ -6,7 +6,7 @@ from cases.problem import INTERVAL, RECTANGLE
 
 
 @dataclass(frozen=True)
-class Plan:
+class Tuning:
     # The grids of a solver under test, unless the user chooses them.
     grids: tuple[int, ...]
     # Our own grids when a mistake is sought, and the finest that we ever take: the other solver may be much the faster.
@@ -17,7 +17,7 @@ class Plan:
     bar_of_v: float
 
 
-PLANS = {
-    INTERVAL: Plan((25, 50, 100, 200), (50, 100, 200), 1600, 3e-7, 3e-5),
-    RECTANGLE: Plan((10, 20, 40, 80), (10, 20, 40), 80, 2e-4, 2e-4),
+TUNING = {
+    INTERVAL: Tuning((25, 50, 100, 200), (50, 100, 200), 1600, 3e-7, 3e-5),
+    RECTANGLE: Tuning((10, 20, 40, 80), (10, 20, 40), 80, 2e-4, 2e-4),
 }
