@@ -13,10 +13,14 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cases.expression import Arithmetic, Expression
-from cases.numerics.arrays import evaluated
+from cases.numerics.arrays import FloatArray, evaluated
 
+# One value, or an array of them.
+Floats = np.floating | FloatArray
+Truths = np.bool_ | NDArray[np.bool_]
 # Two numbers or arrays: the lower and the upper ends.
 Range = tuple[Any, Any]
 
@@ -24,6 +28,7 @@ Range = tuple[Any, Any]
 _TAME = 2.0
 # On a tame range the steepest slope is at most about this many times the mean one.
 _STEEPEST = 8.0
+_ZERO = np.float64(0)
 # The cells that cover a domain: along a side, in all, and in time.
 _MOST_ALONG, _MOST_CELLS, _TIMES = 256, 4096, 16
 _SIZES = (1e-60, 1e60)
@@ -31,20 +36,20 @@ _SIZES = (1e-60, 1e60)
 
 @dataclass(frozen=True)
 class Span:
-    low: Any
-    high: Any
-    unsampled: Any = 0.0
+    low: Floats
+    high: Floats
+    unsampled: Floats = _ZERO
 
     @property
-    def width(self) -> Any:
+    def width(self) -> Floats:
         return np.where(self.high == self.low, 0.0, self.high - self.low)
 
     @property
-    def largest(self) -> Any:
+    def largest(self) -> Floats:
         return np.maximum(self.high, -self.low)
 
     @property
-    def smallest(self) -> Any:
+    def smallest(self) -> Floats:
         return np.maximum(np.maximum(self.low, -self.high), 0.0)
 
     def __neg__(self) -> "Span":
@@ -61,7 +66,7 @@ class Span:
         product = self._times(other, operator.mul)
         return self._times(other, _times) if np.isnan(product.low + product.unsampled).any() else product
 
-    def _times(self, other: "Span", times: Callable[[Any, Any], Any]) -> "Span":
+    def _times(self, other: "Span", times: Callable[[Floats, Floats], Floats]) -> "Span":
         corners = [times(a, b) for a in (self.low, self.high) for b in (other.low, other.high)]
         unsampled = times(self.unsampled, other.largest) + times(other.unsampled, self.largest)
         return Span(reduce(np.minimum, corners), reduce(np.maximum, corners), unsampled)
@@ -81,29 +86,29 @@ class Span:
         return _image(self, low**power, high**power, power in range(5) or _keeps_its_size(self, max(power, 1)))
 
 
-def _times(first: Any, second: Any) -> Any:
+def _times(first: Floats, second: Floats) -> Floats:
     """Multiply so that zero times infinity is zero."""
     return np.where((first == 0) | (second == 0), 0.0, first * second)
 
 
-def _keeps_its_size(u: Span, power: float = 1.0) -> Any:
+def _keeps_its_size(u: Span, power: float = 1.0) -> Truths:
     return u.largest < u.smallest * math.exp(_TAME / power)
 
 
-def _image(u: Span, low: Any, high: Any, tame: Any) -> Span:
+def _image(u: Span, low: Floats, high: Floats, tame: Truths | bool) -> Span:
     share = np.where(tame, np.fmin(_times(_STEEPEST * u.unsampled, 1 / u.width), 1.0), 1.0)
     return Span(low, high, _times(share, Span(low, high).width))
 
 
-def _rising(function: Callable[[Any], Any], tame: Callable[[Span], Any]) -> Callable[[Span], Span]:
+def _rising(function: Callable[[Floats], Floats], tame: Callable[[Span], Truths]) -> Callable[[Span], Span]:
     return lambda u: _image(u, function(u.low), function(u.high), tame(u))
 
 
-def _is_short(u: Span) -> Any:
+def _is_short(u: Span) -> Truths:
     return u.width <= _TAME
 
 
-def _is_far_or_short(u: Span) -> Any:
+def _is_far_or_short(u: Span) -> Truths:
     return u.width <= np.maximum(u.smallest, 1.0)
 
 
@@ -118,10 +123,10 @@ def _reciprocal(u: Span) -> Span:
 
 
 def _cos(u: Span, lag: float = 0.0) -> Span:
-    def passes(angle: float) -> Any:
+    def passes(angle: float) -> Truths:
         return np.ceil((u.low - lag - angle) / math.tau) <= (u.high - lag - angle) / math.tau
 
-    ends = (np.sin if lag else np.cos)([u.low, u.high])
+    ends = (np.sin if lag else np.cos)(np.array([u.low, u.high]))
     low, high = np.where(passes(math.pi), -1.0, ends.min(axis=0)), np.where(passes(0), 1.0, ends.max(axis=0))
     return _image(u, low, high, _is_short(u))
 
@@ -149,11 +154,11 @@ def _min(u: Span, v: Span) -> Span:
     )
 
 
-def _point(value: Any) -> Span:
+def _point(value: str | float | FloatArray) -> Span:
     return Span(np.float64(value), np.float64(value))
 
 
-def _span(ends: Any) -> Span:
+def _span(ends: FloatArray) -> Span:
     return Span(*ends) if ends.ndim else _point(ends)
 
 
@@ -206,7 +211,7 @@ def on_cells(expression: Expression, parameters: Mapping[str, float], sides: Seq
     return span_of(expression, parameters, x, t, *y)
 
 
-def usual_size(span: Span, pick: Callable[[Any], Any]) -> float:
+def usual_size(span: Span, pick: Callable[[Floats], Floats]) -> float:
     """Return the largest or the mean value of a positive expression, away from any pole."""
-    size = pick(finite) if (finite := span.high[np.isfinite(span.high)]).size else 1
+    size = pick(finite) if (finite := np.extract(np.isfinite(span.high), span.high)).size else 1
     return float(np.clip(size if size > 0 else 1, *_SIZES))

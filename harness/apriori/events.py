@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cases.errors import SolverError
+from cases.numerics.arrays import FloatArray
 from cases.numerics.intervals import Range, span_of
 from cases.problem import Problem
 
@@ -23,7 +24,7 @@ def depending_on(problem: Problem, *variables: str) -> list[str]:
 
 def unsampled(
     problem: Problem, names: Iterable[str], boxes: Sequence[Range], t: Range, length: float | Range | None = None
-) -> Any:
+) -> FloatArray:
     """Return how much of these expressions samples could miss on each box, as a share of their size.
 
     `boxes` holds the ranges of each direction, which are broadcast together. `length` may be a range too.
@@ -50,7 +51,13 @@ def _least_size(problem: Problem, name: str, parameters: Mapping[str, float]) ->
 
 
 def step_without_event(
-    problem: Problem, boxes: Sequence[Range], shares: Any, t: float, step: float, duration: float, tol: float
+    problem: Problem,
+    boxes: Sequence[Range],
+    shares: FloatArray | float,
+    t: float,
+    step: float,
+    duration: float,
+    tol: float,
 ) -> float:
     """Halve a step from t until it passes over nothing that could move a run of this duration by `tol`.
 
@@ -77,7 +84,7 @@ def step_without_event(
 
 
 def unsampled_times(
-    problem: Problem, name: str, boxes: Sequence[Range], end: float, step: float, limit: Any
+    problem: Problem, name: str, boxes: Sequence[Range], end: float, step: float, limit: FloatArray | float
 ) -> Iterator[float]:
     """Yield the middles of spans of time, no longer than `step`, on which too much on some box is unsampled."""
     batch = max(1, _BATCH // np.broadcast(*(box[0] for box in boxes)).size)

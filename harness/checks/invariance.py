@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases import Solution
 from cases.case import Case
 from cases.rewriting import spelled_out, transposed
+from cases.solution import FloatSolution
 from harness.checks.orders import place_of_largest
 from harness.measure.both import Solvers
 from harness.results.result import Result, unless_blunt, within
@@ -72,7 +72,7 @@ def _is_its_own_transpose(case: Case, length: float) -> bool:
     return all(first.shape == second.shape and np.allclose(first, second, 1e-12, 0) for first, second in pairs)
 
 
-def _same(case: Case, solvers: Solvers, image: Solution, source: str) -> Result:
+def _same(case: Case, solvers: Solvers, image: FloatSolution, source: str) -> Result:
     original, stepped, tolerances = solvers.run[0], case.scheme.tau is not None, Tolerances(case, solvers.fast)
     if image.status != original.status or (stepped and image.steps != original.steps):
         message = (

@@ -16,7 +16,7 @@ BAND = 0.2
 NOISE = 1e-11
 
 
-def place_of_largest(errors: np.ndarray, axes: Sequence[Any]) -> str:
+def place_of_largest(errors: np.ndarray, axes: Sequence[np.ndarray]) -> str:
     return point(axis[k] for axis, k in zip(axes, np.unravel_index(errors.argmax(), errors.shape), strict=True))
 
 

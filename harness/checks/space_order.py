@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases import Solution
 from cases.case import Case
 from cases.numerics.arrays import on_grid
 from cases.scheme import refined
+from cases.solution import FloatSolution
 from harness.checks.orders import observed_order, place_of_largest
 from harness.measure.both import Solvers
 from harness.results.result import Result
@@ -17,7 +17,7 @@ from harness.solver import driver
 _TOL = "1e-9"
 
 
-def error_of(case: Case, solution: Solution) -> np.ndarray:
+def error_of(case: Case, solution: FloatSolution) -> np.ndarray:
     assert case.exact is not None
     exact = on_grid(case.exact, case.problem.parameters, solution.axes, float(solution.time))
     return np.abs(np.asarray(solution.v, dtype=float) - exact)

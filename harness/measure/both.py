@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from cases import InputError, Solution
+from cases import InputError
 from cases.case import Case
+from cases.numerics.arrays import FloatArray
 from cases.runnable import require_reference_grid
 from cases.scheme import refined
-from cases.solution import CriticalLength
+from cases.solution import FloatLength, FloatSolution
 from harness.measure.milne import Orders, Recorder, fast_levels, milne_orders, reference_levels
 from harness.measure.records import (
     Checkpoints,
@@ -46,13 +47,13 @@ class Solvers:
     measure: Callable[[Case, Recorder], Mapping[str, Any]] | None = None
 
     @cached_property
-    def run(self) -> tuple[Solution, Trace | None, Checkpoints | None]:
+    def run(self) -> tuple[FloatSolution, Trace | None, Checkpoints | None]:
         problem, scheme = self.case.problem, self.case.scheme
         if scheme.tau is None:
             return driver.solve(problem, scheme), None, None
         trace, checkpoints = Trace(problem, scheme), Checkpoints()
 
-        def observe(times: Any, levels: Any) -> None:
+        def observe(times: FloatArray, levels: FloatArray) -> None:
             trace(times, levels)
             for time, level in zip(times, levels, strict=True):
                 checkpoints.see(time, level.__getitem__)
@@ -60,7 +61,7 @@ class Solvers:
         return driver.solve(problem, scheme, observe), trace, checkpoints
 
     @cached_property
-    def fold(self) -> CriticalLength:
+    def fold(self) -> FloatLength:
         return critical_length(self.case.problem, self.case.scheme)
 
     @cached_property

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 import reference
 from cases import InputError, Problem, Scheme, Solution
+from cases.numerics.arrays import FloatArray
 from cases.printing import Printable
 from cases.scheme import refined
 from harness.advice import answers
@@ -43,9 +44,9 @@ def _coarse_nodes(problem: Problem, scheme: Scheme, stride: int) -> NDArray[np.i
 def fast_levels(problem: Problem, scheme: Scheme, stride: int) -> tuple[Solution, Any]:
     if not stride:
         return answers.solve(problem, scheme), None
-    blocks, coarse = list[Any](), _coarse_nodes(problem, scheme, stride)
+    blocks, coarse = list[FloatArray](), _coarse_nodes(problem, scheme, stride)
 
-    def keep(times: Any, levels: Any) -> None:
+    def keep(times: FloatArray, levels: FloatArray) -> None:
         blocks.append(levels[:, coarse])
         if times[-1] / float(scheme.tau) * blocks[-1].shape[1] > _MOST_VALUES:
             raise InputError(f"the runs would store more than {_MOST_VALUES:.0e} values; give until or a larger tau")

@@ -10,7 +10,7 @@ import numpy as np
 from cases import InputError, Problem, Scheme, Solution, limits
 from cases.errors import SolverError
 from cases.printing import Printable, cut, ended_at
-from cases.solution import LOCATIONS
+from cases.solution import LOCATIONS, FloatSolution
 
 # A change of an input by this share alters every rounding, and no digit that floats can establish.
 _NUDGE = "2^-50"
@@ -59,7 +59,7 @@ def established(
     return texts | ({"time": ended_at(values["time"])} if status == "steady" else {})
 
 
-def _rivals(run: Solution, axis: int, place: float, kappa: float) -> float:
+def _rivals(run: FloatSolution, axis: int, place: float, kappa: float) -> float:
     """Return how far from the peak a node is still nearly as close to κ, and so might get there first."""
     gaps = kappa - np.asarray(run.v)
     close = np.nonzero(gaps <= _RIVAL * gaps.min())[axis]

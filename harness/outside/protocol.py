@@ -27,7 +27,7 @@ class Declined(Exception):
 
 
 @dataclass(frozen=True, repr=False)
-class Answer(Solution):
+class Answer(Solution[float, Any]):
     """The end of a run, or with the status `FOUND` a critical length."""
 
     critical_length: float | None = None

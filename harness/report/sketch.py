@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cases import InputError, Problem, Solution
+from cases.numerics.arrays import FloatArray
 from harness.report.drawing import drawing, legend, panels, style
 from harness.support.files import require_folder, write_atomically
 from harness.support.words import point
@@ -26,7 +27,7 @@ class Sketch:
         self._times: list[float] = []
         self._peaks: list[float] = []
 
-    def see_block(self, times: Any, levels: Any) -> None:
+    def see_block(self, times: FloatArray, levels: FloatArray) -> None:
         self._times += times.tolist()
         self._peaks += levels.max(axis=1).tolist()
 

@@ -98,7 +98,7 @@ def _curves(solvers: Solvers) -> Curves | None:
     count = len(trace.times)
     shown = sorted({*range(1, count, max(1, count // _CURVE_POINTS)), *range(max(1, count - 40), count)})
     return Curves(
-        x=solution.x,
+        x=solution.x.tolist(),
         time=[trace.times[n] for n in shown],
         step=[trace.times[n] - trace.times[n - 1] for n in shown],
         peak=[trace.peaks[n] for n in shown],

@@ -55,21 +55,21 @@ class Real:
     def is_nonnegative(self) -> bool | None:
         return is_nonnegative(self.value)
 
-    def _combine(self, other: Any, apply: Callable[[Any, Any], Any]) -> "Real":
+    def _combine(self, other: "Real | int", apply: Callable[[Any, Any], Any]) -> "Real":
         other = other if isinstance(other, Real) else Real(fmpq(other))
         return Real(apply(self.value, other.value)) if self.is_known and other.is_known else UNKNOWN
 
-    def __add__(self, other: Any) -> "Real":
+    def __add__(self, other: "Real | int") -> "Real":
         return self._combine(other, operator.add)
 
-    def __sub__(self, other: Any) -> "Real":
+    def __sub__(self, other: "Real | int") -> "Real":
         # One object is one number, so a − x is exactly zero at x = a even if a is irrational.
         return ZERO if other is self and self.is_known else self._combine(other, operator.sub)
 
-    def __mul__(self, other: Any) -> "Real":
+    def __mul__(self, other: "Real | int") -> "Real":
         return self._combine(other, operator.mul)._exact_if_zero()
 
-    def __truediv__(self, other: Any) -> "Real":
+    def __truediv__(self, other: "Real | int") -> "Real":
         other = other if isinstance(other, Real) else Real(fmpq(other))
         if not (other.value > 0 or other.value < 0):
             return UNKNOWN
@@ -77,7 +77,7 @@ class Real:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __rsub__(self, other: Any) -> "Real":
+    def __rsub__(self, other: "Real | int") -> "Real":
         return -self + other
 
     def __neg__(self) -> "Real":
@@ -157,10 +157,10 @@ def smallest(values: Iterable[Real]) -> Real:
     return -largest(-value for value in values)
 
 
-def is_positive(value: Any) -> bool | None:
+def is_positive(value: fmpq | arb) -> bool | None:
     """Decide value > 0 for a rational or a ball; None if the ball holds both signs or is unknown."""
     return True if value > 0 else False if value <= 0 else None
 
 
-def is_nonnegative(value: Any) -> bool | None:
+def is_nonnegative(value: fmpq | arb) -> bool | None:
     return True if value >= 0 else False if value < 0 else None

@@ -35,8 +35,5 @@ def fractional_sums(standard: list[Any], shifted: list[Any], L: int) -> tuple[An
 
 def difference(convection: str, c_is_negative: bool) -> dict[int, int]:
     """Return the factors of v_{k+offset} in 2h ∂v/∂x; `forward` is (2.5)."""
-    if convection == "central":
-        return {1: 1, -1: -1}
-    if convection == "upwind" and c_is_negative:
-        return {0: 2, -1: -2}
-    return {1: 2, 0: -2}
+    forward, backward = {1: 2, 0: -2}, {0: 2, -1: -2}
+    return {"forward": forward, "central": {1: 1, -1: -1}, "upwind": backward if c_is_negative else forward}[convection]

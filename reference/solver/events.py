@@ -9,9 +9,8 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
-from mpmath.ctx_iv import MPIntervalContext
+from mpmath.ctx_iv import MPIntervalContext, ivmpf
 
 from cases import Problem
 from cases.expression import Arithmetic
@@ -26,7 +25,7 @@ _GAMMA_RANGE = 170
 
 @dataclass(frozen=True)
 class _Value:
-    interval: Any
+    interval: ivmpf
     hidden: float = 0.0
 
     @property
@@ -61,7 +60,7 @@ class _Value:
             return self.mapped(self.interval ** int(power), math.inf)
         return self.mapped(self.interval ** int(power), self.least / max(abs(power), 1))
 
-    def mapped(self, image: Any, scale: float) -> "_Value":
+    def mapped(self, image: ivmpf, scale: float) -> "_Value":
         """Return the result of a function that changes on this scale of its argument."""
         # Within the range of floats, or the sine of an exponential could need π to billions of digits.
         image = _IV.mpf([min(float(image.a), _LARGEST), max(float(image.b), -_LARGEST)])
@@ -93,7 +92,7 @@ def _max(u: _Value, v: _Value) -> _Value:
     return _Value(image, _Value(image).width)
 
 
-def _number(value: Any) -> _Value:
+def _number(value: float | str) -> _Value:
     return _Value(_IV.mpf(float(value)))
 
 
