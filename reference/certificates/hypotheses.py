@@ -25,7 +25,9 @@ class EnclosedGrid:
         self.axis, self.intervals = problem.axes[direction], problem.layout(scheme).intervals[direction]
         self.parameters = {name: self.constant(value) for name, value in problem.constants.items()}
         self.tau, self.sigma = self.constant(scheme.tau), self.constant(self.axis.sigma)
-        self.side = self.constant(self.axis.stretch) * self.parameters["length"]
+        # Where it can be, the side is a itself, so that a − x is exactly zero there.
+        length = self.parameters["length"]
+        self.side = length if self.axis.stretch == "1" else self.constant(self.axis.stretch) * length
         self.h = self.side / self.intervals
 
     @cached_property
