@@ -99,12 +99,12 @@ def test_the_benchmark_gives_every_printed_value_an_error_and_a_narrow_bar():
         assert bool(row["v_at_left_end"]) is lost
 
 
-def test_a_benchmark_value_that_misses_its_target_is_left_out_and_its_notes_stay_apart(monkeypatch):
+def test_a_benchmark_value_that_misses_its_target_is_left_out_and_its_note_says_why(monkeypatch):
     missed = ConvergedLength(1.5, ("one; two", "three"), uncertainty=0.1, method="any")
     text = table.render(dict.fromkeys(table.points(), missed))
     monkeypatch.setattr(table, "stored_rows", lambda: list(csv.DictReader(text.splitlines()[2:])))
     row = table.stored()[0]
-    assert (row.converged, row.error, row.notes, row.note) == ("", "", ["one; two", "three"], "one; two; three")
+    assert (row.converged, row.error, row.note) == ("", "", "one; two; three")
 
 
 @pytest.mark.parametrize("point", table.points()[::30], ids="_".join)
