@@ -9,12 +9,14 @@ import numpy as np
 
 from cases.features import WIDER, Consumer
 from cases.scheme import BACKWARD_EULER
+from cases.settings import from_settings
 from harness.audit.identify import wording
 from harness.audit.identify.candidates import INTERVALS, THRESHOLDS, Choice, Target, grids, grids_between, steppings
 from harness.audit.identify.chance import chance
 from harness.audit.identify.race import Race, Runner
 from harness.audit.identify.runs import Runs
 from harness.audit.identify.screen import PROBES, leads, probes_first
+from harness.audit.printed.reading import ANY_STEP
 from harness.results.audit import Method, Search
 
 IDENTIFY = Consumer("--identify", WIDER)
@@ -32,7 +34,7 @@ _EXACT, _ONE_OFF = 0.5, 1.5
 def identify(series: str, targets: Sequence[Target], runs: Runs) -> tuple[Search, list[float]]:
     """Return the outcome, and if a method is named, what it gives for each target."""
     for each in targets:
-        IDENTIFY.require(each.problem)
+        IDENTIFY.require(each.problem, from_settings(ANY_STEP | dict(each.fixed))[1])
     order = probes_first(targets)
     for within in (_EXACT, _ONE_OFF)[: 1 if all(each.timed for each in targets) else 2]:
         search, values = _Search([targets[k] for k in order], runs, within).outcome(series)
