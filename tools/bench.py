@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 import harness
 import reference
 from cases import Problem, Scheme
-from harness.solver.fold import critical_length
+from harness.advice.answers import critical_length
 from harness.solver.operator import assemble
 from harness.solver.spectrum import has_growing_mode
 from tools import baselines

@@ -39,9 +39,8 @@ def solve(problem: Problem, scheme: Scheme, observer: Observer | None = None) ->
 
 def critical_length(problem: Problem, scheme: Scheme) -> FloatLength:
     found = fold.critical_length(problem, scheme)
-    return (
-        replace(found, warnings=warnings_at(problem, scheme, found.critical_length)) if found.critical_length else found
-    )
+    length = found.critical_length
+    return replace(found, warnings=warnings_at(problem, scheme, length)) if length else found
 
 
 def warnings_at(problem: Problem, scheme: Scheme, length: float) -> tuple[str, ...]:
