@@ -6,17 +6,16 @@ from typing import Any
 import click
 
 from cases import InputError
-from cases.errors import SolverError
+from cases.errors import SolverError, require_known
 from cases.printing import lines
 from cases.settings import from_settings
 from harness.cli import options
 from harness.cli.output import print_json, print_table
-from harness.paper.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
 from harness.support.progress import with_progress
 
 
 @click.command()
-@click.argument("claim", type=click.Choice([*MATRIX_STATEMENTS, *STEP_STATEMENTS]), metavar="CLAIM")
+@click.argument("claim")
 @options.settings
 @click.option(
     "--steps",
@@ -33,11 +32,13 @@ def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any)
     CLAIM is the id of a statement of section 3, such as lemma-3.2 or corollary-3.1. For lemma-3.4 the source
     is the predictor unless --source is given. For theorem-3.1, --until is the final time.
     """
+    from harness.paper.decisions import decide
+    from harness.paper.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
+
+    require_known("claim", [claim], (*MATRIX_STATEMENTS, *STEP_STATEMENTS))
     if claim == "lemma-3.4":
         settings["source"] = settings["source"] or "predictor"
     problem, scheme = from_settings(settings)
-    from harness.paper.decisions import decide
-
     decision = decide(claim, problem, scheme, steps, digits)
     document: dict[str, Any] = {"claim": claim, "outcome": decision.outcome, "reason": decision.reason}
     if decision.witness:
