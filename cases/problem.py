@@ -121,7 +121,7 @@ class Problem(Released):
         """The source g(v)."""
         return PowerLaw(self.parameters)
 
-    @property
+    @cached_property
     def expressions(self) -> tuple[str, ...]:
         """The names that `coefficient` and `evaluate` take."""
         return (*COEFFICIENTS, "profile", "weight", *(key for axis in self.axes[1:] for key in axis.operator))

@@ -1,6 +1,7 @@
 """A direction of the domain, and the conditions at its two ends."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from cases.expression import Expression
 
@@ -30,7 +31,7 @@ class Axis:
         """Return this direction's twin of a key, such as c_y for c."""
         return name + self.suffix
 
-    @property
+    @cached_property
     def operator(self) -> tuple[str, ...]:
         """The keys of d₊, d₋ and c."""
         return tuple(map(self.key, OPERATOR))
