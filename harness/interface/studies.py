@@ -33,7 +33,7 @@ def grid_study(
     """
     import pandas as pd
 
-    from harness.audit.grids.axis import Choices
+    from harness.audit.grids.column import Choices
     from harness.audit.grids.findings import findings
     from harness.audit.grids.table import read_grids
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from cases import InputError, Problem, Scheme, limits
 from cases.case import Case
 from cases.loading import select
-from harness.audit.grids.axis import Choices
+from harness.audit.grids.column import Choices
 from harness.audit.grids.table import read_grids
 from harness.tabular.case_files import read_cases
 

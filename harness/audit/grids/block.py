@@ -11,7 +11,7 @@ from cases.errors import located, quoted
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from harness.audit.grids import names
-from harness.audit.grids.axis import Axis, Choices, choose
+from harness.audit.grids.column import Choices, GridColumn, choose
 from harness.audit.grids.rates import check_rates
 from harness.tabular.numbers import DecimalMark, datum, exact_result, is_missing, is_value
 from harness.tabular.table import Sheet
@@ -43,29 +43,29 @@ def is_label(sheet: Sheet, column: int) -> bool:
 class Block:
     def __init__(self, sheet: Sheet, columns: Sequence[int], mark: DecimalMark, choices: Choices) -> None:
         self._sheet, self._mark = sheet, mark
-        self._axis, beside, self.notes = choose(sheet, columns, mark, choices)
-        self._sizes = self._axis.sizes(choices.dimension)
-        self._scales = [self._sizes, *(each.sizes(1) for each in (self._axis, *beside))]
-        rest = [k for k in columns if k not in {each.column for each in (self._axis, *beside)}]
-        self._keys = self._keys_of(rest, self._axis) if len(set(self._sizes)) < len(self._sizes) else []
+        self._grids, beside, self.notes = choose(sheet, columns, mark, choices)
+        self._sizes = self._grids.sizes(choices.dimension)
+        self._scales = [self._sizes, *(each.sizes(1) for each in (self._grids, *beside))]
+        rest = [k for k in columns if k not in {each.column for each in (self._grids, *beside)}]
+        self._keys = self._keys_of(rest, self._grids) if len(set(self._sizes)) < len(self._sizes) else []
         self._results = [k for k in rest if k not in self._keys and not is_label(sheet, k)]
 
     def quantities(self) -> list[Quantity]:
         rated = self._rated()
         if not rated:
-            raise InputError(f"there is no column of results beside {self._axis.name}")
+            raise InputError(f"there is no column of results beside {self._grids.name}")
         return [
             self._quantity(self._name(column, list(rated)) + f" ({key})" * bool(key), column, rates, rows)
             for key, rows in self._groups().items()
             for column, rates in rated.items()
         ]
 
-    def _keys_of(self, rest: Sequence[int], axis: Axis) -> list[int]:
+    def _keys_of(self, rest: Sequence[int], grids: GridColumn) -> list[int]:
         """Where grids repeat, the columns that may tell the studies apart."""
         return [
             k
             for k in rest
-            if k < axis.column
+            if k < grids.column
             or setting_name(self._sheet.columns[k].name) in PROBLEM_KEYS + SCHEME_KEYS
             or (is_label(self._sheet, k) and 2 * len(set(self._sheet.cells(k))) <= len(self._sizes))
         ]
@@ -79,7 +79,7 @@ class Block:
             words = (f"{name}={cell}" if (name := self._sheet.columns[k].name) else cell for k, cell in last.items())
             key = ", ".join(filter(None, (row.section * repeats, *words)))
             if not size > 0:
-                raise InputError(f"{row.place}: {self._axis.name} is too small for a grid")
+                raise InputError(f"{row.place}: {self._grids.name} is too small for a grid")
             if (key, size) in seen:
                 raise InputError(f"{row.place}: this grid is already on {seen[key, size]}")
             seen[key, size] = row.place

@@ -13,8 +13,8 @@ from cases.errors import located, quoted
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from harness.audit.grids import names
-from harness.audit.grids.axis import Choices
 from harness.audit.grids.block import FEWEST_GRIDS, Block, Quantity, is_label
+from harness.audit.grids.column import Choices
 from harness.tabular.numbers import DecimalMark, datum
 from harness.tabular.page import Form
 from harness.tabular.table import Column, Sheet, is_remark, read_sheet

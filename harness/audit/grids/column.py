@@ -45,7 +45,7 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class Axis:
+class GridColumn:
     """A column read as grids. `values` has one for each row, and NaN where the cell gives none."""
 
     column: int
@@ -75,7 +75,7 @@ class Axis:
         counts = (value + _EXTRA_INTERVALS.get(self.kind, 0) for value in self.values)
         return [count**power if count > 0 else math.nan for count in counts]
 
-    def follows(self, other: "Axis", share: float = _SAME) -> bool:
+    def follows(self, other: "GridColumn", share: float = _SAME) -> bool:
         """Return whether this column is a power of the other, and refines with it."""
         pairs = [pair for pair in zip(other.sizes(1), self.sizes(1), strict=True) if all(each > 0 for each in pair)]
         if len(set(pairs)) < 3 or len({size for size, _ in pairs}) < 2:
@@ -101,29 +101,29 @@ def grid_value(cell: str, name: str, kind: str, mark: DecimalMark) -> float:
     return float(found)
 
 
-def axis_of(sheet: Sheet, column: int, mark: DecimalMark, kind: str, rank: int = 0) -> Axis:
+def grid_column(sheet: Sheet, column: int, mark: DecimalMark, kind: str, rank: int = 0) -> GridColumn:
     def value(cell: str) -> float:
         with suppress(InputError):
             return grid_value(cell, "", kind, mark)
         return math.nan
 
-    return Axis(column, sheet.columns[column].name, kind, tuple(map(value, sheet.cells(column))), rank)
+    return GridColumn(column, sheet.columns[column].name, kind, tuple(map(value, sheet.cells(column))), rank)
 
 
 def choose(
     sheet: Sheet, columns: Sequence[int], mark: DecimalMark, choices: Choices
-) -> tuple[Axis, list[Axis], list[str]]:
+) -> tuple[GridColumn, list[GridColumn], list[str]]:
     """Return the grids, the other columns that describe them, and notes on what else could have been meant."""
     named = {k: found for k in columns if (found := grid_named(sheet.columns[k].name))}
-    axes = sorted(
-        (axis_of(sheet, k, mark, kind, rank) for k, (rank, kind) in named.items()), key=lambda each: each.rank
+    offered = sorted(
+        (grid_column(sheet, k, mark, kind, rank) for k, (rank, kind) in named.items()), key=lambda each: each.rank
     )
-    main = _given(sheet, columns, mark, choices, axes) if choices.grid else _likeliest(axes, choices.dimension)
+    main = _given(sheet, columns, mark, choices, offered) if choices.grid else _likeliest(offered, choices.dimension)
     main, notes = _of_kind(main, choices, sheet)
     for row in sheet.rows:
         with located(row.place):
             grid_value(row.cells[main.column], main.name, main.kind, mark)
-    rest = [each for each in axes if each.column != main.column]
+    rest = [each for each in offered if each.column != main.column]
     beside = [
         each for each in rest if each.plausible and each.follows(main, _SAME_SIZE if each.kind == SIZE else _SAME)
     ]
@@ -131,7 +131,7 @@ def choose(
     if beside and len(beside) == len(columns) - 1:
         beside = [each for each in beside if each.column != max(columns) or each.kind != SIZE]
     formulas = (k for k in columns if k not in named and k != main.column and is_formula_of_grid(sheet.columns[k].name))
-    beside += [axis_of(sheet, k, mark, SIZE) for k in formulas]
+    beside += [grid_column(sheet, k, mark, SIZE) for k in formulas]
     idle = (each for each in rest if each.constant or each.name.lower() in (INTERVALS, CELLS))
     beside += [each for each in idle if each not in beside]
     if (main.kind == CELLS) != (choices.dimension is not None) and (main.kind == CELLS or not beside):
@@ -141,21 +141,23 @@ def choose(
     return main, beside, notes
 
 
-def _given(sheet: Sheet, columns: Sequence[int], mark: DecimalMark, choices: Choices, axes: Sequence[Axis]) -> Axis:
+def _given(
+    sheet: Sheet, columns: Sequence[int], mark: DecimalMark, choices: Choices, offered: Sequence[GridColumn]
+) -> GridColumn:
     exact = [k for k in columns if choices.names(sheet.columns[k].name)]
     if not (found := exact or [k for k in columns if choices.resembles(sheet.columns[k].name)]):
         raise InputError(f"--grid: there is no column {quoted(choices.grid)}")
-    counts = axis_of(sheet, found[0], mark, INTERVALS, -1)
+    counts = grid_column(sheet, found[0], mark, INTERVALS, -1)
     whole = counts.distinct and all(value.is_integer() and value > 1 for value in counts.distinct)
-    unknown = counts if whole else axis_of(sheet, found[0], mark, SIZE, -1)
-    known = next((each for each in axes if each.column == found[0]), unknown)
+    unknown = counts if whole else grid_column(sheet, found[0], mark, SIZE, -1)
+    known = next((each for each in offered if each.column == found[0]), unknown)
     return known if whole or known.kind == SIZE or bare(known.name) in (INTERVALS, CELLS) else unknown
 
 
-def _likeliest(axes: Sequence[Axis], dimension: int | None) -> Axis:
+def _likeliest(offered: Sequence[GridColumn], dimension: int | None) -> GridColumn:
     """A column with one of our own names is the grid, unless it repeats a value or "H" is its rival."""
-    varied = [each for each in axes if len(each.distinct) > 1]
-    if not (candidates := [each for each in axes if each.plausible] or varied or axes):
+    varied = [each for each in offered if len(each.distinct) > 1]
+    if not (candidates := [each for each in offered if each.plausible] or varied or offered):
         raise InputError("no column is named like a grid; name it with --grid")
     ours = ("h", INTERVALS, "l", *[CELLS] * bool(dimension))
     own = [each for each in varied if each.name == "h"] or [each for each in candidates if each.name.lower() in ours]
@@ -170,25 +172,25 @@ def _likeliest(axes: Sequence[Axis], dimension: int | None) -> Axis:
     return first
 
 
-def _of_kind(axis: Axis, choices: Choices, sheet: Sheet) -> tuple[Axis, list[str]]:
+def _of_kind(grids: GridColumn, choices: Choices, sheet: Sheet) -> tuple[GridColumn, list[str]]:
     """A name such as N does not say what is counted."""
     if choices.kind:
-        return replace(axis, kind=choices.kind), []
-    plain = bare(axis.name)
-    if axis.kind in (SIZE, CELLS) or plain in (INTERVALS, "l") or plain.startswith("1/"):
-        guessed = axis.rank < 0 and all(value.is_integer() for value in axis.distinct)
-        return axis, [f"{quoted(axis.name)} is taken as a size; for a count give --grid-is intervals"] * guessed
-    one_direction = re.fullmatch("n[xyzt]|.*steps", plain) or re.search("[x×]", sheet.rows[0].cells[axis.column])
+        return replace(grids, kind=choices.kind), []
+    plain = bare(grids.name)
+    if grids.kind in (SIZE, CELLS) or plain in (INTERVALS, "l") or plain.startswith("1/"):
+        guessed = grids.rank < 0 and all(value.is_integer() for value in grids.distinct)
+        return grids, [f"{quoted(grids.name)} is taken as a size; for a count give --grid-is intervals"] * guessed
+    one_direction = re.fullmatch("n[xyzt]|.*steps", plain) or re.search("[x×]", sheet.rows[0].cells[grids.column])
     if choices.dimension and not one_direction:
-        return replace(axis, kind=CELLS), []
-    steady = [kind for kind in (axis.kind, *_EXTRA_INTERVALS) if _one_ratio(replace(axis, kind=kind))]
-    kind = (steady or [axis.kind])[0]
-    if kind == axis.kind == INTERVALS and one_direction:
-        return axis, []
-    note = f"{quoted(axis.name)} is taken as a number of {_IN_WORDS[kind]}"
-    return replace(axis, kind=kind), [f"{note}; for all the cells of a mesh give --dimension, or else --grid-is"]
+        return replace(grids, kind=CELLS), []
+    steady = [kind for kind in (grids.kind, *_EXTRA_INTERVALS) if _one_ratio(replace(grids, kind=kind))]
+    kind = (steady or [grids.kind])[0]
+    if kind == grids.kind == INTERVALS and one_direction:
+        return grids, []
+    note = f"{quoted(grids.name)} is taken as a number of {_IN_WORDS[kind]}"
+    return replace(grids, kind=kind), [f"{note}; for all the cells of a mesh give --dimension, or else --grid-is"]
 
 
-def _one_ratio(axis: Axis) -> bool:
-    sizes = sorted({size for size in axis.sizes(1) if size > 0})
+def _one_ratio(grids: GridColumn) -> bool:
+    sizes = sorted({size for size in grids.sizes(1) if size > 0})
     return len({round(coarse / fine, 9) for fine, coarse in pairwise(sizes)}) == 1
