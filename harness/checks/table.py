@@ -32,27 +32,34 @@ EXACT = Need(lambda case: case.exact is not None, "it needs an exact solution")
 
 
 class Check:
-    """Its function as MODULE.NAME in `package`, the features that it supports, and what else it needs of a case."""
+    """Its function as MODULE.NAME in `package`, the features that it supports, and what else it needs of a case.
 
-    def __init__(self, function: str, supports: Collection[str], *needs: Need, package: str = __package__) -> None:
-        self._function, self._consumer, self._needs = f"{package}.{function}", Consumer("it", supports), needs
+    A feature that it lacks makes it not applicable. If the check is `vital` that is an error, so the case cannot pass.
+    """
+
+    def __init__(
+        self, function: str, supports: Collection[str], *needs: Need, package: str = __package__, vital: bool = False
+    ) -> None:
+        self._function, self._consumer = f"{package}.{function}", Consumer("it", supports)
+        self._needs, self._vital = needs, vital
 
     def __call__(self, case: Case, solvers: object) -> list[Result]:
+        self._consumer.require(case.problem, case.scheme)
         return list(resolve_name(self._function)(case, solvers))
 
     def obstacle(self, case: Case) -> str | None:
         """Return why the check does not apply to the case, if it does not."""
         unmet = next((need.otherwise for need in self._needs if not need.is_met(case)), None)
-        return unmet or self._consumer.refusal(case.problem, case.scheme)
+        return unmet or (None if self._vital else self._consumer.refusal(case.problem, case.scheme))
 
 
 # For a check of scheme (2.8) alone.
 _ITS_STEPS = ("profile", "weight", "aspect")
 # A case that names no checks gets those of these that apply. Each costs a few solves at most.
 _USUAL = {
-    "published": Check("published.check", WIDER, OF_SCHEME),
-    "validation": Check("validation.check", WIDER, OF_EQUATION),
-    "reference": Check("reference.check", WIDER),
+    "published": Check("published.check", WIDER, OF_SCHEME, vital=True),
+    "validation": Check("validation.check", WIDER, OF_EQUATION, vital=True),
+    "reference": Check("reference.check", WIDER, vital=True),
     "regression": Check("regression.check", WIDER),
     "weights": Check("weights.check", WIDER, RUN),
     "lemma-3.1": Check("lemmas.dominance", WIDER, LENGTH, TAU),

@@ -96,7 +96,7 @@ class Plan:
     def _summary(self, results: Sequence[Result], cases: Sequence[CaseRun]) -> Summary:
         counts = Counter(result.status for result in results)
         failed, checked = sum(counts[status] for status in FAILING), counts[PASS] + counts[KNOWN]
-        tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+        tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status]) or "no results"
         lead = "Failed" if failed else "Passed" if checked else "Failed, because nothing could be checked"
         green, verified, more = bool(checked and not failed), verified_cases(results, (c.id for c in self.cases)), ""
         if self.outside and not failed:

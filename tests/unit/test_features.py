@@ -29,6 +29,7 @@ from harness.measure.both import NO_TABLE, Solvers
 from harness.outside.equation.manufactured import manufactured_for
 from harness.outside.solver import OutsideSolver
 from harness.outside.table import checks_for
+from harness.running.runner import Job, run_case
 from harness.solver import driver, fold, operator
 from harness.store.tables import parse, render
 from harness.theory.matrices import examine_matrices
@@ -278,6 +279,13 @@ OTHERS = {
 def test_a_consumer_refuses_a_key_that_it_has_never_heard_of(name, walk):
     with pytest.raises(Unsupported, match='does not support load = "2"'):
         walk.answer(*walk.given({"load": "2"}, Widened))
+
+
+@pytest.mark.parametrize("checks", [None, ("weights",)])
+def test_a_case_with_such_a_key_cannot_pass_with_its_values_unchecked(checks):
+    case = Case("c", Widened(length=2, load="2"), Scheme(8), checks=checks, expect=(TIME,))
+    found = {(row.check, row.status) for row in run_case(Job(case, NO_TABLE, NO_TABLE)).results}
+    assert found == {("published", "error"), ("weights", "not-applicable") if checks else ("reference", "error")}
 
 
 def test_a_solver_under_test_never_meets_such_a_key():
