@@ -12,8 +12,9 @@ from cases.case import OF_FOLD, Case
 from cases.solution import LOCATIONS, CriticalLength
 from harness.measure.milne import Orders, milne_orders, reference_levels
 from harness.results.result import Record
+from harness.theory.hypotheses import LEMMAS
 from reference.arithmetic.precision import DIGITS
-from reference.certificates.matrices import certify_matrices
+from reference.certificates.matrices import MATRICES, certify_matrices
 from reference.solver.spectrum import abscissa_of
 
 MATRIX_CHECKS = ("lemma-3.1", "lemma-3.2", "lemma-3.3", "stability")
@@ -27,7 +28,8 @@ def has_matrices(case: Case) -> bool:
     """Return whether the case's records include the lemmas' matrices."""
     wanted = case.checks is None or bool(set(case.checks) & set(MATRIX_CHECKS))
     fits = case.scheme.intervals <= limits.DENSE_INTERVALS
-    return wanted and fits and case.scheme.tau is not None and case.kind != "critical-length"
+    known = not any(each.refusal(case.problem, case.scheme) for each in (LEMMAS, MATRICES))
+    return wanted and fits and known and case.scheme.tau is not None and case.kind != "critical-length"
 
 
 def as_text(value: Any, digits: int = DIGITS) -> str:

@@ -10,7 +10,7 @@ from harness.theory.hypotheses import BEYOND_PAPER
 from reference.arithmetic.precision import DIGITS
 from reference.certificates.certificate import Certificate
 from reference.certificates.facts import every, negation
-from reference.certificates.matrices import certify_lasting_growth, certify_matrices, certify_signed
+from reference.certificates.matrices import MATRICES, certify_lasting_growth, certify_matrices, certify_signed
 from reference.certificates.refinement import REFINABLE, can_refine, certify_refinement, steps_to_final_time
 from reference.certificates.trajectories import certify_steps, is_affordable
 
@@ -33,6 +33,7 @@ class Decision:
 
 def decide(claim: str, problem: Problem, scheme: Scheme, steps: int = 1, digits: int = DIGITS) -> Decision:
     """Decide the claim on the first step's matrices, on `steps` steps, or for Theorem 3.1 on a refining grid."""
+    MATRICES.require(problem, scheme)
     if features(problem):
         raise InputError(f"{BEYOND_PAPER}; `quench-vv lemmas --solver reference` certifies the matrices of any problem")
     certificate = _certificate(claim, problem, scheme, steps, digits)

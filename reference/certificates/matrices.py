@@ -14,6 +14,8 @@ from reference.certificates.enclosed import EnclosedStep
 from reference.certificates.facts import WORST, every, in_every_direction, negation
 from reference.certificates.hypotheses import EnclosedGrid, Hypotheses
 
+MATRICES = Consumer("the certificate of the matrices", WIDER)
+
 
 def certify_signed(problem: Problem, scheme: Scheme, steps: int = 1, digits: int = DIGITS) -> bool | None:
     """Decide whether the first steps meet the hypotheses when c_max is the signed maximum."""
@@ -41,7 +43,7 @@ def certify_matrices(problem: Problem, scheme: Scheme, digits: int = DIGITS) -> 
 
     In two dimensions a fact is one about both directions' factors, and a value is the worse of the two.
     """
-    Consumer("the certificate of the matrices", WIDER).require(problem, scheme)
+    MATRICES.require(problem, scheme)
     found = [decide(problem, scheme, digits, _matrices, direction) for direction in range(len(problem.axes))]
     values = {name: [each.values[name] for each in found] for name in found[0].values}
     worst = {name: None if None in both else WORST[name](both, key=Decimal) for name, both in values.items()}
