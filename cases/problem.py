@@ -34,6 +34,7 @@ COEFFICIENTS = (*OPERATOR, "psi", "forcing")
 # The keys by which the paper's tables name a problem.
 POINT_KEYS = ("sigma", "length", "b", "theta")
 KEYS_IN_Y = ("sigma_y", "d_plus_y", "d_minus_y", "b_y", "c_y")
+# Any other key must be a constant.
 _VARIABLES = {
     **dict.fromkeys(OPERATOR, ("x", "t")),
     **dict.fromkeys(OPERATOR_IN_Y, ("y", "t")),
@@ -87,7 +88,7 @@ class Problem(Released):
             if given and getattr(self, b) not in (None, "0"):
                 raise InputError(f"give {b} (for {c} = {b}/{variable}) or {c}, not both")
             object.__setattr__(self, b, None if given else getattr(self, b) or Expression(0))
-        for name in (*PARAMETERS, *PARAMETERS_IN_Y):
+        for name in _CONSTANTS:
             require_constant(name, getattr(self, name))
         for name in ("sigma", "sigma_y"):
             order = getattr(self, name) or self.sigma
@@ -300,6 +301,7 @@ class Problem(Released):
 
 
 PROBLEM_KEYS = tuple(field.name for field in fields(Problem))
+_CONSTANTS = [key for key in PROBLEM_KEYS if key not in _VARIABLES]
 
 
 def _beside(point: dict[str, float]) -> dict[str, float]:
