@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from cases.errors import InputError
 from cases.expression import Expression
 
 OPERATOR = ("d_plus", "d_minus", "c")
@@ -26,6 +27,10 @@ class Axis:
     sigma: Expression
     stretch: Expression
     ends: tuple[End, End]
+
+    def __post_init__(self) -> None:
+        if float(self.sigma) != 2 and (free := [end.name for end in self.ends if end.free]):
+            raise InputError(f"{self.key('sigma')} is {self.sigma}; with a {free[0]} end it must be 2")
 
     def key(self, name: str) -> str:
         """Return this direction's twin of a key, such as c_y for c."""

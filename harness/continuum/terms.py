@@ -92,12 +92,15 @@ class Sampler:
 
     def exponents(self, terms: Terms) -> Iterator[float]:
         """Yield the p of the condition at each end. The terms begin with those at `LIMITS`, and at the two edges."""
-        chart, sigma = self.charts[self.direction], float(self.problem.axes[self.direction].sigma)
+        chart, axis = self.charts[self.direction], self.problem.axes[self.direction]
         for k, (end, sign) in enumerate(zip(chart.ends, (1, -1), strict=True)):
+            for name in axis.operator if end.depth < math.inf else ():
+                x = np.array([k * self.sides[self.direction]])
+                self.problem.admitted(name, self._raw(name, x, 0.0), [x], 0.0)
             outward, inward = (terms.plus[2 + k], terms.minus[2 + k])[::sign]
             fades = terms.mass[k] > 0.01 * self._time_scale
             stretch = self.sides[self.direction] / chart.span * expit(end.depth) * expit(-end.depth)
-            yield end.exponent(Edge(sigma, outward, inward, sign * terms.drift[2 + k], fades, stretch))
+            yield end.exponent(Edge(float(axis.sigma), outward, inward, sign * terms.drift[2 + k], fades, stretch))
 
     def loses_conditions(self, t: float) -> list[list[bool]]:
         """Return for each direction whether v need not tend to zero at each end that asks for it."""
