@@ -38,8 +38,13 @@ def extended(path, changes):
 
 
 @pytest.fixture(scope="module")
-def answer(tmp_path_factory):
-    run = extended(tmp_path_factory.mktemp("parts"), blocks("Adding a source") + blocks("Adding an end"))
+def run(tmp_path_factory):
+    headings = ("Adding a source", "Adding an end", "Letting the checks take a new key")
+    return extended(tmp_path_factory.mktemp("parts"), [each for heading in headings for each in blocks(heading)])
+
+
+@pytest.fixture
+def answer(run):
     return lambda words: json.loads(run(words).stdout)
 
 
@@ -90,6 +95,44 @@ def test_without_its_file_each_method_refuses_the_key(tmp_path):
             assert re.search(
                 f'the {name} .* does not support robin = "1"', run(f"{words} --robin 1 {option}", 2).stderr
             )
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("solve --length 2 --robin x", 'robin is "x"; it must be a constant'),
+        ("critical-length --robin 0 --sigma 1.8", "sigma is 1.8; with a robin end it must be 2"),
+        ("critical-length --robin 1 --aspect 1 --sigma-y 1.8", "sigma_y is 1.8; with a robin end it must be 2"),
+        ("critical-length --robin 1 --b 1", "is inf at x = 0"),
+        ("solve --length 1 --robin 1 --b 1 --converged", "is inf at x = 0"),
+        ("solve --length 1 --robin 1 --c 1/(a-x) --converged", "is inf at x = 1"),
+        ("certify lemma-3.1 --length 2 --robin 1 --intervals 6 --tau 1e-3", 'does not support robin = "1"'),
+    ],
+)
+def test_what_the_new_end_cannot_do_is_refused(run, words, message):
+    assert message in run(words, 2).stderr
+
+
+@pytest.mark.slow
+def test_cases_with_new_keys_are_checked_or_else_fail(run, tmp_path):
+    entry = """[[case]]
+id = "{}"
+problem = {{ length = 2, {} }}
+scheme = {{ intervals = 10, tau = 1e-3 }}
+expect.quenching_time = {{ value = {}, rtol = 0.01 }}
+"""
+    entries = [("right", "robin = 1", 0.5427), ("wrong", "robin = 1", 0.6), ("other", "theta = 4, coulomb = 3", 0.1)]
+    (tmp_path / "mine.toml").write_text("".join(entry.format(*each) for each in entries))
+    run(f"run --cases {tmp_path / 'mine.toml'} --out {tmp_path}", 1)
+    rows = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))["checks"]
+    assert {(row["case"], row["check"], row["status"]) for row in rows} == {
+        ("right", "published", "pass"),
+        ("right", "reference", "pass"),
+        ("wrong", "published", "fail"),
+        ("wrong", "reference", "pass"),
+        ("other", "published", "error"),
+        ("other", "reference", "error"),
+    }
 
 
 @pytest.mark.slow
