@@ -29,7 +29,7 @@ def transposed(problem: Problem, scheme: Scheme) -> tuple[Problem, Scheme]:
         problem,
         length=problem.exact_sides[1],
         aspect=f"1/({problem.aspect})",
-        sigma=problem.axes[1].sigma,
+        sigma=problem.sigma_y or problem.sigma,
         sigma_y=problem.sigma,
         **{other.get(name, name): text for name, text in old.items()},
     )
