@@ -80,14 +80,15 @@ class Cluster:
                 theirs, reply = future.result(timeout=_CONNECT_SECONDS)
             except queue.Empty:
                 self._watch(client)
-            except TimeoutError:
-                # The worker that held the answer is busy, or has ended.
-                self._watch(client)
-                future.add_done_callback(ready.put)
             except CancelledError:
                 cancelled += 1
                 del futures[future]
             except Exception as error:
+                if isinstance(error, OSError) and future.status != "error":
+                    # The answer did not get here, by no fault of the task: its worker or the scheduler is busy or gone.
+                    self._watch(client)
+                    future.add_done_callback(ready.put)
+                    continue
                 killed = isinstance(error, KilledWorker)
                 task, cause = futures.pop(future), f"{type(error).__name__}: {error}"
                 yield task, lost(task, "it killed every worker that took it" if killed else cause)

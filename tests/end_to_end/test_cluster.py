@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 
+from harness.running.cluster import Cluster
 from tests.end_to_end.conftest import BIN, ROOT, wait_until
 from tests.end_to_end.test_sweep import SLOW, rows
 
@@ -130,6 +131,25 @@ def test_a_run_that_loses_its_scheduler_reports_what_was_done_and_fails(folder, 
     checks = json.loads(folder.read("out/results.json"))["checks"]
     assert {row["status"] for row in checks if row["case"] == "a"} >= {"pass"}
     assert ["not run" in row["message"] for row in checks if row["case"] == "b"] == [True]
+
+
+def test_an_answer_that_is_lost_on_its_way_is_fetched_again_and_is_no_error_of_its_task(dask, monkeypatch):
+    from distributed import Future
+
+    true, mishaps = Future.result, [ConnectionResetError("Stream is closed"), TimeoutError()]
+
+    def result(future, timeout):
+        if mishaps and future.status == "finished":
+            raise mishaps.pop()
+        return true(future, timeout)
+
+    monkeypatch.setattr(Future, "result", result)
+    dask.start_worker()
+    dask.wait_for_workers(1)
+    answers = dict(Cluster(dask.address).map(os.listdir, [str(ROOT), "no-such-folder"], lambda _, cause: cause))
+    assert "README.md" in answers[str(ROOT)]
+    assert answers["no-such-folder"].startswith("FileNotFoundError")
+    assert not mishaps
 
 
 def test_without_workers_the_command_says_so_and_gives_up(folder, dask):
