@@ -11,6 +11,7 @@ from cases import Problem, Scheme
 from cases.case import Case, Expectation
 from cases.errors import SolverError
 from cases.expression import Expression
+from cases.numerics.arrays import on_grid
 from harness.extrapolation.limit import Yardstick, limit_of, size
 from harness.measure.both import Solvers
 from harness.outside.equation.manufactured import manufactured_for
@@ -331,3 +332,15 @@ def test_a_solver_of_the_scheme_is_held_to_the_reference_on_a_rectangle():
     assert (statuses(rows), "quenching_location_y" in rows) == ({"pass"}, True)
     transposed = judged(altered("v", lambda v, _: v.T), case, "reference", own_scheme=False)["v"]
     assert (transposed.status, "(step 1)" in transposed.message) == ("fail", True)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [Problem(2, 1.2, 2, b=1), Problem(1.7, 3, c="1/(a - x)"), Problem(2, 2, aspect=0.7, b=0.3, b_y=-0.5)],
+    ids=["left", "right", "rectangle"],
+)
+def test_the_manufactured_forcing_has_its_limit_at_an_end_where_a_coefficient_is_infinite(problem):
+    made = manufactured_for(problem, 2, False).problem
+    at, near = ([side * np.array([gap, 0.5, 1 - gap]) for side in problem.sides()] for gap in (0, 1e-9))
+    forcing = [on_grid(made.forcing, made.parameters, each, 0.1) for each in (at, near)]
+    assert forcing[0] == pytest.approx(forcing[1], abs=1e-5)

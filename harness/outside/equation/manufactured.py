@@ -140,12 +140,20 @@ def _factor(problem: Problem, axis: Axis, shape: Polynomial, height: str, power:
         "c": summed(lambda each: _derivative(each, 1, xi, 1 / length)),
     }
     used = {name: each for name in terms if (each := problem.coefficient(axis.key(name))) != "0"}
-    linear = " + ".join(f"({coefficient})*({terms[name]})" for name, coefficient in used.items()) or "0"
+    linear = " + ".join(f"({_finite(problem, axis, each)})*({terms[name]})" for name, each in used.items()) or "0"
     if axis.fluxes:
         return _Factor(summed(lambda each: _derivative(each, 0, xi, 1.0)), linear)
     # As a product it keeps its digits where it vanishes to a high power.
     left, right = _powers(problem, axis, None) if sigma == 2 else (int(np.flatnonzero(shape.coef)[0]),) * 2
     return _Factor(f"{height}*{xi}^{left}*{rest}^{right}*(1 + 3*{xi}^4)", linear)
+
+
+def _finite(problem: Problem, axis: Axis, coefficient: Expression) -> str:
+    """Move a pole at an end just outside, so that the forcing has its limit there and a solver may have a node there."""
+    ends = [0, problem.sides()[problem.axes.index(axis)]]
+    if np.isfinite(on_array(coefficient, problem.parameters, ends, 0.0, ends)).all():
+        return coefficient
+    return coefficient.substituted({axis.variable: f"1e-30*a + (1 - 1e-15)*{axis.variable}"})
 
 
 def _formula(problem: Problem, axis: Axis, order: float | None) -> str:
