@@ -344,3 +344,8 @@ def test_the_manufactured_forcing_has_its_limit_at_an_end_where_a_coefficient_is
     at, near = ([side * np.array([gap, 0.5, 1 - gap]) for side in problem.sides()] for gap in (0, 1e-9))
     forcing = [on_grid(made.forcing, made.parameters, each, 0.1) for each in (at, near)]
     assert forcing[0] == pytest.approx(forcing[1], abs=1e-5)
+
+
+def test_the_resolution_of_an_order_is_how_far_it_may_fall_short():
+    row = judged(right, CLASSICAL, "companion", order=2)["order"]
+    assert (row.tolerance, row.resolution, "any order below 1.8 would have failed" in row.message) == (0.2, 0.1, True)

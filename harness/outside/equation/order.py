@@ -18,10 +18,10 @@ def judge_order(
     name: str, errors: Errors, required: float, remedies: tuple[str, str], band: float = BAND, floor: float = _FLOOR
 ) -> Result:
     """Judge the order between the finest two grids whose errors have not yet met a floor."""
-    band = min(max(band, required / 10), required / 2)
+    band = band_of(required, band)
     least, orders, floor = required - band, errors.orders, max(floor, SAFETY * errors.bar)
     for k in range(len(orders) - 1, 0, -1):
-        order, before, (coarse, fine) = orders[k] or 0.0, orders[k - 1], errors.sizes[k - 1 : k + 1]
+        order, before, fine = orders[k] or 0.0, orders[k - 1], errors.sizes[k]
         levels_off = fine < floor and order < max(_FALL, (before or 0) - _FALL)
         if order < least and (levels_off or fine < _NOISE * floor):
             continue
@@ -30,10 +30,18 @@ def judge_order(
             status, message = INCONCLUSIVE, f"{message}, short of {required:g} but still rising: {remedies[0]}"
         elif order < least:
             status, message = FAIL, f"{message}, but {required:g} is required{remedies[1]}"
-        # The error that does not shrink and would spoil this order, even if it first cancels the solver's own.
-        fall = (errors.grids[k] / errors.grids[k - 1]) ** least
-        spoiling = max((coarse + fall * fine) / (fall + 1), (coarse - fall * fine) / (fall - 1), floor)
-        result = by_margin(name, order - least, message=message, expected=required, computed=order, tolerance=band)
-        return resolved(replace(result, status=status), spoiling, None)
+        return order_result(name, order, required, band, status, message)
     message = f"{errors}; that is as small as its tolerance in time allows, so no lower order shows"
     return resolved(Result(status=PASS, quantity=name, message=message, expected=required, tolerance=band), floor, None)
+
+
+def band_of(required: float, least: float = BAND) -> float:
+    """Return how far an observed order may fall short."""
+    return min(max(least, required / 10), required / 2)
+
+
+def order_result(name: str, order: float, required: float, band: float, status: str, message: str) -> Result:
+    """The resolution of an order is the share of the required one by which it may fall short."""
+    message += f"; any order below {required - band:.3g} would have failed" * (status == PASS)
+    numbers = {"expected": required, "computed": order, "tolerance": band, "resolution": band / required}
+    return replace(by_margin(name, order - required + band, message=message, **numbers), status=status)
