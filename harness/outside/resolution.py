@@ -14,7 +14,8 @@ def resolved(result: Result, resolution: float, remedy: str | None) -> Result:
     if result.status != PASS:
         return result
     if resolution > BLUNTEST and remedy:
-        message = f"{result.message}; only an error above {_share(resolution)} would have failed: {remedy}"
+        blind = f"only an error above {_share(resolution)}" if resolution < 1 else "hardly any error"
+        message = f"{result.message}; {blind} would have failed: {remedy}"
         return replace(result, status=INCONCLUSIVE, message=message)
     return replace(result, message=f"{result.message}; any error above {_share(resolution)} would have failed")
 
