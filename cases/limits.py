@@ -25,8 +25,11 @@ LENGTH = (1e-6, 1e6)
 ASPECT = (1e-3, 1e3)
 LOAD = (0.0, 1e15)
 BALL = (1, 100)
+ACCURACY = (1e-14, 0.1)
+ORDER = 10
 
 # Defaults that the commands and the functions share. They stand here so that reading them imports no solver.
+DEFAULT_ACCURACY = 1e-3
 DEFAULT_DIGITS = 50
 DEFAULT_TIMEOUT = 120.0
 DEFAULT_WAIT = 60.0

@@ -13,8 +13,9 @@ from cases.limits import DEFAULT_TIMEOUT
 from harness.checks.regression import against_table
 from harness.checks.table import checks_of
 from harness.measure.both import Solvers
+from harness.outside.choosing import chosen_solver
 from harness.outside.runs import OutsideRuns
-from harness.outside.solver import OutsideSolver, chosen_solver
+from harness.outside.solver import OutsideSolver
 from harness.outside.table import checks_for
 from harness.outside.totals import demands
 from harness.results.result import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result, verifies
@@ -49,6 +50,9 @@ def catalogue_tests(
     supports: str | Sequence[str] = (),
     grids: str | Sequence[int] | None = None,
     order: float | None = None,
+    time_order: float | None = None,
+    accuracy: float | None = None,
+    exact_only: bool = False,
 ) -> Callable[..., None]:
     """Return a test function; assign it to a name that starts with `test_`.
 
@@ -57,7 +61,18 @@ def catalogue_tests(
     catalogue, chosen = selected_cases(Path(cases) if cases else None, selectors)
     outside = None
     if solver or solver_command:
-        outside = chosen_solver(solver, solver_command, own_scheme, timeout, supports, grids, order)
+        outside = chosen_solver(
+            solver,
+            solver_command,
+            own_scheme=own_scheme,
+            timeout=timeout,
+            supports=supports,
+            grids=grids,
+            order=order,
+            time_order=time_order,
+            accuracy=accuracy,
+            exact_only=exact_only,
+        )
     if outside:
         chosen = outside.takes(chosen)
     suite = Suite(catalogue, tuple(chosen), outside)

@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from cases import InputError
-from cases.limits import DEFAULT_TIMEOUT
 from cases.settings import to_settings
 from harness.checks.table import checks_of
 from harness.cli import options
@@ -34,24 +33,8 @@ from harness.running.selection import describe, selected_cases
     "--compare", type=click.Path(path_type=Path), metavar="FILE", help="Add what changed since this results.json."
 )
 @click.option("--solver", metavar="FILE.py:NAME", help="Verify this Python function (or MODULE:NAME).")
-@click.option("--solver-command", metavar="CMD", help="Verify this program, which speaks JSON.")
-@click.option("--own-scheme", is_flag=True, help="Hold that solver to the equation only, not to the paper's scheme.")
-@click.option(
-    "--supports",
-    multiple=True,
-    metavar="KEY,...",
-    help="What else the solver understands: keys such as profile, reaction or ball; critical-length; critical-load.",
-)
-@click.option("--grids", metavar="L,L,L,...", help="Its numbers of intervals.  [default: 25,50,100,200, then 400]")
-@click.option("--order", type=float, metavar="P", help="Require this order in space of it.")
-@click.option(
-    "--timeout",
-    type=click.FloatRange(0.001, 1e6),
-    default=DEFAULT_TIMEOUT,
-    show_default=True,
-    metavar="SECONDS",
-    help="Limit on one of its solves.",
-)
+@options.own_solver
+@options.judging
 @options.as_json
 def run(selectors: tuple[str, ...], file: Path | None, as_json: bool, **given: Any) -> None:
     """Check the cases and write the V&V report.

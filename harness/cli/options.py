@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -95,4 +96,38 @@ digits = click.option(
 converged = click.option("--converged", is_flag=True, help="The differential equation's own value, with an error bar.")
 sheet = click.option(
     "--sheet", "--table", "sheet", metavar="NAME", help="Which of several tables: a number, a sheet, a label or a zone."
+)
+
+
+def _together(*decorators: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda function: reduce(lambda inner, outer: outer(inner), reversed(decorators), function)
+
+
+# How a solver of one's own is run, and how it is judged. Their names are the arguments of `chosen_solver`.
+own_solver = _together(
+    click.option("--solver-command", metavar="CMD", help="Your own solver as a program, which speaks JSON."),
+    click.option("--own-scheme", is_flag=True, help="It has a scheme of its own, and need not be the paper's."),
+    click.option(
+        "--supports",
+        multiple=True,
+        metavar="KEY,...",
+        help="What else it understands: keys such as profile, reaction or ball; critical-length; critical-load.",
+    ),
+    click.option(
+        "--timeout",
+        type=click.FloatRange(0.001, 1e6),
+        default=limits.DEFAULT_TIMEOUT,
+        show_default=True,
+        metavar="SECONDS",
+        help="Limit on one of its solves.",
+    ),
+)
+judging = _together(
+    click.option("--exact-only", is_flag=True, help="Hold it to each case's exact and expect alone: for any equation."),
+    click.option("--grids", metavar="L,L,L,...", help="Its numbers of intervals.  [default: 25,50,100,200, then 400]"),
+    click.option("--order", type=float, metavar="P", help="Require this order in space of it."),
+    click.option("--time-order", type=float, metavar="Q", help="Require this order in time of it."),
+    click.option(
+        "--accuracy", type=float, metavar="R", help="The relative error that its limit may have.  [default: 1e-3]"
+    ),
 )

@@ -113,6 +113,9 @@ def run(
     grids: str | Sequence[int] | None = None,
     order: float | None = None,
     wait: float = DEFAULT_WAIT,
+    time_order: float | None = None,
+    accuracy: float | None = None,
+    exact_only: bool = False,
 ) -> Results:
     """Check the selected cases of the file `cases`, or of the shipped catalogue.
 
@@ -122,7 +125,8 @@ def run(
     from harness.running.selection import selected_cases
 
     catalogue, chosen = selected_cases(None if cases is None else Path(cases), selectors)
-    from harness.outside.solver import chosen_solver, stop_hosts
+    from harness.outside.choosing import chosen_solver
+    from harness.outside.solver import stop_hosts
     from harness.results import changes, saved
     from harness.running.main_job import Plan
     from harness.running.parallel import Workers
@@ -130,7 +134,18 @@ def run(
 
     workers = Workers.chosen(jobs, scheduler, wait, progress)
     try:
-        outside = chosen_solver(solver, solver_command, own_scheme, timeout, supports, grids, order)
+        outside = chosen_solver(
+            solver,
+            solver_command,
+            own_scheme=own_scheme,
+            timeout=timeout,
+            supports=supports,
+            grids=grids,
+            order=order,
+            time_order=time_order,
+            accuracy=accuracy,
+            exact_only=exact_only,
+        )
         outside = outside.packed() if outside and scheduler else outside
         taken = outside.takes(chosen) if outside else chosen
         earlier = None if compare is None else saved.read_document(Path(compare))

@@ -4,18 +4,17 @@ import atexit
 import json
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from cases import InputError, Problem, Scheme
 from cases.case import Case
-from cases.errors import SolverError, located, quoted, require_known
+from cases.errors import SolverError, quoted, require_known
 from cases.features import feature_of, features
-from cases.limits import DEFAULT_TIMEOUT
+from cases.limits import DEFAULT_ACCURACY, DEFAULT_TIMEOUT
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from cases.solution import singular_status
@@ -26,10 +25,6 @@ from harness.outside.process import Child, end_survivors
 from harness.outside.protocol import CRITICAL_LENGTH, CRITICAL_LOAD, NEED_VALUES, Answer
 
 SUPPORTS = (*filter(None, map(feature_of, PROBLEM_KEYS + SCHEME_KEYS)), CRITICAL_LENGTH, CRITICAL_LOAD)
-_HIGHEST_ORDER = 10
-_FEWEST_GRIDS = 3
-# The difference between two grids that are more alike than this says little about the error of either.
-_LEAST_RATIO = 1.2
 # Importing a solver is not solving: a short --timeout must not cut it off.
 _LEAST_LOAD_SECONDS = 30.0
 # How often a program may ask for the values of the coefficients in one solve.
@@ -43,7 +38,7 @@ _folders = ExitStack()
 class OutsideSolver:
     """`function` is FILE.py:NAME or MODULE:NAME; `command` is a command line. Exactly one is given.
 
-    `supports` names what it understands of later releases. `grids` and `order` are those of the command's options.
+    `supports` names what it understands beyond the paper's keys. The other fields are the options of `run`.
     """
 
     function: str | None = None
@@ -53,6 +48,9 @@ class OutsideSolver:
     supports: tuple[str, ...] = ()
     grids: tuple[int, ...] = ()
     order: float | None = None
+    time_order: float | None = None
+    accuracy: float | None = None
+    exact_only: bool = False
     bundle: Bundle | None = field(default=None, repr=False)
 
     @property
@@ -60,14 +58,21 @@ class OutsideSolver:
         return self.function or self.command or ""
 
     @property
+    def tolerance(self) -> float:
+        """The relative error that the limit of its answers may have."""
+        return self.accuracy or DEFAULT_ACCURACY
+
+    @property
     def options(self) -> list[str]:
         """The words of the command line that choose this solver and its checks."""
         return [
             *("--solver" if self.function else "--solver-command", self.name),
-            *["--own-scheme"] * self.own_scheme,
+            *["--exact-only" if self.exact_only else "--own-scheme"] * self.own_scheme,
             *["--supports", ",".join(self.supports)] * bool(self.supports),
             *["--grids", ",".join(map(str, self.grids))] * bool(self.grids),
             *["--order", f"{self.order or 0:g}"] * bool(self.order),
+            *["--time-order", f"{self.time_order or 0:g}"] * bool(self.time_order),
+            *["--accuracy", f"{self.accuracy or 0:g}"] * bool(self.accuracy),
             *["--timeout", f"{self.timeout:g}"] * (self.timeout != DEFAULT_TIMEOUT),
         ]
 
@@ -92,8 +97,6 @@ class OutsideSolver:
         if not self.timeout > 0:
             raise InputError(f"timeout is {self.timeout}; it must be positive")
         require_known("key in --supports", self.supports, SUPPORTS)
-        if self.order is not None and not 0 < self.order <= _HIGHEST_ORDER:
-            raise InputError(f"--order is {self.order:g}; it must lie in (0, {_HIGHEST_ORDER}]")
         if self.function is None:
             program = next(iter(self._arguments()), "")
             if not shutil.which(program):
@@ -156,44 +159,6 @@ class OutsideSolver:
             child.stop()
             raise SolverError(f"cannot load it: {greeting['raised']}")
         return child
-
-
-def chosen_solver(
-    function: str | None,
-    command: str | None,
-    own_scheme: bool,
-    timeout: float,
-    supports: str | Iterable[str],
-    grids: str | Iterable[int] | None,
-    order: float | None,
-) -> OutsideSolver | None:
-    """Return the usable solver that these options describe, or None if they name none."""
-    keys, sizes = tuple(dict.fromkeys(_words(supports))), () if grids is None else _grids(grids)
-    if function is None and command is None:
-        given = {"own-scheme": own_scheme, "supports": keys, "grids": sizes, "order": order is not None}
-        for option in filter(given.get, given):
-            raise InputError(f"--{option} needs --solver or --solver-command")
-        return None
-    solver = OutsideSolver(function, command, own_scheme, timeout, keys, sizes, order)
-    solver.require_usable()
-    return solver
-
-
-def _words(given: object) -> list[str]:
-    """Return the items of one text or several, each of which may list some with commas."""
-    text = ",".join(map(str, given)) if isinstance(given, Iterable) and not isinstance(given, str) else str(given)
-    return text.replace(",", " ").lower().split()
-
-
-def _grids(given: str | Iterable[int]) -> tuple[int, ...]:
-    with located("--grids"):
-        grids = sorted(Scheme(cast(int, word)).intervals for word in _words(given))
-        if len(grids) < _FEWEST_GRIDS:
-            raise InputError(f"a limit needs at least {_FEWEST_GRIDS} numbers of intervals, such as 8,16,32")
-        for coarse, fine in pairwise(grids):
-            if fine < _LEAST_RATIO * coarse:
-                raise InputError(f"{coarse} and {fine} are too alike; each grid needs {_LEAST_RATIO} times the last")
-    return tuple(grids)
 
 
 @atexit.register
