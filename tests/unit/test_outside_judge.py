@@ -349,3 +349,12 @@ def test_the_manufactured_forcing_has_its_limit_at_an_end_where_a_coefficient_is
 def test_the_resolution_of_an_order_is_how_far_it_may_fall_short():
     row = judged(right, CLASSICAL, "companion", order=2)["order"]
     assert (row.tolerance, row.resolution, "any order below 1.8 would have failed" in row.message) == (0.2, 0.1, True)
+
+
+@pytest.mark.lengthy
+def test_a_time_is_allowed_whole_steps_only_if_it_moves_with_them():
+    case = Case("stepped", Problem(length=2), Scheme(tau=0.001))
+    stepped = judged(right, case)["quenching_time"]
+    smooth = judged(lambda problem, scheme: right(problem, replace(scheme, tau=None)), case)["quenching_time"]
+    assert (stepped.status, smooth.status) == ("pass", "pass")
+    assert (stepped.tolerance / 0.7789, smooth.tolerance / 0.7789) == pytest.approx((2.6e-3, 1e-3), rel=0.1)

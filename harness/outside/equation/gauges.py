@@ -16,8 +16,6 @@ from harness.support.words import symbol
 
 # The relative error that the limit of a right solver is allowed, for its own tolerances and for our extrapolation.
 TOLERANCE = 1e-3
-# A time is known only to a step. Extrapolating from grids with two and four times that step multiplies it.
-_STEPS_OF_SLACK = 4
 # A place is known only to half a spacing, and the peak on a grid may lie a little beside the true one.
 _SPACINGS_OF_SLACK = 0.6
 # The share of the interval at each end in which a singular solution converges too slowly to be judged.
@@ -25,6 +23,7 @@ MARGIN = 0.1
 # At quenching, v is compared up to the height from which the source needs this share of its time. For θ = 1 that is
 # 0.8 κ. It is allowed a little more for our interpolation between the steps of the equation's run.
 _TIME_LEFT, _BETWEEN_STEPS = 0.04, 2e-3
+_LAST_STEPS = 4
 _OTHER_THRESHOLD = 0.9
 _ONE_POINT = [np.zeros(1)]
 
@@ -121,7 +120,7 @@ def stops_early(sequence: GridSequence, truth: Truth) -> float:
     Whether it does is seen from a run with a lower threshold, on the coarsest grid whose steps can show that.
     """
     sooner = _crossing(sequence, truth, float(Scheme().threshold)) - _crossing(sequence, truth, _OTHER_THRESHOLD)
-    able = [L for L in sequence.grids if sequence.answers[L].status == "quenched" and sequence.step(L) < sooner / 4]
+    able = [L for L in sequence.grids if sequence.answers[L].status == "quenched" and sequence.blur(L) < sooner / 4]
     if not able:
         return 0.0
     other = sequence.runs.attempt(replace(sequence.scheme(able[0]), threshold=_OTHER_THRESHOLD), sequence.problem)
@@ -161,9 +160,9 @@ def _last_level(sequence: GridSequence, truth: Truth) -> Iterator[Gauge]:
         due = interpolant.v(axes, interpolant.time_of_peak(answer.v.max()))
         return axes, np.minimum(values, ceiling) - np.minimum(due, ceiling)
 
-    gauge = _time_gauge(
-        sequence, "final_time", "the time of the last level", lateness, time, bar + _stretch(sequence, truth)
-    )
+    # The last level may be a step before T or after it, however well T itself is found.
+    bar += _stretch(sequence, truth) + _LAST_STEPS * sequence.step(max(sequence.answers)) - sequence.slack
+    gauge = _time_gauge(sequence, "final_time", "the time of the last level", lateness, time, bar)
     yield replace(gauge, due=interpolant.time_of_peak(sequence.finest.v.max()))
     v = interpolant.v([side * np.linspace(MARGIN, 1 - MARGIN, 201) for side in sides], interpolant.end)
     # Where all of v is above the ceiling, only an error that brings it below can be seen.
@@ -184,8 +183,8 @@ def _time_gauge(
     bar: float,
 ) -> Gauge:
     scale = abs(due) or 1.0
-    tolerance = TOLERANCE + (bar + _STEPS_OF_SLACK * sequence.step(max(sequence.answers))) / scale
-    return Gauge(name, about, read, scale, tolerance, due, lambda intervals: sequence.step(intervals) / scale)
+    tolerance = TOLERANCE + (bar + sequence.slack) / scale
+    return Gauge(name, about, read, scale, tolerance, due, lambda intervals: sequence.blur(intervals) / scale)
 
 
 def _reader(name: str, due: float) -> Callable[[Answer], tuple[Axes, FloatArray]]:

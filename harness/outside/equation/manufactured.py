@@ -149,7 +149,7 @@ def _factor(problem: Problem, axis: Axis, shape: Polynomial, height: str, power:
 
 
 def _finite(problem: Problem, axis: Axis, coefficient: Expression) -> str:
-    """Move a pole at an end just outside, so that the forcing has its limit there and a solver may have a node there."""
+    """Move a pole at an end just outside, so that the forcing has its limit at a solver's node there."""
     ends = [0, problem.sides()[problem.axes.index(axis)]]
     if np.isfinite(on_array(coefficient, problem.parameters, ends, 0.0, ends)).all():
         return coefficient

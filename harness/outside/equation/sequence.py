@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from cases import Problem, Scheme
@@ -14,6 +15,9 @@ from harness.outside.runs import OutsideRuns
 # Steps on the finest of the planned grids: for a run to its end, and for a run to a given time.
 _STEPS_TO_END, _STEPS_TO_TIME = 2500, 1280
 _TOL = 1e-8
+# A time that is a whole number of steps is known only to one. Extrapolating from two and four times that step
+# multiplies it.
+_STEPS_OF_SLACK = 4
 
 
 @dataclass
@@ -51,6 +55,32 @@ class GridSequence:
 
     def step(self, intervals: int) -> float:
         return float(self.scheme(intervals).tau or 0)
+
+    def blur(self, intervals: int) -> float:
+        """Return how far T may be off on a grid, because it falls between two steps."""
+        return self._share_of_step * self.step(intervals)
+
+    @property
+    def slack(self) -> float:
+        """How far that may put off the limit of T."""
+        return _STEPS_OF_SLACK * self.blur(max(self.answers))
+
+    @cached_property
+    def _share_of_step(self) -> float:
+        """Move the last step by a third and by two thirds of itself on a coarse grid, and see how far T follows."""
+        L = next((L for L in self.grids if self.answers[L].quenching_time), None)
+        if L is None or not (tau := self.step(L)):
+            return 1.0
+        time = self.answers[L].quenching_time
+
+        def moved(step: float) -> float:
+            other = self.runs.attempt(replace(self.scheme(L), tau=f"{step:.12g}"), self.problem)
+            return abs(other.quenching_time - time) if other and other.quenching_time else math.inf
+
+        if shift := max(moved(tau / (1 + third * tau / abs(time))) for third in (1 / 3, 2 / 3)):
+            return min(1.0, 3 * shift / tau)
+        # It either ignores tau, or rounds it to steps of its own.
+        return float(moved(tau / 4) > 0)
 
     def asked(self) -> dict[Scheme, Answer]:
         return {self.scheme(L): self.answers[L] for L in self.grids}

@@ -184,7 +184,8 @@ class Trial:
     def _order(self, gauge: Gauge) -> Iterator[Result]:
         """Require the order up to 2, where nothing is singular, no step blurs it, and our own scheme attains it."""
         required, errors = min(self.sequence.runs.solver.order or 0, 2), self.errors(gauge)
-        if errors is None or gauge.noise(errors.grids[-1]) or not is_regular(self.sequence.problem):
+        stepped = gauge.name == "quenching_time" and self.sequence.template.tau is not None
+        if errors is None or stepped or not is_regular(self.sequence.problem):
             return
         ours = self._our_errors(gauge.name, errors.grids, "central")
         if ours and judge_order("", ours, 2, self._remedies(), floor=_ORDER_FLOOR).status == PASS:
