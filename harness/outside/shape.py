@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from cases.case import Case
+from cases.limits import DEFAULT_ACCURACY
 from cases.scheme import source_in_effect
 from harness.apriori.signs import keeps_sign, source_lacks
 from harness.checks.orders import place_of_largest
-from harness.outside.equation.gauges import TOLERANCE
 from harness.outside.equation.sequence import ask_on_grids
 from harness.outside.protocol import Answer
 from harness.outside.resolution import resolved
@@ -87,7 +87,7 @@ def _at_times(case: Case, runs: OutsideRuns, times: list[str]) -> Iterator[Resul
     kappa = case.problem.nonlinearity.scale
     scale = min(float(np.abs(values).max()), kappa) or kappa
     # The equation is positive and monotone, but a right scheme need be so only to within its error.
-    slack = TOLERANCE * scale if own else _SLACK * float(case.scheme.tol) * kappa
+    slack = max(runs.solver.tolerance, DEFAULT_ACCURACY) * scale if own else _SLACK * float(case.scheme.tol) * kappa
     yield _not_negative("min_value", values, x, times, slack, scale)
     if case.problem.psi == "0" and case.problem.autonomous:
         yield _not_negative("min_increment", np.diff(values, axis=0), x, times[1:], slack, scale)

@@ -70,6 +70,8 @@ class Result:
     `claims` maps the id of a claim to this result's bearing on it, and `data` feeds a figure.
     `match` grades a time that is held to its last digit, and `witness` describes a counterexample.
     `resolution` is the smallest relative error, of either sign, for which a solver under test would have failed.
+    `levels_off` is the relative error that refining leaves in a result that did not fail, and `lead` the mistake
+    that fits one that did.
     """
 
     status: str
@@ -90,6 +92,8 @@ class Result:
     witness: Witness | None = None
     grounds: Grounds | None = field(default=None, metadata=UNSAVED)
     resolution: float | None = None
+    levels_off: float | None = None
+    lead: str = ""
 
     @classmethod
     def not_applicable(cls, quantity: str, why: str, **more: Any) -> "Result":

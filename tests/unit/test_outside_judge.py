@@ -358,3 +358,50 @@ def test_a_time_is_allowed_whole_steps_only_if_it_moves_with_them():
     smooth = judged(lambda problem, scheme: right(problem, replace(scheme, tau=None)), case)["quenching_time"]
     assert (stepped.status, smooth.status) == ("pass", "pass")
     assert (stepped.tolerance / 0.7789, smooth.tolerance / 0.7789) == pytest.approx((2.6e-3, 1e-3), rel=0.1)
+
+
+def late_by(share):
+    return altered("quenching_time", lambda time, _: time * (1 + share))
+
+
+@pytest.mark.lengthy
+def test_an_error_that_levels_off_is_pointed_out_and_fails_a_stated_accuracy():
+    row = judged(late_by(8e-4), CLASSICAL)["quenching_time"]
+    assert (row.status, "levels off at 8.0e-04" in row.message) == ("pass", True)
+    assert row.levels_off == pytest.approx(8e-4, rel=0.01)
+    assert judged(late_by(8e-4), CLASSICAL, accuracy=1e-4)["quenching_time"].status == "fail"
+    rows = judged(right, CLASSICAL, accuracy=1e-4)
+    assert (rows["quenching_time"].status, rows["quenching_time"].levels_off, rows["v"].status) == (
+        "pass",
+        None,
+        "pass",
+    )
+
+
+@pytest.mark.lengthy
+@pytest.mark.parametrize("accuracy", [1e-3, 1e-5])
+@pytest.mark.parametrize("share", [-1.01, 1.01])
+def test_no_error_above_a_stated_accuracy_passes(accuracy, share):
+    for case in (CLASSICAL, Case("stepped", Problem(length=2), Scheme(tau=0.001))):
+        assert judged(late_by(share * accuracy), case, accuracy=accuracy)["quenching_time"].status != "pass"
+
+
+@pytest.mark.lengthy
+def test_an_accuracy_beyond_our_own_bar_or_the_steps_is_inconclusive_and_says_why():
+    truth = harness.converged(CLASSICAL.problem).quenching_time
+    row = judged(altered("quenching_time", lambda *_: truth), CLASSICAL, accuracy=1e-13)["quenching_time"]
+    assert (row.status, "our own value is sure only to" in row.message) == ("inconclusive", True)
+    row = judged(right, Case("stepped", Problem(length=2), Scheme(tau=0.001)), accuracy=1e-4)["quenching_time"]
+    assert (row.status, "with the last step" in row.message) == ("inconclusive", True)
+
+
+@pytest.mark.lengthy
+def test_a_place_between_the_nodes_is_not_allowed_the_spacing():
+    case, grids = Case("drift", Problem(length=3, c=0.5), Scheme(convection="central")), (8, 12, 16, 24)
+    place = harness.converged(case.problem).quenching_location
+    sharp, off = (
+        judged(altered("quenching_location", lambda *_, by=by: place + by), case, grids=grids)["quenching_location"]
+        for by in (2e-9, 0.01)
+    )
+    assert (sharp.status, sharp.resolution < 2e-3, off.status) == ("pass", True, "fail")
+    assert judged(right, case, grids=grids)["quenching_location"].status == "inconclusive"

@@ -10,7 +10,6 @@ from cases import Problem
 from cases.case import Case
 from cases.solution import SINGULAR
 from harness.continuum.truth import EXACT, Truth, Unknown, equation_truth, exact_truth
-from harness.outside.equation.gauges import TOLERANCE
 from harness.outside.equation.own_run import with_own_run
 from harness.outside.equation.sequence import ask_on_grids
 from harness.outside.equation.trial import Trial
@@ -47,14 +46,15 @@ def trial_of(case: Case, runs: OutsideRuns, until: str | None) -> Trial | None:
     problem = case.problem
     if problem.sought:
         until = None
-    truth = exact_truth(problem, case.exact, until) if case.exact and until else _truth(problem, until)
+    truth = exact_truth(problem, case.exact, until) if case.exact and until else _truth(runs, problem, until)
     sequence = ask_on_grids(runs, problem, until, truth.end if truth.status in SINGULAR else None)
     return Trial(sequence, truth) if sequence else None
 
 
-def _truth(problem: Problem, until: str | None) -> Truth:
+def _truth(runs: OutsideRuns, problem: Problem, until: str | None) -> Truth:
     tuning = TUNING[problem.domain]
-    return equation_truth(problem, until, tuning.bar_of_time if until is None else tuning.bar_of_v)
+    usual = tuning.bar_of_time if until is None else tuning.bar_of_v
+    return equation_truth(problem, until, min(usual, runs.solver.tolerance / 5))
 
 
 def _on_the_way(case: Case, truth: Truth) -> str | None:
@@ -73,11 +73,14 @@ def _beside_equation(trial: Trial, result: Result) -> Result:
     if result.status == FAIL and result.source == EXACT and result.quantity in ("v", "status"):
         with suppress(Unknown):
             problem, exact = trial.sequence.problem, trial.truth
-            truth = _truth(problem, trial.sequence.template.until)
+            truth = _truth(trial.sequence.runs, problem, trial.sequence.template.until)
             assert truth.v is not None and exact.v is not None
             x = [side * np.linspace(0, 1, 22)[1:-1] for side in problem.sides()]
             ours, given = truth.v(x, exact.end), exact.v(x, exact.end)
-            if not np.abs(ours - given).max() <= TOLERANCE * np.abs(ours).max() + truth.v_bar:
+            if (
+                not np.abs(ours - given).max()
+                <= trial.sequence.runs.solver.tolerance * np.abs(ours).max() + truth.v_bar
+            ):
                 return replace(
                     result, message=f"{result.message}; the equation itself contradicts `exact`, so check that"
                 )

@@ -51,7 +51,9 @@ def _judged(expectation: Expectation, trial: Trial, ends: Result) -> Result:
     gauge = number_gauge(trial.sequence, trial.truth, name, value, bar, trial.early)
     # Beyond the case's tolerance but within ours, a right solver's own tolerances may be all that shows.
     ours, theirs = gauge.tolerance, tolerance / gauge.scale
-    result = trial.judge(replace(gauge, tolerance=theirs, uncertainty=gauge.uncertainty + ours), expectation.source)
+    result = trial.judge(
+        replace(gauge, tolerance=theirs, uncertainty=gauge.uncertainty + ours, printed=False), expectation.source
+    )
     return replace(result, message=result.message + blame * (result.status != PASS), data=None)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cases import Scheme
+from cases.limits import DEFAULT_ACCURACY
 from cases.numerics.arrays import FloatArray
 from cases.solution import LOCATIONS, SINGULAR
 from harness.continuum.truth import Truth
@@ -14,8 +15,6 @@ from harness.outside.protocol import Answer
 from harness.outside.sampling import Axes, within
 from harness.support.words import symbol
 
-# The relative error that the limit of a right solver is allowed, for its own tolerances and for our extrapolation.
-TOLERANCE = 1e-3
 # A place is known only to half a spacing, and the peak on a grid may lie a little beside the true one.
 _SPACINGS_OF_SLACK = 0.6
 # The share of the interval at each end in which a singular solution converges too slowly to be judged.
@@ -25,6 +24,8 @@ MARGIN = 0.1
 _TIME_LEFT, _BETWEEN_STEPS = 0.04, 2e-3
 _LAST_STEPS = 4
 _OTHER_THRESHOLD = 0.9
+# A program may round a node and x* differently when it prints them.
+_PRINTED = 1e-11
 _ONE_POINT = [np.zeros(1)]
 
 
@@ -34,6 +35,7 @@ class Gauge:
 
     `due` is the right value of a single number, and `bar` its error bar. `noise` is how far an answer on a grid may be
     off at random. `uncertainty` is what else is left open: it can keep a check from failing, but never make it pass.
+    A number is `printed` if an author would publish it, and only then does `--accuracy` bear on it.
     """
 
     name: str
@@ -47,6 +49,7 @@ class Gauge:
     margin: float = 0.0
     where: str = ""
     bar: float = 0.0
+    printed: bool = True
 
 
 def gauges_of(sequence: GridSequence, truth: Truth, early: float = 0.0) -> Iterator[Gauge]:
@@ -61,39 +64,62 @@ def gauges_of(sequence: GridSequence, truth: Truth, early: float = 0.0) -> Itera
     elif sequence.template.until is not None:
         until = float(sequence.template.until)
         if sequence.finest.status != "steady":
-            step = sequence.step(max(sequence.answers))
-            yield Gauge("time", "the time", _reader("time", until), until, TOLERANCE + step / until, until)
+            tolerance = DEFAULT_ACCURACY + sequence.step(max(sequence.answers)) / until
+            yield Gauge("time", "the time", _reader("time", until), until, tolerance, until, printed=False)
         yield level_gauge(sequence, truth, "v", f"v at t = {until:.6g}", f"t = {until:.6g}")
 
 
 def number_gauge(sequence: GridSequence, truth: Truth | None, name: str, due: float, bar: float, early: float) -> Gauge:
-    scale = abs(due) or 1.0
-    if name in ("critical_length", "critical_load"):
-        return Gauge(name, symbol(name), _reader(name, due), scale, TOLERANCE + bar / scale, due, bar=bar / scale)
+    scale, accuracy = abs(due) or 1.0, sequence.runs.solver.tolerance
+    if name in LOCATIONS:
+        return _place_gauge(sequence, truth, name, due, bar)
+    if name != "quenching_time":
+        return Gauge(name, symbol(name), _reader(name, due), scale, accuracy + bar / scale, due, bar=bar / scale)
+    # Long steps hide whether a solver leaves out a short stretch, so that is allowed either way.
+    stretch = _stretch(sequence, truth)
+    either = stretch if stretch <= accuracy / 5 * scale else 0.0
+    due, bar = due - early, bar + early * _BETWEEN_STEPS
+    return Gauge(
+        name,
+        "the time to the threshold" if early else "T",
+        _reader(name, due),
+        scale,
+        accuracy + (bar + either + sequence.slack) / scale,
+        due,
+        lambda intervals: sequence.blur(intervals) / scale,
+        bar=bar / scale,
+    )
+
+
+def _place_gauge(sequence: GridSequence, truth: Truth | None, name: str, due: float, bar: float) -> Gauge:
+    """A place is allowed a part of the spacing if it is a node, unless that node is the true place anyway."""
+    axis, accuracy = LOCATIONS.index(name), sequence.runs.solver.tolerance
     crossing = _crossing(sequence, truth, float(sequence.template.threshold))
-    if name == "quenching_time":
-        # Long steps hide whether a solver leaves out a short stretch, so that is allowed either way.
-        stretch = _stretch(sequence, truth)
-        either = stretch if stretch <= TOLERANCE / 5 * scale else 0.0
-        about = "the time to the threshold" if early else "T"
-        gauge = _time_gauge(sequence, name, about, _reader(name, due - early), due - early, bar + either)
-        return replace(gauge, bar=(bar + early * _BETWEEN_STEPS) / scale)
-    axis = LOCATIONS.index(name)
     if truth and truth.interpolant and crossing:
         bar += abs(truth.interpolant.place_of_peak(crossing, axis) - truth.interpolant.place_of_peak(truth.end, axis))
     length, x = sequence.problem.sides()[axis], sequence.finest.axes[axis]
+    scale = max(abs(due), MARGIN * length)
+    gauge = Gauge(name, symbol(name), _reader(name, due), scale, accuracy + bar / scale, due, bar=bar / scale)
+    last = (sequence.answers[L] for L in sequence.grids[-3:])
+    places = [(each.axes[axis], at) for each in last if (at := getattr(each, name)) is not None]
+    if not any(_is_node(*each) for each in places) or all(abs(at - due) <= accuracy * scale / 10 for _, at in places):
+        return gauge
 
     def spacing_on(intervals: int) -> float:
         return length / sequence.problem.layout(sequence.scheme(intervals)).intervals[axis]
 
-    spacing, scale = spacing_on(max(sequence.answers)), max(scale, MARGIN * length)
-    around = np.clip(np.searchsorted(x, due), 1, len(x) - 1)
-    coarser = max(x[around] - x[around - 1] - spacing, 0)
-    tolerance = TOLERANCE + (bar + _SPACINGS_OF_SLACK * spacing) / scale
-    uncertainty = _SPACINGS_OF_SLACK * coarser / scale
-    return Gauge(
-        name, symbol(name), _reader(name, due), scale, tolerance, due, lambda L: spacing_on(L) / 2 / scale, uncertainty
+    spacing, around = spacing_on(max(sequence.answers)), np.clip(np.searchsorted(x, due), 1, len(x) - 1)
+    return replace(
+        gauge,
+        tolerance=gauge.tolerance + _SPACINGS_OF_SLACK * spacing / scale,
+        noise=lambda intervals: spacing_on(intervals) / 2 / scale,
+        uncertainty=_SPACINGS_OF_SLACK * max(x[around] - x[around - 1] - spacing, 0) / scale,
     )
+
+
+def _is_node(x: FloatArray, place: float) -> bool:
+    """The middle of a cell counts too, since it is a node of a staggered grid or the mean of two that tie."""
+    return bool(np.abs(np.append(x, (x[1:] + x[:-1]) / 2) - place).min() <= _PRINTED * (x[-1] - x[0]))
 
 
 def level_gauge(sequence: GridSequence, truth: Truth, name: str, about: str, where: str) -> Gauge:
@@ -111,7 +137,7 @@ def level_gauge(sequence: GridSequence, truth: Truth, name: str, about: str, whe
     scale = float(np.abs(v([side * np.linspace(0, 1, 202)[1:-1] for side in sides], truth.end)).max())
     scale = scale or sequence.problem.nonlinearity.scale
     bar = truth.v_bar / scale
-    return Gauge(name, about, read, scale, TOLERANCE + bar, margin=MARGIN, where=where, bar=bar)
+    return Gauge(name, about, read, scale, sequence.runs.solver.tolerance + bar, margin=MARGIN, where=where, bar=bar)
 
 
 def stops_early(sequence: GridSequence, truth: Truth) -> float:
@@ -161,30 +187,17 @@ def _last_level(sequence: GridSequence, truth: Truth) -> Iterator[Gauge]:
         return axes, np.minimum(values, ceiling) - np.minimum(due, ceiling)
 
     # The last level may be a step before T or after it, however well T itself is found.
-    bar += _stretch(sequence, truth) + _LAST_STEPS * sequence.step(max(sequence.answers)) - sequence.slack
-    gauge = _time_gauge(sequence, "final_time", "the time of the last level", lateness, time, bar)
-    yield replace(gauge, due=interpolant.time_of_peak(sequence.finest.v.max()))
+    accuracy, step = max(sequence.runs.solver.tolerance, DEFAULT_ACCURACY), sequence.step(max(sequence.answers))
+    tolerance = accuracy + (bar + _stretch(sequence, truth) + _LAST_STEPS * step) / time
+    due = interpolant.time_of_peak(sequence.finest.v.max())
+    about = "the time of the last level"
+    yield Gauge("final_time", about, lateness, time, tolerance, due, lambda L: sequence.step(L) / time, printed=False)
     v = interpolant.v([side * np.linspace(MARGIN, 1 - MARGIN, 201) for side in sides], interpolant.end)
     # Where all of v is above the ceiling, only an error that brings it below can be seen.
     blind = max(1 - ceiling / np.abs(v).min(), 0)
-    scale, step = ceiling, sequence.step(max(sequence.answers)) / sequence.problem.time_scale
-    tolerance = TOLERANCE + _BETWEEN_STEPS + truth.v_bar / scale + step
-    yield Gauge(
-        "final_v", "the last v", read, scale, tolerance, uncertainty=blind, margin=MARGIN, where="the last level"
-    )
-
-
-def _time_gauge(
-    sequence: GridSequence,
-    name: str,
-    about: str,
-    read: Callable[[Answer], tuple[Axes, FloatArray]],
-    due: float,
-    bar: float,
-) -> Gauge:
-    scale = abs(due) or 1.0
-    tolerance = TOLERANCE + (bar + sequence.slack) / scale
-    return Gauge(name, about, read, scale, tolerance, due, lambda intervals: sequence.blur(intervals) / scale)
+    tolerance = accuracy + _BETWEEN_STEPS + truth.v_bar / ceiling + step / sequence.problem.time_scale
+    gauge = Gauge("final_v", "the last v", read, ceiling, tolerance, uncertainty=blind, printed=False)
+    yield replace(gauge, margin=MARGIN, where="the last level")
 
 
 def _reader(name: str, due: float) -> Callable[[Answer], tuple[Axes, FloatArray]]:

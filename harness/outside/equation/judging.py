@@ -22,6 +22,8 @@ from harness.results.series import Refinement
 FEWEST_GRIDS = 3
 # An error that falls by less than this over two refinements is not shrinking.
 _SHRINKING = 0.9
+# Errors that are within this factor of each other on three grids stand still.
+_STILL = 0.7
 _ROUND_OFF = 1e-13
 
 
@@ -75,8 +77,11 @@ def errors_of(gauge: Gauge, answers: Mapping[int, Answer], sides: Sequence[float
     return Errors(grids, at, np.array([resampled(*curve, at).ravel() for curve in curves]), sizes, gauge.bar)
 
 
-def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: str) -> Result:
-    """Pass if the limit is within the tolerance, and fail if it is outside by more than its uncertainty."""
+def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: str, accuracy: float | None) -> Result:
+    """Pass if the limit is within the tolerance, and fail if it is outside by more than its uncertainty.
+
+    An `accuracy` that the user states is a promise, so a pass then needs all that is left open to fit within it too.
+    """
     limit = limit_of(errors.grids, errors.rows, np.array([gauge.noise(L) for L in errors.grids]), ours)
     distance, uncertainty = size(limit.error), limit.uncertainty + gauge.uncertainty
     *_, first, second, last = errors.sizes
@@ -95,6 +100,12 @@ def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: st
         )
     else:
         status, finding = PASS, f"they tend to {distance:.1e}"
+    floor = _floor(gauge, errors, distance, uncertainty) if status != FAIL and gauge.printed else None
+    finding += f"; the error levels off at {floor:.1e}" if floor else ""
+    worst_case = distance + uncertainty + gauge.tolerance - (accuracy or 0)
+    if status == PASS and accuracy and gauge.printed and worst_case > accuracy:
+        why = _obstacle(gauge, errors, accuracy) or remedy
+        status, finding = INCONCLUSIVE, f"{finding}, but might be {worst_case:.1e}, above the accuracy: {why}"
     error = errors.rows[-1] if stuck else limit.error
     worst = place_of_largest(np.abs(error).reshape([len(axis) for axis in errors.axes]), errors.axes)
     result = Result(
@@ -107,10 +118,33 @@ def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: st
         source=source,
         margin=(gauge.tolerance - distance) * gauge.scale,
         where=gauge.where and f"{gauge.where}, {worst}",
+        levels_off=floor,
     )
     if gauge.tolerance > BLUNTEST / 2 and gauge.name not in LOCATIONS:
         remedy = "the tolerance is that wide, because the value that it is held to is no surer"
-    return resolved(result, gauge.tolerance + uncertainty + min(distance, gauge.tolerance + uncertainty), remedy)
+    resolution = gauge.tolerance + uncertainty + min(distance, gauge.tolerance + uncertainty)
+    return resolved(result, resolution, None if accuracy and gauge.printed else remedy)
+
+
+def _floor(gauge: Gauge, errors: Errors, distance: float, uncertainty: float) -> float | None:
+    """Return the error that refining leaves, if the limit is surely not zero or the last three errors stand still."""
+    unseen, last = SAFETY * gauge.bar + gauge.noise(errors.grids[-1]) + _ROUND_OFF, errors.sizes[-FEWEST_GRIDS:]
+    if distance > uncertainty + SAFETY * unseen:
+        return distance
+    return last[-1] if _STILL * max(last) < min(last) and last[-1] > unseen else None
+
+
+def _obstacle(gauge: Gauge, errors: Errors, accuracy: float) -> str | None:
+    """Say what stands in the way of an accuracy, if finer grids would not remove it."""
+    if gauge.bar > accuracy / 2:
+        return f"our own value is sure only to {gauge.bar:.1e}"
+    if (noise := gauge.noise(errors.grids[-1])) < accuracy / 8:
+        return None
+    if gauge.name in LOCATIONS:
+        return "it is a node, so interpolate between the nodes"
+    return (
+        f"it moves by {noise:.1e} with the last step, so interpolate within that step, or give the case a smaller tau"
+    )
 
 
 def with_table(result: Result, errors: Errors, about: str) -> Result:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from cases import Problem, Scheme
+from cases import Problem, Scheme, limits
 from cases.expression import Expression
 from harness.outside.equation.tuning import TUNING
 from harness.outside.protocol import Answer
@@ -130,7 +130,7 @@ def _templates(runs: OutsideRuns, problem: Problem, until: str | None, quenches_
     else:
         step = float(given.tau or problem.time_scale / _STEPS_TO_END)
     steps = [None] if problem.sought else [step, None] if given.tau else [None, step]
-    tol = min(float(given.tol), _TOL)
+    tol = max(min(float(given.tol), _TOL, runs.solver.tolerance / 100), limits.TOL[0])
     if not runs.solver.own_scheme:
         yield replace(given, tau=steps[0], adaptive=False, tol=tol, threshold=None, until=until)
         return

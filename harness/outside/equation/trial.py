@@ -93,10 +93,10 @@ class Trial:
             why = f"fewer than {FEWEST_GRIDS} grids give {gauge.about} inside the interval: {self.sequence.remedy()}"
             return Result.inconclusive(gauge.name, why, source=source)
         ours = self._yardstick(gauge.name, errors.grids)
-        if gauge.name in LOCATIONS:
+        if gauge.name in LOCATIONS and gauge.noise(errors.grids[-1]):
             # x* moves by whole nodes, so one that stands still need not have converged.
             gauge = replace(gauge, uncertainty=gauge.uncertainty + SAFETY * ours.error)
-        result = judge(gauge, errors, ours, source, self.sequence.remedy())
+        result = judge(gauge, errors, ours, source, self.sequence.remedy(), self.sequence.runs.solver.accuracy)
         tabled = gauge.name in _MAIN or self.truth.status == "steady"
         return with_table(result, errors, self._about(gauge)) if tabled else result
 
