@@ -10,7 +10,7 @@ from cases.expression import Expression
 from cases.folds import value_of
 from cases.numerics.arrays import FloatArray, on_grid
 from cases.solution import FOUND, LOCATIONS, SINGULAR
-from harness.continuum.converged import converged_critical, followed_solution
+from harness.continuum.converged import METHOD, converged_critical, followed_solution
 from harness.continuum.dense_output import DenseOutput
 from harness.support.threads import one_thread
 
@@ -32,6 +32,10 @@ class Truth:
     v_bar: float = 0.0
     end: float = 0.0
     interpolant: DenseOutput | None = None
+
+    @property
+    def method(self) -> str:
+        return METHOD if self.source == CONVERGED else self.source
 
 
 def exact_truth(problem: Problem, exact: Expression, until: str) -> Truth:

@@ -9,6 +9,7 @@ import io
 import json
 import os
 import sys
+import time
 import traceback
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -49,10 +50,12 @@ def answer(function: Callable[..., Any], line: str) -> str:
         if settings.get(b) is not None:
             del settings[c]
     problem, scheme = from_settings(settings | ({"load": "critical"} if request["task"] == "critical-load" else {}))
+    start = _cpu_time()
     try:
         solution = function(problem, scheme)
     except NotImplementedError:
         return json.dumps({"status": "unsupported"})
+    seconds = _cpu_time() - start
     due = f"Critical{problem.sought.title()}" if problem.sought else "Solution"
     keys = _KEYS[due]
     if isinstance(solution, Mapping):
@@ -63,7 +66,13 @@ def answer(function: Callable[..., Any], line: str) -> str:
         values = {keys[0]: solution}
     else:
         raise TypeError(f"the function returned {type(solution).__name__}, not a {due}")
+    values["seconds"] = seconds
     return json.dumps(values, default=lambda value: value.tolist() if hasattr(value, "tolist") else float(value))
+
+
+def _cpu_time() -> float:
+    """That of this process and of the programs that it has waited for."""
+    return time.process_time() + os.times().children_user + os.times().children_system
 
 
 def describe(error: BaseException) -> str:

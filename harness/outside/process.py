@@ -3,8 +3,10 @@
 import os
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -18,6 +20,20 @@ MOST_OUTPUT = 64_000_000
 _UNLESS_SET = {"PYTHONIOENCODING": "utf-8:backslashreplace"}
 _UNLESS_SET |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _keepers: list[Keeper] = []
+
+
+class TimedOut(SolverError):
+    """The solver under test gave no answer in time."""
+
+
+def children_cpu_time() -> float:
+    """Return the CPU time of the programs that have ended. Windows does not keep it, so there it is the clock."""
+    if sys.platform == "win32":
+        return time.perf_counter()
+    import resource
+
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def end_survivors() -> None:
@@ -57,7 +73,7 @@ class Child:
             self._talker.start()
             self._talker.join(min(timeout, threading.TIMEOUT_MAX))
             if not answers:
-                raise SolverError(f"the solver timed out: no answer within {timeout:g} s (see --timeout)")
+                raise TimedOut(f"the solver timed out: no answer within {timeout:g} s (see --timeout)")
             output, code = answers[0]
             if len(output) > MOST_OUTPUT:
                 raise SolverError(f"the solver printed more than {MOST_OUTPUT // 10**6} MB")

@@ -29,10 +29,11 @@ class Declined(Exception):
 
 @dataclass(frozen=True, repr=False)
 class Answer(Solution[float, Any]):
-    """The end of a run, or with the status `FOUND` a critical length or load."""
+    """The end of a run, or with the status `FOUND` a critical length or load. It took `seconds` of CPU time."""
 
     critical_length: float | None = None
     critical_load: float | None = None
+    seconds: float | None = None
 
 
 def critical_as_answer(value: float | None, key: str | None = "length") -> Answer:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from cases import Problem, Scheme
 from cases.errors import SolverError
 from harness.measure.both import Solvers
+from harness.outside.process import TimedOut
 from harness.outside.protocol import Answer, Declined
 from harness.outside.solver import OutsideSolver
 from harness.results.result import Result
@@ -39,6 +40,15 @@ class OutsideRuns:
             except SolverError:
                 self._failed_grids.add(scheme.intervals)
         return None
+
+    def probe(self, scheme: Scheme, problem: Problem) -> Answer | str:
+        """Return its answer to a request that may well be beyond it, or why there is none. Raise only TimedOut."""
+        try:
+            return self._ask(problem, scheme) or "it answers `unsupported`"
+        except TimedOut:
+            raise
+        except SolverError as error:
+            return str(error)
 
     def _ask(self, problem: Problem, scheme: Scheme) -> Answer | None:
         if (problem, scheme) not in self._answers:

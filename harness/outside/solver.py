@@ -21,7 +21,7 @@ from cases.solution import singular_status
 from harness.outside import protocol
 from harness.outside.bundle import Bundle, pack
 from harness.outside.command_line import split_command
-from harness.outside.process import Child, end_survivors
+from harness.outside.process import Child, children_cpu_time, end_survivors
 from harness.outside.protocol import CRITICAL_LENGTH, CRITICAL_LOAD, NEED_VALUES, Answer
 
 SUPPORTS = (*filter(None, map(feature_of, PROBLEM_KEYS + SCHEME_KEYS)), CRITICAL_LENGTH, CRITICAL_LOAD)
@@ -123,19 +123,19 @@ class OutsideSolver:
             values = protocol.values_for(problem, answer)
             answer = self._exchange(protocol.request(problem, scheme, self.supports, values))
         if problem.sought:
-            return protocol.read_critical(answer, problem.sought)
+            return replace(protocol.read_critical(answer, problem.sought), seconds=answer.get("seconds"))
         nodes = [None if self.own_scheme else L + 1 for L in problem.layout(scheme).intervals]
-        return protocol.read_run(answer, nodes, singular_status(problem))
+        return replace(protocol.read_run(answer, nodes, singular_status(problem)), seconds=answer.get("seconds"))
 
     def _exchange(self, request: bytes) -> dict[str, Any]:
         if self.function is None:
-            child = Child(self._arguments())
+            start, child = children_cpu_time(), Child(self._arguments())
             output = child.exchange(request, self.timeout, last=True)
             child.stop()
-        else:
-            child = self._host()
-            output = child.exchange(request, self.timeout, last=False)
-            _hosts[self.function] = child
+            return protocol.read_object(output) | {"seconds": children_cpu_time() - start}
+        child = self._host()
+        output = child.exchange(request, self.timeout, last=False)
+        _hosts[self.function] = child
         return protocol.read_object(output)
 
     def _arguments(self) -> list[str]:

@@ -405,3 +405,15 @@ def test_a_place_between_the_nodes_is_not_allowed_the_spacing():
     )
     assert (sharp.status, sharp.resolution < 2e-3, off.status) == ("pass", True, "fail")
     assert judged(right, case, grids=grids)["quenching_location"].status == "inconclusive"
+
+
+@pytest.mark.lengthy
+def test_the_error_at_the_cases_own_grid_and_step_is_reported():
+    case = Case("coarse", Problem(length=2), Scheme(50, tau=0.02, source="lagged"))
+    row, own = judged(right, case)["quenching_time"], harness.solve(case.problem, case.scheme).quenching_time
+    error = abs(own / 0.7789005 - 1)
+    assert (row.status, error > 0.01) == ("pass", True)
+    assert f"at the case's own L = 50 and tau = 0.02 the error is {error:.2e}" in row.message
+    assert [(each.intervals, each.tau, each.value) for each in row.data.runs if each.refined == "none"] == [
+        (50, 0.02, own)
+    ]

@@ -11,6 +11,7 @@ from cases.case import Case
 from cases.solution import SINGULAR
 from harness.continuum.truth import EXACT, Truth, Unknown, equation_truth, exact_truth
 from harness.outside.equation.own_run import with_own_run
+from harness.outside.equation.own_settings import with_own_settings
 from harness.outside.equation.sequence import ask_on_grids
 from harness.outside.equation.trial import Trial
 from harness.outside.equation.tuning import TUNING
@@ -32,7 +33,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     if main is None:
         yield DECLINED
         return
-    trials, results = [main], list(with_own_run(main, main.results()))
+    trials, results = [main], list(with_own_run(main, list(with_own_settings(main, main.results()))))
     with suppress(Unknown):
         if (until := _on_the_way(case, main.truth)) and (trial := trial_of(case, runs, until)):
             trials.append(trial)

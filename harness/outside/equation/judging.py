@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -17,7 +17,6 @@ from harness.outside.protocol import Answer
 from harness.outside.resolution import BLUNTEST, resolved
 from harness.outside.sampling import Axes, distinct, resampled, within
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
-from harness.results.series import Refinement
 
 FEWEST_GRIDS = 3
 # An error that falls by less than this over two refinements is not shrinking.
@@ -59,22 +58,32 @@ def errors_of(gauge: Gauge, answers: Mapping[int, Answer], sides: Sequence[float
 
     Each is taken at the solver's own nodes. Only errors are interpolated, so that costs a solver no accuracy.
     """
-    grids, curves, sizes = sorted(answers), [], []
-    for L in grids:
-        axes, errors = distinct(*gauge.read(answers[L]))
-        errors = np.clip(errors / gauge.scale, -1e100, 1e100)
-        inside = [
-            (gauge.margin * side <= x * (1 + 1e-9)) & (x * (1 - 1e-9) <= (1 - gauge.margin) * side)
-            for x, side in zip(axes, sides, strict=False)
-        ]
-        at, judged = within(axes, errors, inside)
-        if not judged.size:
-            return None
-        curves.append((axes, errors))
-        sizes.append(size(judged))
-    if len(grids) < FEWEST_GRIDS:
+    grids = sorted(answers)
+    curves = [_curve(gauge, answers[L]) for L in grids]
+    judged = [_inside(gauge, *curve, sides) for curve in curves]
+    if len(grids) < FEWEST_GRIDS or not all(errors.size for _, errors in judged):
         return None
+    at, sizes = judged[-1][0], [size(errors) for _, errors in judged]
     return Errors(grids, at, np.array([resampled(*curve, at).ravel() for curve in curves]), sizes, gauge.bar)
+
+
+def error_of(gauge: Gauge, answer: Answer, sides: Sequence[float]) -> float | None:
+    """Return the size of the error of one answer, unless it has no points to speak of."""
+    _, errors = _inside(gauge, *_curve(gauge, answer), sides)
+    return size(errors) if errors.size else None
+
+
+def _curve(gauge: Gauge, answer: Answer) -> tuple[Axes, FloatArray]:
+    axes, errors = distinct(*gauge.read(answer))
+    return axes, np.clip(errors / gauge.scale, -1e100, 1e100)
+
+
+def _inside(gauge: Gauge, axes: Axes, errors: FloatArray, sides: Sequence[float]) -> tuple[Axes, FloatArray]:
+    inside = [
+        (gauge.margin * side <= x * (1 + 1e-9)) & (x * (1 - 1e-9) <= (1 - gauge.margin) * side)
+        for x, side in zip(axes, sides, strict=False)
+    ]
+    return within(axes, errors, inside)
 
 
 def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: str, accuracy: float | None) -> Result:
@@ -145,7 +154,3 @@ def _obstacle(gauge: Gauge, errors: Errors, accuracy: float) -> str | None:
     return (
         f"it moves by {noise:.1e} with the last step, so interpolate within that step, or give the case a smaller tau"
     )
-
-
-def with_table(result: Result, errors: Errors, about: str) -> Result:
-    return replace(result, data=Refinement(about, errors.grids, errors.sizes, errors.orders))

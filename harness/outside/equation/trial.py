@@ -17,7 +17,7 @@ from harness.continuum.truth import Truth
 from harness.extrapolation.bars import SAFETY
 from harness.extrapolation.limit import NO_YARDSTICK, Yardstick, yardstick_of
 from harness.outside.equation.gauges import Gauge, gauges_of, stops_early
-from harness.outside.equation.judging import FEWEST_GRIDS, Errors, errors_of, judge, with_table
+from harness.outside.equation.judging import FEWEST_GRIDS, Errors, error_of, errors_of, judge
 from harness.outside.equation.manufactured import is_regular
 from harness.outside.equation.order import judge_order
 from harness.outside.equation.sequence import GridSequence
@@ -25,6 +25,7 @@ from harness.outside.equation.tuning import TUNING
 from harness.outside.protocol import Answer, critical_as_answer
 from harness.outside.sampling import ridge
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+from harness.results.series import OWN, SPACE, Measurement, Refinement
 from harness.solver import driver
 from harness.solver.fold import critical
 
@@ -65,6 +66,10 @@ def ending(answer: Answer | None) -> str | None:
     return "stopped" if answer.status == "steady" else answer.status
 
 
+def _value(gauge: Gauge, answer: Answer) -> float | None:
+    return getattr(answer, gauge.name, None) if gauge.due is not None else None
+
+
 @dataclass
 class Trial:
     sequence: GridSequence
@@ -97,8 +102,26 @@ class Trial:
             # x* moves by whole nodes, so one that stands still need not have converged.
             gauge = replace(gauge, uncertainty=gauge.uncertainty + SAFETY * ours.error)
         result = judge(gauge, errors, ours, source, self.sequence.remedy(), self.sequence.runs.solver.accuracy)
-        tabled = gauge.name in _MAIN or self.truth.status == "steady"
-        return with_table(result, errors, self._about(gauge)) if tabled else result
+        if not gauge.printed:
+            return result
+        steps, answers = map(self.sequence.step, errors.grids), map(self.sequence.answers.__getitem__, errors.grids)
+        runs = [
+            Measurement(SPACE, L, tau or None, _value(gauge, answer), error, order, answer.seconds)
+            for L, tau, answer, error, order in zip(
+                errors.grids, steps, answers, errors.sizes, errors.orders, strict=True
+            )
+        ]
+        return replace(result, data=Refinement.of(self._about(gauge), runs, self.truth.method, gauge.bar * gauge.scale))
+
+    def measured(self, name: str, scheme: Scheme, answer: Answer) -> Measurement | None:
+        """Return the error of one more answer that ends as it should, against the true T and not a threshold's."""
+        gauge = next(each for each in self._gauges(0.0) if each.name == name)
+        if (gauge.due is not None and _value(gauge, answer) is None) or (
+            error := error_of(gauge, answer, self._sides)
+        ) is None:
+            return None
+        tau = None if scheme.tau is None else float(scheme.tau)
+        return Measurement(OWN, scheme.intervals, tau, _value(gauge, answer), error, seconds=answer.seconds)
 
     @property
     def _sides(self) -> tuple[float, ...]:
@@ -106,7 +129,7 @@ class Trial:
 
     def _about(self, gauge: Gauge) -> str:
         if gauge.due is not None:
-            return f"The error of {gauge.about}, as a share of the equation's {gauge.due:.7g}."
+            return f"The error of {gauge.about}, as a share of {gauge.scale:.7g}."
         return (
             f"The largest error of {gauge.about} from x = {gauge.margin:g} a to {1 - gauge.margin:g} a"
             f"{' and likewise in y' * (len(self._sides) > 1)}, against the "
