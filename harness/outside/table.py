@@ -27,6 +27,7 @@ def checks_for(solver: OutsideSolver) -> dict[str, Check]:
     else:
         checks["published"] = check("scheme_checks.published", FAMILY, *solvable, OF_SCHEME)
         checks["reference"] = check("scheme_checks.against_reference", FAMILY, *solvable)
-    if solver.own_scheme or solver.grids or solver.order:
+    if solver.own_scheme or solver.grids or solver.order or solver.time_order or solver.accuracy:
         checks["companion"] = check("equation.smooth.check", FAMILY, LENGTH, RUN)
+        checks["time-order"] = check("equation.in_time.check", FAMILY, LENGTH, RUN)
     return checks | {"shape": check("shape.check", FAMILY, RUN)}

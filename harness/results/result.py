@@ -13,6 +13,9 @@ FAILING = (FAIL, DIFF, ERROR)
 # A tolerance above this share of a value's size rules out too little for a pass.
 BLUNT = 0.01
 
+# The sources of results that hold a solver under test to itself.
+OWN_RUN, OWN_TABLE = "its own run", "its stored table"
+
 # The fields of a result that a table of them starts with.
 COLUMNS: tuple[str, ...] = (
     "case",
@@ -152,8 +155,12 @@ def unless_blunt(result: Result, size: float) -> Result:
 
 
 def verifies(result: Result) -> bool:
-    """Return whether this is a passed check of a number. A sign is not one, and nor is the time of a level."""
+    """Return whether this is a passed check of a number. A sign is not one, nor the time of a level.
+
+    Nor is a solver's agreement with itself.
+    """
     numbers = as_number(result.expected) is not None and isinstance(result.computed, float)
+    numbers = numbers and result.source not in (OWN_RUN, OWN_TABLE)
     return result.status == PASS and numbers and result.quantity not in ("time", "final_time")
 
 

@@ -1,7 +1,6 @@
-"""How a solver with a scheme of its own is judged. The solvers run in this process, so that their runs are shared."""
+"""How a solver with a scheme of its own is judged."""
 
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,14 +12,10 @@ from cases.errors import SolverError
 from cases.expression import Expression
 from cases.numerics.arrays import on_grid
 from harness.extrapolation.limit import Yardstick, limit_of, size
-from harness.measure.both import Solvers
 from harness.outside.equation.manufactured import manufactured_for
-from harness.outside.protocol import Answer, Declined, critical_as_answer
-from harness.outside.runs import OutsideRuns
-from harness.outside.solver import OutsideSolver
-from harness.running.runner import run_check
+from harness.outside.protocol import Answer, Declined
+from tests.unit.judged import CLASSICAL, altered, judged, right, statuses
 
-CLASSICAL = Case("classical", Problem(length=2), Scheme(10))
 SINGULAR = Case("singular", Problem(1.8, 2, b=0.5), Scheme())
 LOPSIDED = Case("lopsided", Problem(1.7, 3, d_plus=0.9, d_minus=0.2), Scheme(until=0.3))
 FOLD = Case("fold", Problem(), Scheme())
@@ -30,38 +25,6 @@ KNOWN = Case(
     Scheme(10, until=0.5),
     exact=Expression("t*sin(x)"),
 )
-
-
-@cache
-def right(problem, scheme):
-    if problem.length is None:
-        return critical_as_answer(harness.critical_length(problem, scheme).critical_length)
-    return Answer(**vars(harness.solve(problem, replace(scheme, tol=1e-6))))
-
-
-def altered(name, change):
-    """Return the right solver with `change(value, intervals)` in place of one of its numbers."""
-
-    def solve(problem, scheme):
-        answer = right(problem, scheme)
-        value = getattr(answer, name)
-        return answer if value is None else replace(answer, **{name: change(value, scheme.intervals)})
-
-    return solve
-
-
-def judged(solve, case, check="convergence", **options):
-    @dataclass(frozen=True)
-    class InProcess(OutsideSolver):
-        def solve(self, problem, scheme):
-            return solve(problem, scheme)
-
-    solver = InProcess(**{"own_scheme": True, "supports": ("critical-length",)} | options)
-    return {row.quantity: row for row in run_check(check, case, OutsideRuns(solver, Solvers(case)))}
-
-
-def statuses(rows):
-    return {row.status for row in rows.values()}
 
 
 @pytest.mark.lengthy

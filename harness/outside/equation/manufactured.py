@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import product
 
 import numpy as np
@@ -37,8 +38,10 @@ class Manufactured:
     formula: str
 
 
-def manufactured_for(problem: Problem, order: float | None, steady: bool) -> Manufactured:
+def manufactured_for(problem: Problem, order: float | None, steady: bool, curved: bool = False) -> Manufactured:
     """Return a problem whose solution grows in proportion to t, or if `steady` starts where it stays.
+
+    Most steps are exact for that growth. If it is `curved` it is exponential, for which none is.
 
     The solution meets the problem's own ends. On a rectangle a flux loses its part without v, which no smooth solution
     could meet at the corners. Raise InputError if no such solution stays in range, or if its forcing is too long.
@@ -47,7 +50,8 @@ def manufactured_for(problem: Problem, order: float | None, steady: bool) -> Man
     if problem.aspect:
         linear = {key: f"({derivative(problem.coefficient(key), 'v')})*v" for key in problem.inflows}
         problem = replace(problem, **linear)
-    until, top = f"{_duration(problem):.2g}", _height(problem)
+    until, top = binary_time(_duration(problem)) if curved else f"{_duration(problem):.2g}", _height(problem)
+    rise = f"(exp(2*t/{until}) - 1)/6.4" if curved else f"t/{until}"
     places = [np.linspace(0, side, 201 // len(problem.axes) ** 2) for side in problem.sides()]
     # An inflow puts a dip beside its end, so v may have to start above zero, and the dip to be narrow.
     for start, power, share in (
@@ -55,7 +59,7 @@ def manufactured_for(problem: Problem, order: float | None, steady: bool) -> Man
     ):
         shapes = [_shape(problem, axis, order, power) for axis in problem.axes]
         size = float(f"{share * top / math.prod(each(np.linspace(0, 1, 201)).max() for each in shapes):.3g}")
-        growth = "1" if steady else f"({start} + {1 - start:g}*t/{until})" if start else f"(t/{until})"
+        growth = "1" if steady else f"({start} + {1 - start:g}*{rise})" if start else f"({rise})"
         heights = (f"{size!r}*{growth}", "1")
         factors = [_factor(problem, *each, power) for each in zip(problem.axes, shapes, heights, strict=False)]
         exact = Expression("*".join(f"({each.shape})" for each in factors))
@@ -66,6 +70,12 @@ def manufactured_for(problem: Problem, order: float | None, steady: bool) -> Man
             formula += ", plus a polynomial for each flux that makes v meet it" * bool(power)
             return Manufactured(_solved_by(problem, exact, factors, steady or start > 0), exact, until, formula)
     raise InputError("the fluxes are too strong for a polynomial of low degree that stays between 0 and kappa")
+
+
+def binary_time(time: float) -> str:
+    """Return a time a little earlier, of which halves and their sums are exact in floats."""
+    share, power = math.frexp(time)
+    return str(Decimal(math.ldexp(math.floor(8 * share), power - 3)))
 
 
 @dataclass(frozen=True)

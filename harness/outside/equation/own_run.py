@@ -11,9 +11,8 @@ from harness.outside.equation.sequence import GridSequence
 from harness.outside.equation.trial import Trial, ending
 from harness.outside.resolution import resolved
 from harness.outside.sampling import ridge
-from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+from harness.results.result import FAIL, INCONCLUSIVE, OWN_RUN, PASS, Result
 
-_SOURCE = "its own run"
 # A run that is told to stop this much before or after its own T must stop or quench.
 _BRACKET = 0.008
 # A rise of v by less than this share of κ − v may be noise on a plateau.
@@ -24,7 +23,7 @@ def with_own_run(trial: Trial, results: Sequence[Result]) -> Iterator[Result]:
     for each in results:
         unsure = each.quantity if each.status == INCONCLUSIVE else None
         if unsure in LOCATIONS and (why := _beside_peak(trial, LOCATIONS.index(unsure))):
-            each = replace(each, status=FAIL, message=why, source=_SOURCE)
+            each = replace(each, status=FAIL, message=why, source=OWN_RUN)
         yield each
         if unsure == "quenching_time":
             yield from _ending(trial.sequence)
@@ -38,7 +37,7 @@ def _ending(sequence: GridSequence) -> Iterator[Result]:
     needed = 0.0 if BOUNDS.refusal(sequence.problem) else least_time(sequence.problem, peak, threshold, time)
     if (soonest := last.time + needed) > (1 + _BRACKET) * time:
         message = f"{gives}, yet its last max v, {peak:.4g}, cannot reach the threshold before t = {soonest:.6g}"
-        yield Result.failed("ending", message, expected=f"≥ {soonest:.6g}", computed=time, source=_SOURCE)
+        yield Result.failed("ending", message, expected=f"≥ {soonest:.6g}", computed=time, source=OWN_RUN)
         return
     for share, due in ((1 - _BRACKET, "stopped"), (1 + _BRACKET, last.status)):
         until = f"{share * time:.6g}"
@@ -48,11 +47,11 @@ def _ending(sequence: GridSequence) -> Iterator[Result]:
             return
         if ending(answer) != due:
             message = f"{gives}, yet its run until t = {until} is {answer.status}"
-            yield Result.failed("ending", message, expected=due, computed=answer.status, source=_SOURCE)
+            yield Result.failed("ending", message, expected=due, computed=answer.status, source=OWN_RUN)
             return
     message = f"on {L} intervals T lies between a run that stops and one that quenches"
     yield resolved(
-        Result(status=PASS, quantity="ending", message=message, source=_SOURCE), _BRACKET / (1 - _BRACKET), None
+        Result(status=PASS, quantity="ending", message=message, source=OWN_RUN), _BRACKET / (1 - _BRACKET), None
     )
 
 

@@ -103,7 +103,7 @@ def ask_on_grids(
 ) -> GridSequence | None:
     """Ask on each grid, in the first form of request that the solver accepts on any."""
     grids = runs.solver.grids or TUNING[problem.domain].grids
-    for template in _templates(runs, problem, until, quenches_at):
+    for template in templates(runs, problem, until, quenches_at):
         sequence = GridSequence(runs, problem, template, grids[-1], bool(quenches_at))
         for L in grids[::-1] if finest_only else grids:
             if answer := runs.solve(sequence.scheme(L), problem):
@@ -122,7 +122,8 @@ def ask_on_grids(
     return sequence
 
 
-def _templates(runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None) -> Iterator[Scheme]:
+def templates(runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None) -> Iterator[Scheme]:
+    """Yield the forms of a request, from the one that we prefer."""
     given = runs.ours.case.scheme
     if quenches_at or until:
         step = quenches_at / _STEPS_TO_END if quenches_at else float(Expression(until)) / _STEPS_TO_TIME
