@@ -44,9 +44,9 @@ class Constants(str):
         return dict(_pairs(str(self)))
 
     @cached_property
-    def values(self) -> dict[str, str]:
+    def values(self) -> dict[str, Expression]:
         """Each constant, with those that it uses written out."""
-        done: dict[str, str] = {}
+        done: dict[str, Expression] = {}
         while pending := [name for name in self.written if name not in done]:
             if not (ready := [name for name in pending if not set(NAME.findall(self.written[name])) & set(pending)]):
                 raise InputError(f"{pending[0]} is defined by itself")

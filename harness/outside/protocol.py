@@ -77,7 +77,10 @@ def _constants(problem: Problem, scheme: Scheme) -> dict[str, float | None]:
         numbers[name] = expression.at(known) if expression and expression.names <= known.keys() else None
     numbers |= dict(zip(("intervals", "intervals_y"), problem.layout(scheme).intervals, strict=False))
     settings = {name: getattr(scheme, name) for name in ("tau", "tol", "threshold", "until")}
-    return strict(numbers | {name: v and float(v) for name, v in settings.items()})
+    own = problem.let and {
+        name: v.at(known) if v.names <= known.keys() else None for name, v in problem.let.values.items()
+    }
+    return strict(numbers | {name: v and float(v) for name, v in settings.items()} | {"let": own})
 
 
 def values_for(problem: Problem, asked: Mapping[str, Any]) -> dict[str, Any]:
