@@ -3,7 +3,7 @@
 from functools import partial
 
 from cases.features import FAMILY
-from harness.checks.table import EXPECT, LENGTH, OF_SCHEME, RUN, SINGLE, Check, Need
+from harness.checks.table import EXACT, EXPECT, LENGTH, OF_SCHEME, RUN, SINGLE, UNTIL, Check, Need
 from harness.outside.protocol import CRITICAL_LENGTH, CRITICAL_LOAD
 from harness.outside.solver import OutsideSolver
 
@@ -15,12 +15,16 @@ def _not_of_kind(kind: str) -> Need:
 
 
 def checks_for(solver: OutsideSolver) -> dict[str, Check]:
-    """Return the checks that hold the solver to scheme (2.8), or only to the equation."""
+    """Return the checks that hold the solver to scheme (2.8), or only to the equation, or only to what a case knows."""
     solvable = (
         SINGLE,
         *(_not_of_kind(each) for each in (CRITICAL_LENGTH, CRITICAL_LOAD) if each not in solver.supports),
     )
     check, checks = partial(Check, package=__package__), {}
+    in_time = {"time-order": check("equation.in_time.check", FAMILY, LENGTH, RUN)}
+    if solver.exact_only:
+        checks["convergence"] = check("equation.known.against_exact", FAMILY, EXACT, RUN, UNTIL)
+        return checks | {"published": check("equation.known.against_expected", FAMILY, *solvable, EXPECT)} | in_time
     if solver.own_scheme:
         checks["convergence"] = check("equation.convergence.check", FAMILY, *solvable)
         checks["published"] = check("equation.expectations.check", FAMILY, *solvable, EXPECT)
@@ -29,5 +33,5 @@ def checks_for(solver: OutsideSolver) -> dict[str, Check]:
         checks["reference"] = check("scheme_checks.against_reference", FAMILY, *solvable)
     if solver.own_scheme or solver.grids or solver.order or solver.time_order or solver.accuracy:
         checks["companion"] = check("equation.smooth.check", FAMILY, LENGTH, RUN)
-        checks["time-order"] = check("equation.in_time.check", FAMILY, LENGTH, RUN)
+        checks |= in_time
     return checks | {"shape": check("shape.check", FAMILY, RUN)}

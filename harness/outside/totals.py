@@ -14,7 +14,7 @@ def demands(solver: OutsideSolver, results: Sequence[Result]) -> dict[str, bool]
     met = {}
     if any(row.check in _CHECKS_OF_NUMBERS for row in results):
         met["no number was verified"] = any(map(verifies, results))
-    if solver.order and any(row.check == "companion" for row in results):
+    if solver.order and any(row.check == ("convergence" if solver.exact_only else "companion") for row in results):
         met["the order was not verified"] = any(row.status == PASS and row.quantity == "order" for row in results)
     if solver.time_order and (rows := [row for row in results if row.check == "time-order"]):
         met["the order in time was not verified"] = any(row.status == PASS for row in rows)

@@ -154,6 +154,11 @@ def unless_blunt(result: Result, size: float) -> Result:
     return replace(result, status=INCONCLUSIVE, message=f"{result.message}; {why}".removeprefix("; "))
 
 
+def led(result: Result, lead: str) -> Result:
+    """Return a failure with the mistake that fits it."""
+    return replace(result, message=f"{result.message}; {lead}", lead=lead)
+
+
 def verifies(result: Result) -> bool:
     """Return whether this is a passed check of a number. A sign is not one, nor the time of a level.
 

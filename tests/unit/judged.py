@@ -22,7 +22,7 @@ def right(problem, scheme):
     return Answer(**vars(harness.solve(problem, replace(scheme, tol=1e-6))))
 
 
-def altered(name, change):
+def altered(name, change, right=right):
     """Return the right solver with `change(value, intervals)` in place of one of its numbers."""
 
     def solve(problem, scheme):

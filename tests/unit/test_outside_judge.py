@@ -380,3 +380,12 @@ def test_the_error_at_the_cases_own_grid_and_step_is_reported():
     assert [(each.intervals, each.tau, each.value) for each in row.data.runs if each.refined == "none"] == [
         (50, 0.02, own)
     ]
+
+
+@pytest.mark.lengthy
+def test_central_convection_is_advised_only_if_it_brings_the_order():
+    case, options = Case("drift", Problem(length=2, c=1), Scheme()), {"order": 2, "grids": (16, 32, 64, 128)}
+    heeding = judged(right, case, "companion", **options)["order"]
+    upwind = judged(lambda p, s: right(p, replace(s, convection="upwind")), case, "companion", **options)["order"]
+    assert (heeding.status, upwind.status) == ("fail", "fail")
+    assert ("convection = central" in heeding.message, "central" in upwind.message) == (True, False)

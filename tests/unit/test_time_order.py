@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -10,6 +10,8 @@ import pytest
 from cases import Problem, Scheme
 from cases.case import Case
 from cases.errors import SolverError
+from cases.numerics.arrays import on_grid
+from harness.outside.equation.manufactured import manufactured_for
 from harness.outside.protocol import Answer, Declined
 from tests.unit.judged import CLASSICAL, judged, right
 
@@ -95,3 +97,17 @@ def test_answers_that_do_not_converge_in_time_fail_without_a_required_order():
 
     row = in_time(drifting)
     assert (row.status, "do not converge in time" in row.message) == ("fail", True)
+
+
+def test_a_step_of_first_order_does_not_hide_a_fourth_order_in_space():
+    def fourth(problem, scheme, power=4):
+        if scheme.tau is None or problem.forcing == "0":
+            raise Declined
+        made = manufactured_for(CLASSICAL.problem, 4, False)
+        x = np.linspace(0, 2, scheme.intervals + 1)
+        v = on_grid(made.exact, problem.parameters, [x], float(scheme.until))
+        return Answer("stopped", float(scheme.until), x, v * (1 + 100 * x[1] ** power + float(scheme.tau)))
+
+    row = judged(fourth, CLASSICAL, "companion", order=4)["order"]
+    assert (row.status, row.computed, "with tau fixed" in row.message) == ("pass", pytest.approx(4, abs=0.01), True)
+    assert judged(partial(fourth, power=3), CLASSICAL, "companion", order=4)["order"].status == "fail"

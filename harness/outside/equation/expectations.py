@@ -14,7 +14,7 @@ from harness.outside.equation.trial import Trial
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result, number
 
-_RETURNED = ("quenching_time", *LOCATIONS, "critical_length", "critical_load")
+RETURNED = ("quenching_time", *LOCATIONS, "critical_length", "critical_load")
 
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
@@ -37,7 +37,7 @@ def _judged(expectation: Expectation, trial: Trial, ends: Result) -> Result:
     if tolerance is None:
         return judge(expectation, {})
     given = getattr(trial.sequence.finest, name, None)
-    if name not in _RETURNED or (given is None and name in LOCATIONS):
+    if name not in RETURNED or (given is None and name in LOCATIONS):
         return replace(shown, message="the solver under test does not return it")
     truth, bar = trial.truth.numbers.get(name, (None, 0.0))
     of_equation = "the equation has none" if truth is None else f"the equation's is {truth:.7g}"

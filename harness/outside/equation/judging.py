@@ -24,6 +24,8 @@ _SHRINKING = 0.9
 # Errors that are within this factor of each other on three grids stand still.
 _STILL = 0.7
 _ROUND_OFF = 1e-13
+# Two ratios of grids within this factor count as one.
+_ALIKE = 1.05
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Errors:
     rows: FloatArray
     sizes: list[float]
     bar: float
+    kind: str = "errors"
 
     @property
     def orders(self) -> list[float | None]:
@@ -50,21 +53,36 @@ class Errors:
 
     def __str__(self) -> str:
         sizes, grids = ", ".join(f"{each:.2e}" for each in self.sizes), ", ".join(map(str, self.grids))
-        return f"relative errors {sizes} on {grids} intervals"
+        return f"relative {self.kind} {sizes} on {grids} intervals"
 
 
-def errors_of(gauge: Gauge, answers: Mapping[int, Answer], sides: Sequence[float]) -> Errors | None:
+def errors_of(gauge: Gauge, answers: Mapping[int, Answer], sides: Sequence[float], on: int = -1) -> Errors | None:
     """Return the errors, unless there are too few grids or a grid has no points to speak of.
 
-    Each is taken at the solver's own nodes. Only errors are interpolated, so that costs a solver no accuracy.
+    Each is taken at the solver's own nodes. Only errors are interpolated, to the grid with the index `on`, so that
+    costs a solver no accuracy.
     """
     grids = sorted(answers)
     curves = [_curve(gauge, answers[L]) for L in grids]
     judged = [_inside(gauge, *curve, sides) for curve in curves]
     if len(grids) < FEWEST_GRIDS or not all(errors.size for _, errors in judged):
         return None
-    at, sizes = judged[-1][0], [size(errors) for _, errors in judged]
+    at, sizes = judged[on][0], [size(errors) for _, errors in judged]
     return Errors(grids, at, np.array([resampled(*curve, at).ravel() for curve in curves]), sizes, gauge.bar)
+
+
+def changes_of(gauge: Gauge, answers: Mapping[int, Answer], sides: Sequence[float]) -> Errors | None:
+    """Return the changes from grid to grid, in which an error that all have in common cancels.
+
+    They show an order only if the grids have one ratio. The coarsest grid's nodes are most likely shared by all.
+    """
+    ratios = [fine / coarse for coarse, fine in pairwise(sorted(answers))]
+    if len({each.status for each in answers.values()}) != 1 or max(ratios, default=1) > _ALIKE * min(ratios, default=0):
+        return None
+    if (errors := errors_of(gauge, answers, sides, on=0)) is None:
+        return None
+    rows = np.diff(errors.rows, axis=0)
+    return Errors(errors.grids[1:], errors.axes, rows, [*map(size, rows)], 0.0, "changes")
 
 
 def error_of(gauge: Gauge, answer: Answer, sides: Sequence[float]) -> float | None:

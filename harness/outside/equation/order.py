@@ -15,7 +15,7 @@ _NOISE = 1e-3
 
 
 def judge_order(
-    name: str, errors: Errors, required: float, remedies: tuple[str, str], band: float = BAND, floor: float = _FLOOR
+    name: str, errors: Errors, required: float, remedy: str, band: float = BAND, floor: float = _FLOOR
 ) -> Result:
     """Judge the order between the finest two grids whose errors have not yet met a floor."""
     band = band_of(required, band)
@@ -27,9 +27,9 @@ def judge_order(
             continue
         status, message = PASS, f"{errors}; the order from {errors.grids[k - 1]} to {errors.grids[k]} is {order:.2f}"
         if order < least and before is not None and order + 2 * (order - before) >= least:
-            status, message = INCONCLUSIVE, f"{message}, short of {required:g} but still rising: {remedies[0]}"
+            status, message = INCONCLUSIVE, f"{message}, short of {required:g} but still rising: {remedy}"
         elif order < least:
-            status, message = FAIL, f"{message}, but {required:g} is required{remedies[1]}"
+            status, message = FAIL, f"{message}, but {required:g} is required"
         return order_result(name, order, required, band, status, message)
     message = f"{errors}; that is as small as its tolerance in time allows, so no lower order shows"
     return resolved(Result(status=PASS, quantity=name, message=message, expected=required, tolerance=band), floor, None)

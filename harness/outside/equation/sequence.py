@@ -85,6 +85,11 @@ class GridSequence:
     def asked(self) -> dict[Scheme, Answer]:
         return {self.scheme(L): self.answers[L] for L in self.grids}
 
+    def again(self, **changes: Any) -> dict[int, Answer]:
+        """Return the answers with these changes to each request, or none unless it gives them all."""
+        answers = {L: self.runs.attempt(replace(self.scheme(L), **changes), self.problem) for L in self.grids}
+        return {L: answer for L, answer in answers.items() if answer} if all(answers.values()) else {}
+
     def refine(self) -> bool:
         """Add one grid, twice as fine as planned, unless the user chose the grids or the solver cannot go on."""
         finer = 2 * self.anchor

@@ -11,8 +11,8 @@ from cases.errors import SolverError
 from harness.continuum.truth import exact_truth
 from harness.extrapolation.limit import Yardstick
 from harness.outside.equation.gauges import Gauge
+from harness.outside.equation.known import AgainstKnown
 from harness.outside.equation.manufactured import Manufactured, manufactured_for
-from harness.outside.equation.order import judge_order
 from harness.outside.equation.sequence import GridSequence, ask_on_grids
 from harness.outside.equation.trial import Trial
 from harness.outside.mistakes import explained
@@ -20,18 +20,11 @@ from harness.outside.runs import OutsideRuns
 from harness.results.result import FAIL, PASS, Result
 
 _SOURCE = "manufactured solution"
-# Second differences are off by up to this over L² on these solutions.
-_SECOND_ORDER = 20.0
 
 
 @dataclass
-class _Smooth(Trial):
-    """All of v is judged, up to the ends, and the whole of the order is required."""
-
+class _Smooth(AgainstKnown):
     manufactured: Manufactured
-
-    def _gauges(self, early: float) -> Iterator[Gauge]:
-        return (replace(gauge, margin=0.0) for gauge in super()._gauges(early))
 
     def _about(self, gauge: Gauge) -> str:
         return (
@@ -40,12 +33,11 @@ class _Smooth(Trial):
         )
 
     def _yardstick(self, name: str, grids: list[int]) -> Yardstick:
-        """Nothing is singular, so an extrapolation can be trusted, and only an error of second order can turn."""
-        return Yardstick(_SECOND_ORDER / grids[-1] ** 2, 0.0, 0.0, smooth=True)
+        """Nothing is singular, so the errors are a power series in h."""
+        return replace(super()._yardstick(name, grids), smooth=True)
 
-    def _order(self, gauge: Gauge) -> Iterator[Result]:
-        if (errors := self.errors(gauge)) and (required := self.sequence.runs.solver.order):
-            yield replace(judge_order("order", errors, required, self._remedies()), source=_SOURCE)
+    def _delicate(self, intervals: int) -> bool:
+        return Trial._delicate(self, intervals)
 
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:

@@ -17,14 +17,14 @@ from harness.continuum.truth import Truth
 from harness.extrapolation.bars import SAFETY
 from harness.extrapolation.limit import NO_YARDSTICK, Yardstick, yardstick_of
 from harness.outside.equation.gauges import Gauge, gauges_of, stops_early
-from harness.outside.equation.judging import FEWEST_GRIDS, Errors, error_of, errors_of, judge
+from harness.outside.equation.judging import FEWEST_GRIDS, Errors, changes_of, error_of, errors_of, judge
 from harness.outside.equation.manufactured import is_regular
 from harness.outside.equation.order import judge_order
 from harness.outside.equation.sequence import GridSequence
 from harness.outside.equation.tuning import TUNING
 from harness.outside.protocol import Answer, critical_as_answer
 from harness.outside.sampling import ridge
-from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result, led
 from harness.results.series import OWN, SPACE, Measurement, Refinement
 from harness.solver import driver
 from harness.solver.fold import critical
@@ -67,7 +67,9 @@ def ending(answer: Answer | None) -> str | None:
 
 
 def _value(gauge: Gauge, answer: Answer) -> float | None:
-    return getattr(answer, gauge.name, None) if gauge.due is not None else None
+    if gauge.due is None or getattr(answer, gauge.name, 0.0) is None:
+        return None
+    return getattr(answer, gauge.name) if hasattr(answer, gauge.name) else gauge.due + float(gauge.read(answer)[1][0])
 
 
 @dataclass
@@ -211,11 +213,25 @@ class Trial:
         if errors is None or stepped or not is_regular(self.sequence.problem):
             return
         ours = self._our_errors(gauge.name, errors.grids, "central")
-        if ours and judge_order("", ours, 2, self._remedies(), floor=_ORDER_FLOOR).status == PASS:
-            found = judge_order(f"order of {gauge.name}", errors, required, self._remedies(), _ORDER_BAND, _ORDER_FLOOR)
-            yield replace(found, source=self.truth.source)
+        if ours and judge_order("", ours, 2, "", floor=_ORDER_FLOOR).status == PASS:
+            yield self._attains(f"order of {gauge.name}", gauge, required, band=_ORDER_BAND, floor=_ORDER_FLOOR)
 
-    def _remedies(self) -> tuple[str, str]:
-        """What to do about an order that is still rising, and about one that is too low."""
-        upwind = self.sequence.template.convection != "central" and self.sequence.problem.has_convection
-        return self.sequence.remedy(), "; for central convection to be asked for, set it in the case" * upwind
+    def _attains(self, name: str, gauge: Gauge, required: float, **limits: float) -> Result:
+        """Judge an order. If it is short, see whether our request is to blame: its step, or its convection."""
+        sequence, errors = self.sequence, self.errors(gauge)
+        assert errors is not None
+
+        def judged(errors: Errors) -> Result:
+            return replace(judge_order(name, errors, required, sequence.remedy(), **limits), source=self.truth.source)
+
+        if (result := judged(errors)).status == PASS:
+            return result
+        if (tau := sequence.scheme(errors.grids[-1]).tau) is not None:
+            changes = changes_of(gauge, sequence.again(tau=tau), self._sides)
+            if changes and (alone := judged(changes)).status == PASS and alone.computed is not None:
+                return replace(alone, message=f"with tau fixed at {float(tau):.3g}, {alone.message}")
+        if result.status == FAIL and sequence.template.convection != "central" and sequence.problem.has_convection:
+            central = self._errors(gauge, sequence.again(convection="central"))
+            if central and judged(central).status == PASS:
+                return led(result, "it attains that order with `convection = central`, so set that in the case")
+        return result
