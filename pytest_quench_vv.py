@@ -113,10 +113,14 @@ _MARKERS = pytest.StashKey[_Markers]()
 
 
 class _NothingChecked:
-    """Fails a session in which all tests of a solver under test lack the same thing, such as a verified number."""
+    """Fails a session in which all tests of a solver under test lack the same thing, such as a verified number.
+
+    It also says what all of them leave untested.
+    """
 
     def __init__(self) -> None:
         self._lacks: dict[str, bool] = {}
+        self._untested: dict[str, list[str]] = {}
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.when == "call" and _OUTSIDE in report.keywords:
@@ -126,6 +130,8 @@ class _NothingChecked:
             for lack, holds in (skipped, *report.user_properties):
                 if str(lack).startswith("quench-vv: "):
                     self._lacks[lack] = self._lacks.get(lack, True) and bool(holds) and not known and not report.failed
+                elif str(lack).startswith("quench-vv, untested") and isinstance(holds, list):
+                    self._untested[lack] = [each for each in self._untested.get(lack, holds) if each in holds]
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         if any(self._lacks.values()):
@@ -134,3 +140,6 @@ class _NothingChecked:
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         for lack in filter(self._lacks.get, self._lacks):
             terminalreporter.write_line(lack, red=True)
+        for lead, terms in self._untested.items():
+            if terms:
+                terminalreporter.write_line(f"{lead}: {', '.join(terms)}")

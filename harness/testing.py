@@ -13,11 +13,12 @@ from cases.limits import DEFAULT_TIMEOUT
 from harness.checks.regression import against_table
 from harness.checks.table import checks_of
 from harness.measure.both import Solvers
+from harness.outside import coverage
 from harness.outside.choosing import chosen_solver
 from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
 from harness.outside.table import checks_for
-from harness.outside.totals import demands
+from harness.outside.totals import demands, verdict_of
 from harness.results.result import FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, Result, verifies
 from harness.running.runner import job_for, run_check
 from harness.running.selection import selected_cases
@@ -87,13 +88,7 @@ def catalogue_tests(
         solvers = solvers_of(quench_case, request.config.getoption("quench_live_reference"))
         results = run_check(quench_check, quench_case, solvers)
         if isinstance(solvers, OutsideRuns):
-            request.node.user_properties += [
-                (f"quench-vv: {lack}", not met) for lack, met in demands(solvers.solver, results).items()
-            ]
-            _conclude(results)
-            unsure = [each for each in results if each.status == INCONCLUSIVE]
-            if unsure and not any(map(verifies, results)):
-                pytest.skip(unsure[0].message)
+            _conclude_outside(quench_case, solvers.solver, results, request)
             return
         if quench_check == "regression" and ("fast" in vars(solvers) or _regenerating(request)):
             _through_fixture(catalogue, solvers, request)
@@ -120,6 +115,18 @@ def _conclude(results: Sequence[Result]) -> None:
         pytest.xfail(_describe(known))
     if results and all(each.status in (NOT_APPLICABLE, INCONCLUSIVE) for each in results):
         pytest.skip(results[0].message)
+
+
+def _conclude_outside(case: Case, solver: OutsideSolver, results: list[Result], request: pytest.FixtureRequest) -> None:
+    """Tell the plugin what this test lacks and leaves out, for it to say what all tests do."""
+    properties, (untested, untried) = request.node.user_properties, coverage.left_out([(case, results)])
+    properties += [(f"quench-vv: {lack}", not met) for lack, (_, met) in demands(solver, results).items()]
+    properties += [(f"quench-vv, untested of {solver.name}", coverage.in_words(solver, untested, untried))]
+    _conclude(results)
+    unsure = [each for each in results if each.status == INCONCLUSIVE]
+    of_case = results[0].check != "companion" and verdict_of(solver, results) == INCONCLUSIVE
+    if unsure and (of_case or not any(map(verifies, results))):
+        pytest.skip(unsure[0].message)
 
 
 def _through_fixture(catalogue: Catalogue, solvers: Solvers, request: pytest.FixtureRequest) -> None:

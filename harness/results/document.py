@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from harness.results.result import Record, Result, Witness
+from harness.results.result import INCONCLUSIVE, STATUSES, Record, Result, Witness
 
 FORMAT = 1
 SUPPORTED, REFUTED, NOT_REPRODUCED, UNTESTED = VERDICTS = ("supported", "refuted", "not-reproduced", "untested")
+# What became of a case that was given to a solver under test.
+PASSED, FAILED, UNSUPPORTED, UNCHECKED = "passed", "failed", "declined", "unchecked"
+CASE_VERDICTS = (PASSED, FAILED, INCONCLUSIVE, UNSUPPORTED, UNCHECKED)
 
 Environment = Mapping[str, str | int]
 
@@ -66,6 +69,9 @@ class Summary:
     """`counts` has the number of results of each status. In JSON each status is a key of the summary itself.
 
     `findings` is the number of refuted claims, with those that fall to the same counterexamples counted once.
+
+    Of a solver under test, `case_counts` has the number of cases with each verdict. `untested` has the keys that no
+    verified case took off their defaults, and `untried` the ways of setting a key that none tried.
     """
 
     green: bool
@@ -84,6 +90,20 @@ class Summary:
     verdicts: Mapping[str, int] = field(default_factory=dict)
     verified: int = 0
     findings: int = 0
+    case_counts: Mapping[str, int] = field(default_factory=dict)
+    declined: Sequence[str] = ()
+    untested: Sequence[str] | None = None
+    untried: Sequence[str] = ()
+
+    @property
+    def standing(self) -> str:
+        """The status that the headline stands for."""
+        unsure = self.case_counts and (self.case_counts[INCONCLUSIVE] or not self.case_counts[PASSED])
+        return "fail" if not self.green else INCONCLUSIVE if unsure else "pass"
+
+    @property
+    def tally(self) -> str:
+        return ", ".join(f"{self.counts[each]} {each}" for each in STATUSES if self.counts[each]) or "no results"
 
     @property
     def judged(self) -> int:
@@ -144,7 +164,10 @@ class Inputs:
 
 @dataclass(frozen=True)
 class CaseRun(Inputs):
-    """A case, the commands that repeat it, each solver's main values, and the reasons for its tables."""
+    """A case, the commands that repeat it, each solver's main values, and the reasons for its tables.
+
+    It has a `verdict` if it was given to a solver under test.
+    """
 
     command: str
     solve_command: str
@@ -154,6 +177,7 @@ class CaseRun(Inputs):
     tables: Mapping[str, Reason | None]
     curves: Curves | None
     surface: Surface | None = None
+    verdict: str = ""
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ class Plan:
         versions: dict[str, str | int] = {**environment, "reference_digits": DIGITS, "guard_digits": GUARD_DIGITS}
         reasons = Store(self.catalogue.tables).reasons()
         cases = [self._case_run(case, finished[case.id], reasons) for case in self.cases]
-        document = Document(FORMAT, versions, self._summary(results, cases), results, cases)
+        document = Document(FORMAT, versions, self._summary(results, cases, finished), results, cases)
         paper = extension.paper()
         return paper.judge(document, self.cases if self.shipped else (), studies) if paper else document
 
@@ -100,26 +100,12 @@ class Plan:
         judge = self._judge()
         return judge.studies(set(self.catalogue.cases) - set(self.cases)) if judge else {}
 
-    def _summary(self, results: Sequence[Result], cases: Sequence[CaseRun]) -> Summary:
+    def _summary(self, results: Sequence[Result], cases: Sequence[CaseRun], finished: Mapping[str, Outcome]) -> Summary:
         counts = Counter(result.status for result in results)
-        failed, checked = sum(counts[status] for status in FAILING), counts[PASS] + counts[KNOWN]
-        tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status]) or "no results"
-        lead = "Failed" if failed else "Passed" if checked else "Failed, because nothing could be checked"
-        green, verified, more = bool(checked and not failed), verified_cases(results, (c.id for c in self.cases)), ""
-        if self.outside and not failed:
-            unmet = [lack for lack, met in totals.demands(self.outside, results).items() if not met]
-            lead = f"Failed, because {unmet[0]}" if unmet and checked else lead
-            green = green and not unmet
-            more = (
-                totals.coverage(results, verified, len(self.cases)) if green else totals.advice(results, verified > 0)
-            )
-        compared = {row.case for row in results if row.check == "regression" and row.quantity == "table"}
-        if bare := sum(case.id in compared and "fast" not in case.tables for case in cases):
-            more += f" No stored table to compare with: {counted(bare, 'case')}."
-        unseen = f" Left out: {self.left_out} more, with keys that --supports does not name." * bool(self.left_out)
-        return Summary(
-            green=green,
-            headline=f"{lead}: {counted(len(self.cases), 'case')}; {tally}.{more}{unseen}",
+        failing = {row.case for row in results if row.status in FAILING}
+        summary = Summary(
+            green=bool(counts[PASS] + counts[KNOWN] and not failing),
+            headline="",
             cases=len(self.cases),
             catalogue=self.catalogue.file.name if self.catalogue.file else "the shipped catalogue",
             solver=self.outside.name if self.outside else None,
@@ -129,8 +115,25 @@ class Plan:
             left_out=self.left_out,
             judges_paper=self._judge() is not None,
             verdicts=dict.fromkeys(VERDICTS, 0),
-            verified=verified,
+            verified=verified_cases(results, (case.id for case in self.cases)),
         )
+        if self.outside:
+            summary = totals.summed_up(
+                summary, self.outside, [(case, finished[case.id].results) for case in self.cases]
+            )
+            unseen = f" Left out: {self.left_out} more, with keys that --supports does not name." * bool(self.left_out)
+            return replace(summary, headline=summary.headline + unseen)
+        failed, lead = sum(case.id in failing for case in cases), counted(len(cases), "case")
+        if failing:
+            lead = f"Failed: {failed} of {lead}" + f", and {len(failing) - failed} of the studies and trends" * (
+                len(failing) > failed
+            )
+        else:
+            lead = f"Passed: {lead}" if summary.green else f"Failed, because nothing could be checked: {lead}"
+        compared = {row.case for row in results if row.check == "regression" and row.quantity == "table"}
+        bare = sum(case.id in compared and "fast" not in case.tables for case in cases)
+        more = f" No stored table to compare with: {counted(bare, 'case')}." * bool(bare)
+        return replace(summary, headline=f"{lead}; {summary.tally}.{more}")
 
     def _case_run(self, case: Case, outcome: Outcome, reasons: Mapping[tuple[str, str, str], Reason]) -> CaseRun:
         options = ["--cases", str(self.catalogue.file)] if self.catalogue.file else []
@@ -150,4 +153,5 @@ class Plan:
             },
             curves=outcome.data if isinstance(outcome.data, Curves) else None,
             surface=outcome.data if isinstance(outcome.data, Surface) else None,
+            verdict=totals.verdict_of(self.outside, outcome.results) if self.outside else "",
         )
