@@ -71,7 +71,9 @@ def list_cases(selectors: tuple[str, ...], file: Path | None, as_json: bool) -> 
 @options.selectors
 @options.cases_file
 @click.option("--reason", metavar="TEXT", help="Why the tables change. Required, except with --dry-run.")
-@options.solver
+@options.any_solver
+@options.own_solver
+@options.judging
 @click.option("--dry-run", is_flag=True, help="Show what would change and write nothing.")
 @options.jobs
 @options.as_json
@@ -83,25 +85,31 @@ def update(
     dry_run: bool,
     jobs: int | None,
     as_json: bool,
+    **given: Any,
 ) -> None:
     """Show changes to the stored tables, then write them.
 
-    A case that fails a check keeps its table, and published values are never touched.
+    A case that fails a check keeps its table, and published values are never touched. Your own solver has tables
+    of its own, and is checked with the options that you give, as in `run`.
     """
     if not dry_run and not (reason or "").strip():
         raise InputError("--reason is required: say why the stored tables change")
     catalogue, cases = selected_cases(file, selectors)
+    from harness.outside.choosing import own_solver
     from harness.running.parallel import Workers
-    from harness.running.runner import job_for
+    from harness.running.runner import job_for, store_of
     from harness.running.update import lost_proposal, propose
-    from harness.store.tables import Store
-    from harness.store.updating import require_updatable
+    from harness.store.updating import DECLINED, Proposal, require_updatable
 
-    if not dry_run:
-        require_updatable(catalogue)
-    tasks = [(solver, job_for(catalogue, case)) for case in cases]
-    finished = Workers(jobs, progress=True).map(propose, tasks, lost_proposal, "cases")
-    proposals = {job.case: proposal for (_, job), proposal in finished}
+    with own_solver(solver, **given) as outside:
+        if not (dry_run or outside):
+            require_updatable(catalogue)
+        tasks = [
+            (solver, job_for(catalogue, case, outside=outside)) for case in (outside.takes(cases) if outside else cases)
+        ]
+        finished = Workers(jobs, progress=True).map(propose, tasks, lost_proposal, "cases")
+        proposals = dict.fromkeys(cases, Proposal(state=DECLINED)) | {job.case: each for (_, job), each in finished}
+    declined = [case.id for case in cases if proposals[case].state == DECLINED]
     records = {case: record for case in cases if (record := proposals[case].record)}
     refused = {case.id: proposals[case].refusals for case in cases if proposals[case].refusals}
     changes = [
@@ -118,18 +126,26 @@ def update(
     ]
     if not as_json:
         _print_changes(changes, refused)
+        if refused and outside and not outside.own_scheme:
+            click.echo("It was held to the paper's scheme. If it has one of its own, add --own-scheme.")
     if records and not dry_run:
-        Store(catalogue.tables).write(solver, records, (reason or "").strip())
+        store, name = store_of(catalogue, outside, solver)
+        store.write(name, records, (reason or "").strip())
     if as_json:
         print_json(
-            {"updated": [case.id for case in records], "changes": changes, "refused": refused, "dry_run": dry_run}
+            {
+                "updated": [case.id for case in records],
+                "changes": changes,
+                "refused": refused,
+                "dry_run": dry_run,
+                "declined": declined,
+            }
         )
     else:
         done = "would be written" if dry_run else "written"
-        click.echo(
-            f"{len(records)} {done}, {len(cases) - len(records) - len(refused)} unchanged, {len(refused)} refused"
-        )
-    if refused:
+        unchanged, rest = len(cases) - len(records) - len(refused) - len(declined), f", {len(declined)} declined"
+        click.echo(f"{len(records)} {done}, {unchanged} unchanged, {len(refused)} refused{rest * bool(declined)}")
+    if refused or len(declined) == len(cases):
         raise click.exceptions.Exit(FAILED)
 
 

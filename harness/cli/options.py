@@ -70,6 +70,11 @@ def settings(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
+class _OursOrFunction(click.Choice):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if ":" in value or value.endswith(".py") else super().convert(value, param, ctx)
+
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 selectors = click.argument("selectors", nargs=-1, metavar="[SELECTOR]...")
 cases_file = click.option(
@@ -86,6 +91,14 @@ wait = click.option(
     help="Give up when that cluster has had no workers for this long.",
 )
 solver = click.option("--solver", type=click.Choice(SOLVERS), default="fast", show_default=True)
+any_solver = click.option(
+    "--solver",
+    type=_OursOrFunction(SOLVERS),
+    default="fast",
+    show_default=True,
+    metavar="[fast|reference|FILE.py:NAME]",
+    help="One of ours, or your own Python function (also MODULE:NAME).",
+)
 digits = click.option(
     "--digits",
     type=click.IntRange(*limits.DIGITS),

@@ -1,4 +1,4 @@
-"""What the checks of a solver under test are given: its answers, each asked for once, and our own solvers."""
+"""What the checks of a solver under test are given: its answers, each asked for once, our solvers and its table."""
 
 from dataclasses import dataclass, field
 
@@ -9,6 +9,7 @@ from harness.outside.process import TimedOut
 from harness.outside.protocol import Answer, Declined
 from harness.outside.solver import OutsideSolver
 from harness.results.result import Result
+from harness.store.tables import Table
 
 DECLINED = Result.not_applicable("all", "the solver under test answers `unsupported`; give it a case that it can solve")
 
@@ -17,6 +18,7 @@ DECLINED = Result.not_applicable("all", "the solver under test answers `unsuppor
 class OutsideRuns:
     solver: OutsideSolver
     ours: Solvers
+    stored: Table = field(default_factory=lambda: Table("missing"))
     _answers: dict[tuple[Problem, Scheme], Answer | None] = field(default_factory=dict)
     _failures: dict[Problem, SolverError] = field(default_factory=dict)
     _failed_grids: set[int] = field(default_factory=set)

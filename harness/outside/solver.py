@@ -2,6 +2,7 @@
 
 import atexit
 import json
+import os
 import shutil
 import sys
 from collections.abc import Sequence
@@ -75,6 +76,21 @@ class OutsideSolver:
             *["--accuracy", f"{self.accuracy or 0:g}"] * bool(self.accuracy),
             *["--timeout", f"{self.timeout:g}"] * (self.timeout != DEFAULT_TIMEOUT),
         ]
+
+    def label(self, folder: Path) -> str:
+        """Return the name of its stored tables, which is the same from any working folder and on any machine."""
+
+        def short(word: str) -> str:
+            if not os.path.isfile(word):  # noqa: PTH113
+                return word
+            # An interpreter is often a link out of the folder.
+            path, root = Path(word).resolve(), folder.resolve()
+            return path.relative_to(root).as_posix() if path.is_relative_to(root) else Path(word).name
+
+        if self.function is None:
+            return "-".join(short(word).replace("/", ".").lstrip("-") for word in self._arguments())
+        where, _, name = self.function.rpartition(":")
+        return f"{short(where).removesuffix('.py').replace('/', '.')}.{name}"
 
     def packed(self) -> "OutsideSolver":
         """Return the solver with its files, for a machine that does not have them."""

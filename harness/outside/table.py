@@ -22,9 +22,11 @@ def checks_for(solver: OutsideSolver) -> dict[str, Check]:
     )
     check, checks = partial(Check, package=__package__), {}
     in_time = {"time-order": check("equation.in_time.check", FAMILY, LENGTH, RUN)}
+    stored = {"regression": check("stored.check", FAMILY, *solvable)}
     if solver.exact_only:
         checks["convergence"] = check("equation.known.against_exact", FAMILY, EXACT, RUN, UNTIL)
-        return checks | {"published": check("equation.known.against_expected", FAMILY, *solvable, EXPECT)} | in_time
+        checks["published"] = check("equation.known.against_expected", FAMILY, *solvable, EXPECT)
+        return checks | in_time | stored
     if solver.own_scheme:
         checks["convergence"] = check("equation.convergence.check", FAMILY, *solvable)
         checks["published"] = check("equation.expectations.check", FAMILY, *solvable, EXPECT)
@@ -34,4 +36,4 @@ def checks_for(solver: OutsideSolver) -> dict[str, Check]:
     if solver.own_scheme or solver.grids or solver.order or solver.time_order or solver.accuracy:
         checks["companion"] = check("equation.smooth.check", FAMILY, LENGTH, RUN)
         checks |= in_time
-    return checks | {"shape": check("shape.check", FAMILY, RUN)}
+    return checks | {"shape": check("shape.check", FAMILY, RUN)} | stored

@@ -14,7 +14,7 @@ from harness.results.result import FAILING, KNOWN, PASS, STATUSES, Outcome, Resu
 from harness.running import extension
 from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
-from harness.running.runner import Job, job_for, lost_case, run_case
+from harness.running.runner import Job, job_for, lost_case, run_case, store_of
 from harness.running.selection import describe
 from harness.store.tables import Store
 from harness.support.repeat import command_line, rerun
@@ -86,11 +86,15 @@ class Plan:
         if judge := self._judge():
             results += judge.trends(self.cases)
         versions: dict[str, str | int] = {**environment, "reference_digits": DIGITS, "guard_digits": GUARD_DIGITS}
-        reasons = Store(self.catalogue.tables).reasons()
+        reasons = {key: why for store in dict(self._stores()) for key, why in store.reasons().items()}
         cases = [self._case_run(case, finished[case.id], reasons) for case in self.cases]
         document = Document(FORMAT, versions, self._summary(results, cases, finished), results, cases)
         paper = extension.paper()
         return paper.judge(document, self.cases if self.shipped else (), studies) if paper else document
+
+    def _stores(self) -> list[tuple[Store, str]]:
+        ours = [store_of(self.catalogue, None, solver) for solver in ("fast", "reference")]
+        return [*ours, store_of(self.catalogue, self.outside)] if self.outside else ours
 
     def _judge(self) -> extension.Paper | None:
         """The paper is judged by our own solvers on the shipped cases."""
@@ -138,7 +142,7 @@ class Plan:
     def _case_run(self, case: Case, outcome: Outcome, reasons: Mapping[tuple[str, str, str], Reason]) -> CaseRun:
         options = ["--cases", str(self.catalogue.file)] if self.catalogue.file else []
         options += self.outside.options if self.outside else []
-        tables = {solver: Store(self.catalogue.tables).read(solver, case) for solver in ("fast", "reference")}
+        tables = {solver: store.read(solver, case) for store, solver in self._stores()}
         return CaseRun(
             **vars(describe(case)),
             command=rerun(case.id, options=options),

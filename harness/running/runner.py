@@ -1,6 +1,7 @@
 """Running the checks of a case. The command, the table update and pytest all come through here."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from harness.outside.table import checks_for
 from harness.results.document import Curves, Surface
 from harness.results.result import Outcome, Result
 from harness.running import extension
-from harness.store.tables import Store, Table
+from harness.store.tables import Store, Table, other_solver
 
 # A curve in a figure needs no more points than this.
 _CURVE_POINTS = 150
@@ -32,6 +33,11 @@ class Job:
     shipped: bool = False
     live_reference: bool = False
     outside: OutsideSolver | None = None
+    stored_outside: Table = field(default_factory=lambda: Table("missing"))
+
+    def subject(self) -> Solvers | OutsideRuns:
+        """Return what the checks are given."""
+        return OutsideRuns(self.outside, self.solvers(), self.stored_outside) if self.outside else self.solvers()
 
     def solvers(self) -> Solvers:
         paper = extension.paper(self.shipped)
@@ -39,13 +45,23 @@ class Job:
         return Solvers(self.case, self.stored_fast, self.stored_reference, self.live_reference, self.shipped, measure)
 
 
+def store_of(catalogue: Catalogue, outside: OutsideSolver | None, solver: str = "fast") -> tuple[Store, str]:
+    """Return where the tables of this solver are, and its name there. Another's never go among the shipped ones."""
+    if outside is None:
+        return Store(catalogue.tables), solver
+    folder = catalogue.tables if catalogue.file else Path("tables")
+    return Store(folder), other_solver(outside.label(folder.parent))
+
+
 def job_for(
     catalogue: Catalogue, case: Case, live_reference: bool = False, outside: OutsideSolver | None = None
 ) -> Job:
     store = Store(catalogue.tables)
-    return Job(
-        case, store.read("fast", case), store.read("reference", case), catalogue.file is None, live_reference, outside
-    )
+    job = Job(case, store.read("fast", case), store.read("reference", case), catalogue.file is None, live_reference)
+    if outside is None:
+        return job
+    store, name = store_of(catalogue, outside)
+    return replace(job, outside=outside, stored_outside=store.read(name, case))
 
 
 def run_check(name: str, case: Case, solvers: Solvers | OutsideRuns) -> list[Result]:
@@ -81,13 +97,14 @@ def lost_case(job: Job, cause: str) -> Outcome:
 
 
 def _check_outside(job: Job, outside: OutsideSolver, solvers: Solvers) -> list[Result]:
-    case, runs = job.case, OutsideRuns(outside, solvers)
+    case, runs = job.case, OutsideRuns(outside, solvers, job.stored_outside)
     table = checks_for(outside)
     results = [result for name in table for result in run_check(name, case, runs)]
     skipped = [name for name in checks_of(case) if name not in table]
     # With a scheme of its own, `published` has held it to the equation's values too.
     skipped = [name for name in skipped if (name, outside.own_scheme) != ("validation", True)]
     why = "it is about scheme (2.8)" if outside.own_scheme else "it needs what the solver under test does not return"
+    why = "it is about our equation" if outside.exact_only else why
     return results + [Result.not_applicable("all", why, case=case.id, check=name) for name in skipped]
 
 

@@ -21,8 +21,10 @@ from harness.support.files import require_folder, safe_name, write_together
 from harness.support.turns import turn_at
 
 FORMAT = 1
-# The only folders that anything is ever written to; `published` is not among them.
+# The folders of our own solvers; `published` is not among them.
 FOLDERS = {"fast": "regression", "reference": "reference"}
+# The tables of a solver under test are in a folder of its own, inside this one.
+_OTHERS = "solvers"
 _LOG = "changes.jsonl"
 _ROW = re.compile(r"([a-z_0-9]+(?:\[\d+\])?),([^,\s]+)")
 
@@ -39,6 +41,11 @@ class Table:
     record: Record = field(default_factory=dict)
     checksum: str = ""
     vanished: bool = False
+
+
+def other_solver(label: str) -> str:
+    """Return what the store calls a solver under test."""
+    return f"{_OTHERS}/{safe_name(label)}"
 
 
 def render(case: Case, record: Record) -> str:
@@ -83,13 +90,13 @@ class Store:
     folder: Path
 
     def path(self, solver: str, case: Case) -> Path:
-        return self.folder / FOLDERS[solver] / f"{safe_name(case.id)}.csv"
+        return self.folder / FOLDERS.get(solver, solver) / f"{safe_name(case.id)}.csv"
 
     def read(self, solver: str, case: Case) -> Table:
         path = self.path(solver, case)
         if not path.exists():
             if (solver, case.id) in self._logged():
-                gone = f"{_LOG} says that {FOLDERS[solver]}/{path.name} was stored, and it is gone"
+                gone = f"{_LOG} says that {FOLDERS.get(solver, solver)}/{path.name} was stored, and it is gone"
                 return Table("missing", gone, vanished=True)
             return Table("missing", "no table is stored")
         try:

@@ -1,14 +1,17 @@
 """Which stored tables may be rewritten, and what a new record would change in one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from cases import InputError
-from cases.case import Case
 from cases.collection import Catalogue
 from harness.results.result import Record
-from harness.store.comparison import Difference, compare, difference, full_precision_differences, worst_by_group
+from harness.store.comparison import Difference, difference, worst_by_group
 from harness.store.tables import Table
 from harness.support.environment import is_checkout
+
+# The state of a table that a solver under test gives no values for.
+DECLINED = "declined"
 
 
 @dataclass(frozen=True)
@@ -29,15 +32,12 @@ def require_updatable(catalogue: Catalogue) -> None:
         )
 
 
-def proposal_for(solver: str, case: Case, table: Table, record: Record) -> Proposal:
+def proposal_for(table: Table, record: Record, compare: Callable[[Record, Record], list[Difference]]) -> Proposal:
     """Return the update of a table to this record. One that is current and within tolerance is left alone."""
     if not record:
         return Proposal()
     if not table.record:
         headline = [name for name in record if name.startswith(("quenching", "critical", "milne", "status"))]
         return Proposal(record, table.state, tuple(difference(name, None, record[name], 0) for name in headline))
-    differences = (
-        compare(case, table.record, record) if solver == "fast" else full_precision_differences(table.record, record)
-    )
-    changes = tuple(item for item in worst_by_group(differences) if item.share > 1)
+    changes = tuple(item for item in worst_by_group(compare(table.record, record)) if item.share > 1)
     return Proposal(record if changes or table.state != "current" else None, table.state, changes)
