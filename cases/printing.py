@@ -1,7 +1,8 @@
 """Results as lines of text, the same from a command and in a notebook."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import ROUND_UP, Context
 from typing import Any, ClassVar, Self
 
 _MOST_DIGITS = 12
@@ -10,8 +11,8 @@ _MOST_DIGITS = 12
 class Printable:
     """A record that prints a line for each of its single values. Those in `_optional` have none while unset."""
 
-    # A slot, because `vars` of a record holds its values and nothing else.
-    __slots__ = ("_texts",)
+    # Slots, because `vars` of a record holds its values and nothing else.
+    __slots__ = ("_course", "_texts")
     _optional: ClassVar[tuple[str, ...]] = ()
 
     def _printed_as(self, texts: Callable[[], Mapping[str, str]]) -> Self:
@@ -46,6 +47,12 @@ def cut(value: float, error: float, fewest: int = 0) -> str:
         # "Zero to within 100" would be read as zero.
         return f"0e{power}" if (power := math.ceil(math.log10(abs(value) + error))) < 0 else "not established"
     return f"{value:.{digits}g}"
+
+
+def widened(bar: float, values: Iterable[float]) -> str:
+    """Return a bar that also covers the cutting of these values to its digits."""
+    rounding = max((abs(float(cut(value, bar, 1)) - value) for value in values), default=0.0)
+    return f"{float(Context(2, ROUND_UP).create_decimal(repr(float(bar + rounding)))):g}"
 
 
 def ended_at(time: float) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, SupportsFloat, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, SupportsFloat, TypeAlias, TypeVar
 
 from cases.errors import InputError, SolverError
 from cases.expression import Expression
@@ -98,6 +98,24 @@ class Solution(Printable, Generic[Number, Values]):
     def place(self) -> tuple[Number | MaybeNone, ...]:
         """The quenching location in each direction."""
         return (self.quenching_location, self.quenching_location_y)[: len(self.axes)]
+
+    @property
+    def history(self) -> "pd.DataFrame":
+        """A row a step, in floats: its end `t`, its length `tau`, max v as `peak`, its `location`, and max v_t.
+
+        That is the column `peak_rate`, and a rectangle has `location_y` too. The run is repeated on first use.
+        """
+        return self._followed().history
+
+    def _follow(self, course: Any) -> Self:
+        """Give the solution the object that can repeat its run."""
+        object.__setattr__(self, "_course", course)
+        return self
+
+    def _followed(self) -> Any:
+        if (course := getattr(self, "_course", None)) is None:
+            raise AttributeError("only what harness.solve or harness.converged returns knows its run; a copy does not")
+        return course
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the last level with a row a node: x, y if there is one, v and, where the method has it, v_t."""

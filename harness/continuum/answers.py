@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import ROUND_UP, Context
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from cases.folds import CriticalLoad
-from cases.printing import cut, ended_at
+from cases.printing import cut, ended_at, widened
 from cases.solution import LOCATIONS, CriticalLength, Solution
 
 if TYPE_CHECKING:
-    from cases.numerics.arrays import FloatArray  # noqa: F401
+    from numpy.typing import ArrayLike
+
+    from cases.numerics.arrays import FloatArray
 
 _ENDS = ("v_at_left_end", "v_at_right_end")
 # Each error bar, and the values that it is the bar of.
@@ -39,8 +40,7 @@ def _with_bars(values: Mapping[str, Any]) -> dict[str, str]:
     for name, members in _BARS.items():
         if (bar := values.get(name)) is not None:
             shown = {each: cut(values[each], bar, 1) for each in members if values.get(each) is not None}
-            rounding = max((abs(float(text) - values[each]) for each, text in shown.items()), default=0.0)
-            texts |= shown | {name: f"{float(Context(2, ROUND_UP).create_decimal(repr(float(bar + rounding)))):g}"}
+            texts |= shown | {name: widened(bar, map(values.__getitem__, shown))}
     if area := values.get("critical_area"):
         texts["critical_area"] = cut(area, 2 * area * values["uncertainty"] / values["critical_length"], 1)
     if values.get("quenching_time"):
@@ -79,6 +79,26 @@ class ConvergedRun(Solution[float, "FloatArray"]):
     critical_length: ClassVar[None] = None
 
     _optional = (*Solution._optional, "location_uncertainty", *_ENDS)
+
+    def at(self, x: "ArrayLike", t: "ArrayLike", y: "ArrayLike | None" = None) -> "FloatArray":
+        """Return the equation's v at any points and times.
+
+        Parameters
+        ----------
+        x, t, y
+            Numbers or arrays, which are broadcast together. Only a rectangle has `y`. A time lies between 0 and the
+            end of the run, which is T at quenching. A run that is steady has no end.
+
+        Returns
+        -------
+        ndarray or float
+            v in the shape of the arguments. On the boundary it is the limit from inside.
+        """
+        return self._followed().at(x, t, y)
+
+    def uncertainty_at(self, x: "ArrayLike", t: "ArrayLike", y: "ArrayLike | None" = None) -> float:
+        """Return one bound on the absolute errors of all the values that `at` gives for the same arguments."""
+        return self._followed().uncertainty_at(x, t, y)
 
     def _established(self) -> Mapping[str, str]:
         return _with_bars(vars(self))

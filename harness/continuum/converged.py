@@ -132,8 +132,8 @@ def converged_solution(problem: Problem, scheme: Scheme, levels: Sequence[Level]
 
 def followed_solution(
     problem: Problem, scheme: Scheme, levels: Sequence[Level] = (), enough: float | None = None
-) -> tuple[ConvergedRun, Trajectory]:
-    """Return the equation's own run, with the finest computation behind it.
+) -> tuple[ConvergedRun, list[Trajectory]]:
+    """Return the equation's own run, with the computations behind it, the finest last.
 
     With `enough`, levels are added only until the bar is that share of T, or of the largest |v|.
     """
@@ -157,7 +157,7 @@ def followed_solution(
         if done or runs[-1].work > _AFFORDABLE:
             break
     assert found is not None
-    return found, runs[-1]
+    return found, runs
 
 
 def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], levels: Sequence[Level]) -> ConvergedRun:

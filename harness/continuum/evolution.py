@@ -1,7 +1,8 @@
 """One run of the equation at one level, on a mesh that follows the solution."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 
@@ -41,6 +42,7 @@ _SLOW_NEWTON = 8
 _ARRIVED = 1e-9
 # A negative v plunges if at its rate it would have fallen by this many times its size since the start.
 _PLUNGE = 300
+_CLOSE = 1e-14
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,17 @@ def evolve(problem: Problem, until: float | None, level: Level) -> Trajectory:
         return _Evolution(problem, until, level).run()
 
 
+def states_at(problem: Problem, run: Trajectory, level: Level, times: Iterable[float]) -> Iterator[State]:
+    """Yield the state at each time, by a step from the run's last before it. After the run's end it is the last."""
+    evolution, steps = _Evolution(problem, None, level), [state.t for state in run.states]
+    with np.errstate(all="ignore"):
+        evolution.start()
+    for t in times:
+        with np.errstate(all="ignore"):
+            state = run.last if t >= steps[-1] else evolution.onwards(run.states[bisect_right(steps, t) - 1], t)
+        yield state
+
+
 def time_left(problem: Problem, v: FloatArray, v_t: FloatArray) -> FloatArray:
     """Return when the clock, which falls almost linearly before quenching, would reach zero."""
     with np.errstate(divide="ignore"):
@@ -97,7 +110,7 @@ class _Evolution:
         self.work = self.unseen = 0.0
 
     def run(self) -> Trajectory:
-        state = self._start()
+        state = self.start()
         states = [state]
         h = 1e-4 * min(self.quickest, self.end)
         for _ in range(_MOST_STEPS):
@@ -138,6 +151,15 @@ class _Evolution:
                 self.g.require_defined(state.t)
         raise SolverError(f"the equation took {_MOST_STEPS} steps to reach t = {state.t:.6g}; give an earlier until")
 
+    def onwards(self, state: State, t: float) -> State:
+        if state.space is not self.maker.space:
+            self._use(state.space, self.maker)
+        self.end, h = t, t - state.t
+        # So close to a state, a step would be lost in round-off.
+        while t - state.t > _CLOSE * t:
+            state, h = self._advance(state, min(h, t - state.t))
+        return state
+
     def _longest(self, state: State) -> float:
         """The bar sees the error of a step only if finer levels take shorter ones, which its estimate need not ask.
 
@@ -176,7 +198,7 @@ class _Evolution:
                 return False
         return bool(np.abs(correction * weights).max() < margin)
 
-    def _start(self) -> State:
+    def start(self) -> State:
         def psi(points: Points) -> tuple[FloatArray, FloatArray]:
             v = self.sampler.values("psi", points)
             return v, self._size(points, v, 0.0, 0.0)

@@ -66,7 +66,7 @@ def _critical(problem: Problem) -> Truth | str:
 
 
 def _run(problem: Problem, until: str | None, enough: float) -> Truth | str:
-    found, run = followed_solution(problem, Scheme(until=until), enough=enough)
+    found, runs = followed_solution(problem, Scheme(until=until), enough=enough)
     if found.uncertainty is None:
         return found.warnings[-1]
     numbers, v_bar = {}, found.uncertainty
@@ -76,5 +76,5 @@ def _run(problem: Problem, until: str | None, enough: float) -> Truth | str:
             name: (at, found.location_uncertainty or 0.0) for name, at in zip(LOCATIONS, found.place, strict=False)
         }
         v_bar = problem.nonlinearity.scale * found.uncertainty / found.quenching_time
-    interpolant = DenseOutput(problem, run)
+    interpolant = DenseOutput(problem, runs[-1])
     return Truth(found.status, CONVERGED, numbers, interpolant.v, v_bar, interpolant.end, interpolant)

@@ -7,8 +7,8 @@ are established.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from cases import InputError, Problem, Scheme, Solution
@@ -23,8 +23,10 @@ from harness.continuum.answers import ConvergedLength, ConvergedLoad, ConvergedR
 from harness.interface.answers import Lemmas
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from harness.measure.milne import Orders
-    from harness.report.sketch import Sketch
+    from harness.measure.watching import Watcher
 
 SOLVERS = ("fast", "reference")
 Answer = TypeVar("Answer", bound=Printable)
@@ -36,22 +38,42 @@ def solve(
     """Solve the problem: in steps of `scheme.stepping` if `scheme.tau` is set, else converged in time.
 
     `solver="reference"` gives the numbers as text, with the established ones of `digits` digits.
+    The solution's `history` has the peak of v after each step.
     """
-    return solve_watched(problem, checked(problem, scheme, solver), solver, digits, None)
+    scheme = checked(problem, scheme, solver)
+    return solve_watched(problem, scheme, solver, digits, None)._follow(_Again(problem, scheme, solver, digits))
 
 
-def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, sketch: Sketch | None) -> Solution:
+@dataclass
+class _Again:
+    """Few callers want a history, so the others do not pay for one."""
+
+    problem: Problem
+    scheme: Scheme
+    solver: str
+    digits: int
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        from harness.measure.watching import Watcher
+
+        watcher = Watcher(self.problem, self.scheme)
+        solve_watched(self.problem, self.scheme, self.solver, self.digits, watcher)
+        return watcher.history
+
+
+def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, watcher: Watcher | None) -> Solution:
     if solver == "reference":
         from harness.measure import precise
 
-        found = precise.solution(problem, scheme, digits, sketch.see_level if sketch else None)
+        found = precise.solution(problem, scheme, digits, watcher.see_level if watcher else None)
         if found.status == "steady" and not scheme.tau:
             return found._printed_as(lambda: {"time": ended_at(float(found.time))})
         return found
     from harness.advice import answers
     from harness.solver import driver
 
-    found = answers.solve(problem, scheme, sketch.see_block if sketch else None)
+    found = answers.solve(problem, scheme, watcher.see_block if watcher else None)
     # With `tau` the times are whole steps.
     return found if scheme.tau else _confirmed(found, driver.solve, problem, scheme, timed=True)
 
@@ -114,6 +136,7 @@ def converged(problem: Problem, scheme: Scheme | None = None) -> ConvergedRun | 
 
     Without a length it is a* instead, and with the load "critical" it is λ*.
     Of a scheme only `until` counts, and `intervals`, which gives the nodes at which v is returned.
+    A run also has `at(x, t)` for v anywhere, and a `history`.
     """
     return _converged(problem, checked(problem, scheme))
 
@@ -121,16 +144,18 @@ def converged(problem: Problem, scheme: Scheme | None = None) -> ConvergedRun | 
 def _converged(problem: Problem, scheme: Scheme) -> Any:
     from harness.apriori.steady import not_unique
     from harness.continuum.converged import converged_values
+    from harness.continuum.course import Course
 
     found = converged_values(problem, scheme)
-    return replace(
+    found = replace(
         found, warnings=(*unused(problem, scheme), *([] if problem.sought else not_unique(problem)), *found.warnings)
     )
+    return found._follow(Course(problem, scheme, found)) if isinstance(found, ConvergedRun) else found
 
 
 def require_own_method(converged: bool, solver: str) -> None:
     if converged and solver != "fast":
-        raise InputError("--converged chooses its own method, so it cannot go with --solver reference")
+        raise InputError(f"--converged chooses its own method, so it cannot go with the solver {solver}")
 
 
 def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = DEFAULT_DIGITS) -> Lemmas:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from harness.support.files import require_folder, write_atomically
 from harness.support.words import point, symbol
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 _FORMATS = ("png", "svg", "pdf")
@@ -44,25 +45,14 @@ class Canvas:
 
 
 class Sketch(Canvas):
-    """Watches a run, keeping only the peak of each level, and draws it."""
+    """The picture of a run's last level, and of its peak over time if that is known."""
 
-    def __init__(self, path: Path) -> None:
-        super().__init__(path)
-        self._times: list[float] = []
-        self._peaks: list[float] = []
+    def save(self, problem: Problem, solution: Solution, steps: "pd.DataFrame | None") -> None:
+        self.write(lambda: self._drawn(problem, solution, steps))
 
-    def see_block(self, times: FloatArray, levels: FloatArray) -> None:
-        self._times += times.tolist()
-        self._peaks += levels.max(axis=1).tolist()
-
-    def see_level(self, time: Any, values: Callable[[slice], list[Any]]) -> None:
-        self.see_block(np.array([time], dtype=float), np.array([values(slice(None))], dtype=float))
-
-    def save(self, problem: Problem, solution: Solution) -> None:
-        self.write(lambda: self._drawn(problem, solution))
-
-    def _drawn(self, problem: Problem, solution: Solution) -> "Figure":
-        figure, (profile, *history) = panels(("x", "v"), *[("t", "max v")] * (len(self._times) > 1), stacked=False)
+    def _drawn(self, problem: Problem, solution: Solution, steps: "pd.DataFrame | None") -> "Figure":
+        times, peaks = ([], []) if steps is None else (steps.t.tolist(), steps.peak.tolist())
+        figure, (profile, *history) = panels(("x", "v"), *[("t", "max v")] * (len(times) > 1), stacked=False)
         v, scale, look = np.array(solution.v, dtype=float), problem.nonlinearity.scale, style(0)
         is_wide = v.max() > _WIDE * scale
         if solution.y is not None:
@@ -71,7 +61,7 @@ class Sketch(Canvas):
             look = {"norm": SymLogNorm(scale)} if is_wide else {}
         solution.plot(profile, label=f"t = {float(solution.time):.6g}", **look)
         for axes in history:
-            axes.plot(self._times, self._peaks, **style(0))
+            axes.plot(times, peaks, **style(0))
         for axes in (profile, *history) if solution.y is None else history:
             if problem.limit < math.inf:
                 axes.axhline(problem.limit, color="grey", linestyle=":", label="κ")
