@@ -95,13 +95,12 @@ def update(
     if not dry_run and not (reason or "").strip():
         raise InputError("--reason is required: say why the stored tables change")
     catalogue, cases = selected_cases(file, selectors)
-    from harness.outside.choosing import own_solver
     from harness.running.parallel import Workers
     from harness.running.runner import job_for, store_of
     from harness.running.update import lost_proposal, propose
     from harness.store.updating import DECLINED, Proposal, require_updatable
 
-    with own_solver(solver, **given) as outside:
+    with options.outside_solver(solver, given) as outside:
         if not (dry_run or outside):
             require_updatable(catalogue)
         tasks = [

@@ -1,16 +1,20 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from cases import limits
+from cases import InputError, limits
 from cases.scheme import CONVECTIONS, SOURCES, STEPPINGS
 from cases.settings import ALIASES
 from harness.interface.problems import SOLVERS
+
+if TYPE_CHECKING:
+    from harness.outside.solver import OutsideSolver
 
 _SETTINGS = {
     "sigma": "Order of the derivatives, in (1, 2].  [default: 2]",
@@ -144,3 +148,25 @@ judging = _together(
         "--accuracy", type=float, metavar="R", help="The relative error that its limit may have.  [default: 1e-3]"
     ),
 )
+
+
+def pop_own(given: dict[str, Any]) -> dict[str, Any]:
+    """Take the options of `own_solver` out of a command's arguments."""
+    return {name: given.pop(name) for name in ("solver_command", "own_scheme", "supports", "timeout")}
+
+
+@contextmanager
+def outside_solver(solver: str, given: dict[str, Any]) -> Iterator["OutsideSolver | None"]:
+    """Give the solver of one's own that these options name, or None for one of ours. Its processes end afterwards."""
+    if solver in SOLVERS and not any(value for name, value in given.items() if name != "timeout"):
+        yield None
+        return
+    if solver == "reference" and given["solver_command"]:
+        raise InputError("give either --solver or --solver-command")
+    from harness.outside.choosing import chosen_solver
+    from harness.outside.solver import stop_hosts
+
+    try:
+        yield chosen_solver(None if solver in SOLVERS else solver, **given)
+    finally:
+        stop_hosts()

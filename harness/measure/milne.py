@@ -18,6 +18,7 @@ from harness.advice import answers
 from harness.support.plain import UNSAVED
 
 LAST_STEPS = 20
+NO_COMMON_LEVELS = "Milne orders need common time levels: give until, or a fixed tau"
 _MOST_VALUES = 50_000_000
 
 # Solves, and returns the solution with every level on every `stride`-th node (no levels if stride is 0).
@@ -90,7 +91,7 @@ def milne_orders(problem: Problem, scheme: Scheme, record: Recorder = fast_level
     """Return the orders on the coarse nodes: at `until`, or averaged over the last 20 common steps."""
     at_end = scheme.until is not None
     if not at_end and (scheme.tau is None or scheme.adaptive):
-        raise InputError("Milne orders need common time levels: give until, or a fixed tau")
+        raise InputError(NO_COMMON_LEVELS)
     runs = {}
     for factor in (4, 2, 1):
         solution, _ = runs[factor] = record(problem, refined(scheme, factor), 0 if at_end else factor)
@@ -110,7 +111,11 @@ def milne_orders(problem: Problem, scheme: Scheme, record: Recorder = fast_level
             now, before = ([np.asarray(runs[k][1][m]) for k in (1, 2, 4)] for m in (n, n - 1))
             rates = [a - b for a, b in zip(now, before, strict=True)]
             by_step.append((n * float(scheme.tau), order(*now), order(*rates)))
+    return mean_orders(coarse.status, by_step, coarse.warnings)
+
+
+def mean_orders(status: str, by_step: Sequence[tuple[Any, Any, Any]], warnings: Sequence[str]) -> Orders:
     if not by_step or any(None in row for row in by_step):
-        return Orders(coarse.status, warnings=("the three grids give the same values, so there is no order",))
+        return Orders(status, warnings=("the three grids give the same values, so there is no order",))
     means = (sum(row[column] for row in by_step) / len(by_step) for column in (1, 2))
-    return Orders(coarse.status, next(means), next(means), by_step, coarse.warnings)
+    return Orders(status, next(means), next(means), by_step, tuple(warnings))

@@ -1,10 +1,13 @@
-"""The Python files of a solver under test, packed to travel to another machine."""
+"""The files of a solver under test: to identify it, and to pack for another machine."""
 
 import ast
+import os
+import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 from cases import InputError, limits
@@ -56,6 +59,26 @@ def pack(where: str) -> Bundle | None:
             files[name] = path.read_bytes()
             waiting += [each for module in _imports(files[name]) for each in _files_of(module, folder)]
     return Bundle(str(folder), tuple(files.items())) if files else None
+
+
+def sources(where: str) -> Sequence[tuple[str, bytes]]:
+    """Return the files of a Python solver. Of one that is installed, or too large to pack, only its own is known."""
+    with suppress(InputError):
+        if bundle := pack(where):
+            return bundle.files
+    if where.endswith(".py"):
+        return named_in([where])
+    spec = None
+    for count in range(1, where.count(".") + 2):
+        name, folders = ".".join(where.split(".")[:count]), spec.submodule_search_locations if spec else None
+        spec = PathFinder.find_spec(name, folders)
+    return named_in([spec.origin]) if spec and spec.origin else ()
+
+
+def named_in(words: Sequence[str]) -> Sequence[tuple[str, bytes]]:
+    """Return the files that the words of a command name, or if they name none, its program."""
+    paths = [word for word in words if os.path.isfile(word)] or filter(None, [shutil.which(words[0])])  # noqa: PTH113
+    return [(path.name, path.read_bytes()) for path in map(Path, paths) if os.access(path, os.R_OK)]
 
 
 def _files_of(module: str, folder: Path) -> list[Path]:

@@ -1,14 +1,13 @@
 """From the options of a command or a function to a solver under test."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from itertools import pairwise
 from numbers import Real
-from typing import Any, cast
+from typing import cast
 
 from cases import InputError, Scheme, limits
 from cases.errors import located, quoted
-from harness.outside.solver import OutsideSolver, stop_hosts
+from harness.outside.solver import OutsideSolver
 
 _FEWEST_GRIDS = 3
 # The difference between two grids that are more alike than this says little about the error of either.
@@ -42,18 +41,7 @@ def chosen_solver(
     own = own_scheme or exact_only
     found = OutsideSolver(solver, solver_command, own, timeout, keys, sizes, order, time_order, accuracy, exact_only)
     found.require_usable()
-    return found
-
-
-@contextmanager
-def own_solver(solver: str = "fast", **options: Any) -> Iterator[OutsideSolver | None]:
-    """Give the solver that the options of another command name, or None for one of ours. Its processes end after."""
-    if solver == "reference" and options.get("solver_command"):
-        raise InputError("give either --solver or --solver-command")
-    try:
-        yield chosen_solver(None if solver in ("fast", "reference") else solver, **options)
-    finally:
-        stop_hosts()
+    return found.with_digests()
 
 
 def _require_in_range(option: str, value: float | None) -> None:

@@ -17,7 +17,7 @@ from typing import Any
 
 from cases.settings import from_settings
 
-_KEYS = {
+_KEYS: dict[str, tuple[str, ...]] = {
     "Solution": ("status", "time", "x", "v", "quenching_time", "quenching_location", "y", "quenching_location_y"),
     "CriticalLength": ("critical_length",),
     "CriticalLoad": ("critical_load",),
@@ -58,6 +58,7 @@ def answer(function: Callable[..., Any], line: str) -> str:
     seconds = _cpu_time() - start
     due = f"Critical{problem.sought.title()}" if problem.sought else "Solution"
     keys = _KEYS[due]
+    keys += ("history",) * bool(request.get("history"))
     if isinstance(solution, Mapping):
         values = {key: solution[key] for key in ("status", *keys) if key in solution}
     elif hasattr(solution, keys[0]):
@@ -67,7 +68,14 @@ def answer(function: Callable[..., Any], line: str) -> str:
     else:
         raise TypeError(f"the function returned {type(solution).__name__}, not a {due}")
     values["seconds"] = seconds
-    return json.dumps(values, default=lambda value: value.tolist() if hasattr(value, "tolist") else float(value))
+    return json.dumps(values, default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    """An array, a DataFrame or any kind of number."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return value.to_dict("list") if hasattr(value, "to_dict") else float(value)
 
 
 def _cpu_time() -> float:

@@ -13,10 +13,11 @@ from cases.errors import SolverError, quoted
 from cases.expression import PARAMETERS, PARAMETERS_IN_Y
 from cases.features import feature_of
 from cases.keys import FIELDS, OPERATOR_IN_Y
-from cases.numerics.arrays import on_array, on_grid
+from cases.numerics.arrays import FloatArray, on_array, on_grid
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from cases.solution import FOUND, LOCATIONS, NOT_FOUND, SINGULAR, STATUSES, by_axis
+from harness.results.history import columns
 from harness.support.plain import strict
 
 CRITICAL_LENGTH, CRITICAL_LOAD, NEED_VALUES = "critical-length", "critical-load", "need-values"
@@ -29,11 +30,15 @@ class Declined(Exception):
 
 @dataclass(frozen=True, repr=False)
 class Answer(Solution[float, Any]):
-    """The end of a run, or with the status `FOUND` a critical length or load. It took `seconds` of CPU time."""
+    """The end of a run, or with the status `FOUND` a critical length or load. It took `seconds` of CPU time.
+
+    `by_step` is its history without the column `tau`, if one was asked for.
+    """
 
     critical_length: float | None = None
     critical_load: float | None = None
     seconds: float | None = None
+    by_step: FloatArray | None = None
 
 
 def critical_as_answer(value: float | None, key: str | None = "length") -> Answer:
@@ -42,7 +47,11 @@ def critical_as_answer(value: float | None, key: str | None = "length") -> Answe
 
 
 def request(
-    problem: Problem, scheme: Scheme, supports: Collection[str] = (), values: Mapping[str, Any] | None = None
+    problem: Problem,
+    scheme: Scheme,
+    supports: Collection[str] = (),
+    values: Mapping[str, Any] | None = None,
+    history: bool = False,
 ) -> bytes:
     """Return the request: every key as a string, and then the constants as numbers.
 
@@ -66,7 +75,8 @@ def request(
         "autonomous": problem.autonomous,
         "numbers": sent(_constants(problem, scheme)),
     }
-    return json.dumps(fields | ({"values": values} if values else {})).encode() + b"\n"
+    more = {"values": values, "history": history}
+    return json.dumps(fields | {key: value for key, value in more.items() if value}).encode() + b"\n"
 
 
 def _constants(problem: Problem, scheme: Scheme) -> dict[str, float | None]:
@@ -164,6 +174,21 @@ def read_run(answer: Mapping[str, Any], nodes: Sequence[int | None], singular: s
     located = (name for name in LOCATIONS[: len(nodes)] if answer.get(name) not in (None, []))
     numbers: dict[str, Any] = {name: float(_numbers(answer, name, 0)) for name in ("quenching_time", *located)}
     return replace(ended, **numbers)
+
+
+def read_history(answer: Mapping[str, Any], dimensions: int) -> FloatArray | None:
+    """Return a row a step. Only `t` and `peak` must be given, and a row for t = 0 is no step."""
+    if (given := answer.get("history")) in (None, []):
+        return None
+    if not isinstance(given, Mapping):
+        raise SolverError(f"the solver's history is {quoted(given)}; it must map t and peak to lists of numbers")
+    names = [name for name in columns(dimensions) if name != "tau"]
+    keys = {f"history.{name}": given.get(name) for name in names if name in ("t", "peak") or given.get(name)}
+    lists = {key.partition(".")[2]: _numbers(keys, key, 1) for key in keys}
+    if len({*map(len, lists.values())}) > 1 or (np.diff(lists["t"]) < 0).any():
+        raise SolverError("the lists of the solver's history must be equally long, and t must not fall")
+    rows = np.transpose([lists.get(name, np.full(len(lists["t"]), np.nan)) for name in names])
+    return rows[rows[:, 0] > 0]
 
 
 def _numbers(answer: Mapping[str, Any], key: str, dimensions: int) -> np.ndarray:

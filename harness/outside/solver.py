@@ -1,6 +1,7 @@
 """A solver under test: a Python function or a program."""
 
 import atexit
+import hashlib
 import json
 import os
 import shutil
@@ -20,7 +21,7 @@ from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from cases.solution import singular_status
 from harness.outside import protocol
-from harness.outside.bundle import Bundle, pack
+from harness.outside.bundle import Bundle, named_in, pack, sources
 from harness.outside.command_line import split_command
 from harness.outside.process import Child, children_cpu_time, end_survivors
 from harness.outside.protocol import CRITICAL_LENGTH, CRITICAL_LOAD, NEED_VALUES, Answer
@@ -39,7 +40,8 @@ _folders = ExitStack()
 class OutsideSolver:
     """`function` is FILE.py:NAME or MODULE:NAME; `command` is a command line. Exactly one is given.
 
-    `supports` names what it understands beyond the paper's keys. The other fields are the options of `run`.
+    `supports` names what it understands beyond the paper's keys. The other fields are the options of `run`,
+    but for the `digests` of its files, by their names.
     """
 
     function: str | None = None
@@ -53,6 +55,7 @@ class OutsideSolver:
     accuracy: float | None = None
     exact_only: bool = False
     bundle: Bundle | None = field(default=None, repr=False)
+    digests: tuple[tuple[str, str], ...] = field(default=(), repr=False)
 
     @property
     def name(self) -> str:
@@ -92,6 +95,16 @@ class OutsideSolver:
         where, _, name = self.function.rpartition(":")
         return f"{short(where).removesuffix('.py').replace('/', '.')}.{name}"
 
+    def with_digests(self) -> "OutsideSolver":
+        files = sources(self.function.rpartition(":")[0]) if self.function else named_in(self._arguments())
+        return replace(self, digests=tuple((name, hashlib.sha256(content).hexdigest()) for name, content in files))
+
+    @property
+    def digest(self) -> str:
+        """One short digest of all its files."""
+        digests = sorted(digest for _, digest in self.digests)
+        return (digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest())[:12]
+
     def packed(self) -> "OutsideSolver":
         """Return the solver with its files, for a machine that does not have them."""
         return replace(self, bundle=pack(self.function.rpartition(":")[0])) if self.function else self
@@ -128,20 +141,21 @@ class OutsideSolver:
         except SolverError as error:
             raise InputError(f"--solver {self.function}: {error}") from None
 
-    def solve(self, problem: Problem, scheme: Scheme) -> Answer:
+    def solve(self, problem: Problem, scheme: Scheme, history: bool = False) -> Answer:
         """Raise Declined if the solver declines, and SolverError with the cause if it misbehaves."""
-        answer, questions = self._exchange(protocol.request(problem, scheme, self.supports)), 0
+        answer, questions = self._exchange(protocol.request(problem, scheme, self.supports, None, history)), 0
         while self.command and answer.get("status") == NEED_VALUES:
             if (questions := questions + 1) > _MOST_QUESTIONS:
                 raise SolverError(
                     f"the solver still answers {NEED_VALUES} after {_MOST_QUESTIONS} requests with values"
                 )
             values = protocol.values_for(problem, answer)
-            answer = self._exchange(protocol.request(problem, scheme, self.supports, values))
+            answer = self._exchange(protocol.request(problem, scheme, self.supports, values, history))
         if problem.sought:
             return replace(protocol.read_critical(answer, problem.sought), seconds=answer.get("seconds"))
         nodes = [None if self.own_scheme else L + 1 for L in problem.layout(scheme).intervals]
-        return replace(protocol.read_run(answer, nodes, singular_status(problem)), seconds=answer.get("seconds"))
+        run = replace(protocol.read_run(answer, nodes, singular_status(problem)), seconds=answer.get("seconds"))
+        return replace(run, by_step=protocol.read_history(answer, len(nodes))) if history else run
 
     def _exchange(self, request: bytes) -> dict[str, Any]:
         if self.function is None:
