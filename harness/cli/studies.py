@@ -6,11 +6,13 @@ from typing import Any
 
 import click
 
+from cases import InputError
 from cases.constants import listed_items
 from cases.printing import word
 from harness.audit.grids.names import KINDS
 from harness.cli import options
 from harness.cli.output import FAILED, print_json, print_table
+from harness.interface.problems import require_own_method
 from harness.interface.studies import grid_study
 
 
@@ -61,8 +63,11 @@ def order(file: Path, as_json: bool, **choices: Any) -> None:
     type=click.Choice(["quenching-time", "critical-length", "critical-load"]),
     help="[default: the time if a length is given]",
 )
+@click.option("--latex", type=click.Path(path_type=Path), metavar="FILE.tex", help="Also write the values as LaTeX.")
 @options.settings
 @options.converged
+@click.option("--solver", metavar="FILE.py:NAME", help="Use your own Python function (or MODULE:NAME).")
+@options.own_solver
 @options.jobs
 @options.scheduler
 @options.wait
@@ -71,7 +76,9 @@ def sweep(
     vary: tuple[str, ...],
     out: Path,
     quantity: str | None,
+    latex: Path | None,
     converged: bool,
+    solver: str | None,
     jobs: int | None,
     scheduler: str | None,
     wait: float,
@@ -81,11 +88,28 @@ def sweep(
     """Run a grid of parameters, a row a point."""
     from harness.running.parallel import Workers
     from harness.running.sweep import NOT_CONVERGED, Sweep, axes_of
+    from harness.support.files import require_file, require_folder, write_atomically
 
+    own = options.pop_own(settings)
+    require_own_method(converged, own["solver_command"] or solver or "fast")
+    if solver == "reference":
+        raise InputError("a sweep takes the fast solver, --converged, or your own as --solver FILE.py:NAME")
+    if latex:
+        require_file(latex)
+        require_folder(latex.parent)
+        if latex.resolve() == out.resolve():
+            raise InputError(f"--latex and --out are both {out}")
     varied = [(name, listed_items(values)) for name, _, values in (each.partition("=") for each in vary)]
     axes = axes_of(varied, "--vary", settings)
-    study = Sweep(out, settings, axes, quantity, converged)
-    computed = study.run(Workers.chosen(jobs, scheduler, wait, progress=True))
+    with options.outside_solver(solver or "fast", own) as outside:
+        study = Sweep(out, settings, axes, quantity, converged, outside.packed() if outside and scheduler else outside)
+        computed = study.run(Workers.chosen(jobs, scheduler, wait, progress=True))
+    if latex:
+        from harness.report.sweep_table import sweep_latex
+
+        by = outside.name if outside else "the differential equation" if converged else "the fast solver of quench-vv"
+        fixed = {name: value for name, value in settings.items() if value is not None}
+        write_atomically(latex, sweep_latex(study.table(), list(axes), fixed, by))
     total, failed = len(study.points), sum(row["status"] in ("error", NOT_CONVERGED) for row in study.table())
     if as_json:
         print_json({"points": total, "computed": computed, "failed": failed, "out": str(out)})

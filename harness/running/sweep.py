@@ -6,6 +6,7 @@ import itertools
 import math
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,8 @@ from cases.entries import setting_name
 from cases.errors import cause_of, located, quoted, require_known
 from cases.exact import as_word
 from cases.expression import CRITICAL, plain_number
-from cases.features import feature_of
-from cases.folds import value_of
+from cases.features import feature_of, features
+from cases.folds import critical_value, value_of
 from cases.problem import PROBLEM_KEYS
 from cases.runnable import require_matching
 from cases.scheme import SCHEME_KEYS
@@ -25,6 +26,8 @@ from cases.settings import constants_in, from_settings, to_settings, with_consta
 from cases.solution import FOUND
 from cases.text import read_text
 from harness.advice import answers
+from harness.outside.asking import answer_of, require_supported
+from harness.outside.solver import OutsideSolver
 from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
 from harness.support.files import append_whole, csv_text, require_file, require_folder, safe_name, write_atomically
@@ -49,7 +52,7 @@ _CONVERGED_RESULTS = {
 # In two dimensions these follow the column that they belong to.
 _IN_PLANE = {"quenching_location": "quenching_location_y", "critical_length": "critical_area"}
 # The columns of any sweep that hold a computed number.
-MEASURED = {*_WITH_BARS, *_AT_ENDS, *_IN_PLANE, *_IN_PLANE.values(), "critical_load", "time", "steps"}
+MEASURED = {*_WITH_BARS, *_AT_ENDS, *_IN_PLANE, *_IN_PLANE.values(), "critical_load", "time", "steps", "seconds"}
 Row = dict[str, str]
 
 
@@ -58,10 +61,12 @@ class Point:
     quantity: str
     settings: dict[str, Any]
     converged: bool = False
+    outside: OutsideSolver | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:
         names = (_CONVERGED_RESULTS if self.converged else _RESULTS)[self.quantity]
+        names = (*names[:-1], "seconds", names[-1]) if self.outside else names
         if "aspect" not in self.settings:
             return names
         return tuple(each for name in names if name not in _AT_ENDS[:2] for each in (name, _IN_PLANE.get(name)) if each)
@@ -104,7 +109,9 @@ def solve_point(point: Point) -> Row:
     values: dict[str, Any]
     try:
         problem, scheme = from_settings(with_constants(point.settings))
-        if point.converged:
+        if point.outside:
+            values = _of_outside(point.outside, problem, scheme)
+        elif point.converged:
             values = _converged(problem, scheme)
         elif problem.sought:
             fold = answers.critical(problem, scheme)
@@ -114,6 +121,16 @@ def solve_point(point: Point) -> Row:
     except Exception as error:
         return failed_point(point, cause_of(error))
     return {name: _cell(values.get(name)) for name in point.columns} | {"message": "; ".join(values["warnings"])}
+
+
+def _of_outside(solver: OutsideSolver, problem: Problem, scheme: Scheme) -> dict[str, Any]:
+    answer = answer_of(solver, problem, scheme)
+    values = vars(answer) | {"seconds": f"{answer.seconds:.3g}"}
+    if not problem.sought:
+        return values
+    if value_of(answer) is None:
+        return values | {"status": "error", "warnings": ["the solver finds none"]}
+    return values | vars(critical_value(problem, value_of(answer)))
 
 
 def _converged(problem: Problem, scheme: Scheme) -> dict[str, Any]:
@@ -143,6 +160,7 @@ class Sweep:
         axes: Mapping[str, Iterable[str]],
         quantity: str | None = None,
         converged: bool = False,
+        outside: OutsideSolver | None = None,
     ) -> None:
         given = {name: value for name, value in fixed.items() if value is not None}
         if both := given.keys() & axes.keys():
@@ -163,11 +181,13 @@ class Sweep:
             raise InputError(f"{min(idle)} belongs to the scheme, so varying it would not change the equation's values")
         self.path, self._axes = path, tuple(axes)
         self.points = [
-            Point(quantity, given | dict(zip(axes, values, strict=True)), converged)
+            Point(quantity, given | dict(zip(axes, values, strict=True)), converged, outside)
             for values in itertools.product(*axes.values())
         ]
         _require_one_valid(self.points)
-        self._fixed = tuple(name for name in _KEYS if name not in axes)
+        if outside:
+            require_supported(outside, {name for point in self.points for name in _features(point)})
+        self._fixed = (*(name for name in _KEYS if name not in axes), *["solver"] * bool(outside))
         # A later key at its default has no column, so that a sweep from before that key resumes unchanged.
         inputs = self._inputs(self.points[0])
         written = [name for name in self._fixed if inputs[name] != _UNWRITTEN.get(name)]
@@ -234,7 +254,10 @@ class Sweep:
         defaults = _DEFAULTS | {b: None for b, c in (("b", "c"), ("b_y", "c_y")) if c in point.settings}
         cells = {name: _cell(point.settings.get(name, defaults[name])) for name in _KEYS}
         cells |= {name: _cell(point.settings[name]) for name in self._axes}
-        return {name: _standard(cell) for name, cell in cells.items()} | {"format": FORMAT}
+        return {name: _standard(cell) for name, cell in cells.items()} | {
+            "format": FORMAT,
+            "solver": _named(point.outside),
+        }
 
     def _key(self, row: Row) -> tuple[str, ...]:
         return tuple(row[name] for name in self._axes)
@@ -254,6 +277,8 @@ class Sweep:
         if "format" in found and ("uncertainty" in found) != ("uncertainty" in due):
             kind = "the equation's values" if "uncertainty" in found else "a scheme's values"
             raise InputError(f"the file holds {kind}, which do not mix with these; choose another --out or remove it")
+        if "format" in found and ("solver" in found) != ("solver" in due):
+            raise InputError("the file holds the values of another solver; choose another --out or remove it")
         if found != due or set(header[: len(self._axes)]) != set(self._axes):
             raise InputError("the file exists and is not a sweep over these names; choose another --out or remove it")
         # A last line that a kill cut short has lost at least its last cell, the format.
@@ -279,6 +304,18 @@ class Sweep:
 
 _DEFAULTS = asdict(Problem()) | asdict(Scheme())
 _UNWRITTEN = {name: _cell(_DEFAULTS[name]) for name in _KEYS if feature_of(name)}
+
+
+def _named(solver: OutsideSolver | None) -> str:
+    """The digest keeps the rows of a solver from being resumed once its files have changed."""
+    return f"{solver.digest} {solver.label(Path(os.devnull))}" if solver else ""
+
+
+def _features(point: Point) -> Collection[str]:
+    with suppress(InputError):
+        problem, scheme = from_settings(with_constants(point.settings))
+        return features(problem, scheme).keys() - {problem.sought}
+    return ()
 
 
 def _standard(cell: str) -> str:
