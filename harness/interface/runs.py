@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cases.limits import DEFAULT_TIMEOUT, DEFAULT_WAIT
-from harness.results.result import COLUMNS, FAILING, INCONCLUSIVE, KNOWN, Result
+from cases.printing import aligned
+from harness.results.result import COLUMNS, FAILING, KNOWN, Result
+from harness.results.series import RUN_COLUMNS
 from harness.running import extension
 from harness.support.plain import strict
 from harness.support.words import counted
@@ -19,8 +21,7 @@ if TYPE_CHECKING:
 
     from harness.results.document import Document
 
-_FAILURES_SHOWN, _UNSURE_SHOWN = 20, 5
-_MAIN = ("all", "status", "quenching_time", "critical_length", "critical_load", "v", "order")
+_SHOWN = 20
 _CLAIM_COLUMNS = ("id", "verdict", "title", "summary", "group", "statement", "reading", "checks", "evidence", "cases")
 
 
@@ -57,6 +58,15 @@ class Results:
         return _frame(self._document.cases)
 
     @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each run of a solver under test that was measured: its grid, step, error and CPU time."""
+        return _frame(self._document.runs, list(RUN_COLUMNS))
+
+    @property
+    def solver(self) -> dict[str, Any] | None:
+        return strict(self._document.solver)
+
+    @cached_property
     def printed(self) -> pd.DataFrame:
         return _frame(self._document.printed)
 
@@ -77,23 +87,35 @@ class Results:
         return strict(self._document.changes)
 
     def __repr__(self) -> str:
-        summary = self._document.summary
-        failures = [row for row in self._document.checks if row.status in FAILING]
-        lines = [f"{r.status}: {r.case}: {r.check}, {r.quantity}: {r.message}" for r in failures[:_FAILURES_SHOWN]]
-        if len(failures) > _FAILURES_SHOWN:
-            lines.append(f"and {len(failures) - _FAILURES_SHOWN} more, in {'the report' if self.report else '.checks'}")
-        if summary.solver and not failures:
-            unsure = [row for row in self._document.checks if row.status == INCONCLUSIVE and row.quantity in _MAIN]
-            lines += [f"{r.status}: {r.case}: {r.check}, {r.quantity}: {r.message}" for r in unsure[:_UNSURE_SHOWN]]
+        summary, rest = self._document.summary, "the report" if self.report else ".checks"
+        if summary.solver:
+            lines = _of_solver(self._document, rest)
+        else:
+            failures = [row for row in self._document.checks if row.status in FAILING]
+            lines = _first([f"{r.status}: {r.case}: {r.check}, {r.quantity}: {r.message}" for r in failures], rest)
         if paper := extension.paper(bool(summary.digits)):
             lines.append(paper.headline(summary))
-        lines += [f"Reproduced: {count}" for count in summary.reproductions().values()]
+        # The printed values are those of scheme (2.8), which another scheme does not set out to reproduce.
+        lines += [f"Reproduced: {count}" for count in summary.reproductions().values() if not summary.own_scheme]
         if summary.judged:
             counts = ", ".join(f"{n} {verdict}" for verdict, n in summary.verdicts.items() if n)
             once = f". Those refuted make {counted(summary.findings, 'distinct finding')}" * bool(summary.findings)
             lines.append(f"Claims: {counts}{once}")
         lines.append(f"Software checks. {summary.headline}")
         return "\n".join(lines + [f"Report: {self.report}"] * bool(self.report))
+
+
+def _first(lines: list[str], rest: str) -> list[str]:
+    return lines[:_SHOWN] + [f"and {len(lines) - _SHOWN} more, in {rest}"] * (len(lines) > _SHOWN)
+
+
+def _of_solver(document: Document, rest: str) -> list[str]:
+    from harness.report import overview
+
+    rows = overview.case_rows(document) if document.runs else []
+    table = _first(aligned([overview.HEADER, *rows]).split("\n"), rest) if rows else []
+    found = _first(overview.mistakes(document.checks), rest) or overview.unsure(document.checks)
+    return [*table, *found, *(f"note: {each}" for each in overview.notes(document.checks))]
 
 
 def run(
@@ -179,7 +201,7 @@ def _write_report(document: Document, shipped: bool, folder: Path) -> str:
 
     refutes = any(row.grounds and row.status == KNOWN for row in document.checks)
     verdicts = {each.verdict for claim in document.claims for each in (claim, claim.harsher) if each}
-    paper = extension.paper(shipped or refutes or REFUTED in verdicts)
+    paper = extension.paper((shipped or refutes or REFUTED in verdicts) and not document.summary.own_scheme)
     write_report(document, paper.content if paper else content_of, folder)
     return str(folder / "index.html")
 

@@ -38,8 +38,15 @@ def content_of(document: Document) -> Content:
         "limitations": [Points(framing.limits(summary))],
         "conclusions": [framing.conclusion(summary)],
     }
+    if document.solver and summary.own_scheme:
+        parts |= {
+            "conventions": [typeset(Points(framing.of_own_scheme(document.solver))), framing.GLOSSARY],
+            "code": [],
+        }
+    if document.solver and document.solver.exact_only:
+        parts["scope"] = [framing.ANY_EQUATION]
     latex = latex_file("Written by quench-vv.", ())
-    return Content(framing.method(summary), parts, lambda: _pictures(document), latex)
+    return Content(framing.method(document), parts, lambda: _pictures(document), latex)
 
 
 def _pictures(document: Document) -> dict[str, list[Picture]]:

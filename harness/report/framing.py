@@ -2,7 +2,7 @@
 
 from harness.report.blocks import Paragraph, Table
 from harness.report.maths import Maths
-from harness.results.document import Summary
+from harness.results.document import PASSED, Document, Subject, Summary
 from harness.support.words import counted
 
 # The spaces inside a product are thin ones, which keep it in one formula.
@@ -54,13 +54,43 @@ GLOSSARY = Table(
     ),
     2,
 )
+ANY_EQUATION = Paragraph(
+    "This report holds the solver under test to the exact solutions and the values that its cases give. Nothing here "
+    "knows its equation, so nothing checks that they solve it. The keys of a case mean what the solver takes them for."
+)
 NO_ERROR = "No check found an error larger than its tolerance."
 
 
-def method(summary: Summary) -> str:
+def of_own_scheme(subject: Subject) -> list[tuple[str, str]]:
+    """Return the conventions of a report on a solver that need not be scheme (2.8)."""
+    equation = (
+        "In full it has a weight w on v_t, a load λ and a profile f on the source, and a forcing that is added. It "
+        "starts from v = ψ. A reaction replaces the power in the source, and if κ is infinite v blows up at T. A flux "
+        "is the outward derivative of v at an end. The fractional derivatives are those of Riemann and Liouville."
+    )
+    converged = (
+        "It is the equation's own, from an hp Galerkin method with Radau steps in time. Its error bar is three times "
+        "the change between the finest meshes, with a floor for their tolerances. That is an estimate, not a proof."
+    )
+    manufactured = "A smooth solution is chosen, and the forcing is made to fit it under the case's own coefficients."
+    orders = (
+        "That in space is taken between the two finest grids, of L intervals each. That in time is taken on one grid, "
+        "from the changes in v as the step τ is halved."
+    )
+    verdicts = (
+        "A case has passed if nothing failed, and its own T, v, a* or λ* was verified. Otherwise it is failed, "
+        "inconclusive, declined by the solver, or unchecked because no check applies."
+    )
+    ours = [("The equation.", equation), ("A converged value.", converged), ("A manufactured solution.", manufactured)]
+    return [*ours * (not subject.exact_only), ("The orders.", orders), ("The verdicts.", verdicts)]
+
+
+def method(document: Document) -> str:
+    summary = document.summary
     cases = counted(summary.cases, "case")
     if summary.solver:
         held = "the differential equation only" if summary.own_scheme else "our own solvers of the same scheme"
+        held = "their exact and expected values only" if document.solver and document.solver.exact_only else held
         return f"The solver under test runs {cases} from {summary.catalogue}, and is held to {held}."
     return f"A 50-digit solver and an independent one in floats run {cases} from {summary.catalogue}."
 
@@ -88,7 +118,7 @@ def conclusion(summary: Summary) -> Paragraph:
     failed = "The checks did not pass, so the cases that failed support no conclusion."
     if summary.green and summary.solver:
         return Paragraph(
-            f"A number was verified on {summary.verified} of {counted(summary.cases, 'case')}. Each pass rules out an "
+            f"Of {counted(summary.cases, 'case')}, {summary.case_counts[PASSED]} passed. Each pass rules out an "
             "error above its resolution, in that quantity on that case. An inconclusive result rules out less."
         )
     return Paragraph(NO_ERROR if summary.green else failed)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cases import InputError
 from cases.errors import SolverError
-from harness.report import exports, framing, refinement, text
+from harness.report import exports, framing, refinement, subject, text
 from harness.report.content import Content
 from harness.report.drawing import Picture, drawing
 from harness.report.pages import render
@@ -50,7 +50,7 @@ def write_report(document: Document, content_of: Callable[[Document], Content], 
 
 def _write_pages(document: Document, content: Content, folder: Path) -> None:
     """Write the pages even if the figures fail."""
-    content = replace(content, parts={**content.parts, "solver": list(refinement.section(document))})
+    content = replace(content, parts={**content.parts, "solver": list(subject.section(document))})
     pictures: Mapping[str, Sequence[Picture]] = {}
     try:
         with drawing("the figures, so the report has none"):

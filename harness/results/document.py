@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from harness.results.result import INCONCLUSIVE, STATUSES, Record, Result, Witness
+from harness.results.series import Measurement
 
 FORMAT = 1
 SUPPORTED, REFUTED, NOT_REPRODUCED, UNTESTED = VERDICTS = ("supported", "refuted", "not-reproduced", "untested")
@@ -218,8 +219,21 @@ class Changes:
 
 
 @dataclass(frozen=True)
+class Subject:
+    """A solver under test: the SHA-256 of each of its `files`, and how it was judged."""
+
+    files: Mapping[str, str]
+    options: str
+    accuracy: float
+    exact_only: bool
+
+
+@dataclass(frozen=True)
 class Document:
-    """The paper fills `claims` and the three fields after it, and gives those their types."""
+    """The paper fills `claims` and the three fields after it, and gives those their types.
+
+    `runs` are those of the `solver` under test. They hold CPU times, so unlike the checks they differ from run to run.
+    """
 
     format: int
     environment: Environment
@@ -231,3 +245,5 @@ class Document:
     printed: Sequence[object] = ()
     benchmark: Sequence[object] = ()
     changes: Changes | None = None
+    solver: Subject | None = None
+    runs: Sequence[Measurement] = ()

@@ -7,6 +7,7 @@ from harness.support.plain import UNSAVED
 
 # What is refined from one run of a solver under test to the next. A run at the case's own settings stands alone.
 SPACE, TIME, OWN = "space", "time", "none"
+RUN_COLUMNS = ("case", "check", "quantity", "refined", "intervals", "tau", "value", "error", "order", "cpu_seconds")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Measurement:
     """One run of a solver under test. It is one of a sequence that is `refined` in space or in time, or of none.
 
     `value` is the number that it gave, if the quantity is one. `error` is relative, and in time it is the change since
-    the run with twice the step. `seconds` is its CPU time.
+    the run with twice the step. `cpu_seconds` is what the run took.
     """
 
     refined: str
@@ -41,7 +42,7 @@ class Measurement:
     value: float | None
     error: float
     order: float | None = None
-    seconds: float | None = None
+    cpu_seconds: float | None = None
     case: str = ""
     check: str = ""
     quantity: str = ""

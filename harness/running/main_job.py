@@ -1,7 +1,8 @@
 """The main job: which cases and studies run, and the one document that every report is made from."""
 
+import shlex
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cases.case import Case
@@ -9,8 +10,9 @@ from cases.collection import Catalogue
 from cases.errors import cause_of
 from harness.outside import totals
 from harness.outside.solver import OutsideSolver
-from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Summary, Surface
+from harness.results.document import FORMAT, VERDICTS, CaseRun, Curves, Document, Reason, Subject, Summary, Surface
 from harness.results.result import FAILING, KNOWN, PASS, STATUSES, Outcome, Result, Study, verified_cases
+from harness.results.series import Measurement, Refinement
 from harness.running import extension
 from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
@@ -89,12 +91,14 @@ class Plan:
         reasons = {key: why for store in dict(self._stores()) for key, why in store.reasons().items()}
         cases = [self._case_run(case, finished[case.id], reasons) for case in self.cases]
         document = Document(FORMAT, versions, self._summary(results, cases, finished), results, cases)
+        if self.outside:
+            document = replace(document, solver=_subject(self.outside), runs=list(_runs(results)))
         paper = extension.paper()
         return paper.judge(document, self.cases if self.shipped else (), studies) if paper else document
 
     def _stores(self) -> list[tuple[Store, str]]:
         ours = [store_of(self.catalogue, None, solver) for solver in ("fast", "reference")]
-        return [*ours, store_of(self.catalogue, self.outside)] if self.outside else ours
+        return [*ours * (not self.outside.own_scheme), store_of(self.catalogue, self.outside)] if self.outside else ours
 
     def _judge(self) -> extension.Paper | None:
         """The paper is judged by our own solvers on the shipped cases."""
@@ -159,3 +163,13 @@ class Plan:
             surface=outcome.data if isinstance(outcome.data, Surface) else None,
             verdict=totals.verdict_of(self.outside, outcome.results) if self.outside else "",
         )
+
+
+def _subject(solver: OutsideSolver) -> Subject:
+    return Subject(dict(solver.digests), shlex.join(solver.options), solver.tolerance, solver.exact_only)
+
+
+def _runs(results: Sequence[Result]) -> Iterator[Measurement]:
+    for row in results:
+        for run in row.data.runs if isinstance(row.data, Refinement) else ():
+            yield replace(run, case=row.case, check=row.check, quantity=row.quantity)

@@ -123,7 +123,7 @@ class Trial:
         ) is None:
             return None
         tau = None if scheme.tau is None else float(scheme.tau)
-        return Measurement(OWN, scheme.intervals, tau, _value(gauge, answer), error, seconds=answer.seconds)
+        return Measurement(OWN, scheme.intervals, tau, _value(gauge, answer), error, cpu_seconds=answer.seconds)
 
     @property
     def _sides(self) -> tuple[float, ...]:

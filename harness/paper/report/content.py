@@ -62,7 +62,7 @@ def content_of(document: PaperDocument) -> Content:
         "evidence": evidence_text,
     }
     return Content(
-        method(document.summary),
+        method(document),
         {name: [*map(typeset, write(document))] for name, write in _OURS.items()}
         | {name: list(write(document)) for name, write in _MIXED.items()},
         lambda: _pictures(document),

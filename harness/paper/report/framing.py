@@ -63,7 +63,7 @@ def scope(document: PaperDocument) -> Iterator[Block]:
     summary = document.summary
     if document.is_summarised:
         yield Paragraph(
-            f"{general.method(summary)} A check asks whether our software is right, and a verdict asks whether the "
+            f"{general.method(document)} A check asks whether our software is right, and a verdict asks whether the "
             "paper is. So a run that refutes a lemma still passes its checks, and a case that fails a check supports "
             "no verdict. There is no experiment: validation here is comparison with exact and independent results."
         )
