@@ -1,4 +1,4 @@
-"""The commands that work on a catalogue of cases: run, list and update."""
+"""The commands that work on a catalogue of cases: init, run, list and update."""
 
 from pathlib import Path
 from typing import Any
@@ -166,4 +166,18 @@ def _print_changes(changes: list[dict[str, Any]], refused: dict[str, tuple[str, 
         click.echo(f"refused: {case} does not pass its checks, and an update cannot change that: {reasons[0]}")
 
 
-COMMANDS = (run, list_cases, update)
+@click.command()
+@click.argument("folder", type=click.Path(path_type=Path), metavar="DIR")
+@options.as_json
+def init(folder: Path, as_json: bool) -> None:
+    """Write a starter project: a solver, its cases and its tests."""
+    from harness.starter import NAMES, write_starter
+
+    write_starter(folder)
+    if as_json:
+        print_json({"folder": str(folder), "files": NAMES})
+    else:
+        click.echo(f"Wrote {', '.join(NAMES)} in {folder}. Run pytest there, and read README.md for the next steps.")
+
+
+COMMANDS = (init, run, list_cases, update)
