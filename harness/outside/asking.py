@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy
 
 from cases import InputError, Problem, Scheme, Solution
 from cases.errors import SolverError
@@ -16,7 +15,7 @@ from cases.runnable import require_runnable
 from cases.scheme import refined
 from harness.measure.milne import LAST_STEPS, NO_COMMON_LEVELS, Orders, mean_orders, order
 from harness.outside.protocol import Answer, Declined
-from harness.outside.sampling import Axes, distinct
+from harness.outside.sampling import Axes, distinct, splined
 from harness.outside.solver import OutsideSolver
 from harness.results.history import history_of
 
@@ -89,19 +88,12 @@ def milne(solver: OutsideSolver, problem: Problem, scheme: Scheme) -> Orders:
                 return Orders(run.status, warnings=(note,))
         levels = [runs(f"{ends[0].time - tau:.15g}"), ends] if tau and ends[0].time > 1.5 * tau else [ends]
     nodes, _ = distinct(ends[0].axes, ends[0].v)
-    v = np.array([[_on(nodes, run).ravel() for run in level] for level in levels])
+    v = np.array([[splined(run.axes, run.v, nodes).ravel() for run in level] for level in levels])
     notes = [_INTERPOLATED] * (not all(_shares(nodes, run) for run in ends))
     if len(v) == 1:
         return Orders(ends[0].status, order(*v[0]), warnings=(*notes, _NO_RATE))
     by_step = [(level[0].time, order(*v[n]), order(*(v[n] - v[n - 1]))) for n, level in enumerate(levels) if n]
     return mean_orders(ends[0].status, by_step, notes)
-
-
-def _on(nodes: Axes, run: Answer) -> FloatArray:
-    axes, v = distinct(run.axes, run.v)
-    for k, (axis, target) in enumerate(zip(axes, nodes, strict=True)):
-        v = scipy.interpolate.CubicSpline(axis, v, k)(target)
-    return v
 
 
 def _shares(nodes: Axes, run: Answer) -> bool:

@@ -1,6 +1,6 @@
 """What the checks of a solver under test are given: its answers, each asked for once, our solvers and its table."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cases import Problem, Scheme
 from cases.errors import SolverError
@@ -22,6 +22,12 @@ class OutsideRuns:
     _answers: dict[tuple[Problem, Scheme], Answer | None] = field(default_factory=dict)
     _failures: dict[Problem, SolverError] = field(default_factory=dict)
     _failed_grids: set[int] = field(default_factory=set)
+    # The lead for each kind of failure, once it has been sought.
+    leads: dict[str, str | None] = field(default_factory=dict)
+
+    def for_probing(self) -> "OutsideRuns":
+        """Return runs with the same answers, whose failures have no bearing on any check."""
+        return replace(self, _failures=dict(self._failures), _failed_grids=set(self._failed_grids))
 
     def solve(self, scheme: Scheme, problem: Problem | None = None) -> Answer | None:
         """Return its answer, or None if it declines. After one failure a problem is not tried again."""

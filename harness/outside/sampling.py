@@ -31,6 +31,16 @@ def resampled(axes: Axes, values: FloatArray, targets: Axes) -> FloatArray:
     return values
 
 
+def splined(axes: Axes, values: FloatArray, targets: Axes) -> FloatArray:
+    """Interpolate smooth values to another grid, at fourth order."""
+    axes, values = distinct(axes, values)
+    for k, (axis, target) in enumerate(zip(axes, targets, strict=True)):
+        values = (
+            scipy.interpolate.CubicSpline(axis, values, k)(target) if len(axis) > 1 else values.repeat(len(target), k)
+        )
+    return values
+
+
 def ridge(values: FloatArray, axis: int) -> FloatArray:
     """Return the largest value at each point of one direction."""
     return np.moveaxis(values, axis, 0).reshape(values.shape[axis], -1).max(axis=1)

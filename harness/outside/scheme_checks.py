@@ -12,10 +12,10 @@ from cases.case import Case
 from cases.solution import LOCATIONS, SINGULAR
 from harness.checks.published import judge
 from harness.measure.records import as_text, level_of
-from harness.outside.mistakes import explained
+from harness.outside.leads.fitting import Asked, Fits
 from harness.outside.resolution import by_tolerance
 from harness.outside.runs import DECLINED, OutsideRuns
-from harness.results.result import FAIL, Record, Result, number, within
+from harness.results.result import FAIL, Record, Result, led, number, within
 from harness.solver import driver
 from harness.store.comparison import Tolerances, compare
 
@@ -54,7 +54,7 @@ def against_reference(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     if expected["status"] == "unstable":
         yield UNSTABLE
         return
-    results, asked = [], []
+    results, asked = [], list[Asked]()
     # When to call a run steady is each solver's own choice, so only the way there is compared.
     if expected["status"] != "steady" and (solution := runs.solve(case.scheme)) is not None:
         results += _at_end(case, expected, solution)
@@ -69,7 +69,15 @@ def against_reference(case: Case, runs: OutsideRuns) -> Iterator[Result]:
         results = [
             replace(each, message=f"{each.message}; {departure}") if each.status == FAIL else each for each in results
         ]
-    yield from explained(results, runs, case.problem, asked) or [DECLINED]
+    yield from _explained(results, case.problem, asked) or [DECLINED]
+
+
+def _explained(results: list[Result], problem: Problem, asked: list[Asked]) -> list[Result]:
+    if not any(each.status == FAIL for each in results):
+        return results
+    fits = Fits(problem, asked)
+    lead = fits.mistake() or fits.factor()
+    return [led(each, lead) if lead and each.status == FAIL else each for each in results]
 
 
 def _critical(case: Case, runs: OutsideRuns, expected: Record) -> list[Result]:
@@ -82,7 +90,7 @@ def _critical(case: Case, runs: OutsideRuns, expected: Record) -> list[Result]:
     # Unlike a step, the search for a fold is each solver's own, and ends at its own tolerance.
     tolerance = max(Tolerances(case, expected).of(name), _TOLS * float(case.scheme.tol) * due)
     result = _number(name, value, due, tolerance, _SHARPER)
-    return explained([result], runs, case.problem, [{case.scheme: answer}])
+    return _explained([result], case.problem, [{case.scheme: answer}])
 
 
 def _number(quantity: str, computed: float, expected: float, tolerance: float, remedy: str | None) -> Result:

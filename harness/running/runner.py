@@ -14,7 +14,7 @@ from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
 from harness.outside.table import checks_for
 from harness.results.document import Curves, Surface
-from harness.results.result import Outcome, Result
+from harness.results.result import FAIL, Outcome, Result
 from harness.running import extension
 from harness.store.tables import Store, Table, other_solver
 
@@ -72,6 +72,10 @@ def run_check(name: str, case: Case, solvers: Solvers | OutsideRuns) -> list[Res
         results = [Result.not_applicable("all", why)] if why else check(case, solvers)
         if not why and isinstance(solvers, Solvers) and (paper := extension.paper()):
             results = paper.evidence(name, case, solvers, results)
+        if isinstance(solvers, OutsideRuns) and any(result.status == FAIL for result in results):
+            from harness.outside.leads.finding import explained
+
+            results = explained(name, case, solvers, results)
     except Exception as error:
         results = [Result.error(cause_of(error))]
     return [replace(result, case=case.id, check=name) for result in results]

@@ -50,7 +50,7 @@ def test_everything_that_a_right_solver_returns_passes_with_a_resolution_below_o
     ids=lambda each: getattr(each, "id", each),
 )
 def test_an_error_just_above_the_resolution_fails_and_one_just_below_need_not(case, check, name, monkeypatch):
-    monkeypatch.setattr("harness.outside.mistakes._Fits.best", lambda self: None)
+    monkeypatch.setattr("harness.outside.leads.finding._lead", lambda *_: None)
     grids = (25, 50, 100, 200)
     resolution = judged(right, case, check, grids=grids)[name].resolution
 
@@ -103,7 +103,7 @@ def test_where_the_grid_hides_an_error_the_answer_must_agree_with_the_solvers_ow
 
 @pytest.mark.parametrize("name", ["quenching_time", "v"])
 def test_the_resolution_of_a_check_against_the_scheme_is_sharp_too(name, monkeypatch):
-    monkeypatch.setattr("harness.outside.mistakes._Fits.best", lambda self: None)
+    monkeypatch.setattr("harness.outside.leads.finding._lead", lambda *_: None)
     case = Case("scheme", Problem(1.8, 2, b=0.5), Scheme(10, tau=0.01))
 
     def row(share):

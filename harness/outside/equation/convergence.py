@@ -15,7 +15,6 @@ from harness.outside.equation.own_settings import with_own_settings
 from harness.outside.equation.sequence import ask_on_grids
 from harness.outside.equation.trial import Trial
 from harness.outside.equation.tuning import TUNING
-from harness.outside.mistakes import explained
 from harness.outside.runs import DECLINED, OutsideRuns
 from harness.results.result import FAIL, PASS, Result
 
@@ -26,20 +25,28 @@ NOT_KNOWN = "the equation's own value is not known, because"
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     try:
-        main = trial_of(case, runs, case.scheme.until)
+        trials = trials_of(case, runs)
     except Unknown as unknown:
         yield Result.inconclusive("all", f"{NOT_KNOWN} {unknown}")
         return
-    if main is None:
+    if not trials:
         yield DECLINED
         return
-    trials, results = [main], list(with_own_run(main, list(with_own_settings(main, main.results()))))
+    main = trials[0]
+    results = list(with_own_run(main, list(with_own_settings(main, main.results()))))
+    for trial in trials[1:]:
+        results += [each for each in trial.results() if each.status != PASS or each.quantity != "status"]
+    yield from (_beside_equation(trials[-1], each) for each in results)
+
+
+def trials_of(case: Case, runs: OutsideRuns) -> list[Trial]:
+    """Return the case's own run, and unless that ends at a given time, one that stops on the way."""
+    if (main := trial_of(case, runs, case.scheme.until)) is None:
+        return []
     with suppress(Unknown):
         if (until := _on_the_way(case, main.truth)) and (trial := trial_of(case, runs, until)):
-            trials.append(trial)
-            results += [each for each in trial.results() if each.status != PASS or each.quantity != "status"]
-    results = [_beside_equation(trials[-1], each) for each in results]
-    yield from explained(results, runs, case.problem, [trial.sequence.asked() for trial in trials])
+            return [main, trial]
+    return [main]
 
 
 def trial_of(case: Case, runs: OutsideRuns, until: str | None) -> Trial | None:

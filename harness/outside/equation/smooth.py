@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cases import InputError
+from cases import InputError, Problem
 from cases.case import Case
 from cases.errors import SolverError
 from harness.continuum.truth import exact_truth
@@ -15,7 +15,6 @@ from harness.outside.equation.known import AgainstKnown
 from harness.outside.equation.manufactured import Manufactured, manufactured_for
 from harness.outside.equation.sequence import GridSequence, ask_on_grids
 from harness.outside.equation.trial import Trial
-from harness.outside.mistakes import explained
 from harness.outside.runs import OutsideRuns
 from harness.results.result import FAIL, PASS, Result
 
@@ -40,31 +39,34 @@ class _Smooth(AgainstKnown):
         return Trial._delicate(self, intervals)
 
 
+def smooth_trial(runs: OutsideRuns, problem: Problem) -> Trial | None:
+    """Return the solver's runs on the manufactured problem, or None if it declines every forcing."""
+    for steady in (False, True):
+        made = manufactured_for(problem, runs.solver.order, steady)
+        if sequence := ask_on_grids(runs, made.problem, made.until):
+            return _Smooth(sequence, replace(exact_truth(made.problem, made.exact, made.until), source=_SOURCE), made)
+    return None
+
+
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
-    problem = case.problem
     try:
-        for steady in (False, True):
-            manufactured = manufactured_for(problem, runs.solver.order, steady)
-            if sequence := ask_on_grids(runs, manufactured.problem, manufactured.until):
-                break
-        else:
-            yield Result.not_applicable("all", "the solver under test answers `unsupported` to a forcing")
-            return
+        trial = smooth_trial(runs, case.problem)
     except (SolverError, InputError) as error:
         yield Result.inconclusive(
             "all", f"the manufactured problem, whose forcing depends on x and t, was not solved: {error}"
         )
         return
-    truth = replace(exact_truth(manufactured.problem, manufactured.exact, manufactured.until), source=_SOURCE)
-    results = _Smooth(sequence, truth, manufactured).results()
-    if any(each.status == FAIL for each in results) and (key := _ignored(case, sequence)):
+    if trial is None:
+        yield Result.not_applicable("all", "the solver under test answers `unsupported` to a forcing")
+        return
+    results = trial.results()
+    if any(each.status == FAIL for each in results) and (key := _ignored(case, trial.sequence)):
         message = (
             f"the solver under test ignores {key}, which this case does not use but the manufactured solution needs"
         )
         yield Result.inconclusive("all", message)
         return
-    results = [each for each in results if each.status != PASS or each.quantity not in ("status", "time")]
-    yield from explained(results, runs, manufactured.problem, [sequence.asked()])
+    yield from (each for each in results if each.status != PASS or each.quantity not in ("status", "time"))
 
 
 def _ignored(case: Case, sequence: GridSequence) -> str | None:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import takewhile
+from typing import Self
 
 import numpy as np
 
@@ -79,10 +80,15 @@ class Trial:
 
     def results(self) -> list[Result]:
         """Judge the planned grids, and unless everything passes, judge again with a finer one."""
-        results = list(self._judged())
+        results = list(self.judged())
         if any(each.status != PASS for each in results) and self.sequence.refine():
-            return list(self._judged())
+            return list(self.judged())
         return results
+
+    def refined(self) -> Self:
+        """Return the trial with all the grids that `results` has."""
+        self.results()
+        return self
 
     @cached_property
     def early(self) -> float:
@@ -138,7 +144,7 @@ class Trial:
             f"{self.truth.source} and as a share of its largest value, {gauge.scale:.4g}."
         )
 
-    def _judged(self) -> Iterator[Result]:
+    def judged(self) -> Iterator[Result]:
         yield (status := self._status())
         if status.status != PASS:
             return

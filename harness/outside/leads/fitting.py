@@ -1,90 +1,166 @@
-"""Saying what is wrong: does a failed solver's answer fit the problem with one of the usual mistakes in it?"""
+"""Does a failed solver's answer fit the problem with a mistake in it? The fast solver solves each such problem."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 
 import numpy as np
-import scipy
 
 from cases import InputError, Problem, Scheme
 from cases.folds import value_of
 from cases.numerics.arrays import FloatArray
-from cases.rewriting import diffusing, spelled_out
+from harness.continuum.truth import Truth
 from harness.extrapolation.limit import best_guess, size
 from harness.outside.equation.trial import ending, our_answer
 from harness.outside.equation.tuning import TUNING
+from harness.outside.leads.mistakes import factors, mistakes, with_numbers
 from harness.outside.protocol import Answer
-from harness.outside.runs import OutsideRuns
-from harness.outside.sampling import resampled
-from harness.results.result import FAIL, Result
+from harness.outside.sampling import splined
 from harness.support.words import percent
 
 # The answers to one question, on one grid or on several from the coarsest on.
 Asked = Mapping[Scheme, Answer]
+# How a run ends, and its T, a*, λ* or v.
+Signature = tuple[str | None, FloatArray]
 
-# A mistaken problem fits if it is this near to the answer, and this much nearer than the right one.
-_NEAR, _NEARER = 0.02, 0.1
+# A mistaken problem fits if it is this near to the answer, and this much nearer than the right one. A factor can be
+# chosen to fit, so it must come nearer still, and so must a single number, which one of many mistakes fits by chance.
+_NEAR, _NEARER, _NEARER_BY_CHOICE, _NEARER_BY_CHANCE = 0.02, 0.1, 0.05, 0.02
+# Another mistake that is within this factor of the nearest is named too.
+_TIE = 1.5
 _POINTS = np.linspace(0.1, 0.9, 17)
-_WIDEST_FACTOR = 8.0
+# So many of the nearest on one coarse grid are solved again on three.
+_SHORT_LIST = 3
+_SECANT_STEPS, _WIDEST_FACTOR = 5, 8.0
 
 
-def explained(results: Sequence[Result], runs: OutsideRuns, problem: Problem, asked: Sequence[Asked]) -> list[Result]:
-    """Return the results, with the mistake that fits named in each failure."""
-    # A low order is a way of solving the right problem.
-    wrong = [each for each in results if each.status == FAIL and not each.quantity.startswith("order")]
-    if not wrong or not (found := _Fits(runs, problem, asked).best()):
-        return list(results)
-    return [replace(each, message=f"{each.message}; {found}") if each in wrong else each for each in results]
+class Fits:
+    """The questions are on one problem. With `truths`, one for each, the solver has a scheme of its own."""
 
-
-class _Fits:
-    def __init__(self, runs: OutsideRuns, problem: Problem, asked: Sequence[Asked]) -> None:
-        self._problem, self._asked = problem, asked
-        self._same_scheme = not runs.solver.own_scheme
+    def __init__(self, problem: Problem, asked: Sequence[Asked], truths: Sequence[Truth] = ()) -> None:
+        self._problem, self._asked, self._truths = with_numbers(problem), asked, truths
         self._theirs = [self._signature(each) for each in asked]
+        self._has_profile = any(len(values) > 1 for _, values in self._theirs)
+        self._right = self._distance(self._predicted(self._problem, fine=True))
 
-    def best(self) -> str | None:
-        needed = min(_NEAR, _NEARER * self._distance(self._problem))
-        literal = _with_numbers(self._problem)
-        found = [(self._distance(problem), what) for what, problem in _mistakes(literal) if problem != literal]
-        # One number fits some factor whatever the mistake was, so a factor is sought only from a profile.
-        if min(found, default=(math.inf,))[0] >= needed and any(len(values) > 1 for _, values in self._theirs):
-            found.append(self._factor(literal))
-        distance, what = min(found, default=(math.inf, ""))
-        return f"its answer fits the problem {what}, to {percent(max(distance, 1e-6))}" if distance < needed else None
+    def mistake(self) -> str | None:
+        """Return the lead for the usual mistake that fits, if one does."""
+        coarse = [
+            (self._distance(self._predicted(wrong, fine=False)), what, wrong)
+            for what, wrong in mistakes(self._problem, next(iter(self._asked[0])))
+        ]
+        nearest = sorted((each for each in coarse if each[0] < self._right / 2), key=lambda each: each[0])
+        found = [
+            (self._distance(self._predicted(wrong, fine=True)), f"the problem {what}")
+            for _, what, wrong in nearest[:_SHORT_LIST]
+        ]
+        return self._lead([*found, *self._misread()], _NEARER if self._has_profile else _NEARER_BY_CHANCE)
 
-    def _factor(self, problem: Problem) -> tuple[float, str]:
-        def distance(log: float) -> float:
-            # Where the run ends otherwise, the search must still slope towards a factor of 1.
-            with suppress(InputError):
-                return min(self._distance(diffusing(problem, math.exp(log))), 10 + abs(log))
-            return math.inf
+    def factor(self) -> str | None:
+        """One number fits some factor whatever the mistake was, so a factor is sought only from a profile."""
+        if not self._has_profile:
+            return None
+        coarse = [(*self._fitted(scaled, 1.0, fine=False), term, scaled) for term, scaled in factors(self._problem)]
+        (_, ours), (_, theirs) = self._predicted(self._problem, fine=True)[-1], self._theirs[-1]
+        factor = float(ours @ theirs / (ours @ ours or 1)) if len(ours) == len(theirs) else 1.0
+        found = [(self._returned(partial(np.multiply, factor)), f"{factor:.4g} times the right v")]
+        for distance, start, term, scaled in sorted(coarse, key=lambda each: each[0])[:_SHORT_LIST]:
+            if distance < self._right / 4:
+                distance, factor = self._fitted(scaled, start, fine=True)
+                digits = 3 + (abs(factor - 1) < 0.02)
+                found.append((distance, f"the problem with {factor:.{digits}g} times {term}"))
+        return self._lead(found, _NEARER_BY_CHOICE)
 
-        widest = math.log(_WIDEST_FACTOR)
-        found = scipy.optimize.minimize_scalar(
-            distance, bounds=(-widest, widest), options={"xatol": 5e-4, "maxiter": 25}
+    def _lead(self, found: Sequence[tuple[float, str]], nearer: float) -> str | None:
+        fitting = sorted(
+            (each for each in found if each[0] < min(_NEAR, nearer * self._right)), key=lambda each: each[0]
         )
-        return found.fun, f"with {math.exp(found.x):.3g} times the diffusion"
+        if not fitting:
+            return None
+        words = ", or ".join(what for distance, what in fitting if distance <= _TIE * fitting[0][0])
+        return f"its answer fits {words}, to {percent(max(fitting[0][0], 1e-6))}"
 
-    def _distance(self, problem: Problem) -> float:
-        distances = []
-        for asked, (end, theirs) in zip(self._asked, self._theirs, strict=True):
+    def _misread(self) -> Iterator[tuple[float, str]]:
+        """Yield the distance of the right v as it would be returned by mistake."""
+        ways: dict[str, Callable[[FloatArray], FloatArray]] = {
+            "in the reverse order of x": lambda v: v[::-1],
+            "in the reverse order of y": lambda v: v[..., ::-1],
+            "with x and y exchanged": lambda v: v.T,
+            "as κ − v": lambda v: self._problem.limit - v,
+        }
+        for words, way in list(ways.items())[:: 1 if self._problem.aspect else 3]:
+            yield self._returned(way), f"the right v, returned {words}"
+
+    def _returned(self, way: Callable[[FloatArray], FloatArray]) -> float:
+        shape, right = [len(_POINTS)] * len(self._problem.axes), self._predicted(self._problem, fine=True)
+        return self._distance([(end, way(v.reshape(shape)).ravel() if len(v) > 1 else v) for end, v in right])
+
+    def _fitted(self, scaled: Callable[[float], Problem], start: float, fine: bool) -> tuple[float, float]:
+        """Return the least distance that secant steps in the logarithm of the factor find, and that factor."""
+        tried: list[tuple[float, float, FloatArray]] = []
+        log = math.log(start)
+        for _ in range(3 if fine else _SECANT_STEPS):
+            with suppress(InputError):
+                predicted = self._predicted(scaled(math.exp(log)), fine)
+                tried.append((self._distance(predicted), log, self._misfit(predicted)))
+            if not tried or (len(tried) > 2 and not tried[-1][0] < tried[0][0] / 2 and tried[0][0] < math.inf):
+                break
+            if len(tried) == 1:
+                log += 0.01 if fine else 0.05
+                continue
+            (_, before, earlier), (_, last, misfit) = tried[-2:]
+            known = np.isfinite(misfit + earlier)
+            slope = (misfit - earlier)[known]
+            if not slope.any():
+                break
+            step = -float(slope @ misfit[known] / (slope @ slope)) * (last - before)
+            log = float(np.clip(last + np.clip(step, -1, 1), -math.log(_WIDEST_FACTOR), math.log(_WIDEST_FACTOR)))
+        distance, log, _ = min(tried, key=lambda each: each[0], default=(math.inf, 0.0, None))
+        return distance, math.exp(log)
+
+    def _misfit(self, predicted: Sequence[Signature]) -> FloatArray:
+        """Return each value's relative distance from theirs, which is infinite where the runs end differently."""
+        parts = []
+        for (end, ours), (their_end, theirs) in zip(predicted, self._theirs, strict=True):
+            alike = end == their_end and len(ours) == len(theirs) > 0
+            parts.append(
+                (ours - theirs) / (size(theirs) or math.ulp(0)) if alike else np.full(len(theirs) or 1, np.inf)
+            )
+        return np.concatenate(parts)
+
+    def _distance(self, predicted: Sequence[Signature]) -> float:
+        with np.errstate(invalid="ignore"):
+            return float(np.nan_to_num(size(self._misfit(predicted)), nan=math.inf, posinf=math.inf))
+
+    def _predicted(self, problem: Problem, fine: bool) -> list[Signature]:
+        """Our error on the right problem is taken off, since it is nearly that on a mistaken one."""
+        found = []
+        for k, asked in enumerate(self._asked):
             schemes = list(asked)[-3:]
-            if not self._same_scheme:
-                grids = TUNING[problem.domain].our_grids
-                schemes = [Scheme(L, tol=1e-5, convection="upwind", until=schemes[0].until) for L in grids]
-            if ending(our_answer(problem, schemes[0])) != end != ending(our_answer(problem, schemes[-1])):
-                return math.inf
-            our_end, ours = self._signature({scheme: our_answer(problem, scheme) for scheme in schemes})
-            if our_end != end or len(ours) != len(theirs) or not len(ours):
-                return math.inf
-            distances.append(size(ours - theirs) / (size(theirs) or math.ulp(0)))
-        return max(distances)
+            if not self._truths:
+                found.append(self._ours(problem, schemes))
+                continue
+            grids = TUNING[problem.domain].our_grids
+            schemes = [Scheme(L, tol=1e-5, convection="upwind", until=schemes[0].until) for L in grids]
+            schemes = schemes if fine else schemes[len(problem.axes) - 1 :][:1]
+            (end, values), (right_end, right) = self._ours(problem, schemes), self._ours(self._problem, schemes)
+            true = self._true(self._truths[k])
+            found.append(
+                (end, values + true - right if end == right_end and len(values) == len(right) == len(true) else values)
+            )
+        return found
 
-    def _signature(self, asked: Mapping[Scheme, Answer | None]) -> tuple[str | None, FloatArray]:
+    def _ours(self, problem: Problem, schemes: Sequence[Scheme]) -> Signature:
+        return self._signature({scheme: our_answer(problem, scheme) for scheme in schemes})
+
+    def _true(self, truth: Truth) -> FloatArray:
+        if truth.numbers or truth.v is None:
+            return np.array([value for value, _ in truth.numbers.values()][:1])
+        return truth.v([side * _POINTS for side in self._problem.sides()], truth.end).ravel()
+
+    def _signature(self, asked: Mapping[Scheme, Answer | None]) -> Signature:
         """Return how the finest run ends, and the limit of T, of a* or of v."""
         end = ending(list(asked.values())[-1])
         alike = list(takewhile(lambda item: ending(item[1]) == end, list(asked.items())[::-1]))[::-1]
@@ -96,67 +172,6 @@ class _Fits:
     def _values(self, answer: Answer) -> FloatArray:
         if (value := value_of(answer) or answer.quenching_time) is not None:
             return np.array([value])
-        problem = self._problem
-        if answer.status not in ("stopped", "steady") and len(answer.x) < 2:
+        if len(answer.x) < 2:
             return np.zeros(0)
-        return resampled(answer.axes, answer.v, [side * _POINTS for side in problem.sides()]).ravel()
-
-
-def _mistakes(problem: Problem) -> Iterator[tuple[str, Problem]]:
-    x, *others = problem.axes
-    changes: dict[str, dict[str, object]] = {
-        "with d₊ and d₋ swapped": {"d_plus": problem.d_minus, "d_minus": problem.d_plus},
-        "with the sign of c reversed": {"c": "0" if problem.c == "0" else f"-({problem.c})"},
-        "without c": {"c": 0},
-        "with θ ignored (θ = 1)": {"theta": 1},
-        "with κ ignored (κ = 1)": {"kappa": 1},
-        "with σ ignored (σ = 2)": {"sigma": 2},
-        "with ψ ignored (ψ = 0)": {"psi": 0},
-        "without its forcing": {"forcing": 0},
-        "with d₊, d₋ and c frozen at t = 0": {
-            key: problem.coefficient(key).substituted({"t": 0}) for key in x.operator
-        },
-        "with its profile ignored (f = 1)": {"profile": 1},
-        "with its weight ignored (w = 1)": {"weight": 1},
-    }
-    changes |= {"with its load ignored (λ = 1)": {"load": 1}} if problem.sought != "load" else {}
-    changes |= {"with its reaction ignored": {"reaction": None}}
-    for key in problem.terms_in_v[1:]:
-        changes |= {
-            f"with the sign of {key} reversed": {key: f"-({problem.coefficient(key)})"},
-            f"with half of {key}": {key: f"({problem.coefficient(key)})/2"},
-            f"with {key} = 0": {key: 0},
-            f"with v = 0 in place of {key}": {key: None},
-        }
-    if problem.terms_in_v[1:]:
-        changes |= {"with v = 0 in place of every flux": dict.fromkeys(problem.terms_in_v[1:])}
-        changes |= {"with its two ends swapped": {"left_flux": problem.right_flux, "right_flux": problem.left_flux}}
-    for n in {1, x.dimension - 1, x.dimension + 1} - {0} if problem.ball else ():
-        changes |= {f"in a ball of dimension {n}": {"ball": n}}
-    # At σ = 2 only the sum of d₊ and d₋ counts, and with equal ones a factor says the same more plainly.
-    if problem.d_plus != problem.d_minus or problem.sigma != "2":
-        changes |= {"without d₊": {"d_plus": 0}, "without d₋": {"d_minus": 0}}
-    for y in others:
-        in_x = {y.key(key): problem.coefficient(key).substituted({"x": "y"}) for key in x.operator}
-        changes |= {
-            "with the operator of x in y too": {"sigma_y": problem.sigma, **in_x},
-            "with sigma_y ignored (σ_y = σ)": {"sigma_y": problem.sigma},
-            "with d₊ and d₋ swapped in y": {"d_plus_y": problem.d_minus_y, "d_minus_y": problem.d_plus_y},
-            "with the sign of c_y reversed": {"c_y": f"-({problem.coefficient('c_y')})"},
-            "without c_y": {"c_y": 0},
-            "with x and y exchanged in the profile": {"profile": problem.profile.substituted({"x": "y", "y": "x"})},
-        }
-    for name, factor in (("twice", 2.0), ("half", 0.5)):
-        with suppress(InputError):
-            yield f"with {name} the diffusion", diffusing(problem, factor)
-    for what, change in changes.items():
-        with suppress(InputError):
-            yield what, replace(problem, **change)
-
-
-def _with_numbers(problem: Problem) -> Problem:
-    """Write the parameters into the coefficients, so that a mistake in one changes the equation and not them."""
-    try:
-        return replace(problem, **spelled_out(problem, {"length": "a"}))
-    except InputError:
-        return replace(problem, b=None, c=problem.coefficient("c"))
+        return splined(answer.axes, answer.v, [side * _POINTS for side in self._problem.sides()]).ravel()
