@@ -107,7 +107,8 @@ def _in_time(case: str, runs: Sequence[Measurement]) -> Picture | None:
         return None
     drawing, axes = _curves({f"L = {found[0].intervals}": found}, "tau", ("step τ", "relative change in v"), case)
     nearest = max(int(np.ceil((found[-1].order or 1) - 0.2)), 2)
-    _guides(axes, [run.tau or 0 for run in found], 2 * found[0].error, (nearest - 1, nearest))
+    steps = [run.tau or 0 for run in found]
+    _guides(axes, steps, found[-1].error / 3 * (steps[0] / steps[-1]) ** nearest, (nearest - 1, nearest))
     axes.tick_params(axis="x", which="minor", labelbottom=False)
     return picture(f"time-{safe_name(case)}", f"The changes in v as τ is halved in the case {case}.", drawing)
 
