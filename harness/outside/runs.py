@@ -26,8 +26,8 @@ class OutsideRuns:
     leads: dict[str, str | None] = field(default_factory=dict)
 
     def for_probing(self) -> "OutsideRuns":
-        """Return runs with the same answers, whose failures have no bearing on any check."""
-        return replace(self, _failures=dict(self._failures), _failed_grids=set(self._failed_grids))
+        """Return runs with the same answers, in which a grid that fails is not lost to the checks."""
+        return replace(self, _failed_grids=set(self._failed_grids))
 
     def solve(self, scheme: Scheme, problem: Problem | None = None) -> Answer | None:
         """Return its answer, or None if it declines. After one failure a problem is not tried again."""

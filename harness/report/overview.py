@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from harness.report.text import grouped
 from harness.results.document import Document
-from harness.results.result import FAIL, FAILING, INCONCLUSIVE, PASS, Result
+from harness.results.result import ERROR, FAIL, FAILING, INCONCLUSIVE, PASS, Result
 from harness.results.series import OWN, SPACE, Measurement
-from harness.support.words import counted, listed, symbol
+from harness.support.words import listed, symbol
 
 HEADER = ("case", "verdict", "order in space", "order in time", "error at its own L and tau")
 _NAMES = {"final_v": "last v", "final_time": "time of last v", "time_order": "order in time"}
@@ -36,27 +36,45 @@ def case_rows(document: Document) -> list[tuple[str, ...]]:
     return rows
 
 
-def mistakes(checks: Sequence[Result]) -> list[str]:
-    """Return a line for each lead, and for each failure of a case that no lead explains."""
+def leads(checks: Sequence[Result]) -> list[list[Result]]:
+    """Return the failures that each lead explains. One mistake may be fitted with other numbers on another case."""
     groups: dict[str, list[Result]] = {}
-    for rows in grouped((row for row in checks if row.status in FAILING), "case").values():
-        first = next((row for row in rows if row.status == FAIL and row.lead), None)
-        first = first or next((row for row in rows if row.status == FAIL), None)
+    for row in (row for row in checks if row.lead):
+        groups.setdefault(re.sub(r"-?[\d.]+(e-?\d+)?", "", row.lead), []).append(row)
+    return list(groups.values())
+
+
+def lead_of(rows: Sequence[Result]) -> str:
+    return f"{_some([row.case for row in rows])}: {rows[0].lead}. It shows in {_some([*map(name_of, rows)])}."
+
+
+def mistakes(checks: Sequence[Result]) -> list[str]:
+    """Return a line for each lead, and one for each kind of failure that has none."""
+    groups, lines = leads(checks), []
+    rest = [row for row in checks if row.status in FAILING and not row.lead]
+    for rows in groups:
+        cases, quantities = {row.case for row in rows}, {row.quantity for row in rows}
+        alike = {row.case for row in rest if row.status == FAIL and row.quantity in quantities} - cases
+        rest = [
+            row
+            for row in rest
+            if row.status != FAIL or row.case not in cases | alike or _in_time(row) != _in_time(rows[0])
+        ]
+        lines.append(f"fail: {lead_of(rows)}" + f" That fails in {_some(sorted(alike))} too." * bool(alike))
+    kinds: dict[tuple[str, str], list[Result]] = {}
+    for rows in grouped(rest, "case").values():
         for row in rows:
-            cause = first if first and row.status == FAIL and not row.lead else row
-            # One mistake may be fitted with slightly different numbers on two cases.
-            key = re.sub(r"[\d.]+", "", cause.lead) or f"{cause.case * (cause.status == FAIL)} {cause.message}"
-            groups.setdefault(key, []).append(row)
-    return [_line(rows) for rows in groups.values()]
+            first = next(each for each in rows if (each.status, _in_time(each)) == (row.status, _in_time(row)))
+            kinds.setdefault((row.status, first.message if row.status == ERROR else first.quantity), []).append(row)
+    for rows in kinds.values():
+        first, others = rows[0], [row.case for row in rows if row.case != rows[0].case]
+        line = f"{first.status}: {first.case}: {first.check}, {first.quantity}: {first.message}"
+        lines.append(line + f". Likewise in {_some(others)}." * bool(others))
+    return lines
 
 
-def _line(rows: Sequence[Result]) -> str:
-    first = next((row for row in rows if row.lead), rows[0])
-    cases = _some([row.case for row in rows])
-    if first.lead:
-        return f"{first.status}: {cases}: {first.lead}. It shows in {_some([name_of(row) for row in rows])}."
-    more = f" ({counted(len(rows) - 1, 'more result')})" * (len(rows) > 1)
-    return f"{first.status}: {cases}: {first.check}, {first.quantity}: {first.message}{more}"
+def _in_time(row: Result) -> bool:
+    return row.check == "time-order"
 
 
 def _some(names: Sequence[str]) -> str:

@@ -57,9 +57,7 @@ def _identity(subject: Subject) -> Iterator[Block]:
 
 
 def _findings(document: Document) -> Iterator[tuple[str, str]]:
-    for lead in dict.fromkeys(row.lead for row in document.checks if row.lead):
-        cases = list(dict.fromkeys(row.case for row in document.checks if row.lead == lead))
-        yield "Lead.", f"In {listed(cases)}, {lead}."
+    yield from (("Lead.", f"In {overview.lead_of(rows)}") for rows in overview.leads(document.checks))
     yield from (
         ("Note.", f"{note[0].upper()}{note[1:]}." if note.startswith("the ") else f"In {note}.")
         for note in overview.notes(document.checks)

@@ -56,7 +56,8 @@ def in_time(solve, case=CLASSICAL, **options):
 
 
 @pytest.mark.parametrize(("tableau", "order"), [(EULER, 1), (HEUN, 2), (CLASSIC, 4)])
-def test_the_order_is_measured_and_no_higher_one_passes(tableau, order):
+def test_the_order_is_measured_and_no_higher_one_passes(tableau, order, monkeypatch):
+    monkeypatch.setattr("harness.outside.leads.finding._lead", lambda *_: None)
     row = in_time(solve := explicit(tableau))
     assert (row.status, row.computed) == ("pass", pytest.approx(order, abs=0.1))
     assert [in_time(solve, time_order=q).status for q in (order, order + 1)] == ["pass", "fail"]
@@ -65,6 +66,8 @@ def test_the_order_is_measured_and_no_higher_one_passes(tableau, order):
 def test_a_forcing_taken_at_the_start_of_each_step_shows_on_a_case_without_one():
     row = in_time(explicit(HEUN, stage_times=False), time_order=2)
     assert (row.status, row.computed) == ("fail", pytest.approx(1, abs=0.05))
+    assert "if no term depends on t" in row.lead
+    assert "depends on t" not in in_time(explicit(EULER), time_order=2).lead
 
 
 def test_steps_that_are_too_long_for_a_solver_are_passed_over():

@@ -28,10 +28,11 @@ _ROUND_OFF, _SMALL, _FALLING = 2e-13, 1e-6, 0.5
 
 @dataclass(frozen=True)
 class Halving:
-    """The runs whose changes show an order, or `why` there are none."""
+    """The runs whose changes show an order, or `why` there are none. If that is `final`, no other try will do."""
 
     runs: list[Measurement]
     why: str = ""
+    final: bool = False
 
     @cached_property
     def orders(self) -> list[float]:
@@ -54,7 +55,7 @@ def halved(runs: OutsideRuns, problem: Problem, until: str) -> Halving:
     """Halve the step on the coarsest grid. Stability can leave a high order no room there, so a coarser one is next."""
     first = (runs.solver.grids or TUNING[problem.domain].grids)[0]
     found = _on_grid(runs, problem, until, first)
-    if found.is_settled or found.why == IGNORES_TAU or runs.solver.grids:
+    if found.is_settled or found.final or runs.solver.grids:
         return found
     coarser = _on_grid(runs, problem, until, first // 5 * 2)
     return coarser if coarser.is_settled else found
@@ -67,8 +68,8 @@ def _on_grid(runs: OutsideRuns, problem: Problem, until: str, intervals: int) ->
         try:
             found = _Steps(runs, problem, scheme, end).halving()
         except TimedOut as error:
-            return Halving([], str(error))
-        if found.runs or found.why == IGNORES_TAU:
+            return Halving([], str(error), final=True)
+        if found.runs or found.final:
             break
     return found
 
@@ -87,7 +88,7 @@ class _Steps:
             if isinstance(last := self._answer(_STEPS[-1]), str):
                 return Halving([], last)
             if _change(first, last) == 0:
-                return Halving([], IGNORES_TAU)
+                return Halving([], IGNORES_TAU, final=True)
         found: list[Measurement] = []
         for fewer, count in pairwise(_STEPS):
             answer = self._answer(count)

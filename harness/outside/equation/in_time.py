@@ -30,7 +30,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
             )
             yield replace(judged(found, runs), source=OWN_RUN, data=Refinement.of(about, found.runs))
             return
-        if found.why == IGNORES_TAU:
+        if found.final:
             break
     ignored = found.why == IGNORES_TAU and not runs.solver.time_order
     yield Result(

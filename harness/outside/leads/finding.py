@@ -17,13 +17,16 @@ from harness.outside.equation.trial import Trial
 from harness.outside.leads import signatures
 from harness.outside.leads.caputo import solves_caputo
 from harness.outside.leads.fitting import Fits
-from harness.outside.leads.isolation import isolated, without_source
-from harness.outside.leads.signatures import Rows, is_right
+from harness.outside.leads.isolation import Chain, frozen, isolated, plainest, without_source
+from harness.outside.leads.signatures import Rows
 from harness.outside.process import TimedOut
 from harness.outside.runs import OutsideRuns
 from harness.results.result import FAIL, PASS, Result, led
 
 _OF_VALUES = ("convergence", "companion")
+# The manufactured problem has its own of these.
+_INPUTS = ("psi", "forcing")
+StatusOn = Callable[[Problem], str | None]
 
 
 def explained(check: str, case: Case, runs: OutsideRuns, results: Sequence[Result]) -> list[Result]:
@@ -80,15 +83,17 @@ class _Search:
         return None
 
     def of_values(self) -> Iterator[str | None]:
-        problem, trials, smooth = self._case.problem, self._trials, self._smooth
-        rows, made = _rows(*trials), _rows(smooth)
+        problem, trials = self._case.problem, self._trials
+        for trial in trials if _is_wrong(rows := _rows(*trials)) and not problem.sought else ():
+            yield from signatures.of_request(trial)
+        made = _rows(smooth := self._smooth)
         groups = [group for group, its in ((trials, rows), ([smooth], made)) if _is_wrong(its)]
         if not groups:
             return
-        for trial in () if problem.sought else (trial for group in groups for trial in group if trial):
-            yield from signatures.of_request(trial)
+        if smooth and _is_wrong(made):
+            yield from signatures.of_request(smooth)
         fits = [_fits([trial for trial in group if trial]) for group in groups]
-        if trials and is_right(rows, "v") and not _is_wrong(made):
+        if trials and not _is_wrong(made) and "v" in rows and rows["v"].status != FAIL:
             yield from signatures.of_steps(trials[0])
             yield from signatures.of_ending(trials[0], rows)
         # The manufactured solution is the sharper, so it is tried first if it fails.
@@ -100,76 +105,79 @@ class _Search:
             yield "it solves the problem with Caputo's derivatives in space, not those of Riemann and Liouville"
         yield fits[-1].factor()
         yield from (each.mistake() for each in fits[:-1])
-        if _is_wrong(made):
-            yield self._cured("the error goes away", lambda other: is_right(self._made(other), "v"))
-            if is_right(rows, "v") and problem.forcing == "0":
+        if smooth and _is_wrong(made):
+            yield from signatures.of_ends(smooth)
+            status_on = _safely(lambda other: _status(self._made(other), "v"))
+            yield self._cured("the error goes away", status_on)
+            if _status(rows, "v") == PASS and problem.forcing == "0":
                 yield "only the manufactured problem fails, which alone has a forcing and is judged up to the ends"
+            yield self._uncured(status_on)
         elif trials:
-            chains = [[(f"without {key}", {key: 0})] for key in ("psi", "forcing")]
-            name = next((name for name in ("v", *rows) if name in rows and rows[name].status == FAIL), "v")
-            if words := isolated(problem, lambda other: is_right(self._own(other, name), name), chains):
-                yield f"the error goes away {words}"
+            name = next(name for name in ("v", *rows) if _status(rows, name) == FAIL)
+            status_on = _safely(lambda other: _status(self._own(other, name), name))
+            yield self._cured("the error goes away", status_on, *([(f"without {key}", {key: 0})] for key in _INPUTS))
 
     def of_order(self) -> Iterator[str | None]:
-        def attains(other: Problem) -> bool:
-            row = self._made(other).get("order")
-            return row is not None and row.status == PASS and row.computed is not None
-
-        if "order" in (made := _rows(self._smooth)) and made["order"].status == FAIL:
-            yield self._cured("it attains the order", attains)
+        if _status(_rows(self._smooth), "order") == FAIL:
+            status_on = _safely(lambda other: _status(self._made(other), "order"))
+            yield self._cured("it attains the order", status_on)
+            yield self._uncured(status_on)
 
     def in_time(self) -> Iterator[str | None]:
-        problem = self._case.problem
+        problem, order = self._case.problem, self._runs.solver.order
 
-        def attains(other: Problem, until: str) -> bool:
+        def status(other: Problem, until: str) -> str | None:
             found = halved(self._runs, other, until)
-            return bool(found.runs) and in_time.judged(found, self._runs).status == PASS
+            return in_time.judged(found, self._runs).status if found.runs else None
 
-        def manufactured(other: Problem) -> bool:
-            made = manufactured_for(other, self._runs.solver.order, steady=False, curved=True)
-            return attains(made.problem, made.until)
+        @_safely
+        def status_on(other: Problem) -> str | None:
+            made = manufactured_for(other, order, steady=False, curved=True)
+            return status(made.problem, made.until)
 
-        if words := isolated(problem, _safely(manufactured), [without_source(problem)]):
-            yield f"it attains the order in time {words}"
-        made = manufactured_for(problem, self._runs.solver.order, steady=False, curved=True)
-        steady = manufactured_for(problem, self._runs.solver.order, steady=True).problem
-        frozen = {
-            key: steady.coefficient(key).substituted({"t": 0})
-            for key in (*steady.expressions, *steady.terms_in_v)
-            if "t" in steady.coefficient(key).names
-        }
+        yield self._cured("it attains the order in time", status_on, without_source(problem))
         # From its own ψ this solution would stay where it starts.
-        moving = replace(replace(steady, **frozen), psi=f"0.9*({steady.psi})")
-        if attains(moving, binary_time(float(made.until))):
+        steady = manufactured_for(frozen(problem), order, steady=True)
+        if status(replace(steady.problem, psi=f"0.9*({steady.problem.psi})"), binary_time(float(steady.until))) == PASS:
             yield "it attains the order in time if no term depends on t, so it takes one at the wrong time"
+        yield self._uncured(status_on)
 
-    def _cured(self, lead: str, is_cured: Callable[[Problem], bool]) -> str | None:
-        words = isolated(self._case.problem, _safely(is_cured))
+    def _cured(self, lead: str, status_on: StatusOn, *more: Chain) -> str | None:
+        words = isolated(self._case.problem, status_on, more)
         return f"{lead} {words}" if words else None
+
+    def _uncured(self, status_on: StatusOn) -> str | None:
+        fails = status_on(plainest(self._case.problem)) == FAIL
+        return "it fails at σ = 2 with every coefficient at its default too, so none of them is the cause" * fails
 
     def _made(self, problem: Problem) -> Rows:
         return _rows(smooth_trial(self._runs, problem))
 
     def _own(self, problem: Problem, name: str) -> Rows:
-        with suppress(SolverError, InputError):
-            trials = trials_of(replace(self._case, problem=problem, exact=None), self._runs)
-            return _rows(*trials[-1:] if name == "v" else trials[:1])
-        return {}
+        trials = trials_of(replace(self._case, problem=problem, exact=None), self._runs)
+        return _rows(*trials[-1:] if name == "v" else trials[:1])
+
+
+def _status(rows: Rows, name: str) -> str | None:
+    """A pass shows no cure if its error levels off, or if it has no number."""
+    if (row := rows.get(name)) is None or (row.status == PASS and (row.levels_off or row.computed is None)):
+        return None
+    return row.status
 
 
 def _fits(trials: Sequence[Trial]) -> Fits:
     return Fits(trials[0].sequence.problem, [each.sequence.asked() for each in trials], [each.truth for each in trials])
 
 
-def _safely(test: Callable[[Problem], bool]) -> Callable[[Problem], bool]:
+def _safely(status_on: StatusOn) -> StatusOn:
     """A plainer problem that the solver cannot solve shows nothing. One on which it hangs ends the search."""
 
-    def safe(problem: Problem) -> bool:
+    def safe(problem: Problem) -> str | None:
         try:
-            return test(problem)
+            return status_on(problem)
         except TimedOut:
             raise
         except (SolverError, InputError):
-            return False
+            return None
 
     return safe

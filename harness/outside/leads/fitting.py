@@ -111,8 +111,8 @@ class Fits:
                 log += 0.01 if fine else 0.05
                 continue
             (_, before, earlier), (_, last, misfit) = tried[-2:]
-            known = np.isfinite(misfit + earlier)
-            slope = (misfit - earlier)[known]
+            known = np.isfinite(misfit) & np.isfinite(earlier)
+            slope = misfit[known] - earlier[known]
             if not slope.any():
                 break
             step = -float(slope @ misfit[known] / (slope @ slope)) * (last - before)
@@ -126,7 +126,7 @@ class Fits:
         for (end, ours), (their_end, theirs) in zip(predicted, self._theirs, strict=True):
             alike = end == their_end and len(ours) == len(theirs) > 0
             parts.append(
-                (ours - theirs) / (size(theirs) or math.ulp(0)) if alike else np.full(len(theirs) or 1, np.inf)
+                (ours - theirs) / (size(theirs) or size(ours) or 1) if alike else np.full(len(theirs) or 1, np.inf)
             )
         return np.concatenate(parts)
 

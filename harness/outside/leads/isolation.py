@@ -8,27 +8,27 @@ from typing import Any
 from cases import InputError, Problem, limits
 from cases.expression import Expression
 from harness.outside.leads.mistakes import with_numbers
+from harness.results.result import PASS
 
 # The ways of making one term plainer, from the mildest on.
 Chain = Sequence[tuple[str, dict[str, Any]]]
 _MOST_NAMED = 3
 
 
-def isolated(problem: Problem, is_right: Callable[[Problem], bool], more: Sequence[Chain] = ()) -> str | None:
-    """Return the ways of making the problem plainer in which the solver becomes right."""
+def isolated(problem: Problem, status_on: Callable[[Problem], str | None], more: Sequence[Chain] = ()) -> str | None:
+    """Return the ways of making the problem plainer in which the solver passes."""
     problem, cures = with_numbers(problem), []
-
-    def cure(chain: Chain) -> str | None:
-        # Most terms are innocent, which the plainest way shows at once.
-        plainer = [(words, each) for words, change in chain if (each := _changed(problem, change))]
-        if not plainer or not is_right(plainer[-1][1]):
-            return None
-        return next(words for words, each in plainer if each is plainer[-1][1] or is_right(each))
-
     for chain in (*more, *_chains(problem)):
-        if words := cure(chain):
-            cures.append(words)
+        plainer = [(words, each) for words, change in chain if (each := _changed(problem, change))]
+        # Most terms are innocent, which the plainest way shows at once.
+        if plainer and status_on(plainer[-1][1]) == PASS:
+            cures.append(next(words for words, each in plainer if each is plainer[-1][1] or status_on(each) == PASS))
     return " or ".join(cures) if 0 < len(cures) <= _MOST_NAMED else None
+
+
+def plainest(problem: Problem) -> Problem:
+    """Return the classical problem on the same domain."""
+    return Problem(length=problem.length, aspect=problem.aspect, ball=problem.ball)
 
 
 def _changed(problem: Problem, change: dict[str, object]) -> Problem | None:
@@ -38,8 +38,10 @@ def _changed(problem: Problem, change: dict[str, object]) -> Problem | None:
 
 
 def _fixed(problem: Problem, keys: Sequence[str], name: str) -> Chain:
-    """Take the variables out of these keys, first t and then the place."""
-    middle = {"x": "a/2", "y": f"({problem.aspect or 1})*a/2"}
+    """Take the variables out of these keys, first t and then the place. Where they are small they would hide."""
+    x, y = problem.sides(problem.parameters.get("length", 1.0))[0], float(problem.aspect or 1)
+    at = max((0.25, 0.5, 0.75), key=lambda s: abs(problem.evaluate(keys[0], [s * x], 0.0, [s * x * y], [0.0])[0]))
+    middle = {"x": f"{at}*a", "y": f"{at * y!r}*a"}
     given: dict[str, Expression] = {key: problem.coefficient(key) for key in keys}
     return [
         (f"with {name} constant in {words}", {key: each.substituted(values) for key, each in given.items()})
@@ -91,3 +93,8 @@ def _chains(problem: Problem) -> Iterator[Chain]:
 def without_source(problem: Problem) -> Chain:
     change: dict[str, object] = {"load": 0} if problem.reaction else {"theta": limits.THETA[0]}
     return [("with a source that does not depend on v", change)]
+
+
+def frozen(problem: Problem) -> Problem:
+    given = {key: problem.coefficient(key) for key in (*problem.expressions, *problem.terms_in_v)}
+    return replace(problem, **{key: each.substituted({"t": 0}) for key, each in given.items() if "t" in each.names})

@@ -1,6 +1,6 @@
 """The usual mistakes, each as the problem that a solver with that mistake would solve."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -8,6 +8,7 @@ from typing import Any
 
 from cases import InputError, Problem, Scheme
 from cases.calculus import derivative
+from cases.parts.axis import Axis
 from cases.rewriting import diffusing, spelled_out
 
 Changes = Iterator[tuple[str, dict[str, Any]]]
@@ -155,13 +156,19 @@ def _in_plane(problem: Problem, scheme: Scheme) -> Changes:
     intervals = problem.layout(scheme).intervals
     ratio = float(problem.aspect) * intervals[0] / intervals[1]
     for axis, words, wider in ((y, "dx for dy", ratio), (x, "dy for dx", 1 / ratio)) if ratio != 1 else ():
-        diffusion, convection = (
-            _times(problem, wider ** float(axis.sigma), *axis.operator[:2]),
-            _times(problem, wider, axis.key("c")),
-        )
-        yield f"with {words}", diffusion | convection
-        yield f"with {words} in the diffusion", diffusion
-        yield f"with {words} in the convection", convection
+        changes = _spaced(problem, [axis], wider)
+        yield f"with {words}", changes
+        yield f"with {words} in the diffusion", {key: changes[key] for key in changes.keys() - {axis.key("c")}}
+        yield f"with {words} in the convection", {key: changes[key] for key in changes.keys() & {axis.key("c")}}
+
+
+def _spaced(problem: Problem, axes: Sequence[Axis], narrower: float) -> dict[str, object]:
+    """Return the coefficients that have the effect of differences over a spacing that is this many times narrower."""
+    changes: dict[str, object] = {}
+    for axis in axes:
+        changes |= _times(problem, narrower ** float(axis.sigma), *axis.operator[:2])
+        changes |= _times(problem, narrower, axis.key("c"))
+    return changes
 
 
 def factors(problem: Problem) -> Iterator[tuple[str, Callable[[float], Problem]]]:
@@ -176,6 +183,7 @@ def factors(problem: Problem) -> Iterator[tuple[str, Callable[[float], Problem]]
     yield from ((_NAMES.get(key, key), scaled(key)) for key in keys if problem.coefficient(key) != "0")
     for axis in problem.axes if problem.aspect else ():
         yield f"the diffusion in {axis.variable}", scaled(*axis.operator[:2])
+    yield "the spacing", lambda factor: replace(problem, **_spaced(problem, problem.axes, 1 / factor))
     yield "the source", scaled("profile")
     yield "the step that it counts", lambda factor: replace(problem, **_times(problem, repr(1 / factor), "weight"))
     if problem.reaction is None:
