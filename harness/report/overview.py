@@ -54,6 +54,7 @@ def mistakes(checks: Sequence[Result]) -> list[str]:
     rest = [row for row in checks if row.status in FAILING and not row.lead]
     for rows in groups:
         cases, quantities = {row.case for row in rows}, {row.quantity for row in rows}
+        quantities |= {"ending"} if "quenching_time" in quantities else set()
         alike = {row.case for row in rest if row.status == FAIL and row.quantity in quantities} - cases
         rest = [
             row

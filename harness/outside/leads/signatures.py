@@ -96,6 +96,7 @@ def of_steps(trial: Trial) -> Iterator[str]:
     ended = [each for each in trial.sequence.answers.values() if each.quenching_time]
     least = max(2 * trial.sequence.step(max(trial.sequence.answers)), 5e-4 * trial.truth.end)
     steps = [step for step in _ROUND_STEPS if least < step < trial.truth.end / 10 and len(ended) > 2]
+    steps = [step for step in steps if abs(ended[-1].quenching_time - trial.truth.end) < 10 * step]
     # The time of the last level tells a step from its double.
     for names in (("quenching_time", "time"), ("quenching_time",)):
         for step in steps:
@@ -118,7 +119,7 @@ def of_blindness(trial: Trial, case: Problem) -> Iterator[str]:
             ):
                 unseen.append(key)
     if unseen:
-        yield f"its answer does not depend on {listed(unseen)}"
+        yield f"its answer does not depend on {listed(unseen) if len(unseen) < 3 else 'three or more of its keys'}"
 
 
 def of_ends(trial: Trial) -> Iterator[str]:
