@@ -182,7 +182,12 @@ class Formula(Reaction):
             for key, each in (axes | {"t": list(times or self._times)}).items()
             if key in self.terms[name].expression.names
         }
-        return [dict(zip(used, point, strict=True)) for point in product(*used.values())]
+        places = [dict(zip(used, point, strict=True)) for point in product(*used.values())]
+        if shares != _SHARES or not used.keys() & axes.keys():
+            return places
+        # A reaction may be infinite at an end that is no unknown, as a profile may.
+        v = np.array([0.37 * min(self.limit, 1)])
+        return [each for each in places if np.isfinite(self.terms[name].value(v, each)).all()] or places
 
 
 _LENGTHLESS = {"v", "t", "sigma", "theta", "kappa", "b", "aspect", "sigma_y", "b_y"}

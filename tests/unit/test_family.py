@@ -338,3 +338,12 @@ def test_a_statement_is_proven_only_for_a_source_with_the_right_signs(tmp_path, 
     for quantity, due in (("min_value", positivity), ("min_increment", monotonicity)):
         row = rows.loc[quantity]
         assert row.status == due or (row.status == "not-applicable" and due in row.message)
+
+
+@pytest.mark.parametrize("solve", [harness.solve, pytest.param(by_continuum, marks=pytest.mark.lengthy)])
+def test_a_reaction_that_is_infinite_at_an_end_is_solved_as_the_same_profile_is(solve):
+    times = [
+        solve(Problem(length=3, **each), Scheme(30)).quenching_time
+        for each in ({"reaction": "1/sqrt(x)/(1 - v)"}, {"profile": "1/sqrt(x)"})
+    ]
+    assert times[0] == pytest.approx(times[1], rel=1e-5)

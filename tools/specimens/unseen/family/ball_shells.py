@@ -5,9 +5,10 @@ the step of the scheme is not used.
 """
 
 import numpy as np
-from cases import Problem, Scheme, Solution
 from numpy.typing import NDArray
 from scipy.integrate import LSODA
+
+from cases import Problem, Scheme, Solution
 
 Vector = NDArray[np.float64]
 

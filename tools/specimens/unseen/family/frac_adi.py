@@ -5,9 +5,10 @@ Crank-Nicolson ADI method in Douglas's form, with the source at a predicted midp
 """
 
 import numpy as np
-from cases import Problem, Scheme, Solution
 from numpy.typing import NDArray
 from scipy.linalg import inv, toeplitz
+
+from cases import Problem, Scheme, Solution
 
 Matrix = NDArray[np.float64]
 

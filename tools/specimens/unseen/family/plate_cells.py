@@ -7,9 +7,10 @@ answer is given at the centres of the cells.
 from typing import NamedTuple
 
 import numpy as np
-from cases import Problem, Scheme, Solution
 from numpy.typing import NDArray
 from scipy.linalg import solve_banded
+
+from cases import Problem, Scheme, Solution
 
 Field = NDArray[np.float64]
 

@@ -7,9 +7,10 @@ towards a singularity, so that the singular time is reached without a threshold 
 from dataclasses import dataclass
 
 import numpy as np
-from cases import Problem, Scheme, Solution
 from numpy.typing import NDArray
 from scipy.linalg import solve_banded
+
+from cases import Problem, Scheme, Solution
 
 Array = NDArray[np.float64]
 

@@ -7,8 +7,9 @@ and the coefficients are taken at the nodes. The quenching time follows from the
 import math
 
 import numpy as np
-from cases import Problem, Scheme, Solution
 from scipy.linalg import lu_factor, lu_solve
+
+from cases import Problem, Scheme, Solution
 
 BUTCHER = np.array([[5 / 12, -1 / 12], [3 / 4, 1 / 4]])
 ABSCISSAE = (1 / 3, 1.0)

@@ -7,8 +7,9 @@ last one is that of the equation v' = (kappa - v)^-theta.
 import math
 
 import numpy as np
-from cases import Problem, Scheme, Solution
 from scipy.linalg import lu_factor, lu_solve, toeplitz
+
+from cases import Problem, Scheme, Solution
 
 
 def left_derivative(sigma: float, size: int, h: float) -> np.ndarray:

@@ -7,8 +7,9 @@ two values of (kappa - max v)^(1 + theta) meets zero.
 import math
 
 import numpy as np
-from cases import Problem, Scheme, Solution
 from scipy.linalg import lu_factor, lu_solve, toeplitz
+
+from cases import Problem, Scheme, Solution
 
 
 def convolution_weights(sigma: float, count: int) -> np.ndarray:

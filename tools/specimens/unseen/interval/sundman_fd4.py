@@ -8,9 +8,10 @@ import math
 from typing import Any
 
 import numpy as np
-from cases import Problem, Scheme, Solution
 from scipy import sparse
 from scipy.integrate import solve_ivp
+
+from cases import Problem, Scheme, Solution
 
 
 def difference_matrix(n: int, centred: list[float], edge: list[float], parity: int) -> sparse.csr_array:
