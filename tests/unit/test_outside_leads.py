@@ -115,3 +115,9 @@ def test_one_mistake_is_one_line_on_any_number_of_cases_and_quantities():
         "fail: a and b: 1.2 times c. It shows in v and time. That fails in c too.",
         "fail: a: time-order, time_order: in a. Likewise in b.",
     ]
+
+
+def test_a_search_that_breaks_down_loses_no_failure(monkeypatch):
+    monkeypatch.setattr("harness.outside.leads.finding.Fits", None)
+    (lead,) = leads(solving(profile=0.9), TIMED)
+    assert "broke down: TypeError" in lead

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from cases import InputError, Problem
 from cases.case import Case
-from cases.errors import SolverError
+from cases.errors import SolverError, cause_of
 from harness.outside.equation import in_time
 from harness.outside.equation.convergence import trials_of
 from harness.outside.equation.halving import halved
@@ -45,9 +45,13 @@ def _lead(check: str, case: Case, runs: OutsideRuns, row: Result) -> str | None:
     kinds = ["in_time"] if check == "time-order" else ["of_values", *["of_order"] * row.quantity.startswith("order")]
     for kind in kinds:
         if kind not in runs.leads:
-            runs.leads[kind] = None
-            with suppress(SolverError, InputError):
+            try:
                 runs.leads[kind] = next(filter(None, getattr(search, kind)()), None)
+            except (SolverError, InputError):
+                runs.leads[kind] = None
+            except Exception as error:
+                # The failure itself stands, and must not be lost with the search.
+                runs.leads[kind] = f"the search for a lead broke down: {cause_of(error)}"
         if runs.leads[kind]:
             return runs.leads[kind]
     return None
