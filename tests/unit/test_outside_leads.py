@@ -22,6 +22,8 @@ TIMED = Case(
     Problem(length=2, d_plus="0.3 + x/4", c=0.5, forcing="cos(4*t)", weight="1 + x"),
     Scheme(convection="central", until=0.4),
 )
+SLOPING = Case("sloping", Problem(length=2, d_plus="0.3 + x/4", c="1 - x"), TIMED.scheme)
+WARPED = {key: lambda p, key=key: p.coefficient(key).substituted({"x": "x^2/a"}) for key in ("c", "d_plus")}
 
 
 def leads(solve, case, check="convergence", **options):
@@ -61,6 +63,8 @@ def without_until(problem, scheme):
         (TIMED, solving(profile=lambda p: p.weight), "the source not divided by the weight"),
         (TIMED, solving(c=lambda p: f"{p.c} + 0.25"), "(d v_x)_x for d v_xx"),
         (TIMED, solving(profile=0.97), "0.97 times the source"),
+        (TIMED, solving(c=lambda p: f"2.4*({p.c})"), "2.4 times c"),
+        (SLOPING, solving(**WARPED), "all diffusion and convection constant in space"),
         (TIMED, solving(weight="1 + x^2/2"), "does not depend on weight"),
         (TIMED, solving(c=lambda p: f"({p.c})*(1 + cos(5*x))"), "the error goes away without c"),
         (TIMED, solving(left_flux="-9*v"), "does not tend to 0 at the left end"),

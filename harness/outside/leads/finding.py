@@ -152,7 +152,7 @@ class _Search:
 
     def _uncured(self, status_on: StatusOn) -> str | None:
         fails = status_on(plainest(self._case.problem)) == FAIL
-        return "it fails at σ = 2 with every coefficient at its default too, so none of them is the cause" * fails
+        return "it fails at σ = 2 with every coefficient at its default too" if fails else None
 
     def _made(self, problem: Problem) -> Rows:
         return _rows(smooth_trial(self._runs, problem))

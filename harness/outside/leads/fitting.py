@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from itertools import takewhile
 
@@ -33,7 +32,7 @@ _TIE = 1.5
 _POINTS = np.linspace(0.1, 0.9, 17)
 # So many of the nearest on one coarse grid are solved again on three.
 _SHORT_LIST = 3
-_SECANT_STEPS, _WIDEST_FACTOR = 5, 8.0
+_SECANT_STEPS, _WIDEST_FACTOR, _SETTLED = 6, 8.0, 1e-5
 
 
 class Fits:
@@ -97,28 +96,27 @@ class Fits:
         shape, right = [len(_POINTS)] * len(self._problem.axes), self._predicted(self._problem, fine=True)
         return self._distance([(end, way(v.reshape(shape)).ravel() if len(v) > 1 else v) for end, v in right])
 
-    def _fitted(self, scaled: Callable[[float], Problem], start: float, fine: bool) -> tuple[float, float]:
-        """Return the least distance that secant steps in the logarithm of the factor find, and that factor."""
+    def _fitted(self, scaled: Callable[[float], Problem], factor: float, fine: bool) -> tuple[float, float]:
+        """Return the least distance that secant steps from this factor find, and its factor."""
         tried: list[tuple[float, float, FloatArray]] = []
-        log = math.log(start)
         for _ in range(3 if fine else _SECANT_STEPS):
-            with suppress(InputError):
-                predicted = self._predicted(scaled(math.exp(log)), fine)
-                tried.append((self._distance(predicted), log, self._misfit(predicted)))
-            if not tried or (len(tried) > 2 and not tried[-1][0] < tried[0][0] / 2 and tried[0][0] < math.inf):
+            try:
+                predicted = self._predicted(scaled(factor), fine)
+            except InputError:
                 break
+            tried.append((self._distance(predicted), factor, self._misfit(predicted)))
             if len(tried) == 1:
-                log += 0.01 if fine else 0.05
+                factor *= 1.01 if fine else 1.05
                 continue
             (_, before, earlier), (_, last, misfit) = tried[-2:]
             known = np.isfinite(misfit) & np.isfinite(earlier)
-            slope = misfit[known] - earlier[known]
-            if not slope.any():
+            if not (slope := misfit[known] - earlier[known]).any():
                 break
             step = -float(slope @ misfit[known] / (slope @ slope)) * (last - before)
-            log = float(np.clip(last + np.clip(step, -1, 1), -math.log(_WIDEST_FACTOR), math.log(_WIDEST_FACTOR)))
-        distance, log, _ = min(tried, key=lambda each: each[0], default=(math.inf, 0.0, None))
-        return distance, math.exp(log)
+            factor = float(np.clip(last + step, max(last / 3, 1 / _WIDEST_FACTOR), min(3 * last, _WIDEST_FACTOR)))
+            if abs(factor / last - 1) < _SETTLED:
+                break
+        return min(((distance, factor) for distance, factor, _ in tried), default=(math.inf, 1.0))
 
     def _misfit(self, predicted: Sequence[Signature]) -> FloatArray:
         """Return each value's relative distance from theirs, which is infinite where the runs end differently."""

@@ -1,8 +1,9 @@
 """Finding the term that a fault needs, by making the problem plainer in one way at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from cases import InputError, Problem, limits
@@ -17,13 +18,17 @@ _MOST_NAMED = 3
 
 def isolated(problem: Problem, status_on: Callable[[Problem], str | None], more: Sequence[Chain] = ()) -> str | None:
     """Return the ways of making the problem plainer in which the solver passes."""
-    problem, cures = with_numbers(problem), []
-    for chain in (*more, *_chains(problem)):
-        plainer = [(words, each) for words, change in chain if (each := _changed(problem, change))]
-        # Most terms are innocent, which the plainest way shows at once.
-        if plainer and status_on(plainer[-1][1]) == PASS:
-            cures.append(next(words for words, each in plainer if each is plainer[-1][1] or status_on(each) == PASS))
-    return " or ".join(cures) if 0 < len(cures) <= _MOST_NAMED else None
+    problem = with_numbers(problem)
+
+    def cures(chains: Iterable[Chain]) -> Iterator[str]:
+        for chain in chains:
+            plainer = [(words, each) for words, change in chain if (each := _changed(problem, change))]
+            # Most terms are innocent, which the plainest way shows at once.
+            if plainer and status_on(plainer[-1][1]) == PASS:
+                yield next(words for words, each in plainer if each is plainer[-1][1] or status_on(each) == PASS)
+
+    found = list(cures((*more, *_chains(problem)))) or list(islice(cures(_together(problem)), 1))
+    return " or ".join(found) if 0 < len(found) <= _MOST_NAMED else None
 
 
 def plainest(problem: Problem) -> Problem:
@@ -74,11 +79,6 @@ def _chains(problem: Problem) -> Iterator[Chain]:
             (f"with {key} = 0", {key: 0}),
             (f"with v = 0 in place of {key}", {key: None}),
         ]
-    if len(fluxes := problem.terms_in_v[1:]) > 1:
-        yield [
-            ("with every flux 0", dict.fromkeys(fluxes, 0)),
-            ("with v = 0 in place of every flux", dict.fromkeys(fluxes)),
-        ]
     if problem.ball:
         yield [("with ball = 1", {"ball": 1})]
     if problem.aspect:
@@ -88,6 +88,16 @@ def _chains(problem: Problem) -> Iterator[Chain]:
     if problem.load != "critical":
         yield [("with load = 1", {"load": 1})]
     yield [*_fixed(problem, ["reaction"], "the reaction")] if problem.reaction else []
+
+
+def _together(problem: Problem) -> Iterator[Chain]:
+    """One mistake may be made in several terms alike."""
+    yield _fixed(problem, [key for axis in problem.axes for key in axis.operator], "all diffusion and convection")
+    if len(fluxes := problem.terms_in_v[1:]) > 1:
+        zero, none = dict.fromkeys(fluxes, 0), dict.fromkeys(fluxes)
+        yield [("with every flux 0", zero), ("with v = 0 in place of every flux", none)]
+    if problem.aspect and "2" not in (axis.sigma for axis in problem.axes):
+        yield [("with sigma = sigma_y = 2", {"sigma": 2, "sigma_y": 2})]
 
 
 def without_source(problem: Problem) -> Chain:
