@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report paper-report test test-quick test-slow test-package lint bench faults error-bars blind curves
+.PHONY: report paper-report test test-quick test-slow test-package lint bench faults error-bars blind unseen curves
 
 # Run the whole catalogue and write reports/latest/.
 report: .venv/.product
@@ -53,6 +53,9 @@ error-bars: .venv/.product
 
 blind: .venv/.product
 	$(BIN)/python -m tools.blind
+
+unseen: .venv/.product
+	$(BIN)/python -m tools.unseen
 
 # Recompute the sweeps behind the report's figure of the equation's a* and T.
 SWEEPS := harness/paper/sweeps

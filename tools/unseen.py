@@ -42,6 +42,8 @@ SOLVERS = {each["name"]: each for each in _entries("solver")}
 MISTAKES = _entries("mistake")
 # For each mistake, a pattern of the leads that are true of it.
 _LABELS = FOLDER / "true_leads.toml"
+# These leads only rule causes out, so they count as neither true nor false.
+_NAMES_NOTHING = "at its default too|only the manufactured problem fails"
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,7 @@ def report(ids: Sequence[str]) -> int:
     """Print both tables, or their rows with these names. Return the number of false alarms and false passes."""
     names = [name for name in SOLVERS if not ids or name in ids]
     chosen = [mistake for mistake in MISTAKES if not ids or mistake["id"] in ids]
-    labels = tomllib.loads(_LABELS.read_text("utf-8")) if _LABELS.exists() else {}
+    labels = tomllib.loads(_LABELS.read_text("utf-8"))
     wrong = caught = named = misled = 0
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         print(f"\n| right solver | cases | false alarms | passed | passed at {ACCURACY:g} |\n|---|--:|--:|--:|--:|")
@@ -142,14 +144,17 @@ def report(ids: Sequence[str]) -> int:
             print(f"| `{name}`: {SOLVERS[name]['description']} | {' | '.join(map(str, cells))} |", flush=True)
         print("\n| mistake | in | error | cases failed | false pass | leads |\n|---|---|--:|--:|--:|---|")
         for mistake, found in zip(chosen, pool.map(wrong_solver, chosen), strict=True):
-            true = [bool(re.search(labels.get(mistake["id"], "$^"), lead)) for lead in found.leads]
+            true = [bool(re.search(labels[mistake["id"]], lead)) for lead in found.leads]
+            false = [
+                not (good or re.search(_NAMES_NOTHING, lead)) for lead, good in zip(found.leads, true, strict=True)
+            ]
             wrong, caught = wrong + (found.passed > ACCURACY), caught + bool(found.failed)
-            named, misled = named + any(true), misled + (not all(true))
+            named, misled = named + any(true), misled + any(false)
             size = (
                 mistake["kind"] if mistake["kind"] != "value" else "gross" if found.size > 10 else percent(found.size)
             )
             missed = "" if found.passed <= ACCURACY else "yes" if found.passed > 10 else percent(found.passed)
-            leads = "; ".join(f"{lead}{' (false)' * (not good)}" for lead, good in zip(found.leads, true, strict=True))
+            leads = "; ".join(f"{lead}{' (false)' * bad}" for lead, bad in zip(found.leads, false, strict=True))
             print(
                 f"| {mistake['id']} | `{mistake['solver']}` | {size} | {found.failed} | {missed} | {leads} |",
                 flush=True,

@@ -10,7 +10,7 @@ from scipy.linalg import inv, toeplitz
 
 from cases import Problem, Scheme, Solution
 
-Matrix = NDArray[np.float64]
+Matrix = NDArray[np.floating]
 
 
 def left_derivative(order: float, cells: int, spacing: float) -> Matrix:
@@ -37,7 +37,7 @@ class Direction:
         self.central = (np.eye(cells - 1, k=1) - np.eye(cells - 1, k=-1)) / (2 * spacing)
         self.identity = np.eye(cells - 1)
         self.operator = self.resolvent = self.identity
-        self.coefficients = np.empty(0)
+        self.coefficients: Matrix = np.empty(0)
         self.dt = 0.0
 
     def prepare(self, t: float, dt: float) -> None:

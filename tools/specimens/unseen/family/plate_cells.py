@@ -12,7 +12,7 @@ from scipy.linalg import solve_banded
 
 from cases import Problem, Scheme, Solution
 
-Field = NDArray[np.float64]
+Field = NDArray[np.floating]
 
 
 class Stencil(NamedTuple):
@@ -92,7 +92,7 @@ def solve(problem: Problem, scheme: Scheme) -> Solution:
             in_x = assemble(problem, "", x, hx, t + dt)
             in_y = assemble(problem, "_y", y, hy, t + dt)
             forcing = problem.evaluate("forcing", x[:, None], t + dt, y)
-        rate = in_x.apply(u) + in_y.apply(u.T).T + load * (kappa - u) ** -theta + forcing
+        rate: Field = in_x.apply(u) + in_y.apply(u.T).T + load * (kappa - u) ** -theta + forcing
         rate = in_y.sweep(dt, in_x.sweep(dt, rate).T).T
         t, u = t + dt, u + dt * rate
         if autonomous and scheme.until is None and np.abs(rate).max() < 1e-8 * kappa / natural:

@@ -12,7 +12,7 @@ from scipy.linalg import solve_banded
 
 from cases import Problem, Scheme, Solution
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 ABSCISSAE = (1 / 3, 1.0)
 BUTCHER = np.array([[5 / 12, -1 / 12], [3 / 4, 1 / 4]])
