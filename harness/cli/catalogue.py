@@ -152,7 +152,7 @@ def _print_changes(changes: list[dict[str, Any]], refused: dict[str, tuple[str, 
     rows = [
         (
             row["case"],
-            row["table"],
+            row["table"].replace("current", "moved"),
             row["quantity"],
             row["old"] or "-",
             row["new"] or "-",

@@ -13,6 +13,8 @@ from harness.store.tables import Table
 
 DECLINED = Result.not_applicable("all", "the solver under test answers `unsupported`; give it a case that it can solve")
 
+UNSUPPORTED = "it answers `unsupported`"
+
 
 @dataclass
 class OutsideRuns:
@@ -52,7 +54,7 @@ class OutsideRuns:
     def probe(self, scheme: Scheme, problem: Problem) -> Answer | str:
         """Return its answer to a request that may well be beyond it, or why there is none. Raise only TimedOut."""
         try:
-            return self._ask(problem, scheme) or "it answers `unsupported`"
+            return self._ask(problem, scheme) or UNSUPPORTED
         except TimedOut:
             raise
         except SolverError as error:

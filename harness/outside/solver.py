@@ -143,7 +143,7 @@ class OutsideSolver:
 
     def solve(self, problem: Problem, scheme: Scheme, history: bool = False) -> Answer:
         """Raise Declined if the solver declines, and SolverError with the cause if it misbehaves."""
-        answer, questions = self._exchange(protocol.request(problem, scheme, self.supports, None, history)), 0
+        answer, questions = self._first(problem, scheme, history), 0
         while self.command and answer.get("status") == NEED_VALUES:
             if (questions := questions + 1) > _MOST_QUESTIONS:
                 raise SolverError(
@@ -156,6 +156,14 @@ class OutsideSolver:
         nodes = [None if self.own_scheme else L + 1 for L in problem.layout(scheme).intervals]
         run = replace(protocol.read_run(answer, nodes, singular_status(problem)), seconds=answer.get("seconds"))
         return replace(run, by_step=protocol.read_history(answer, len(nodes))) if history else run
+
+    def _first(self, problem: Problem, scheme: Scheme, history: bool) -> dict[str, Any]:
+        try:
+            return self._exchange(protocol.request(problem, scheme, self.supports, None, history))
+        except SolverError as error:
+            if problem.let and "let" not in self.supports:
+                raise type(error)(f"{error}. It is sent the names of let only with --supports let") from None
+            raise
 
     def _exchange(self, request: bytes) -> dict[str, Any]:
         if self.function is None:

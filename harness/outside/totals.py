@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from cases.case import Case
 from harness.outside import coverage
@@ -43,9 +44,10 @@ def demands(solver: OutsideSolver, results: Sequence[Result]) -> dict[str, tuple
         [row for row in results if row.status == PASS],
         "convergence" if solver.exact_only else "companion",
     )
+    verdicts = {verdict_of(solver, [*rows]) for _, rows in groupby(results, lambda row: row.case)}
     found = {
         "no number was verified": (_OF_NUMBERS, any(map(verifies, passed))),
-        "the accuracy was not verified": (_OF_NUMBERS, not solver.accuracy or bool(_main(passed, _OF_NUMBERS))),
+        "the accuracy was not verified": (_OF_THE_CASE, not solver.accuracy or PASSED in verdicts),
         "the order was not verified": ([in_space], not solver.order or any(row.quantity == "order" for row in passed)),
         "the order in time was not verified": (
             ["time-order"],

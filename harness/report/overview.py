@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from cases.solution import LOCATIONS
 from harness.report.text import grouped
 from harness.results.document import Document
 from harness.results.result import ERROR, FAIL, FAILING, INCONCLUSIVE, PASS, Result
@@ -26,11 +27,14 @@ def case_rows(document: Document) -> list[tuple[str, ...]]:
     smooth = "convergence" if document.solver and document.solver.exact_only else "companion"
     rows = []
     for case in document.cases:
-        orders = {row.quantity: row.computed for row in checks.get(case.id, []) if isinstance(row.computed, float)}
+        judged = (row for row in checks.get(case.id, []) if row.status != INCONCLUSIVE)
+        orders = {row.quantity: row.computed for row in judged if isinstance(row.computed, float)}
         own = runs.get(case.id, [])
         seen = [run.order for run in own if (run.check, run.refined, run.quantity) == (smooth, SPACE, "v")]
         space, time = orders.get("order", seen[-1] if seen else None), orders.get("time_order")
-        errors = ", ".join(f"{name_of(run)} {run.error:.1e}" for run in own if run.refined == OWN)
+        errors = ", ".join(
+            f"{name_of(run)} {run.error:.1e}" for run in own if run.refined == OWN and run.quantity not in LOCATIONS
+        )
         cells = ("-" if each is None else f"{each:.2f}" for each in (space, time))
         rows.append((case.id, case.verdict, *cells, errors or "-"))
     return rows
@@ -70,7 +74,8 @@ def mistakes(checks: Sequence[Result]) -> list[str]:
     for rows in kinds.values():
         first, others = rows[0], [row.case for row in rows if row.case != rows[0].case]
         line = f"{first.status}: {first.case}: {first.check}, {first.quantity}: {first.message}"
-        lines.append(line + f". Likewise in {_some(others)}." * bool(others))
+        more = [name_of(row) for row in rows[1:] if row.case == first.case and row.status != ERROR]
+        lines.append(line + (f". Likewise in {_some(others or more)}." if others or more else ""))
     return lines
 
 

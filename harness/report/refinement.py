@@ -159,6 +159,9 @@ def _side_by_side(case: str, runs: Sequence[Measurement], rows: Sequence[Result]
         ]
         header = ["$L$", *(text for name in series for text in (escaped(name), "order"))]
         caption = f"Relative errors and observed orders in the case {escaped(case)}."
+        caption += r" The step $\tau$ falls with the spacing." * any(
+            run.tau for each in series.values() for run in each
+        )
         yield from latex_table(caption, "r" + "lr" * len(series), [[header, *body]], _note(notes(rows, in_space=True)))
 
 

@@ -8,13 +8,18 @@ from harness.report import overview, refinement
 from harness.report.blocks import Block, Paragraph, Points, Table
 from harness.report.text import figure, grouped
 from harness.results.document import CaseRun, Document, Subject
-from harness.results.result import NOT_APPLICABLE, Result
+from harness.results.result import INCONCLUSIVE, NOT_APPLICABLE, Result
 from harness.results.series import Refinement
 from harness.support.words import listed, percent
 
 _DEFAULTS = vars(Problem()) | vars(Scheme())
 # These are named even at their defaults.
 _ALWAYS = ("sigma", "theta", "kappa", "intervals")
+# By whether the solver is held to exact solutions only.
+_ORDERS = {
+    False: "These orders are those of v on a smooth manufactured problem. On the case itself they may be lower.",
+    True: "These orders are those of v on the case itself.",
+}
 
 
 def section(document: Document) -> Iterator[Block]:
@@ -22,6 +27,7 @@ def section(document: Document) -> Iterator[Block]:
         return
     yield from _identity(subject)
     yield Table(overview.HEADER, overview.case_rows(document), 2)
+    yield Paragraph(_ORDERS[subject.exact_only])
     if points := [*_findings(document), *_left_out(document)]:
         yield Points(points)
     judged = [row for row in document.checks if row.status != NOT_APPLICABLE and row.check != "shape"]
@@ -43,6 +49,8 @@ def section(document: Document) -> Iterator[Block]:
             [(overview.name_of(row), row.status, _truth(row), *_values(row), _share(row.resolution)) for row in rows],
             3,
         )
+        if unsure := [row for row in rows if row.status == INCONCLUSIVE]:
+            yield Points([(f"Why {overview.name_of(row)} is inconclusive.", f"{row.message}.") for row in unsure])
         if case.id in runs:
             yield Table(("quantity", *refinement.RUN_HEADER), refinement.run_rows(runs[case.id]))
             yield Points([(f"{name}.", about) for name, about in refinement.notes(rows)])
@@ -77,6 +85,7 @@ def _left_out(document: Document) -> Iterator[tuple[str, str]]:
 def _how_to_read(document: Document, cases: int) -> str:
     return (
         "The resolution of a result is the smallest relative error, of either sign, that would have failed it. "
+        "For an order it is the share by which that may fall short. “Off by” is an absolute error. "
         + "A solver is judged by the limit of its answers as the grid is refined. " * document.summary.own_scheme
         + "A value after ± is the error bar of what it is held to. " * bool(document.runs)
         + f"The first {refinement.MOST_SHOWN} cases are shown, and the rest are under Checks. "

@@ -272,3 +272,18 @@ def test_the_example_goes_from_init_to_a_paper(folder):
         *["paper.pdf"] * bool(shutil.which("pdflatex")),
     ]
     assert [name for name in made if not (folder.path / "paper" / name).is_file()] == []
+
+
+def test_a_stated_accuracy_at_which_no_case_passes_is_not_green(mine):
+    printed = mine.run(
+        "run --cases cases.csv --own-scheme --grids 8,16,32 --accuracy 1e-9 --solver mine.py:right", status=1
+    ).stdout
+    assert ("Failed, because" in printed, "Why v is inconclusive" in mine.read("reports/latest/report.md")) == (
+        True,
+        True,
+    )
+
+
+def test_a_solver_that_needs_let_is_told_how_to_get_it(mine):
+    mine.write("own.py", "def solve(problem, scheme):\n    problem.let.values")
+    assert "only with --supports let" in mine.run("solve --length 2 --let k=1 --solver own.py:solve", status=1).stderr

@@ -148,13 +148,14 @@ def test_a_solver_may_stop_at_the_threshold_only_as_it_is_asked():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"d_plus": 0.2, "d_minus": 0.9}, "with d₊ and d₋ swapped"),
-        ({"d_plus": 1.08, "d_minus": 0.24}, "with 1.2 times the diffusion"),
-        ({"theta": 2}, None),
+        (lambda p: {"d_plus": p.d_minus, "d_minus": p.d_plus}, "with d₊ and d₋ swapped"),
+        (lambda p: {"d_plus": f"1.2*({p.d_plus})", "d_minus": f"1.2*({p.d_minus})"}, "with 1.2 times the diffusion"),
+        (lambda p: {"forcing": f"{p.forcing} + sin(9*x)/3"}, None),
     ],
 )
+@pytest.mark.lengthy
 def test_a_usual_mistake_is_named_and_another_is_not(change, words):
-    message = judged(lambda problem, scheme: right(replace(problem, **change), scheme), LOPSIDED)["v"].message
+    message = judged(lambda problem, scheme: right(replace(problem, **change(problem)), scheme), LOPSIDED)["v"].message
     assert f"fits the problem {words}" in message if words else "fits" not in message
 
 

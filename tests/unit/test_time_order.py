@@ -11,8 +11,10 @@ from cases import Problem, Scheme
 from cases.case import Case
 from cases.errors import SolverError
 from cases.numerics.arrays import on_grid
+from harness.outside.equation.halving import Halving
 from harness.outside.equation.manufactured import manufactured_for
 from harness.outside.protocol import Answer, Declined
+from harness.results.series import Measurement
 from tests.unit.judged import CLASSICAL, judged, right
 
 pytestmark = pytest.mark.lengthy
@@ -114,3 +116,17 @@ def test_a_step_of_first_order_does_not_hide_a_fourth_order_in_space():
     row = judged(fourth, CLASSICAL, "companion", order=4)["order"]
     assert (row.status, row.computed, "with tau fixed" in row.message) == ("pass", pytest.approx(4, abs=0.01), True)
     assert judged(partial(fourth, power=3), CLASSICAL, "companion", order=4)["order"].status == "fail"
+
+
+@pytest.mark.parametrize(("orders", "status"), [((2.03, 2.33, 3.93), "inconclusive"), ((2.33, 2.08, 2.03), "pass")])
+def test_an_order_that_climbs_because_two_errors_cancel_does_not_pass(orders, status, monkeypatch):
+    runs = [Measurement("time", 25, 2.0**-k, None, 1e-5, order) for k, order in enumerate(orders)]
+    monkeypatch.setattr("harness.outside.equation.in_time.halved", lambda *_: Halving(runs))
+    assert in_time(right, time_order=2).status == status
+
+
+def test_a_case_that_the_solver_declines_has_no_order_in_time():
+    def declining(problem, scheme):
+        raise Declined
+
+    assert in_time(declining, time_order=2).status == "not-applicable"

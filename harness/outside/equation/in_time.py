@@ -10,7 +10,7 @@ from cases.errors import SolverError
 from harness.outside.equation.halving import IGNORES_TAU, Halving, halved
 from harness.outside.equation.manufactured import binary_time, manufactured_for
 from harness.outside.equation.order import band_of, order_result
-from harness.outside.runs import OutsideRuns
+from harness.outside.runs import UNSUPPORTED, OutsideRuns
 from harness.results.result import FAIL, INCONCLUSIVE, NOT_APPLICABLE, OWN_RUN, PASS, Result
 from harness.results.series import Refinement
 
@@ -32,7 +32,7 @@ def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
             return
         if found.final:
             break
-    ignored = found.why == IGNORES_TAU and not runs.solver.time_order
+    ignored = found.why == UNSUPPORTED or (found.why == IGNORES_TAU and not runs.solver.time_order)
     yield Result(
         status=NOT_APPLICABLE if ignored else INCONCLUSIVE, quantity=QUANTITY, message=NOT_MEASURED + found.why
     )
@@ -53,11 +53,12 @@ def _problems(case: Case, runs: OutsideRuns) -> Iterator[tuple[str, Problem, str
 
 
 def judged(found: Halving, runs: OutsideRuns) -> Result:
-    """Without a required order, a pass says that the answers converge in time, at an order that has settled."""
+    """A pass says that the answers converge in time, at an order that has settled and meets any that is required."""
     required, (before, order) = runs.solver.time_order, found.orders[-2:]
     band = band_of(required) if required else 0.0
     least = required - band if required else _LEAST
-    if min(before, order) >= least and (required or found.is_settled):
+    # An order that climbs is no better than one that falls: an error of lower order is about to cancel the first.
+    if min(before, order) >= least and found.is_settled:
         status, finding = PASS, ""
     elif max(before, order + 2 * (order - before)) >= least or order >= least:
         status, finding = INCONCLUSIVE, f", but the one before is {before:.2f}, so it has not settled"

@@ -14,6 +14,7 @@ from harness.outside.runs import OutsideRuns
 
 # Steps on the finest of the planned grids: for a run to its end, and for a run to a given time.
 _STEPS_TO_END, _STEPS_TO_TIME = 2500, 1280
+_MOST_MORE = 8
 _TOL = 1e-8
 # A time that is a whole number of steps is known only to one. Extrapolating from two and four times that step
 # multiplies it.
@@ -100,7 +101,9 @@ class GridSequence:
         return answer is not None
 
     def remedy(self) -> str:
-        return f"finer grids may decide, such as --grids {','.join(str(2 * L) for L in self.grids[-4:])}"
+        grids, step = ",".join(str(2 * L) for L in self.grids[-4:]), self.step(self.anchor)
+        steps = f", with a tau of {step / 4:.1g} in the case" if step and self.runs.solver.accuracy else ""
+        return f"finer grids may decide, such as --grids {grids}{steps}"
 
 
 def ask_on_grids(
@@ -130,8 +133,10 @@ def ask_on_grids(
 def templates(runs: OutsideRuns, problem: Problem, until: str | None, quenches_at: float | None) -> Iterator[Scheme]:
     """Yield the forms of a request, from the one that we prefer."""
     given = runs.ours.case.scheme
+    # v is compared more closely under a stated accuracy, and the error of most steps goes as their square.
+    more = min(max(math.sqrt(limits.DEFAULT_ACCURACY / runs.solver.tolerance), 1), _MOST_MORE)
     if quenches_at or until:
-        step = quenches_at / _STEPS_TO_END if quenches_at else float(Expression(until)) / _STEPS_TO_TIME
+        step = quenches_at / _STEPS_TO_END if quenches_at else float(Expression(until)) / _STEPS_TO_TIME / more
         step = min(step, float(given.tau or step))
     else:
         step = float(given.tau or problem.time_scale / _STEPS_TO_END)

@@ -96,7 +96,7 @@ def _together(problem: Problem) -> Iterator[Chain]:
     if len(fluxes := problem.terms_in_v[1:]) > 1:
         zero, none = dict.fromkeys(fluxes, 0), dict.fromkeys(fluxes)
         yield [("with every flux 0", zero), ("with v = 0 in place of every flux", none)]
-    if problem.aspect and "2" not in (axis.sigma for axis in problem.axes):
+    if problem.aspect and all(axis.sigma != "2" for axis in problem.axes):
         yield [("with sigma = sigma_y = 2", {"sigma": 2, "sigma_y": 2})]
 
 
