@@ -35,7 +35,7 @@ def case_rows(document: Document) -> list[tuple[str, ...]]:
         errors = ", ".join(
             f"{name_of(run)} {run.error:.1e}" for run in own if run.refined == OWN and run.quantity not in LOCATIONS
         )
-        cells = ("-" if each is None else f"{each:.2f}" for each in (space, time))
+        cells = ("-" if each is None else f"{each:z.2f}" for each in (space, time))
         rows.append((case.id, case.verdict, *cells, errors or "-"))
     return rows
 

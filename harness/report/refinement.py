@@ -37,7 +37,7 @@ def _series(runs: Sequence[Measurement], *refined: str) -> Series:
 
 
 def _error(run: Measurement) -> tuple[str, str]:
-    return f"{run.error:.2e}", "own" if run.refined == OWN else "" if run.order is None else f"{run.order:.2f}"
+    return f"{run.error:.2e}", "own" if run.refined == OWN else "" if run.order is None else f"{run.order:z.2f}"
 
 
 def _cells(run: Measurement) -> list[str]:

@@ -1,11 +1,13 @@
 import inspect
 import pkgutil
+import tomllib
 
 import pytest
 
 import harness
-from tools import judging
+from tools import judging, unseen
 from tools.faults import FAULTS, catchers, seeded
+from tools.seeding import edited
 
 
 def test_there_are_at_least_70_different_faults():
@@ -49,3 +51,18 @@ def test_a_right_solver_of_each_kind_passes(name):
     solver = f"{judging.FOLDER / name}.py:solve"
     results = harness.run("smooth", cases=judging.CASES, solver=solver, own_scheme=True, jobs=1)
     assert (results.green, results.summary["verified"]) == (True, 1)
+
+
+def test_every_unseen_mistake_can_be_seeded_and_has_a_label():
+    labels = tomllib.loads((unseen.FOLDER / "true_leads.toml").read_text(encoding="utf-8"))
+    assert sorted(labels) == sorted(each["id"] for each in unseen.MISTAKES)
+    for each in unseen.MISTAKES:
+        right = each["folder"] / f"{each['solver']}.py"
+        assert edited(right, each) != right.read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_an_unseen_mistake_in_a_ball_fails_with_a_true_lead():
+    found = unseen.wrong_solver(next(each for each in unseen.MISTAKES if each["id"] == "ball-flux-as-heat-flow"))
+    assert (found.failed, found.passed <= unseen.ACCURACY < found.size) == (2, True)
+    assert all("taken for d v_x" in lead for lead in found.leads)
