@@ -74,7 +74,7 @@ def test_the_starters_tests_pass_at_once_from_any_folder_and_leave_no_term_out(f
     printed = folder.pytest("-rs").stdout
     assert "untested of" in printed
     assert printed.partition("solver.py:solve: ")[2].startswith("every key that --supports does not name\n")
-    assert ("13 passed, 7 skipped" in printed, "inconclusive" in printed) == (True, False)
+    assert ("14 passed, 6 skipped" in printed, "inconclusive" in printed) == (True, False)
 
 
 @pytest.mark.slow
@@ -259,7 +259,7 @@ def test_the_example_goes_from_init_to_a_paper(folder):
     results = harness.read_results(folder.path / "paper/report")
     orders = results.checks.set_index(["case", "quantity"]).computed.sort_index()
     assert (results.summary["case_counts"]["passed"], list(results.solver["files"])) == (2, ["imex.py", "solver.py"])
-    assert orders["fractional", "time_order"].item() == pytest.approx(3, abs=0.1)
+    assert orders["fractional", "time_order"] == pytest.approx(3, abs=0.1)
     theirs, true = (
         [float(row["quenching_time"]) for row in rows_of(folder, f"paper/{name}.csv")]
         for name in ("times", "true-times")
