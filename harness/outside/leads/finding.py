@@ -101,14 +101,13 @@ class _Search:
             yield from signatures.of_steps(trials[0])
             yield from signatures.of_ending(trials[0], rows)
         # The manufactured solution is the sharper, so it is tried first if it fails.
-        yield fits[-1].mistake()
+        yield from (each.mistake() for each in reversed(fits))
         if _is_wrong(rows):
             yield from signatures.of_blindness(trials[-1], problem)
             yield from signatures.of_steps(trials[0])
         if not _is_wrong(made) and solves_caputo(self._runs, problem):
             yield "it solves the problem with Caputo's derivatives in space, not those of Riemann and Liouville"
         yield fits[-1].factor()
-        yield from (each.mistake() for each in fits[:-1])
         if smooth and _is_wrong(made):
             yield from signatures.of_ends(smooth)
             status_on = _safely(lambda other: _status(self._made(other), "v"))
