@@ -21,23 +21,18 @@ def distinct(axes: Axes, values: FloatArray) -> tuple[Axes, FloatArray]:
 
 def resampled(axes: Axes, values: FloatArray, targets: Axes) -> FloatArray:
     """Interpolate to another grid, without making new extremes."""
-    axes, values = distinct(axes, values)
-    for k, (axis, target) in enumerate(zip(axes, targets, strict=True)):
-        values = (
-            scipy.interpolate.PchipInterpolator(axis, values, k)(target)
-            if len(axis) > 1
-            else values.repeat(len(target), k)
-        )
-    return values
+    return _interpolated(scipy.interpolate.PchipInterpolator, axes, values, targets)
 
 
 def splined(axes: Axes, values: FloatArray, targets: Axes) -> FloatArray:
     """Interpolate smooth values to another grid, at fourth order."""
+    return _interpolated(scipy.interpolate.CubicSpline, axes, values, targets)
+
+
+def _interpolated(kind: type, axes: Axes, values: FloatArray, targets: Axes) -> FloatArray:
     axes, values = distinct(axes, values)
     for k, (axis, target) in enumerate(zip(axes, targets, strict=True)):
-        values = (
-            scipy.interpolate.CubicSpline(axis, values, k)(target) if len(axis) > 1 else values.repeat(len(target), k)
-        )
+        values = kind(axis, values, k)(target) if len(axis) > 1 else values.repeat(len(target), k)
     return values
 
 
