@@ -11,7 +11,7 @@ from harness.outside.runs import DECLINED
 from harness.outside.solver import OutsideSolver
 from harness.results.document import CASE_VERDICTS, FAILED, PASSED, UNCHECKED, UNSUPPORTED, Summary
 from harness.results.result import FAILING, INCONCLUSIVE, NOT_APPLICABLE, PASS, Result, verifies
-from harness.support.words import counted, listed
+from harness.support.words import counted, first_listed
 
 _OF_THE_CASE = ("convergence", "reference", "published")
 _OF_NUMBERS = ("convergence", "reference", "companion", "published")
@@ -75,8 +75,7 @@ def summed_up(summary: Summary, solver: OutsideSolver, by_case: Sequence[tuple[C
         lead = f"Inconclusive: 0 of {counted(len(verdicts), 'case')} passed"
     others = ", ".join(f"{counts[each]} {each}" for each in CASE_VERDICTS if counts[each] and each != first)
     if declined:
-        rest = len(declined) - _MOST_NAMED
-        more += f" Declined: {listed(declined[:_MOST_NAMED] + [f'{rest} more'] * (rest > 0))}."
+        more += f" Declined: {first_listed(declined, _MOST_NAMED)}."
     if first != FAILED and (words := coverage.in_words(solver, untested, untried)):
         more += f" Untested: {', '.join(words)}."
     return replace(

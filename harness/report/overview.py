@@ -8,7 +8,7 @@ from harness.report.text import grouped
 from harness.results.document import Document
 from harness.results.result import ERROR, FAIL, FAILING, INCONCLUSIVE, PASS, Result
 from harness.results.series import OWN, SPACE, Measurement
-from harness.support.words import listed, symbol
+from harness.support.words import first_listed, listed, symbol
 
 HEADER = ("case", "verdict", "order in space", "order in time", "error at its own L and tau")
 _NAMES = {"final_v": "last v", "final_time": "time of last v", "time_order": "order in time"}
@@ -84,9 +84,7 @@ def _in_time(row: Result) -> bool:
 
 
 def _some(names: Sequence[str]) -> str:
-    names = list(dict.fromkeys(names))
-    rest = len(names) - _MOST_NAMED
-    return listed(names[:_MOST_NAMED] + [f"{rest} more"] * (rest > 0))
+    return first_listed(list(dict.fromkeys(names)), _MOST_NAMED)
 
 
 def notes(checks: Sequence[Result]) -> Iterator[str]:

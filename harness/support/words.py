@@ -49,6 +49,12 @@ def listed(items: Sequence[str]) -> str:
     return ", ".join(items[:-1]) + " and " * (len(items) > 1) + "".join(items[-1:])
 
 
+def first_listed(items: Sequence[str], most: int) -> str:
+    """List this many items, and count the rest."""
+    rest = len(items) - most
+    return listed([*items[:most], *[f"{rest} more"] * (rest > 0)])
+
+
 def percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):g} %"
 
