@@ -70,7 +70,7 @@ def of_ending(trial: Trial, rows: Rows) -> Iterator[str]:
     for axis, name in enumerate(LOCATIONS):
         if name in rows and rows[name].status == FAIL:
             yield _of_place(trial, axis)
-    if any(rows[name].status == FAIL for name in rows.keys() & {"final_time", "final_v", "ending"}):
+    if any(rows[name].status == FAIL for name in rows.keys() & {"final_time", "final_v"}):
         yield "v shows no fault on the way, so the fault is in its last steps or in the last level that it returns"
 
 
