@@ -1,6 +1,5 @@
 """A solver of one's own behind the commands on one problem. Its answers are shown, and not judged."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from cases import InputError, Problem, Scheme, Solution
 from cases.errors import SolverError
-from cases.features import features
 from cases.folds import Critical, critical_value, value_of
 from cases.numerics.arrays import FloatArray
 from cases.runnable import require_runnable
@@ -16,7 +14,7 @@ from cases.scheme import refined
 from harness.measure.milne import LAST_STEPS, NO_COMMON_LEVELS, Orders, mean_orders, order
 from harness.outside.protocol import Answer, Declined
 from harness.outside.sampling import Axes, distinct, splined
-from harness.outside.solver import OutsideSolver
+from harness.outside.solver import OutsideSolver, require_supported
 from harness.results.history import history_of
 
 if TYPE_CHECKING:
@@ -36,15 +34,9 @@ class TimedSolution(Solution[float, FloatArray]):
         return {"seconds": f"{self.seconds or 0:.3g}"}
 
 
-def require_supported(solver: OutsideSolver, used: Iterable[str]) -> None:
-    """Refuse a key that the solver would ignore, and so answer for another problem."""
-    if keys := ",".join(sorted({*used} - {*solver.supports})):
-        raise InputError(f"the problem uses {keys}; if the solver understands that, add --supports {keys}")
-
-
 def answer_of(solver: OutsideSolver, problem: Problem, scheme: Scheme, history: bool = False) -> Answer:
     """Return its answer on whatever grid it uses."""
-    require_supported(solver, features(problem, scheme).keys() - {problem.sought})
+    require_supported("the problem", solver.lacks(problem, scheme))
     if not problem.sought:
         require_runnable(problem, scheme)
     try:

@@ -109,14 +109,15 @@ class OutsideSolver:
         """Return the solver with its files, for a machine that does not have them."""
         return replace(self, bundle=pack(self.function.rpartition(":")[0])) if self.function else self
 
+    def lacks(self, problem: Problem, scheme: Scheme) -> set[str]:
+        """Return the keys in use that the solver would ignore, and so answer for another problem."""
+        return features(problem, scheme).keys() - {*self.supports, problem.sought}
+
     def takes(self, cases: Sequence[Case]) -> list[Case]:
         """Return the cases that use no key which the solver would ignore, and then be failed for."""
-        needs = {
-            case: features(case.problem, case.scheme).keys() - {*self.supports, case.problem.sought} for case in cases
-        }
+        needs = {case: self.lacks(case.problem, case.scheme) for case in cases}
         if not (taken := [case for case in cases if not needs[case]]):
-            keys = ",".join(sorted(set().union(*needs.values())))
-            raise InputError(f"every selected case uses {keys}; if the solver understands that, add --supports {keys}")
+            require_supported("every selected case", set().union(*needs.values()))
         return taken
 
     def require_usable(self) -> None:
@@ -197,6 +198,12 @@ class OutsideSolver:
             child.stop()
             raise SolverError(f"cannot load it: {greeting['raised']}")
         return child
+
+
+def require_supported(user: str, lacking: set[str]) -> None:
+    """Refuse the keys that a solver `lacks`, if there are any."""
+    if keys := ",".join(sorted(lacking)):
+        raise InputError(f"{user} uses {keys}; if the solver understands that, add --supports {keys}")
 
 
 @atexit.register

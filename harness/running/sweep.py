@@ -17,7 +17,7 @@ from cases.entries import setting_name
 from cases.errors import cause_of, located, quoted, require_known
 from cases.exact import as_word
 from cases.expression import CRITICAL, plain_number
-from cases.features import feature_of, features
+from cases.features import feature_of
 from cases.folds import critical_value, value_of
 from cases.problem import PROBLEM_KEYS
 from cases.runnable import require_matching
@@ -26,8 +26,8 @@ from cases.settings import constants_in, from_settings, to_settings, with_consta
 from cases.solution import FOUND
 from cases.text import read_text
 from harness.advice import answers
-from harness.outside.asking import answer_of, require_supported
-from harness.outside.solver import OutsideSolver
+from harness.outside.asking import answer_of
+from harness.outside.solver import OutsideSolver, require_supported
 from harness.running.cluster import Unfinished
 from harness.running.parallel import Workers
 from harness.support.files import append_whole, csv_text, require_file, require_folder, safe_name, write_atomically
@@ -179,14 +179,14 @@ class Sweep:
         given |= {"load": CRITICAL} if quantity == "critical-load" else {}
         if converged and (idle := axes.keys() & set(SCHEME_KEYS) - {"until"}):
             raise InputError(f"{min(idle)} belongs to the scheme, so varying it would not change the equation's values")
-        self.path, self._axes = path, tuple(axes)
+        self.path, self._axes, self._solver = path, tuple(axes), _named(outside)
         self.points = [
             Point(quantity, given | dict(zip(axes, values, strict=True)), converged, outside)
             for values in itertools.product(*axes.values())
         ]
         _require_one_valid(self.points)
         if outside:
-            require_supported(outside, {name for point in self.points for name in _features(point)})
+            require_supported("the problem", {name for point in self.points for name in _lacking(outside, point)})
         self._fixed = (*(name for name in _KEYS if name not in axes), *["solver"] * bool(outside))
         # A later key at its default has no column, so that a sweep from before that key resumes unchanged.
         inputs = self._inputs(self.points[0])
@@ -254,10 +254,7 @@ class Sweep:
         defaults = _DEFAULTS | {b: None for b, c in (("b", "c"), ("b_y", "c_y")) if c in point.settings}
         cells = {name: _cell(point.settings.get(name, defaults[name])) for name in _KEYS}
         cells |= {name: _cell(point.settings[name]) for name in self._axes}
-        return {name: _standard(cell) for name, cell in cells.items()} | {
-            "format": FORMAT,
-            "solver": _named(point.outside),
-        }
+        return {name: _standard(cell) for name, cell in cells.items()} | {"format": FORMAT, "solver": self._solver}
 
     def _key(self, row: Row) -> tuple[str, ...]:
         return tuple(row[name] for name in self._axes)
@@ -311,10 +308,9 @@ def _named(solver: OutsideSolver | None) -> str:
     return f"{solver.digest} {solver.label(Path(os.devnull))}" if solver else ""
 
 
-def _features(point: Point) -> Collection[str]:
+def _lacking(solver: OutsideSolver, point: Point) -> Collection[str]:
     with suppress(InputError):
-        problem, scheme = from_settings(with_constants(point.settings))
-        return features(problem, scheme).keys() - {problem.sought}
+        return solver.lacks(*from_settings(with_constants(point.settings)))
     return ()
 
 
