@@ -90,16 +90,12 @@ def _some(names: Sequence[str]) -> str:
 def notes(checks: Sequence[Result]) -> Iterator[str]:
     """Yield what a reader must not miss, although it has failed nothing."""
     floors = [row for row in checks if row.levels_off]
-    for name, rows in _by_name(floors).items():
+    for name, rows in grouped(floors, name_of).items():
         sizes = listed(list(dict.fromkeys(f"{row.levels_off:.1e}" for row in rows[:_MOST_NAMED])))
         yield f"the error of {name} levels off at {sizes} in {_some([row.case for row in rows])}"
     unmeasured = [row for row in checks if row.quantity == "time_order" and row.status not in (PASS, *FAILING)]
     for message, rows in list(grouped(unmeasured, "message").items())[:_MOST_NAMED]:
         yield f"{_some([row.case for row in rows])}: {message}"
-
-
-def _by_name(rows: Sequence[Result]) -> dict[str, list[Result]]:
-    return {name: [row for row in rows if name_of(row) == name] for name in map(name_of, rows)}
 
 
 def unsure(checks: Sequence[Result]) -> list[str]:

@@ -32,8 +32,7 @@ Series = dict[str, list[Measurement]]
 
 
 def _series(runs: Sequence[Measurement], *refined: str) -> Series:
-    chosen = [run for run in runs if run.refined in refined]
-    return {name: [run for run in chosen if name_of(run) == name] for name in map(name_of, chosen)}
+    return grouped((run for run in runs if run.refined in refined), name_of)
 
 
 def _error(run: Measurement) -> tuple[str, str]:

@@ -1,7 +1,7 @@
 """Numbers as a reader wants them, and users' text kept as text in each format."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
@@ -48,11 +48,11 @@ def established(value: str, case: Inputs) -> str:
         return value
 
 
-def grouped(rows: Iterable[Row], attribute: str) -> dict[str, list[Row]]:
-    """Return the rows by the value of one attribute, in the order in which the values first appear."""
+def grouped(rows: Iterable[Row], by: str | Callable[[Row], str]) -> dict[str, list[Row]]:
+    """Return the rows by an attribute or a function of them, in the order in which its values first appear."""
     groups: dict[str, list[Row]] = {}
     for row in rows:
-        groups.setdefault(getattr(row, attribute), []).append(row)
+        groups.setdefault(getattr(row, by) if isinstance(by, str) else by(row), []).append(row)
     return groups
 
 
