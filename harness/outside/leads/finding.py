@@ -17,7 +17,8 @@ from harness.outside.equation.trial import Trial
 from harness.outside.leads import signatures
 from harness.outside.leads.caputo import solves_caputo
 from harness.outside.leads.fitting import Fits
-from harness.outside.leads.isolation import Chain, frozen, isolated, plainest, without_source
+from harness.outside.leads.isolation import Chain, isolated, plainest, without_source
+from harness.outside.leads.mistakes import frozen_keys
 from harness.outside.leads.signatures import Rows
 from harness.outside.process import TimedOut
 from harness.outside.runs import OutsideRuns
@@ -140,7 +141,7 @@ class _Search:
 
         yield self._cured("it attains the order in time", status_on, without_source(problem))
         # From its own ψ this solution would stay where it starts.
-        steady = manufactured_for(frozen(problem), order, steady=True)
+        steady = manufactured_for(replace(problem, **frozen_keys(problem)), order, steady=True)
         if status(replace(steady.problem, psi=f"0.9*({steady.problem.psi})"), binary_time(float(steady.until))) == PASS:
             yield "it attains the order in time if no term depends on t, so it takes one at the wrong time"
         yield self._uncured(status_on)

@@ -103,8 +103,3 @@ def _together(problem: Problem) -> Iterator[Chain]:
 def without_source(problem: Problem) -> Chain:
     change: dict[str, object] = {"load": 0} if problem.reaction else {"theta": limits.THETA[0]}
     return [("with a source that does not depend on v", change)]
-
-
-def frozen(problem: Problem) -> Problem:
-    given = {key: problem.coefficient(key) for key in (*problem.expressions, *problem.terms_in_v)}
-    return replace(problem, **{key: each.substituted({"t": 0}) for key, each in given.items() if "t" in each.names})

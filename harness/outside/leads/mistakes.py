@@ -107,8 +107,13 @@ def _expressions(problem: Problem, variable: str) -> list[str]:
     return [key for key in (*problem.expressions, *problem.terms_in_v) if variable in problem.coefficient(key).names]
 
 
+def frozen_keys(problem: Problem) -> dict[str, Any]:
+    """Return the keys that depend on t, as they are at t = 0."""
+    return {key: problem.coefficient(key).substituted({"t": 0}) for key in _expressions(problem, "t")}
+
+
 def _frozen(problem: Problem) -> Changes:
-    at_start = {key: problem.coefficient(key).substituted({"t": 0}) for key in _expressions(problem, "t")}
+    at_start = frozen_keys(problem)
     operator = [key for axis in problem.axes for key in axis.operator]
     groups = [[key] for key in at_start] + [[key for key in at_start if key in keys] for keys in (operator, at_start)]
     for keys in groups:
