@@ -39,7 +39,9 @@ class Fits:
     """The questions are on one problem. With `truths`, one for each, the solver has a scheme of its own."""
 
     def __init__(self, problem: Problem, asked: Sequence[Asked], truths: Sequence[Truth] = ()) -> None:
-        self._problem, self._asked, self._truths = with_numbers(problem), asked, truths
+        self._problem, self._asked = with_numbers(problem), asked
+        self._due = [self._true(each) for each in truths]
+        self._on_right = {fine: self._ours(self._problem, fine) for fine in (False, True)}
         self._theirs = [self._signature(each) for each in asked]
         self._has_profile = any(len(values) > 1 for _, values in self._theirs)
         self._right = self._distance(self._predicted(self._problem, fine=True))
@@ -134,24 +136,25 @@ class Fits:
 
     def _predicted(self, problem: Problem, fine: bool) -> list[Signature]:
         """Our error on the right problem is taken off, since it is nearly that on a mistaken one."""
-        found = []
-        for k, asked in enumerate(self._asked):
-            schemes = list(asked)[-3:]
-            if not self._truths:
-                found.append(self._ours(problem, schemes))
-                continue
-            grids = TUNING[problem.domain].our_grids
-            schemes = [Scheme(L, tol=1e-5, convection="upwind", until=schemes[0].until) for L in grids]
-            schemes = schemes if fine else schemes[len(problem.axes) - 1 :][:1]
-            (end, values), (right_end, right) = self._ours(problem, schemes), self._ours(self._problem, schemes)
-            true = self._true(self._truths[k])
-            found.append(
-                (end, values + true - right if end == right_end and len(values) == len(right) == len(true) else values)
-            )
-        return found
+        found = self._ours(problem, fine)
+        if not self._due:
+            return found
+        return [
+            (end, values + true - right if end == right_end and len(values) == len(right) == len(true) else values)
+            for (end, values), (right_end, right), true in zip(found, self._on_right[fine], self._due, strict=True)
+        ]
 
-    def _ours(self, problem: Problem, schemes: Sequence[Scheme]) -> Signature:
-        return self._signature({scheme: our_answer(problem, scheme) for scheme in schemes})
+    def _ours(self, problem: Problem, fine: bool) -> list[Signature]:
+        """Against a truth, we solve on grids of our own. Otherwise the solver has our scheme, and we use its grids."""
+        found = []
+        for asked in self._asked:
+            schemes = list(asked)[-3:]
+            if self._due:
+                grids = TUNING[problem.domain].our_grids
+                schemes = [Scheme(L, tol=1e-5, convection="upwind", until=schemes[0].until) for L in grids]
+                schemes = schemes if fine else schemes[len(problem.axes) - 1 :][:1]
+            found.append(self._signature({scheme: our_answer(problem, scheme) for scheme in schemes}))
+        return found
 
     def _true(self, truth: Truth) -> FloatArray:
         if truth.numbers or truth.v is None:
