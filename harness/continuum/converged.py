@@ -177,15 +177,14 @@ def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], levels: S
     forgets = last.status not in SINGULAR or not problem.autonomous
     if forgets and (apart := paths.parting(problem, runs[-_FEWEST_LEVELS:])):
         return replace(unknown, warnings=(*notes, PARTED.format(apart)))
-    scale = g.scale if g.limit < math.inf else max(g.scale, np.abs(v).max())
-    v_bar = bars.bar(values) + scale * (level.roughness + bars.SAFETY * last.unseen)
+    v_bar = bars.bar(values) + least_bar_of_v(problem, last, level, v)
     found = replace(unknown, v_uncertainty=v_bar, **_end_values(ends[-1], lost))
     if last.status in SINGULAR:
         found, settles = _quenched(problem, found, runs, levels[-len(runs) :])
         name, target = "T", share * found.quenching_time
     else:
         found, settles = replace(found, uncertainty=v_bar), bars.converges(values)
-        name, target = "v", share * scale
+        name, target = "v", share * _scale_of_v(problem, v)
     assert found.uncertainty is not None
     if found.uncertainty > target and not settles:
         return replace(unknown, warnings=(*notes, NO_LIMIT))
@@ -196,6 +195,16 @@ def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], levels: S
     ):
         faults += (f"this value is not converged, because {wrong}",)
     return replace(found, meets_target=not faults, warnings=(*notes, *faults))
+
+
+def least_bar_of_v(problem: Problem, run: Trajectory, level: Level, v: FloatArray) -> float:
+    """Return the error in v that no comparison of levels can show."""
+    return _scale_of_v(problem, v) * (level.roughness + bars.SAFETY * run.unseen)
+
+
+def _scale_of_v(problem: Problem, v: FloatArray) -> float:
+    g = problem.nonlinearity
+    return g.scale if g.limit < math.inf else max(g.scale, np.abs(v).max())
 
 
 def _quenched(

@@ -12,7 +12,7 @@ from cases.errors import SolverError
 from cases.numerics.arrays import FloatArray
 from harness.continuum.answers import ConvergedRun
 from harness.continuum.chart import chart_of
-from harness.continuum.converged import followed_solution
+from harness.continuum.converged import followed_solution, least_bar_of_v
 from harness.continuum.evolution import State, Trajectory, states_at
 from harness.continuum.levels import TUNING, Level
 from harness.continuum.singularity import around_peak, highest
@@ -62,13 +62,11 @@ class Course:
 
     def uncertainty_at(self, x: ArrayLike, t: ArrayLike, y: ArrayLike | None) -> float:
         *_, t = points = self._checked(x, t, y)
-        values, g = [self._values(run, level, points) for run, level in self._runs], self._problem.nonlinearity
+        values = [self._values(run, level, points) for run, level in self._runs]
         if not t.size:
             return 0.0
-        run, level = self._runs[-1]
-        scale = g.scale if g.limit < np.inf else max(g.scale, np.abs(values[-1]).max())
         beyond = self._v_bar if t.max() > self._time else 0.0
-        return float(bars.bar(values) + scale * (level.roughness + bars.SAFETY * run.unseen) + beyond)
+        return float(bars.bar(values) + least_bar_of_v(self._problem, *self._runs[-1], values[-1]) + beyond)
 
     def _values(self, run: Trajectory, level: Level, points: list[FloatArray]) -> FloatArray:
         *places, t = points
