@@ -44,7 +44,7 @@ class OutsideRuns:
 
     def attempt(self, scheme: Scheme, problem: Problem) -> Answer | None:
         """Make a request that a check can do without. If it fails, only this grid is not tried again."""
-        if scheme.intervals not in self._failed_grids:
+        if scheme.intervals not in self._failed_grids or (problem, scheme) in self._answers:
             try:
                 return self._ask(problem, scheme)
             except SolverError:
