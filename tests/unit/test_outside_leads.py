@@ -76,6 +76,18 @@ def test_a_mistake_has_one_lead_which_names_it(case, solve, words):
     assert words in lead
 
 
+def test_an_accuracy_that_the_grids_cannot_promise_hides_no_lead():
+    def upwind(problem, scheme):
+        return right(problem, replace(scheme, convection="upwind"))
+
+    def warped(problem, scheme):
+        return upwind(replace(problem, d_plus=WARPED["d_plus"](problem)), scheme)
+
+    case, options = replace(SLOPING, problem=replace(SLOPING.problem, c=3)), {"accuracy": 2e-4, "grids": GRIDS}
+    assert "above the accuracy" in judged(upwind, case, "companion", **options)["v"].message
+    assert leads(warped, case, "companion", **options) == {"the error goes away with the diffusion constant in space"}
+
+
 @pytest.mark.slow
 def test_dx_for_dy_is_named():
     case = Case("plate", Problem(length=2, aspect=0.7), Scheme(until=0.2))

@@ -21,8 +21,9 @@ from harness.outside.leads.isolation import Chain, isolated, plainest, without_s
 from harness.outside.leads.mistakes import frozen_keys
 from harness.outside.leads.signatures import Rows
 from harness.outside.process import TimedOut
+from harness.outside.resolution import BLUNTEST
 from harness.outside.runs import OutsideRuns
-from harness.results.result import FAIL, PASS, Result, led
+from harness.results.result import FAIL, INCONCLUSIVE, PASS, Result, led
 
 _OF_VALUES = ("convergence", "companion")
 # The manufactured problem has its own of these.
@@ -163,10 +164,13 @@ class _Search:
 
 
 def _status(rows: Rows, name: str) -> str | None:
-    """A pass shows no cure if its error levels off, or if it has no number."""
-    if (row := rows.get(name)) is None or (row.status == PASS and (row.levels_off or row.computed is None)):
+    """A cure need not be sure enough for a stated accuracy. It is none if its error levels off or it has no number."""
+    if (row := rows.get(name)) is None:
         return None
-    return row.status
+    within = row.status == INCONCLUSIVE and (row.margin or 0) > 0 and (row.resolution or 1) <= BLUNTEST
+    if row.status != PASS and not within:
+        return row.status
+    return None if row.levels_off or row.computed is None else PASS
 
 
 def _fits(trials: Sequence[Trial]) -> Fits:
