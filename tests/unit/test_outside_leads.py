@@ -23,6 +23,7 @@ TIMED = Case(
     Scheme(convection="central", until=0.4),
 )
 SLOPING = Case("sloping", Problem(length=2, d_plus="0.3 + x/4", c="1 - x"), TIMED.scheme)
+LONG = Case("long", Problem(length=2), Scheme(until=0.3))
 WARPED = {key: lambda p, key=key: p.coefficient(key).substituted({"x": "x^2/a"}) for key in ("c", "d_plus")}
 
 
@@ -64,6 +65,7 @@ def without_until(problem, scheme):
         (TIMED, solving(c=lambda p: f"{p.c} + 0.25"), "(d v_x)_x for d v_xx"),
         (TIMED, solving(profile=0.97), "0.97 times the source"),
         (TIMED, solving(c=lambda p: f"2.4*({p.c})"), "2.4 times c"),
+        (LONG, solving(d_plus=0.08, d_minus=0.08), "0.16 times the diffusion"),
         (SLOPING, solving(**WARPED), "all diffusion and convection constant in space"),
         (TIMED, solving(weight="1 + x^2/2"), "does not depend on weight"),
         (TIMED, solving(c=lambda p: f"({p.c})*(1 + cos(5*x))"), "the error goes away without c"),

@@ -109,7 +109,8 @@ class _Search:
             yield from signatures.of_steps(trials[0])
         if not _is_wrong(made) and solves_caputo(self._runs, problem):
             yield "it solves the problem with Caputo's derivatives in space, not those of Riemann and Liouville"
-        yield fits[-1].factor()
+        # A gross mistake may make the manufactured solution quench, which leaves no v to fit.
+        yield max(reversed(fits), key=lambda each: each.has_profile).factor()
         if smooth and _is_wrong(made):
             yield from signatures.of_ends(smooth)
             status_on = _safely(lambda other: _status(self._made(other), "v"))

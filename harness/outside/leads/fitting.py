@@ -43,7 +43,7 @@ class Fits:
         self._due = [self._true(each) for each in truths]
         self._on_right = {fine: self._ours(self._problem, fine) for fine in (False, True)}
         self._theirs = [self._signature(each) for each in asked]
-        self._has_profile = any(len(values) > 1 for _, values in self._theirs)
+        self.has_profile = any(len(values) > 1 for _, values in self._theirs)
         self._right = self._distance(self._predicted(self._problem, fine=True))
 
     def mistake(self) -> str | None:
@@ -57,11 +57,11 @@ class Fits:
             (self._distance(self._predicted(wrong, fine=True)), f"the problem {what}")
             for _, what, wrong in nearest[:_SHORT_LIST]
         ]
-        return self._lead([*found, *self._misread()], _NEARER if self._has_profile else _NEARER_BY_CHANCE)
+        return self._lead([*found, *self._misread()], _NEARER if self.has_profile else _NEARER_BY_CHANCE)
 
     def factor(self) -> str | None:
         """One number fits some factor whatever the mistake was, so a factor is sought only from a profile."""
-        if not self._has_profile:
+        if not self.has_profile:
             return None
         coarse = [(*self._fitted(scaled, 1.0, fine=False), term, scaled) for term, scaled in factors(self._problem)]
         (_, ours), (_, theirs) = self._predicted(self._problem, fine=True)[-1], self._theirs[-1]
