@@ -125,6 +125,16 @@ def test_an_order_that_climbs_because_two_errors_cancel_does_not_pass(orders, st
     assert in_time(right, time_order=2).status == status
 
 
+def test_an_order_lost_in_the_source_is_traced_although_the_least_theta_leaves_it_unsettled(monkeypatch):
+    def halved(runs, problem, until):
+        orders = (2.04, 2.1, 2.24) if float(problem.theta) < 0.01 else (0.96, 0.98, 0.99)
+        return Halving([Measurement("time", 25, 2.0**-k, None, 1e-3, order) for k, order in enumerate(orders)])
+
+    for module in ("equation.in_time", "leads.finding"):
+        monkeypatch.setattr(f"harness.outside.{module}.halved", halved)
+    assert in_time(right, time_order=2).lead.endswith("with a source that does not depend on v")
+
+
 def test_a_case_that_the_solver_declines_has_no_order_in_time():
     def declining(problem, scheme):
         raise Declined

@@ -52,13 +52,21 @@ def _problems(case: Case, runs: OutsideRuns) -> Iterator[tuple[str, Problem, str
         yield "the case itself", problem, binary_time(problem.time_scale / share)
 
 
+def reaches_order(found: Halving, runs: OutsideRuns) -> bool:
+    """Return whether the last two orders are high enough, settled or not."""
+    return min(found.orders[-2:]) >= _least(runs.solver.time_order)
+
+
+def _least(required: float | None) -> float:
+    return required - band_of(required) if required else _LEAST
+
+
 def judged(found: Halving, runs: OutsideRuns) -> Result:
     """A pass says that the answers converge in time, at an order that has settled and meets any that is required."""
     required, (before, order) = runs.solver.time_order, found.orders[-2:]
-    band = band_of(required) if required else 0.0
-    least = required - band if required else _LEAST
+    least = _least(required)
     # An order that climbs is no better than one that falls: an error of lower order is about to cancel the first.
-    if min(before, order) >= least and found.is_settled:
+    if reaches_order(found, runs) and found.is_settled:
         status, finding = PASS, ""
     elif max(before, order + 2 * (order - before)) >= least or order >= least:
         status, finding = INCONCLUSIVE, f", but the one before is {before:.2f}, so it has not settled"
@@ -69,5 +77,5 @@ def judged(found: Halving, runs: OutsideRuns) -> Result:
     else:
         status, finding = INCONCLUSIVE, ", but changes that small may be the solver's own tolerance"
     if required:
-        return order_result(QUANTITY, order, required, band, status, f"{found}{finding}")
+        return order_result(QUANTITY, order, required, band_of(required), status, f"{found}{finding}")
     return Result(status=status, quantity=QUANTITY, message=f"{found}{finding}", computed=order)

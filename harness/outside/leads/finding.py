@@ -133,8 +133,10 @@ class _Search:
         problem, order = self._case.problem, self._runs.solver.order
 
         def status(other: Problem, until: str) -> str | None:
-            found = halved(self._runs, other, until)
-            return in_time.judged(found, self._runs).status if found.runs else None
+            if not (found := halved(self._runs, other, until)).runs:
+                return None
+            # The least θ leaves a trace of the source, which keeps the order from settling. A cure need not settle.
+            return PASS if in_time.reaches_order(found, self._runs) else in_time.judged(found, self._runs).status
 
         @_safely
         def status_on(other: Problem) -> str | None:
