@@ -41,10 +41,11 @@ class Fits:
     def __init__(self, problem: Problem, asked: Sequence[Asked], truths: Sequence[Truth] = ()) -> None:
         self._problem, self._asked = with_numbers(problem), asked
         self._due = [self._true(each) for each in truths]
-        self._on_right = {fine: self._ours(self._problem, fine) for fine in (False, True)}
+        self._on_right = {fine: self._ours(self._problem, fine) for fine in (False, True)} if truths else {}
         self._theirs = [self._signature(each) for each in asked]
         self.has_profile = any(len(values) > 1 for _, values in self._theirs)
-        self._right = self._distance(self._predicted(self._problem, fine=True))
+        self._unmistaken = self._predicted(self._problem, fine=True)
+        self._right = self._distance(self._unmistaken)
 
     def mistake(self) -> str | None:
         """Return the lead for the usual mistake that fits, if one does."""
@@ -64,7 +65,7 @@ class Fits:
         if not self.has_profile:
             return None
         coarse = [(*self._fitted(scaled, 1.0, fine=False), term, scaled) for term, scaled in factors(self._problem)]
-        (_, ours), (_, theirs) = self._predicted(self._problem, fine=True)[-1], self._theirs[-1]
+        (_, ours), (_, theirs) = self._unmistaken[-1], self._theirs[-1]
         factor = float(ours @ theirs / (ours @ ours or 1)) if len(ours) == len(theirs) else 1.0
         found = [(self._returned(partial(np.multiply, factor)), f"{factor:.4g} times the right v")]
         for distance, start, term, scaled in sorted(coarse, key=lambda each: each[0])[:_SHORT_LIST]:
@@ -95,7 +96,7 @@ class Fits:
             yield self._returned(way), f"the right v, returned {words}"
 
     def _returned(self, way: Callable[[FloatArray], FloatArray]) -> float:
-        shape, right = [len(_POINTS)] * len(self._problem.axes), self._predicted(self._problem, fine=True)
+        shape, right = [len(_POINTS)] * len(self._problem.axes), self._unmistaken
         return self._distance([(end, way(v.reshape(shape)).ravel() if len(v) > 1 else v) for end, v in right])
 
     def _fitted(self, scaled: Callable[[float], Problem], factor: float, fine: bool) -> tuple[float, float]:
