@@ -42,10 +42,8 @@ def case_rows(document: Document) -> list[tuple[str, ...]]:
 
 def leads(checks: Sequence[Result]) -> list[list[Result]]:
     """Return the failures that each lead explains. One mistake may be fitted with other numbers on another case."""
-    groups: dict[str, list[Result]] = {}
-    for row in (row for row in checks if row.lead):
-        groups.setdefault(re.sub(r"-?[\d.]+(e-?\d+)?", "", row.lead), []).append(row)
-    return list(groups.values())
+    led = (row for row in checks if row.lead)
+    return list(grouped(led, lambda row: re.sub(r"-?[\d.]+(e-?\d+)?", "", row.lead)).values())
 
 
 def lead_of(rows: Sequence[Result]) -> str:
