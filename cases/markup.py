@@ -1,54 +1,122 @@
 """The plain text of a key or a cell that is written in LaTeX. What is not understood stays, to be refused."""
 
 import re
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from typing import Any
+from unicodedata import normalize
+
+from cases.errors import InputError
 
 _NAMES = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau"
 # Each small Greek letter with its name.
 GREEK = {chr(ord("α") + k): name for k, name in enumerate(f"{_NAMES} upsilon phi chi psi omega".split())}
-_SIGNS = {name: letter for letter, name in GREEK.items()}
-_SIGNS |= {"vartheta": "θ", "varepsilon": "ε", "varphi": "φ", "Delta": "Δ", "infty": "∞", "ell": "l", "dagger": "†"}
-_SIGNS |= {"times": "×", "cdot": "·", "pm": "±", "ast": "*", "star": "*", "approx": "≈", "backslash": " \\ "}
-_SIGNS |= {"textbackslash": " \\ ", "setminus": " \\ ", "textendash": "–", "textemdash": "—", "textminus": "−"}
-_SIGNS |= {name: name for name in ("sin", "cos", "tan", "exp", "log", "sinh", "cosh", "tanh", "max", "min")}
-_SIGNS |= dict.fromkeys(("quad", "qquad", "newline"), " ")
-_STYLES = (
-    "text(bf|it|rm|sf|tt|sc|normal)?|math(bf|it|rm|sf|cal)|bf(series)?|it(shape)?|rm|emph|bm|boldsymbol|boldmath|mbox|"
-    "underline|num|tablenum|si|ensuremath|makecell|thead|shortstack|left|right|displaystyle|small|footnotesize|"
-    "scriptsize|centering|strut|operatorname"
-)
-_GROUP = r"\{([^{}]*)\}"
-_UNSEEN = re.compile(
-    r"\\(?:[hv]?phantom|[hv]space\*?|(?:cell|row|text)?color|label|footnote|tnote|rule(?:\[[^\]]*\])?\{[^{}]*\})"
-    r"\s*(?:\[[^\]]*\])?\{[^{}]*\}"
-)
-# Innermost groups go first, so each pass opens one level of braces.
-_DEPTH = 12
+# Where we differ from pylatexenc, or it has no sign.
+_SIGNS = {name: letter for letter, name in GREEK.items()} | {each: each for each in "#$%&_{}|"}
+_SIGNS |= {"ell": "l", "ast": "*", "star": "*", "ddagger": "‡", "textminus": "−", "S": "§", "\\": "\f", "par": "\f"}
+_SIGNS |= dict.fromkeys(("backslash", "textbackslash", "setminus"), " \\ ") | dict.fromkeys(("newline", *",;:!\n"), " ")
+_SIGNS |= {"~": " ", "--": "–", "---": "—"}
+# The arguments of each command, and its text with those in braces filled in. A footnote's mark is written as [^1],
+# and a new line as a form feed.
+_SHAPES = {
+    ("", ""): "bf bfseries it itshape rm bm boldmath left right big Big displaystyle small footnotesize scriptsize "
+    "centering strut hline endhead endfirsthead endfoot endlastfoot noindent",
+    ("[{", "{0}"): "text textbf textit textrm textsf texttt textsc textnormal mathbf mathit mathrm mathsf mathcal emph "
+    "boldsymbol mbox underline num tablenum si ensuremath makecell thead shortstack operatorname",
+    ("*[{", ""): "phantom hphantom vphantom hspace vspace color cellcolor rowcolor textcolor label cline noalign "
+    "hhline caption subcaption END rotatebox scalebox",
+    ("[", ""): "toprule midrule bottomrule addlinespace",
+    ("[{{", ""): "rule resizebox setcounter addtocounter numberwithin counterwithin captionof setlength",
+    ("*{[[{", ""): "newcommand renewcommand providecommand",
+    ("{[", ""): "BEGIN",
+    ("{{{", "{2}"): "multicolumn",
+    ("[{[{[{", "{2}"): "multirow",
+    ("{{", "{0}/{1}"): "frac dfrac tfrac sfrac nicefrac",
+    ("[{{", "{0} \\ {1}"): "diagbox backslashbox",
+    ("{", "sqrt({0})"): "sqrt",
+    ("[{", "[{0}]"): "cite citep citet",
+    ("{", "^{0}"): "textsuperscript",
+    ("{", "[^{0}]"): "tnote footnote tablefootnote",
+    ("[", "[^{option}]"): "footnotemark",
+    ("[", "\f[^{option}] "): "item footnotetext",
+}
+_COMMANDS = {name: shape for shape, names in _SHAPES.items() for name in names.split()}
 _LONGEST = 10_000
 
 
+@cache
+def _contexts() -> tuple[Any, Any]:
+    """Return what pylatexenc needs to parse, and its table of signs."""
+    from pylatexenc import latex2text, macrospec
+
+    context = macrospec.LatexContextDb()
+    macros = [macrospec.MacroSpec(name, arguments) for name, (arguments, _) in _COMMANDS.items()]
+    macros.append(macrospec.MacroSpec("\\", macrospec.MacroStandardArgsParser("*[", optional_arg_no_space=True)))
+    context.add_context_category("tables", macros, specials=map(macrospec.SpecialsSpec, ("&", "~", "--", "---")))
+    context.set_unknown_macro_spec(macrospec.MacroSpec(""))
+    return context, latex2text.get_default_latex_context_db()
+
+
+def parsed(source: str) -> list[Any]:
+    """Return pylatexenc's nodes. Neither mathematics nor an environment nests, so an unclosed one hides nothing."""
+    from pylatexenc.latexwalker import LatexWalker
+
+    source = re.sub(r"(\\[^][()])|\$|\\.", lambda match: match[1] or "{}", source)
+    source = re.sub(r"\\(begin|end)\b", lambda match: match[0].upper(), source)
+    try:
+        return LatexWalker(source, _contexts()[0], tolerant_parsing=True).get_latex_nodes()[0]
+    except RecursionError:
+        raise InputError("the braces of this LaTeX are nested too deep") from None
+
+
+def arguments(node: Any, kind: str = "{") -> list[str]:
+    """Return the text of a command's arguments in braces, or of those in square brackets."""
+    given = zip(node.nodeargd.argspec, node.nodeargd.argnlist, strict=True) if node.nodeargd else ()
+    found = [text_of([each] if each else []).strip() for spec, each in given if spec == kind]
+    return [*found, "", "", ""]
+
+
+def text_of(nodes: Iterable[Any]) -> str:
+    text, after_unknown = "", False
+    for node in nodes:
+        if (name := getattr(node, "macroname", None)) is not None:
+            known = " \\ " if name == " " and text.endswith(" ") else _command(node, name)
+            piece, after_unknown = node.latex_verbatim() if known is None else known, known is None
+            # 1½ is not 11/2.
+            text += " " * (name.endswith("frac") and text[-1:].isdigit()) + piece
+        elif hasattr(node, "nodelist"):
+            inner = text_of(node.nodelist)
+            if text.rstrip().endswith("^"):
+                text, inner = text.rstrip(), _bracketed(inner)
+            text += f"{{{inner}}}" if after_unknown and inner else inner
+        else:
+            written, after_unknown = node.latex_verbatim(), False
+            text += _SIGNS[written] if written in ("~", "--", "---") else written
+    return text
+
+
+def _command(node: Any, name: str) -> str | None:
+    if name == "sqrt" and arguments(node)[0] == "[":
+        return None
+    if name in _COMMANDS:
+        given = map(_bracketed, arguments(node)) if name.endswith("frac") else arguments(node)
+        given = [each.replace("[", "(").replace("]", ")") for each in given] if "note" in name else given
+        return _COMMANDS[name][1].format(*given, option=arguments(node, "[")[0].strip("^"))
+    # A corner such as σ\b holds no command.
+    sign = _SIGNS.get(name) or (len(name) > 1 and getattr(_contexts()[1].get_macro_spec(name), "simplify_repl", None))
+    usable = isinstance(sign, str) and (name in _SIGNS or re.fullmatch("[^%<]+", sign))
+    return f"{sign}{node.macro_post_space}" if usable else " " if name == " " else None
+
+
+def upright(text: str) -> str:
+    """Return the text with plain letters for a PDF's mathematical ones, on one line."""
+    return " ".join(re.sub("[\U0001d400-\U0001d7ffℎϑϵϕ]", lambda match: normalize("NFKC", match[0]), text).split())
+
+
+@lru_cache(maxsize=4096)
 def from_latex(text: str) -> str:
-    if len(text) > _LONGEST or not re.search(r"[\\${~]|--", text):
-        return text.strip()
-    text = _UNSEEN.sub("", re.sub(r"(?<!\\)\$|\\[()]", "", text))
-    text = re.sub(r"\\[,;:!]|(?<! )\\ |\\\\|(?<!\\)~", " ", text).replace("---", "—").replace("--", "–")
-    text = re.sub(rf"\\(?:{_STYLES})(?![a-zA-Z])\s*", "", text)
-    text = re.sub(r"\\([a-zA-Z]+)", lambda match: _SIGNS.get(match[1], match[0]), text)
-    text = re.sub(r"\\[dt]?frac\s*(\d)(\d)", r"\1/\2", text)
-    for _ in range(_DEPTH):
-        text = re.sub(rf"\\(?:[dts]|nice)?frac\s*{_GROUP}\s*{_GROUP}", _fraction, text)
-        text = re.sub(rf"\\(?:diagbox|backslashbox)\s*(?:\[[^\]]*\])?{_GROUP}\s*{_GROUP}", r"\1 \\ \2", text)
-        text = re.sub(rf"\\cite[pt]?{_GROUP}", r"[\1]", re.sub(rf"\\sqrt\s*{_GROUP}", r"sqrt(\1)", text))
-        text = re.sub(rf"\^\s*{_GROUP}", lambda match: "^" + _bracketed(match[1]), text)
-        text = re.sub(rf"(\\[a-zA-Z]+\s*(?:\[[^\]]*\])?(?:{_GROUP}\s*)*)|(?<!\\){_GROUP}", _opened, text)
-    return " ".join(re.sub(r"\\([#$%&_{}|])", r"\1", text).split())
-
-
-def _opened(match: re.Match[str]) -> str:
-    return match[1] or match[3]
-
-
-def _fraction(match: re.Match[str]) -> str:
-    return f"{_bracketed(match[1])}/{_bracketed(match[2])}"
+    is_plain = len(text) > _LONGEST or not re.search(r"[\\${~]|--", text)
+    return upright(text if is_plain else text_of(parsed(re.sub(r"(\\.)|%", lambda m: m[1] or r"\%", text))))
 
 
 def _bracketed(text: str) -> str:
