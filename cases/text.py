@@ -10,6 +10,7 @@ from cases import limits
 from cases.errors import InputError
 
 ARCHIVE = b"PK\x03\x04"
+WORKBOOKS = (ARCHIVE, b"\xd0\xcf\x11\xe0")
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -39,10 +40,8 @@ def read_text(path: Path) -> str:
 
 def decoded(data: bytes) -> str:
     """Return the text with plain newlines, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is a workbook in Excel's old format, or one with a password; save it as .xlsx or as CSV")
     text = _decode(data).lstrip("\ufeff").rstrip("\x1a")
-    if "\0" in text or data.startswith(ARCHIVE):
+    if "\0" in text or data.startswith(WORKBOOKS):
         raise InputError("this is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

@@ -12,7 +12,7 @@ from cases.loading import FORMAT, Placed, load_cases, require_format, toml_entri
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from cases.settings import constants_in, with_constants
-from cases.text import ARCHIVE, decoded, read_bytes
+from cases.text import WORKBOOKS, decoded, read_bytes
 from harness.tabular.numbers import DecimalMark, require_computed
 from harness.tabular.page import Form
 from harness.tabular.table import is_remark, read_sheet
@@ -25,7 +25,7 @@ _SHEET = Form(lambda cell: setting_name(cell) == "id", "one line must name a col
 def read_cases(path: Path) -> list[Case]:
     """Return the cases of a TOML file or a table."""
     with located(str(path)):
-        text = "" if (data := read_bytes(path)).startswith(ARCHIVE) else decoded(data)
+        text = "" if (data := read_bytes(path)).startswith(WORKBOOKS) else decoded(data)
     is_toml = path.suffix.lower() == ".toml" or re.search(r"^\s*\[\[", text, re.MULTILINE)
     return load_cases(path, toml_entries if is_toml else _sheet_entries)
 

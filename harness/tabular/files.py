@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cases.text import ARCHIVE, decoded, read_bytes
+from cases.text import WORKBOOKS, decoded, read_bytes
 from harness.tabular.delimited import delimited_page
 from harness.tabular.latex import is_latex, latex_pages
 from harness.tabular.markdown import markdown_pages
 from harness.tabular.page import Form, Line, Page, require_room
 from harness.tabular.tecplot import is_tecplot, tecplot_pages
-from harness.tabular.workbook import workbook_pages
+from harness.tabular.workbook.pages import workbook_pages
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,8 +21,8 @@ _FENCE = re.compile(r" {0,3}(```|~~~)[^`]*")
 
 def pages_in(path: Path, form: Form) -> list[Page]:
     data = read_bytes(path)
-    if data.startswith(ARCHIVE):
-        return workbook_pages(data)
+    if data.startswith(WORKBOOKS):
+        return workbook_pages(data, form)
     lines = decoded(data).replace("\xa0", " ").split("\n")
     require_room(len(lines))
     fences = [k for k, line in enumerate(lines) if _FENCE.fullmatch(line)]

@@ -1,10 +1,26 @@
 """A table of a file, cut into cells but not yet understood, and what a reader looks for in it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from cases import limits
 from cases.errors import InputError
+
+# The start of a caption, with the number that it prints.
+CAPTION = re.compile(r"[#%\s]*(?i:table\b|tab\.|(?=:))\s*([A-Z]?\.?\d+(?:[.-]\d+)*[a-z]?\b|[IVX]+\b|(?=:))[.:]?")
+
+
+class Cell(str):
+    """A cell with the `marks` of its footnotes taken off, or a number of which a spreadsheet has `shown` less."""
+
+    marks: tuple[str, ...]
+    shown: str
+
+    def __new__(cls, text: str, marks: tuple[str, ...] = (), shown: str = "") -> "Cell":
+        cell = super().__new__(cls, text)
+        cell.marks, cell.shown = marks, shown or str(text)
+        return cell
 
 
 @dataclass(frozen=True)
@@ -15,7 +31,10 @@ class Line:
 
 @dataclass(frozen=True)
 class Page:
-    """`separator` is that of a text, and empty where markup bounds the cells. `header` is an index into `lines`."""
+    """`separator` is that of a text, and empty where markup bounds the cells. `header` is an index into `lines`.
+
+    `number` is the one that a manuscript prints, and `notes` is the text around the table other than its title.
+    """
 
     lines: list[Line]
     name: str = ""
@@ -23,6 +42,9 @@ class Page:
     separator: str = ""
     header: int | None = None
     noun: str = "line"
+    number: str = ""
+    notes: tuple[str, ...] = ()
+    fault: str = ""
 
 
 @dataclass(frozen=True)

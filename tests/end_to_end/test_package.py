@@ -45,7 +45,7 @@ def newest_python(place):
 
 def test_the_newest_python_with_the_newest_libraries_does_the_main_job_and_the_quick_tests(tmp_path):
     python = install_and_use(tmp_path, newest_python(tmp_path / "python"), "wheel", [])
-    call(python, "-m", "pip", "install", "hypothesis", "pycaputo", "pytest-xdist")
+    call(python, "-m", "pip", "install", "hypothesis", "pycaputo", "pytest-xdist", "xlwt")
     quick_tests = "-m pytest -q -n 2 --dist worksteal -p no:cacheprovider -m quick tests/unit"
     assert " passed" in Folder(ROOT).run(quick_tests, program=[python]).stdout
 
