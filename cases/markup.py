@@ -20,15 +20,16 @@ _SIGNS |= {"~": " ", "--": "–", "---": "—"}
 # and a new line as a form feed.
 _SHAPES = {
     ("", ""): "bf bfseries it itshape rm bm boldmath left right big Big displaystyle small footnotesize scriptsize "
-    "centering strut hline endhead endfirsthead endfoot endlastfoot noindent",
+    "centering strut endtabular hline endhead endfirsthead endfoot endlastfoot noindent",
     ("[{", "{0}"): "text textbf textit textrm textsf texttt textsc textnormal mathbf mathit mathrm mathsf mathcal emph "
     "boldsymbol mbox underline num tablenum si ensuremath makecell thead shortstack operatorname",
     ("*[{", ""): "phantom hphantom vphantom hspace vspace color cellcolor rowcolor textcolor label cline noalign "
-    "hhline caption subcaption END rotatebox scalebox",
+    "hhline caption subcaption chapter section END rotatebox scalebox",
     ("[", ""): "toprule midrule bottomrule addlinespace",
-    ("[{{", ""): "rule resizebox setcounter addtocounter numberwithin counterwithin captionof setlength",
+    ("*[{{", ""): "rule resizebox setcounter addtocounter numberwithin counterwithin captionof setlength",
     ("*{[[{", ""): "newcommand renewcommand providecommand",
     ("{[", ""): "BEGIN",
+    ("[{", ""): "begintabular",
     ("{{{", "{2}"): "multicolumn",
     ("[{[{[{", "{2}"): "multirow",
     ("{{", "{0}/{1}"): "frac dfrac tfrac sfrac nicefrac",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from cases.text import WORKBOOKS, decoded, read_bytes
 from harness.tabular.delimited import delimited_page
-from harness.tabular.latex import is_latex, latex_pages
+from harness.tabular.latex import latex_pages
 from harness.tabular.markdown import markdown_pages
 from harness.tabular.page import Form, Line, Page, require_room
 from harness.tabular.tecplot import is_tecplot, tecplot_pages
@@ -27,8 +27,8 @@ def pages_in(path: Path, form: Form) -> list[Page]:
     require_room(len(lines))
     fences = [k for k, line in enumerate(lines) if _FENCE.fullmatch(line)]
     lines = ["" if _FENCE.fullmatch(line) else line for line in lines]
-    if is_latex(text := "\n".join(lines)):
-        return list(latex_pages(text))
+    if pages := latex_pages("\n".join(lines)):
+        return pages
     if pages := list(markdown_pages(lines, 1)):
         return pages
     blocks = zip(fences[::2], [*fences[1::2], len(lines)], strict=False) if fences else [(0, len(lines))]

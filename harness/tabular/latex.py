@@ -1,94 +1,129 @@
-"""The tables of a LaTeX file, or of rows pasted from one."""
+"""The tables of a LaTeX file, or of rows pasted from one, each with its caption and the notes in its float."""
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
 
-from cases.markup import from_latex
+from cases.markup import arguments, parsed, text_of, upright
+from harness.tabular.numbering import Numbering
 from harness.tabular.page import Line, Page, require_room
 
-_ENVIRONMENT = r"(tabular[*xy]?|longtable|array|tblr|NiceTabular)"
-_BEGIN, _END = (re.compile(rf"\\{word}\s*\{{{_ENVIRONMENT}\}}") for word in ("begin", "end"))
-_FLOAT = re.compile(r"\\(?:begin|end)\s*\{(?:sideways)?table\*?\}")
-_RULES = re.compile(
-    r"\\(?:hline|(?:top|mid|bottom)rule|addlinespace|end(?:first)?head|end(?:last)?foot)(?:\[[^\]]{0,20}\])?"
-    r"|\\(?:cline|cmidrule|noalign|hhline)\s*(?:\([a-z]*\))?\{(?:[^{}]|\{[^{}]*\})*\}"
+_TABULAR = re.compile(
+    r"\\(begin|end) ?\{(?:tabular[*xy]\}(?:\{[^{}\n]*\})?|(?:tabular|longtable|array|tblr|NiceTabular)\})"
 )
-_TOKENS = re.compile(r"\\\\\*?(?:\s*\[[-\d. ]+[a-z]{2}\])?|\\tabularnewline|\\.|[&{}]", re.DOTALL)
-_SPAN = re.compile(r"\s*\\multi(column|row)\s*(?:\[[a-z]\])?\{\s*(\d{1,3})\s*\}")
+_FLOAT = re.compile(r"(?:sideways|wrap|sub)?(?:table|figure)\*?")
+# What is not typeset, and the one rule whose argument stands in round brackets.
+_UNSEEN = re.compile(
+    r"\\begin\{(comment|verbatim)\}.*?(?:\\end\{\1\}|\Z)|\\iffalse\b.*?(?:\\fi\b|\Z)|%[^\n]*"
+    r"|\\cmidrule\s*(?:\[\w*\])?(?:\(.{0,20}?\))?\{[-\d ]*\}|(?P<kept>\\.)",
+    re.DOTALL,
+)
+# A command's name, its node, and the body of a tabular.
+_Item = tuple[str, Any, list[Any]]
 
 
-def is_latex(text: str) -> bool:
-    return bool(_BEGIN.search(text)) or sum("&" in line and "\\\\" in line for line in text.split("\n")) > 1
+def latex_pages(text: str) -> list[Page]:
+    if not _TABULAR.search(text):
+        if sum("&" in line and "\\\\" in line for line in text.split("\n")) < 2:
+            return []
+        text = r"\begin{tabular}{}" + text
+    text = _UNSEEN.sub(lambda match: match["kept"] or "\n" * match[0].count("\n"), text)
+    text = _TABULAR.sub(lambda match: f"\\{match[1]}tabular ", text.replace("\\tabularnewline", "\\\\"))
+    nodes = parsed(text)
+    breaks = [match.start() for node in nodes[:1] for match in re.finditer("\n", node.parsing_state.s)]
+    return _pages(_items(nodes), "", Numbering(), breaks)
 
 
-def latex_pages(text: str) -> Iterator[Page]:
-    text = re.sub(r"(\\.)|%.*", lambda match: match[1] or "", text)
-    text = _RULES.sub(lambda match: "\n" * match[0].count("\n"), text)
-    breaks = [match.start() for match in re.finditer("\n", text)]
-    floats = [0, *(match.start() for match in _FLOAT.finditer(text)), len(text)]
-    if not (begin := _BEGIN.search(text)):
-        yield Page(_lines(text, 0, len(text), breaks))
-    while begin:
-        start = begin.end()
-        for _ in range(1 + (begin[1] in ("tabular*", "tabularx", "tabulary"))):
-            start = _group(text, start)[1]
-        end = found.start() if (found := _END.search(text, start)) else len(text)
-        k = bisect_left(floats, start)
-        around = text[max(floats[k - 1], start - 5000) : min(floats[k], end + 5000)] if len(floats) > 2 else ""
-        name, title = (_argument(around, command) for command in ("label", "caption"))
-        yield Page(_lines(text, start, end, breaks), name, from_latex(title))
-        begin = _BEGIN.search(text, end)
+def _name(node: Any) -> str:
+    return getattr(node, "macroname", "") or getattr(node, "specials_chars", "")
 
 
-def _argument(text: str, command: str) -> str:
-    found = re.search(rf"\\{command}\*?(?![a-z])", text)
-    return _group(text, found.end())[0] if found else ""
+def _items(nodes: Iterable[Any]) -> Iterator[_Item]:
+    """Open every group that holds a table or a caption, as that of \\resizebox does."""
+    for node in (nodes := iter(nodes)):
+        name, body, depth = _name(node), list[Any](), 1
+        inner = getattr(node, "nodelist", None) or getattr(getattr(node, "nodeargd", None), "argnlist", None)
+        if name == "begintabular":
+            for each in nodes:
+                if not (depth := depth + (_name(each) == name) - (_name(each) == "endtabular")):
+                    break
+                # Inside a tabular in a cell, a new row is a space.
+                body += [each] if depth == 1 or _name(each) not in ("\\", "&") else parsed(" ")
+        elif inner and "command" not in name and re.search(r"\{.*\\(begintab|caption)", node.latex_verbatim(), re.S):
+            yield from _items(filter(None, inner))
+            continue
+        yield name, node, body
 
 
-def _group(text: str, start: int) -> tuple[str, int]:
-    """Return the next group in braces, past any option in brackets, and where it ends."""
-    if not (opening := re.compile(r"\s*(?:\[[^\]]{0,200}\])?\s*\{").match(text, start)):
-        return "", start
-    depth = 1
-    for token in _TOKENS.finditer(text, opening.end()):
-        depth += (token[0] == "{") - (token[0] == "}")
-        if not depth:
-            return text[opening.end() : token.start()], token.end()
-    return "", len(text)
+def _pages(items: Iterator[_Item], scope: str, numbering: Numbering, breaks: list[int]) -> list[Page]:
+    """Return the tables up to the end of this float. Outside floats, only a lone table has notes."""
+    pages, captions, rest = list[Page](), list[tuple[int, Page]](), list[Any]()
+    label = ""
+    for name, node, body in items:
+        first = arguments(node)[0] if name else ""
+        if name == "END" and first == scope:
+            break
+        if name == "BEGIN" and _FLOAT.fullmatch(first):
+            pages += _pages(items, first, numbering, breaks)
+        elif name == "begintabular":
+            # A longtable holds its own caption and label.
+            own = {_name(each): each for each in reversed(body)}
+            page = numbering.caption(own["caption"], "table") if "caption" in own else Page([])
+            page = replace(page, name=arguments(own["label"])[0]) if "label" in own else page
+            pages.append(replace(page, lines=_lines(body, _joints(node.nodeargd), breaks)))
+        elif name in ("caption", "captionof", "subcaption"):
+            captions.append((len(pages), numbering.caption(node, scope)))
+        elif name == "label" and scope and captions and not captions[-1][1].name:
+            captions[-1] = (captions[-1][0], replace(captions[-1][1], name=first))
+        else:
+            label = label or first * (name == "label" and bool(scope))
+            numbering.follow(name, node)
+            rest.append(node)
+    notes = text_of(rest).split("\f") if scope or not (len(pages) > 1 or numbering.is_document) else []
+    for k, page in enumerate(pages):
+        place = k + bool(captions and captions[0][0] and scope)
+        outer = next((each for at, each in captions if at == place or (scope and len(captions) == 1)), Page([]))
+        title, name = f"{outer.title} {page.title}".strip(), page.name or outer.name or label
+        pages[k] = Page(page.lines, name, title, number=page.number or outer.number, notes=(*page.notes, *notes))
+    return pages
 
 
-def _lines(text: str, start: int, end: int, breaks: list[int]) -> list[Line]:
-    """A cell that spans columns or rows stands in each of them."""
-    lines, below, total = list[Line](), dict[tuple[int, int], str](), 0
-    for position, raw in _rows(text, start, end):
-        cells: list[str] = []
-        for cell in raw:
-            spans = {"column": 1, "row": 1}
-            while span := _SPAN.match(cell):
-                spans[span[1]] = max(int(span[2]), 1)
-                rest = re.sub(r"^\s*\*", "{}", cell[span.end() :])
-                cell, after = _group(rest, _group(rest, 0)[1])
-                cell += rest[after:]
-            require_room(total := total + spans["column"] * spans["row"])
-            plain = from_latex(" ".join(cell.split())) or below.get((len(lines), len(cells)), "")
-            below |= {(len(lines) + k, len(cells)): plain for k in range(1, spans["row"])}
-            cells += [plain] * spans["column"]
-        lines.append(Line(bisect_left(breaks, position) + 1, cells))
+def _joints(given: Any) -> list[str]:
+    """Return for each column what is printed between it and the next, as the point of r@{.}l."""
+    spec = re.sub(r"\{\}|\s|\[[^\]]*\]", "", given.argnlist[-1].latex_verbatim()[1:-1] if given else "")[:2000]
+    spec = re.sub(r"\*\{(\d\d?)\}\{((?:[^{}]|\{[^{}]*\})*)\}", lambda match: match[2] * int(match[1]), spec)
+    joints: list[str] = []
+    for joint, column in re.findall(r"[@!]\{(?:\\[,;])?([.,/eE]|\\pm|\\times)(?:\\[,;])?\}|\{[^{}]*\}|(\w)", spec):
+        joints = [*joints, ""] if column else [*joints[:-1], text_of(parsed(joint))] if joint else joints
+    return joints
+
+
+def _split(nodes: list[Any], mark: str) -> list[list[Any]]:
+    ends = [k for k, node in enumerate(nodes) if _name(node) == mark]
+    return [nodes[start + 1 : end] for start, end in zip([-1, *ends], [*ends, len(nodes)], strict=True)]
+
+
+def _lines(body: list[Any], joints: list[str], breaks: list[int]) -> list[Line]:
+    """A cell that spans columns or rows stands in each of them. Columns with a joint are one."""
+    lines, tall, total = list[Line](), list[tuple[range, int, str]](), 0
+    for row in _split(body, "\\"):
+        cells, before = list[str](), iter(["", *joints])
+        for cell in _split(row, "&"):
+            source, text = "".join(each.latex_verbatim() for each in cell), upright(text_of(cell))
+            spans = dict(re.findall(r"\\multi(column|row)\s*(?:\[\w\])?\{\s*(-?[1-9]\d{0,2})", source))
+            width, height = abs(int(spans.get("column", 1))), int(spans.get("row", 1))
+            require_room(total := total + width * abs(height))
+            for k in range(width):
+                if joint := next(before, ""):
+                    cells[-1] += f"{joint}{text}" * bool(text and not k)
+                else:
+                    tall.append((range(len(lines), len(lines) + height, height // abs(height))[1:], len(cells), text))
+                    cells.append(text)
+        ends = (each.pos + len(each.latex_verbatim().rstrip()) for each in row if text_of([each]).strip())
+        lines.append(Line(bisect_left(breaks, next(ends, 0)) + 1, cells))
+    for rows, column, text in tall:
+        for cells in (lines[k].cells for k in rows if 0 <= k < len(lines) and column < len(lines[k].cells)):
+            cells[column] = cells[column] or text
     return lines
-
-
-def _rows(text: str, start: int, end: int) -> Iterator[tuple[int, list[str]]]:
-    """Yield where each row starts, and its cells."""
-    depth, first, cells = 0, start, []
-    for token in _TOKENS.finditer(text, start, end):
-        depth = max(depth + (token[0] == "{") - (token[0] == "}"), 0)
-        ends_row = token[0].startswith(("\\\\", "\\tabularnewline"))
-        if not depth and (ends_row or token[0] == "&"):
-            cells.append(text[start : token.start()])
-            start = token.end()
-            if ends_row:
-                yield first + len(cells[0]) - len(cells[0].lstrip()), cells
-                first, cells = start, []
-    cells.append(text[start:end])
-    yield first + len(cells[0]) - len(cells[0].lstrip()), cells
