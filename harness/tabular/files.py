@@ -29,7 +29,7 @@ def pages_in(path: Path, form: Form) -> list[Page]:
     lines = ["" if _FENCE.fullmatch(line) else line for line in lines]
     if pages := latex_pages("\n".join(lines)):
         return pages
-    if pages := list(markdown_pages(lines, 1)):
+    if pages := list(markdown_pages(lines)):
         return pages
     blocks = zip(fences[::2], [*fences[1::2], len(lines)], strict=False) if fences else [(0, len(lines))]
     return [page for start, end in blocks for page in _plain_pages(lines[start:end], start + 1, form)]
