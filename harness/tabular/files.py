@@ -10,7 +10,7 @@ from harness.tabular.delimited import delimited_page
 from harness.tabular.latex import latex_pages
 from harness.tabular.markdown import markdown_pages
 from harness.tabular.page import Form, Line, Page, require_room
-from harness.tabular.tecplot import is_tecplot, tecplot_pages
+from harness.tabular.tecplot import tecplot_pages
 from harness.tabular.workbook.pages import workbook_pages
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def pages_in(path: Path, form: Form) -> list[Page]:
 
 
 def _plain_pages(lines: Sequence[str], first: int, form: Form) -> Iterator[Page]:
-    return tecplot_pages(lines, first) if is_tecplot(lines) else iter([delimited_page(lines, first, form)])
+    return iter(tecplot_pages(lines, first) or [delimited_page(lines, first, form)])
 
 
 def page_of(frame: "pd.DataFrame") -> Page:
