@@ -1,11 +1,11 @@
 """The tables in a file, whatever its format. The content decides that, and not the name."""
 
 import re
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cases.text import WORKBOOKS, decoded, read_bytes
+from harness.tabular.choice import headed
 from harness.tabular.delimited import delimited_page
 from harness.tabular.latex import latex_pages
 from harness.tabular.markdown import markdown_pages
@@ -23,20 +23,16 @@ def pages_in(path: Path, form: Form) -> list[Page]:
     data = read_bytes(path)
     if data.startswith(WORKBOOKS):
         return workbook_pages(data, form)
-    lines = decoded(data).replace("\xa0", " ").split("\n")
+    lines = re.sub(r"(?<=\d)[\u2009\u202f](?=\d{3}|\d\d?\b)", "", decoded(data)).replace("\xa0", " ").split("\n")
     require_room(len(lines))
     fences = [k for k, line in enumerate(lines) if _FENCE.fullmatch(line)]
     lines = ["" if _FENCE.fullmatch(line) else line for line in lines]
-    if pages := latex_pages("\n".join(lines)):
-        return pages
-    if pages := list(markdown_pages(lines)):
+    pages = sorted([*latex_pages("\n".join(lines)), *markdown_pages(lines)], key=lambda page: page.lines[0].number)
+    if any(headed(page, form).header is not None for page in pages) or (pages and not fences):
         return pages
     blocks = zip(fences[::2], [*fences[1::2], len(lines)], strict=False) if fences else [(0, len(lines))]
-    return [page for start, end in blocks for page in _plain_pages(lines[start:end], start + 1, form)]
-
-
-def _plain_pages(lines: Sequence[str], first: int, form: Form) -> Iterator[Page]:
-    return iter(tecplot_pages(lines, first) or [delimited_page(lines, first, form)])
+    texts = ((lines[start:end], start + 1) for start, end in blocks)
+    return [page for text in texts for page in tecplot_pages(*text) or [delimited_page(*text, form)]]
 
 
 def page_of(frame: "pd.DataFrame") -> Page:
