@@ -7,24 +7,28 @@ from collections.abc import Iterator, Sequence
 
 from cases.errors import InputError
 from harness.tabular.aligned import realigned
-from harness.tabular.header import LINES_ABOVE, find_header, is_comment
+from harness.tabular.header import LINES_ABOVE, find_header, holds_data, is_comment
 from harness.tabular.page import Form, Line, Page
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _RULE = re.compile(r"(?=.*[-=─]{3})[-=+|:─┼\s]*")
 # Spaces inside these do not part columns.
 _JOINED = re.compile(r" (=|±|\+/?-|×|\\) ")
-_REMARK = re.compile(r'(?<=[\d-])\s{1,80}[#%] [^"]{0,500}$')
+_EXPONENT = re.compile(r"(?<=\d) ?([eE]) ?([-−+]) (?=\d)")
+_REMARK = re.compile(r'(?<=[\d-])\s{1,80}[#%] ([^"]{0,500})$')
 _LONGEST_HEADER = 10_000
 
 
 def delimited_page(lines: Sequence[str], first: int, form: Form) -> Page:
     """`first` is the number of the first line. The page has no header if none is found."""
     lines = ["" if _RULE.fullmatch(line[:_LONGEST_HEADER]) else line for line in lines]
-    lines = [line if form.inputs or is_comment(line.lstrip()) else _REMARK.sub("", line) for line in lines]
+    cut = [[line] if form.inputs or is_comment(line.lstrip()) else _REMARK.split(line) for line in lines]
+    lines, remarks = [each[0] for each in cut], tuple(each[1] for each in cut if len(each) > 1)
     top = [line[:_LONGEST_HEADER] for line in lines[:LINES_ABOVE]]
     bare = [line.lstrip("#% ") for line in top]
-    splits = [{each: _cells(line, each, not form.inputs) for each in _SEPARATORS} for line in bare]
+    # The bars of a norm part no columns.
+    barred = form.inputs or any("|" in line and holds_data(line.split("|")) and "||" not in line for line in bare)
+    splits = [{k: _cells(line, k, not form.inputs) for k in _SEPARATORS if barred or k != "|"} for line in bare]
     header = find_header(splits, [is_comment(line.lstrip()) for line in top], form)
     if header is None:
         return Page([])
@@ -37,7 +41,7 @@ def delimited_page(lines: Sequence[str], first: int, form: Form) -> Page:
     if header.body == " ":
         texts = dict(enumerate([re.sub("[#%]", " ", lines[start], count=1), *body], first + start))
         table = realigned(table, texts, form)
-    return Page([*above, *table], title="\n".join(bare[:start]), separator=header.body, header=start)
+    return Page([*above, *table], title="\n".join(bare[:start]), separator=header.body, header=start, notes=remarks)
 
 
 def _cells(line: str, separator: str, units: bool) -> list[str]:
@@ -53,7 +57,7 @@ def _cells(line: str, separator: str, units: bool) -> list[str]:
 
 def _records(lines: Sequence[str], first: int, separator: str) -> Iterator[Line]:
     if separator == " ":
-        lines = [_JOINED.sub(r"\1", line.replace("\t", " ").strip()) for line in lines]
+        lines = [_EXPONENT.sub(r"\1\2", _JOINED.sub(r"\1", line.replace("\t", " ").strip())) for line in lines]
     reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True, strict=False)
     try:
         for cells in reader:

@@ -44,6 +44,9 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
             and _gives_units(splits[separator], lines[found[-1][0]][separator], form)
         ):
             continue
+        # A heading that spans the table may hold an anchor too.
+        if separator is not None and found and len(set(splits[separator]) - {""}) == 1:
+            continue
         if separator is not None and not (commented[index] and found and found[-1][1] != " "):
             found.append((index, separator))
     if found:

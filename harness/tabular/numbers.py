@@ -11,6 +11,7 @@ from cases import limits
 from cases.errors import InputError, quoted
 from cases.expression import Expression
 from cases.markup import from_latex
+from harness.tabular.page import Cell
 
 _DASHES = str.maketrans("−–‐‑", "----")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -20,11 +21,16 @@ _FORMS = [
     for each in (
         rf"({_DIGITS})(?: ?[eEdD] ?([+-]? ?\d{{1,4}}))?",
         rf"(?:({_DIGITS}) ?[×·⋅x*] ?)?10(?:\^|\*\*)\(?([+-]? ?\d{{1,4}})\)?",
+        # Text that is copied from a PDF has lost its raised type.
+        rf"(?:({_DIGITS}) ?[×·⋅x] ?)?10 ?(- ?\d{{1,3}})",
+        r"([+-]?\d\.\d+) ?× ?10(\d\d?)",
         # Fortran drops the E before three digits, and some journals put the exponent in brackets.
         r"([+-]?\d?\.\d+)([+-][1-3]\d\d)",
         rf"({_DIGITS}) ?\(([+-]\d{{1,3}})\)",
     )
 ]
+_IN_GROUPS = re.compile(r"\.(\d{3} )+\d{1,4}\b|\.(\d{5} )+\d{1,5}\b")
+_BRACKETED = re.compile(r"([-+−]?\d*[.,]?\d+) ?\(([-+−]?)(\d{1,3})\)( ?(?:[eE×].*)?)")
 _ERROR_BAR = re.compile(r"±|\+/?-")
 _MISSING = re.compile(r"[-–—−_*/…]{0,4}|\.\.\.|n/?a|none|null|#N/A", re.IGNORECASE)
 _CHOICE = re.compile(r"\b(min|max) ?\(")
@@ -53,7 +59,7 @@ def is_missing(cell: str) -> bool:
 
 
 def datum(cell: str) -> Decimal | None:
-    """Return the number with the digits that were printed, or None. An error bar or a footnote's mark is left off."""
+    """Return the number with the digits that were printed, or None. An error bar is left off."""
     if len(cell) > limits.NUMBER_DIGITS:
         return None
     value, *bars = _ERROR_BAR.split(_tidy(cell).lstrip("≈ ").rstrip("*†‡^ "))
@@ -70,7 +76,8 @@ def _has_common_power(value: str, bar: str) -> bool:
 
 def _tidy(cell: str) -> str:
     text = re.sub("[⁰¹²³⁴-⁹⁻⁺]+", lambda match: "^" + match[0].translate(_RAISED), from_latex(cell))
-    return re.sub(r"^([+-]) ", r"\1", " ".join(text.translate(_DASHES).split()))
+    text = _IN_GROUPS.sub(lambda match: match[0].replace(" ", ""), text.translate(_DASHES))
+    return re.sub(r"^([+-]) ", r"\1", text)
 
 
 def _decimal(text: str) -> Decimal | None:
@@ -79,6 +86,21 @@ def _decimal(text: str) -> Decimal | None:
             number = Decimal(f"{match[1] or 1}e{(match[2] or '0').replace(' ', '')}")
             return number if not number or abs(number.adjusted()) <= limits.NUMBER_EXPONENT else None
     return None
+
+
+def without_brackets(cells: list[str]) -> list[str]:
+    """The 3 of 1.4660(3) is an error bar, unless its column has exponents in brackets, as 2.5(0) or 6.25(-1).
+
+    Where it could be either, as in 1.6(2) above 4.0(1), the cells stay as they are, to be refused.
+    """
+    found = {k: match for k, cell in enumerate(cells) if (match := _BRACKETED.fullmatch(cell[:200]))}
+    leads = [abs(float(each[1].replace(",", ".").replace("−", "-"))) for each in found.values()]
+    powers = any(each[2] or not int(each[3]) for each in found.values())
+    short = all(1 <= lead < 10 and len(each[1]) < 6 for lead, each in zip(leads, found.values(), strict=True))
+    if not powers and short and len({each[3] for each in found.values()}) > 1 and max(leads) > 2 * min(leads):
+        return cells
+    texts = {k: f"{m[1]}(+{m[3]})" if powers else m[1] + m[4] for k, m in found.items() if not m[2]}
+    return [Cell(texts[k], getattr(cell, "marks", ())) if k in texts else cell for k, cell in enumerate(cells)]
 
 
 def last_unit(number: Decimal) -> float:
@@ -110,7 +132,7 @@ def exact_result(cell: str) -> Decimal | None:
 
 def is_value(cell: str) -> bool:
     """Return whether the cell is a number or a constant, with either decimal mark."""
-    if re.fullmatch(r"[+\-−]?\d[\d.,]*", cell) or _UNCOMPUTED.fullmatch(cell):
+    if re.fullmatch(r"[+\-−]?\d[\d.,]*|\d−\d\d?", cell) or _UNCOMPUTED.fullmatch(cell) or _BRACKETED.fullmatch(cell):
         return True
     return constant(_COMMA.sub(".", cell)) is not None
 

@@ -3,30 +3,36 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cases.errors import InputError
 from harness.tabular.choice import chosen_page
 from harness.tabular.files import page_of, pages_in
+from harness.tabular.footnotes import footnotes_in, unmarked, without_raised_marks
 from harness.tabular.header import holds_data, is_comment
-from harness.tabular.numbers import is_missing, is_value
-from harness.tabular.page import Form, Line, Page, require_room
+from harness.tabular.numbers import is_missing, is_value, without_brackets
+from harness.tabular.page import CAPTION, Form, Line, Page, require_room
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_TOTAL = re.compile("(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
+TOTAL = re.compile("(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
 _UNIT = re.compile(r"\[.*\]|\([^\d()]*\)|[-–—]|1?[^\W\d]{0,6}(/\w+)?", re.DOTALL)
 
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is in the header itself. `above` and `below` are the lines around it: a group's name, or a unit."""
+    """`name` is in the header itself. `above` and `below` are the lines around it: a group's name, or a unit.
+
+    In a table on its side, `headings` are those between its lines.
+    """
 
     name: str
     above: str = ""
     below: str = ""
+    headings: tuple[str, ...] = ()
 
     @property
     def parts(self) -> list[str]:
@@ -35,11 +41,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Row:
-    """A cell for each column, unless `fault` says why not. `section` is the last heading inside the table."""
+    """A cell for each column, unless `fault` says why not. `headings` are those inside the table that it is under."""
 
     place: str
     cells: list[str]
-    section: str = ""
+    headings: tuple[str, ...] = ()
     fault: str = ""
 
     def require_whole(self) -> None:
@@ -49,14 +55,18 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`place` is that of the header, and `title` the text above it. A `turned` one had its names down the side."""
+    """`place` is that of the header. A `turned` one had its names down the side.
+
+    `title` is its caption and the text above it, and `notes` is all its other text, each with its footnote's mark.
+    """
 
     columns: list[Column]
     rows: list[Row]
     place: str
     title: str
+    notes: list[tuple[str | None, str]]
     separator: str
-    turned: bool = False
+    turned: bool
 
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
@@ -66,21 +76,52 @@ def read_sheet(source: "Path | pd.DataFrame", form: Form, which: str | int | Non
     """Return the table of this form. Where there are several, `which` must choose."""
     page = chosen_page(pages_in(source, form) if isinstance(source, Path) else [page_of(source)], form, which)
     assert page.header is not None
-    header, lines = page.lines[page.header], page.lines[page.header + 1 :]
-    lines = [line for line in lines if any(line.cells) and not _is_comment(line.cells, form)]
-    if page.separator == " " and not form.inputs:
-        lines = [_with_heading_whole(line) for line in lines]
-    require_room(max(len(line.cells) for line in (header, *lines)) * len(lines))
-    above = page.lines[: page.header]
-    title = page.title if page.separator else " ".join([page.title, *(" ".join(line.cells) for line in above)])
-    place = f"{page.noun} {header.number}" if header.number > 0 else "the header"
-    if not form.inputs and _lies_on_its_side(header, lines):
-        return Sheet(*_turned(page, [header, *lines]), place, title.strip(), page.separator, turned=True)
-    columns, lines = _columns(page, above[-1].cells if above else [], header.cells, lines, form)
-    rows = list(_rows(page, columns, [line for line in lines if not _repeats(line.cells, header.cells)], form))
+    require_room(max(len(line.cells) for line in page.lines) * len(page.lines))
+    above, header = page.lines[: page.header], _unmarked(page.lines[page.header], form)
+    lines, aside = _body(page, page.lines[page.header + 1 :], form)
+    if turned := not form.inputs and _lies_on_its_side(header, lines):
+        columns, rows = _turned(page, [header, *lines])
+    else:
+        top = [unmarked(cell, False) for line in above[-1:] for cell in line.cells]
+        columns, lines = _columns(page, top, header.cells, lines, form)
+        rows = list(_rows(page, columns, [line for line in lines if not _repeats(line.cells, header.cells)], form))
+        above = above[: len(above) - any(column.above for column in columns)]
+    titles = page.title.split("\n")[: len(above)] if page.separator else [page.title, *(_text(page, k) for k in above)]
+    titles += filter(CAPTION.match, aside)
+    notes = footnotes_in([*(each for each in aside if each not in titles), *page.notes])
     kept = [k for k, column in enumerate(columns) if column.parts or any(row.cells[k] for row in rows)]
-    rows = [replace(row, cells=[row.cells[k] for k in kept]) for row in rows]
-    return Sheet([columns[k] for k in kept], rows, place, title.strip(), page.separator)
+    cells = [[row.cells[k] for row in rows] for k in kept]
+    cells = cells if form.inputs else [without_brackets(without_raised_marks(each, dict(notes))) for each in cells]
+    rows = [replace(row, cells=list(own)) for row, *own in zip(rows, *cells, strict=True)]
+    place = f"{page.noun} {header.number}" if header.number > 0 else "the header"
+    place += f" (Table {page.number})" * (page.number not in ("", "?"))
+    title = "\n".join(filter(None, titles))
+    return Sheet([columns[k] for k in kept], rows, place, title, notes, page.separator, turned)
+
+
+def _unmarked(line: Line, form: Form) -> Line:
+    return replace(line, cells=[unmarked(cell, not form.inputs) for cell in line.cells])
+
+
+def _body(page: Page, lines: Sequence[Line], form: Form) -> tuple[list[Line], list[str]]:
+    """Return the lines down to the last of the data, and the text of the comments and of what follows."""
+    body, aside, end = list[Line](), list[tuple[int, str]](), 0
+    for line in lines:
+        own = _unmarked(line, form)
+        if not any(own.cells) or _is_comment(own.cells, form):
+            aside.append((-1, _text(page, line).lstrip("#%/ ")))
+            continue
+        is_cut = not form.inputs and _is_prose(own.cells, page)
+        body.append(replace(own, cells=[_text(page, own)]) if is_cut else own)
+        if form.inputs or (not is_cut and _is_data(own.cells, page.separator)):
+            end = len(body)
+        aside.append((len(body), _text(page, line)))
+    return body[:end], [text for at, text in aside if not 0 <= at <= end]
+
+
+def _text(page: Page, line: Line) -> str:
+    glue = f"{page.separator} " if page.separator in (",", ";") else " "
+    return glue.join(filter(None, line.cells if page.separator else dict.fromkeys(line.cells)))
 
 
 def is_remark(column: str) -> bool:
@@ -95,10 +136,10 @@ def _is_comment(cells: list[str], form: Form) -> bool:
     return is_comment(cells[0])
 
 
-def _with_heading_whole(line: Line) -> Line:
-    """A heading such as "Case θ = 2" has been cut at its spaces."""
-    is_heading = not holds_data(line.cells) and any("=" in cell for cell in line.cells)
-    return replace(line, cells=[" ".join(line.cells)]) if is_heading else line
+def _is_prose(cells: list[str], page: Page) -> bool:
+    """A heading such as "Case θ = 2, σ = 1.8" has been cut at its spaces or its commas."""
+    words = {" ": cells, ",": cells[:1] * (not any(map(is_missing, filter(None, cells))))}.get(page.separator, [])
+    return not holds_data(cells) and any("=" in cell for cell in words)
 
 
 def _repeats(cells: list[str], header: list[str]) -> bool:
@@ -116,14 +157,26 @@ def _lies_on_its_side(header: Line, lines: Sequence[Line]) -> bool:
 def _turned(page: Page, lines: Sequence[Line]) -> tuple[list[Column], list[Row]]:
     header = lines[0].cells
     first, *used = (k for k, cell in enumerate(header) if cell)
-    lines = [line for line in lines if len(line.cells) > first and holds_data(line.cells)]
-    for line in lines:
+    kept = [(line, over) for line, over in _under_headings(lines) if len(line.cells) > first]
+    kept = [(line, over) for line, over in kept if any(re.search(r"\d|π", cell) for cell in line.cells[first + 1 :])]
+    for line, _ in kept:
         if page.separator == " " and len(line.cells) != len(header):
             raise InputError(f"line {line.number}: {len(line.cells)} values for {len(header)} columns; put - in a gap")
         if any(cell for k, cell in enumerate(line.cells) if k > first and k not in used):
             raise InputError(f"{page.noun} {line.number}: a value stands under no column name")
-    rows = [Row(f"column {k + 1}", [line.cells[k] if k < len(line.cells) else "" for line in lines]) for k in used]
-    return [Column(line.cells[first]) for line in lines], rows
+    rows = [Row(f"column {k + 1}", [_padded(line.cells, k + 1)[k] for line, _ in kept]) for k in used]
+    return [Column(line.cells[first], headings=over) for line, over in kept], rows
+
+
+def _under_headings(lines: Sequence[Line]) -> Iterator[tuple[Line, tuple[str, ...]]]:
+    """Several headings in a row are nested, and later ones replace as many of the innermost."""
+    over: list[str] = []
+    for are_headings, run in groupby(lines, lambda line: _is_heading(line.cells)):
+        if are_headings:
+            new = [next(filter(None, line.cells)) for line in run]
+            over[-len(new) :] = new
+        else:
+            yield from ((line, tuple(over)) for line in run)
 
 
 def _columns(
@@ -170,24 +223,21 @@ def _is_heading(cells: list[str]) -> bool:
 
 
 def _rows(page: Page, columns: list[Column], lines: list[Line], form: Form) -> Iterator[Row]:
-    """Of results, a line without a number is a heading if data follow it, and otherwise a footnote."""
-    section, width = "", len(columns)
-    data = [k for k, line in enumerate(lines) if form.inputs or _is_data(line.cells, page.separator)]
-    for line in lines[: data[-1] + 1] if data else []:
-        if not form.inputs and _is_heading(line.cells):
-            section = next(filter(None, line.cells))
-            continue
-        fault = _fault(line.cells, columns, lines[data[0]].cells, page.separator, form)
-        yield Row(f"{page.noun} {line.number}", _padded(line.cells, width), section, fault)
+    first = next((line.cells for line in lines if form.inputs or _is_data(line.cells, page.separator)), [])
+    for line, over in zip(lines, repeat(())) if form.inputs else _under_headings(lines):
+        fault = _fault(line.cells, columns, first, page.separator, form)
+        yield Row(f"{page.noun} {line.number}", _padded(line.cells, len(columns)), over, fault)
 
 
 def _is_data(cells: list[str], separator: str) -> bool:
-    """Between spaces, a footnote falls into words, of which one may be a number."""
-    if _TOTAL.fullmatch(next(filter(None, cells))):
+    """A footnote falls into pieces at its spaces or commas, and one of them may be a number."""
+    first = next(filter(None, cells))
+    if TOTAL.fullmatch(first) or re.match(r"(?i)(table|notes?)\b|[*†‡^¹²³]\D", first):
         return False
     if separator == " ":
         return bool(re.search(r"\d", cells[0])) or 2 * sum(map(is_value, cells)) >= len(cells)
-    return holds_data(cells) or (not _is_heading(cells) and any(re.search(r"\d", cell) for cell in cells[1:]))
+    is_prose = _is_heading(cells) or first.count(" ") > 1
+    return holds_data(cells) or (not is_prose and any(re.search(r"\d", cell) for cell in cells[1:]))
 
 
 def _fault(cells: list[str], columns: list[Column], first: list[str], separator: str, form: Form) -> str:

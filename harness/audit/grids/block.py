@@ -79,7 +79,7 @@ class Block:
         for at, (row, size) in enumerate(zip(self._sheet.rows, self._sizes, strict=True)):
             last |= {k: row.cells[k] for k in self._keys if row.cells[k]}
             words = (f"{name}={cell}" if (name := self._sheet.columns[k].name) else cell for k, cell in last.items())
-            key = ", ".join(filter(None, (row.section * repeats, *words)))
+            key = ", ".join(filter(None, (*row.headings * repeats, *words)))
             if not size > 0:
                 raise InputError(f"{row.place}: {self._grids.name} is too small for a grid")
             if (key, size) in seen:

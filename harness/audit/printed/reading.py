@@ -151,7 +151,7 @@ class _Reader:
     def _entry(self, at: int, part: Part) -> Entry:
         row = self._sheet.rows[at]
         own = {each: self._words.label(pointed(row.cells[each.index], self._mark)) for each in self._of(LABELS)}
-        section = self._words.label(pointed(row.section, self._mark))
+        section = self._words.label(pointed(", ".join(row.headings), self._mark))
         labels = [*(each.label for each in self._of(KEY)), section, *own.values(), part.label]
         series = [part.label.rest, "" if section.settings else section.rest, *(own[each].rest for each in self._series)]
         place = row.place + f", {'beside' if self._sheet.turned else 'under'} {part.name}" * (len(self._of(VALUES)) > 1)
