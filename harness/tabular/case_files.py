@@ -1,5 +1,6 @@
 """A user's file of cases: TOML, or a table with a case a row."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,9 @@ from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from cases.settings import constants_in, with_constants
 from cases.text import WORKBOOKS, decoded, read_bytes
-from harness.tabular.numbers import DecimalMark, require_computed
+from harness.tabular.numbers import DecimalMark, datum, require_computed
 from harness.tabular.page import Form
-from harness.tabular.table import is_remark, read_sheet
+from harness.tabular.table import TOTAL, Sheet, is_remark, read_sheet
 
 _LISTS = ("tags", "checks")
 _EXPRESSIONS = ("exact", "tau", "until", "intervals", *PROBLEM_KEYS)
@@ -43,7 +44,7 @@ def _sheet_entries(path: Path) -> list[Placed]:
     numbers = [name for name in columns if name not in ("id", "let", *_LISTS)]
     mark = DecimalMark.of((cell for name in numbers for cell in sheet.cells(columns[name])), sheet.separator)
     entries = []
-    for row in sheet.rows[: limits.CASES + 1]:
+    for row in sheet.rows[: min(limits.CASES + 1, len(sheet.rows) - _ends_in_total(sheet))]:
         row.require_whole()
         cells = {name: row.cells[k] for name, k in columns.items() if row.cells[k]}
         with located(row.place):
@@ -63,3 +64,11 @@ def _sheet_entries(path: Path) -> list[Placed]:
         entry["scheme"] = {name: cells[name] for name in SCHEME_KEYS if name in cells}
         entries.append((place, entry))
     return entries
+
+
+def _ends_in_total(sheet: Sheet) -> bool:
+    """A case may have the id "total", so the numbers of that row must be the sums of their columns."""
+    if len(sheet.rows) < 2 or not TOTAL.fullmatch(next(filter(None, sheet.rows[-1].cells), "")):
+        return False
+    columns = ([datum(cell.replace(",", ".")) or 0 for cell in sheet.cells(k)] for k in range(len(sheet.columns)))
+    return all(math.isclose(sum(above), last, rel_tol=1e-3) for *above, last in columns if last)
