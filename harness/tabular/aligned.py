@@ -23,13 +23,20 @@ def realigned(table: Sequence[Line], texts: Mapping[int, str], form: Form) -> li
 
 def _readings(table: _Table, texts: Sequence[str], form: Form) -> Iterator[_Table]:
     header, *rows = table
-    yield table
-    yield [wide := re.split(r"\s{2,}|\t", texts[0].strip()), *rows]
-    yield _by_position(texts)
+    if not rows:
+        return
+    wide = re.split(r"\s{2,}|\t", texts[0].strip())
     # A column of rates starts with a dash or with nothing, and some programs give it no name.
-    names = iter(header)
-    if sum(not is_missing(cell) for cell in rows[0]) == len(header):
-        yield [["" if is_missing(cell) else next(names) for cell in rows[0]], *rows]
+    filled = [k for k, cell in enumerate(rows[0]) if not is_missing(cell)]
+    unnamed = [dict(zip(filled, each, strict=True)) for each in (wide, header) if len(each) == len(filled)]
+    gapped = [[[names.get(k, "") for k in range(len(rows[0]))], *rows] for names in unnamed]
+    # Names of two words may be as many words as there are columns.
+    if len(wide) == len(filled) and not any(map(form.optional, header)):
+        yield gapped[0]
+    yield table
+    yield [wide, *rows]
+    yield _by_position(texts)
+    yield from reversed(gapped)
     for each in (header, wide):
         due = [name for name in each if not form.optional(name)]
         yield [each, *(_spread(row, each, form) if len(row) == len(due) else row for row in rows)]
