@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import product
+from itertools import pairwise, product
 
 from harness.tabular.numbers import last_unit
 
 _MOST_SHOWN = 3
+# A rate may be printed with more digits than were computed, even in single precision.
+_ROUND_OFF = 1e-5
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,9 @@ class _Rate:
     loose: float
 
     def exceeds(self, allowed: float) -> bool:
-        return not abs(abs(float(self.printed)) - abs(self.due)) <= allowed + 0.51 * last_unit(self.printed)
+        return not abs(abs(float(self.printed)) - abs(self.due)) <= allowed + max(
+            0.51 * last_unit(self.printed), _ROUND_OFF * abs(self.due)
+        )
 
 
 def check_rates(
@@ -48,6 +52,21 @@ def check_rates(
     return None, f"the printed rates disagree with the values, unless those have lost digits in rounding: {shown}"
 
 
+def count_explained(
+    scales: Sequence[Sequence[float]], values: Sequence[Decimal], rates: Sequence[Decimal | None]
+) -> int:
+    """Return how many of the rates follow from the values, under the definition that fits best."""
+    return max(-_misses(reading, 0) for reading in _readings([""] * len(values), scales, values, rates))
+
+
+def _blurs(sizes: Sequence[float]) -> list[float]:
+    """Return the share by which each size may have been rounded, as those of unstructured meshes are."""
+    printed = [Decimal(repr(size)) for size in sizes]
+    digits = max(len(each.normalize().as_tuple().digits) for each in printed)
+    is_exact = len({round(a / b, 9) for a, b in pairwise(sizes)}) == 1 or all(round(1 / k, 6) % 1 == 0 for k in sizes)
+    return [0.0 if is_exact or digits < 3 else last_unit(each) / 2 / float(each) for each in printed]
+
+
 def _misses(reading: Sequence[_Rate], printed: int) -> int:
     return printed - sum(not rate.exceeds(rate.tight) for rate in reading)
 
@@ -63,7 +82,7 @@ def _readings(
     for width, sizes, earlier in product((1, 2), (*scales, halving, None), (0, 1, 2)):
         if earlier > width:
             continue
-        reading = []
+        reading, blurs = [], _blurs(sizes or halving)
         for k in range(width, len(values)):
             rate = rates[k - earlier]
             step = math.log(sizes[k - 1] / sizes[k]) if sizes else 1.0
@@ -77,7 +96,7 @@ def _readings(
                 shares = [min(width * halves[j] / end, 0.99) for j, end in zip((k - 1, k), ends, strict=True)]
                 # Rounding moves the two ends apart if the printed rate is the higher, and else together.
                 small, large = shares if (log < 0) == (abs(float(rate)) > abs(due)) else shares[::-1]
-                spread = math.log1p(large) - math.log1p(-small)
+                spread = math.log1p(large) - math.log1p(-small) + abs(due) * min(blurs[k - 1] + blurs[k], 0.02)
                 allowed.append(spread / abs(step) if sizes else due * math.expm1(spread))
             reading.append(_Rate(places[k - earlier], rate, due, *allowed))
         yield reading
