@@ -40,6 +40,7 @@ def audit(
     """
     for each in (each for each in column if "=" not in each):
         raise InputError(f"--column is {quoted(each)}; write NAME=MEANING, as in --column alpha=sigma")
+    rest = options.with_table(rest)
     reading = {name: rest.pop(name) for name in ("across", "fill_down", "sheet")}
     columns = dict(each.rpartition("=")[::2] for each in column)
     findings, page = findings_of(file, identify, out, jobs, True, rest, columns, **reading)

@@ -111,15 +111,18 @@ digits = click.option(
     help="Digits of the reference.",
 )
 converged = click.option("--converged", is_flag=True, help="The differential equation's own value, with an error bar.")
-sheet = click.option(
-    "--sheet", "--table", "sheet", metavar="NAME", help="Which of several tables: a number, a sheet, a label or a zone."
-)
 
 
 def _together(*decorators: Callable[..., Any]) -> Callable[..., Any]:
     return lambda function: reduce(lambda inner, outer: outer(inner), reversed(decorators), function)
 
 
+sheet = _together(
+    click.option(
+        "--sheet", metavar="NAME", help="Which of several tables: a sheet, a label, a zone or its place in the file."
+    ),
+    click.option("--table", metavar="NUMBER", help="The same, by the number that the manuscript prints."),
+)
 # How a solver of one's own is run, and how it is judged. Their names are the arguments of `chosen_solver`.
 own_solver = _together(
     click.option("--solver-command", metavar="CMD", help="Your own solver as a program, which speaks JSON."),
@@ -148,6 +151,14 @@ judging = _together(
         "--accuracy", type=float, metavar="R", help="The relative error that its limit may have.  [default: 1e-3]"
     ),
 )
+
+
+def with_table(given: dict[str, Any]) -> dict[str, Any]:
+    """Return a command's arguments with `--table` as the value of `sheet` that means the same."""
+    table = given.pop("table")
+    if table is not None and given["sheet"] is not None:
+        raise InputError("give either --sheet or --table")
+    return given if table is None else given | {"sheet": f"Table {table.lower().removeprefix('table ')}"}
 
 
 def pop_own(given: dict[str, Any]) -> dict[str, Any]:

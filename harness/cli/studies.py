@@ -21,20 +21,30 @@ from harness.interface.studies import grid_study
 @click.option("--grid", metavar="COLUMN", help="The column of grids.  [default: found by its name]")
 @click.option("--grid-is", type=click.Choice(KINDS), help="What that column holds.  [default: found by its name]")
 @click.option("--dimension", type=click.IntRange(1, 10), metavar="N", help="Space dimension, for a column of cells.")
+@click.option("--ratio", type=float, metavar="R", help="There is no column of grids, and each row is R times finer.")
 @options.sheet
 @options.as_json
 def order(file: Path, as_json: bool, **choices: Any) -> None:
     """Study the convergence of anyone's results.
 
     FILE is a table with a column of grids (h, dt, N, cells or the like), a column for each quantity, and three or
-    more grids. It may be CSV, aligned text, Markdown, LaTeX, Tecplot or an Excel workbook.
+    more grids. It may be CSV, aligned text, Markdown, LaTeX, Tecplot or a spreadsheet.
     """
-    found = grid_study(file, **choices)
+    from harness.report.text import printable
+
+    found = grid_study(file, **options.with_table(choices))
     for note in found.attrs["notes"]:
         click.echo(f"note: {note}", err=True)
     if as_json:
-        print_json({"quantities": found.to_dict("index"), "notes": found.attrs["notes"]})
+        print_json({"quantities": found.to_dict("index"), **found.attrs})
         return
+    print_table(
+        [
+            ("column", "is taken for"),
+            *((printable(each["name"]), printable(each["role"])) for each in found.attrs["columns"]),
+        ]
+    )
+    click.echo()
     agreed = found.rates_agree.eq(True)
     found.loc[agreed, "note"] = [f"{note}; the printed rates agree".lstrip("; ") for note in found.note[agreed]]
     found = found.drop(columns=["bracket", "rates_agree"])

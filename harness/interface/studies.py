@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,12 +26,14 @@ def grid_study(
     grid: str | None = None,
     grid_is: str | None = None,
     sheet: str | int | None = None,
+    ratio: float | None = None,
 ) -> pd.DataFrame:
     """Study the convergence of anyone's results, and return a row a quantity, indexed by its name.
 
     `table` has a column of grids, a column for each quantity, and three or more rows. `grid` names that column and
-    `grid_is` its kind, and a column of cells needs the `dimension` of the space. `sheet` chooses among the tables of
-    a file. A number that the data do not support is missing, and `attrs["notes"]` says how the table was read.
+    `grid_is` its kind, and a column of cells needs the `dimension` of the space. Without such a column, each row is
+    `ratio` times finer than the one above. `sheet` chooses among the tables of a file. A number that the data do not
+    support is missing. `attrs["columns"]` and `attrs["notes"]` say how the table was read.
     """
     import pandas as pd
 
@@ -41,13 +44,19 @@ def grid_study(
     if dimension not in (None, *range(1, 11)):
         raise InputError(f"dimension is {dimension!r}; it must be a whole number from 1 to 10")
     require_known("grid_is", [str(grid_is)] * (grid_is is not None), KINDS)
-    choices = Choices(None if grid is None else str(grid), grid_is, dimension)
-    quantities, notes = read_grids(source_of(table), choices, sheet)
+    if ratio is not None and not (isinstance(ratio, Real) and 1 < float(ratio) <= 1000):
+        raise InputError(f"ratio is {ratio!r}; it must be a number above 1, and at most 1000")
+    if ratio and (grid or grid_is or dimension):
+        raise InputError(
+            "--ratio is for a table without a column of grids; leave out --grid, --grid-is and --dimension"
+        )
+    choices = Choices(None if grid is None else str(grid), grid_is, dimension, ratio and float(ratio))
+    quantities, columns, notes = read_grids(source_of(table), choices, sheet)
     rows = pd.DataFrame(map(findings, quantities), pd.Index([each.name for each in quantities], name="quantity"))
     rows = rows.astype(
         {"order": float, "extrapolated": float, "gci": float, "asymptotic": object, "rates_agree": object}
     )
-    rows.attrs["notes"] = notes
+    rows.attrs = {"notes": notes, "columns": [vars(each) for each in columns]}
     return rows
 
 

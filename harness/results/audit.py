@@ -18,6 +18,14 @@ RIGHT, INEXACT, MISPRINT, IMPOSSIBLE, NOT_JUDGED = VERDICTS = (
 
 
 @dataclass(frozen=True)
+class Role:
+    """What a column of a table was taken for, in words."""
+
+    name: str
+    role: str
+
+
+@dataclass(frozen=True)
 class Value:
     """One printed value. `relative_error` is printed over converged, less 1, and `uncertainty` is absolute.
 

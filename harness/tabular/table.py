@@ -68,6 +68,9 @@ class Sheet:
     separator: str
     turned: bool
 
+    def name_of(self, column: int) -> str:
+        return " ".join(self.columns[column].parts) or f"column {column + 1}"
+
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
 

@@ -73,7 +73,7 @@ def test_csv_as_people_save_it(tmp_path, variant):
 
 @pytest.mark.parametrize("variant", TABLE_FILE)
 def test_grid_results_as_people_save_them(tmp_path, variant):
-    (found,), _ = read_grids(saved(tmp_path, "g.csv", TABLE_FILE[variant](GRIDS)), Choices())
+    (found,), *_ = read_grids(saved(tmp_path, "g.csv", TABLE_FILE[variant](GRIDS)), Choices())
     assert found.name == "café"
     assert dict(zip(found.sizes, map(float, found.values), strict=True)) == {
         0.001: -0.9705,

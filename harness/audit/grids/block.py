@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -10,13 +11,12 @@ from cases.entries import setting_name
 from cases.errors import located, quoted
 from cases.features import WIDER, feature_of
 from cases.settings import KEYS
-from harness.audit.grids import names
+from harness.audit.grids.across import FEWEST_GRIDS
 from harness.audit.grids.column import Choices, GridColumn, choose
-from harness.audit.grids.rates import check_rates
+from harness.audit.grids.pairing import paired
+from harness.audit.grids.rates import check_rates, count_explained
 from harness.tabular.numbers import DecimalMark, datum, exact_result, is_missing, is_value
 from harness.tabular.table import Sheet
-
-FEWEST_GRIDS = 3
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ def is_label(sheet: Sheet, column: int) -> bool:
 
 
 class Block:
+    """`roles` says in words what each of its columns was taken for."""
+
     def __init__(self, sheet: Sheet, columns: Sequence[int], mark: DecimalMark, choices: Choices) -> None:
         self._sheet, self._mark = sheet, mark
         self._grids, beside, self.notes = choose(sheet, columns, mark, choices)
@@ -48,16 +50,24 @@ class Block:
         self._scales = [self._sizes, *(each.sizes(1) for each in (self._grids, *beside))]
         rest = [k for k in columns if k not in {each.column for each in (self._grids, *beside)}]
         self._keys = self._keys_of(rest, self._grids) if len(set(self._sizes)) < len(self._sizes) else []
-        self._results = [k for k in rest if k not in self._keys and not is_label(sheet, k)]
+        numbers = [k for k in rest if k not in self._keys and not is_label(sheet, k)]
+        if not numbers:
+            raise InputError(f"there is no column of results beside {self._grids.name}")
+        self._studies = self._groups()
+        self._results, self._owners = paired(sheet, numbers, self._share)
+        self.roles = {each.column: f"not used: it follows {self._grids.name} or is constant" for each in beside}
+        self.roles |= dict.fromkeys(rest, "not used: it holds labels") | dict.fromkeys(self._results, "a result")
+        self.roles |= dict.fromkeys(self._keys, "tells the studies apart")
+        self.roles[self._grids.column] = f"the grids, as {self._grids.in_words(choices.dimension)}"
+        for k, owner in self._owners.items():
+            unknown = "not used: rates of no result in the table"
+            self.roles[k] = f"the rates of {quoted(self._name(owner[0]))}, {owner[1]}" if owner else unknown
 
     def quantities(self) -> list[Quantity]:
-        rated = self._rated()
-        if not rated:
-            raise InputError(f"there is no column of results beside {self._grids.name}")
         return [
-            self._quantity(self._name(column, list(rated)) + f" ({key})" * bool(key), column, rates, rows)
-            for key, rows in self._groups().items()
-            for column, rates in rated.items()
+            self._quantity(self._name(column) + f" ({key})" * bool(key), column, rows)
+            for key, rows in self._studies.items()
+            for column in self._results
         ]
 
     def _keys_of(self, rest: Sequence[int], grids: GridColumn) -> list[int]:
@@ -92,48 +102,15 @@ class Block:
             raise InputError(f"{second}: this grid is already on {first}")
         return groups
 
-    def _rated(self) -> dict[int, list[int]]:
-        """Return each column of results with its columns of rates. Two after two belong to one each."""
-        rated: dict[int, list[int]] = {}
-        waiting: list[int] = []
-        for k in (*self._results, None):
-            if k is not None and rated and self._holds_rates(k, list(rated)[-1]):
-                waiting.append(k)
-                continue
-            owners = list(rated)[-len(waiting) :] if waiting else []
-            if len(owners) < len(waiting) or any(rated[each] for each in owners):
-                owners = owners[-1:] * len(waiting)
-            for owner, rate in zip(owners, waiting, strict=True):
-                rated[owner].append(rate)
-            waiting = []
-            if k is not None:
-                rated[k] = []
-        return self._with_the_errors(rated)
-
-    def _with_the_errors(self, rated: dict[int, list[int]]) -> dict[int, list[int]]:
-        """A rate between two grids is that of an error, even if another column stands between them."""
-        errors = [k for k in rated if names.is_error(" ".join(self._sheet.columns[k].parts))]
-        owners = [k for k, rates in rated.items() if rates]
-        if len(errors) == len(owners) == 1 and errors != owners:
-            gaps = sum(not datum(cell.replace(",", ".")) for cell in self._sheet.cells(rated[owners[0]][0])[:2])
-            return rated | {errors[0]: rated[owners[0]], owners[0]: []} if gaps < 2 else rated
-        return rated
-
-    def _holds_rates(self, column: int, owner: int) -> bool:
-        """A growth rate is a result like any other, so the name alone does not decide."""
-        parts, cells = self._sheet.columns[column].parts, self._sheet.cells(column)
-        if parts and not names.may_be_rate(" ".join(parts)) and not names.may_be_rate(parts[-1]):
-            return False
-        if any(not (datum(cell.replace(",", ".")) or exact_result(cell)) for cell in (cells[0], cells[-1])):
-            return True
-        return names.is_error(" ".join(self._sheet.columns[owner].parts)) and names.bare(parts[-1]) not in ("p", "r")
-
-    def _name(self, column: int, results: Sequence[int]) -> str:
+    def _name(self, column: int) -> str:
         own = self._sheet.columns[column]
-        shared = sum(self._sheet.columns[k].name == own.name for k in results) > 1
-        return " ".join(own.parts) if shared or own.above or not own.name else own.name
+        shared = sum(self._sheet.columns[k].name == own.name for k in self._results) > 1
+        name = " ".join(own.parts) if shared or own.above or not own.name else own.name
+        # In a table on its side, headings tell equal names apart.
+        return name + f" ({', '.join(own.headings)})" * bool(shared and own.headings)
 
-    def _quantity(self, name: str, column: int, rates: list[int], rows: list[int]) -> Quantity:
+    def _values(self, name: str, column: int, rows: list[int]) -> tuple[list[int], list[Decimal], list[list[float]]]:
+        """Return the rows that have a value, those values, and every measure of their grids."""
         rows = [at for at in rows if not is_missing(self._sheet.rows[at].cells[column])]
         values = []
         for row in (self._sheet.rows[at] for at in rows):
@@ -141,19 +118,28 @@ class Block:
                 values.append(self._mark.number(name, row.cells[column], exact=True))
         if len(values) < FEWEST_GRIDS:
             raise InputError(f"{quoted(name)} has values on {len(values)} grids; an order needs at least three")
-        places, scales = (
-            [self._sheet.rows[at].place for at in rows],
-            [[each[at] for at in rows] for each in self._scales],
-        )
-        checks = [
-            check_rates(places, scales, values, self._rates([self._sheet.rows[at].cells[k] for at in rows]))
-            for k in rates
-        ]
+        return rows, values, [[each[at] for at in rows] for each in self._scales]
+
+    def _share(self, rates: int, column: int) -> float:
+        explained = 0
+        for study in self._studies.values():
+            with suppress(InputError):
+                rows, values, scales = self._values("", column, study)
+                explained += count_explained(scales, values, self._rates(rates, rows))
+        printed = sum(each is not None for rows in self._studies.values() for each in self._rates(rates, rows))
+        return explained / max(printed, 1)
+
+    def _quantity(self, name: str, column: int, study: list[int]) -> Quantity:
+        rows, values, scales = self._values(name, column, study)
+        places = [self._sheet.rows[at].place for at in rows]
+        own = (k for k, owner in self._owners.items() if owner and owner[0] == column)
+        checks = [check_rates(places, scales, values, self._rates(k, rows)) for k in own]
         agree = {each for each, _ in checks}
         verdict = False if False in agree else True if agree == {True} else None
         return Quantity(name, scales[0], values, verdict, tuple(note for _, note in checks if note))
 
-    def _rates(self, cells: Sequence[str]) -> list[Decimal | None]:
+    def _rates(self, column: int, rows: Sequence[int]) -> list[Decimal | None]:
         """A first rate of zero stands for none."""
+        cells = (self._sheet.rows[at].cells[column] for at in rows)
         first, *rest = (datum(cell.strip("()[]").replace(",", ".")) for cell in cells)
         return [first or None, *rest]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from cases import InputError
 from cases.errors import located, quoted
 from cases.markup import from_latex
 from harness.audit.grids.names import CELLS, INTERIOR, INTERVALS, POINTS, SIZE, bare, grid_named, is_formula_of_grid
+from harness.support.words import counted
 from harness.tabular.numbers import DecimalMark, constant, is_missing
 from harness.tabular.table import Sheet
 
@@ -22,6 +23,7 @@ _LEAST_RATIO = 1.08
 # A size must be nearer to one if it is to be passed over, since a result that converges may have the same name.
 _SAME, _SAME_SIZE = 0.1, 0.005
 _EXTRA_INTERVALS = {INTERVALS: 0, POINTS: -1, INTERIOR: 1}
+_PRODUCT = re.compile(r"\d{1,9}( ?[x×] ?\d{1,9}){1,2}")
 _IN_WORDS = {
     INTERVALS: "intervals in one direction",
     POINTS: "points in one direction, with both ends",
@@ -31,11 +33,12 @@ _IN_WORDS = {
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user says of the grids: their column, its kind, and the dimension of the space."""
+    """What the user says of the grids: their column, its kind, and the dimension of the space; or their ratio."""
 
     grid: str | None = None
     kind: str | None = None
     dimension: int | None = None
+    ratio: float | None = None
 
     def names(self, column: str) -> bool:
         return self.grid is not None and self.grid.strip() in (column, from_latex(column))
@@ -75,6 +78,10 @@ class GridColumn:
         counts = (value + _EXTRA_INTERVALS.get(self.kind, 0) for value in self.values)
         return [count**power if count > 0 else math.nan for count in counts]
 
+    def in_words(self, dimension: int | None) -> str:
+        cells = f"all the cells of a mesh in {counted(dimension or 1, 'dimension')}"
+        return {**_IN_WORDS, SIZE: "sizes", CELLS: cells}[self.kind]
+
     def follows(self, other: "GridColumn", share: float = _SAME) -> bool:
         """Return whether this column is a power of the other, and refines with it."""
         pairs = [pair for pair in zip(other.sizes(1), self.sizes(1), strict=True) if all(each > 0 for each in pair)]
@@ -89,8 +96,10 @@ def grid_value(cell: str, name: str, kind: str, mark: DecimalMark) -> float:
     if is_missing(cell):
         raise InputError(f"{name} is empty")
     text = from_latex(cell)
-    if kind != SIZE and re.fullmatch(r"\d{1,9}( ?[x×] ?\d{1,9}){1,2}", text):
-        return round(math.prod(sides := [int(each) for each in re.findall(r"\d+", text)]) ** (1 / len(sides)), 9)
+    if kind != SIZE and _PRODUCT.fullmatch(text):
+        return math.prod(map(float, re.findall(r"\d+", text)))
+    # Text that is copied from a PDF has 2−3 for 2⁻³.
+    text = re.sub(r"^(\d(?=−)|2(?=[-–]))[-–−](\d\d?)$", r"\1^-\2", text)
     if kind != SIZE and re.fullmatch(r"\d{1,3}([ ,]\d{3})+", text) and (" " in text or not mark.commas):
         text = re.sub("[ ,]", "", text)
     found = constant(mark.pointed(name, text, kind != SIZE))
@@ -110,6 +119,21 @@ def grid_column(sheet: Sheet, column: int, mark: DecimalMark, kind: str, rank: i
     return GridColumn(column, sheet.columns[column].name, kind, tuple(map(value, sheet.cells(column))), rank)
 
 
+def _directions(sheet: Sheet, grids: GridColumn) -> int | None:
+    """Return the 2 of a column of 16×16 or of 16². In 2², 2³ the base is no side, and steps in time have none."""
+    cells = [from_latex(cell).replace("²", "^2").replace("³", "^3") for cell in sheet.cells(grids.column)]
+    powers = not re.fullmatch("nt|.*steps|1/.*", bare(grids.name))
+    counts = {
+        len(re.findall(r"\d+", cell)) if _PRODUCT.fullmatch(cell) else int(cell[-1]) * powers
+        for cell in cells
+        if _PRODUCT.fullmatch(cell) or re.fullmatch(r"\d+\^[23]", cell)
+    }
+    is_plain = [not re.search(r"[x×]|\^[23]$", cell) for cell in cells]
+    if len(counts) == 1 and any(is_plain) and any(map(_PRODUCT.fullmatch, cells)):
+        raise InputError(f"{quoted(grids.name)} mixes products such as 16×16 with plain numbers; write all alike")
+    return counts.pop() or None if len(counts) == 1 and grids.kind != SIZE and not any(is_plain) else None
+
+
 def choose(
     sheet: Sheet, columns: Sequence[int], mark: DecimalMark, choices: Choices
 ) -> tuple[GridColumn, list[GridColumn], list[str]]:
@@ -118,11 +142,13 @@ def choose(
     offered = sorted(
         (grid_column(sheet, k, mark, kind, rank) for k, (rank, kind) in named.items()), key=lambda each: each.rank
     )
+    if choices.ratio:
+        return _by_ratio(sheet, offered, choices.ratio)
     main = _given(sheet, columns, mark, choices, offered) if choices.grid else _likeliest(offered, choices.dimension)
-    main, notes = _of_kind(main, choices, sheet)
     for row in sheet.rows:
         with located(row.place):
-            grid_value(row.cells[main.column], main.name, main.kind, mark)
+            grid_value(row.cells[main.column], main.name, choices.kind or main.kind, mark)
+    main, notes = _of_kind(main, choices, sheet)
     rest = [each for each in offered if each.column != main.column]
     beside = [
         each for each in rest if each.plausible and each.follows(main, _SAME_SIZE if each.kind == SIZE else _SAME)
@@ -139,6 +165,25 @@ def choose(
     if others := [quoted(each.name) for each in beside if each.plausible]:
         notes.append(f"orders are in {quoted(main.name)}, and --grid can choose {' or '.join(others)} in its place")
     return main, beside, notes
+
+
+def _by_ratio(
+    sheet: Sheet, offered: Sequence[GridColumn], ratio: float
+) -> tuple[GridColumn, list[GridColumn], list[str]]:
+    """Each row is finer than the one above, and a heading starts a new study."""
+    levels = (k for _, rows in groupby(sheet.rows, lambda row: row.headings) for k, _ in enumerate(rows))
+    main = GridColumn(-1, "the rows", SIZE, tuple(ratio**-k for k in levels))
+    for each in (each for each in offered if each.plausible and each.rank == 0):
+        if not each.follows(main, _SAME_SIZE) or not math.isclose(
+            each.distinct[1] / each.distinct[0], ratio, rel_tol=0.02
+        ):
+            raise InputError(f"{quoted(each.name)} gives grids of another ratio than --ratio {ratio:g}; leave that out")
+    beside = [
+        each
+        for each in offered
+        if each.constant or (each.plausible and each.follows(main) and (each.kind != SIZE or each.rank == 0))
+    ]
+    return main, beside, [f"each row is taken to be {ratio:g} times finer than the one above it"]
 
 
 def _given(
@@ -174,13 +219,18 @@ def _likeliest(offered: Sequence[GridColumn], dimension: int | None) -> GridColu
 
 def _of_kind(grids: GridColumn, choices: Choices, sheet: Sheet) -> tuple[GridColumn, list[str]]:
     """A name such as N does not say what is counted."""
+    if (directions := _directions(sheet, grids)) and not (choices.dimension and choices.kind in (None, CELLS)):
+        grids = replace(grids, values=tuple(round(each ** (1 / directions), 9) for each in grids.values))
+        grids = replace(grids, kind=INTERVALS) if grids.kind == CELLS else grids
     if choices.kind:
         return replace(grids, kind=choices.kind), []
     plain = bare(grids.name)
+    if directions and choices.dimension:
+        return replace(grids, kind=CELLS), []
     if grids.kind in (SIZE, CELLS) or plain in (INTERVALS, "l") or plain.startswith("1/"):
         guessed = grids.rank < 0 and all(value.is_integer() for value in grids.distinct)
         return grids, [f"{quoted(grids.name)} is taken as a size; for a count give --grid-is intervals"] * guessed
-    one_direction = re.fullmatch("n[xyzt]|.*steps", plain) or re.search("[x×]", sheet.rows[0].cells[grids.column])
+    one_direction = re.fullmatch("n[xyzt]|.*steps", plain) or directions
     if choices.dimension and not one_direction:
         return replace(grids, kind=CELLS), []
     steady = [kind for kind in (grids.kind, *_EXTRA_INTERVALS) if _one_ratio(replace(grids, kind=kind))]

@@ -19,6 +19,7 @@ _GRIDS = (
 )
 _INDEX = re.compile(r"|index|idx|i|j|k|n|no|nr|#|row|cycle|level|lvl|ref(inement)?|run|case|id|mesh|grid|unnamed:\d+")
 _RATE = re.compile(r"(?<![a-z])(rates?|orders?|ord|eoc|eooc|roc|ratios?|slopes?|cr|conv(ergence)?)(?![a-z])")
+_FILLER = re.compile(r"(?<![a-z])(err(or)?s?|e(?=[_^|‖])|of|in|norm|observed|experimental)(?![a-z])")
 _ERROR = re.compile(r"err|^e(?![a-z])|norm|[‖∥|]|^[lh][_^ ]?(\d|∞|inf)|resid|diff")
 
 
@@ -31,7 +32,8 @@ def bare(name: str) -> str:
 
 def grid_named(name: str) -> tuple[int, str] | None:
     """Return the rank and the kind of grid that a column of this name usually holds."""
-    plain = bare(name[:200])
+    # A small i is an index.
+    plain = "intervals" if from_latex(name[:200]) == "I" else bare(name[:200])
     # In "mesh size h" a symbol follows the words.
     words, _, sign = re.sub(r"\s*[\[(].*", "", from_latex(name[:200])).rpartition(" ")
     return _ranked(plain) or (_ranked(bare(words)) and _ranked(bare(sign)))
@@ -51,8 +53,20 @@ def may_be_index(name: str) -> bool:
     return bool(_INDEX.fullmatch(bare(name)))
 
 
+def _in_words(name: str) -> str:
+    """Part the words of TempConvRates and L2rate."""
+    text = re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z]|EOC)", " ", from_latex(name[:200]))
+    return re.sub(r"(?<=conv)(?=rate|ord)|(?<=err)(?=rate|ord)", " ", text.lower())
+
+
 def may_be_rate(name: str) -> bool:
-    return bool(_RATE.search(from_latex(name).lower())) or bare(name) in ("p", "r")
+    return bool(_RATE.search(_in_words(name))) or bare(name) in ("p", "r")
+
+
+def subject(name: str) -> str:
+    """Return what an error or a rate is of: the u of err_u and of "order of u"."""
+    words = re.findall(r"[^\W_]+(?:\.\d+)?|∞|(?<==)[-−]", _FILLER.sub(" ", _RATE.sub(" ", _in_words(name))))
+    return "".join(words)
 
 
 def is_error(name: str) -> bool:

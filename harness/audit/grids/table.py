@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,16 +13,19 @@ from cases.errors import located, quoted
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from harness.audit.grids import names
-from harness.audit.grids.block import FEWEST_GRIDS, Block, Quantity, is_label
+from harness.audit.grids.across import FEWEST_GRIDS, corner_of, grids_down
+from harness.audit.grids.block import Block, Quantity, is_label
 from harness.audit.grids.column import Choices
-from harness.tabular.numbers import DecimalMark, datum
+from harness.results.audit import Role
+from harness.support.words import first_listed
+from harness.tabular.numbers import DecimalMark, datum, is_missing, is_value
 from harness.tabular.page import Form
 from harness.tabular.table import Column, Sheet, is_remark, read_sheet
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_WANTED = "one column must be named h, intervals, cells or the like, or be named by --grid"
+_WANTED = "one column must be named h, intervals, cells or the like, or be named by --grid; if none is, give --ratio"
 _SWEPT = (
     "quenching_time",
     "quenching_location",
@@ -36,35 +39,71 @@ _WITH_RATE = re.compile(r"(.*\d) ?[(\[]([-−]?\d+\.\d+|[-–—]*)[)\]]")
 
 def read_grids(
     source: "Path | pd.DataFrame", choices: Choices, which: str | int | None = None
-) -> tuple[list[Quantity], list[str]]:
-    """Return the quantities, and notes on how the table was read. An empty cell leaves that grid out."""
+) -> tuple[list[Quantity], list[Role], list[str]]:
+    """Return the quantities, what each column was taken for, and notes. An empty cell leaves that grid out."""
 
     def anchor(cell: str) -> bool:
-        return choices.resembles(cell) if choices.grid else names.grid_named(cell) is not None
+        if choices.ratio:
+            return bool(re.search(r"[^\W\d]", cell)) and not is_value(cell) and not is_missing(cell)
+        return any(choices.resembles(k) if choices.grid else names.grid_named(k) for k in (cell, corner_of(cell)[-1]))
 
     wanted = f"--grid names {quoted(choices.grid)}, which heads no column" if choices.grid else _WANTED
+    wanted = "one line must name the columns" if choices.ratio else wanted
     with located(str(source) if isinstance(source, Path) else "the table"):
         sheet = read_sheet(source, Form(anchor, wanted, names.may_be_rate), which)
         if not sheet.rows:
             raise InputError(f"there are no numbers below the header on {sheet.place}")
         for row in sheet.rows:
             row.require_whole()
-        sheet, notes = _without_summary(_with_rates_apart(sheet), anchor)
-        used = [k for k in _worth_reading(sheet) if anchor(sheet.columns[k].name) or any(sheet.cells(k))]
+        sheet = _with_rates_apart(_with_groups(sheet) if choices.ratio else grids_down(sheet))
+        sheet, notes = _without_summary(sheet, anchor)
+        used = [
+            k
+            for k in _worth_reading(sheet, bool(choices.ratio))
+            if any(sheet.cells(k)) or (anchor(sheet.columns[k].name) and not choices.ratio)
+        ]
         mark = DecimalMark.of(
             (cell for k in used if not is_label(sheet, k) for cell in sheet.cells(k)), sheet.separator
         )
-        found = []
-        for block in _blocks(sheet, used, choices):
+        found, roles = [], dict[int, str]()
+        for block in [used] if choices.ratio else _blocks(sheet, used, choices):
             reading = Block(sheet, block, mark, choices)
             found += reading.quantities()
             notes += reading.notes
+            roles |= reading.roles
     counts = Counter(each.name for each in found)
     seen = Counter[str]()
     for k, each in enumerate(found):
         seen[each.name] += 1
         found[k] = replace(each, name=f"{each.name} ({seen[each.name]})") if counts[each.name] > 1 else each
-    return found, list(dict.fromkeys(notes))
+    columns = [Role(sheet.name_of(k), roles.get(k, "not used")) for k in range(len(sheet.columns))]
+    return found, columns, list(dict.fromkeys([*notes, *_unused(sheet, found)]))
+
+
+def _unused(sheet: Sheet, found: Sequence[Quantity]) -> Iterator[str]:
+    """No text changes an order, and a scale changes only the unit of the limit."""
+    headings = chain(*(row.headings for row in sheet.rows), *(column.headings for column in sheet.columns))
+    texts = [sheet.title.replace("\n", " "), *(text for _, text in sheet.notes)]
+    texts += [text for text in dict.fromkeys(headings) if not any(text in each.name for each in found)]
+    if texts := [quoted(text, 100) for text in texts if text]:
+        yield f"not used: {first_listed(texts, 10)}"
+    for mark in sorted({mark for row in sheet.rows for cell in row.cells for mark in getattr(cell, "marks", ())}):
+        yield f"the mark {quoted(mark or '*')} after a number is taken for that of a footnote"
+    for column in (each for each in sheet.columns if re.search(r"10[\^⁻²³⁴-⁹]|%", " ".join(each.parts))):
+        yield f"the scale of {quoted(' '.join(column.parts))} is not applied, so a limit is in the column's own unit"
+
+
+def _with_groups(sheet: Sheet) -> Sheet:
+    """Without grids to its left, a line of text above the header may name each group of columns."""
+    title, _, line = sheet.title.rpartition("\n")
+    groups, own = (
+        re.split(r"\s{2,}|[\t,;]+" if re.search(r"\s\s|[\t,;]", line) else " ", line.strip(" ,;")),
+        sheet.columns,
+    )
+    width = len(own) // len(groups)
+    if len(groups) < 2 or not width or own != own[:width] * len(groups):
+        return sheet
+    return replace(sheet, columns=[replace(each, above=groups[k // width]) for k, each in enumerate(own)], title=title)
 
 
 def _with_rates_apart(sheet: Sheet) -> Sheet:
@@ -92,23 +131,23 @@ def _without_summary(sheet: Sheet, anchor: Callable[[str], bool]) -> tuple[Sheet
     return replace(sheet, rows=rows), notes
 
 
-def _worth_reading(sheet: Sheet) -> Iterator[int]:
+def _worth_reading(sheet: Sheet, has_ratio: bool) -> Iterator[int]:
     """Of a sweep, that is its results and the settings that vary."""
     written = [column.name for column in sheet.columns]
     sweep = {"status", "message"} <= set(written) and not set(_SWEPT).isdisjoint(written)
     for k, name in enumerate(written):
         varies = (name in PROBLEM_KEYS + SCHEME_KEYS or "status" in written[k + 1 :]) and len(set(sheet.cells(k))) > 1
-        if (name in _SWEPT or varies) if sweep else not (is_remark(name) or _is_index(sheet, k)):
+        if (name in _SWEPT or varies) if sweep else not (is_remark(name) or _is_index(sheet, k, has_ratio)):
             yield k
 
 
-def _is_index(sheet: Sheet, column: int) -> bool:
+def _is_index(sheet: Sheet, column: int, has_ratio: bool) -> bool:
     cells, name = sheet.cells(column), " ".join(sheet.columns[column].parts)
     if not names.may_be_index(name) or not all(re.fullmatch(r"\d{1,9}", cell) for cell in cells):
         return False
     counting = all(abs(int(second) - int(first)) == 1 for first, second in pairwise(cells))
     others = any(names.grid_named(each.name) for k, each in enumerate(sheet.columns) if k != column)
-    return others and (counting or not names.grid_named(name))
+    return (others or has_ratio) and (counting or not names.grid_named(name))
 
 
 def _blocks(sheet: Sheet, used: Sequence[int], choices: Choices) -> Iterator[list[int]]:
