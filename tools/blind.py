@@ -20,8 +20,8 @@ from cases.settings import from_settings
 from harness.audit.auditing import searched, with_misprints
 from harness.audit.identify.candidates import INTERVALS, STEPPERS, THRESHOLDS
 from harness.audit.identify.runs import Runs
-from harness.audit.printed.labels import LENGTH, TIME
-from harness.audit.printed.reading import Entry
+from harness.audit.printed.entry import Entry
+from harness.audit.printed.meanings import LENGTH, TIME
 from harness.audit.printed.truth import TrueValue, lost_value, true_value
 from harness.results.audit import MISPRINT, Method
 from harness.running.parallel import Workers

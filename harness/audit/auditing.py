@@ -1,8 +1,7 @@
 """An audit from its entries to its findings."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -12,40 +11,28 @@ from cases.expression import Expression
 from harness.audit.identify.candidates import Target, fixed_keys
 from harness.audit.identify.runs import Mapper, Runs
 from harness.audit.identify.search import identify
-from harness.audit.printed.labels import AREA, TIME
+from harness.audit.printed.entry import Entry
+from harness.audit.printed.evidence import with_evidence
+from harness.audit.printed.meanings import TIME
 from harness.audit.printed.pattern import Point, common_step, misprints
-from harness.audit.printed.reading import Entry
 from harness.audit.printed.truth import TrueValue, judged, lost_value, needed_accuracy, true_value
-from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Search, Value
-from harness.support.words import counted, listed, percent
+from harness.results.audit import IMPOSSIBLE, MISPRINT, RIGHT, Search, Value
 from harness.tabular.numbers import last_unit
 
-_IN_WORDS = {
-    RIGHT: "right in every digit",
-    INEXACT: "inexact",
-    MISPRINT: "probably misprinted",
-    IMPOSSIBLE: "impossible",
-    NOT_JUDGED: "not judged",
-}
 
+def values_of(entries: Sequence[Entry], mapper: Mapper) -> tuple[list[Entry], list[Value], list[str]]:
+    """Return the entries as the equation's values settle them, their verdicts, and notes on what was settled.
 
-def values_of(entries: Sequence[Entry], mapper: Mapper) -> list[Value]:
-    """Judge each entry. A problem is solved once, as closely as its most exact entry needs."""
+    A problem is solved once, as closely as its most exact entry needs.
+    """
     needs: dict[Problem, float] = {}
     for each in entries:
         if each.problem and each.number is not None:
-            needs[each.problem] = min(needs.get(each.problem, 1.0), needed_accuracy(each.problem, each.number))
+            for problem in (each.problem, *(rival for rival, _ in each.rivals)):
+                needs[problem] = min(needs.get(problem, 1.0), needed_accuracy(problem, each.number))
     known = {problem: truth for (problem, _), truth in mapper(true_value, list(needs.items()), lost_value)}
-    return with_misprints(
-        entries, [_of_quantity(each, known[each.problem]) if each.problem else TrueValue() for each in entries]
-    )
-
-
-def _of_quantity(entry: Entry, truth: TrueValue) -> TrueValue:
-    if entry.quantity != AREA or truth.value is None or truth.bar is None:
-        return truth
-    area, plain = entry.from_length(truth.value), truth.plain and entry.from_length(truth.plain)
-    return replace(truth, value=area, bar=entry.from_length(truth.value + truth.bar) - area, plain=plain)
+    settled, truths, notes = with_evidence(entries, known)
+    return settled, with_misprints(settled, truths), notes
 
 
 def with_misprints(entries: Sequence[Entry], truths: Sequence[TrueValue]) -> list[Value]:
@@ -97,8 +84,8 @@ def searched(entries: Sequence[Entry], values: Sequence[Value], runs: Runs) -> t
     for k, (entry, value) in enumerate(zip(entries, values, strict=True)):
         if entry.problem and entry.number and value.converged:
             suspect, unit = value.verdict in (MISPRINT, IMPOSSIBLE), last_unit(entry.number)
-            printed, due = entry.as_length(float(entry.number)), entry.as_length(value.converged)
-            unit = entry.as_length(float(entry.number) + unit) - printed if entry.quantity == AREA else unit
+            printed, due = entry.as_ours(float(entry.number)), entry.as_ours(value.converged)
+            unit = unit if printed == float(entry.number) else abs(entry.as_ours(float(entry.number) + unit) - printed)
             target = Target(entry.problem, printed, unit, due, fixed_keys(entry.scheme), suspect)
             series.setdefault(entry.series, {})[k] = target
     searches, values = [], list(values)
@@ -106,26 +93,6 @@ def searched(entries: Sequence[Entry], values: Sequence[Value], runs: Runs) -> t
         search, given = identify(name, list(targets.values()), runs)
         searches.append(search)
         for k, number in zip(targets, given, strict=False):
-            by_method = None if math.isnan(number) else float(f"{entries[k].from_length(number):.12g}")
+            by_method = None if math.isnan(number) else float(f"{entries[k].as_printed(number):.12g}")
             values[k] = replace(values[k], by_method=by_method)
     return searches, values
-
-
-def summary(values: Sequence[Value]) -> str:
-    return " ".join(_sentences(values))
-
-
-def _sentences(values: Sequence[Value]) -> Iterator[str]:
-    counts = Counter(each.verdict for each in values)
-    parts = [f"{counts[verdict]:,} {words}" for verdict, words in _IN_WORDS.items() if counts[verdict]]
-    yield f"{counted(len(values), 'printed value')}: {listed(parts)}."
-    if sound := [each for each in values if each.verdict in (RIGHT, INEXACT)]:
-        least, most = (pick(each.right_digits or 0 for each in sound) for pick in (min, max))
-        digits = (
-            f"{least} to {most} digits are"
-            if least < most
-            else f"{counted(most, 'digit')} {'are' if most != 1 else 'is'}"
-        )
-        error = percent(max(abs(each.relative_error or 0) for each in sound))
-        lead = "In the right and the inexact ones" if len(sound) < len(values) else "In them"
-        yield f"{lead} {digits} right, and the largest error is {error}."

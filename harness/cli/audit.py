@@ -21,10 +21,11 @@ from harness.results.audit import Findings
     "--column",
     multiple=True,
     metavar="NAME=MEANING",
-    help="What a name means: a key, T, a*, lambda* or skip; repeatable.",
+    help="What a name means: a key, T, a*, lambda*, a power such as a*^2 or length/2, or skip; repeatable.",
 )
 @click.option("--across", metavar="KEY", help="The parameter whose values stand in the header.")
 @click.option("--fill-down", is_flag=True, help="An empty cell of a parameter repeats the one above it.")
+@click.option("--ignore", multiple=True, metavar="TEXT", help="Words near the table that are not about it; repeatable.")
 @options.sheet
 @options.settings
 @options.jobs
@@ -35,13 +36,13 @@ def audit(
     """Judge a table of printed times, critical lengths or critical loads.
 
     FILE has a row a value, or one parameter down and another across. It may be CSV, aligned text, Markdown, LaTeX,
-    Tecplot or an Excel workbook. Problem options give what it leaves out, and scheme options fix what --identify
+    Tecplot or a spreadsheet. Problem options give what it leaves out, and scheme options fix what --identify
     would search for. The exit status is 0 whatever is found, and 1 if no value could be computed.
     """
     for each in (each for each in column if "=" not in each):
         raise InputError(f"--column is {quoted(each)}; write NAME=MEANING, as in --column alpha=sigma")
     rest = options.with_table(rest)
-    reading = {name: rest.pop(name) for name in ("across", "fill_down", "sheet")}
+    reading = {name: rest.pop(name) for name in ("across", "fill_down", "sheet", "ignore")}
     columns = dict(each.rpartition("=")[::2] for each in column)
     findings, page = findings_of(file, identify, out, jobs, True, rest, columns, **reading)
     for note in findings.notes:
@@ -55,13 +56,16 @@ def audit(
 
 
 def _print_findings(findings: Findings, page: Path | None) -> None:
-    from harness.report.audit.table import remarks, table_of
+    from harness.report.audit.table import problems_in_words, remarks, roles_of, table_of
     from harness.report.text import printable
 
     table, shared = table_of(findings.values)
-    print_table([table.header, *([printable(cell) for cell in row] for row in table.rows)])
+    print_table([(lead, printable(text)) for lead, text in problems_in_words(findings.reading)])
+    for each in (roles_of(findings.reading), table):
+        click.echo()
+        print_table([[printable(str(cell)) for cell in row] for row in (each.header, *each.rows)])
     lines = [f"In every row {shared}."] * bool(shared) + [" ".join(each) for each in remarks(findings.values)]
-    lines.append(findings.summary)
+    lines += findings.summary.split("\n")
     for search in findings.searches or ():
         lines += ["", f"{search.series}: " * bool(search.series) + search.finding]
         lines += [f"  {each.matched} of {each.of}: {each.description}" for each in search.runners_up]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from cases import InputError
 from cases.constants import Constants, own_names
 from cases.entries import setting_name
-from cases.errors import located, require_known
+from cases.errors import require_known
 from cases.expression import NAME, PARAMETERS_IN_Y
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
@@ -19,6 +19,7 @@ from cases.settings import constants_in, from_settings
 from harness.interface.studies import source_of
 from harness.support.files import require_folder, require_kept
 from harness.support.progress import ticker
+from harness.support.words import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +29,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Audit:
-    """`rows` has a row a printed value. `method` and `runners_up` are those of the first of the `searches`."""
+    """`rows` has a row a printed value. `method` and `runners_up` are those of the first of the `searches`.
+
+    `reading` says what the table was read as, and `series` has a summary of each author's values.
+    """
 
     rows: pd.DataFrame
     summary: str
@@ -37,9 +41,13 @@ class Audit:
     runners_up: list[dict[str, Any]] | None = None
     searches: list[dict[str, Any]] | None = None
     report: Path | None = None
+    reading: dict[str, Any] | None = None
+    series: list[dict[str, Any]] | None = None
 
     def __repr__(self) -> str:
-        return "\n".join([self.summary, *(each["finding"] for each in self.searches or ())])
+        equations = (each for each in (self.reading or {}).get("equations", ()) if each["used"])
+        read = ("Read as {equation} on {domain}, where {ends}.".format(**each) for each in equations)
+        return "\n".join([*read, self.summary, *(each["finding"] for each in self.searches or ())])
 
 
 def audit(
@@ -51,6 +59,7 @@ def audit(
     across: str | None = None,
     fill_down: bool = False,
     sheet: str | int | None = None,
+    ignore: str | Sequence[str] = (),
     jobs: int | None = None,
     progress: bool = False,
     **settings: Any,
@@ -59,10 +68,16 @@ def audit(
 
     `settings` are problem keys that the table leaves out, and scheme keys that `identify` need not search for.
     `columns` says what a name in the table means, and `across` which parameter the numbers in its header are.
+    `ignore` strikes out words of its caption or notes that are not about its values.
     """
     import pandas as pd
 
-    options = {"across": across, "fill_down": fill_down, "sheet": sheet}
+    options = {
+        "across": across,
+        "fill_down": fill_down,
+        "sheet": sheet,
+        "ignore": [ignore] if isinstance(ignore, str) else list(map(str, ignore)),
+    }
     findings, report = findings_of(table, identify, out, jobs, progress, settings, columns, **options)
     document = findings.as_json()
     numbers = ("printed", "converged", "uncertainty", "relative_error", "suggested", "by_method")
@@ -81,15 +96,18 @@ def findings_of(
     **options: Any,
 ) -> tuple[Findings, Path | None]:
     """Return the findings, and the path of the page if one is written."""
-    from harness.audit.auditing import searched, summary, values_of
+    from harness.audit.auditing import searched, values_of
     from harness.audit.identify.runs import Runs
     from harness.audit.printed.reading import Options, read_entries
+    from harness.audit.summaries import summarised
     from harness.results.audit import Findings
     from harness.running.parallel import Workers
 
     source, workers = source_of(table), Workers(jobs, progress=progress)
     settings = _checked(settings)
-    entries, notes = read_entries(source, Options(settings, _meanings(columns, constants_in(settings)), **options))
+    entries, notes, reading = read_entries(source, Options(settings, _meanings(columns), **options))
+    if not identify and (idle := [f"--{key.replace('_', '-')}" for key in settings if key in SCHEME_KEYS]):
+        notes.append(f"without --identify there is no use for {listed(idle)}")
     if out is not None:
         from harness.report.audit.page import FILES
 
@@ -97,13 +115,14 @@ def findings_of(
         require_folder(Path(out))
     searches = None
     with workers.kept() as kept:
-        values = values_of(entries, partial(kept.map, noun="problems"))
+        entries, values, settled = values_of(entries, partial(kept.map, noun="problems"))
         if identify:
             tick, quiet = ticker("runs in the search for the method", progress), replace(kept, progress=False)
             runs = Runs(lambda *work: map(tick, quiet.map(*work)))
             searches, values = searched(entries, values, runs)
     name = source.name if isinstance(source, Path) else "a DataFrame"
-    findings = Findings(name, values, summary(values), notes, searches)
+    summary, series = summarised(values)
+    findings = Findings(name, values, summary, [*notes, *settled], reading, series, searches)
     if out is None:
         return findings, None
     from harness.report.audit.page import write_audit
@@ -129,15 +148,7 @@ def _checked(settings: Mapping[str, Any]) -> dict[str, Any]:
     return given
 
 
-def _meanings(columns: Mapping[str, str] | None, own: set[str]) -> dict[str, str]:
-    from harness.audit.printed.labels import SKIP, Vocabulary
-
+def _meanings(columns: Mapping[str, str] | None) -> dict[str, str]:
     if not isinstance(columns or {}, Mapping):
         raise InputError('columns must map names to their meanings, as in columns={"α": "sigma"}')
-    meanings = {str(name).strip(): str(meant).strip() for name, meant in (columns or {}).items()}
-    for name, meant in meanings.items():
-        label = Vocabulary(own=own).label(meant)
-        with located(f"--column {name}"):
-            if meant != SKIP and not (label.keys or label.quantity):
-                require_known("meaning", [meant], ("T", "a*", "λ*", SKIP, *own, *PROBLEM_KEYS, *SCHEME_KEYS))
-    return meanings
+    return {str(name).strip(): str(meant).strip() for name, meant in (columns or {}).items()}

@@ -12,12 +12,6 @@ PROBLEM = Maths(
     "right. If the interval is longer than a*, the critical length, v reaches κ, or quenches, at a time T and a "
     "place x*."
 )
-# The equation of a table whose rows have one of these keys.
-OTHER_KEYS = {"reaction", "load", "ball", "left_flux", "right_flux", "left_flux_y", "right_flux_y"}
-IN_WORDS = (
-    "the equation whose source is the load times the reaction, by default the power −θ of κ − v. At an end v is 0, "
-    "unless a flux gives its outward derivative, and in a ball x is the radius"
-)
 CITATION = (
     "R. Dong, L. Zhu, Q. Sheng and B. Zhao, “A semi-adaptive finite difference method for simulating two-sided "
     "fractional convection-diffusion quenching problems”, arXiv:2503.03468"

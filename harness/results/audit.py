@@ -26,11 +26,50 @@ class Role:
 
 
 @dataclass(frozen=True)
+class Equation:
+    """A problem in words. `values` gives the constants that it uses, and says which of them change from row to row.
+
+    If no row could be judged, it is the problem that the table would have had, and is not `used`.
+    """
+
+    equation: str
+    domain: str
+    ends: str
+    start: str
+    values: str
+    used: bool
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a table was read as. `place` is that of its header."""
+
+    place: str
+    title: str
+    equations: Sequence[Equation]
+    columns: Sequence[Role]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One author's values. The digits and the error are those of the values that are right or inexact."""
+
+    series: str
+    values: int
+    verdicts: Mapping[str, int]
+    fewest_right_digits: int | None
+    most_right_digits: int | None
+    largest_error: float | None
+    summary: str
+
+
+@dataclass(frozen=True)
 class Value:
     """One printed value. `relative_error` is printed over converged, less 1, and `uncertainty` is absolute.
 
     `parameters` holds the keys of its problem as exact text. `suggested` is what a misprint's neighbours lead one to
-    expect, and `by_method` what the method that was identified gives.
+    expect, and `by_method` what the method that was identified gives. If the table prints a `formula` of its quantity,
+    such as a*^2, all these numbers are of that.
     """
 
     place: str
@@ -48,6 +87,7 @@ class Value:
     suggested: float | None = None
     by_method: float | None = None
     note: str = ""
+    formula: str | None = None
     # Whether the computation of the equation's value gave nothing.
     failed: bool = field(default=False, metadata=UNSAVED)
 
@@ -97,6 +137,8 @@ class Findings:
     values: Sequence[Value]
     summary: str
     notes: Sequence[str]
+    reading: Reading
+    series: Sequence[Series]
     searches: Sequence[Search] | None = None
 
     @property
@@ -112,6 +154,7 @@ class Findings:
             for each in self.values
         ]
         document = {"rows": rows, "summary": self.summary, "notes": list(self.notes)}
+        document |= {"reading": strict(self.reading), "series": strict(self.series)}
         if self.searches is None:
             return document
         first = strict(self.searches[0]) if self.searches else {"method": None, "runners_up": []}

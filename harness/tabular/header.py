@@ -44,8 +44,7 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
             and _gives_units(splits[separator], lines[found[-1][0]][separator], form)
         ):
             continue
-        # A heading that spans the table may hold an anchor too.
-        if separator is not None and found and len(set(splits[separator]) - {""}) == 1:
+        if separator is not None and found and _heads_rows(splits[separator]):
             continue
         if separator is not None and not (commented[index] and found and found[-1][1] != " "):
             found.append((index, separator))
@@ -60,6 +59,12 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
 
 def _may_head(cells: Sequence[str], form: Form) -> bool:
     return sum(map(bool, cells)) >= 2 - form.inputs and len(cells) > 1 and any(map(form.anchor, cells))
+
+
+def _heads_rows(cells: Sequence[str]) -> bool:
+    """A heading inside the table may hold an anchor too. It spans the table, or sets several keys once each."""
+    keys = [cell.partition("=")[0].strip() for cell in cells if "=" in cell]
+    return len(set(cells) - {""}) == 1 or (len(keys) == len(set(keys)) == sum(map(bool, cells)) and "=" in cells[0])
 
 
 def _gives_units(cells: Sequence[str], header: Sequence[str], form: Form) -> bool:

@@ -34,7 +34,7 @@ LAYOUTS = {
 def read(tmp_path):
     def of(text, **options):
         (tmp_path / "table").write_text(text.replace("|", "\n"), encoding="utf-8")
-        return read_entries(tmp_path / "table", Options(**options))
+        return read_entries(tmp_path / "table", Options(**options))[:2]
 
     return of
 
@@ -76,7 +76,7 @@ def test_the_usual_names_of_a_time(read, name):
 
 
 def test_the_table_comes_before_the_options_and_those_before_the_title(read):
-    text = "Times for σ = 1.7, θ = 2 and κ = 1, 2|a,T|2,0.4"
+    text = "Times for σ = 1.7, θ = 2 and a = 1, 2|a,T|2,0.4"
     (entry,), notes = read(text, settings={"length": 3, "theta": 0.5})
     assert entry.parameters == {"sigma": "1.7", "length": "2", "theta": "0.5", "b": "0"}
     assert "taken from the title: σ = 1.7" in notes

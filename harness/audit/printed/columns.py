@@ -1,114 +1,237 @@
 """The part that each column of a table of printed values plays."""
 
 import re
-from collections.abc import Iterator
+import statistics
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from fractions import Fraction
 
 from cases import InputError
 from cases.errors import quoted
 from cases.features import WIDER, feature_of
 from cases.markup import from_latex
 from cases.problem import PROBLEM_KEYS
-from cases.scheme import CONVECTIONS, SOURCES, STEPPINGS
-from harness.audit.printed.labels import SKIP, Label, Vocabulary
-from harness.tabular.numbers import DecimalMark, is_missing, is_value
+from cases.scheme import CONVECTIONS, SCHEME_KEYS, SOURCES, STEPPINGS
+from harness.audit.printed.claims import Claim
+from harness.audit.printed.entry import Entry
+from harness.audit.printed.formulas import translated
+from harness.audit.printed.labels import Label
+from harness.audit.printed.meanings import SKIP, Power, formula_of_quantity, is_formula
+from harness.audit.printed.relations import is_numerical, likeliest_key
+from harness.audit.printed.vocabulary import Vocabulary
+from harness.support.words import NAMES, listed, symbol
+from harness.tabular.numbers import DecimalMark, datum, is_missing, is_value
 from harness.tabular.table import Column, Sheet, is_remark
 
-KEY, VALUES, LABELS, OTHER = "key", "values", "labels", "other"
+KEY, VALUES = "key", "values"
+LABELS, REMARKS = "labels, which may give parameters or name a series", "remarks, read for words of another problem"
+DOUBTFUL, OTHER, IDLE = "not understood, and may be a parameter", "not used: other results", "not used"
 _CHOICES = {"source": SOURCES, "convection": CONVECTIONS, "stepping": STEPPINGS}
 # A name close to one of these is taken for a slip. Many words are close to "ball" or "reaction".
 _MISSPELT = [key for key in PROBLEM_KEYS if feature_of(key) in (None, *WIDER)]
 _PLAIN_VALUES = ("value", "printed", "result")
-_IDLE = re.compile(r"id|no\.?|nr|#|row|index|case|unnamed: \d+|format|status|message", re.IGNORECASE)
+_IDLE = re.compile(
+    r"id|no\.?|nr|#|row|index|case|unnamed: \d+|format|status|message|year|ref(erence|s?\.?)$", re.IGNORECASE
+)
 # Other papers have other letters for the parameters. Passing over one would judge a row as the wrong problem.
 _SYMBOL = re.compile(r"(?![Nhxvu]$)[^\W\d](_?\d)?|(?i:alpha|beta|gamma|lambda|mu|nu|epsilon|eps|delta)")
+_PARAMETER = re.compile(r"(?i).*(dim|expon|param|coeff|ampl|volt|width|height|size|power|number|const|aspect|init)")
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """A column with its role. The `power` of a key's column says what it prints in place of the key."""
+
     index: int
     name: str
     role: str
     label: Label
+    power: Power | None = None
+
+    def in_words(self, entries: Sequence[Entry]) -> str:
+        if self.role == KEY:
+            key = self.label.keys[0]
+            kind = "a setting of the method" if key in SCHEME_KEYS else "a parameter"
+            return f"{kind}: {self.power.text if self.power else key}"
+        if self.role != VALUES:
+            return self.role
+        own = [each for each in entries if each.place.endswith(f" {self.name}")] or entries
+        kinds = [_name_of(each) + f", as {each.formula}" * bool(each.formula) for each in own if each.quantity]
+        words = [listed(list(dict.fromkeys(kinds))) or "values"]
+        words += [f"for {listed([f'{symbol(k)} = {v}' for k, v in self.label.settings.items()])}"] * bool(
+            self.label.settings
+        )
+        return " ".join(words) + f", in the series {quoted(self.label.rest)}" * bool(self.label.rest)
+
+
+def _name_of(entry: Entry) -> str:
+    name = NAMES[entry.quantity or ""]
+    return name.replace("quenching", "blow-up") if entry.settings.get("kappa") == "inf" else name
 
 
 def parts_of(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | None) -> tuple[list[Part], list[str]]:
-    """Return the columns that count, and notes on those that do not."""
-    corner = next(
-        (keys for each in sheet.columns for text in each.parts if len(keys := words.label(text).keys) > 1), ()
-    )
-    across = across or (corner[1] if corner else None)
-    parts = list(_parts(sheet, words, mark, across))
+    """Return every column with its role, and notes on those that do not count."""
+    if across and not words.key(across):
+        raise InputError(f"--across is {quoted(across)}, which is no parameter")
+    texts = [text for each in sheet.columns for text in each.parts]
+    corner = next((label.names for text in texts if len((label := words.label(text)).keys) > 1), ())
+    parts = list(_parts(sheet, words, mark, across or (corner[1] if corner else None)))
     for each in (each for each in parts if each.role == OTHER and not each.name):
         cells = sheet.cells(each.index)
-        index = all(map(str.isdecimal, cells)) and (len(cells) == 1 or any(part.role == KEY for part in parts))
-        if not index:
+        if not (all(map(str.isdecimal, cells)) and (len(cells) == 1 or any(part.role == KEY for part in parts))):
             raise InputError(
                 f"{sheet.place}: column {each.index + 1} holds numbers but has no name; give it one, such as b"
             )
-    parts = [each for each in parts if each.name or each.role != OTHER]
-    others = [each for each in parts if each.role == OTHER]
-    notes = []
+    parts = [replace(each, role=IDLE) if each.role == OTHER and not each.name else each for each in parts]
     if not any(each.role == VALUES for each in parts):
-        taken = [each for each in others if not each.label.is_derived]
+        taken = [each for each in parts if each.role == OTHER and not each.label.is_derived]
+        # A parameter stands before the values, and a grid is no value.
+        taken = [each for each in taken if not _is_named_as_parameter(each) and each.name not in "Nh"] or taken[-1:]
         if not taken:
             raise InputError("no column holds printed values; head one T, a* or λ*")
         parts = [replace(each, role=VALUES) if each in taken else each for each in parts]
-        others = [each for each in others if each not in taken]
-    if others:
-        names = ", ".join(quoted(each.name) for each in others)
-        notes.append(f"passed over: {names}. If one holds values to judge, give --column NAME=T or --column 'NAME=a*'")
-    return [each for each in parts if each.role != OTHER], notes
+    parts = [_doubted(each) if each.role == OTHER and _may_matter(each, parts, sheet) else each for each in parts]
+    notes = ["--across has no effect, because the header holds no bare numbers"] * bool(
+        across and not any(map(is_value, texts))
+    )
+    if others := ", ".join(quoted(each.name) for each in parts if each.role == OTHER):
+        notes.append(f"passed over: {others}. If one holds values to judge, give --column NAME=T or --column 'NAME=a*'")
+    return parts, notes
 
 
-def require_understood(label: Label) -> None:
-    for name in label.unknown:
-        raise _unknown(name)
+def _is_named_as_parameter(part: Part) -> bool:
+    return (
+        bool(
+            _PARAMETER.match(part.name)
+            or re.fullmatch("(?i)radius|biot|bi|pe|p[eé]clet|re|da", part.name)
+            or is_formula(translated(part.name))
+            or "/" in part.name.replace(" / ", "")
+        )
+        and not part.label.settings
+    )
+
+
+def _may_matter(part: Part, parts: Sequence[Part], sheet: Sheet) -> bool:
+    """Return whether a column of numbers with an unknown name may be a parameter, and not another result."""
+
+    def numbers(each: Part) -> list[float]:
+        return [float(found) for cell in sheet.cells(each.index) if (found := datum(cell.replace(",", ".")))] or [0.0]
+
+    if (
+        part.label.is_derived
+        or is_numerical(from_latex(part.name), max(numbers(part)))
+        or re.fullmatch("[uv]", part.name)
+    ):
+        return False
+    values = [each for each in parts if each.role == VALUES]
+    if _is_named_as_parameter(part) or len(part.name) < 3:
+        return True
+    # Another author's values are close to the first one's.
+    if any(0.8 < statistics.median(numbers(part)) / (statistics.median(numbers(each)) or 1) < 1.25 for each in values):
+        return False
+    known = [tuple(row.cells[k.index] for k in parts if k.role in (KEY, LABELS)) + row.headings for row in sheet.rows]
+    return part.index < values[0].index or len(set(known)) < len(set(zip(known, sheet.cells(part.index), strict=True)))
+
+
+def _doubted(part: Part) -> Part:
+    name = from_latex(part.name)
+    meant = "aspect" if re.fullmatch(r"[A-Za-z]/[A-Za-z]", name) else likeliest_key(name)
+    meant = translated(name) if meant == "KEY" and is_formula(translated(name)) else meant
+    claim = Claim(name, lambda _: {"column": f"{name}={meant}"})
+    return replace(part, role=DOUBTFUL, label=Label(claims=(claim,)))
 
 
 def _unknown(name: str) -> InputError:
     return InputError(
-        f"{quoted(name)} may be a parameter or something to pass over; "
-        f"say which, as in --column {name}=sigma or --column {name}={SKIP}"
+        f"{quoted(name)} may be a parameter or something to pass over; say which, as in --column {name}=sigma or "
+        f"--column {name}={SKIP}. An expression may also use it, as in --profile 'x^{translated(name)}'"
     )
 
 
 def _parts(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | None) -> Iterator[Part]:
+    has_numbers = any(is_value(text) for each in sheet.columns for text in each.parts)
     for index, column in enumerate(sheet.columns):
         name = " ".join(column.parts)
         cells = [cell for cell in sheet.cells(index) if not is_missing(cell)]
-        if not cells or is_remark(name) or SKIP in map(words.meaning, column.parts) or _IDLE.fullmatch(name):
+        numbers = any(map(is_value, cells))
+        is_skipped = SKIP in map(words.meaning, (name, *column.parts)) or words.strikes_out(name)
+        is_idle = _IDLE.fullmatch(name) and words.meaning(name) == name
+        if not cells or is_skipped or is_idle or is_remark(name):
+            has_words = not (is_skipped or numbers) and cells and name.lower() not in ("id", "status", "message")
+            yield Part(index, name, REMARKS if has_words else IDLE, Label())
             continue
         label = _label(column, words, mark, across)
-        key, numbers = label.keys[-sheet.turned] if label.keys else None, any(map(is_value, cells))
+        key = label.keys[-sheet.turned] if label.keys else None
         if key in _CHOICES and not all(cell.lower() in _CHOICES[key] for cell in cells):
             key = None
-        if key and not label.settings and (len(label.keys) > 1 or not label.quantity):
+        # Where no numbers run across, a/b is a ratio and no corner.
+        if (
+            len(label.keys) > 1
+            and "/" in name
+            and not (has_numbers or sheet.turned)
+            and numbers
+            and not _runs_across(label, sheet, words)
+        ):
+            yield Part(index, name, OTHER, Label(rest=name))
+        elif key and not label.settings and (len(label.keys) > 1 or not label.quantity):
             labelled = not numbers and all("=" in cell for cell in cells)
-            yield Part(index, name, LABELS if labelled else KEY, replace(label, keys=(key,)))
-        elif name.lower() in _PLAIN_VALUES:
+            power = words.power(label.names[-sheet.turned]) or _unit(key, label, name)
+            yield Part(index, name, LABELS if labelled else KEY, replace(label, keys=(key,)), power)
+        elif name.lower() in _PLAIN_VALUES and not label.quantity:
             yield Part(index, name, VALUES, Label())
+        elif (formula := _formula(name, label, words)) and numbers:
+            yield Part(index, name, VALUES, formula)
         elif not label.is_derived and (label.quantity or (label.settings and not label.rest)):
-            require_understood(label)
+            _require_understood(label)
             yield Part(index, name, VALUES, label)
         elif not numbers:
             yield Part(index, name, LABELS, Label())
         else:
-            require_understood(label)
+            _require_understood(label)
             if _SYMBOL.fullmatch(plain := from_latex(name)) or get_close_matches(plain.lower(), _MISSPELT, cutoff=0.8):
                 raise _unknown(plain)
             yield Part(index, name, OTHER, label)
 
 
+def _runs_across(corner: Label, sheet: Sheet, words: Vocabulary) -> bool:
+    return any(corner.keys[1] in words.label(text).settings for each in sheet.columns for text in each.parts)
+
+
+def _require_understood(label: Label) -> None:
+    for name in label.unknown:
+        raise _unknown(name)
+
+
+def _unit(key: str, label: Label, name: str) -> Power | None:
+    """Authors write a scale both ways, but a parameter that is scaled is small."""
+    if label.scale > 0 and key not in SCHEME_KEYS:
+        raise InputError(
+            f"the scale in {quoted(name)} can be read both ways; "
+            f"give --column '{name}={key}*1e{label.scale}', or the same with / for *"
+        )
+    return Power(key, f"1e{-label.scale}", Fraction(1), f"{key}*1e{-label.scale}") if label.scale else None
+
+
+def _formula(name: str, label: Label, words: Vocabulary) -> Label | None:
+    """Return the label of a heading such as 2T or a*², which the user must confirm. T² and T(2) are series."""
+    found = formula_of_quantity(text := re.sub(r"\s*\([^()]*=[^()]*\)", "", from_latex(name)))
+    if not found or label.power or label.scale or words.meaning(name) != from_latex(name) or not is_formula(found[1]):
+        return None
+    if re.fullmatch(r"T(_a)?\^?\w+|.*[T*a] ?[(\[]\w+[)\]]|.*\^[ab]", text) or (label.is_derived and label.quantity):
+        return None
+    meant = re.sub(r"\bv\b", symbol(found[0]), found[1])
+    return replace(label, quantity=found[0], rest="", claims=(Claim(text, lambda _: {"column": f"{text}={meant}"}),))
+
+
 def _label(column: Column, words: Vocabulary, mark: DecimalMark, across: str | None) -> Label:
     """A number in a header is a value of the parameter that is named above it, or else in the corner."""
+    if words.meaning(name := " ".join(column.parts)) != from_latex(name) and not any(map(is_value, column.parts)):
+        return words.label(name)
     texts = [pointed(text, mark) for text in column.parts]
-    if column.below and not is_value(column.below) and words.label(column.name).keys:
-        texts = [text for text in texts if text != column.below or "=" in text]
     for number in filter(is_value, list(texts)):
         named = next((text for text in texts if len(words.label(text).keys) == 1), None)
-        key = words.label(named).keys[0] if named else across
+        key = words.label(named).names[0] if named else across
         if key is None:
             raise InputError(
                 f"the header holds the number {number}, but not which parameter runs across; "
@@ -118,8 +241,8 @@ def _label(column: Column, words: Vocabulary, mark: DecimalMark, across: str | N
         texts = [*(text for text in texts if text not in (named, number)), quantity or "", f"{key}={number}"]
     own = words.label(column.name)
     if own.keys and not any(map(is_value, column.parts)):
-        return own
-    return words.label(texts[0] if len(texts) == 1 else ", ".join(map(words.meaning, filter(None, texts))))
+        return replace(own, scale=own.scale or words.label(column.below).scale)
+    return words.label(*filter(None, texts))
 
 
 def pointed(text: str, mark: DecimalMark) -> str:

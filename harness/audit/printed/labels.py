@@ -1,47 +1,40 @@
-"""What the heading of a row or a column says: a quantity, the name of a parameter, or values of parameters."""
+"""What a caption, a heading or a footnote says: a quantity, its scale, parameters, and claims about the problem."""
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from cases.entries import setting_name
 from cases.markup import from_latex
-from cases.settings import KEYS
-from harness.tabular.numbers import constant
+from harness.audit.printed.claims import Claim, never
+from harness.audit.printed.formulas import translated
+from harness.audit.printed.meanings import AREA, QUANTITIES, TIME, Names, Power, names_quantity
+from harness.audit.printed.relations import interval_claims
+from harness.audit.printed.statements import statements_in
+from harness.audit.printed.topics import claims_in_words
 
-TIME, LENGTH, AREA, LOAD = "quenching_time", "critical_length", "critical_area", "critical_load"
-SKIP = "skip"
-_OTHER_NAMES = {"dt": "tau", "δt": "tau"}
-_LONGEST = 2000
-
-# A value that is followed by a comma and another number starts a list, and sets nothing.
-_ASSIGNMENT = re.compile(
-    r"(?<![\w^])(?P<key>[^\W\d][\w+\-₊₋]{0,30}?) ?= ?(?P<value>[-−+]? ?[^\s,;():=]{1,40}(?: ?[×·] ?10\S{1,8}?)?)"
-    r"(?![^\s,;():])(?P<more>\s*(?:,|and|or|to|…)\s*[-−]?[\d.π])?"
+_LONGEST = 10_000
+_WORD = r"[^\W\d]\w*(?:\^?\*)?"
+_DERIVED = re.compile(
+    r"err|diff|deviation|\brate|(?<!aspect )(?<![a-z])ratio|order|cpu|uncertain|[%Δ∆|±]|^[vux][\^_*(]"
+    r"|location|position|peak",
+    re.IGNORECASE,
 )
-_QUANTITIES = {
-    LENGTH: re.compile(
-        r"(?i:critical[ _-]?(?:length|size|interval|domain|region)s?(?: (?:size|length)s?)?(?: a[\^_]?\*?(?!\w))?"
-        r"|(?<!\w)a ?[\^_]?(?:[*∗⋆]|star\b|c(?:r|rit|ritical)?\b))"
-    ),
-    AREA: re.compile(r"(?i:critical[ _-]?areas?(?: A[\^_]?\*?(?!\w))?|^areas?$)"),
-    LOAD: re.compile(
-        r"(?i:critical[ _-]?loads?|pull[ -]?in (?:value|load|voltage)s?)(?: λ[\^_]?\*?(?!\w))?"
-        r"|(?<!\w)(?:λ|(?i:lambda)) ?[\^_]?(?:[*∗⋆]|star\b|c(?:r|rit|ritical)?\b)"
-    ),
-    TIME: re.compile(
-        r"(?i:(?:quench(?:ing)?|blow[ -]?up)[ _-]?times?(?: T(?:_a)?(?!\w))?|^t$|(?<!\w)t[\^_]?(?:\*|q\b|quench\w*))"
-        r"|(?<!\w)T(?:_(?:a\b|(?P<length>[\d.]+|π|pi))|(?![^\W_]))(?:\^?\*)?"
-    ),
-}
-_DERIVED = re.compile(r"err|diff|deviation|\brate|ratio|order|cpu|uncertain|[%Δ∆|±]|^[vux][\^_*(]", re.IGNORECASE)
+_TEN = r"(?:10 ?\^ ?\(?(?P<k>[-−+]?\d\d?)\)?|1[eE](?P<e>[-−+]?\d\d?)|1(?P<zeros>0+)(?![\d.]))"
+# A scale, and whether it is the unit of the numbers rather than a factor on the quantity.
+_SCALES = (
+    (re.compile(rf"[(\[] ?(?:[×·x*] ?|in (?:units of )?|(?=10 ?\^|1[eE])){_TEN} ?[)\]]"), True),
+    (re.compile(rf"(?:/ ?|(?:in )?units? of |divided by ){_TEN}"), True),
+    (re.compile(rf"(?:(?<![\d.])(?<![\d.] )[×·] ?|(?<=[T*] )x ?|(?<=[Ta*])\*|(?:multiplied|scaled) by ){_TEN}"), False),
+    (re.compile(rf"^{_TEN} ?[×·*x]? ?(?=[^\W\d](?![a-z]))"), False),
+)
 
 
 @dataclass(frozen=True)
 class Label:
     """`keys` are parameters without a value: one, or two in a corner. `subscript` is that of T₂, and may be a length.
 
-    `unknown` names what is given a value but is no key, and `rest` is the text that is left.
+    `unknown` names what is given a value but is no key, `idle` holds the settings of a method, and `rest` is the text
+    that is left. The numbers are in units of 10 to the `scale`, and are the `power` of their key or quantity.
     """
 
     quantity: str | None = None
@@ -50,6 +43,18 @@ class Label:
     subscript: str | None = None
     unknown: tuple[str, ...] = ()
     rest: str = ""
+    claims: tuple[Claim, ...] = ()
+    idle: tuple[str, ...] = ()
+    scale: int = 0
+    power: Power | None = None
+    # The keys, the settings and the scale as the table writes them.
+    names: tuple[str, ...] = ()
+    written: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_anchor(self) -> bool:
+        """Whether a line with this cell may be a header."""
+        return bool(self.keys or self.quantity or (self.settings and not self.rest))
 
     @property
     def is_derived(self) -> bool:
@@ -57,62 +62,84 @@ class Label:
         return bool(_DERIVED.search(self.rest))
 
 
-@dataclass(frozen=True)
-class Vocabulary:
-    """`renamed` gives the key, the quantity or `skip` that the user says a name stands for.
+def read_label(texts: Sequence[str], words: Names) -> Label:
+    plains = [from_latex(each[:_LONGEST]) for each in texts]
+    plain = ", ".join(each if words.said(each) else words.without_ignored(each) for each in plains)
+    meant = ", ".join(words.meaning(each) if words.said(each) else words.without_ignored(each) for each in plains)
+    is_renamed = len(plains) == 1 and words.said(plain) is not None
+    said = statements_in(meant, words)
+    # A name that the user explains keeps its settings, unless the explanation has its own.
+    own = statements_in(plain, words) if is_renamed and not said.settings and not words.key(meant) else said
+    rest = re.sub(r"(?<=\S)\s*\[[^\d\]]*\]$|\s*\((s|m|-)\)$", "", re.sub(r" ?[(\[]ms[)\]]", " (×10^-3)", said.rest))
+    rest, scale, written = _without_scale(rest)
+    claims = [*said.claims, *claims_in_words(meant), *interval_claims(meant)]
+    claims += [Claim(f"{each[:20]}… is too long to read", never) for each in texts if len(each) > _LONGEST]
+    label = Label(
+        settings=own.settings,
+        unknown=said.unknown,
+        claims=tuple(claims),
+        idle=said.idle,
+        scale=scale,
+        written={**own.written, "scale": written},
+    )
+    rest = " ".join(re.sub(r"\(\W*\)|[,;:]", " ", rest).split())
+    label = _with_quantity(label, rest, plain, words, bool(any(map(words.said, plains))))
+    if is_renamed:
+        is_series = not label.keys and (label.quantity or not label.settings)
+        name = " ".join(re.sub(r"\(\W*\)|[,;:]", " ", own.rest if own is not said else plain).split())
+        return replace(label, rest=name * bool(is_series), names=(plain,), power=words.power(plain))
+    return replace(label, power=label.power or next(filter(None, map(words.power, plains)), None))
 
-    `own` has the names of the user's constants, which count as keys.
-    """
 
-    renamed: Mapping[str, str] = field(default_factory=dict)
-    own: Collection[str] = ()
+def _with_quantity(label: Label, rest: str, plain: str, words: Names, is_renamed: bool) -> Label:
+    """In "λ (Smith)", in "λ*^S" and in "values of λ*", one name may be explained by the user."""
+    name = next((k for k in (rest, *re.findall(_WORD, rest)) if words.said(k) and not is_renamed), "")
+    power = words.power(name) if name else None
+    if name and names_quantity(meant := words.meaning(name)):
+        rest = rest.replace(name, f" {meant} ", 1)
+        # The user's word counts for more than "pull-in values" before it.
+        rest = " ".join(
+            each
+            for each in re.split(
+                "|".join(k.pattern for q, k in QUANTITIES.items() if not k.match(meant) and q != TIME), rest
+            )
+            if each
+        )
+    quantity = subscript = None
+    found = [(name, match) for name, each in QUANTITIES.items() if (match := each.search(rest))]
+    # The A* of "critical area A*" is no length.
+    if len(found := [each for each in found if each[0] == AREA] or found) == 1:
+        quantity, match = found[0]
+        subscript, rest = match.groupdict().get("length"), QUANTITIES[quantity].sub(" ", rest)
+    rest = " ".join(re.sub(r"\(\W*\)", " ", rest).split())
+    # The L of T^L stands for an author.
+    marked = quantity and re.search(r"[*^_]\w+", plain) and len(rest.strip("^_ ")) == 1
+    rest = rest.strip("^_ ")
+    rest = rest[1:-1].strip() if re.fullmatch(r"\([^()]*\)", rest) else rest
+    names = () if marked else _names_of_keys(rest, words)
+    keys = tuple(words.key(each) or "" for each in names)
+    return replace(
+        label, quantity=quantity, keys=keys, names=names, subscript=subscript, rest=rest * (not keys), power=power
+    )
 
-    def meaning(self, name: str) -> str:
-        meanings = {from_latex(written): meant for written, meant in self.renamed.items()}
-        return meanings.get(from_latex(name), from_latex(name))
 
-    def key(self, name: str) -> str | None:
-        key = setting_name(self.meaning(name), self.own)
-        return key if key in self.own else _OTHER_NAMES.get(key, key if key in KEYS else None)
+def _names_of_keys(text: str, words: Names) -> tuple[str, ...]:
+    """In "length a" the last word counts. A corner is "b \\ σ" or "b/σ", and LaTeX leaves "bσ" of "b\\sigma"."""
+    for name in (text, re.sub(r"(?<=\S) ?\([xyt ]+\)$", "", text)):
+        if words.key(name):
+            return (name,)
+    corner = re.fullmatch(r"(.+?) ?(?:[\\/|]+|(?=[σθκ]$)) ?(.+)", text.replace("↓", "").replace("→", "").strip())
+    if corner and len({words.key(corner[1]), words.key(corner[2])} - {None}) == 2:
+        return corner[1], corner[2]
+    *before, last = text.replace("(", " ").replace(")", " ").split() or [""]
+    is_described = 0 < len(before) <= 2 and all(re.fullmatch("(?i)[a-z-]{4,}", word) for word in before)
+    return (last,) if is_described and words.key(last) and not re.search("(?i)err|diff", text) else ()
 
-    def label(self, text: str) -> Label:
-        plain = self.meaning(text[:_LONGEST])
-        own = from_latex(text) if plain != from_latex(text[:_LONGEST]) else ""
-        settings, unknown, lists = dict[str, str](), list[str](), set[str]()
 
-        def assign(match: re.Match[str]) -> str:
-            if (value := constant(match["value"].rstrip("."))) is None:
-                return match[0]
-            if (key := self.key(match["key"])) is None:
-                unknown.extend([match["key"]] * (self.meaning(match["key"]) != SKIP))
-                return match[0]
-            if match["more"] or settings.setdefault(key, value) != value:
-                lists.add(key)
-            return " "
-
-        rest = _ASSIGNMENT.sub(assign, re.sub(r"(?<=\S)\s*\[[^\d\]]*\]$|\s*\((s|m|-)\)$", "", plain))
-        quantity = subscript = None
-        found = [(name, match) for name, each in _QUANTITIES.items() if (match := each.search(rest))]
-        # The A* of "critical area A*" is no length.
-        if len(found := [each for each in found if each[0] == AREA] or found) == 1:
-            quantity, match = found[0]
-            subscript, rest = match.groupdict().get("length"), _QUANTITIES[quantity].sub(" ", rest)
-        rest = " ".join(re.sub(r"\(\W*\)|[,;:]", " ", rest).split())
-        # The L of T^L stands for an author.
-        marked = quantity and re.search(r"[*^_]\w+", plain) and len(rest.strip("^_ ")) == 1
-        rest = rest.strip("^_ ")
-        rest = rest[1:-1].strip() if re.fullmatch(r"\([^()]*\)", rest) else rest
-        keys = () if marked else self._keys(rest)
-        settings = {key: value for key, value in settings.items() if key not in lists}
-        return Label(quantity, settings, keys, subscript, tuple(unknown), "" if keys else own or rest)
-
-    def _keys(self, text: str) -> tuple[str, ...]:
-        """In "length a" the last word counts. A corner is "b \\ σ" or "b/σ", and LaTeX leaves "bσ" of "b\\sigma"."""
-        if key := self.key(text):
-            return (key,)
-        corner = re.fullmatch(r"(.+?) ?(?:[\\/|]+|(?=[σθκ]$)) ?(.+)", text.replace("↓", "").replace("→", "").strip())
-        if corner and (down := self.key(corner[1])) and (across := self.key(corner[2])) and down != across:
-            return down, across
-        words = text.replace("(", " ").replace(")", " ").split()
-        described = 1 < len(words) <= 3 and all(re.fullmatch("(?i)[a-z]{4,}", word) for word in words[:-1])
-        return (key,) if described and (key := self.key(words[-1])) and not re.search("(?i)err|diff", text) else ()
+def _without_scale(text: str) -> tuple[str, int, str]:
+    text = re.sub("(?<=10)[⁻⁰¹²³⁴-⁹]+", lambda match: translated("10" + match[0])[2:], text)
+    for pattern, is_unit in _SCALES:
+        if found := pattern.search(text):
+            power = int((found["k"] or found["e"] or str(len(found["zeros"]))).replace("−", "-"))
+            return f"{text[: found.start()]} {text[found.end() :]}", power if is_unit else -power, found[0].strip()
+    return text, 0, ""

@@ -10,7 +10,7 @@ from cases.errors import SolverError, cause_of
 from cases.problem import INTERVAL, RECTANGLE
 from cases.solution import singular_status
 from harness.apriori.bounds import contradiction
-from harness.audit.printed.reading import Entry
+from harness.audit.printed.entry import Entry
 from harness.continuum.levels import TUNING
 from harness.continuum.truth import equation_truth
 from harness.results.audit import IMPOSSIBLE, INEXACT, RIGHT, Value
@@ -85,14 +85,20 @@ def judged(entry: Entry, truth: TrueValue) -> Value:
         printed,
         entry.text,
         note=truth.note,
+        formula=entry.formula,
         failed=truth.failed,
     )
     if entry.problem is None or entry.number is None or printed is None:
         return replace(value, note=entry.fault)
-    value = replace(value, digits=len(entry.number.as_tuple().digits))
+    number = (
+        entry.number.quantize(Decimal(1).scaleb(int(entry.number.as_tuple().exponent) + entry.padding))
+        if entry.padding
+        else entry.number
+    )
+    value = replace(value, digits=len(number.as_tuple().digits))
     if truth.value is not None and truth.bar is not None:
-        value = _compared(value, entry.number, truth.value, truth.bar)
-    if why := _impossible(entry.problem, entry.number, truth):
+        value = _compared(value, number, truth.value, truth.bar)
+    if why := _impossible(entry, entry.problem, number, truth):
         return replace(value, verdict=IMPOSSIBLE, note=why)
     return value
 
@@ -117,13 +123,15 @@ def _compared(value: Value, number: Decimal, due: float, bar: float) -> Value:
     )
 
 
-def _impossible(problem: Problem, number: Decimal, truth: TrueValue) -> str | None:
+def _impossible(entry: Entry, problem: Problem, number: Decimal, truth: TrueValue) -> str | None:
     if number <= 0:
         return "it is not positive"
     if problem.sought:
         return None
-    if float(number) < truth.quiet_until:
+    time = entry.as_ours(float(number))
+    if time < truth.quiet_until:
         return truth.note
+    rounding = abs(entry.as_ours(float(number) + last_unit(number) / 2) - time)
     with suppress(InputError):
-        return contradiction(problem, float(number), 0.0, problem.nonlinearity.limit, last_unit(number) / 2, 0.0)
+        return contradiction(problem, time, 0.0, problem.nonlinearity.limit, rounding, 0.0)
     return None

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from harness.report.audit.latex import audit_latex
-from harness.report.audit.table import remarks, table_of
+from harness.report.audit.table import problems_in_words, remarks, roles_of, table_of
 from harness.report.blocks import Block, Paragraph, Points, Table
-from harness.report.framing import EQUATION, IN_WORDS, OTHER_KEYS
 from harness.report.pages import render
 from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Findings, Search
 from harness.support.environment import environment
@@ -24,7 +23,7 @@ _MEANINGS = (
         "Its error is far from what the errors of its neighbours lead one to expect. That is likely, not proved.",
     ),
     (IMPOSSIBLE, "The equation cannot give it: it is sooner than the source alone allows, or there is no quenching."),
-    (NOT_JUDGED, "The row or the equation's value could not be established, and the note says why."),
+    (NOT_JUDGED, "The row, its problem or the equation's value could not be established, and the note says why."),
 )
 
 
@@ -37,10 +36,10 @@ def search_blocks(search: Search) -> Iterator[Block]:
 
 def write_audit(findings: Findings, folder: Path) -> Path:
     table, shared = table_of(findings.values)
-    versions, is_other = environment(), any(OTHER_KEYS & each.parameters.keys() for each in findings.values)
+    versions = environment()
     view = {
         "findings": findings,
-        "equation": IN_WORDS if is_other else f"{EQUATION} on 0 < x < a, with v = 0 at both ends and usually c = b/x",
+        "reading": [Points(problems_in_words(findings.reading)), roles_of(findings.reading)],
         "table": table,
         "shared": shared,
         "remarks": Points(remarks(findings.values)),

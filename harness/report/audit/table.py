@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from harness.report.blocks import Table
-from harness.results.audit import Value
-from harness.support.words import listed, symbol
+from harness.report.text import grouped
+from harness.results.audit import Reading, Value
+from harness.support.words import first_listed, listed, symbol
 
 
 def table_of(values: Sequence[Value]) -> tuple[Table, str]:
@@ -15,14 +16,12 @@ def table_of(values: Sequence[Value]) -> tuple[Table, str]:
     seen = {key: {each.parameters.get(key) for each in known} for key in keys}
     varied = [key for key in keys if len({each.parameters.get(key) for each in values if each.parameters}) > 1]
     shared = [f"{symbol(key)} = {symbol(str(min(seen[key], key=str)))}" for key in keys if key not in varied]
-    columns = {"series": [each.series for each in values], "quantity": [symbol(each.quantity or "") for each in values]}
+    columns = {"series": [each.series for each in values], "quantity": [_sign(each) for each in values]}
     columns = {name: cells for name, cells in columns.items() if len(set(cells) - {""}) > (name == "quantity")}
     words = len(columns)
     columns |= {symbol(key): [symbol(each.parameters.get(key, "")) for each in values] for key in varied}
-    only = {each.quantity for each in values} - {None}
-    columns[f"printed {symbol(str(only.pop()))}" if len(only) == 1 else "printed"] = [
-        each.printed_text for each in values
-    ]
+    only = set(map(_sign, values)) - {""}
+    columns[f"printed {only.pop()}" if len(only) == 1 else "printed"] = [each.printed_text for each in values]
     columns["equation"] = [_to_its_bar(each) for each in values]
     columns["±"] = ["" if each.uncertainty is None else _bar(each) for each in values]
     columns["error, %"] = ["" if each.relative_error is None else _per_cent(each.relative_error) for each in values]
@@ -35,6 +34,10 @@ def table_of(values: Sequence[Value]) -> tuple[Table, str]:
         ]
     columns["verdict"] = [each.verdict for each in values]
     return Table(tuple(columns), list(zip(*columns.values(), strict=True)), words), listed(shared)
+
+
+def _sign(value: Value) -> str:
+    return value.formula or symbol(value.quantity or "")
 
 
 def _decimals(value: Value) -> int:
@@ -61,4 +64,24 @@ def _per_cent(share: float) -> str:
 
 
 def remarks(values: Sequence[Value]) -> list[tuple[str, str]]:
-    return [(f"{each.printed_text or 'A value'} ({each.place}):", f"{each.note}.") for each in values if each.note]
+    """Return each note once, with the values that it is about."""
+
+    def lead(about: Sequence[Value]) -> str:
+        named = [f"{each.printed_text or 'A value'} ({each.place})" for each in about]
+        return f"All {len(about):,} values:" if 1 < len(about) == len(values) else f"{first_listed(named, 3)}:"
+
+    return [(lead(about), f"{note}.") for note, about in grouped(values, "note").items() if note]
+
+
+def problems_in_words(reading: Reading) -> list[tuple[str, str]]:
+    """Return the title, and each part of each problem that the table was read as."""
+    lines = [("Header:", reading.place), ("Title:", reading.title)]
+    for each in reading.equations:
+        lines += [("Equation:", each.equation), ("With:", each.values), ("Domain:", each.domain)]
+        lines += [("Ends:", each.ends), ("Start:", each.start)]
+        lines.append(("Not used:", "no value was held to this problem" * (not each.used)))
+    return [(lead, text) for lead, text in lines if text]
+
+
+def roles_of(reading: Reading) -> Table:
+    return Table(("column", "is taken for"), [(each.name, each.role) for each in reading.columns], 2)

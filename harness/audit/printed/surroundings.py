@@ -1,0 +1,141 @@
+"""All the text that a printed value stands under or beside: its caption, headings, labels and footnotes."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+from cases import InputError
+from cases.errors import quoted
+from cases.problem import PROBLEM_KEYS
+from cases.scheme import SCHEME_KEYS
+from harness.audit.printed.claims import Advice, Claim, Facts, unless
+from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, REMARKS, Part, pointed
+from harness.audit.printed.formulas import value_of
+from harness.audit.printed.labels import Label
+from harness.audit.printed.vocabulary import Vocabulary
+from harness.support.words import first_listed, symbol
+from harness.tabular.numbers import DecimalMark, is_missing
+from harness.tabular.table import Sheet
+
+
+@dataclass(frozen=True)
+class Around:
+    """`of_row` are the labels of the row's parameters, and `of_value` those of its own column and its footnotes."""
+
+    headings: list[Label]
+    labels: dict[Part, Label]
+    of_row: list[Label]
+    of_value: list[Label]
+    claims: list[tuple[str, Sequence[Claim]]]
+
+    @property
+    def own(self) -> list[Label]:
+        """The labels that may say which quantity it is, from the outermost inwards."""
+        return [*self.of_row, self.of_value[0]]
+
+    def settings(self, cells: Mapping[str, str]) -> dict[str, str]:
+        found = {key: value for label in self.of_row for key, value in label.settings.items()} | dict(cells)
+        for key, value in (item for label in self.of_value for item in label.settings.items()):
+            if not _is_same(found.setdefault(key, value), value):
+                raise InputError(f"the table gives {symbol(key)} as both {found[key]} and {value}; keep one of them")
+        return found
+
+
+class Surroundings:
+    def __init__(self, sheet: Sheet, parts: Sequence[Part], words: Vocabulary, mark: DecimalMark) -> None:
+        self._sheet, self._parts, self._words, self._mark = sheet, parts, words, mark
+        self.title = self._label(sheet.title.replace("\n", "; "))
+        self._nearest = {each: _nearest_filled(sheet.cells(each.index)) for each in parts}
+        self._marks = {each: self._marks_of_column(each) for each in parts}
+        borne = {mark for row in sheet.rows for cell in row.cells for mark in getattr(cell, "marks", ())}
+        borne.update(*self._marks.values())
+        # A mark that no note explains may be the note itself, as with \footnote.
+        self._notes = [*sheet.notes, *((each, each) for each in sorted(borne - {mark for mark, _ in sheet.notes}))]
+        self._general = [self._aside(text) for mark, text in self._notes if mark not in borne]
+
+    def _label(self, text: str) -> Label:
+        return self._words.label(pointed(text, self._mark))
+
+    def _marks_of_column(self, part: Part) -> set[str]:
+        texts = self._sheet.columns[part.index].parts
+        raised = (
+            mark
+            for mark, _ in self._sheet.notes
+            if mark and re.search(rf"(\^|(?=[†‡§¶])){re.escape(mark)}$", part.name)
+        )
+        return {*raised, *(mark for text in texts for mark in getattr(text, "marks", ()))}
+
+    def nearest(self, at: int, part: Part) -> tuple[str, str]:
+        """Return the nearest cell of this column that is not empty, from this row upwards and downwards."""
+        return self._nearest[part][at]
+
+    def of(self, at: int, values: Part) -> Around:
+        row, column = self._sheet.rows[at], self._sheet.columns[values.index]
+        headings = [self._label(each) for each in (*row.headings, *column.headings)]
+        labels = {each: self._label(row.cells[each.index]) for each in self._parts if each.role == LABELS}
+        own = [each for each in self._parts if each.role in (KEY, LABELS) or each is values]
+        marks = {mark for each in own for mark in (*getattr(row.cells[each.index], "marks", ()), *self._marks[each])}
+        footnotes = [self._label(text) for mark, text in self._notes if mark in marks]
+        # An empty label may repeat the one above it.
+        above = [self._aside(self.nearest(at, each)[0]) for each in labels if is_missing(row.cells[each.index])]
+        remarks = [self._aside(row.cells[each.index]) for each in self._parts if each.role == REMARKS]
+        keys = [each.label for each in self._parts if each.role == KEY]
+        claims = [
+            *(("a footnote", each.claims + _scaled(each)) for each in footnotes),
+            ("its heading", values.label.claims),
+            *(("its row", each.claims) for each in (*labels.values(), *above, *remarks)),
+            *(("a heading", each.claims) for each in reversed(headings)),
+            ("the header", [claim for k in self._parts if k.role in (KEY, DOUBTFUL) for claim in k.label.claims]),
+            ("the title", self.title.claims),
+            *(("the text near the table", each.claims) for each in self._general),
+        ]
+        of_row = [*(replace(each, scale=0) for each in keys), *headings, *labels.values()]
+        return Around(headings, labels, of_row, [values.label, *footnotes], claims)
+
+    def _aside(self, text: str) -> Label:
+        """Such text may be about something else, so it sets nothing, but the problem must not contradict it."""
+        label = self._label(text)
+        keys = [(key, value) for key, value in label.settings.items() if key not in SCHEME_KEYS]
+        claims = (Claim(label.written[key], _has(key, value)) for key, value in keys)
+        return replace(label, claims=(*label.claims, *claims, *_scaled(label)))
+
+    def unused(self) -> Iterator[str]:
+        idle = [*self.title.idle, *(self.title.written[key] for key in self.title.settings if key in SCHEME_KEYS)]
+        if idle:
+            yield f"not used from the title, because the equation does not depend on it: {first_listed(idle, 10)}"
+        if notes := [quoted(text, 100) for _, text in self._notes if len(text) > 2 and not self._label(text).settings]:
+            yield f"read for words of another problem, and not used otherwise: {first_listed(notes, 10)}"
+        for _, text in (each for each in self._notes if self._label(each[1]).settings):
+            is_general = any(self._label(text).written is each.written for each in self._general)
+            yield f"{quoted(text, 100)} is " + (
+                "held against each row" if is_general else "applied where its mark stands"
+            )
+        for mark in (mark for mark, text in self._notes if len(text) <= 2):
+            yield f"the mark {quoted(mark or '*')} is taken for that of a footnote, which the file does not hold"
+
+
+def _is_same(first: object, second: object) -> bool:
+    return str(first) == str(second) or value_of(str(first), {}) == value_of(str(second), {})
+
+
+def _has(key: str, value: str) -> Callable[[Facts], Advice | None]:
+    def holds(facts: Facts) -> bool:
+        is_sought = key == facts.problem.sought
+        return (
+            is_sought or key in facts.given or _is_same(facts.settings.get(key, getattr(facts.problem, key, "")), value)
+        )
+
+    return unless(holds, **({key: value} if key in PROBLEM_KEYS else {"let": f"{key}={value}"}))
+
+
+def _scaled(label: Label) -> tuple[Claim, ...]:
+    """Only a heading or the title can scale the values."""
+    return (Claim(label.written["scale"], lambda _: {"column": f"NAME=T*1e{-label.scale}"}),) if label.scale else ()
+
+
+def _nearest_filled(cells: Sequence[str]) -> list[tuple[str, str]]:
+    def carried(order: Sequence[str]) -> list[str]:
+        return list(accumulate(order, lambda last, cell: last if is_missing(cell) else cell, initial=""))[1:]
+
+    return list(zip(carried(cells), carried(cells[::-1])[::-1], strict=True))
