@@ -11,10 +11,11 @@ from cases.entries import setting_name
 from cases.errors import located, quoted
 from cases.features import WIDER, feature_of
 from cases.settings import KEYS
+from harness.audit.grids import names
 from harness.audit.grids.across import FEWEST_GRIDS
 from harness.audit.grids.column import Choices, GridColumn, choose
 from harness.audit.grids.pairing import paired
-from harness.audit.grids.rates import check_rates, count_explained
+from harness.audit.grids.rates import Scales, check_rates, count_explained
 from harness.tabular.numbers import DecimalMark, datum, exact_result, is_missing, is_value
 from harness.tabular.table import Sheet
 
@@ -125,7 +126,7 @@ class Block:
         for study in self._studies.values():
             with suppress(InputError):
                 rows, values, scales = self._values("", column, study)
-                explained += count_explained(scales, values, self._rates(rates, rows))
+                explained += count_explained(self._measures(rates, scales), values, self._rates(rates, rows))
         printed = sum(each is not None for rows in self._studies.values() for each in self._rates(rates, rows))
         return explained / max(printed, 1)
 
@@ -133,10 +134,14 @@ class Block:
         rows, values, scales = self._values(name, column, study)
         places = [self._sheet.rows[at].place for at in rows]
         own = (k for k, owner in self._owners.items() if owner and owner[0] == column)
-        checks = [check_rates(places, scales, values, self._rates(k, rows)) for k in own]
+        checks = [check_rates(places, self._measures(k, scales), values, self._rates(k, rows)) for k in own]
         agree = {each for each, _ in checks}
         verdict = False if False in agree else True if agree == {True} else None
         return Quantity(name, scales[0], values, verdict, tuple(note for _, note in checks if note))
+
+    def _measures(self, rates: int, scales: Scales) -> Scales:
+        """Errors of order 1 fall by the ratio 2, which must not pass for an order of 2."""
+        return scales if names.is_order(self._sheet.name_of(rates)) else [*scales, None]
 
     def _rates(self, column: int, rows: Sequence[int]) -> list[Decimal | None]:
         """A first rate of zero stands for none."""

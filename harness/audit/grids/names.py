@@ -63,6 +63,10 @@ def may_be_rate(name: str) -> bool:
     return bool(_RATE.search(_in_words(name))) or bare(name) in ("p", "r")
 
 
+def is_order(name: str) -> bool:
+    return any(found[0].startswith(("ord", "eo")) for found in _RATE.finditer(_in_words(name)))
+
+
 def subject(name: str) -> str:
     """Return what an error or a rate is of: the u of err_u and of "order of u"."""
     words = re.findall(r"[^\W_]+(?:\.\d+)?|∞|(?<==)[-−]", _FILLER.sub(" ", _RATE.sub(" ", _in_words(name))))

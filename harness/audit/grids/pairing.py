@@ -10,6 +10,8 @@ from harness.tabular.table import Sheet
 BY_NAME, BY_ARITHMETIC, BY_POSITION = "by its name", "by arithmetic", "by its position"
 # Arithmetic is tried on this many of the nearest results.
 _NEAREST = 24
+# A column fits a result if this share of its rates does.
+_MOST = 0.5
 
 
 def paired(
@@ -34,16 +36,19 @@ def paired(
     def is_free(result: int) -> bool:
         return all(each is None or each[0] != result for each in owners.values())
 
-    # A wrong rate may fit a time or a count by accident, so it leaves an error only for another error.
-    pairs = [
-        (-share(rate, k), k != usual[rate], abs(rate - k), rate, k)
-        for rate in usual
-        for k in _nearest(rate, results)
-        if names.is_error(titles[k]) or not names.is_error(titles[usual[rate]])
-    ]
-    for less, *_, rate, result in sorted(pairs):
-        if less <= -0.5 and rate not in owners and (is_free(result) or result == usual[rate]):
-            owners[rate] = result, BY_ARITHMETIC
+    free = [k for k in results if is_free(k)]
+    errors = {k for k in results if names.is_error(titles[k])}
+    # Where errors and rates take turns, two rates that were swapped are a mistake to be shown.
+    pinned = {
+        k for k in usual if k - 1 in errors and k - 2 not in errors and k + 1 not in rates and results[0] < rates[0]
+    }
+
+    def may_own(rate: int, k: int) -> bool:
+        """A wrong rate may fit a time or a count by accident, so it leaves an error only for another error."""
+        return k == usual[rate] or (rate not in pinned and (k in errors or usual[rate] not in errors))
+
+    fitting = _by_arithmetic(usual, free, lambda rate, k: share(rate, k) if may_own(rate, k) else 0.0)
+    owners |= {rate: (k, BY_ARITHMETIC) for rate, k in fitting.items()}
     for rate in (each for each in usual if each not in owners):
         # A rate whose result has rates of its own, and whose name is of something else, is not held against it.
         is_stray = not is_free(usual[rate]) and names.subject(titles[rate]) not in (
@@ -52,6 +57,22 @@ def paired(
         )
         owners[rate] = None if is_stray else (usual[rate], BY_POSITION)
     return results, dict(sorted(owners.items()))
+
+
+def _by_arithmetic(usual: Mapping[int, int], free: Sequence[int], share: Callable[[int, int], float]) -> dict[int, int]:
+    """Rates stay with their `usual` results if all of them fit. Otherwise they are dealt out so that most do."""
+    fitting = {rate: k for rate, k in usual.items() if share(rate, k) >= _MOST}
+    if len(fitting) == len(usual) or not free:
+        return fitting
+    from scipy.optimize import linear_sum_assignment
+
+    def score(rate: int, k: int) -> float:
+        fits = k in _nearest(rate, free) and share(rate, k) >= _MOST
+        return share(rate, k) + 0.01 * (k == usual[rate]) if fits else 0.0
+
+    rates, scores = list(usual), [[score(rate, k) for k in free] for rate in usual]
+    best = zip(*linear_sum_assignment(scores, maximize=True), strict=True)
+    return fitting | {rates[row]: free[column] for row, column in best if scores[row][column]}
 
 
 def _nearest(rate: int, results: Sequence[int]) -> list[int]:
@@ -81,7 +102,7 @@ def _holds_rates(
     has_several = sum(datum(cell.replace(",", ".")) is not None for cell in sheet.cells(column)) > 1
     fits = max(share(column, k) for k in _nearest(column, results))
     return not names.is_error(titles[column]) and (
-        fits == 1 or (fits >= 0.5 and has_several and len(titles[column]) < 3)
+        fits == 1 or (fits >= _MOST and has_several and len(titles[column]) < 3)
     )
 
 

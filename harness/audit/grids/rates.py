@@ -8,6 +8,9 @@ from itertools import pairwise, product
 
 from harness.tabular.numbers import last_unit
 
+# The sizes of the grids, and the other measures of them against which a rate may be taken. With None among them it
+# may be a plain ratio.
+Scales = Sequence[Sequence[float] | None]
 _MOST_SHOWN = 3
 # A rate may be printed with more digits than were computed, even in single precision.
 _ROUND_OFF = 1e-5
@@ -30,12 +33,9 @@ class _Rate:
 
 
 def check_rates(
-    places: Sequence[str], scales: Sequence[Sequence[float]], values: Sequence[Decimal], rates: Sequence[Decimal | None]
+    places: Sequence[str], scales: Scales, values: Sequence[Decimal], rates: Sequence[Decimal | None]
 ) -> tuple[bool | None, str]:
-    """Return whether the rates follow from the values under some usual definition, and if not, where they do not.
-
-    `scales` holds the sizes of the grids, and the other measures of them against which a rate may be taken.
-    """
+    """Return whether the rates follow from the values under some usual definition, and if not, where they do not."""
     readings = [each for each in _readings(places, scales, values, rates) if each]
     if not readings:
         return None, ""
@@ -52,9 +52,7 @@ def check_rates(
     return None, f"the printed rates disagree with the values, unless those have lost digits in rounding: {shown}"
 
 
-def count_explained(
-    scales: Sequence[Sequence[float]], values: Sequence[Decimal], rates: Sequence[Decimal | None]
-) -> int:
+def count_explained(scales: Scales, values: Sequence[Decimal], rates: Sequence[Decimal | None]) -> int:
     """Return how many of the rates follow from the values, under the definition that fits best."""
     return max(-_misses(reading, 0) for reading in _readings([""] * len(values), scales, values, rates))
 
@@ -72,14 +70,16 @@ def _misses(reading: Sequence[_Rate], printed: int) -> int:
 
 
 def _readings(
-    places: Sequence[str], scales: Sequence[Sequence[float]], values: Sequence[Decimal], rates: Sequence[Decimal | None]
+    places: Sequence[str], scales: Scales, values: Sequence[Decimal], rates: Sequence[Decimal | None]
 ) -> Iterator[list[_Rate]]:
     """A rate may be that of errors or of changes, an order or a plain ratio, and stand in the earlier row."""
     digits = max(2, *(len(value.as_tuple().digits) for value in values))
     tight = [0.5 * 10.0 ** (value.adjusted() + 1 - digits) for value in values]
     loose = [max(last_unit(value) / 2, least) for value, least in zip(values, tight, strict=True)]
     halving = [2.0**-k for k in range(len(values))]
-    for width, sizes, earlier in product((1, 2), (*scales, halving, None), (0, 1, 2)):
+    for width, sizes, earlier in product(
+        (1, 2), (*filter(None, scales), halving, *[None] * (None in scales)), (0, 1, 2)
+    ):
         if earlier > width:
             continue
         reading, blurs = [], _blurs(sizes or halving)
