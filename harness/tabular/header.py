@@ -8,6 +8,7 @@ from harness.tabular.numbers import is_missing, is_value
 from harness.tabular.page import Form
 
 LINES_ABOVE = 50
+_PROSE = {"for", "with", "the", "versus", "against"}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 
 # The cells of one line, for each separator that it may have.
@@ -36,6 +37,9 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
     found: list[tuple[int, str]] = []
     for index, splits in enumerate(lines):
         separator = next((each for each, cells in splits.items() if _may_head(cells, form)), None)
+        # A title may have as many words as the table has columns.
+        if found and separator is not None and _PROSE.intersection(lines[found[-1][0]][found[-1][1]]):
+            found.pop()
         if found and not commented[index] and (header := _above_data(found, lines, splits, separator is not None)):
             return header
         if (

@@ -80,9 +80,7 @@ def parts_of(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | N
     for each in (each for each in parts if each.role == OTHER and not each.name):
         cells = sheet.cells(each.index)
         if not (all(map(str.isdecimal, cells)) and (len(cells) == 1 or any(part.role == KEY for part in parts))):
-            raise InputError(
-                f"{sheet.place}: column {each.index + 1} holds numbers but has no name; give it one, such as b"
-            )
+            raise InputError(f"column {each.index + 1} holds numbers but has no name; give it one, such as b")
     parts = [replace(each, role=IDLE) if each.role == OTHER and not each.name else each for each in parts]
     if not any(each.role == VALUES for each in parts):
         taken = [each for each in parts if each.role == OTHER and not each.label.is_derived]

@@ -82,7 +82,8 @@ class _Reader:
         cells = (cell for row in sheet.rows for cell in row.cells if not any(map(str.isalpha, cell.strip("eEdD")[:2])))
         self._mark = DecimalMark.of(cells, sheet.separator)
         self._words, self._options = words, options
-        self.parts, self.notes = parts_of(sheet, words, self._mark, options.across)
+        with located(sheet.place):
+            self.parts, self.notes = parts_of(sheet, words, self._mark, options.across)
         self._sheet = sheet = replace(sheet, rows=list(_up_to_a_new_header(sheet, self.parts, words)))
         self._around = Surroundings(sheet, self.parts, words, self._mark)
         self._given = {key: value for key, value in options.settings.items() if value is not None}

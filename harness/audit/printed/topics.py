@@ -75,7 +75,8 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
     (r"non-(?:zero|trivial) initial \w+", START, needs("psi", psi="PSI")),
     (r"degenera\w+", "", needs("weight", "d_plus", "d_minus", weight="W")),
     (
-        r"(?<!\bzero )(?<!\btrivial )(?<!\bhomogeneous )initial (?:value|dat|condition|profile|function)\w*(?! problem)",
+        r"(?<!\bzero )(?<!\btrivial )(?<!\bhomogeneous )initial (?:value|dat|condition|profile|function)\w*"
+        r"(?! problem)",
         START,
         needs("psi", psi="PSI"),
     ),
