@@ -24,7 +24,7 @@ _SHAPES = {
     ("[{", "{0}"): "text textbf textit textrm textsf texttt textsc textnormal mathbf mathit mathrm mathsf mathcal emph "
     "boldsymbol mbox underline num tablenum si ensuremath makecell thead shortstack operatorname",
     ("*[{", ""): "phantom hphantom vphantom hspace vspace color cellcolor rowcolor textcolor label cline noalign "
-    "hhline caption subcaption chapter section END rotatebox scalebox",
+    "hhline caption subcaption tbl chapter section END rotatebox scalebox",
     ("[", ""): "toprule midrule bottomrule addlinespace",
     ("*[{{", ""): "rule resizebox setcounter addtocounter numberwithin counterwithin captionof setlength",
     ("*{[[{", ""): "newcommand renewcommand providecommand",

@@ -14,11 +14,17 @@ _TABULAR = re.compile(
     r"\\(begin|end) ?\{(?:tabular[*xy]\}(?:\{[^{}\n]*\})?|(?:tabular|longtable|array|tblr|NiceTabular)\})"
 )
 _FLOAT = re.compile(r"(?:sideways|wrap|sub)?(?:table|figure)\*?")
-# What is not typeset, and the one rule whose argument stands in round brackets.
+# What is not typeset, the one rule whose argument stands in round brackets, and the space below a row.
 _UNSEEN = re.compile(
     r"\\begin\{(comment|verbatim)\}.*?(?:\\end\{\1\}|\Z)|\\iffalse\b.*?(?:\\fi\b|\Z)|%[^\n]*"
-    r"|\\cmidrule\s*(?:\[\w*\])?(?:\(.{0,20}?\))?\{[-\d ]*\}|(?P<kept>\\.)",
+    r"|\\cmidrule\s*(?:\[\w*\])?(?:\(.{0,20}?\))?\{[^{}]*\}|(?P<row>\\\\)\*?\s*\[[-\d. ]+[a-z]{2}\]|(?P<kept>\\.)",
     re.DOTALL,
+)
+# What only lays a float out, and would pass for a setting: \tabcolsep=3pt, width=0.8\textwidth, \sisetup{…}.
+_LAYOUT = re.compile(
+    r"\\(?:\w*setup|includegraphics|adjustbox|rowcolors|newcolumntype|def|arraystretch)\b(?:\[[^\]]*\]|\{[^{}]*\})*"
+    r"|(?<![\w\\])(?:\\?[a-z]+ ?=|\\[a-z]+)? ?(?:[-\d.]+(?: ?pt|in| ?[cm]m| ?e[mx])\b|[\d.]*\\[a-z]+(?:width|height)\b)"
+    r"|\\[A-Za-z]+(?![A-Za-z]| ?=)|[{}]"
 )
 # A command's name, its node, and the body of a tabular.
 _Item = tuple[str, Any, list[Any]]
@@ -29,7 +35,7 @@ def latex_pages(text: str) -> list[Page]:
         if sum("&" in line and "\\\\" in line for line in text.split("\n")) < 2:
             return []
         text = r"\begin{tabular}{}" + text
-    text = _UNSEEN.sub(lambda match: match["kept"] or "\n" * match[0].count("\n"), text)
+    text = _UNSEEN.sub(lambda match: match["kept"] or (match["row"] or "") + "\n" * match[0].count("\n"), text)
     text = _TABULAR.sub(lambda match: f"\\{match[1]}tabular ", text.replace("\\tabularnewline", "\\\\"))
     nodes = parsed(text)
     breaks = [match.start() for node in nodes[:1] for match in re.finditer("\n", node.parsing_state.s)]
@@ -73,7 +79,7 @@ def _pages(items: Iterator[_Item], scope: str, numbering: Numbering, breaks: lis
             page = numbering.caption(own["caption"], "table") if "caption" in own else Page([])
             page = replace(page, name=arguments(own["label"])[0]) if "label" in own else page
             pages.append(replace(page, lines=_lines(body, _joints(node.nodeargd), breaks)))
-        elif name in ("caption", "captionof", "subcaption"):
+        elif name in ("caption", "captionof", "subcaption", "tbl"):
             captions.append((len(pages), numbering.caption(node, scope)))
         elif name == "label" and scope and captions and not captions[-1][1].name:
             captions[-1] = (captions[-1][0], replace(captions[-1][1], name=first))
@@ -81,7 +87,8 @@ def _pages(items: Iterator[_Item], scope: str, numbering: Numbering, breaks: lis
             label = label or first * (name == "label" and bool(scope))
             numbering.follow(name, node)
             rest.append(node)
-    notes = text_of(rest).split("\f") if scope or not (len(pages) > 1 or numbering.is_document) else []
+    is_near = pages and (scope or not (len(pages) > 1 or numbering.is_document))
+    notes = _LAYOUT.sub(" ", text_of(rest)).split("\f") if is_near else []
     for k, page in enumerate(pages):
         place = k + bool(captions and captions[0][0] and scope)
         outer = next((each for at, each in captions if at == place or (scope and len(captions) == 1)), Page([]))

@@ -59,6 +59,8 @@ class Part:
         own = [each for each in entries if each.place.endswith(f" {self.name}")] or entries
         kinds = [_name_of(each) + f", as {each.formula}" * bool(each.formula) for each in own if each.quantity]
         words = [listed(list(dict.fromkeys(kinds))) or "values"]
+        if self.label.subscript and not own[0].series.startswith("T_"):
+            words.append(f"at a = {own[0].settings.get('length')}")
         words += [f"for {listed([f'{symbol(k)} = {v}' for k, v in self.label.settings.items()])}"] * bool(
             self.label.settings
         )

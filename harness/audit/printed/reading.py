@@ -175,7 +175,13 @@ class _Reader:
         return part.power.solved(found) if part.power else found
 
     def _rivals(self, at: int, entry: Entry, blank: Sequence[Part]) -> Iterator[tuple[Problem, str]]:
-        """An empty cell may stand for the default, or for the nearest cell above or below it."""
+        """An empty cell may stand for the default or for its neighbour, and a heading may outlast the next one."""
+        if lapsed := {k: v for k, v in self._around.carried[at].items() if k not in {*entry.settings, *SCHEME_KEYS}}:
+            with suppress(InputError):
+                why = (
+                    f"an earlier heading's {listed(list(map(symbol, lapsed)))} fits better; repeat that in each heading"
+                )
+                yield _problem({**entry.settings, **lapsed}, entry.quantity), why
         for side, words in enumerate(("above it, give --fill-down", "below it, write that into the cell")):
             cells = {each: cell for each in blank if (cell := self._around.nearest(at, each)[side])}
             cells = {each: cell for each, cell in cells.items() if each.label.keys[0] not in (*SCHEME_KEYS, "length")}

@@ -47,6 +47,9 @@ class Surroundings:
         self._sheet, self._parts, self._words, self._mark = sheet, parts, words, mark
         self.title = self._label(sheet.title.replace("\n", "; "))
         self._nearest = {each: _nearest_filled(sheet.cells(each.index)) for each in parts}
+        sets = ({k: v for text in row.headings for k, v in self._label(text).settings.items()} for row in sheet.rows)
+        # For each row, what all the headings down to it have set.
+        self.carried = list(accumulate(sets, lambda earlier, own: earlier | own))
         self._marks = {each: self._marks_of_column(each) for each in parts}
         borne = {mark for row in sheet.rows for cell in row.cells for mark in getattr(cell, "marks", ())}
         borne.update(*self._marks.values())

@@ -96,7 +96,7 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
         r"(?<!and )(?:(?:errors?|differences?|deviations?) (?:in|of|for|between|from)|(?:orders?|rates?) of conv\w+"
         r"|convergence (?:order|rate)s?|quenching (?:point|location)s?|peak values?|cpu)",
         "",
-        unless(lambda facts: facts.is_named),
+        unless(lambda facts: facts.is_named, column="NAME=T"),
     ),
 )
 
