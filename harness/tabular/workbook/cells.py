@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import ROUND_HALF_UP, Context, Decimal
 
-from cases import limits
+from cases import InputError, limits
+from cases.expression import Expression
 from harness.tabular.page import Cell
 
 # A merged cell's first row, the row after its last, and its column.
@@ -36,3 +38,11 @@ def text_of(value: object, style: str | Decimal | None) -> str:
     if shown is None or abs(shown - number) > Decimal(1).scaleb(int(shown.as_tuple().exponent)):
         return text
     return Cell(str(shown) if shown == number and number % 1 else text, shown=str(shown))
+
+
+def is_truly_zero(formula: str, otherwise: bool) -> bool:
+    """A spreadsheet may save again the 0 that stood in for a formula's value. Plain arithmetic can be told from it."""
+    if re.fullmatch(r"=[-+*/()\d. ]+", formula):
+        with suppress(InputError):
+            return not float(Expression(formula[1:]))
+    return otherwise

@@ -3,14 +3,11 @@
 import io
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 from zipfile import ZipFile
 
-from cases.errors import InputError
-from cases.expression import Expression
 from harness.tabular.numbers import uncomputed
-from harness.tabular.workbook.cells import Worksheet, text_of
+from harness.tabular.workbook.cells import Worksheet, is_truly_zero, text_of
 
 _LEFT_TO_COMPUTE = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calc(OnSave|Completed)=["'](0|false)""")
 
@@ -42,13 +39,7 @@ def _is_computed(cell: Any, formula: Any, pending: bool) -> bool:
     """Programs that cannot compute save no value, or 0, and ask for the workbook to be computed when it is opened."""
     if cell.value is None:
         return cell.data_type == "str" and not pending
-    if cell.value != 0:
-        return True
-    # A spreadsheet may save the 0 again without that request. Plain arithmetic can still be told from it.
-    if re.fullmatch(r"=[-+*/()\d. ]+", text := str(formula.value)):
-        with suppress(InputError):
-            return not float(Expression(text[1:]))
-    return not pending
+    return cell.value != 0 or is_truly_zero(str(formula.value), not pending)
 
 
 def xls_sheets(data: bytes) -> Iterator[Worksheet]:

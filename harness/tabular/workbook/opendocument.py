@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from harness.tabular.numbers import datum, uncomputed
 from harness.tabular.page import require_room
-from harness.tabular.workbook.cells import Merged, Worksheet, text_of
+from harness.tabular.workbook.cells import Merged, Worksheet, is_truly_zero, text_of
 
 
 def ods_sheets(content: bytes) -> Iterator[Worksheet]:
@@ -41,8 +41,9 @@ def _rows(table: Element, merged: list[Merged]) -> Iterator[list[str]]:
 
 def _text(cell: Element, place: str) -> str:
     shown = " ".join("".join(each.itertext()) for each in cell.iterfind("{*}p"))
+    is_zero, formula = _of(cell, "value") == "0" and not shown.startswith("#"), _of(cell, "formula").removeprefix("of:")
+    if formula and (not (len(cell) or _of(cell, "value")) or (is_zero and not is_truly_zero(formula, True))):
+        return uncomputed(place)
     if _of(cell, "value") and not shown.startswith(("#", "Err:")):
         return text_of(float(_of(cell, "value")), datum(shown.replace(",", ".")))
-    if _of(cell, "formula") and not len(cell):
-        return uncomputed(place)
     return _of(cell, "boolean-value") or _of(cell, "date-value") or text_of(shown, None)
