@@ -22,6 +22,9 @@ _SIGNS |= {"~": r"\~{}", "^": r"\^{}", '"': "''", "`": r"\`{}", "[": "{[}", "]":
 _SIGNS |= {each: f"\\{each}" for each in "#%&_"} | {each: f"$\\{each}$" for each in "{}"}
 _SIGNS |= {sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _SIGNS |= {"±": r"$\pm$", "₊": "$_+$", "₋": "$_-$", "–": "--", "—": "---", "…": r"\dots{}", "×": r"$\times$"}
+_COMMANDS = {"≤": "le", "≥": "ge", "≈": "approx", "∈": "in", "→": "to", "∞": "infty", "·": "cdot", "†": "dagger"}
+_COMMANDS |= {"∂": "partial", "∇": "nabla", "Δ": "Delta", "Ω": "Omega"}
+_SIGNS |= {sign: f"$\\{name}$" for sign, name in _COMMANDS.items()}
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 # LaTeX has no command for an omicron.
 _SIGNS |= {letter: f"$\\{name}$" for letter, name in GREEK.items() if letter != "ο"}

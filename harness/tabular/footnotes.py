@@ -1,6 +1,7 @@
 """Footnotes, and their marks in the cells. A raised number may be a mark or a power, and its column decides."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from unicodedata import normalize
 
@@ -16,7 +17,11 @@ _OPENING = re.compile(rf"\[\^([^\]]*)\]:?|\^?([*†‡§¶]+)|\^\(?(\w)\)?|([¹�
 
 def footnotes_in(texts: Iterable[str]) -> list[tuple[str | None, str]]:
     """Return each note with its mark, which is None for a note on the whole table."""
-    pieces = (each for text in texts for each in re.split(r"(?<=[.;]) (?=\^\w|[†‡§¹²³])", " ".join(text.split())))
+    pieces = (
+        each
+        for text in dict.fromkeys(texts)
+        for each in re.split(r"(?<=[.;]) (?=\^\w|[†‡§¹²³])", " ".join(text.split()))
+    )
     found = ((_OPENING.match(piece), piece) for piece in pieces if re.search(r"[^\W\d]", piece))
     return [
         (normalize("NFKC", m[m.lastindex or 0]), text[m.end() :].strip()) if m else (None, text) for m, text in found
@@ -39,10 +44,10 @@ def unmarked(cell: str, is_result: bool) -> str:
 def without_raised_marks(cells: Sequence[str], notes: Collection[str | None]) -> list[str]:
     """Powers have the base 2 or 10, share their base with another cell, or fill their column."""
     split = [_RAISED.fullmatch(cell[:200]) if datum(cell) is None or "×" not in cell else None for cell in cells]
-    bases = [each[1] if each else cell for each, cell in zip(split, cells, strict=True) if cell]
+    bases = Counter(each[1] if each else cell for each, cell in zip(split, cells, strict=True))
     is_full, found = sum(map(bool, split)) == sum(bool(re.search(r"\d", cell)) for cell in cells), list(cells)
     for k, each in enumerate(split):
-        if each and datum(each[1].replace(",", ".")) is not None and bases.count(each[1]) == 1:
+        if each and datum(each[1].replace(",", ".")) is not None and bases[each[1]] == 1:
             mark, is_whole = normalize("NFKC", each[2] or each[3]), each[1].isdigit()
             if (mark in notes and not (is_full and is_whole)) or mark == "1" or not (is_full or is_whole):
                 found[k] = _with_marks(cells[k], each[1], [mark])

@@ -71,7 +71,7 @@ def _pages(items: Iterator[_Item], scope: str, numbering: Numbering, breaks: lis
         first = arguments(node)[0] if name else ""
         if name == "END" and first == scope:
             break
-        if name == "BEGIN" and _FLOAT.fullmatch(first):
+        if name == "BEGIN" and _FLOAT.fullmatch(first) and (not scope or ("sub" in first and "sub" not in scope)):
             pages += _pages(items, first, numbering, breaks)
         elif name == "begintabular":
             # A longtable holds its own caption and label.

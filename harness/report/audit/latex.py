@@ -39,7 +39,10 @@ def audit_latex(findings: Findings) -> str:
 
 
 def _paragraphs(texts: Sequence[str]) -> Iterator[str]:
-    return (line for text in texts for line in ("", rf"{{\sloppy\noindent {text}\par}}\smallskip"))
+    for text in texts:
+        # A quotation opens with other marks than it ends with, and the hyphens of an option are no dash.
+        text = re.sub(r"(?<= )--(?=[a-z])", "-{}-", re.sub(r"(?<=[ (])''(?=\S)", "``", text))
+        yield from ("", rf"{{\sloppy\noindent {text}\par}}\smallskip")
 
 
 def _typeset(formula: str) -> str:
