@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from harness.tabular.numbers import is_missing, is_value
 from harness.tabular.page import Form
@@ -52,13 +53,14 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
             continue
         if separator is not None and not (commented[index] and found and found[-1][1] != " "):
             found.append((index, separator))
-    if found:
-        return Header(*found[-1], found[-1][1])
-    for index, splits in enumerate(lines):
+    # No line of data fits, as when there is one column and its title has a comma.
+    for index, (splits, below) in enumerate(pairwise(lines)):
         separator, cells = next(iter(splits.items()))
-        if not form.inputs and len(names := list(filter(None, cells))) == 1 and form.anchor(names[0]):
+        names, values = (list(filter(None, each)) for each in (cells, below[separator]))
+        is_alone = len(names) == 1 and form.anchor(names[0]) and not form.inputs
+        if is_alone and holds_data(values) and (not found or (len(values) == 1 and index > found[-1][0])):
             return Header(index, separator, separator)
-    return None
+    return Header(*found[-1], found[-1][1]) if found else None
 
 
 def _may_head(cells: Sequence[str], form: Form) -> bool:

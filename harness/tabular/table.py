@@ -245,9 +245,10 @@ def _is_data(cells: list[str], separator: str) -> bool:
 
 def _fault(cells: list[str], columns: list[Column], first: list[str], separator: str, form: Form) -> str:
     def may_be_unnamed(k: int) -> bool:
-        """An index or labels come first, and rates start with a dash."""
+        """An index comes first, labels have no digits, and rates start with a dash."""
         rates = not form.inputs and is_missing(_padded(first, k + 1)[k]) and (not separator or any(first[k : k + 1]))
-        return rates or not any(column.name for column in columns[: k + 1])
+        is_label = not form.inputs and not re.search(r"\d", cells[k]) and any(each.parts for each in columns[k:])
+        return rates or is_label or not any(column.name for column in columns[: k + 1])
 
     for k, cell in enumerate(cells):
         if cell and (k >= len(columns) or not (columns[k].parts or may_be_unnamed(k))):
