@@ -1,6 +1,7 @@
 """A referee's way from a pasted table to a page."""
 
 import re
+import shlex
 import shutil
 
 import pandas as pd
@@ -60,3 +61,33 @@ def test_a_bad_option_is_refused_before_any_work(options, message):
 def test_an_audit_that_could_compute_no_value_exits_1(folder):
     folder.write("t.csv", "b,a*\n0,1.5\n")
     assert [row["verdict"] for row in folder.json("audit t.csv --forcing -1", status=1)["rows"]] == ["not-judged"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Times with Neumann ends\na,T\n1,0.5000", "--left-flux 0 --right-flux 0"),
+        ("Blow-up time of u_t = u_xx + e^u\na,T\n2,3.544665", "--reaction 'exp(v)' --kappa inf"),
+        ("Times on (-a, a)\na,T\n1,0.779\n1.1,0.679", "--column a=length/2"),
+        ("Critical areas of rectangles\na/b,Area\n0.5,5.598", "--column a/b=aspect"),
+        ("b,a*^2\n0,2.3418", "--column 'a*^2=a*^2'"),
+        ("Frank-Kamenetskii values on a disc, a = 1\nδ_cr\n2.000", "--ball 2 --reaction 'exp(v)' --kappa inf"),
+    ],
+)
+def test_a_right_table_of_another_problem_waits_for_its_options_and_is_then_right(folder, text, options):
+    folder.write("t.csv", text)
+    rows = folder.json("audit t.csv --jobs 1")["rows"]
+    assert [(row["verdict"], options in row["note"]) for row in rows] == [("not-judged", True)] * len(rows)
+    assert {row["verdict"] for row in folder.json("audit t.csv --jobs 1", *shlex.split(options))["rows"]} == {"right"}
+
+
+def test_the_reading_comes_before_the_verdicts_and_stands_in_the_latex(folder):
+    first = r"\begin{table}\caption{A}\begin{tabular}{ll}b&a^*\\0&9\end{tabular}\end{table}"
+    second = r"\caption{Pull-in values}\begin{tabular}{ll}$\alpha$&$\lambda^*$\\1&4.388\end{tabular}"
+    folder.write("t.tex", rf"$\begin{{array}}{{l}}1\end{{array}}${first}\begin{{table}}{second}\end{{table}}")
+    said = folder.run("audit t.tex --table 2 --theta 2 --length 1 --profile abs(2*x/a-1)^alpha --jobs 1 --out o").stdout
+    parts = ["v_t = v_xx + λ abs(2*x/a-1)^alpha (1 - v)^-2", "0 < x < 1", "v = 0 at both ends", "a parameter: alpha"]
+    assert [0 < said.index(each) < said.index("verdict") for each in parts] == [True] * 4
+    assert "1 right in every digit" in said
+    parts = [r"\lambda \,\mbox{abs}(2\cdot x/a-1)^{\alpha }\,(1 - v)^{-2}$", "at both ends", "critical loads"]
+    assert [each in folder.read("o/audit.tex") for each in parts] == [True] * 3

@@ -1,5 +1,7 @@
 """Which column is the grid, what is passed over, and what a table's own rates say."""
 
+import math
+
 import pytest
 
 import harness
@@ -46,6 +48,37 @@ def study(tmp_path):
         ("h,e,rate,dt,f,rate|4,16,,9,9,|2,4,2,3,3,1|1,1,2,1,1,1", {}, {"e": 2, "f": 1}),
         (",u,,p,|h,error,rate,error,rate|4,16,-,4,-|2,4,2,2,1|1,1,2,1,1", {}, {"u error": 2, "p error": 1}),
         ("h  L2 error  rate|4 16|2 4 2.0|1 1 2.0", {}, {"L2 error": 2}),
+        (
+            "h   heat L2    flux L2|4 16.0 - 4.0 -|2 4.0 2.00 2.0 1.00|1 1.0 2.00 1.0 1.00",
+            {},
+            {"heat L2": 2, "flux L2": 1},
+        ),
+        ("h,HeatErrors,HeatConvRates|8,64,---|4,16,2.0|2,4,2.0|1,1,2.0", {}, {"HeatErrors": 2}),
+        ("I,T^n,n,s|8,.766,210,-|16,.754,830,-|32,.751,3300,2.00|64,.75025,13100,2.00", {}, {"T^n": 2}),
+        ("N,q|4^2,16|8^2,4|16²,1", {}, {"q": 2}),
+        ("N,q|4^3,16|8^3,4|16^3,1", {"dimension": 3}, {"q": 2}),
+        ("cells,q|4x4,16|8x8,4|16x16,1", {"dimension": 2}, {"q": 2}),
+        ("cells,q|4x4,16|8x8,4|16x16,1", {}, {"q": 2}),
+        ("nt,q|4^2,16|8^2,4|16^2,1", {}, {"q": 1}),
+        ("N,q|2^2,16|2^3,4|2^4,1", {}, {"q": 2}),
+        ("h,q|0.5,16|0.5^2,4|0.5^3,1", {}, {"q": 2}),
+        ("h,q|0.4,16|0.2,4|0.1²,1||² restarted", {}, {"q": 2}),
+        ("N,q|4,16|8,4|16²,1|² restarted", {}, {"q": 2}),
+        ("h,q|4,1.6^a|2,0.4†|1,0.1³", {}, {"q": 2}),
+        ("h q|2−3 1.60×10−2|2−4 4.00×10−3|2−5 1.00E − 03", {}, {"q": 2}),
+        ("h,q|4,1.0(1)|2,2.5(0)|1,6.25(-1)", {}, {"q": 2}),
+        ("h,q|4,1.4810(3)|2,1.4690(3)|1,1.4660(2)", {}, {"q": 2}),
+        ("α \\ N,10,20,40|1.2,16,4,1|1.8,4,2,1", {}, {"α=1.2": 2, "α=1.8": 1}),
+        ("α,,N=10,N=20,N=40|1.2,error,16,4,1|,order,-,2.0,2.0", {}, {"error (α=1.2)": 2}),
+        ("N,10,20,,40,|α,error,error,order,error,order|1.2,16,4,2.0,1,2.0", {}, {"error (α=1.2)": 2}),
+        ("u,p|81,9|9,3|1,1", {"ratio": 3}, {"u": 2, "p": 1}),
+        ("level,q|0,16|1,4|2,1", {"ratio": 2}, {"q": 2}),
+        ("q|16|4|1", {"ratio": 4}, {"q": 1}),
+        (
+            "u          p|error EOC  error EOC|16 -  4 -|4 2.0  2 1.0|1 2.0  1 1.0",
+            {"ratio": 2},
+            {"u error": 2, "p error": 1},
+        ),
     ],
 )
 def test_the_grid_and_the_results_are_told_apart(study, text, choices, orders):
@@ -84,6 +117,12 @@ def test_two_lines_of_a_latex_header_name_a_column_together(study):
         ("h,q|4,3|2,2|1,1|dt,p|8,1|.5,0", {}, "line 5"),
         ("h,q,r|4,3.1 m,1|2,2.1 m,2|1,1.6 m,3", {}, 'q is "3.1 m"'),
         ("h,name|4,a|2,b|1,c", {}, "no column of results"),
+        ("u,p|16,4|4,2|1,1", {}, "give --ratio"),
+        ("u,p|16,4|4,2|1,1", {"ratio": 1}, "above 1"),
+        ("u,p|16,4|4,2|1,1", {"ratio": 2, "grid": "u"}, "leave out --grid"),
+        ("h,q|9,81|3,9|1,1", {"ratio": 2}, '"h" gives grids of another ratio'),
+        ("h,q|4,1.6(2)|2,4.0(1)|1,1.0(1)", {}, r'line 2: q is "1.6\(2\)"'),
+        ("N,q|4x4,16|64,4|16x16,1", {}, "mixes products"),
     ],
 )
 def test_what_cannot_be_read_one_way_is_refused(study, text, choices, message):
@@ -120,6 +159,64 @@ def test_rates_in_brackets_or_without_a_name_are_checked_too(study):
 
 def test_a_rate_finds_its_error_past_another_column(study):
     assert list(study("h,error,seconds,rate|4,16.0,1,|2,4.00,3,2.0|1,1.00,8,2.0").rates_agree) == [True, None]
+
+
+@pytest.mark.parametrize(
+    ("header", "rates", "agree", "roles"),
+    [
+        (
+            "err_u,err_p,err_m,order_p,order_u",
+            "1.00,2.00",
+            [True, True, None],
+            ['"err_p", by its name', '"err_u", by its name'],
+        ),
+        (
+            "err_u,err_p,err_m,order_u,order_p",
+            "1.00,2.00",
+            [False, False, None],
+            ['"err_u", by its', '"err_p", by its'],
+        ),
+        ("err_u,err_p,err_m,EOC,EOC", "3.00,2.00", [True, None, True], ['"err_m", by arithmetic', '"err_u", by arith']),
+        (
+            "err_u,err_p,err_m,EOC,EOC",
+            "1.00,5.00",
+            [None, True, False],
+            ['"err_p", by arithmetic', '"err_m", by its pos'],
+        ),
+        ("err_u,err_p,err_m,order_m,order_w", "3.00,5.00", [None, None, True], ['"err_m", by its name', "not used"]),
+    ],
+)
+def test_a_rate_is_paired_by_its_name_and_then_by_arithmetic(study, header, rates, agree, roles):
+    found = study(f"h,{header}|4,16.00,4.000,64.00,,|2,4.000,2.000,8.000,{rates}|1,1.000,1.000,1.000,{rates}")
+    assert list(found.rates_agree) == agree
+    assert [role in each["role"] for role, each in zip(roles, found.attrs["columns"][4:], strict=True)] == [True, True]
+
+
+def test_swapped_rates_and_a_ratio_that_is_called_an_order_disagree(study):
+    swapped = "h,err_u,EOC,err_p,EOC|4,16.0,,4.00,|2,4.00,1.00,2.00,2.00|1,1.00,1.00,1.00,2.00"
+    assert list(study(swapped).rates_agree) == [False, False]
+    assert [study(f"h,e,{k}|4,4.00,|2,2.00,2.00|1,1.00,2.00").rates_agree.e for k in ("order", "ratio")] == [
+        False,
+        True,
+    ]
+
+
+def test_rates_agree_with_all_the_digits_of_a_float_and_on_rounded_sizes(study):
+    def table(sizes, digits, off=0):
+        errors = [h**2 * (1 + h) for h in sizes]
+        rates = [math.log2(errors[k - 1] / errors[k]) / math.log2(sizes[k - 1] / sizes[k]) + off for k in range(4)]
+        return "h,error,rate|" + "|".join(
+            f"{sizes[k]:.{digits}g},{errors[k]},{rates[k] if k else ''}" for k in range(4)
+        )
+
+    for sizes, digits in (([1 / 7, 1 / 14, 1 / 28, 1 / 56], 17), ([0.17749, 0.093149, 0.044851, 0.023449], 3)):
+        assert [study(table(sizes, digits, off)).rates_agree.error for off in (0, 0.05)] == [True, False]
+
+
+def test_the_text_and_the_scale_that_change_no_order_are_named(study):
+    notes = study("Errors at t = 1|h,q (×10^-3)|4,16|2,4|1,1†|† restarted").attrs["notes"]
+    assert notes[0] == 'not used: "Errors at t = 1" and "restarted"'
+    assert ("footnote" in notes[1], "is not applied" in notes[2]) == (True, True)
 
 
 def test_errors_with_few_digits_cannot_convict_a_rate(study):

@@ -14,6 +14,8 @@ from cases import InputError, Problem, Scheme, limits
 from cases.case import Case
 from harness.tabular.case_files import read_cases
 from harness.tabular.numbers import constant, datum
+from harness.tabular.workbook.cells import text_of
+from tests.unit.layouts import BOOKS, written
 
 ROWS = [["h", "q"], [0.3, 5.09], [0.6, 5.36], [0.15, 5.0225]]
 FORMATS = {
@@ -38,6 +40,17 @@ FORMATS = {
     "a printed frame": "      h       q\n0  0.60  5.3600\n1  0.30  5.0900\n2  0.15  5.0225\n",
     "rules and a footnote": "h     q\n----  ----\n0.6   5.36\n0.3   5.09\n0.15  5.0225\n==========\nRun on 4 cores\n",
     "a last row of words": "h,q\n0.6,5.36\n0.3,5.09\n0.15,5.0225\nexact,5\n",
+    "decimal columns": r"\begin{tabular}{*{2}{r@{.}l}} \multicolumn{2}{c}{$h$} & $q$ & \\ 0&6 & 5&36 \\ 0&3 & 5&09 \\"
+    r"0&15 & 5&022\,5 \end{tabular}",
+    "latex marks": r"\begin{tabular}{ll} h & q\tnote{a} \\ 0.6$^{1}$ & 5.36\footnotemark \\"
+    r"0.3 & 5.09\textsuperscript{b} \\ 0.15 & 5.0225\footnote{see $x$} \end{tabular}",
+    "a tabular in a cell": r"\begin{tabular}{ll} h & \begin{tabular}[c]{@{}c@{}}q\\ \end{tabular} \\"
+    r" [1ex] 0.6 & 5.36 \\ 0.3 & 5.09 \\ 0.15 & 5.0225 \end{tabular}",
+    "mathematics on the page": "$$\\begin{array}{ll} 1 & x \\end{array}$$\n\n|h|q|\n|-|-|\n"
+    "|.6|5.36|\n|.3|5.09|\n|.15|5.0225|",
+    "mathematics above a fence": "$\\begin{array}{l} 1 \\end{array}$\n```\nh,q\n0.6,5.36\n0.3,5.09\n0.15,5.0225\n```",
+    "org": "  | h | q |\n  |---+---|\n  | 0.6 | 5.36 |\n  | 0.3 | 5.09 |\n  |---+---|\n  | 0.15 | 5.0225 |\n",
+    "italic letters": "ℎ q\n0.6 5.36\n0.3 5.09\n0.15 5.022\u20095\n",
     "a total": "name,h,q\na,0.6,5.36\nb,0.3,5.09\nc,0.15,5.0225\nTotal,1.05,15.4725\n",
     "error bars": "h q\n0.6 5.36 ± 0.01\n0.3 5.09+-0.02\n0.15 5.0225+/-1e-3\n",
 }
@@ -81,6 +94,91 @@ def test_of_two_tables_neither_is_guessed(tmp_path):
     assert (limit(book, sheet="new")[0], limit(book, sheet=2)[0]) == pytest.approx((2, 1))
     with pytest.raises(InputError, match=r"1 \(line 1\), 2 \(line 2\)"):
         limit(saved(tmp_path, (FORMATS["latex on its side"] + "\n") * 2))
+
+
+@pytest.mark.parametrize("text", ["h ||e||_0\n4 16\n2 4\n1 1", "| h | ||e||_0 |\n|-|-|\n|4|16|\n|2|4|\n|1|1|"])
+def test_the_bars_of_a_norm_part_no_columns(tmp_path, text):
+    assert harness.grid_study(saved(tmp_path, text)).order.to_dict() == pytest.approx({"||e||_0": 2})
+
+
+def test_a_markdown_row_loses_no_cell(tmp_path):
+    with pytest.raises(InputError, match="line 4: a value stands under no column name"):
+        limit(saved(tmp_path, "|h|q|\n|-|-|\n|4|16|\n|2|3|4|\n|1|1|"))
+
+
+@pytest.mark.parametrize(
+    "zone",
+    [
+        "DATAPACKING=BLOCK, VARSHARELIST=([1]=1), PASSIVEVARLIST=[3]\n5.36 5.09 5.0225",
+        "F=POINT, D=(1,3)\n5.36\n5.09\n5.0225",
+        "DATAPACKING=BLOCK\n0.6 0.3 0.15 5.36 5.09 5.0225 3*0.5",
+    ],
+)
+def test_a_tecplot_zone_may_share_a_variable_and_repeat_a_value(tmp_path, zone):
+    first = 'VARIABLES = "h", "q", "dt"\nZONE T="a", F=BLOCK\n0.6 0.3 0.15 1 2 4 3*0.5\nZONE T="b", '
+    assert limit(saved(tmp_path, first + zone), sheet="b") == pytest.approx([2, 5])
+    with pytest.raises(InputError, match=r"line \d: the zone's \d+ values are no rows"):
+        limit(saved(tmp_path, f"{first}{zone} 7"), sheet="b")
+
+
+def floating(order, caption=r"\caption{Errors}"):
+    rows = "".join(rf"{h} & {h**order} \\" for h in (4, 2, 1))
+    return rf"\begin{{table}}{caption}\begin{{tabular}}{{ll}} h & q \\ {rows}\end{{tabular}}\end{{table}}" + "\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        (r"$\begin{array}{l} 1 \end{array}$" + floating(1) + floating(2), "2"),
+        (floating(1, r"\caption*{Signs}") + r"\begin{figure}\caption{A}\end{figure}" + floating(2), "1"),
+        ("%" + floating(1) + rf"\iffalse {floating(1)} \fi" + floating(1) + floating(2), "II"),
+        (r"\begin{table}\caption{A picture}\includegraphics{a}\end{table}" + floating(2) + floating(1), "2"),
+        (r"\newcommand{\bb}{\begin{equation}} $ \setcounter{table}{6}" + floating(1) + floating(2), "8"),
+        (r"\numberwithin{table}{section}\section{A}" + floating(1) + r"\section*{B}\section{C}" + floating(2), "2.1"),
+        (r"\chapter{A}" + floating(1) + r"\appendix\chapter{B}" + floating(2), "A.1"),
+        (floating(1) + r"\renewcommand{\thetable}{S\arabic{table}}\setcounter{table}{0}" + floating(2), "S1"),
+        ("Table 4: A\n\n|h|q|\n|-|-|\n|4|4|\n|2|2|\n|1|1|\n\nTable 5: B\n\n|h|q|\n|-|-|\n|4|16|\n|2|4|\n|1|1|", "5"),
+        ("|h|q|\n|-|-|\n|4|16|\n|2|4|\n|1|1|\n\nTable 4: A\n\n|h|q|\n|-|-|\n|4|4|\n|2|2|\n|1|1|\n\nTable 5: B", "4"),
+        (floating(1, "") + floating(2, ""), "2"),
+    ],
+)
+def test_a_table_is_chosen_by_the_number_that_is_printed(tmp_path, text, number):
+    assert limit(saved(tmp_path, text), sheet=f"Table {number}")[0] == pytest.approx(2)
+
+
+def test_a_number_that_is_not_printed_or_not_known_chooses_nothing(tmp_path):
+    manuscript = saved(tmp_path, r"\begin{document}" + floating(1) + r"\input{more}" + floating(2))
+    with pytest.raises(InputError, match=r'no table "2"; there is 1 \(Table 1, line 1\), 2 \(Table \?, line 2\)'):
+        limit(manuscript, sheet="Table 2")
+    assert limit(manuscript, sheet=2)[0] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("value", "style", "shown"),
+    [
+        *((1.5, each, "1.5000") for each in ("0.0000", "0.0000_ ", "#,##0.0000", "0.0000E+00", '0.0000" s"')),
+        *((1.5, r"0.0000_);[Red]\(0.0000\)", "1.5000"), (2, "0.00", "2.00"), (1.530412, "0.000", "1.530")),
+        *((1.5304, "General", "1.5304"), (1.5, "0.0###", "1.5"), (0.5, "0.0%", "0.500"), (1.5, "# ?/?", "1.5")),
+        (1530.4, "0.0,", "1530.4"),
+    ],
+)
+def test_a_workbooks_number_keeps_its_value_and_shows_the_digits_of_its_format(value, style, shown):
+    cell = text_of(value, style)
+    assert (float(cell), getattr(cell, "shown", cell)) == (value, shown)
+
+
+@pytest.mark.parametrize("kind", BOOKS)
+def test_a_damaged_workbook_is_an_input_error(tmp_path, kind):
+    (tmp_path / "book").write_bytes(written(None, kind, [["h", "q"]])[:200])
+    with pytest.raises(InputError, match="damaged workbook"):
+        limit(tmp_path / "book")
+
+
+@pytest.mark.parametrize(
+    ("last", "ids"), [("Total,5", ["p", "q"]), ("Total,", ["p", "q"]), ("total,4", ["p", "q", "total"])]
+)
+def test_a_row_of_totals_is_no_case(tmp_path, last, ids):
+    assert [each.id for each in read_cases(saved(tmp_path, f"id,length\np,2\nq,3\n{last}"))] == ids
 
 
 def test_a_formula_without_a_saved_value_is_not_an_empty_cell(tmp_path):

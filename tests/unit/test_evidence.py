@@ -1,0 +1,73 @@
+"""What the equation's values settle in the reading of a table, and the summary of each series."""
+
+import pytest
+
+from harness.audit.auditing import with_misprints
+from harness.audit.printed.evidence import with_evidence
+from harness.audit.printed.reading import Options, read_entries
+from harness.audit.printed.truth import TrueValue
+from harness.audit.summaries import summarised
+from harness.continuum.stored import stored_value
+
+
+class Stored(dict):
+    def __missing__(self, problem):
+        return TrueValue(*stored_value("critical_length" if problem.sought else "quenching_time", problem))
+
+
+@pytest.fixture
+def audit(tmp_path):
+    def of(text, **options):
+        (tmp_path / "table").write_text(text.replace("|", "\n"), encoding="utf-8")
+        entries, truths, notes = with_evidence(read_entries(tmp_path / "table", Options(**options))[0], Stored())
+        return with_misprints(entries, truths), "; ".join(notes)
+
+    return of
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"b,{name}|0,15.303" for name in ("a* (×10^-1)", "a* (×10¹)", "a*×10", "10 a*", "a*/10^-1", "a* [1e-1]")),
+        *("b,a*|,(×10⁻¹)|0,15.303", "Critical lengths, in units of 10^-1|b,a*|0,15.303", "b,a* (×10^2)|0,0.015303"),
+    ],
+)
+def test_a_scale_is_applied_whichever_way_it_is_written(audit, text):
+    (value,), notes = audit(text)
+    assert (value.printed, value.verdict, value.series, "in units of" in notes) == (1.5303, "right", "", True)
+
+
+def test_a_scale_excuses_no_wrong_value(audit):
+    (value,), _ = audit("b,a* (×10^-1)|0,15.903")
+    assert (value.printed, value.verdict) == (1.5903, "inexact")
+
+
+@pytest.mark.parametrize(
+    ("text", "verdicts", "words"),
+    [
+        ("σ,b,a*|1.8,-0.4,1.4660|,0.4,1.1018", ["right", "not-judged"], "give --fill-down"),
+        ("σ,b,a*|,-0.4,1.4660|1.8,0.4,1.1018", ["not-judged", "right"], "the one below it"),
+        ("σ,b,a*|1.8,-0.4,1.4660|,0.4,1.3935", ["right", "right"], ""),
+        ("b,a*|σ = 1.8,|0.4,1.1018|θ = 1,|-0.4,1.4660", ["right", "not-judged"], "an earlier heading's σ"),
+    ],
+)
+def test_a_gap_is_the_default_only_if_no_neighbour_fits_better(audit, text, verdicts, words):
+    values, _ = audit(text)
+    assert ([each.verdict for each in values], any(words in each.note for each in values)) == (verdicts, True)
+
+
+def test_zeros_that_pad_a_series_are_no_digits_and_no_series_hides_another(audit):
+    values, notes = audit("a = π|b,T^M,T^S|0.4,0.5280,0.5421|0.9,0.5110,0.5320|0.95,0.5080,0.6250")
+    assert [(each.digits, each.verdict) for each in values] == [(3, "right"), (4, "inexact")] * 3
+    assert 'the last 0 of every value of "M"' in notes
+    summary, series = summarised(values)
+    assert [each.largest_error for each in series] == pytest.approx([6.6e-4, 0.231], rel=0.01)
+    assert [line[-8:] for line in summary.split("\n")[1:]] == ["0.066 %.", "is 23 %."]
+
+
+def test_the_zeros_of_one_or_two_values_are_digits(audit):
+    assert [each.digits for each in audit("b,a*|0,1.5300|0.4,1.3900")[0]] == [5, 5]
+
+
+def test_a_table_that_is_far_off_throughout_puts_its_reading_in_question(audit):
+    assert ["check first" in audit(f"b,a*|0,0.765|0.4,{each}")[1] for each in ("0.697", "1.39")] == [True, False]
