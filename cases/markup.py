@@ -111,7 +111,9 @@ def _command(node: Any, name: str) -> str | None:
 
 def upright(text: str) -> str:
     """Return the text with plain letters for a PDF's mathematical ones, on one line."""
-    return " ".join(re.sub("[\U0001d400-\U0001d7ffℎϑϵϕ]", lambda match: normalize("NFKC", match[0]), text).split())
+    return " ".join(
+        re.sub("[\U0001d400-\U0001d7ffℎϑϵϕ．０-９]", lambda match: normalize("NFKC", match[0]), text).split()
+    )
 
 
 @lru_cache(maxsize=4096)

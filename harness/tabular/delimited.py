@@ -11,7 +11,8 @@ from harness.tabular.header import LINES_ABOVE, find_header, holds_data, is_comm
 from harness.tabular.page import Form, Line, Page
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
-_RULE = re.compile(r"(?=.*[-=─]{3})[-=+|:─┼\s]*")
+# A rule, or the line by which Excel learns the separator.
+_RULE = re.compile(r"(?=.*[-=─]{3})[-=+|:─┼\s]*|sep=.\s*")
 # Spaces inside these do not part columns.
 _JOINED = re.compile(r" (=|±|\+/?-|×|\\) ")
 _EXPONENT = re.compile(r"(?<=\d) ?([eE]) ?([-−+]) (?=\d)")

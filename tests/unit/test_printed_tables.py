@@ -11,6 +11,7 @@ from harness.audit.printed.reading import Options, read_entries
 TWO_WAY = {("0.2", "1", "1.41"), ("0.2", "2", "1.10"), ("-0.4", "1", "1.65"), ("-0.4", "2", "1.27")}
 LAYOUTS = {
     "long": "b,theta,a*|0.2,1,1.41|0.2,2,1.10|-0.4,1,1.65|-0.4,2,1.27",
+    "from Excel": "sep=;|b;theta;a*|0,2;1;1,41|0,2;2;1,10|-0,4;1;1,65|-0,4;2;1,27",
     "quantity and value": "b,θ,quantity,value|0.2,1,a*,1.41|0.2,2,a*,1.10|-0.4,1,critical_length,1.65|-0.4,2,a*,1.27",
     "headings": "b,θ=1,theta = 2|0.2,1.41,1.10|-0.4,1.65,1.27",
     "corner": r"b\theta,1,2|0.2,1.41,1.10|-0.4,1.65,1.27",
