@@ -20,14 +20,17 @@ _SIGNS |= {"~": " ", "--": "–", "---": "—"}
 # and a new line as a form feed.
 _SHAPES = {
     ("", ""): "bf bfseries it itshape rm bm boldmath left right big Big displaystyle small footnotesize scriptsize "
-    "centering strut endtabular hline endhead endfirsthead endfoot endlastfoot noindent",
+    "centering strut endtabular hline endhead endfirsthead endfoot endlastfoot noindent colrule botrule "
+    "hdashline",
     ("[{", "{0}"): "text textbf textit textrm textsf texttt textsc textnormal mathbf mathit mathrm mathsf mathcal emph "
+    "mathtt textup textsl "
     "boldsymbol mbox underline num tablenum si ensuremath makecell thead shortstack operatorname",
     ("*[{", ""): "phantom hphantom vphantom hspace vspace color cellcolor rowcolor textcolor label cline noalign "
-    "hhline caption subcaption tbl chapter section END rotatebox scalebox",
+    "hhline Xhline caption subcaption tbl chapter section END rotatebox scalebox",
     ("[", ""): "toprule midrule bottomrule addlinespace",
     ("*[{{", ""): "rule resizebox setcounter addtocounter numberwithin counterwithin captionof setlength",
     ("*{[[{", ""): "newcommand renewcommand providecommand",
+    ("{{{", ""): "specialrule",
     ("{[", ""): "BEGIN",
     ("[{", ""): "begintabular",
     ("{{{", "{2}"): "multicolumn",

@@ -9,6 +9,8 @@ from harness.tabular.page import Form, Line
 
 _Table = list[list[str]]
 _WIDEST = 1000
+# A name of several words, in text whose columns are parted by single spaces too.
+_NAME = re.compile(r"(?:(?:max|min|CPU|[LH][\d∞]) (?!(?i:rate|ord|eoc)))?(?:[^\s‖]|‖[^‖]*‖| [-−] )+")
 
 
 def realigned(table: Sequence[Line], texts: Mapping[int, str], form: Form) -> list[Line]:
@@ -35,9 +37,10 @@ def _readings(table: _Table, texts: Sequence[str], form: Form) -> Iterator[_Tabl
         yield gapped[0]
     yield table
     yield [wide, *rows]
+    yield [joined := _NAME.findall(texts[0]), *rows]
     yield _by_position(texts)
     yield from reversed(gapped)
-    for each in (header, wide):
+    for each in (header, wide, joined):
         due = [name for name in each if not form.optional(name)]
         yield [each, *(_spread(row, each, form) if len(row) == len(due) else row for row in rows)]
     if [row[0] for row in rows] in ([str(k + first) for k in range(len(rows))] for first in (0, 1)):
@@ -57,4 +60,5 @@ def _by_position(texts: Sequence[str]) -> _Table:
     filled = {k for text in texts for k, character in enumerate(text) if character != " "}
     spans = [match.span() for match in re.finditer("x+", "".join(" x"[k in filled] for k in range(_WIDEST)))]
     header, *rows = ([text[start:end].strip() for start, end in spans] for text in texts)
-    return [header, *rows] if all(header[1:]) and not any(" " in cell for row in rows for cell in row) else []
+    is_clean = all(header[1:]) and not any(" " in cell or cell == "×" for row in rows for cell in row)
+    return [header, *rows] if is_clean else []

@@ -8,6 +8,7 @@ from cases.errors import InputError, quoted
 from harness.tabular.header import LINES_ABOVE, find_header
 from harness.tabular.page import CAPTION, Form, Page
 
+_BY_PLACE = ". The numbers before the brackets are for --sheet"
 _ROMAN = ["x" * (k // 10) + ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"][k % 10] for k in range(40)]
 
 
@@ -27,11 +28,13 @@ def chosen_page(pages: Sequence[Page], form: Form, which: str | int | None) -> P
         by_number, bare = str(which).lower().startswith("table "), str(which).lower().removeprefix("table ").strip()
         chosen = [(k, page) for k, page in placed if page.name.lower() in (str(which).lower(), bare)]
         if by_number and any(page.number for _, page in placed):
-            chosen = [(k, page) for k, page in placed if _arabic(page.number) == _arabic(bare)] or chosen
+            chosen = [(k, page) for k, page in placed if _arabic(bare) in _numbers(page)] or chosen
         else:
             chosen = chosen or [(k, page) for k, page in placed if str(k) == bare]
         if not chosen:
-            raise InputError(f"there is no table {quoted(bare)}; there is {_listed(placed) or 'none'}")
+            raise InputError(
+                f"there is no table {quoted(bare)}; there is {_listed(placed) or 'none'}{_BY_PLACE * by_number}"
+            )
         placed = chosen
     if not (fitting := [(k, page) for k, page in placed if page.header is not None]):
         raise InputError(f"no header found; {form.wanted}")
@@ -49,8 +52,15 @@ def _printed(page: Page) -> str:
     return next((found[1] for text in texts if (found := CAPTION.match(text))), "")
 
 
+def _numbers(page: Page) -> tuple[str, str]:
+    """Table 1b is a part of Table 1."""
+    return _arabic(page.number), re.sub(r"(?<=\d)[a-z]$", "", page.number.lower())
+
+
 def _arabic(number: str) -> str:
-    return re.sub("^[ivx]+$", lambda m: str(_ROMAN.index(m[0])) if m[0] in _ROMAN else m[0], number.lower())
+    return (
+        str(_ROMAN.index(number.lower())) if number and number.lower() in _ROMAN else re.sub("[()]", "", number.lower())
+    )
 
 
 def _listed(pages: Sequence[tuple[int, Page]]) -> str:

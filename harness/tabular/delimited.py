@@ -12,7 +12,7 @@ from harness.tabular.page import Form, Line, Page
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 # A rule, or the line by which Excel learns the separator.
-_RULE = re.compile(r"(?=.*[-=─]{3})[-=+|:─┼\s]*|sep=.\s*")
+_RULE = re.compile(r"(?=.*[-=─_]{3})[-=+|:─┼_\s]*|sep=.\s*")
 # Spaces inside these do not part columns.
 _JOINED = re.compile(r" (=|±|\+/?-|×|\\) ")
 _EXPONENT = re.compile(r"(?<=\d) ?([eE]) ?([-−+]) (?=\d)")
@@ -25,6 +25,16 @@ def delimited_page(lines: Sequence[str], first: int, form: Form) -> Page:
     lines = ["" if _RULE.fullmatch(line[:_LONGEST_HEADER]) else line for line in lines]
     cut = [[line] if form.inputs or is_comment(line.lstrip()) else _REMARK.split(line) for line in lines]
     lines, remarks = [each[0] for each in cut], tuple(each[1] for each in cut if len(each) > 1)
+    for k in range(1, min(len(lines), LINES_ABOVE)):
+        # pandas writes the name of an index on a line of its own, below the other names.
+        name = lines[k].rstrip(" ,;\t")
+        if (
+            re.fullmatch(r"\w{1,20}", name)
+            and re.match("[ ,;\t]", lines[k - 1])
+            and name != lines[k]
+            and form.anchor(name)
+        ):
+            lines[k - 1 : k + 1] = name + re.sub(f"^ {{{len(name)}}}(?= )", "", lines[k - 1]), ""
     top = [line[:_LONGEST_HEADER] for line in lines[:LINES_ABOVE]]
     bare = [line.lstrip("#% ") for line in top]
     # The bars of a norm part no columns.

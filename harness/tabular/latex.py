@@ -4,8 +4,10 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from string import ascii_lowercase
 from typing import Any
 
+from cases.errors import InputError
 from cases.markup import arguments, parsed, text_of, upright
 from harness.tabular.numbering import Numbering
 from harness.tabular.page import Line, Page, require_room
@@ -32,6 +34,9 @@ _Item = tuple[str, Any, list[Any]]
 
 def latex_pages(text: str) -> list[Page]:
     if not _TABULAR.search(text):
+        if found := re.search(r"\\startdata", text):
+            line = text.count("\n", 0, found.start()) + 1
+            raise InputError(f"line {line}: a deluxetable is not understood; put its header and rows into a tabular")
         if sum("&" in line and "\\\\" in line for line in text.split("\n")) < 2:
             return []
         text = r"\begin{tabular}{}" + text
@@ -89,11 +94,13 @@ def _pages(items: Iterator[_Item], scope: str, numbering: Numbering, breaks: lis
             rest.append(node)
     is_near = pages and (scope or not (len(pages) > 1 or numbering.is_document))
     notes = _LAYOUT.sub(" ", text_of(rest)).split("\f") if is_near else []
+    letters = iter(ascii_lowercase * (len(pages) > 1 and len(captions) == 1 and bool(scope)))
     for k, page in enumerate(pages):
         place = k + bool(captions and captions[0][0] and scope)
         outer = next((each for at, each in captions if at == place or (scope and len(captions) == 1)), Page([]))
         title, name = f"{outer.title} {page.title}".strip(), page.name or outer.name or label
-        pages[k] = Page(page.lines, name, title, number=page.number or outer.number, notes=(*page.notes, *notes))
+        number = page.number or (outer.number and outer.number + next(letters, ""))
+        pages[k] = Page(page.lines, name, title, number=number, notes=(*page.notes, *notes))
     return pages
 
 

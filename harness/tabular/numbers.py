@@ -32,7 +32,7 @@ _FORMS = [
 _IN_GROUPS = re.compile(r"\.(\d{3} )+\d{1,4}\b|\.(\d{5} )+\d{1,5}\b")
 _BRACKETED = re.compile(r"([-+−]?\d*[.,]?\d+) ?\(([-+−]?)(\d{1,3})\)( ?(?:[eE×].*)?)")
 _ERROR_BAR = re.compile(r"±|\+/?-")
-_MISSING = re.compile(r"[-–—−_*/…]{0,4}|\.\.\.|n/?a|none|null|#N/A", re.IGNORECASE)
+_MISSING = re.compile(r"[-–—−_*/…⋯]{0,4}|\.\.\.|n/?a|none|null|#N/A", re.IGNORECASE)
 _CHOICE = re.compile(r"\b(min|max) ?\(")
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
@@ -162,6 +162,8 @@ class DecimalMark:
             return cell
         if re.search(r"\d[.,]\d+[.,]\d", cell):
             raise InputError(f"{name} is {quoted(cell)}; write it without thousands separators")
+        if re.fullmatch(r"\(.*/.*,.*\)", cell):
+            raise InputError(f"{name} is {quoted(cell)}; give each of its numbers a column")
         if re.fullmatch(r"\([\d.,]+\)", cell):
             raise InputError(f"{name} is {quoted(cell)}; if the brackets mean minus, write the sign")
         if _GROUPED.fullmatch(cell) and (whole or not (self.commas if "," in cell else self.points or not self.commas)):

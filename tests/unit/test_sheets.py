@@ -140,6 +140,7 @@ def floating(order, caption=r"\caption{Errors}"):
         ("Table 4: A\n\n|h|q|\n|-|-|\n|4|4|\n|2|2|\n|1|1|\n\nTable 5: B\n\n|h|q|\n|-|-|\n|4|16|\n|2|4|\n|1|1|", "5"),
         ("|h|q|\n|-|-|\n|4|16|\n|2|4|\n|1|1|\n\nTable 4: A\n\n|h|q|\n|-|-|\n|4|4|\n|2|2|\n|1|1|\n\nTable 5: B", "4"),
         (floating(1, "") + floating(2, ""), "2"),
+        (r"\begin{table}\caption{Both}" + (floating(1) + floating(2)).replace("{table}", "{subtable}"), "1b"),
     ],
 )
 def test_a_table_is_chosen_by_the_number_that_is_printed(tmp_path, text, number):

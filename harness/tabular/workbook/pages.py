@@ -4,11 +4,13 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from itertools import pairwise
 from zipfile import ZipFile
 
 from cases import limits
 from cases.errors import InputError, quoted
 from cases.text import ARCHIVE
+from harness.tabular.header import LINES_ABOVE
 from harness.tabular.page import Form, Line, Page, require_room
 from harness.tabular.workbook.cells import Worksheet
 from harness.tabular.workbook.excel import xls_sheets, xlsx_sheets
@@ -49,4 +51,16 @@ def _pages(sheets: Iterator[Worksheet], form: Form) -> Iterator[Page]:
             if below and k < len(top) and (re.search(r"\d", top[k]) or not form.anchor(top[k])):
                 for row in filter(any, below):
                     row[: k + 1] = [*(row + [""] * k)[:k], top[k]]
-        yield Page([Line(number, row) for number, row in enumerate(rows, 1) if any(row)], name, noun="row")
+        for above, row in pairwise(rows[:LINES_ABOVE]):
+            # pandas writes the name of an index in a row of its own, below the other names.
+            if (
+                any(above)
+                and not above[0]
+                and any(row)
+                and not any(row[1:])
+                and row[0].isidentifier()
+                and form.anchor(row[0])
+            ):
+                above[0], row[0] = row[0], ""
+        lines = [Line(number, row) for number, row in enumerate(rows, 1) if any(row)]
+        yield Page(lines, name, noun="row", notes=(name,) * (not re.fullmatch(r"\w+ ?\d+|(?i:sheet|data)", name)))
