@@ -73,6 +73,23 @@ def study(tmp_path):
         ("N,10,20,,40,|α,error,error,order,error,order|1.2,16,4,2.0,1,2.0", {}, {"error (α=1.2)": 2}),
         ("u,p|81,9|9,3|1,1", {"ratio": 3}, {"u": 2, "p": 1}),
         ("level,q|0,16|1,4|2,1", {"ratio": 2}, {"q": 2}),
+        (
+            "h,L2 error (order),max error (order)|4,16 (-),4 (-)|2,4 (2.0),2 (1.0)|1,1 (2.0),1 (1.0)",
+            {},
+            {"L2 error (order)": 2, "max error (order)": 1},
+        ),
+        (
+            "N L1 error Order ‖u − v‖ Order|4 1.6 × 10−3 – 4 –|8 4.0 × 10−4 2.0 2 1.0|16 1.0 × 10−4 2.0 1 1.0",
+            {},
+            {"L1 error": 2, "‖u − v‖": 1},
+        ),
+        ("h,err,taux|8,64.0,|4,16.0,2.00|2,4.00,2.30|1,1.00,2.00", {}, {"err": 2}),
+        ("h,e_1,log_2(e_2h/e_h)|4,16,⋯|2,4,2.0|1,1,2.0", {}, {"e_1": 2}),
+        ("(h,τ);q|(1/8,1/16);16|(1/16,1/32);4|(1/32,1/64);1", {}, {"q": 2}),
+        ("k,h,q|1,4,4|,2,2|,1,1|2,4,16|,2,4|,1,1|3,4,64|,2,8|,1,1", {}, {"q (k=1)": 1, "q (k=2)": 2, "q (k=3)": 3}),
+        (",τ_0=0.2,τ_0/2,τ_0/2^2|ε=1,16,4,1|order,-,2.0,2.0|ε=2,4,2,1|,-,1.0,1.0", {}, {"ε=1": 2, "ε=2": 1}),
+        (",u,u|,error,rate|N,,|4,16,|8,4,2.0|16,1,2.0", {}, {"error": 2}),
+        ("     q|nx    |4   16|8    4|16   1", {}, {"q": 2}),
         ("q|16|4|1", {"ratio": 4}, {"q": 1}),
         (
             "u          p|error EOC  error EOC|16 -  4 -|4 2.0  2 1.0|1 2.0  1 1.0",
@@ -118,6 +135,7 @@ def test_two_lines_of_a_latex_header_name_a_column_together(study):
         ("h,q,r|4,3.1 m,1|2,2.1 m,2|1,1.6 m,3", {}, 'q is "3.1 m"'),
         ("h,name|4,a|2,b|1,c", {}, "no column of results"),
         ("u,p|16,4|4,2|1,1", {}, "give --ratio"),
+        ("x: 4 e: 16|x: 2 e: 4|x: 1 e: 1|x: 0.5 e: 0.25", {"ratio": 2}, "line 1 holds numbers"),
         ("u,p|16,4|4,2|1,1", {"ratio": 1}, "above 1"),
         ("u,p|16,4|4,2|1,1", {"ratio": 2, "grid": "u"}, "leave out --grid"),
         ("h,q|9,81|3,9|1,1", {"ratio": 2}, '"h" gives grids of another ratio'),
@@ -211,6 +229,12 @@ def test_rates_agree_with_all_the_digits_of_a_float_and_on_rounded_sizes(study):
 
     for sizes, digits in (([1 / 7, 1 / 14, 1 / 28, 1 / 56], 17), ([0.17749, 0.093149, 0.044851, 0.023449], 3)):
         assert [study(table(sizes, digits, off)).rates_agree.error for off in (0, 0.05)] == [True, False]
+
+
+def test_rates_in_another_column_than_ours_are_said_to_be_so(study):
+    found = study("M,N,e,order|16,4,256.0,|64,8,16.00,4.00|256,16,1.000,4.00").loc["e"]
+    assert (found.order, found.rates_agree) == (pytest.approx(2), True)
+    assert found.note == 'the printed rates are orders in "N", and ours is in "M"'
 
 
 def test_the_text_and_the_scale_that_change_no_order_are_named(study):

@@ -1,6 +1,7 @@
 """A table whose grids run across its header, with a study a row, turned so that they run down."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from harness.audit.grids import names
@@ -8,6 +9,20 @@ from harness.tabular.numbers import is_missing, is_value
 from harness.tabular.table import Column, Row, Sheet
 
 FEWEST_GRIDS = 3
+# The grids h₀ = 0.1, h₀/2, h₀/2².
+_SHARE = re.compile(r"([hkτ]|Δ ?[tx])(?:_0|₀)(?: ?=.*| ?(/[\d^]+))?")
+
+
+def grid_in(cell: str) -> list[str]:
+    """Return the texts in a cell of a header that may name grids."""
+    found = _SHARE.fullmatch(cell)
+    return [cell, corner_of(cell)[-1], *([found[1]] if found else []), *pair_in(cell)]
+
+
+def pair_in(cell: str) -> list[str]:
+    """Return the two parts of (h, τ) or of (1/8, 1/16), or nothing."""
+    found = re.fullmatch(r"\(([^,()]+), ?([^,()]+)\)", cell)
+    return list(found.groups()) if found else []
 
 
 def corner_of(name: str) -> list[str]:
@@ -29,18 +44,12 @@ def grids_down(sheet: Sheet) -> Sheet:
     ):
         return sheet
     studies: dict[tuple[int, str], tuple[str, dict[str, str]]] = {}
-    last: dict[int, str] = {}
-    for at, row in enumerate(sheet.rows):
-        last |= {k: row.cells[k] for k in keys if row.cells[k]}
-        kinds = [cell for cell in last.values() if names.is_error(cell) or names.may_be_rate(cell)][-1:]
-        given = (
-            f"{keys[k]}={cell}" if keys[k] and is_value(cell) else cell for k, cell in last.items() if [cell] != kinds
-        )
-        key = ", ".join((*row.headings, *given))
+    for at, (row, (kind, key)) in enumerate(zip(sheet.rows, _row_names(sheet, keys, min(heads)), strict=True)):
         for k, (_, grid, measure) in heads.items():
-            own = " ".join(filter(None, (measure, *kinds)))
-            name = f"{own} ({key})" if own and key else own or key or row.place
-            cells = studies.setdefault((at, measure), (name, {}))[1]
+            own = f"{measure} {kind}".strip()
+            cells = studies.setdefault(
+                (at, measure), (f"{own} ({key})" if own and key else own or key or row.place, {})
+            )[1]
             if grid in cells:
                 return sheet
             cells[grid] = row.cells[k]
@@ -49,12 +58,27 @@ def grids_down(sheet: Sheet) -> Sheet:
     rows = [
         Row(f"the column of {name} = {grid}", [grid, *(cells.get(grid, "") for _, cells in found)]) for grid in grids
     ]
-    return replace(sheet, columns=[Column(name), *(Column(each) for each, _ in found)], rows=rows)
+    notes = [*sheet.notes, *((None, f"the column {sheet.name_of(k)}") for k in keys if k > min(heads))]
+    return replace(sheet, columns=[Column(name), *(Column(each) for each, _ in found)], rows=rows, notes=notes)
+
+
+def _row_names(sheet: Sheet, keys: dict[int, str], first: int) -> Iterator[tuple[str, str]]:
+    """Yield what each row holds, such as "error", and for which study. Rates stay in the study of the row above."""
+    last: dict[int, str] = {}
+    for row in sheet.rows:
+        own = {k: row.cells[k] for k in keys if row.cells[k] and k < first}
+        kinds = [cell for cell in own.values() if names.is_error(cell) or names.may_be_rate(cell)][-1:]
+        last |= {k: cell for k, cell in own.items() if [cell] != kinds}
+        given = (f"{keys[k]}={cell}" if keys[k] and is_value(cell) else cell for k, cell in last.items())
+        is_unnamed_rate = last and not own and is_missing(row.cells[first])
+        yield "rate" if is_unnamed_rate else "".join(kinds), ", ".join((*row.headings, *given))
 
 
 def _grid_over(column: Column, named: str | None) -> tuple[str, str, str] | None:
     """Return the name and the value of the grid that heads a column, and the rest of its heading."""
     for part in column.parts:
+        if found := _SHARE.fullmatch(part):
+            return found[1], f"1{found[2] or ''}", " ".join(each for each in column.parts if each != part)
         name, _, value = (each.strip() for each in part.rpartition("="))
         if (is_value(value) or re.fullmatch(r"\d+ ?[x×] ?\d+", value)) and names.grid_named(
             name := name or named or ""

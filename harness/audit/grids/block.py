@@ -1,7 +1,7 @@
 """The columns of one study: its results, their printed rates, and the groups into which its rows fall."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -49,6 +49,8 @@ class Block:
         self._grids, beside, self.notes = choose(sheet, columns, mark, choices)
         self._sizes = self._grids.sizes(choices.dimension)
         self._scales = [self._sizes, *(each.sizes(1) for each in (self._grids, *beside))]
+        self._measure_names = [quoted(each.name) for each in (self._grids, self._grids, *beside)]
+        self._measure_names[1] += " as one direction's count"
         rest = [k for k in columns if k not in {each.column for each in (self._grids, *beside)}]
         self._keys = self._keys_of(rest, self._grids) if len(set(self._sizes)) < len(self._sizes) else []
         numbers = [k for k in rest if k not in self._keys and not is_label(sheet, k)]
@@ -133,15 +135,26 @@ class Block:
     def _quantity(self, name: str, column: int, study: list[int]) -> Quantity:
         rows, values, scales = self._values(name, column, study)
         places = [self._sheet.rows[at].place for at in rows]
-        own = (k for k, owner in self._owners.items() if owner and owner[0] == column)
+        own = [k for k, owner in self._owners.items() if owner and owner[0] == column]
         checks = [check_rates(places, self._measures(k, scales), values, self._rates(k, rows)) for k in own]
         agree = {each for each, _ in checks}
         verdict = False if False in agree else True if agree == {True} else None
-        return Quantity(name, scales[0], values, verdict, tuple(note for _, note in checks if note))
+        notes = [note for _, note in checks if note]
+        for k in own if verdict else ():
+            notes += self._other_measure(self._measures(k, scales), values, self._rates(k, rows))
+        return Quantity(name, scales[0], values, verdict, tuple(notes))
 
     def _measures(self, rates: int, scales: Scales) -> Scales:
         """Errors of order 1 fall by the ratio 2, which must not pass for an order of 2."""
-        return scales if names.is_order(self._sheet.name_of(rates)) else [*scales, None]
+        halving = [2.0 ** -min(k, 1000) for k in range(len(scales[0] or ()))]
+        return [*scales, halving, *[None] * (not names.is_order(self._sheet.name_of(rates)))]
+
+    def _other_measure(self, scales: Scales, values: list[Decimal], rates: list[Decimal | None]) -> Iterator[str]:
+        """Rates that agree may still be of another order than ours."""
+        counts = [count_explained([each], values, rates) for each in scales if each]
+        if counts[0] < max(counts):
+            other = [*self._measure_names, "the number of halvings"][counts.index(max(counts))]
+            yield f"the printed rates are orders in {other}, and ours is in {self._measure_names[0]}"
 
     def _rates(self, column: int, rows: Sequence[int]) -> list[Decimal | None]:
         """A first rate of zero stands for none."""

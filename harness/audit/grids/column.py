@@ -201,6 +201,8 @@ def _given(
 
 def _likeliest(offered: Sequence[GridColumn], dimension: int | None) -> GridColumn:
     """A column with one of our own names is the grid, unless it repeats a value or "H" is its rival."""
+    # A k that counts is the degree of the elements.
+    offered = [k for k in offered if k.name != "k" or not all(map(float.is_integer, k.distinct))] or offered
     varied = [each for each in offered if len(each.distinct) > 1]
     if not (candidates := [each for each in offered if each.plausible] or varied or offered):
         raise InputError("no column is named like a grid; name it with --grid")

@@ -9,7 +9,7 @@ SIZE, INTERVALS, POINTS, INTERIOR, CELLS = KINDS = ("size", "intervals", "points
 # In the order of preference, where several columns describe the same grids.
 _GRIDS = (
     (SIZE, "h|hx|hmax|d[xyzrs]|(mesh|grid|cell|element)?(size|width|spacing)"),
-    (INTERVALS, "intervals|subintervals|l|n[xyz]|1/h|1/dx"),
+    (INTERVALS, "(sub|mesh)?intervals|l|n[xyz]|1/h|1/dx"),
     (INTERVALS, "n|m|j|resolution|res|mesh|grid"),
     (CELLS, "n?cells|n?elem(ent)?s?|ne|triangles"),
     (POINTS, "(grid|mesh)?(points|nodes)"),
@@ -18,8 +18,13 @@ _GRIDS = (
     (INTERVALS, "nt|n?(time)?steps|1/(dt|tau|τ)"),
 )
 _INDEX = re.compile(r"|index|idx|i|j|k|n|no|nr|#|row|cycle|level|lvl|ref(inement)?|run|case|id|mesh|grid|unnamed:\d+")
-_RATE = re.compile(r"(?<![a-z])(rates?|orders?|ord|eoc|eooc|roc|ratios?|slopes?|cr|conv(ergence)?)(?![a-z])")
-_FILLER = re.compile(r"(?<![a-z])(err(or)?s?|e(?=[_^|‖])|of|in|norm|observed|experimental)(?![a-z])")
+_RATE = re.compile(
+    r"(?<![a-z])(rates?|orders?|ord(re|en|ine|nung)?|eoc|eooc|roc|ratios?|slopes?|cr|conv(ergence)?)(?![a-z])"
+)
+_OF_RATES = re.compile(r"[Or] ?\(|log_? ?2? ?\(.*/")
+_FILLER = re.compile(
+    r"(?<![a-z])(err(or)?s?|e(?=[_^|‖(])|[or](?= ?\()|log.*|of|in|norm|observed|experimental)(?![a-z])"
+)
 _ERROR = re.compile(r"err|^e(?![a-z])|norm|[‖∥|]|^[lh][_^ ]?(\d|∞|inf)|resid|diff")
 
 
@@ -60,7 +65,7 @@ def _in_words(name: str) -> str:
 
 
 def may_be_rate(name: str) -> bool:
-    return bool(_RATE.search(_in_words(name))) or bare(name) in ("p", "r")
+    return bool(_RATE.search(_in_words(name))) or bare(name) in ("p", "r") or bool(_OF_RATES.match(from_latex(name)))
 
 
 def is_order(name: str) -> bool:

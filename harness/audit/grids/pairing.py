@@ -94,16 +94,16 @@ def _holds_rates(
 ) -> bool:
     """A growth rate is a result like any other, so a name alone does not decide."""
     is_named, has_gap = _is_named_so(sheet, column), _has_gap(sheet, column)
-    if not results or not (is_named or has_gap):
+    # In "error (order)" the rates have been given a column of their own.
+    if not results or not (is_named or has_gap) or (not has_gap and titles.get(column + 1) == ""):
         return False
     if is_named and (has_gap or (names.is_error(titles[results[-1]]) and names.bare(titles[column]) not in ("p", "r"))):
         return True
-    # One number may be a rate of something by accident.
-    has_several = sum(datum(cell.replace(",", ".")) is not None for cell in sheet.cells(column)) > 1
+    count = sum(datum(cell.replace(",", ".")) is not None for cell in sheet.cells(column))
     fits = max(share(column, k) for k in _nearest(column, results))
-    return not names.is_error(titles[column]) and (
-        fits == 1 or (fits >= _MOST and has_several and len(titles[column]) < 3)
-    )
+    # One of two numbers may be a rate of something by accident.
+    is_plain = names.is_error(titles[results[-1]]) or len(titles[column]) < 3 or count > 2
+    return not names.is_error(titles[column]) and (fits == 1 or (fits >= _MOST and is_plain))
 
 
 def _with_leading_rates(

@@ -13,7 +13,7 @@ from cases.errors import located, quoted
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from harness.audit.grids import names
-from harness.audit.grids.across import FEWEST_GRIDS, corner_of, grids_down
+from harness.audit.grids.across import FEWEST_GRIDS, grid_in, grids_down, pair_in
 from harness.audit.grids.block import Block, Quantity, is_label
 from harness.audit.grids.column import Choices
 from harness.results.audit import Role
@@ -45,7 +45,7 @@ def read_grids(
     def anchor(cell: str) -> bool:
         if choices.ratio:
             return bool(re.search(r"[^\W\d]", cell)) and not is_value(cell) and not is_missing(cell)
-        return any(choices.resembles(k) if choices.grid else names.grid_named(k) for k in (cell, corner_of(cell)[-1]))
+        return any(choices.resembles(k) if choices.grid else names.grid_named(k) for k in grid_in(cell))
 
     wanted = f"--grid names {quoted(choices.grid)}, which heads no column" if choices.grid else _WANTED
     wanted = "one line must name the columns" if choices.ratio else wanted
@@ -55,7 +55,9 @@ def read_grids(
             raise InputError(f"there are no numbers below the header on {sheet.place}")
         for row in sheet.rows:
             row.require_whole()
-        sheet = _with_rates_apart(_with_groups(sheet) if choices.ratio else grids_down(sheet))
+        sheet = _with_rates_apart(
+            _with_groups(_without_grids(sheet)) if choices.ratio else grids_down(_pairs_apart(sheet))
+        )
         sheet, notes = _without_summary(sheet, anchor)
         used = [
             k
@@ -91,6 +93,24 @@ def _unused(sheet: Sheet, found: Sequence[Quantity]) -> Iterator[str]:
         yield f"the mark {quoted(mark or '*')} after a number is taken for that of a footnote"
     for column in (each for each in sheet.columns if re.search(r"10[\^⁻²³⁴-⁹]|%", " ".join(each.parts))):
         yield f"the scale of {quoted(' '.join(column.parts))} is not applied, so a limit is in the column's own unit"
+
+
+def _pairs_apart(sheet: Sheet) -> Sheet:
+    """Give the h and the τ of a column (h, τ) a column each."""
+    for k, column in reversed(list(enumerate(sheet.columns))):
+        if (both := pair_in(column.name)) and all(map(pair_in, sheet.cells(k))):
+            rows = [
+                replace(row, cells=[*row.cells[:k], *pair_in(row.cells[k]), *row.cells[k + 1 :]]) for row in sheet.rows
+            ]
+            sheet = replace(sheet, columns=[*sheet.columns[:k], *map(Column, both), *sheet.columns[k + 1 :]], rows=rows)
+    return sheet
+
+
+def _without_grids(sheet: Sheet) -> Sheet:
+    """With a ratio any word may name a column, so a line of data or of grids must not pass for the header."""
+    if any(is_value(part) for each in sheet.columns for part in each.parts) or grids_down(sheet) is not sheet:
+        raise InputError(f"{sheet.place} holds numbers; --ratio needs one line of names, and a grid in each row below")
+    return _pairs_apart(sheet)
 
 
 def _with_groups(sheet: Sheet) -> Sheet:
