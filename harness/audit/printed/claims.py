@@ -56,7 +56,7 @@ def never(facts: Facts) -> Advice:
     return {}
 
 
-def with_flux(value: str, at_one_end: bool) -> Test:
+def with_flux(value: str, at_one_end: bool, side: str = "") -> Test:
     def lacks(facts: Facts) -> Advice | None:
         keys = [axis.key(f"{side}_flux") for axis in facts.problem.axes for side in ("left", "right")]
         keys = keys[1:] if facts.problem.ball else keys
@@ -64,7 +64,7 @@ def with_flux(value: str, at_one_end: bool) -> Test:
         # A flux of 0 is what the text says, or else what it rules out.
         fit = [each is not None and (each == "0") == (value == "0") for each in given]
         if at_one_end and len(keys) > 1:
-            return None if any(fit) else {f"{keys[0]} or --{keys[-1]}": value}
+            return None if any(fit) else {f"{side}_flux" if side else f"{keys[0]} or --{keys[-1]}": value}
         return None if None not in given and (all(fit) or (value != "0" and any(fit))) else dict.fromkeys(keys, value)
 
     return lacks
@@ -92,7 +92,7 @@ def doubt(places: Iterable[tuple[str, Sequence[Claim]]], facts: Facts) -> str:
         unmet += own
     if not unmet:
         return ""
-    ignored = " ".join(_option("ignore", text) for text in dict(unmet))
+    ignored = " ".join(option("ignore", text) for text in dict(unmet))
     return (
         f"{listed(said)}, which the problem as it was read does not bear out; {_remedy([each for _, each in unmet])}. "
         f"If that is not about these values, give {ignored}"
@@ -105,10 +105,14 @@ def _remedy(lacks: Sequence[Advice]) -> str:
     advice: dict[str, str] = {}
     for key, value in (item for each in lacks for item in each.items() if item[0]):
         # A value that the text gives is better than one to fill in.
-        own = value if key == "column" else key
-        advice[own] = _option(key, value) if own not in advice or not value.isupper() else advice[own]
-    return f"give {' '.join(advice.values())}" if advice else "leave out any option that contradicts it"
+        own = value if key == "column" else key.split()[0]
+        advice[own] = option(key, value) if own not in advice or not value.isupper() else advice[own]
+    if any(each.endswith("=ball") for each in advice):
+        advice.pop("ball", None)
+    options = " ".join(advice.values())
+    legend = ", with a key such as theta in place of KEY" * ("=KEY" in options)
+    return f"give {options}{legend}" if advice else "leave out any option that contradicts it"
 
 
-def _option(key: str, value: str) -> str:
+def option(key: str, value: str) -> str:
     return f"--{key.replace('_', '-')} {shlex.quote(value)}"

@@ -19,6 +19,7 @@ _DERIVATIVES = {
     "c": r"[uv]_[xr]|[uv]['′]|∂_x ?[uv]|\(?∂ ?[uv]\)?/\(?∂ ?x\)?",
     "sigma": r"[D∂Δ∆].*[uv]",
 }
+_COEFFICIENT = re.compile(r"(?<![A-Za-z])([cf]) ?\([x,t ]+\)")
 # Where a problem has no length or no load, any will do.
 _LENGTH, _LOAD = 1.7, 1.3
 _Rename = Callable[[str], str]
@@ -31,7 +32,7 @@ def _points(facts: Facts) -> Iterator[dict[str, float]]:
     known = own | problem.parameters | {"length": length, "a": length, "load": load, "lambda": load, "t": 0.2}
     for x, v in product((0.31, 0.74), (0.13, 0.67)):
         at = known | {"x": x * length, "y": 0.4 * length, "v": v * min(problem.limit, 1)}
-        yield at | {"c": problem.coefficient("c").at(at)}
+        yield at | {"c": problem.coefficient("c").at(at), "profile": problem.coefficient("profile").at(at)}
 
 
 def _ours(problem: Problem, key: str, at: Mapping[str, float]) -> list[float]:
@@ -77,21 +78,21 @@ def _lack(text: str, key: str, facts: Facts, forms: int | None = None) -> Advice
         )
     if key != "reaction":
         return {key: text}
-    text = re.sub(r"^1\*", "", filled(text, {"lambda": 1, "load": 1}))
+    text = re.sub(r"(?<![\w.)^/])1\*", "", filled(text, {"lambda": 1, "load": 1, "profile": 1}))
     at_zero, at_half, at_one = (value_of(text, next(_points(facts)) | {"v": v}) for v in (0, 0.5, 1))
-    if at_half < 0 and not math.isfinite(at_zero):
-        turned = filled(text, {"v": "1 - v"})
+    if at_half < 0 and not (math.isfinite(at_zero) and math.isfinite(value_of(text, {"v": -1}))):
+        turned = filled(text, {"v": "-v" if math.isfinite(at_zero) else "1 - v"})
         return {key: turned[1:] if turned[0] == "-" and len(terms_of(turned)) == 1 else f"-({turned})"}
     return {key: text} | ({"kappa": "inf"} if math.isfinite(at_one) and at_one > at_half > 0 else {})
 
 
-def part_claim(text: str, key: str, formula: str, rename: _Rename, constants: Mapping[str, float]) -> Claim:
+def part_claim(text: str, key: str, formula: str, rename: _Rename, constants: Mapping[str, object]) -> Claim:
     """Claim that the reaction, the profile or ψ is this formula."""
     written = filled(translated(formula, rename), constants)
     return Claim(text, lambda facts: _lack(written, key, facts), {"reaction": SOURCE, "psi": START}.get(key, ""))
 
 
-def equation_claim(text: str, left: str, right: str, rename: _Rename, constants: Mapping[str, float]) -> Claim:
+def equation_claim(text: str, left: str, right: str, rename: _Rename, constants: Mapping[str, object]) -> Claim:
     parts = _parts(left, right, lambda each: filled(translated(each, rename), constants))
 
     def lacks(facts: Facts) -> Advice | None:
@@ -119,7 +120,11 @@ def _parts(left: str, right: str, written: Callable[[str], str]) -> dict[str, st
             (
                 key,
                 bool(side) != term.startswith(("-", "−", "–")),
-                re.sub(r"\*1$|(?<=\bc)\*\([x,t]+\)", "", written(factor)),
+                re.sub(
+                    r"\*1$",
+                    "",
+                    written(_COEFFICIENT.sub(lambda match: " c " if match[1] == "c" else " profile ", factor)),
+                ),
             )
         )
     # A steady equation has its sign from the diffusion.

@@ -18,7 +18,9 @@ _TOKEN = re.compile(
     rf"(?P<space>\s*)(?:(?P<relation>:?[=≈≡<>≤≥⩽⩾∈]=?)|(?P<operand>{_NUMBER}|{_GROUP}|\|[^|=]+\||[∞∂∇√]|[⁻⁰¹²³⁴-⁹]+"
     r"|d[_^]?[-+−₊₋±](?:_y)?(?![\w(]{2})|D[_^]?[-+−₊₋]|[^\W\d]\w*+(?:\^?\*(?![\w(]))?['′″]*)|(?P<operator>[-−–+*/^×·±])|.)"
 )
-_IN_MATHS = re.compile(rf"(?:{_FUNCTION}|pi|{'|'.join(GREEK.values())})\b|[^A-Za-z]|.(?![a-z]{{2}})")
+_IN_MATHS = re.compile(
+    rf"(?:{_FUNCTION}|pi|{'|'.join(GREEK.values())})\b|[^A-Za-z]|[A-Za-z]?(?:{_FUNCTION})(?![a-z])|.(?![a-z]{{2}})"
+)
 _WORDS = re.compile("(?i)an?|as|at|by|cf|if|in|is|it|no|of|on|or|so|to|vs|we")
 _LIST = re.compile(
     rf"\s*(?:,|and|or|to|…)\s*[-−]?(?>{_NUMBER}|π)(?! ?[<≤⩽=]| (?!(?:and|with|for|resp\w*)\b)[a-z]{{3}})"
@@ -73,10 +75,15 @@ def _goes_on(tokens: list[re.Match[str]], k: int) -> bool:
     if re.fullmatch(f"{_FUNCTION}|[Δ∆δ∂∇√]", last["operand"] or ""):
         return is_maths(token) and (last["operand"] not in CHOICES or token["operand"] in ("u", "v"))
     is_factor = re.fullmatch(
-        rf"{_FUNCTION}|[Δ∆∂∇]\w*|[πλxyrt]|e|[uv](_\w+|['′″]*)|D.+|\|.*|\(.*\b[uvx]\b.*\)", token["operand"]
+        rf".?(?:{_FUNCTION})(?![a-z]).*|[Δ∆∂∇]\w*|[πλxyrt]|e|[uv](_\w+|['′″]*)|D.+|\|.*|\(.*\b[uvx]\b.*\)",
+        token["operand"],
+    )
+    # After a symbol, as in λ f(x), any letter is a factor. After a number it may start the next phrase.
+    is_letter = re.fullmatch(r"[^\W\daAI](_\w+)?", token["operand"]) and not re.fullmatch(
+        _NUMBER, last["operand"] or ""
     )
     is_named = after and after["relation"] and not re.match("[uv]_|[Δ∆][uv]", token["operand"])
-    return bool(is_factor and not is_named and is_maths(last) and last["operand"] != "a")
+    return bool((is_factor or is_letter) and not is_named and is_maths(last) and last["operand"] != "a")
 
 
 def translated(text: str, rename: Callable[[str], str] = str) -> str:
@@ -84,12 +91,14 @@ def translated(text: str, rename: Callable[[str], str] = str) -> str:
     text = re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text).translate(_RAISED).replace("√", "sqrt ")
     text = re.sub(r"\|([^|]+)\|", r" abs(\1)", text)
     words = "|".join((_FUNCTION, "pi", "length", "aspect", *GREEK.values()))
-    pieces = re.findall(rf"{_NUMBER}|(?:{words})(?![a-z])|[a-z]{{3,}}|[^\W\d](?:_\w+)?|\*\*|\S", text)
+    pieces = re.findall(
+        rf"{_NUMBER}|(?:{words})(?![a-z])|[a-z](?=(?:{_FUNCTION})(?![a-z]))|[a-z]{{3,}}|[^\W\d](?:_\w+)?|\*\*|\S", text
+    )
     done, unclosed = "", [0]
     for piece, after in zip(pieces, [*pieces[1:], ""], strict=False):
         is_function = bool(re.fullmatch(_FUNCTION, piece))
         # The argument of sin πx ends where its product does.
-        if piece in "+-)," and done[-1:] not in "(^*/":
+        if (piece in "+-)," or is_function) and done[-1:] not in "(^*/":
             done, unclosed[-1] = done + ")" * unclosed[-1], 0
         if re.match(r"[\w(.]", piece) and re.search(r"[\w)]$", done) and not re.search(rf"\b({_FUNCTION})$", done):
             done += "*"

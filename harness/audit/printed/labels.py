@@ -8,7 +8,7 @@ from cases.markup import from_latex
 from harness.audit.printed.claims import Claim, never
 from harness.audit.printed.formulas import translated
 from harness.audit.printed.meanings import AREA, QUANTITIES, TIME, Names, Power, names_quantity
-from harness.audit.printed.relations import interval_claims
+from harness.audit.printed.relations import domain_in, interval_claims
 from harness.audit.printed.statements import statements_in
 from harness.audit.printed.topics import claims_in_words
 
@@ -47,6 +47,8 @@ class Label:
     idle: tuple[str, ...] = ()
     scale: int = 0
     power: Power | None = None
+    # The left end and the width of an interval that is given in numbers.
+    domain: tuple[str, str] | None = None
     # The keys, the settings and the scale as the table writes them.
     names: tuple[str, ...] = ()
     written: Mapping[str, str] = field(default_factory=dict)
@@ -80,6 +82,7 @@ def read_label(texts: Sequence[str], words: Names) -> Label:
         claims=tuple(claims),
         idle=said.idle,
         scale=scale,
+        domain=domain_in(meant),
         written={**own.written, "scale": written},
     )
     rest = " ".join(re.sub(r"\(\W*\)|[,;:]", " ", rest).split())
@@ -132,7 +135,7 @@ def _names_of_keys(text: str, words: Names) -> tuple[str, ...]:
     if corner and len({words.key(corner[1]), words.key(corner[2])} - {None}) == 2:
         return corner[1], corner[2]
     *before, last = text.replace("(", " ").replace(")", " ").split() or [""]
-    is_described = 0 < len(before) <= 2 and all(re.fullmatch("(?i)[a-z-]{4,}", word) for word in before)
+    is_described = 0 < len(before) <= 2 and all(re.fullmatch(r"(?:[^\W\d_]|-){4,}", word) for word in before)
     return (last,) if is_described and words.key(last) and not re.search("(?i)err|diff", text) else ()
 
 

@@ -9,7 +9,7 @@ from cases.expression import NAME
 from harness.audit.printed import claims
 from harness.audit.printed.claims import ENDS, SHAPE, Advice, Claim, Facts, needs, unless
 from harness.audit.printed.equations import equation_claim, part_claim
-from harness.audit.printed.formulas import Formula, translated, value_of
+from harness.audit.printed.formulas import Formula, formulas_in, translated, value_of
 from harness.audit.printed.topics import rectangle
 
 # The keys that other papers' letters usually stand for, the likeliest first.
@@ -18,12 +18,11 @@ _LETTERS = {
     "theta": "p q m α β γ alpha beta",
     "length": "l L R ℓ D",
     "ball": "n N d",
-    "b": "r k",
-    "load": "δ μ ε",
+    "kappa": "u v",
 }
 _NUMERICAL = re.compile(
-    r"(?i)(h|[Δ∆δd] ?[xyt]|τ|tau)(_\w+)?|1/h|n_?[xyt]|[xyt](_\w+|\^?\*)?|(tol|err|cfl|cpu|iter|seed|step|grid|node|"
-    r"point|cell|mesh|digit|prec|version|run|date|time|thresh|stop|rtol|atol|max|min|rate|sec|level|dof).*"
+    r"(?i).*tol.*|(h|[Δ∆δd] ?[xyt]|τ|tau)(_\w+)?|1/h|n_?[xyt]|[xyt](_\w+|\^?\*)?|(err|cfl|cpu|iter|seed|step|grid|"
+    r"node|point|cell|mesh|digit|prec|version|run|date|time|thresh|stop|rtol|atol|max|min|rate|sec|level|dof).*"
 )
 _AT = r"[uv] ?\(([^,()]+)(?:, ?([^,()]+))?\)"
 _SLOPE = re.compile(r"[uv](_[xrnν]|['′]) ?\(|∂ ?(_[xnν] ?[uv]|[uv].*∂ ?[nν])|[uv]_[nν]\b")
@@ -62,6 +61,18 @@ def interval_claims(text: str) -> Iterator[Claim]:
         yield from [Claim(found["all"] + found["more"].rstrip("([ "), rectangle, SHAPE)] if found["more"] else ()
 
 
+def domain_in(text: str) -> tuple[str, str] | None:
+    """Return the left end and the width of the one interval that the text gives in numbers."""
+    ends = [(each["low"], each["high"]) for each in _INTERVAL.finditer(text)]
+    ends += [(each.sides[0], each.sides[2]) for each in formulas_in(text) if each.sides[1:-1] == ("x",)]
+    ends += [("0", "1")] * bool(re.search(r"(?i)\bunit (interval|square|dis[ck]|circle|ball|sphere)", text))
+    if len(set(ends)) != 1:
+        return None
+    low, high = map(translated, ends[0])
+    width = value_of(f"({high})-({low})", {})
+    return (low, high if low == "0" else f"{width:.15g}") if width > 0 else None
+
+
 def _between(text: str, low: str, high: str) -> Iterator[Claim]:
     width = translated(f"({high})-({low})")
     names = sorted(set(NAME.findall(width)) - {"pi"})
@@ -81,7 +92,7 @@ def _of_width(width: float, text: str, facts: Facts) -> Advice | None:
 
 
 def relation_claims(
-    formula: Formula, text: str, rename: Callable[[str], str], constants: Mapping[str, float]
+    formula: Formula, text: str, rename: Callable[[str], str], constants: Mapping[str, object]
 ) -> list[Claim] | None:
     """Return what a formula about x or the solution claims, or None if it is about something else."""
     (first, *_, last), is_equation = (*formula.sides, "")[: max(2, len(formula.sides))], set(formula.signs) <= {*"=≡≈"}

@@ -13,7 +13,7 @@ from cases.settings import KEYS
 from harness.audit.printed.claims import Claim, needs, unless
 from harness.audit.printed.formulas import Formula, filled, formulas_in, translated, value_of
 from harness.audit.printed.meanings import SKIP, Names, names_quantity
-from harness.audit.printed.relations import is_numerical, relation_claims, symbol_claim
+from harness.audit.printed.relations import domain_in, is_numerical, relation_claims, symbol_claim
 from harness.tabular.numbers import constant
 
 
@@ -32,12 +32,21 @@ class Statements:
 def statements_in(text: str, words: Names) -> Statements:
     formulas, found, unsettled = list(formulas_in(text)), Statements(text), dict[str, str]()
     # A letter that has a value and stands in the caption's equation is checked with that equation.
-    constants = {translated(k.sides[0]): value for k in formulas if math.isfinite(value := _own_constant(k, words))}
+    constants: dict[str, object] = {
+        translated(k.sides[0]): value for k in formulas if math.isfinite(value := _own_constant(k, words))
+    }
+    # Our x starts at 0.
+    if (domain := domain_in(text)) and domain[0] != "0":
+        constants["x"] = f"x + ({domain[0]})"
     unknown, used = dict[str, Claim](), set[str]()
     for each in formulas:
         written = text[each.start : each.end]
         if (settings := _settings(each, words)) is not None:
             found.rest = found.rest[: each.start] + " " * len(written) + found.rest[each.end :]
+            settings = {
+                k: v and (filled(v, {"x": constants["x"]}) if "x" in constants and "x" in v else v)
+                for k, v in settings.items()
+            }
             found.written |= dict.fromkeys(settings, written)
             unsettled |= {k: written for k, v in settings.items() if v is None or found.settings.setdefault(k, v) != v}
         elif (claims := relation_claims(each, written, words.in_formula, constants)) is not None:
@@ -73,7 +82,8 @@ def _subject(formula: Formula) -> str:
 def _is_idle(formula: Formula, words: Names) -> bool:
     name, last = _subject(formula), formula.sides[-1]
     is_word = last.isascii() and last.isalpha() and last != "pi" and len(last) > 1
-    is_method = is_numerical(name, value_of(translated(last), {}))
+    is_ratio = any(re.fullmatch(r"(τ|Δ ?t|k) ?/ ?\(?(h|Δ ?x).*", each) for each in formula.sides)
+    is_method = is_ratio or is_numerical(name, value_of(translated(last), {}))
     return is_word or is_method or words.meaning(name) == SKIP or names_quantity(words.meaning(name))
 
 

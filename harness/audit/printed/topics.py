@@ -43,7 +43,7 @@ _FLUX = (
 )
 _MIXED = "mixed" + _END
 _ONE_END = r"mixed|left|right|(?:one|an|other) end|at [xr](?= ?=)"
-_BLOW_UP = r"blow(?:s|ing|n)?[ _-]?up|explosions?|ignition|runaway"
+_BLOW_UP = r"blow(?:s|ing|n)?[ _-]?up|explosions?|ignition(?! temp)|runaway"
 
 _TOPICS: tuple[tuple[str, str, Test], ...] = (
     (r"(?:anti-?)?periodic|(?:dynamic(?:al)?|non-?local|moving|free|(?:in|non-?)homogeneous)" + _END, "", never),
@@ -53,11 +53,15 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
     (r"(?<!least.)(?<!mean.)(?<!inverse.)(?<!of )squares?(?![ -](?:root|bracket|law|of (?!side)))", SHAPE, _square),
     (r"rectang\w+(?! rule)|aspect ratios?", SHAPE, rectangle),
     (r"two[ -](?:space[ -])?dimension\w*|2-?d", SHAPE, _plane),
-    (r"slabs?|one[ -]dimension\w*|1-?d", SHAPE, _line),
+    (r"slabs?|planar|one[ -]dimension\w*|1-?d", SHAPE, _line),
     (r"annul\w+|ellip(?:ses?|soids?|tical)|cub(?:es?|oids?)|l-shaped|half[ -](?:line|space|plane)", SHAPE, never),
     (rf"(?:triangular|unbounded|infinite|exterior|irregular){_DOMAIN}|semi-?infinite|cauchy{_PROBLEM}", SHAPE, never),
     (r"(?:whole|real|entire) (?:line|space|axis)", SHAPE, never),
-    (r"(?:half|semi)[ -]?(?:the )?(?:length|width|thickness|interval)s?|(?:length|width) 2[aLl]", "", half_length()),
+    (
+        r"(?:half|semi)[ -]?(?:the )?(?:length|width|thickness|interval)s?|(?:length|width) 2[aLl]|(?:left|right) half",
+        "",
+        half_length(),
+    ),
     (_BLOW_UP, "", _blows_up),
     (
         rf"bratu|gel.?fand|frank[ –-]*kamenet\w+|exponential{_TERM}",
@@ -72,7 +76,8 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
     ),
     (r"mems|pull[ -]?in|touch[ -]?down|inverse[ -]square", SOURCE, needs("theta", "reaction", theta="2")),
     (r"permittivity|dielectric|(?:power[ -]law|exponential) profile", "", needs("profile", "reaction", profile="F")),
-    (r"non-(?:zero|trivial) initial \w+", START, needs("psi", psi="PSI")),
+    (r"non-?(?:zero|trivial) (?:initial \w+|start)|preheated", START, needs("psi", psi="PSI")),
+    (r"diffusivity|conductivity", "", needs("d_plus", "d_minus", d_plus="D", d_minus="D")),
     (r"degenera\w+", "", needs("weight", "d_plus", "d_minus", weight="W")),
     (
         r"(?<!\bzero )(?<!\btrivial )(?<!\bhomogeneous )initial (?:value|dat|condition|profile|function)\w*"
@@ -86,7 +91,7 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
         "",
         needs("d_plus", "d_minus", d_plus="D", d_minus="D"),
     ),
-    (r"with (?:a )?(?:convection|advection|drift)(?![ -]diff)", "", needs("b", "c", c="C")),
+    (r"with (?:a )?convection(?![ -]diff)|advection(?![ -]diff)|drift", "", needs("b", "c", c="C")),
     (r"caputo|time[ -]fractional|tempered|variable[ -]order|p-laplac\w+|porous|nonlinear diffusion", "", never),
     (r"biharmonic|hyperbolic(?! tan| sin| cos)|stochastic|fringing|casimir|with (?:a )?(?:delay|memory)", "", never),
     (rf"(?:wave|beam|plate|fourth[ -]order|integral|volterra|delay(?:ed)?|coupled|damped){_PROBLEM}", "", never),
@@ -101,6 +106,13 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
 )
 
 
+def _side(text: str, words: str) -> str:
+    """Return the end that is named in the same clause as these words, if one is."""
+    clause = next(each for each in [*re.split(r"[,;.]|\band\b", text), text] if words in each)
+    sides = set(re.findall(r"\b(left|right)\b", clause.lower()))
+    return sides.pop() if len(sides) == 1 else ""
+
+
 def claims_in_words(text: str) -> Iterator[Claim]:
     def found(pattern: str) -> list[str]:
         return re.findall(rf"(?i)(?<![^\W_])(?<!without )(?<!no )(?<!non-)(?<!not )({pattern})(?![^\W_])", text)
@@ -108,8 +120,8 @@ def claims_in_words(text: str) -> Iterator[Claim]:
     fixed, insulated, flux, mixed = map(found, (_FIXED, _INSULATED, _FLUX, _MIXED))
     at_one_end = bool(found(_ONE_END)) or sum(map(bool, (fixed, insulated, flux))) > 1
     yield from (Claim(words, without_flux(at_one_end), ENDS) for words in fixed)
-    yield from (Claim(words, with_flux("0", at_one_end), ENDS) for words in insulated)
-    yield from (Claim(words, with_flux("Q", at_one_end), ENDS) for words in flux)
+    yield from (Claim(words, with_flux("0", at_one_end, _side(text, words)), ENDS) for words in insulated)
+    yield from (Claim(words, with_flux("Q", at_one_end, _side(text, words)), ENDS) for words in flux)
     yield from (
         Claim(words, needs("left_flux", "right_flux", **{"left-flux or --right-flux": "Q"}), ENDS) for words in mixed
     )

@@ -33,6 +33,7 @@ def _equation(rows: Sequence[Mapping[str, str]], is_used: bool) -> Equation:
     varied = [key for key in keys if len(seen[key]) > 1]
     # A key that changes from row to row is shown by its sign.
     of = _DEFAULTS | {key: symbol(key) if key in varied else str(*seen[key]) for key in keys}
+    of |= {"ball": "n"} if "ball" in varied else {}
     of["load"] = "λ" if any(row["quantity"] == "critical_load" for row in rows) else of["load"]
     terms = _operator(of, "x", "") + (_operator(of, "y", "_y") if "aspect" in of else [])
     reaction = of.get("reaction", f"({of['kappa']} - v)^-{_factor(of['theta'])}")
@@ -47,7 +48,7 @@ def _equation(rows: Sequence[Mapping[str, str]], is_used: bool) -> Equation:
         and (key not in PROBLEM_KEYS or re.search(rf"\b{key}\b", used))
     )
     values = [*(f"{symbol(key)} = {of[key]}" for key in named), *filter(None, [of.get("let")])]
-    values += [f"{listed([symbol(key) for key in varied])} as each row gives"] * bool(varied)
+    values += [f"{listed([of[key] for key in varied])} as each row gives"] * bool(varied)
     end = "it blows up" if of["kappa"] == "inf" else f"it reaches {of['kappa']}"
     return Equation(
         equation.replace("+ -", "- "),

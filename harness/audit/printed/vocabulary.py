@@ -32,6 +32,8 @@ class Vocabulary:
         self._labels, self._names = {}, {_spelling(name): name for name in columns}
         powers = (each for each in self.renamed.values() if isinstance(each, Power))
         self.length = next((each for each in powers if each.name == "length"), None)
+        # That changes a* and the subscript of T too, so its name need not appear.
+        self.met = {name for name, meant in self.renamed.items() if meant is self.length}
 
     def _understood(self, name: str, meant: str) -> str | Power:
         """No part of a meaning may be left over, other than the name of a series."""
