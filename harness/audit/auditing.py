@@ -1,7 +1,7 @@
 """An audit from its entries to its findings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -12,7 +12,7 @@ from harness.audit.identify.candidates import Target, fixed_keys
 from harness.audit.identify.runs import Mapper, Runs
 from harness.audit.identify.search import identify
 from harness.audit.printed.entry import Entry
-from harness.audit.printed.evidence import with_evidence
+from harness.audit.printed.evidence import is_open, with_evidence
 from harness.audit.printed.meanings import TIME
 from harness.audit.printed.pattern import Point, common_step, misprints
 from harness.audit.printed.truth import TrueValue, judged, lost_value, needed_accuracy, true_value
@@ -25,14 +25,21 @@ def values_of(entries: Sequence[Entry], mapper: Mapper) -> tuple[list[Entry], li
 
     A problem is solved once, as closely as its most exact entry needs.
     """
-    needs: dict[Problem, float] = {}
-    for each in entries:
-        if each.problem and each.number is not None:
-            for problem in (each.problem, *(rival for rival, _ in each.rivals)):
-                needs[problem] = min(needs.get(problem, 1.0), needed_accuracy(problem, each.number))
-    known = {problem: truth for (problem, _), truth in mapper(true_value, list(needs.items()), lost_value)}
+    known = _solved(((each.problem, each) for each in entries if each.problem), mapper)
+    rivals = ((rival, each) for each in entries if is_open(each, known) for rival, _ in each.rivals)
+    known |= _solved((pair for pair in rivals if pair[0] not in known), mapper)
     settled, truths, notes = with_evidence(entries, known)
     return settled, with_misprints(settled, truths), notes
+
+
+def _solved(problems: Iterable[tuple[Problem, Entry]], mapper: Mapper) -> dict[Problem, TrueValue]:
+    needs: dict[Problem, float] = {}
+    for problem, entry in problems:
+        assert entry.number is not None
+        needs[problem] = min(needs.get(problem, 1.0), needed_accuracy(problem, entry.number))
+    return (
+        {problem: truth for (problem, _), truth in mapper(true_value, list(needs.items()), lost_value)} if needs else {}
+    )
 
 
 def with_misprints(entries: Sequence[Entry], truths: Sequence[TrueValue]) -> list[Value]:

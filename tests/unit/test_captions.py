@@ -1,9 +1,11 @@
 """A value is judged only if its problem bears out all the text around it, and the message says which options do."""
 
 import shlex
+from pathlib import Path
 
 import pytest
 
+import cases
 from cases import InputError
 from harness.audit.printed.reading import Options, read_entries
 from harness.cli import command
@@ -81,6 +83,7 @@ def test_every_setting_in_a_caption_is_read(read, caption, settings):
         r"Quenching times $T$, at which $u_t$ blows up, and their errors $|T-T_{ref}|$ in the $L^2$ norm",
         r"The limit of $T_a$ as $a\to\infty$, for $a>a^*$, $a^*=1.5303$ and $d_+=d_-$",
         r"$v_t=d_+D_+^\sigma v+d_-D_-^\sigma v+c(x)v_x+(1-v)^{-\theta}$, two-sided fractional, $\sigma=2$",
+        r"With the mesh ratio $r=\tau/h^2=0.4$, and RelTol $=10^{-10}$",
         r"Times on $(0,2)$ by a radial basis method, method = CN, with the initial step $\tau_0=10^{-3}$",
     ],
 )
@@ -121,6 +124,11 @@ def test_a_caption_of_our_problem_is_no_obstacle(read, caption):
         (r"for $\alpha=1.8$", "--column 'α=sigma'"),
         ("for $p=2$", "--column p=theta"),
         ("for $N=2$", "--column N=ball"),
+        ("in a ball, for $N=3$", "--column N=ball"),
+        ("with an insulated left end and a cold right end", "--left-flux 0"),
+        (r"$u_0=\kappa\sin x\sin\pi x/4$", "--psi 'kappa*sin(x)*sin(pi*x/4)'"),
+        (r"$u_{xx}=\lambda f(x)/(1+u)^2$", "--reaction '1/(1+(-v))^2'"),
+        ("$f(x)=|x|$ on $[-1,1]$", "--profile 'abs((x + (-1)))'"),
     ],
 )
 def test_another_problem_is_not_judged_until_the_options_that_are_offered_are_given(read, caption, offered):
@@ -135,7 +143,7 @@ def test_another_problem_is_not_judged_until_the_options_that_are_offered_are_gi
     ("caption", "words", "line"),
     [
         ("Robin conditions", "--left-flux Q --right-flux Q", "--left-flux -v --right-flux -v"),
-        ("a singular flux at the right end", "--left-flux or --right-flux Q", "--right-flux 1/(1-v)"),
+        ("a singular flux at the right end", "give --right-flux Q", "--right-flux 1/(1-v)"),
         ("mixed Dirichlet and Neumann ends", "--left-flux or --right-flux 0", "--left-flux 0"),
         ("blow-up", "--reaction G --kappa inf", "--reaction v^2 --kappa inf"),
         ("$u_t=u_{xx}+f(u)$", "--reaction", "--theta 2"),
@@ -266,6 +274,21 @@ def test_a_column_that_is_not_understood_stops_the_verdicts(read, text, words):
     assert (entry.problem, words in entry.fault) == (None, True), entry.fault
 
 
+@pytest.mark.parametrize(
+    ("caption", "line", "length"),
+    [("0 < x < 1", "", "1"), ("on (-1, 1)", "", "2"), ("on (0, π)", "", "pi"), ("on the unit disc", "--ball 2", "1")],
+)
+def test_a_domain_in_numbers_gives_the_length_that_nothing_else_does(read, caption, line, length):
+    (entry,), *_ = read(f"Critical values, {caption}\nθ,λ*\n2,1.4", line)
+    assert (entry.fault, entry.problem.length) == ("", length)
+
+
+def test_our_own_tables_of_the_whole_family_are_read(read):
+    for name in ("benchmark-classical", "benchmark-wider"):
+        entries = read((Path(cases.__file__).parent / f"tables/{name}.csv").read_text("utf-8"))[0]
+        assert (len(entries) > 20, {each.fault for each in entries}) == (True, {""})
+
+
 def test_other_results_beside_the_values_are_named_and_stop_nothing(read):
     entries, notes, reading = read("No.,N,h,a,Mooney,T,x*,CPU (s),Newton calls\n1,100,0.02,2,0.779,0.7789,1,3,812")
     assert [each.fault for each in entries] == [""]
@@ -314,7 +337,7 @@ def test_a_meaning_that_cannot_be_applied_whole_is_refused(read, meant):
         ("--ignore Robin", "--ignore has no effect"),
         ("--let p=2", "p of let has no effect"),
         ("--theta 2 --reaction 1/(1-v)", "theta has no effect"),
-        ("--sigma 1.9", "σ = 1.8 is not used where --sigma says otherwise"),
+        ("--sigma 1.9", "σ = 1.8 is not used where an option says otherwise"),
         ("", "does not depend on it: h = 0.01"),
         ("", '"Run twice"'),
     ],

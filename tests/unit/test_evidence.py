@@ -1,7 +1,11 @@
 """What the equation's values settle in the reading of a table, and the summary of each series."""
 
+import re
+
+import pandas as pd
 import pytest
 
+import harness
 from harness.audit.auditing import with_misprints
 from harness.audit.printed.evidence import with_evidence
 from harness.audit.printed.reading import Options, read_entries
@@ -71,3 +75,34 @@ def test_the_zeros_of_one_or_two_values_are_digits(audit):
 
 def test_a_table_that_is_far_off_throughout_puts_its_reading_in_question(audit):
     assert ["check first" in audit(f"b,a*|0,0.765|0.4,{each}")[1] for each in ("0.697", "1.39")] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("text", "verdicts"),
+    [
+        ("Lengths with the strength quadrupled|b,a*|0,0.7652|0.4,0.6968", ["not-judged"] * 2),
+        ("Lengths from an unheard gadget|b,a*|0,0.7652|0.4,1.3935", ["inexact", "right"]),
+        ("Lengths computed by the method of Smith|b,a*|0,0.7652|0.4,0.6968", ["inexact"] * 2),
+        ("BC,a*|DD,1.5303|ND,0.7652", ["right", "not-judged"]),
+        ("method,a*|DD,1.5303|ND,0.7652", ["right", "inexact"]),
+        ("b,a*,remarks|0,1.5303,baseline|0,1.1832,steeper", ["right", "not-judged"]),
+    ],
+)
+def test_a_word_that_is_not_understood_stops_the_verdicts_if_nothing_under_it_is_near(audit, text, verdicts):
+    values, _ = audit(text)
+    assert [each.verdict for each in values] == verdicts
+    ignored = re.findall(r"--ignore (\w+)", " ".join(each.note for each in values))
+    assert "not-judged" not in [each.verdict for each in audit(text, ignore=ignored)[0]]
+
+
+@pytest.mark.lengthy
+@pytest.mark.parametrize(
+    ("table", "settings", "words"),
+    [
+        ({"a*": ["1.1444", "1.5303"], "notes": ["on a disc", ""]}, {"ball": 2}, "fits better without --ball"),
+        ({"λ*": ["3.514", "0.878"]}, {"length": 1, "reaction": "exp(v)", "kappa": "inf"}, "twice the length"),
+    ],
+)
+def test_a_value_that_fits_a_usual_other_reading_is_not_judged(table, settings, words):
+    rows = harness.audit(pd.DataFrame(table), jobs=1, **settings).rows
+    assert (list(rows.verdict), words in rows.note[1]) == (["right", "not-judged"], True)

@@ -94,7 +94,7 @@ def test_a_subscript_is_a_length_or_a_series(read):
     ("text", "message"),
     [
         ("α,a,T|1.8,2,0.6", "--column α=sigma"),
-        ("a,T (p=2)|2,0.6", "--column p=sigma"),
+        ("a,T (p=2)|2,0.6", "--column p=theta"),
         ("sigam,a,T|1.8,2,0.6", '"sigam" may be a parameter'),
         ("L,T|2,0.6", "--column L=length"),
         ("Quenching times|b,θ=1,θ=2|0,0.6,0.3", "needs the length"),

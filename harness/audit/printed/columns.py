@@ -1,7 +1,6 @@
 """The part that each column of a table of printed values plays."""
 
 import re
-import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -13,15 +12,19 @@ from cases.features import WIDER, feature_of
 from cases.markup import from_latex
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import CONVECTIONS, SCHEME_KEYS, SOURCES, STEPPINGS
-from harness.audit.printed.claims import Claim
+from harness.audit.printed.doubtful import (
+    formula_claim,
+    is_named_as_parameter,
+    may_matter,
+    parameter_claim,
+    unknown_letter,
+)
 from harness.audit.printed.entry import Entry
-from harness.audit.printed.formulas import translated
 from harness.audit.printed.labels import Label
-from harness.audit.printed.meanings import SKIP, Power, formula_of_quantity, is_formula
-from harness.audit.printed.relations import is_numerical, likeliest_key
+from harness.audit.printed.meanings import SKIP, Power
 from harness.audit.printed.vocabulary import Vocabulary
 from harness.support.words import NAMES, listed, symbol
-from harness.tabular.numbers import DecimalMark, datum, is_missing, is_value
+from harness.tabular.numbers import DecimalMark, is_missing, is_value
 from harness.tabular.table import Column, Sheet, is_remark
 
 KEY, VALUES = "key", "values"
@@ -36,7 +39,6 @@ _IDLE = re.compile(
 )
 # Other papers have other letters for the parameters. Passing over one would judge a row as the wrong problem.
 _SYMBOL = re.compile(r"(?![Nhxvu]$)[^\W\d](_?\d)?|(?i:alpha|beta|gamma|lambda|mu|nu|epsilon|eps|delta)")
-_PARAMETER = re.compile(r"(?i).*(dim|expon|param|coeff|ampl|volt|width|height|size|power|number|const|aspect|init)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +89,13 @@ def parts_of(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | N
     if not any(each.role == VALUES for each in parts):
         taken = [each for each in parts if each.role == OTHER and not each.label.is_derived]
         # A parameter stands before the values, and a grid is no value.
-        taken = [each for each in taken if not _is_named_as_parameter(each) and each.name not in "Nh"] or taken[-1:]
+        taken = [
+            each for each in taken if each.label.settings or not (is_named_as_parameter(each.name) or each.name in "Nh")
+        ] or taken[-1:]
         if not taken:
             raise InputError("no column holds printed values; head one T, a* or λ*")
         parts = [replace(each, role=VALUES) if each in taken else each for each in parts]
-    parts = [_doubted(each) if each.role == OTHER and _may_matter(each, parts, sheet) else each for each in parts]
+    parts = [_examined(each, parts, sheet) if each.role == OTHER else each for each in parts]
     notes = ["--across has no effect, because the header holds no bare numbers"] * bool(
         across and not any(map(is_value, texts))
     )
@@ -100,53 +104,14 @@ def parts_of(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | N
     return parts, notes
 
 
-def _is_named_as_parameter(part: Part) -> bool:
-    return (
-        bool(
-            _PARAMETER.match(part.name)
-            or re.fullmatch("(?i)radius|biot|bi|pe|p[eé]clet|re|da", part.name)
-            or is_formula(translated(part.name))
-            or "/" in part.name.replace(" / ", "")
-        )
-        and not part.label.settings
-    )
-
-
-def _may_matter(part: Part, parts: Sequence[Part], sheet: Sheet) -> bool:
-    """Return whether a column of numbers with an unknown name may be a parameter, and not another result."""
-
-    def numbers(each: Part) -> list[float]:
-        return [float(found) for cell in sheet.cells(each.index) if (found := datum(cell.replace(",", ".")))] or [0.0]
-
-    if (
-        part.label.is_derived
-        or is_numerical(from_latex(part.name), max(numbers(part)))
-        or re.fullmatch("[uv]", part.name)
-    ):
-        return False
-    values = [each for each in parts if each.role == VALUES]
-    if _is_named_as_parameter(part) or len(part.name) < 3:
-        return True
-    # Another author's values are close to the first one's.
-    if any(0.8 < statistics.median(numbers(part)) / (statistics.median(numbers(each)) or 1) < 1.25 for each in values):
-        return False
-    known = [tuple(row.cells[k.index] for k in parts if k.role in (KEY, LABELS)) + row.headings for row in sheet.rows]
-    return part.index < values[0].index or len(set(known)) < len(set(zip(known, sheet.cells(part.index), strict=True)))
-
-
-def _doubted(part: Part) -> Part:
-    name = from_latex(part.name)
-    meant = "aspect" if re.fullmatch(r"[A-Za-z]/[A-Za-z]", name) else likeliest_key(name)
-    meant = translated(name) if meant == "KEY" and is_formula(translated(name)) else meant
-    claim = Claim(name, lambda _: {"column": f"{name}={meant}"})
-    return replace(part, role=DOUBTFUL, label=Label(claims=(claim,)))
-
-
-def _unknown(name: str) -> InputError:
-    return InputError(
-        f"{quoted(name)} may be a parameter or something to pass over; say which, as in --column {name}=sigma or "
-        f"--column {name}={SKIP}. An expression may also use it, as in --profile 'x^{translated(name)}'"
-    )
+def _examined(part: Part, parts: Sequence[Part], sheet: Sheet) -> Part:
+    values = [each.index for each in parts if each.role == VALUES]
+    known = [(*(row.cells[k.index] for k in parts if k.role in (KEY, LABELS)), row.headings) for row in sheet.rows]
+    cells, name = sheet.cells(part.index), from_latex(part.name)
+    is_telling = part.index < values[0] or len(set(known)) < len(set(zip(known, cells, strict=True)))
+    if part.label.is_derived or not may_matter(name, cells, list(map(sheet.cells, values)), is_telling):
+        return part
+    return replace(part, role=DOUBTFUL, label=Label(claims=(parameter_claim(name),)))
 
 
 def _parts(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | None) -> Iterator[Part]:
@@ -165,6 +130,7 @@ def _parts(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | Non
         key = label.keys[-sheet.turned] if label.keys else None
         if key in _CHOICES and not all(cell.lower() in _CHOICES[key] for cell in cells):
             key = None
+        is_as_written = not (label.power or label.scale or words.said(name) or (label.is_derived and label.quantity))
         # Where no numbers run across, a/b is a ratio and no corner.
         if (
             len(label.keys) > 1
@@ -177,11 +143,17 @@ def _parts(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | Non
         elif key and not label.settings and (len(label.keys) > 1 or not label.quantity):
             labelled = not numbers and all("=" in cell for cell in cells)
             power = words.power(label.names[-sheet.turned]) or _unit(key, label, name)
-            yield Part(index, name, LABELS if labelled else KEY, replace(label, keys=(key,)), power)
+            yield Part(
+                index,
+                name,
+                LABELS if labelled else KEY,
+                replace(label, keys=(key,), claims=label.claims * (not words.key(name))),
+                power,
+            )
         elif name.lower() in _PLAIN_VALUES and not label.quantity:
             yield Part(index, name, VALUES, Label())
-        elif (formula := _formula(name, label, words)) and numbers:
-            yield Part(index, name, VALUES, formula)
+        elif numbers and is_as_written and (formula := formula_claim(from_latex(name))):
+            yield Part(index, name, VALUES, replace(label, quantity=formula[0], rest="", claims=formula[1:]))
         elif not label.is_derived and (label.quantity or (label.settings and not label.rest)):
             _require_understood(label)
             yield Part(index, name, VALUES, label)
@@ -190,7 +162,7 @@ def _parts(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | Non
         else:
             _require_understood(label)
             if _SYMBOL.fullmatch(plain := from_latex(name)) or get_close_matches(plain.lower(), _MISSPELT, cutoff=0.8):
-                raise _unknown(plain)
+                raise unknown_letter(plain)
             yield Part(index, name, OTHER, label)
 
 
@@ -200,7 +172,7 @@ def _runs_across(corner: Label, sheet: Sheet, words: Vocabulary) -> bool:
 
 def _require_understood(label: Label) -> None:
     for name in label.unknown:
-        raise _unknown(name)
+        raise unknown_letter(name)
 
 
 def _unit(key: str, label: Label, name: str) -> Power | None:
@@ -211,17 +183,6 @@ def _unit(key: str, label: Label, name: str) -> Power | None:
             f"give --column '{name}={key}*1e{label.scale}', or the same with / for *"
         )
     return Power(key, f"1e{-label.scale}", Fraction(1), f"{key}*1e{-label.scale}") if label.scale else None
-
-
-def _formula(name: str, label: Label, words: Vocabulary) -> Label | None:
-    """Return the label of a heading such as 2T or a*², which the user must confirm. T² and T(2) are series."""
-    found = formula_of_quantity(text := re.sub(r"\s*\([^()]*=[^()]*\)", "", from_latex(name)))
-    if not found or label.power or label.scale or words.meaning(name) != from_latex(name) or not is_formula(found[1]):
-        return None
-    if re.fullmatch(r"T(_a)?\^?\w+|.*[T*a] ?[(\[]\w+[)\]]|.*\^[ab]", text) or (label.is_derived and label.quantity):
-        return None
-    meant = re.sub(r"\bv\b", symbol(found[0]), found[1])
-    return replace(label, quantity=found[0], rest="", claims=(Claim(text, lambda _: {"column": f"{text}={meant}"}),))
 
 
 def _label(column: Column, words: Vocabulary, mark: DecimalMark, across: str | None) -> Label:

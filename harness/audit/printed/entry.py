@@ -17,7 +17,7 @@ class Entry:
 
     The number is `factor` times T, a* or λ* to the `power`, as `formula` writes it. It has been multiplied by 10 to the
     `scale`, and its last `padding` digits only fill its column. `rivals` are other problems that its row may mean, each
-    with what to say if it fits better.
+    with what to say if it fits better. `unread` has the words near it that are not understood.
     """
 
     place: str
@@ -34,6 +34,7 @@ class Entry:
     scale: int = 0
     padding: int = 0
     rivals: tuple[tuple[Problem, str], ...] = ()
+    unread: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""What only the equation's values can settle: the way of a scale, an empty cell, and zeros that pad a column."""
+"""What only the equation's values can settle: the way of a scale, a rival reading, unknown words, and padding."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,22 +6,25 @@ from dataclasses import replace
 
 from cases import Problem
 from cases.errors import quoted
+from harness.audit.printed.claims import option
 from harness.audit.printed.entry import Entry
 from harness.audit.printed.truth import TrueValue, judged
 from harness.results.audit import RIGHT
-from harness.support.words import counted
+from harness.support.words import counted, first_listed
 
 # So many different values all end in 0 by a chance of 1 in 1,000.
 _FEWEST_PADDED = 3
 # No method that is worth printing is this far off in every value.
 _FAR = math.log(1.3)
+# A usual grid is this near in some value.
+_NEAR = math.log(1.05)
 
 
 def with_evidence(
     entries: Sequence[Entry], known: Mapping[Problem, TrueValue]
 ) -> tuple[list[Entry], list[TrueValue], list[str]]:
     """Return the entries as they are best read, the equation's value for each in its own terms, and notes."""
-    settled = [_without_rival(_scaled(each, known), known) for each in entries]
+    settled = _without_unread([_without_rival(_scaled(each, known), known) for each in entries], known)
     truths = [_as_printed(each, known[each.problem]) if each.problem else TrueValue() for each in settled]
     notes = [
         f"the printed numbers{_of(each.series)} are taken in units of 1e{each.scale}" for each in settled if each.scale
@@ -71,10 +74,34 @@ def _scaled(entry: Entry, known: Mapping[Problem, TrueValue]) -> Entry:
 def _without_rival(entry: Entry, known: Mapping[Problem, TrueValue]) -> Entry:
     for rival, why in entry.rivals:
         assert entry.problem is not None
-        is_right = judged(entry, _as_printed(entry, known[entry.problem])).verdict == RIGHT
-        if not is_right and _distance(entry, known[rival]) < _distance(entry, known[entry.problem]):
+        if is_open(entry, known) and _distance(entry, known[rival]) < min(_distance(entry, known[entry.problem]), _FAR):
             return replace(entry, problem=None, fault=why)
     return entry
+
+
+def is_open(entry: Entry, known: Mapping[Problem, TrueValue]) -> bool:
+    """Return whether the value is not right as it was read, so that its rivals are worth solving."""
+    return entry.problem is not None and judged(entry, _as_printed(entry, known[entry.problem])).verdict != RIGHT
+
+
+def _without_unread(entries: Sequence[Entry], known: Mapping[Problem, TrueValue]) -> list[Entry]:
+    """A word that is not understood is harmless if some value under it is near the equation's."""
+
+    def is_near(entry: Entry) -> bool:
+        truth = known[entry.problem] if entry.problem else TrueValue(failed=True)
+        return truth.failed or not is_open(entry, known) or _distance(entry, truth) < _NEAR
+
+    harmless = {word for each in entries if each.unread and is_near(each) for word in each.unread}
+    found = []
+    for each in entries:
+        words = [word for word in dict.fromkeys(each.unread) if word not in harmless] if each.problem else []
+        why = (
+            f"the text near it says {first_listed(list(map(quoted, words)), 8)}, which is not understood, and no value "
+            "under that is within 5 % of the equation's. Give the options of the problem that the paper means. If it "
+            f"means this one, give {' '.join(option('ignore', word) for word in words)}"
+        )
+        found.append(replace(each, problem=None, fault=why) if words else each)
+    return found
 
 
 def _padding(entries: Sequence[Entry], truths: Sequence[TrueValue]) -> int:

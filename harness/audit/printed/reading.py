@@ -12,16 +12,18 @@ from cases import InputError, Problem, limits
 from cases.errors import located, quoted
 from cases.expression import CRITICAL
 from cases.keys import COEFFICIENTS, FLUXES_IN_Y, OPERATOR_IN_Y
+from cases.markup import from_latex
 from cases.parts.axis import FLUXES
 from cases.scheme import SCHEME_KEYS
-from cases.settings import KEYS, constants_in, from_settings, with_constants
+from cases.settings import constants_in, from_settings, with_constants
+from harness.audit.printed import rivals
 from harness.audit.printed.account import notes_on
-from harness.audit.printed.claims import Facts, doubt
+from harness.audit.printed.claims import Facts, doubt, option
 from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, VALUES, Part, parts_of
 from harness.audit.printed.entry import Entry
 from harness.audit.printed.labels import Label
 from harness.audit.printed.meanings import AREA, LENGTH, LOAD, TIME, Power
-from harness.audit.printed.surroundings import Surroundings
+from harness.audit.printed.surroundings import Around, Surroundings
 from harness.audit.printed.understood import equations_of
 from harness.audit.printed.vocabulary import Vocabulary
 from harness.results.audit import Reading, Role
@@ -33,10 +35,15 @@ from harness.tabular.table import Row, Sheet, read_sheet
 if TYPE_CHECKING:
     import pandas as pd
 
-_WANTED = "one line must name a parameter or a quantity, such as b, T or a*"
+_WANTED = "one line must name a parameter or a quantity, such as b, T or a*; --column explains other letters"
 _EXPRESSIONS = (*COEFFICIENTS, *OPERATOR_IN_Y, "profile", "weight", "reaction", *FLUXES, *FLUXES_IN_Y)
 _WORDS = (*_EXPRESSIONS, "kappa", "load", "let", "source", "convection", "stepping", "adaptive")
 _SOUGHT = {LENGTH: "length", AREA: "length", LOAD: "load"}
+_NEEDED = (
+    (TIME, "length", "a quenching time needs the length a"),
+    (LOAD, "length", "a critical load needs the length a"),
+    (AREA, "aspect", "a critical area needs an aspect"),
+)
 _TWINS = {"b": "c", "c": "b", "b_y": "c_y", "c_y": "b_y"}
 # Adaptive steps need a step, which a search will supply.
 ANY_STEP = {"tau": "0.001"}
@@ -99,15 +106,12 @@ class _Reader:
         if len(cells) > limits.CASES:
             raise InputError(f"the table holds more than the limit of {limits.CASES} values")
         cells.sort(key=lambda cell: cell[1].index if self._sheet.turned else cell[0])
-        if not (entries := [self._entry(*cell) for cell in cells]):
+        arounds = [self._around.of(*cell) for cell in cells]
+        topics = {topic for each in arounds for topic in each.topics}
+        if not (entries := [self._entry(*cell, each, topics) for cell, each in zip(cells, arounds, strict=True)]):
             raise InputError(f"there are no values below the header on {self._sheet.place}")
         if any(each.quantity == TIME for each in entries) and not any("length" in each.settings for each in entries):
-            names = [
-                *"L" * any("intervals" in each.settings for each in entries),
-                *(k.name for k in self._of(DOUBTFUL)),
-            ]
-            other = "".join(f"; if {name} is the length, give --column {name}=length" for name in names[:1])
-            raise InputError(f"a quenching time needs the length a: add a column, or give --length{other}")
+            raise InputError(f"{_NEEDED[0][2]}: add a column, or give --length{self._may_be('length')}")
         self.notes += self._around.unused()
         return entries
 
@@ -118,43 +122,40 @@ class _Reader:
         names = Counter(self._words.label(cell).rest for cell in self._sheet.cells(part.index))
         return part.name.lower() != "quantity" and _ROWS_A_SERIES * len(names) <= names.total() * len(self._of(VALUES))
 
-    def _entry(self, at: int, part: Part) -> Entry:
-        row, around = self._sheet.rows[at], self._around.of(at, part)
+    def _entry(self, at: int, part: Part, around: Around, topics: set[str]) -> Entry:
+        """`topics` are those that the text around any value speaks of."""
+        row = self._sheet.rows[at]
         series = [part.label.rest, *(each.rest for each in around.headings if not each.settings or each.idle)]
         series += [around.labels[each].rest for each in self._series]
         place = row.place + f", {'beside' if self._sheet.turned else 'under'} {part.name}" * (len(self._of(VALUES)) > 1)
         cell = row.cells[part.index]
         entry = Entry(place, ", ".join(filter(None, series)), None, getattr(cell, "shown", cell), {})
         try:
-            if row.fault:
-                raise InputError(row.fault)
-            for each in (
-                each for each, label in around.labels.items() if each.name.lower() == "quantity" and not label.quantity
-            ):
-                raise InputError(f"{quoted(row.cells[each.index])} is neither a quenching time nor a critical length")
+            _require_whole(row, around)
             keys = self._keys_before(part)
             cells = {key: value for key, each in keys.items() if (value := self._cell(at, each)) is not None}
             entry, given = self._with_settings(entry, around.own, around.settings(cells))
             entry = self._with_number(entry, around.own)
-            if entry.quantity == AREA and "aspect" not in entry.settings:
-                remedy = "".join(
-                    f"; if {k.name} is that, give --column {k.name}=aspect" for k in self._of(DOUBTFUL)[:1]
-                )
-                raise InputError(f"a critical area needs an aspect: add a column, or give --aspect{remedy}")
-            if entry.quantity == TIME and "length" not in entry.settings:
-                raise InputError("a quenching time needs the length a")
+            for quantity, key, lack in _NEEDED:
+                if entry.quantity == quantity and key not in entry.settings:
+                    raise InputError(f"{lack}: add a column, or give --{key}{self._may_be(key)}")
             problem = _problem(entry.settings, entry.quantity)
             entry = self._with_formula(entry, problem, around.own)
             is_rescaled = entry.formula if problem.sought == "length" else self._has_own_length(cells)
             facts = Facts(problem, given, entry.settings, bool(is_rescaled), any(k.quantity for k in around.own))
             if why := doubt(around.claims, facts):
                 raise InputError(why)
-            blank = [
-                each for key, each in keys.items() if key not in given and key != _SOUGHT.get(entry.quantity or "")
-            ]
-            return replace(entry, problem=problem, rivals=tuple(self._rivals(at, entry, blank)))
+            blank = [each for key, each in keys.items() if key not in (*given, *SCHEME_KEYS, "length", problem.sought)]
+            rivals = tuple(self._rivals(at, entry, blank, topics - around.topics))
+            return replace(entry, problem=problem, rivals=rivals, unread=around.unread)
         except InputError as error:
             return replace(entry, fault=str(error))
+
+    def _may_be(self, key: str) -> str:
+        """Return a hint at the column that may hold this key."""
+        grids = (each for each in self._of(KEY) if each.label.keys == ("intervals",) and key == "length")
+        names = [from_latex(each.name) for each in (*grids, *self._of(DOUBTFUL))][:1]
+        return "".join(f"; if {name} is that, give {option('column', f'{name}={key}')}" for name in names)
 
     def _keys_before(self, values: Part) -> dict[str, Part]:
         """Where a key heads several columns, a value belongs to the last of them before it."""
@@ -174,31 +175,24 @@ class _Reader:
         found = value or ("inf" if text == "∞" else text)
         return part.power.solved(found) if part.power else found
 
-    def _rivals(self, at: int, entry: Entry, blank: Sequence[Part]) -> Iterator[tuple[Problem, str]]:
-        """An empty cell may stand for the default or for its neighbour, and a heading may outlast the next one."""
-        if lapsed := {k: v for k, v in self._around.carried[at].items() if k not in {*entry.settings, *SCHEME_KEYS}}:
+    def _rivals(self, at: int, entry: Entry, blank: Sequence[Part], topics: set[str]) -> Iterator[tuple[Problem, str]]:
+        def neighbours(side: int) -> dict[str, str]:
+            cells = ((each, self._around.nearest(at, each)[side]) for each in blank)
             with suppress(InputError):
-                why = (
-                    f"an earlier heading's {listed(list(map(symbol, lapsed)))} fits better; repeat that in each heading"
-                )
-                yield _problem({**entry.settings, **lapsed}, entry.quantity), why
-        for side, words in enumerate(("above it, give --fill-down", "below it, write that into the cell")):
-            cells = {each: cell for each in blank if (cell := self._around.nearest(at, each)[side])}
-            cells = {each: cell for each, cell in cells.items() if each.label.keys[0] not in (*SCHEME_KEYS, "length")}
-            if not cells:
-                continue
-            names = listed([each.name for each in cells])
-            self.notes += [f"an empty cell of {names} is taken as not given; if it repeats the one {words}"] * (
-                not side
-            )
+                return {k.label.keys[0]: self._value(k, cell, k.label.keys[0]) for k, cell in cells if cell}
+            return {}
+
+        for name in map(symbol, above := neighbours(0)):
+            remedy = "if it repeats the one above, give --fill-down"
+            self.notes.append(f"an empty cell of {name} is taken as not given; {remedy}")
+        for settings, why in (
+            *rivals.of_earlier_headings(entry.settings, self._around.carried[at]),
+            *rivals.of_empty_cells(entry.settings, above, neighbours(1)),
+            *rivals.without_options(entry.settings, self._given, topics),
+            *(rivals.of_half_width(entry.settings) if entry.quantity == LOAD else ()),
+        ):
             with suppress(InputError):
-                other = {
-                    each.label.keys[0]: self._value(each, cell, each.label.keys[0]) for each, cell in cells.items()
-                }
-                why = (
-                    f"its cell of {names} is empty, and another row's value fits better; if it repeats the one {words}"
-                )
-                yield _problem({**entry.settings, **other}, entry.quantity), why
+                yield _problem(settings, entry.quantity), why
 
     def _has_own_length(self, cells: Mapping[str, str]) -> bool:
         """Whether the length is in our sense, because the user has given it or has said how to find it."""
@@ -224,17 +218,14 @@ class _Reader:
             quantity = TIME if "length" in settings else LENGTH
             why = "a length is given" if quantity == TIME else "no length is given"
             self.notes.append(f"the values are taken as {NAMES[quantity]}, because {why}")
+        if quantity in (TIME, LOAD) and title.domain and "length" not in settings:
+            low, width = title.domain
+            settings["length"] = titled["length"] = f"{width}/2" if "ball" in settings and low != "0" else width
         settings = {key: value for key, value in settings.items() if key != _SOUGHT.get(quantity)}
         if taken := [f"{symbol(key)} = {titled[key]}" for key in titled if key in settings and key not in explicit]:
             self.notes.append(f"taken from the title: {listed(taken)}")
         for key in (key for key in titled if key not in settings or str(settings[key]) != titled[key]):
-            by = (
-                "the table"
-                if key in table or key not in given
-                else f"--{key.replace('_', '-')}"
-                if key in KEYS
-                else "--let"
-            )
+            by = "the table" if key in table or key not in given else "an option"
             self.notes.append(f"the title's {symbol(key)} = {titled[key]} is not used where {by} says otherwise")
         for key in sorted(given.keys() & table.keys()):
             self.notes.append(f"where the table gives {key}, that counts and not the option")
@@ -254,6 +245,14 @@ class _Reader:
         if entry.quantity == AREA:
             factor, exponent = factor * problem.parameters["aspect"] ** exponent, 2 * exponent
         return replace(entry, factor=factor, power=exponent, formula=power.text if power else None)
+
+
+def _require_whole(row: Row, around: Around) -> None:
+    if row.fault:
+        raise InputError(row.fault)
+    for part, label in around.labels.items():
+        if part.name.lower() == "quantity" and not label.quantity:
+            raise InputError(f"{quoted(row.cells[part.index])} is neither a quenching time nor a critical length")
 
 
 def _up_to_a_new_header(sheet: Sheet, parts: Sequence[Part], words: Vocabulary) -> Iterator[Row]:

@@ -13,21 +13,33 @@ from harness.audit.printed.claims import Advice, Claim, Facts, unless
 from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, REMARKS, Part, pointed
 from harness.audit.printed.formulas import value_of
 from harness.audit.printed.labels import Label
+from harness.audit.printed.unread import unread_words
 from harness.audit.printed.vocabulary import Vocabulary
 from harness.support.words import first_listed, symbol
 from harness.tabular.numbers import DecimalMark, is_missing
 from harness.tabular.table import Sheet
 
+# The labels of such a column are about the problem. Other labels name authors and methods.
+_OF_PROBLEM = re.compile(r"(?i)\bb\.?c|bound|\bends?\b|condition|geometr|domain|shape|problem|equation|model|nonlin")
+
 
 @dataclass(frozen=True)
 class Around:
-    """`of_row` are the labels of the row's parameters, and `of_value` those of its own column and its footnotes."""
+    """`of_row` are the labels of the row's parameters, and `of_value` those of its own column and its footnotes.
+
+    `unread` has the words that are not understood.
+    """
 
     headings: list[Label]
     labels: dict[Part, Label]
     of_row: list[Label]
     of_value: list[Label]
     claims: list[tuple[str, Sequence[Claim]]]
+    unread: tuple[str, ...]
+
+    @property
+    def topics(self) -> set[str]:
+        return {claim.topic for _, claims in self.claims for claim in claims}
 
     @property
     def own(self) -> list[Label]:
@@ -94,7 +106,10 @@ class Surroundings:
             *(("the text near the table", each.claims) for each in self._general),
         ]
         of_row = [*(replace(each, scale=0) for each in keys), *headings, *labels.values()]
-        return Around(headings, labels, of_row, [values.label, *footnotes], claims)
+        texts = [(each, False) for each in (self.title, *self._general, *footnotes, *remarks)]
+        texts += [(label, True) for each, label in labels.items() if _OF_PROBLEM.search(each.name)]
+        unread = tuple(word for each in texts for word in unread_words(*each))
+        return Around(headings, labels, of_row, [values.label, *footnotes], claims, unread)
 
     def _aside(self, text: str) -> Label:
         """Such text may be about something else, so it sets nothing, but the problem must not contradict it."""
