@@ -59,6 +59,8 @@ def count_explained(scales: Scales, values: Sequence[Decimal], rates: Sequence[D
 
 def _blurs(sizes: Sequence[float]) -> list[float]:
     """Return the share by which each size may have been rounded, as those of unstructured meshes are."""
+    if not all(size > 0 for size in sizes):
+        return [0.0] * len(sizes)
     printed = [Decimal(repr(size)) for size in sizes]
     digits = max(len(each.normalize().as_tuple().digits) for each in printed)
     is_exact = len({round(a / b, 9) for a, b in pairwise(sizes)}) == 1 or all(round(1 / k, 6) % 1 == 0 for k in sizes)
