@@ -45,6 +45,13 @@ _SHAPES = {
     ("[", "\f[^{option}] "): "item footnotetext",
 }
 _COMMANDS = {name: shape for shape, names in _SHAPES.items() for name in names.split()}
+# A column's name is a key of the results, so it must stay as it was released: with these signs alone, and with every
+# other command as it is written.
+_IN_NAMES = re.compile(
+    "var(theta|epsilon|phi)|Delta|infty|dagger|times|cdot|pm|approx|texte[nm]dash|q?quad| "
+    "|(sin|cos|tan)h?|exp|log|max|min"
+)
+_NOT_IN_NAMES = ("mathtt", "textup", "textsl", "big", "Big")
 _LONGEST = 10_000
 
 
@@ -73,23 +80,23 @@ def parsed(source: str) -> list[Any]:
         raise InputError("the braces of this LaTeX are nested too deep") from None
 
 
-def arguments(node: Any, kind: str = "{") -> list[str]:
+def arguments(node: Any, kind: str = "{", as_name: bool = False) -> list[str]:
     """Return the text of a command's arguments in braces, or of those in square brackets."""
     given = zip(node.nodeargd.argspec, node.nodeargd.argnlist, strict=True) if node.nodeargd else ()
-    found = [text_of([each] if each else []).strip() for spec, each in given if spec == kind]
+    found = [text_of([each] if each else [], as_name).strip() for spec, each in given if spec == kind]
     return [*found, "", "", ""]
 
 
-def text_of(nodes: Iterable[Any]) -> str:
+def text_of(nodes: Iterable[Any], as_name: bool = False) -> str:
     text, after_unknown = "", False
     for node in nodes:
         if (name := getattr(node, "macroname", None)) is not None:
-            known = " \\ " if name == " " and text.endswith(" ") else _command(node, name)
+            known = " \\ " if name == " " and text.endswith(" ") else _command(node, name, as_name)
             piece, after_unknown = node.latex_verbatim() if known is None else known, known is None
             # 1½ is not 11/2.
             text += " " * (name.endswith("frac") and text[-1:].isdigit()) + piece
         elif hasattr(node, "nodelist"):
-            inner = text_of(node.nodelist)
+            inner = text_of(node.nodelist, as_name)
             if text.rstrip().endswith("^"):
                 text, inner = text.rstrip(), _bracketed(inner)
             text += f"{{{inner}}}" if after_unknown and inner else inner
@@ -99,11 +106,13 @@ def text_of(nodes: Iterable[Any]) -> str:
     return text
 
 
-def _command(node: Any, name: str) -> str | None:
+def _command(node: Any, name: str, as_name: bool) -> str | None:
+    if as_name and (name in _NOT_IN_NAMES or not (name in _COMMANDS or name in _SIGNS or _IN_NAMES.fullmatch(name))):
+        return None
     if name == "sqrt" and arguments(node)[0] == "[":
         return None
     if name in _COMMANDS:
-        given = map(_bracketed, arguments(node)) if name.endswith("frac") else arguments(node)
+        given = map(_bracketed if name.endswith("frac") else str, arguments(node, as_name=as_name))
         given = [each.replace("[", "(").replace("]", ")") for each in given] if "note" in name else given
         return _COMMANDS[name][1].format(*given, option=arguments(node, "[")[0].strip("^"))
     # A corner such as σ\b holds no command.
@@ -120,9 +129,9 @@ def upright(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def from_latex(text: str) -> str:
+def from_latex(text: str, as_name: bool = False) -> str:
     is_plain = len(text) > _LONGEST or not re.search(r"[\\${~]|--", text)
-    return upright(text if is_plain else text_of(parsed(re.sub(r"(\\.)|%", lambda m: m[1] or r"\%", text))))
+    return upright(text if is_plain else text_of(parsed(re.sub(r"(\\.)|%", lambda m: m[1] or r"\%", text)), as_name))
 
 
 def _bracketed(text: str) -> str:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from unicodedata import normalize
 
+from cases.markup import from_latex
 from harness.tabular.numbers import datum
 from harness.tabular.page import Cell
 
@@ -18,9 +19,7 @@ _OPENING = re.compile(rf"\[\^([^\]]*)\]:?|\^?([*†‡§¶]+)|\^\(?(\w)\)?|([¹�
 def footnotes_in(texts: Iterable[str]) -> list[tuple[str | None, str]]:
     """Return each note with its mark, which is None for a note on the whole table."""
     pieces = (
-        each
-        for text in dict.fromkeys(texts)
-        for each in re.split(r"(?<=[.;]) (?=\^\w|[†‡§¹²³])", " ".join(text.split()))
+        each for text in dict.fromkeys(texts) for each in re.split(r"(?<=[.;]) (?=\^\w|[†‡§¹²³])", from_latex(text))
     )
     found = ((_OPENING.match(piece), piece) for piece in pieces if re.search(r"[^\W\d]", piece))
     return [

@@ -125,7 +125,7 @@ def _lines(body: list[Any], joints: list[str], breaks: list[int]) -> list[Line]:
     for row in _split(body, "\\"):
         cells, before = list[str](), iter(["", *joints])
         for cell in _split(row, "&"):
-            source, text = "".join(each.latex_verbatim() for each in cell), upright(text_of(cell))
+            source, text = "".join(each.latex_verbatim() for each in cell), upright(text_of(cell, as_name=True))
             spans = dict(re.findall(r"\\multi(column|row)\s*(?:\[\w\])?\{\s*(-?[1-9]\d{0,2})", source))
             width, height = abs(int(spans.get("column", 1))), int(spans.get("row", 1))
             require_room(total := total + width * abs(height))

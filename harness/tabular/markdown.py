@@ -27,7 +27,7 @@ def markdown_pages(lines: Sequence[str]) -> Iterator[Page]:
             surplus = _cells(lines[token.map[0]])[len(blocks[-1][1][0].cells) :] if blocks[-1][1] else []
             blocks[-1][1].append(Line(token.map[0] + 1, cells := [each.strip() for each in surplus]))
         elif token.type == "inline" and blocks[-1][0] == "table":
-            cells.insert(len(cells) - len(surplus), _plain(token.children or []).replace("\n", " "))
+            cells.insert(len(cells) - len(surplus), _plain(token.children or [], True).replace("\n", " "))
         elif token.type == "inline":
             blocks[-1][1].append(Line(0, re.split(r"\n(?=\[\^|[*†‡^¹²³])", _plain(token.children or []))))
     yield from _with_text(blocks)
@@ -67,7 +67,7 @@ def _as_github_wants(lines: Sequence[str]) -> Iterator[str]:
         yield line.strip() if "|" in line else line
 
 
-def _plain(tokens: Sequence[Any]) -> str:
+def _plain(tokens: Sequence[Any], is_cell: bool = False) -> str:
     """The stars of a^* and 2*x*v are no emphasis, and a backslash may be LaTeX's."""
     text, kept = "", []
     for token in tokens:
@@ -80,4 +80,6 @@ def _plain(tokens: Sequence[Any]) -> str:
         else:
             is_latex = token.info == "escape" and token.content not in "*_|#[]"
             text += "\n" if token.type.endswith("break") else token.markup if is_latex else token.content
-    return "\n".join(from_latex(line) if re.search(r"[$\\]", line) else line.strip() for line in text.split("\n"))
+    return "\n".join(
+        from_latex(line, is_cell) if re.search(r"[$\\]", line) else line.strip() for line in text.split("\n")
+    )

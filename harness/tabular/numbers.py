@@ -32,7 +32,7 @@ _FORMS = [
 _IN_GROUPS = re.compile(r"\.(\d{3} )+\d{1,4}\b|\.(\d{5} )+\d{1,5}\b")
 _BRACKETED = re.compile(r"([-+−]?\d*[.,]?\d+) ?\(([-+−]?)(\d{1,3})\)( ?(?:[eE×].*)?)")
 _ERROR_BAR = re.compile(r"±|\+/?-")
-_MISSING = re.compile(r"[-–—−_*/…⋯]{0,4}|\.\.\.|n/?a|none|null|#N/A", re.IGNORECASE)
+_MISSING = re.compile(r"[-–—−_*/…⋯]{0,4}|\.\.\.|\\[cl]?dots|n/?a|none|null|#N/A", re.IGNORECASE)
 _CHOICE = re.compile(r"\b(min|max) ?\(")
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")

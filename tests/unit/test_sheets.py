@@ -101,6 +101,12 @@ def test_the_bars_of_a_norm_part_no_columns(tmp_path, text):
     assert harness.grid_study(saved(tmp_path, text)).order.to_dict() == pytest.approx({"||e||_0": 2})
 
 
+def test_the_name_of_a_result_is_spelt_as_it_was_released(tmp_path):
+    name = r"$\|\nabla e\|_{L^\infty(\Omega)}$"
+    text = rf"\begin{{tabular}}{{ll}} h & {name} \\ 4 & 16 \\ 2 & 4 \\ 1 & 1 \\ 0.5 & $\cdots$ \end{{tabular}}"
+    assert list(harness.grid_study(saved(tmp_path, text)).index) == [r"|\nabla e|_L^∞(\Omega)"]
+
+
 def test_a_markdown_row_loses_no_cell(tmp_path):
     with pytest.raises(InputError, match="line 4: a value stands under no column name"):
         limit(saved(tmp_path, "|h|q|\n|-|-|\n|4|16|\n|2|3|4|\n|1|1|"))
