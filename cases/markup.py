@@ -112,7 +112,7 @@ def _command(node: Any, name: str, as_name: bool) -> str | None:
     if name == "sqrt" and arguments(node)[0] == "[":
         return None
     if name in _COMMANDS:
-        given = map(_bracketed if name.endswith("frac") else str, arguments(node, as_name=as_name))
+        given = [_bracketed(k) if name.endswith("frac") else k for k in arguments(node, as_name=as_name)]
         given = [each.replace("[", "(").replace("]", ")") for each in given] if "note" in name else given
         return _COMMANDS[name][1].format(*given, option=arguments(node, "[")[0].strip("^"))
     # A corner such as σ\b holds no command.

@@ -12,6 +12,10 @@ _BY_PLACE = ". The numbers before the brackets are for --sheet"
 _ROMAN = ["x" * (k // 10) + ["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"][k % 10] for k in range(40)]
 
 
+class NoHeader(InputError):
+    """No table of the file has a header of the form that is wanted."""
+
+
 def headed(page: Page, form: Form) -> Page:
     """Return the page with the index of its header, or with None if it has none of this kind."""
     if page.header is not None:
@@ -37,7 +41,7 @@ def chosen_page(pages: Sequence[Page], form: Form, which: str | int | None) -> P
             )
         placed = chosen
     if not (fitting := [(k, page) for k, page in placed if page.header is not None]):
-        raise InputError(f"no header found; {form.wanted}")
+        raise NoHeader(f"no header found; {form.wanted}")
     if len(fitting) > 1:
         remedy = "choose one with --sheet" + ", or by its printed number with --table" * bool(fitting[0][1].number)
         remedy = "keep one of them" if form.inputs else remedy

@@ -50,7 +50,7 @@ def delimited_page(lines: Sequence[str], first: int, form: Form) -> Page:
     body = lines[start + 1 :]
     table = [Line(first + start, names), *_records(body, first + start + 1, header.body)]
     if header.body == " ":
-        texts = dict(enumerate([re.sub("[#%]", " ", lines[start], count=1), *body], first + start))
+        texts = dict(enumerate([re.sub(r"^(\s*)[#%]", r"\1 ", lines[start]), *body], first + start))
         table = realigned(table, texts, form)
     return Page([*above, *table], title="\n".join(bare[:start]), separator=header.body, header=start, notes=remarks)
 

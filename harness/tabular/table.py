@@ -201,6 +201,10 @@ def _columns(
     else:
         names, lines = _spanned(names, below), lines[1:]
     above = _padded(above, width)
+    # The first name of a header of two lines may stand in the upper one.
+    if not names[0] and not below[0] and any(above[1:]) and form.anchor(above[0]) and "=" not in above[0]:
+        names, above = [above[0], *names[1:]], ["", *above[1:]]
+        return list(map(Column, names, _spanned(above, names), below)), lines
     needed = holds_data(names) or len(set(names) - {""}) < sum(map(bool, names))
     # In text and in a spreadsheet the line above may be any title. Inside markup it is part of the table.
     free_form = page.separator or page.noun == "row"

@@ -10,19 +10,19 @@ from harness.audit.printed import claims
 from harness.audit.printed.claims import ENDS, SHAPE, Advice, Claim, Facts, needs, unless
 from harness.audit.printed.equations import equation_claim, part_claim
 from harness.audit.printed.formulas import Formula, formulas_in, translated, value_of
-from harness.audit.printed.topics import rectangle
+from harness.audit.printed.topics import rectangle, square
 
 # The keys that other papers' letters usually stand for, the likeliest first.
 _LETTERS = {
     "sigma": "α β γ μ ν s alpha beta",
     "theta": "p q m α β γ alpha beta",
-    "length": "l L R ℓ D",
+    "length": "l L R ℓ",
     "ball": "n N d",
-    "kappa": "u v",
+    "psi": "u0 u_0 v0 v_0",
 }
 _NUMERICAL = re.compile(
-    r"(?i).*tol.*|(h|[Δ∆δd] ?[xyt]|τ|tau)(_\w+)?|1/h|n_?[xyt]|[xyt](_\w+|\^?\*)?|(err|cfl|cpu|iter|seed|step|grid|"
-    r"node|point|cell|mesh|digit|prec|version|run|date|time|thresh|stop|rtol|atol|max|min|rate|sec|level|dof).*"
+    r"(?i).*tol.*|(h|[Δ∆δd] ?[xyt]|τ|tau)(_\w+)?|1/h|n_?[xyt]|[xy][qc]|[xyt](_\w+|\^?\*)?|(err|cfl|cpu|iter|seed|"
+    r"step|grid|node|point|cell|mesh|digit|prec|version|run|date|time|thresh|stop|max|min|rate|sec|level|dof).*"
 )
 _AT = r"[uv] ?\(([^,()]+)(?:, ?([^,()]+))?\)"
 _SLOPE = re.compile(r"[uv](_[xrnν]|['′]) ?\(|∂ ?(_[xnν] ?[uv]|[uv].*∂ ?[nν])|[uv]_[nν]\b")
@@ -52,20 +52,27 @@ def symbol_claim(text: str, name: str, value: float) -> Claim:
     def holds(facts: Facts) -> bool:
         return any(math.isclose(value_of(str(facts.given.get(key)), {}), value) for key in keys)
 
-    return Claim(text, unless(holds, column=f"{name}={likeliest_key(name)}"))
+    def lacks(facts: Facts) -> Advice | None:
+        free = [key for key in keys if key not in facts.settings and key != facts.problem.sought]
+        return None if holds(facts) else {"column": f"{name}={free[0] if free else 'KEY'}"}
+
+    return Claim(text, lacks)
 
 
 def interval_claims(text: str) -> Iterator[Claim]:
     for found in _INTERVAL.finditer(text):
+        shape = square if found["more"] in ("^2", "²") else rectangle
         yield from _between(found["all"], found["low"], found["high"])
-        yield from [Claim(found["all"] + found["more"].rstrip("([ "), rectangle, SHAPE)] if found["more"] else ()
+        yield from [Claim(found["all"] + found["more"].rstrip("([ "), shape, SHAPE)] if found["more"] else ()
 
 
 def domain_in(text: str) -> tuple[str, str] | None:
     """Return the left end and the width of the one interval that the text gives in numbers."""
     ends = [(each["low"], each["high"]) for each in _INTERVAL.finditer(text)]
     ends += [(each.sides[0], each.sides[2]) for each in formulas_in(text) if each.sides[1:-1] == ("x",)]
-    ends += [("0", "1")] * bool(re.search(r"(?i)\bunit (interval|square|dis[ck]|circle|ball|sphere)", text))
+    ends += [("0", "1")] * bool(
+        re.search(r"(?i)\bunit (interval|square|dis[ck]|circle|ball|sphere|radius|length)", text)
+    )
     if len(set(ends)) != 1:
         return None
     low, high = map(translated, ends[0])
@@ -130,7 +137,12 @@ def relation_claims(
             *half,
         ]
     if re.fullmatch(r"(max ?)?[uv]", first):
-        return [] if 0.5 <= value_of(translated(last), {}) < 1 or last == "0" else None
+        # A threshold, an end, or where the source is singular.
+        level = value_of(translated(last), {})
+        is_ours = unless(
+            lambda facts: level < 1 or 0.5 <= level / facts.problem.limit <= 1 or level > 100, kappa=translated(last)
+        )
+        return [] if level in (0, 1) else [Claim(text, is_ours)] if level >= 0.5 else None
     if found := re.fullmatch(r"[fgpFGR] ?\((?:([uv])|[xr])\)", first):
         return [compare("reaction" if found[1] else "profile", last)]
     return [] if re.fullmatch("[ΩDI]", first) and _INTERVAL.search(text) else None
