@@ -1,5 +1,6 @@
 """A claim is something that the text around a table says of its problem. A value is judged only if all of them hold."""
 
+import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,12 @@ from harness.support.words import listed
 Advice = Mapping[str, str]
 # The advice where an option contradicts the text, or where the text is about other numbers.
 NO_OPTION: Advice = {"": ""}
+_BLANKS = {
+    "KEY": "a key such as theta, unless an expression uses the name as a constant",
+    "Q": "the outward derivative, such as -2*v",
+    "G": "the source, such as exp(v)",
+    "D": "the factor on each one-sided derivative, by default 0.5",
+}
 ENDS, SHAPE, SOURCE, START = "ends", "shape", "source", "start"
 
 
@@ -107,10 +114,14 @@ def _remedy(lacks: Sequence[Advice]) -> str:
         # A value that the text gives is better than one to fill in.
         own = value if key == "column" else key.split()[0]
         advice[own] = option(key, value) if own not in advice or not value.isupper() else advice[own]
-    if any(each.endswith("=ball") for each in advice):
+    if any(each.endswith("=ball") for each in advice) or ("aspect" in advice and " or " in advice.get("ball", "")):
         advice.pop("ball", None)
+    if "reaction" in advice:
+        advice.pop("theta", None)
     options = " ".join(advice.values())
-    legend = ", with a key such as theta in place of KEY" * ("=KEY" in options)
+    legend = "".join(
+        f", where {name} is {words}" for name, words in _BLANKS.items() if re.search(rf"[ =]{name}\b", options)
+    )
     return f"give {options}{legend}" if advice else "leave out any option that contradicts it"
 
 

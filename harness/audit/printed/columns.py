@@ -38,7 +38,7 @@ _IDLE = re.compile(
     r"id|no\.?|nr|#|row|index|case|unnamed: \d+|format|status|message|year|ref(erence|s?\.?)$", re.IGNORECASE
 )
 # Other papers have other letters for the parameters. Passing over one would judge a row as the wrong problem.
-_SYMBOL = re.compile(r"(?![Nhxvu]$)[^\W\d](_?\d)?|(?i:alpha|beta|gamma|lambda|mu|nu|epsilon|eps|delta)")
+SYMBOL = re.compile(r"(?![Nhxvu]$)[^\W\d](_?\d)?|(?i:alpha|beta|gamma|lambda|mu|nu|epsilon|eps|delta)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +161,7 @@ def _parts(sheet: Sheet, words: Vocabulary, mark: DecimalMark, across: str | Non
             yield Part(index, name, LABELS, Label())
         else:
             _require_understood(label)
-            if _SYMBOL.fullmatch(plain := from_latex(name)) or get_close_matches(plain.lower(), _MISSPELT, cutoff=0.8):
+            if SYMBOL.fullmatch(plain := from_latex(name)) or get_close_matches(plain.lower(), _MISSPELT, cutoff=0.8):
                 raise unknown_letter(plain)
             yield Part(index, name, OTHER, label)
 

@@ -18,7 +18,9 @@ _PARAMETER = re.compile(
     r"(?i).*(dim|expon|param|coeff|ampl|volt|width|height|size|power|number|const|aspect|init|\S/\S).*"
     r"|radius|biot|bi|pe|p[eé]clet|re|da"
 )
-_RESULT = re.compile(r"(?i)[uv]|.*(bound|estimate|exact|theor|asympt|converged|number of|no\. of|#).*")
+_RESULT = re.compile(
+    r"(?i)[uv]|.*(bound|estimate|exact|theor|asympt|converged|bracket|mesh|grid|step|number of|no\. of|#).*"
+)
 
 
 def is_named_as_parameter(name: str) -> bool:
@@ -58,7 +60,8 @@ def formula_claim(name: str) -> tuple[str, Claim] | None:
 
 def unknown_letter(name: str) -> InputError:
     key = likeliest_key(name).replace("KEY", "sigma")
+    example = f". An expression may also use it, as in {option('profile', f'x^{translated(name)}')}" * (key != "psi")
     return InputError(
         f"{quoted(name)} may be a parameter or something to pass over; say which, as in --column {name}={key} or "
-        f"--column {name}={SKIP}. An expression may also use it, as in {option('profile', f'x^{translated(name)}')}"
+        f"--column {name}={SKIP}{example}"
     )

@@ -24,7 +24,7 @@ def _ball(dimension: str) -> Test:
 
 
 rectangle = unless(lambda facts: facts.problem.aspect, aspect="RATIO")
-_square = unless(lambda facts: facts.problem.aspect, aspect="1")
+square = unless(lambda facts: facts.problem.aspect, aspect="1")
 _any_ball = unless(lambda facts: facts.problem.ball, ball="DIMENSION")
 _plane = unless(lambda facts: facts.problem.aspect or facts.problem.ball == "2", **{"ball 2 or --aspect": "RATIO"})
 _line = unless(lambda facts: not facts.problem.aspect and facts.problem.ball in (None, "1"))
@@ -50,7 +50,7 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
     (r"dis[ck]s?|circle|circular|cylind\w+", SHAPE, _ball("2")),
     (r"spheres?|spherical|three[ -]dimension\w*|3-?d", SHAPE, _ball("3")),
     (r"balls?|radial(?:ly)?(?! basis)|radi(?:us|i)|axisymmetric|spherically", SHAPE, _any_ball),
-    (r"(?<!least.)(?<!mean.)(?<!inverse.)(?<!of )squares?(?![ -](?:root|bracket|law|of (?!side)))", SHAPE, _square),
+    (r"(?<!least.)(?<!mean.)(?<!inverse.)(?<!of )squares?(?![ -](?:root|bracket|law|of (?!side)))", SHAPE, square),
     (r"rectang\w+(?! rule)|aspect ratios?", SHAPE, rectangle),
     (r"two[ -](?:space[ -])?dimension\w*|2-?d", SHAPE, _plane),
     (r"slabs?|planar|one[ -]dimension\w*|1-?d", SHAPE, _line),
@@ -68,7 +68,7 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
         SOURCE,
         needs("reaction", reaction="exp(v)", kappa="inf"),
     ),
-    (r"arrhenius|fujita|combustion model", SOURCE, needs("reaction", reaction="G")),
+    (r"arrhenius|casimir|van der waals|fujita|combustion model", SOURCE, needs("reaction", reaction="G")),
     (
         rf"(?:logarithmic|polynomial|quadratic|cubic|linear|(?:an)?other|general){_TERM}",
         SOURCE,
@@ -77,7 +77,11 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
     (r"mems|pull[ -]?in|touch[ -]?down|inverse[ -]square", SOURCE, needs("theta", "reaction", theta="2")),
     (r"permittivity|dielectric|(?:power[ -]law|exponential) profile", "", needs("profile", "reaction", profile="F")),
     (r"non-?(?:zero|trivial) (?:initial \w+|start)|preheated", START, needs("psi", psi="PSI")),
-    (r"diffusivity|conductivity", "", needs("d_plus", "d_minus", d_plus="D", d_minus="D")),
+    (
+        r"diffusivity|conductivity|(?<!constant )diffusion (?:coefficient|constant)(?= [Dεk])",
+        "",
+        needs("d_plus", "d_minus", d_plus="D", d_minus="D"),
+    ),
     (r"degenera\w+", "", needs("weight", "d_plus", "d_minus", weight="W")),
     (
         r"(?<!\bzero )(?<!\btrivial )(?<!\bhomogeneous )initial (?:value|dat|condition|profile|function)\w*"
@@ -92,8 +96,9 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
         needs("d_plus", "d_minus", d_plus="D", d_minus="D"),
     ),
     (r"with (?:a )?convection(?![ -]diff)|advection(?![ -]diff)|drift", "", needs("b", "c", c="C")),
+    (r"(?:constant|uniform) (?:convection|advection|drift)(?![ -]diff)", "", needs("c", **{"column b=c or --c": "C"})),
     (r"caputo|time[ -]fractional|tempered|variable[ -]order|p-laplac\w+|porous|nonlinear diffusion", "", never),
-    (r"biharmonic|hyperbolic(?! tan| sin| cos)|stochastic|fringing|casimir|with (?:a )?(?:delay|memory)", "", never),
+    (r"biharmonic|hyperbolic(?! tan| sin| cos)|stochastic|fringing|with (?:a )?(?:delay|memory)", "", never),
     (rf"(?:wave|beam|plate|fourth[ -]order|integral|volterra|delay(?:ed)?|coupled|damped){_PROBLEM}", "", never),
     (rf"non-?local(?:{_TERM}|{_PROBLEM}| mems)|(?:concentrated|point|moving|locali[sz]ed){_TERM}", "", never),
     # These say that the numbers may be no times or critical values at all.
@@ -109,7 +114,7 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
 def _side(text: str, words: str) -> str:
     """Return the end that is named in the same clause as these words, if one is."""
     clause = next(each for each in [*re.split(r"[,;.]|\band\b", text), text] if words in each)
-    sides = set(re.findall(r"\b(left|right)\b", clause.lower()))
+    sides = set(re.findall(r"\b(left|right)\b", re.sub(r"at x ?= ?0(?![.\d])", "left", clause.lower())))
     return sides.pop() if len(sides) == 1 else ""
 
 
