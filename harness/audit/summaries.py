@@ -18,8 +18,13 @@ _IN_WORDS = {
 
 def summarised(values: Sequence[Value]) -> tuple[str, list[Series]]:
     """Return the summary of the whole table, which holds those of the series, and the series."""
-    names = dict.fromkeys(each.series for each in values)
-    series = [_series(name, [each for each in values if each.series == name]) for name in names]
+    problems = [(each.series, each.quantity, *each.parameters.items()) for each in values]
+    # Where labels alone tell rows apart, they name authors, even with one value each.
+    by_label = len(set(problems)) < len(problems)
+    groups: dict[str, list[Value]] = {}
+    for each in values:
+        groups.setdefault(", ".join(filter(None, (each.series, each.label * by_label))), []).append(each)
+    names, series = list(groups), [_series(*each) for each in groups.items()]
     if len(series) == 1:
         return series[0].summary, series
     leads = [f"Series {quoted(name)}" if name else "The series without a name" for name in names]

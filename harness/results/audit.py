@@ -69,7 +69,8 @@ class Value:
 
     `parameters` holds the keys of its problem as exact text. `suggested` is what a misprint's neighbours lead one to
     expect, and `by_method` what the method that was identified gives. If the table prints a `formula` of its quantity,
-    such as a*^2, all these numbers are of that.
+    such as a*^2, all these numbers are of that. `label` names its row.
+    `printed` is its text times 10 to the `scale`.
     """
 
     place: str
@@ -88,6 +89,8 @@ class Value:
     by_method: float | None = None
     note: str = ""
     formula: str | None = None
+    label: str = ""
+    scale: int = field(default=0, metadata=UNSAVED)
     # Whether the computation of the equation's value gave nothing.
     failed: bool = field(default=False, metadata=UNSAVED)
 

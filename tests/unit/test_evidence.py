@@ -69,6 +69,11 @@ def test_zeros_that_pad_a_series_are_no_digits_and_no_series_hides_another(audit
     assert [line[-8:] for line in summary.split("\n")[1:]] == ["0.066 %.", "is 23 %."]
 
 
+def test_authors_with_one_value_each_are_summed_up_apart(audit):
+    series = summarised(audit("author,a*|Lee,1.5303|Kim,1.88")[0])[1]
+    assert [(each.series, round(each.largest_error, 2)) for each in series] == [("Lee", 0), ("Kim", 0.23)]
+
+
 def test_the_zeros_of_one_or_two_values_are_digits(audit):
     assert [each.digits for each in audit("b,a*|0,1.5300|0.4,1.3900")[0]] == [5, 5]
 
@@ -84,6 +89,7 @@ def test_a_table_that_is_far_off_throughout_puts_its_reading_in_question(audit):
         ("Lengths from an unheard gadget|b,a*|0,0.7652|0.4,1.3935", ["inexact", "right"]),
         ("Lengths computed by the method of Smith|b,a*|0,0.7652|0.4,0.6968", ["inexact"] * 2),
         ("BC,a*|DD,1.5303|ND,0.7652", ["right", "not-judged"]),
+        ("BC,a*|DD,1.5303|ND,1.5103", ["right", "not-judged"]),
         ("method,a*|DD,1.5303|ND,0.7652", ["right", "inexact"]),
         ("b,a*,remarks|0,1.5303,baseline|0,1.1832,steeper", ["right", "not-judged"]),
     ],

@@ -17,7 +17,8 @@ class Entry:
 
     The number is `factor` times T, a* or λ* to the `power`, as `formula` writes it. It has been multiplied by 10 to the
     `scale`, and its last `padding` digits only fill its column. `rivals` are other problems that its row may mean, each
-    with what to say if it fits better. `unread` has the words near it that are not understood.
+    with what to say if it fits better. `unread` has the words near it that are not understood, and `unread_labels`
+    those that name its problem. `label` names its row, where that makes no series.
     """
 
     place: str
@@ -35,6 +36,8 @@ class Entry:
     padding: int = 0
     rivals: tuple[tuple[Problem, str], ...] = ()
     unread: tuple[str, ...] = ()
+    unread_labels: tuple[str, ...] = ()
+    label: str = ""
 
     @property
     def parameters(self) -> dict[str, str]:

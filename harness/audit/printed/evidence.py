@@ -1,7 +1,7 @@
 """What only the equation's values can settle: the way of a scale, a rival reading, unknown words, and padding."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from cases import Problem
@@ -10,21 +10,23 @@ from harness.audit.printed.claims import option
 from harness.audit.printed.entry import Entry
 from harness.audit.printed.truth import TrueValue, judged
 from harness.results.audit import RIGHT
-from harness.support.words import counted, first_listed
+from harness.support.words import counted, first_listed, percent
 
 # So many different values all end in 0 by a chance of 1 in 1,000.
 _FEWEST_PADDED = 3
 # No method that is worth printing is this far off in every value.
 _FAR = math.log(1.3)
-# A usual grid is this near in some value.
-_NEAR = math.log(1.05)
+# A usual grid is this near in some value. A label such as ND under "ends" is surely about the problem, and needs more.
+_NEAR, _VERY_NEAR = 0.05, 0.001
 
 
 def with_evidence(
     entries: Sequence[Entry], known: Mapping[Problem, TrueValue]
 ) -> tuple[list[Entry], list[TrueValue], list[str]]:
     """Return the entries as they are best read, the equation's value for each in its own terms, and notes."""
-    settled = _without_unread([_without_rival(_scaled(each, known), known) for each in entries], known)
+    settled = [_without_rival(_scaled(each, known), known) for each in entries]
+    settled = list(_without_unread(settled, known, lambda each: each.unread, _NEAR))
+    settled = list(_without_unread(settled, known, lambda each: each.unread_labels, _VERY_NEAR))
     truths = [_as_printed(each, known[each.problem]) if each.problem else TrueValue() for each in settled]
     notes = [
         f"the printed numbers{_of(each.series)} are taken in units of 1e{each.scale}" for each in settled if each.scale
@@ -84,24 +86,27 @@ def is_open(entry: Entry, known: Mapping[Problem, TrueValue]) -> bool:
     return entry.problem is not None and judged(entry, _as_printed(entry, known[entry.problem])).verdict != RIGHT
 
 
-def _without_unread(entries: Sequence[Entry], known: Mapping[Problem, TrueValue]) -> list[Entry]:
-    """A word that is not understood is harmless if some value under it is near the equation's."""
+def _without_unread(
+    entries: Sequence[Entry],
+    known: Mapping[Problem, TrueValue],
+    words_of: Callable[[Entry], Sequence[str]],
+    share: float,
+) -> Iterator[Entry]:
+    """A word that is not understood is harmless if some value under it is within this share of the equation's."""
 
     def is_near(entry: Entry) -> bool:
         truth = known[entry.problem] if entry.problem else TrueValue(failed=True)
-        return truth.failed or not is_open(entry, known) or _distance(entry, truth) < _NEAR
+        return truth.failed or not is_open(entry, known) or _distance(entry, truth) < math.log1p(share)
 
-    harmless = {word for each in entries if each.unread and is_near(each) for word in each.unread}
-    found = []
+    harmless = {word for each in entries if words_of(each) and is_near(each) for word in words_of(each)}
     for each in entries:
-        words = [word for word in dict.fromkeys(each.unread) if word not in harmless] if each.problem else []
+        words = [word for word in dict.fromkeys(words_of(each)) if word not in harmless] if each.problem else []
         why = (
             f"the text near it says {first_listed(list(map(quoted, words)), 8)}, which is not understood, and no value "
-            "under that is within 5 % of the equation's. Give the options of the problem that the paper means. If it "
-            f"means this one, give {' '.join(option('ignore', word) for word in words)}"
+            f"under that is within {percent(share)} of the equation's. Give the options of the problem that the paper "
+            f"means. If it means this one, give {' '.join(option('ignore', word) for word in words)}"
         )
-        found.append(replace(each, problem=None, fault=why) if words else each)
-    return found
+        yield replace(each, problem=None, fault=why) if words else each
 
 
 def _padding(entries: Sequence[Entry], truths: Sequence[TrueValue]) -> int:

@@ -19,7 +19,7 @@ from cases.settings import constants_in, from_settings, with_constants
 from harness.audit.printed import rivals
 from harness.audit.printed.account import notes_on
 from harness.audit.printed.claims import Facts, doubt, option
-from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, VALUES, Part, parts_of
+from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, SYMBOL, VALUES, Part, parts_of
 from harness.audit.printed.entry import Entry
 from harness.audit.printed.labels import Label
 from harness.audit.printed.meanings import AREA, LENGTH, LOAD, TIME, Power
@@ -28,6 +28,7 @@ from harness.audit.printed.understood import equations_of
 from harness.audit.printed.vocabulary import Vocabulary
 from harness.results.audit import Reading, Role
 from harness.support.words import NAMES, listed, symbol
+from harness.tabular.choice import NoHeader
 from harness.tabular.numbers import DecimalMark, constant, is_missing
 from harness.tabular.page import Form
 from harness.tabular.table import Row, Sheet, read_sheet
@@ -67,7 +68,7 @@ def read_entries(source: "Path | pd.DataFrame", options: Options) -> tuple[list[
     """Return the entries in the order of reading, notes on how the table was read, and what it was read as."""
     words = Vocabulary(options.columns, constants_in(options.settings), options.ignore)
     with located(str(source) if isinstance(source, Path) else "the table"):
-        sheet = read_sheet(source, Form(lambda cell: words.label(cell).is_anchor, _WANTED), options.sheet)
+        sheet = _sheet_of(source, words, options.sheet)
         # An expression in one column may use a constant that another one gives, as in a sweep.
         texts = (k for k, each in enumerate(sheet.columns) if words.key(each.name) in _EXPRESSIONS)
         own = constants_in(options.settings, (cell for k in texts for cell in sheet.cells(k)))
@@ -77,6 +78,21 @@ def read_entries(source: "Path | pd.DataFrame", options: Options) -> tuple[list[
     columns = [Role(each.name or sheet.name_of(each.index), each.in_words(entries)) for each in reader.parts]
     reading = Reading(sheet.place, " ".join(sheet.title.split()), equations_of(entries), columns)
     return entries, list(dict.fromkeys(notes)), reading
+
+
+def _sheet_of(source: "Path | pd.DataFrame", words: Vocabulary, which: str | int | None) -> Sheet:
+    """A header of unknown letters alone is found too, so that the refusal can name them."""
+    try:
+        if (sheet := read_sheet(source, Form(lambda cell: words.label(cell).is_anchor, _WANTED), which)).rows:
+            return sheet
+        error = InputError(f"there are no values below the header on {sheet.place}")
+    except NoHeader as found:
+        error = found
+    with suppress(InputError):
+        return read_sheet(
+            source, Form(lambda cell: bool(SYMBOL.fullmatch(cell) and not words.label(cell).quantity), _WANTED), which
+        )
+    raise error
 
 
 def _problem(settings: Mapping[str, Any], quantity: str | None) -> Problem:
@@ -130,6 +146,8 @@ class _Reader:
         place = row.place + f", {'beside' if self._sheet.turned else 'under'} {part.name}" * (len(self._of(VALUES)) > 1)
         cell = row.cells[part.index]
         entry = Entry(place, ", ".join(filter(None, series)), None, getattr(cell, "shown", cell), {})
+        names = (label.rest for each, label in around.labels.items() if each not in self._series and not label.quantity)
+        entry = replace(entry, label=", ".join(filter(None, names)))
         try:
             _require_whole(row, around)
             keys = self._keys_before(part)
@@ -147,7 +165,9 @@ class _Reader:
                 raise InputError(why)
             blank = [each for key, each in keys.items() if key not in (*given, *SCHEME_KEYS, "length", problem.sought)]
             rivals = tuple(self._rivals(at, entry, blank, topics - around.topics))
-            return replace(entry, problem=problem, rivals=rivals, unread=around.unread)
+            return replace(
+                entry, problem=problem, rivals=rivals, unread=around.unread, unread_labels=around.unread_labels
+            )
         except InputError as error:
             return replace(entry, fault=str(error))
 

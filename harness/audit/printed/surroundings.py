@@ -20,14 +20,14 @@ from harness.tabular.numbers import DecimalMark, is_missing
 from harness.tabular.table import Sheet
 
 # The labels of such a column are about the problem. Other labels name authors and methods.
-_OF_PROBLEM = re.compile(r"(?i)\bb\.?c|bound|\bends?\b|condition|geometr|domain|shape|problem|equation|model|nonlin")
+_OF_PROBLEM = re.compile(r"(?i)\bb\.?c|bound|\bends?\b|condition|geometr|domain|shape|problem|equation|nonlin|perturb")
 
 
 @dataclass(frozen=True)
 class Around:
     """`of_row` are the labels of the row's parameters, and `of_value` those of its own column and its footnotes.
 
-    `unread` has the words that are not understood.
+    `unread` has the words that are not understood, and `unread_labels` such labels of the problem.
     """
 
     headings: list[Label]
@@ -36,6 +36,7 @@ class Around:
     of_value: list[Label]
     claims: list[tuple[str, Sequence[Claim]]]
     unread: tuple[str, ...]
+    unread_labels: tuple[str, ...]
 
     @property
     def topics(self) -> set[str]:
@@ -106,10 +107,12 @@ class Surroundings:
             *(("the text near the table", each.claims) for each in self._general),
         ]
         of_row = [*(replace(each, scale=0) for each in keys), *headings, *labels.values()]
-        texts = [(each, False) for each in (self.title, *self._general, *footnotes, *remarks)]
-        texts += [(label, True) for each, label in labels.items() if _OF_PROBLEM.search(each.name)]
-        unread = tuple(word for each in texts for word in unread_words(*each))
-        return Around(headings, labels, of_row, [values.label, *footnotes], claims, unread)
+        unread = tuple(
+            word for each in (self.title, *self._general, *footnotes, *remarks) for word in unread_words(each)
+        )
+        named = (label for each, label in labels.items() if _OF_PROBLEM.search(each.name) and not label.claims)
+        unread_labels = tuple(each.rest for each in named if each.rest)
+        return Around(headings, labels, of_row, [values.label, *footnotes], claims, unread, unread_labels)
 
     def _aside(self, text: str) -> Label:
         """Such text may be about something else, so it sets nothing, but the problem must not contradict it."""

@@ -86,6 +86,8 @@ def judged(entry: Entry, truth: TrueValue) -> Value:
         entry.text,
         note=truth.note,
         formula=entry.formula,
+        label=entry.label,
+        scale=entry.scale,
         failed=truth.failed,
     )
     if entry.problem is None or entry.number is None or printed is None:

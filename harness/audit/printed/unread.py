@@ -27,11 +27,11 @@ versus via volume was were when where which while with within without work zero
 _KNOWN = re.compile(f"(?:{'|'.join(_USUAL.split())})(?:e?[sd]|ly)?")
 
 
-def unread_words(label: Label, is_label: bool = False) -> list[str]:
-    """Inside a sentence a capital starts a name, and a short word says little. In a row's label both count."""
+def unread_words(label: Label) -> list[str]:
+    """Inside a sentence a capital starts a name, and a short word says little."""
     text = label.rest
     for claim in label.claims:
         text = text.replace(re.sub("[,;:]", " ", claim.text), " ")
-    words = re.findall(r"[^\W\d_]+" if is_label else r"(?<![\w\\])[^\W\d_]{3,}(?![\w(])", text)
-    words = [each for k, each in enumerate(words) if is_label or not k or each.islower()]
+    words = re.findall(r"(?<![\w\\])[^\W\d_]{3,}(?![\w(])", text)
+    words = [each for k, each in enumerate(words) if not k or each.islower()]
     return list(dict.fromkeys(each for each in words if not _KNOWN.fullmatch(each.lower())))

@@ -69,7 +69,10 @@ def _typeset(formula: str) -> str:
 
 def _tables(series: str, values: Sequence[Value]) -> Iterator[str]:
     table, shared = table_of(values)
-    header, *rows = ([latex_cell(str(cell)) for cell in row[table.words :]] for row in (table.header, *table.rows))
+    header, *rows = (
+        [latex_cell(str(cell)) for cell in row[table.words - ("label" in table.header) :]]
+        for row in (table.header, *table.rows)
+    )
     caption = f"Printed values{escaped(f' ({series})' * bool(series))} against those of the equation as it was read"
     caption += escaped(f", with {shared}" * bool(shared) + ".")
     for start in range(0, len(rows), _ROWS_A_TABLE):

@@ -18,10 +18,13 @@ def table_of(values: Sequence[Value]) -> tuple[Table, str]:
     shared = [f"{symbol(key)} = {symbol(str(min(seen[key], key=str)))}" for key in keys if key not in varied]
     columns = {"series": [each.series for each in values], "quantity": [_sign(each) for each in values]}
     columns = {name: cells for name, cells in columns.items() if len(set(cells) - {""}) > (name == "quantity")}
+    columns |= {"label": [each.label for each in values]} if any(each.label for each in values) else {}
     words = len(columns)
     columns |= {symbol(key): [symbol(each.parameters.get(key, "")) for each in values] for key in varied}
     only = set(map(_sign, values)) - {""}
-    columns[f"printed {only.pop()}" if len(only) == 1 else "printed"] = [each.printed_text for each in values]
+    columns[f"printed {only.pop()}" if len(only) == 1 else "printed"] = [
+        each.printed_text + f"e{each.scale}" * bool(each.scale) for each in values
+    ]
     columns["equation"] = [_to_its_bar(each) for each in values]
     columns["±"] = ["" if each.uncertainty is None else _bar(each) for each in values]
     columns["error, %"] = ["" if each.relative_error is None else _per_cent(each.relative_error) for each in values]
