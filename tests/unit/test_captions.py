@@ -58,6 +58,7 @@ def advice(entry):
         (r"for a $\sigma = 1.8$, 100 intervals", {"sigma": "1.8"}),
         (r"$\sigma\approx1.8$ -- our results", {"sigma": "1.8"}),
         (r"$\lambda=2$ and $b = 4\times10^{-1}$", {"load": "2", "b": "0.4"}),
+        ("left_flux = 0", {"left_flux": "0"}),
         ("𝜎 = 1.8", {"sigma": "1.8"}),
     ],
 )

@@ -43,9 +43,17 @@ def may_matter(name: str, cells: Sequence[str], values: Sequence[Sequence[str]],
     return is_named_as_parameter(name) or len(name) < 3 or (is_telling and not any(0.8 < k < 1.25 for k in ratios))
 
 
+def likeliest_meaning(name: str) -> str:
+    """A paper that prints 2a calls half of the length a."""
+    if re.fullmatch(r"[A-Za-z]/[A-Za-z]", name):
+        return "aspect"
+    if re.fullmatch(r"2 ?[alL]|(?i:half[ -]?(length|width))", name):
+        return "length" if name[0] == "2" else "length/2"
+    return translated(name) if is_formula(translated(name)) else likeliest_key(name)
+
+
 def parameter_claim(name: str) -> Claim:
-    meant = "aspect" if re.fullmatch(r"[A-Za-z]/[A-Za-z]", name) else likeliest_key(name)
-    meant = translated(name) if meant == "KEY" and is_formula(translated(name)) else meant
+    meant = likeliest_meaning(name)
     return Claim(name, lambda _: {"column": f"{name}={meant}"})
 
 

@@ -74,7 +74,7 @@ def read_label(texts: Sequence[str], words: Names) -> Label:
     own = statements_in(plain, words) if is_renamed and not said.settings and not words.key(meant) else said
     rest = re.sub(r"(?<=\S)\s*\[[^\d\]]*\]$|\s*\((s|m|-)\)$", "", re.sub(r" ?[(\[]ms[)\]]", " (×10^-3)", said.rest))
     rest, scale, written = _without_scale(rest)
-    claims = [*said.claims, *claims_in_words(meant), *interval_claims(meant)]
+    claims = [*said.claims, *claims_in_words(said.rest), *interval_claims(meant)]
     claims += [Claim(f"{each[:20]}… is too long to read", never) for each in texts if len(each) > _LONGEST]
     label = Label(
         settings=own.settings,
@@ -85,11 +85,11 @@ def read_label(texts: Sequence[str], words: Names) -> Label:
         domain=domain_in(meant),
         written={**own.written, "scale": written},
     )
-    rest = " ".join(re.sub(r"\(\W*\)|[,;:]", " ", rest).split())
+    rest = " ".join(re.sub(r"\([^\w%]*\)|[,;:]", " ", rest).split())
     label = _with_quantity(label, rest, plain, words, bool(any(map(words.said, plains))))
     if is_renamed:
         is_series = not label.keys and (label.quantity or not label.settings)
-        name = " ".join(re.sub(r"\(\W*\)|[,;:]", " ", own.rest if own is not said else plain).split())
+        name = " ".join(re.sub(r"\([^\w%]*\)|[,;:]", " ", own.rest if own is not said else plain).split())
         return replace(label, rest=name * bool(is_series), names=(plain,), power=words.power(plain))
     return replace(label, power=label.power or next(filter(None, map(words.power, plains)), None))
 
@@ -114,7 +114,7 @@ def _with_quantity(label: Label, rest: str, plain: str, words: Names, is_renamed
     if len(found := [each for each in found if each[0] == AREA] or found) == 1:
         quantity, match = found[0]
         subscript, rest = match.groupdict().get("length"), QUANTITIES[quantity].sub(" ", rest)
-    rest = " ".join(re.sub(r"\(\W*\)", " ", rest).split())
+    rest = " ".join(re.sub(r"\([^\w%]*\)", " ", rest).split())
     # The L of T^L stands for an author.
     marked = quantity and re.search(r"[*^_]\w+", plain) and len(rest.strip("^_ ")) == 1
     rest = rest.strip("^_ ")

@@ -20,6 +20,7 @@ from harness.audit.printed import rivals
 from harness.audit.printed.account import notes_on
 from harness.audit.printed.claims import Facts, doubt, option
 from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, SYMBOL, VALUES, Part, parts_of
+from harness.audit.printed.doubtful import likeliest_meaning
 from harness.audit.printed.entry import Entry
 from harness.audit.printed.labels import Label
 from harness.audit.printed.meanings import AREA, LENGTH, LOAD, TIME, Power
@@ -175,7 +176,10 @@ class _Reader:
         """Return a hint at the column that may hold this key."""
         grids = (each for each in self._of(KEY) if each.label.keys == ("intervals",) and key == "length")
         names = [from_latex(each.name) for each in (*grids, *self._of(DOUBTFUL))][:1]
-        return "".join(f"; if {name} is that, give {option('column', f'{name}={key}')}" for name in names)
+        meanings = (
+            f"{name}={key if key == 'aspect' else likeliest_meaning(name).replace('KEY', key)}" for name in names
+        )
+        return "".join(f"; if a column gives that, say so, as in {option('column', each)}" for each in meanings)
 
     def _keys_before(self, values: Part) -> dict[str, Part]:
         """Where a key heads several columns, a value belongs to the last of them before it."""
