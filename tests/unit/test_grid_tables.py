@@ -58,6 +58,9 @@ def study(tmp_path):
         ("N,q|4^2,16|8^2,4|16²,1", {}, {"q": 2}),
         ("N,q|4^3,16|8^3,4|16^3,1", {"dimension": 3}, {"q": 2}),
         ("cells,q|4x4,16|8x8,4|16x16,1", {"dimension": 2}, {"q": 2}),
+        ("N,q|2^3×2^3,16|2^4×2^4,4|2^5×2^5,1", {}, {"q": 2}),
+        ("N,q|1×10^3,16|2×10^3,4|4×10^3,1", {}, {"q": 2}),
+        ("h,heaterror,heatrate|8,64,|4,16,2.5|2,4,2.5|1,1,2.5", {}, {"heaterror": 2}),
         ("cells,q|4x4,16|8x8,4|16x16,1", {}, {"q": 2}),
         ("nt,q|4^2,16|8^2,4|16^2,1", {}, {"q": 1}),
         ("N,q|2^2,16|2^3,4|2^4,1", {}, {"q": 2}),
@@ -193,6 +196,12 @@ def test_a_rate_finds_its_error_past_another_column(study):
             "1.00,2.00",
             [False, False, None],
             ['"err_u", by its', '"err_p", by its'],
+        ),
+        (
+            "errL2,errH1,errM,rateL2,rateH1",
+            "1.00,2.00",
+            [False, True, None],
+            ['"errL2", by its n', '"errH1", by its n'],
         ),
         ("err_u,err_p,err_m,EOC,EOC", "3.00,2.00", [True, None, True], ['"err_m", by arithmetic', '"err_u", by arith']),
         (

@@ -11,6 +11,7 @@ import numpy as np
 
 from cases import InputError
 from cases.errors import located, quoted
+from cases.expression import Expression
 from cases.markup import from_latex
 from harness.audit.grids.names import CELLS, INTERIOR, INTERVALS, POINTS, SIZE, bare, grid_named, is_formula_of_grid
 from harness.support.words import counted
@@ -23,7 +24,8 @@ _LEAST_RATIO = 1.08
 # A size must be nearer to one if it is to be passed over, since a result that converges may have the same name.
 _SAME, _SAME_SIZE = 0.1, 0.005
 _EXTRA_INTERVALS = {INTERVALS: 0, POINTS: -1, INTERIOR: 1}
-_PRODUCT = re.compile(r"\d{1,9}( ?[x×] ?\d{1,9}){1,2}")
+# 2×10^3 is one number.
+_PRODUCT = re.compile(r"(?!\d ?[x×] ?10\^\d+$)\d{1,9}(\^\d\d?)?( ?[x×] ?\d{1,9}(\^\d\d?)?){1,2}")
 _IN_WORDS = {
     INTERVALS: "intervals in one direction",
     POINTS: "points in one direction, with both ends",
@@ -97,7 +99,7 @@ def grid_value(cell: str, name: str, kind: str, mark: DecimalMark) -> float:
         raise InputError(f"{name} is empty")
     text = from_latex(cell)
     if kind != SIZE and _PRODUCT.fullmatch(text):
-        return math.prod(map(float, re.findall(r"\d+", text)))
+        return math.prod(float(Expression(side)) for side in re.split("[x×]", text))
     # Text that is copied from a PDF has 2−3 for 2⁻³.
     text = re.sub(r"^(\d(?=−)|2(?=[-–]))[-–−](\d\d?)$", r"\1^-\2", text)
     if kind != SIZE and re.fullmatch(r"\d{1,3}([ ,]\d{3})+", text) and (" " in text or not mark.commas):
@@ -124,7 +126,7 @@ def _directions(sheet: Sheet, grids: GridColumn) -> int | None:
     cells = [from_latex(cell).replace("²", "^2").replace("³", "^3") for cell in sheet.cells(grids.column)]
     powers = not re.fullmatch("nt|.*steps|1/.*", bare(grids.name))
     counts = {
-        len(re.findall(r"\d+", cell)) if _PRODUCT.fullmatch(cell) else int(cell[-1]) * powers
+        len(re.split("[x×]", cell)) if _PRODUCT.fullmatch(cell) else int(cell[-1]) * powers
         for cell in cells
         if _PRODUCT.fullmatch(cell) or re.fullmatch(r"\d+\^[23]", cell)
     }

@@ -60,7 +60,7 @@ def may_be_index(name: str) -> bool:
 
 def _in_words(name: str) -> str:
     """Part the words of TempConvRates and L2rate."""
-    text = re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z]|EOC)", " ", from_latex(name[:200]))
+    text = re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z\d]|EOC)|(?<=err)(?=[A-Z])|(?<=rate)(?=[A-Z])", " ", from_latex(name[:200]))
     return re.sub(r"(?<=conv)(?=rate|ord)|(?<=err)(?=rate|ord)", " ", text.lower())
 
 

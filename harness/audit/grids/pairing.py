@@ -93,7 +93,8 @@ def _holds_rates(
     sheet: Sheet, column: int, results: Sequence[int], titles: Mapping[int, str], share: Callable[[int, int], float]
 ) -> bool:
     """A growth rate is a result like any other, so a name alone does not decide."""
-    is_named, has_gap = _is_named_so(sheet, column), _has_gap(sheet, column)
+    has_gap = _has_gap(sheet, column)
+    is_named = _is_named_so(sheet, column) or (has_gap and titles[column].endswith(("rate", "rates", "order")))
     # In "error (order)" the rates have been given a column of their own.
     if not results or not (is_named or has_gap) or (not has_gap and titles.get(column + 1) == ""):
         return False
