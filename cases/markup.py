@@ -21,7 +21,7 @@ _SIGNS |= {"~": " ", "--": "–", "---": "—"}
 _SHAPES = {
     ("", ""): "bf bfseries it itshape rm bm boldmath left right big Big displaystyle small footnotesize scriptsize "
     "centering strut endtabular hline endhead endfirsthead endfoot endlastfoot noindent colrule botrule "
-    "hdashline",
+    "hdashline protect",
     ("[{", "{0}"): "text textbf textit textrm textsf texttt textsc textnormal mathbf mathit mathrm mathsf mathcal emph "
     "mathtt textup textsl "
     "boldsymbol mbox underline num tablenum si ensuremath makecell thead shortstack operatorname",

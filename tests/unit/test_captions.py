@@ -156,6 +156,8 @@ def test_another_problem_is_not_judged_until_the_options_that_are_offered_are_gi
         (r"$\theta=1$ (left) and $\theta=2$ (right)", "--theta VALUE", "--theta 2"),
         ("$b=0.2$--$0.4$", "--b VALUE", "--b 0.2"),
         (r"$\sigma=\ourorder$", "--sigma VALUE", "--sigma 1.8"),
+        (r"$\sigma=2-\eps$", "--sigma VALUE", "--sigma 1.8"),
+        (r"$b=2\,\theta$", "--b VALUE", "--b 2"),
         (r"$c(x)=\beta/x$", "--c VALUE", "--c 1/x"),
         (r"$\alpha=1.8$", "α=sigma", "--sigma 1.8"),
         (r"$\epsilon=0.1$", "--column", "--column ε=skip"),

@@ -25,18 +25,24 @@ _WORDS = re.compile("(?i)an?|as|at|by|cf|if|in|is|it|no|of|on|or|so|to|vs|we")
 _LIST = re.compile(
     rf"\s*(?:,|and|or|to|…)\s*[-−]?(?>{_NUMBER}|π)(?! ?[<≤⩽=]| (?!(?:and|with|for|resp\w*)\b)[a-z]{{3}})"
 )
+# What is left of a formula that goes on with something unknown, as in 2 - \eps or 2 θ.
+_TAIL = re.compile(r"(?: ?[-−+*/^×·] ?)?\\[A-Za-z]| ?[+*/^×·] ?[A-Za-z]{2}| ?[-−] ?eps| [α-ω](?![\w^*]| ?[=<>≈(])")
+_OF_CRITICAL = re.compile(r"a ?= ?[\d.]+ a\^?[*_]")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻[]−–×·", "0123456789-()--**")
 
 
 @dataclass(frozen=True)
 class Formula:
-    """The `sides` of a chain such as d₊ = d₋ = 1 with the `signs` between them. In θ = 1, 2 it `starts_list`."""
+    """The `sides` of a chain such as d₊ = d₋ = 1 with the `signs` between them.
+
+    It `goes_on` if more belongs to it than its last side holds, as in θ = 1, 2.
+    """
 
     start: int
     end: int
     sides: tuple[str, ...]
     signs: tuple[str, ...]
-    starts_list: bool
+    goes_on: bool
 
 
 def formulas_in(text: str) -> Iterator[Formula]:
@@ -55,7 +61,9 @@ def formulas_in(text: str) -> Iterator[Formula]:
             if sides and not (starts and is_open):
                 start, end, texts = sides[0][0], sides[-1][1], tuple(text[a:b] for a, b in sides)
                 # A relation without a right side is kept, to be refused.
-                yield Formula(start, end, texts + ("",) * is_open, tuple(signs), bool(_LIST.match(text, end)))
+                texts += ("",) * is_open
+                goes_on = _LIST.match(text, end) or _TAIL.match(text, end) or _OF_CRITICAL.match(text, start)
+                yield Formula(start, end, texts, tuple(signs), bool(goes_on))
                 sides, signs = [], []
             sides += [[token.end("space"), token.end()]] if token and starts else []
 

@@ -13,6 +13,7 @@ from harness.audit.printed.statements import statements_in
 from harness.audit.printed.topics import claims_in_words
 
 _LONGEST = 10_000
+_UNIT = re.compile(r"(?<=\S)\s*\[[^\d\]%]*\]$|\s*\((s|m|-)\)$")
 _WORD = r"[^\W\d]\w*(?:\^?\*)?"
 _DERIVED = re.compile(
     r"err|diff|deviation|\brate|(?<!aspect )(?<![a-z])ratio|order|cpu|uncertain|[%Δ∆|±]|^[vux][\^_*(]"
@@ -72,8 +73,7 @@ def read_label(texts: Sequence[str], words: Names) -> Label:
     said = statements_in(meant, words)
     # A name that the user explains keeps its settings, unless the explanation has its own.
     own = statements_in(plain, words) if is_renamed and not said.settings and not words.key(meant) else said
-    rest = re.sub(r"(?<=\S)\s*\[[^\d\]]*\]$|\s*\((s|m|-)\)$", "", re.sub(r" ?[(\[]ms[)\]]", " (×10^-3)", said.rest))
-    rest, scale, written = _without_scale(rest)
+    rest, scale, written = _without_scale(_UNIT.sub("", re.sub(r" ?[(\[]ms[)\]]", " (×10^-3)", said.rest)))
     claims = [*said.claims, *claims_in_words(said.rest), *interval_claims(meant)]
     claims += [Claim(f"{each[:20]}… is too long to read", never) for each in texts if len(each) > _LONGEST]
     label = Label(
@@ -85,13 +85,18 @@ def read_label(texts: Sequence[str], words: Names) -> Label:
         domain=domain_in(meant),
         written={**own.written, "scale": written},
     )
-    rest = " ".join(re.sub(r"\([^\w%]*\)|[,;:]", " ", rest).split())
+    rest = _tidied(rest)
     label = _with_quantity(label, rest, plain, words, bool(any(map(words.said, plains))))
     if is_renamed:
         is_series = not label.keys and (label.quantity or not label.settings)
-        name = " ".join(re.sub(r"\([^\w%]*\)|[,;:]", " ", own.rest if own is not said else plain).split())
+        name = _tidied(plain if own is said else own.rest)
         return replace(label, rest=name * bool(is_series), names=(plain,), power=words.power(plain))
     return replace(label, power=label.power or next(filter(None, map(words.power, plains)), None))
+
+
+def _tidied(text: str) -> str:
+    """Drop the brackets and the commas that settings have left behind."""
+    return " ".join(re.sub(r"\([^\w%]*\)|[,;:]", " ", text).split())
 
 
 def _with_quantity(label: Label, rest: str, plain: str, words: Names, is_renamed: bool) -> Label:
@@ -101,20 +106,15 @@ def _with_quantity(label: Label, rest: str, plain: str, words: Names, is_renamed
     if name and names_quantity(meant := words.meaning(name)):
         rest = rest.replace(name, f" {meant} ", 1)
         # The user's word counts for more than "pull-in values" before it.
-        rest = " ".join(
-            each
-            for each in re.split(
-                "|".join(k.pattern for q, k in QUANTITIES.items() if not k.match(meant) and q != TIME), rest
-            )
-            if each
-        )
+        for other in (pattern for key, pattern in QUANTITIES.items() if key != TIME and not pattern.match(meant)):
+            rest = other.sub(" ", rest)
     quantity = subscript = None
     found = [(name, match) for name, each in QUANTITIES.items() if (match := each.search(rest))]
     # The A* of "critical area A*" is no length.
     if len(found := [each for each in found if each[0] == AREA] or found) == 1:
         quantity, match = found[0]
         subscript, rest = match.groupdict().get("length"), QUANTITIES[quantity].sub(" ", rest)
-    rest = " ".join(re.sub(r"\([^\w%]*\)", " ", rest).split())
+    rest = _tidied(rest)
     # The L of T^L stands for an author.
     marked = quantity and re.search(r"[*^_]\w+", plain) and len(rest.strip("^_ ")) == 1
     rest = rest.strip("^_ ")

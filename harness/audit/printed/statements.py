@@ -70,7 +70,7 @@ def statements_in(text: str, words: Names) -> Statements:
 
 def _own_constant(formula: Formula, words: Names) -> float:
     name = formula.sides[0]
-    is_one = formula.signs == ("=",) and not formula.starts_list and re.fullmatch(r"[^\Wuvxyrt\d]", name)
+    is_one = formula.signs == ("=",) and not formula.goes_on and re.fullmatch(r"[^\Wuvxyrt\d]", name)
     return value_of(translated(formula.sides[1]), {}) if is_one and not words.key(name) else math.nan
 
 
@@ -99,7 +99,7 @@ def _settings(formula: Formula, words: Names) -> dict[str, str | None] | None:
         return None
     keys = dict(pair for side in formula.sides for pair in keys_of(side))
     values = [side for side in formula.sides if not keys_of(side)]
-    if set(formula.signs) - {*"=≡≈"} or formula.starts_list or not values:
+    if set(formula.signs) - {*"=≡≈"} or formula.goes_on or not values:
         # The defaults have d₊ = d₋.
         return {} if keys.keys() == {"d_plus", "d_minus"} and formula.signs == ("=",) else dict.fromkeys(keys)
     found = {key: _value(name, key, values, words) for key, name in keys.items()}
