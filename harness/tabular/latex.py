@@ -13,7 +13,7 @@ from harness.tabular.numbering import Numbering
 from harness.tabular.page import Line, Page, require_room
 
 _TABULAR = re.compile(
-    r"\\(begin|end) ?\{(?:tabular[*xy]\}(?:\{[^{}\n]*\})?|(?:tabular|longtable|array|tblr|NiceTabular)\})"
+    r"\\(begin|end) *\{(?:tabular[*xy]\}(?:\{[^{}\n]*\})?|(?:tabular|longtable|array|tblr|NiceTabular)\})"
 )
 _FLOAT = re.compile(r"(?:sideways|wrap|sub)?(?:table|figure)\*?")
 # What is not typeset, the one rule whose argument stands in round brackets, and the space below a row.
@@ -137,7 +137,8 @@ def _lines(body: list[Any], joints: list[str], breaks: list[int]) -> list[Line]:
                     cells.append(text)
         ends = (each.pos + len(each.latex_verbatim().rstrip()) for each in row if text_of([each]).strip())
         lines.append(Line(bisect_left(breaks, next(ends, 0)) + 1, cells))
-    for rows, column, text in tall:
+    # Authors give a \multirow too many rows to centre it, and it then ends at the next one.
+    for rows, column, text in sorted(tall, key=lambda each: -each[0].start * each[0].step):
         for cells in (lines[k].cells for k in rows if 0 <= k < len(lines) and column < len(lines[k].cells)):
             cells[column] = cells[column] or text
     return lines

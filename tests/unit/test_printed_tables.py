@@ -26,6 +26,10 @@ LAYOUTS = {
     "sections in words": "b a*|Values for θ = 1|0.2 1.41|-0.4 1.65|Values for θ = 2|0.2 1.10|-0.4 1.27",
     "on its side": r"$b$ & $0.2$ & $-0.4$ \\| $a^{*}(\theta=1)$ & 1.41 & 1.65 \\| $a^*,\,\theta=2$ & 1.10 & 1.27 \\",
     "diagbox": r"\begin{tabular}{ccc}\diagbox{$b$}{$\theta$} & 1 & 2 \\ 0.2 & 1.41 & 1.10 \\ -0.4 & 1.65 & 1.27",
+    "multirow too tall": r"\begin  {tabular}{ccc} b & θ & a* \\ \multirow{4}*{0.2} & 1 & 1.41 \\ & 2 & 1.10 \\"
+    r"\multirow{4}*{-0.4} & 1 & 1.65 \\ & 2 & 1.27",
+    "multirow too tall upwards": r"b & θ & a* \\| & 1 & 1.41 \\ \multirow{-2}*{0.2} & 2 & 1.10 \\|"
+    r"& 1 & 1.65 \\ \multirow{-4}*{-0.4} & 2 & 1.27",
     "multicolumn": r"& \multicolumn{2}{c}{$\theta$} \\| $b$ & 1 & 2 \\| 0.2 & 1.41 & 1.10 \\| -0.4 & 1.65 & 1.27",
     "multirow": r"$b$ & $\theta$ & $a^\ast$ \\| \multirow{2}*{0.2} & 1 & 1.41 \\ & 2 & 1.10 \\|"
     r"\multirow{2}{*}{$-0.4$} & 1 & 1.65 \\ & 2 & 1.27",
