@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from cases.errors import quoted
 from harness.results.audit import IMPOSSIBLE, INEXACT, MISPRINT, NOT_JUDGED, RIGHT, Series, Value
+from harness.support.groups import grouped
 from harness.support.words import counted, listed, percent
 
 _IN_WORDS = {
@@ -21,9 +22,7 @@ def summarised(values: Sequence[Value]) -> tuple[str, list[Series]]:
     problems = [(each.series, each.quantity, *each.parameters.items()) for each in values]
     # Where labels alone tell rows apart, they name authors, even with one value each.
     by_label = len(set(problems)) < len(problems)
-    groups: dict[str, list[Value]] = {}
-    for each in values:
-        groups.setdefault(", ".join(filter(None, (each.series, each.label * by_label))), []).append(each)
+    groups = grouped(values, lambda each: ", ".join(filter(None, (each.series, each.label * by_label))))
     names, series = list(groups), [_series(*each) for each in groups.items()]
     if len(series) == 1:
         return series[0].summary, series

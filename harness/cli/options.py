@@ -12,6 +12,7 @@ from cases import InputError, limits
 from cases.scheme import CONVECTIONS, SOURCES, STEPPINGS
 from cases.settings import ALIASES
 from harness.interface.problems import SOLVERS
+from harness.support.words import flag
 
 if TYPE_CHECKING:
     from harness.outside.solver import OutsideSolver
@@ -60,8 +61,8 @@ def settings(function: Callable[..., Any]) -> Callable[..., Any]:
     """Add the problem and scheme options. Each arrives as text, or as None if it is not given."""
     for name, text in reversed(_SETTINGS.items()):
         flags = [
-            f"--{name.replace('_', '-')}",
-            *(f"--{alias.replace('_', '-')}" for alias, key in ALIASES.items() if key == name),
+            flag(name),
+            *(flag(alias) for alias, key in ALIASES.items() if key == name),
         ]
         kind: dict[str, Any] = {"is_flag": True, "default": None} if name == "adaptive" else {"metavar": "VALUE"}
         if name == "let":

@@ -19,7 +19,7 @@ from cases.settings import constants_in, from_settings
 from harness.interface.studies import source_of
 from harness.support.files import require_folder, require_kept
 from harness.support.progress import ticker
-from harness.support.words import listed
+from harness.support.words import flag, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,7 +106,7 @@ def findings_of(
     source, workers = source_of(table), Workers(jobs, progress=progress)
     settings = _checked(settings)
     entries, notes, reading = read_entries(source, Options(settings, _meanings(columns), **options))
-    if not identify and (idle := [f"--{key.replace('_', '-')}" for key in settings if key in SCHEME_KEYS]):
+    if not identify and (idle := [flag(key) for key in settings if key in SCHEME_KEYS]):
         notes.append(f"without --identify there is no use for {listed(idle)}")
     if out is not None:
         from harness.report.audit.page import FILES

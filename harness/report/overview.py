@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from cases.solution import LOCATIONS
-from harness.report.text import grouped
 from harness.results.document import Document
 from harness.results.result import ERROR, FAIL, FAILING, INCONCLUSIVE, PASS, Result
 from harness.results.series import OWN, SPACE, Measurement
+from harness.support.groups import grouped
 from harness.support.words import first_listed, listed, symbol
 
 HEADER = ("case", "verdict", "order in space", "order in time", "error at its own L and tau")

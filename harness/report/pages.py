@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, PrefixLoader, StrictUndefined
 from harness.report import text
 from harness.report.maths import Maths
 from harness.support.files import safe_name
+from harness.support.groups import grouped
 from harness.support.words import symbol
 
 
@@ -30,7 +31,7 @@ def render(package: str, name: str, view: Mapping[str, object]) -> str:
         "sign": text.SIGNS.get,
         "symbol": symbol,
         "established": text.established,
-        "grouped": text.grouped,
+        "grouped": grouped,
         "base64": lambda data: base64.b64encode(data).decode(),
     }
     return environment.get_template(f"{package}/{name}.j2").render(view)

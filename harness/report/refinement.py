@@ -8,11 +8,12 @@ import numpy as np
 from harness.report.drawing import MARKERS, Picture, label, legend, panels, picture, style
 from harness.report.latex import escaped, latex_cell, latex_file, latex_table
 from harness.report.overview import name_of
-from harness.report.text import figure, grouped
+from harness.report.text import figure
 from harness.results.document import Document
 from harness.results.result import Result
 from harness.results.series import OWN, RUN_COLUMNS, SPACE, TIME, Measurement, Refinement
 from harness.support.files import csv_text, safe_name
+from harness.support.groups import grouped
 from harness.support.spelling import in_ascii
 
 # The pages show this many cases, and the CSV and LaTeX files all.

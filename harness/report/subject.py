@@ -6,10 +6,11 @@ from cases import Problem, Scheme
 from cases.printing import cut, widened
 from harness.report import overview, refinement
 from harness.report.blocks import Block, Paragraph, Points, Table
-from harness.report.text import figure, grouped
+from harness.report.text import figure
 from harness.results.document import CaseRun, Document, Subject
 from harness.results.result import INCONCLUSIVE, NOT_APPLICABLE, Result
 from harness.results.series import Refinement
+from harness.support.groups import grouped
 from harness.support.words import listed, percent
 
 _DEFAULTS = vars(Problem()) | vars(Scheme())

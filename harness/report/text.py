@@ -1,16 +1,13 @@
 """Numbers as a reader wants them, and users' text kept as text in each format."""
 
 import re
-from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
-from typing import Any, TypeVar
+from typing import Any
 
 from cases.scheme import digits_within
 from harness.report.maths import Maths
 from harness.results.document import Inputs
 from harness.support.plain import strict
-
-Row = TypeVar("Row")
 
 # Stored results are confirmed to 48 decimals, so this many digits hold even after the cancellation in an order.
 _SHOWN_DIGITS = 20
@@ -46,14 +43,6 @@ def established(value: str, case: Inputs) -> str:
         return f"{Decimal(value):.{digits}g}"
     except InvalidOperation:
         return value
-
-
-def grouped(rows: Iterable[Row], by: str | Callable[[Row], str]) -> dict[str, list[Row]]:
-    """Return the rows by an attribute or a function of them, in the order in which its values first appear."""
-    groups: dict[str, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(getattr(row, by) if isinstance(by, str) else by(row), []).append(row)
-    return groups
 
 
 def printable(value: object) -> str:

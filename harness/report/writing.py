@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cases import InputError
 from cases.errors import SolverError
-from harness.report import exports, framing, refinement, subject, text
+from harness.report import exports, framing, refinement, subject
 from harness.report.content import Content
 from harness.report.drawing import Picture, drawing
 from harness.report.pages import render
@@ -19,6 +19,7 @@ from harness.results.document import Document
 from harness.results.result import FAILING, KNOWN, STATUSES
 from harness.results.saved import as_json
 from harness.support.files import remove_leftovers, write_together
+from harness.support.groups import grouped
 from harness.support.turns import REPORT_LOCK, turn_at
 
 # Besides results.json, from which they are made.
@@ -94,7 +95,7 @@ def _view(document: Document, content: Content) -> dict[str, object]:
         for case in cases
         for solver, about in case.tables.items()
     )
-    by_check = text.grouped(checks, "check")
+    by_check = grouped(checks, "check")
     return {
         **vars(document),
         **vars(content),
@@ -103,7 +104,7 @@ def _view(document: Document, content: Content) -> dict[str, object]:
         "statuses": STATUSES,
         "failures": [row for row in checks if row.status in FAILING],
         "discrepancies": [row for row in checks if row.check == "published" and row.status == KNOWN],
-        "by_case": text.grouped(checks, "case"),
+        "by_case": grouped(checks, "case"),
         "by_check": {name: Counter(row.status for row in rows) for name, rows in by_check.items()},
         "case_ids": {case.id for case in cases},
         "origins": Counter(case.reference_origin for case in cases),

@@ -9,6 +9,7 @@ from cases import Problem, Scheme
 from cases.constants import as_written
 from cases.expression import CRITICAL
 from cases.settings import to_settings
+from harness.support.words import flag
 
 
 def joined(words: Sequence[str], windows: bool = os.name == "nt") -> str:
@@ -34,7 +35,7 @@ def command_line(words: str, problem: Problem, scheme: Scheme) -> str:
     for name, value in to_settings(problem, scheme).items():
         if value == CRITICAL and words == "critical-load":
             continue
-        option = "--" + name.replace("_", "-")
+        option = flag(name)
         options += [option] if value is True else [option, as_written(value)]
     return f"quench-vv {words} {joined(options)}".rstrip()
 

@@ -61,3 +61,8 @@ def percent(share: float) -> str:
 
 def point(coordinates: Iterable[float], mark: str = "") -> str:
     return ", ".join(f"{axis}{mark} = {float(at):.4g}" for axis, at in zip("xy", coordinates, strict=False))
+
+
+def flag(key: str) -> str:
+    """Return the option that gives this key."""
+    return "--" + key.replace("_", "-")

@@ -14,7 +14,7 @@ from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from cases.settings import constants_in, with_constants
 from cases.text import WORKBOOKS, decoded, read_bytes
-from harness.tabular.numbers import DecimalMark, datum, require_computed
+from harness.tabular.numbers import DecimalMark, any_datum, require_computed
 from harness.tabular.page import Form
 from harness.tabular.table import TOTAL, Sheet, is_remark, read_sheet
 
@@ -70,5 +70,5 @@ def _ends_in_total(sheet: Sheet) -> bool:
     """A case may have the id "total", so the numbers of that row must be the sums of their columns."""
     if len(sheet.rows) < 2 or not TOTAL.fullmatch(next(filter(None, sheet.rows[-1].cells), "")):
         return False
-    columns = ([datum(cell.replace(",", ".")) or 0 for cell in sheet.cells(k)] for k in range(len(sheet.columns)))
+    columns = ([any_datum(cell) or 0 for cell in sheet.cells(k)] for k in range(len(sheet.columns)))
     return all(math.isclose(sum(above), last, rel_tol=1e-3) for *above, last in columns if last)

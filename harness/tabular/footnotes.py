@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 from unicodedata import normalize
 
 from cases.markup import from_latex
-from harness.tabular.numbers import datum
-from harness.tabular.page import Cell
+from harness.tabular.numbers import any_datum, datum
+from harness.tabular.page import Cell, marks_of
 
 _SURE = re.compile(r" ?\[\^([^\]]*)\]:?")
 _SMALL = "ᵃᵇᶜᵈᵉᶠᵍʰ"
@@ -28,7 +28,7 @@ def footnotes_in(texts: Iterable[str]) -> list[tuple[str | None, str]]:
 
 
 def _with_marks(cell: str, text: str, marks: Iterable[str]) -> Cell:
-    return Cell(text, (*getattr(cell, "marks", ()), *(normalize("NFKC", each).strip() for each in marks)))
+    return Cell(text, (*marks_of(cell), *(normalize("NFKC", each).strip() for each in marks)))
 
 
 def unmarked(cell: str, is_result: bool) -> str:
@@ -46,7 +46,7 @@ def without_raised_marks(cells: Sequence[str], notes: Collection[str | None]) ->
     bases = Counter(each[1] if each else cell for each, cell in zip(split, cells, strict=True))
     is_full, found = sum(map(bool, split)) == sum(bool(re.search(r"\d", cell)) for cell in cells), list(cells)
     for k, each in enumerate(split):
-        if each and datum(each[1].replace(",", ".")) is not None and bases[each[1]] == 1:
+        if each and any_datum(each[1]) is not None and bases[each[1]] == 1:
             mark, is_whole = normalize("NFKC", each[2] or each[3]), each[1].isdigit()
             if (mark in notes and not (is_full and is_whole)) or mark == "1" or not (is_full or is_whole):
                 found[k] = _with_marks(cells[k], each[1], [mark])

@@ -11,7 +11,7 @@ from cases import limits
 from cases.errors import InputError, quoted
 from cases.expression import Expression
 from cases.markup import from_latex
-from harness.tabular.page import Cell
+from harness.tabular.page import Cell, marks_of
 
 _DASHES = str.maketrans("−–‐‑", "----")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -69,6 +69,11 @@ def datum(cell: str) -> Decimal | None:
     return number.scaleb(-2) if number is not None and value.endswith("%") else number
 
 
+def any_datum(cell: str) -> Decimal | None:
+    """Return `datum` with either decimal mark, where a number need only be recognised."""
+    return datum(cell.replace(",", "."))
+
+
 def _has_common_power(value: str, bar: str) -> bool:
     """In 1.16 ± 0.01 × 10^-3 the power may belong to both."""
     return "^" in bar and "^" not in value
@@ -100,7 +105,7 @@ def without_brackets(cells: list[str]) -> list[str]:
     if not powers and short and len({each[3] for each in found.values()}) > 1 and max(leads) > 2 * min(leads):
         return cells
     texts = {k: f"{m[1]}(+{m[3]})" if powers else m[1] + m[4] for k, m in found.items() if not m[2]}
-    return [Cell(texts[k], getattr(cell, "marks", ())) if k in texts else cell for k, cell in enumerate(cells)]
+    return [Cell(texts[k], marks_of(cell)) if k in texts else cell for k, cell in enumerate(cells)]
 
 
 def last_unit(number: Decimal) -> float:

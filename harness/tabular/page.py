@@ -23,6 +23,10 @@ class Cell(str):
         return cell
 
 
+def marks_of(cell: str) -> tuple[str, ...]:
+    return cell.marks if isinstance(cell, Cell) else ()
+
+
 @dataclass(frozen=True)
 class Line:
     number: int

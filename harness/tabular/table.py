@@ -13,7 +13,7 @@ from harness.tabular.files import page_of, pages_in
 from harness.tabular.footnotes import footnotes_in, unmarked, without_raised_marks
 from harness.tabular.header import holds_data, is_comment
 from harness.tabular.numbers import is_missing, is_value, without_brackets
-from harness.tabular.page import CAPTION, Form, Line, Page, require_room
+from harness.tabular.page import CAPTION, Form, Line, Page, marks_of, require_room
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,6 +70,10 @@ class Sheet:
 
     def name_of(self, column: int) -> str:
         return " ".join(self.columns[column].parts) or f"column {column + 1}"
+
+    def marks(self) -> set[str]:
+        """Return the marks of footnotes that its cells bear."""
+        return {mark for row in self.rows for cell in row.cells for mark in marks_of(cell)}
 
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]

@@ -16,7 +16,7 @@ from harness.audit.grids.across import FEWEST_GRIDS
 from harness.audit.grids.column import Choices, GridColumn, choose
 from harness.audit.grids.pairing import paired
 from harness.audit.grids.rates import Scales, check_rates, count_explained
-from harness.tabular.numbers import DecimalMark, datum, exact_result, is_missing, is_value
+from harness.tabular.numbers import DecimalMark, any_datum, exact_result, is_missing, is_value
 from harness.tabular.table import Sheet
 
 
@@ -159,5 +159,5 @@ class Block:
     def _rates(self, column: int, rows: Sequence[int]) -> list[Decimal | None]:
         """A first rate of zero stands for none."""
         cells = (self._sheet.rows[at].cells[column] for at in rows)
-        first, *rest = (datum(cell.strip("()[]").replace(",", ".")) for cell in cells)
+        first, *rest = (any_datum(cell.strip("()[]")) for cell in cells)
         return [first or None, *rest]

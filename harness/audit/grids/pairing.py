@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 from harness.audit.grids import names
-from harness.tabular.numbers import datum, exact_result
+from harness.support.groups import grouped
+from harness.tabular.numbers import any_datum, exact_result
 from harness.tabular.table import Sheet
 
 BY_NAME, BY_ARITHMETIC, BY_POSITION = "by its name", "by arithmetic", "by its position"
@@ -81,7 +82,7 @@ def _nearest(rate: int, results: Sequence[int]) -> list[int]:
 
 def _has_gap(sheet: Sheet, column: int) -> bool:
     cells = sheet.cells(column)
-    return any(not (datum(cell.replace(",", ".")) or exact_result(cell)) for cell in (cells[0], cells[-1]))
+    return any(not (any_datum(cell) or exact_result(cell)) for cell in (cells[0], cells[-1]))
 
 
 def _is_named_so(sheet: Sheet, column: int) -> bool:
@@ -100,7 +101,7 @@ def _holds_rates(
         return False
     if is_named and (has_gap or (names.is_error(titles[results[-1]]) and names.bare(titles[column]) not in ("p", "r"))):
         return True
-    count = sum(datum(cell.replace(",", ".")) is not None for cell in sheet.cells(column))
+    count = sum(any_datum(cell) is not None for cell in sheet.cells(column))
     fits = max(share(column, k) for k in _nearest(column, results))
     # One of two numbers may be a rate of something by accident.
     is_plain = names.is_error(titles[results[-1]]) or len(titles[column]) < 3 or count > 2
@@ -127,9 +128,7 @@ def _by_position(
     sheet: Sheet, results: Sequence[int], rates: Sequence[int], titles: Mapping[int, str]
 ) -> dict[int, int]:
     """Two rates after two results belong to one each. A lone error has them, even past another column."""
-    runs: dict[int, list[int]] = {}
-    for rate in rates:
-        runs.setdefault(sum(k < rate for k in results), []).append(rate)
+    runs = grouped(rates, lambda rate: sum(k < rate for k in results))
     found: dict[int, int] = {}
     for before, run in runs.items():
         owners = list(results[max(before - len(run), 0) : before])
@@ -138,5 +137,5 @@ def _by_position(
         found |= dict(zip(run, owners, strict=True))
     if len(errors := [k for k in results if names.is_error(titles[k])]) == len(set(found.values())) == 1:
         # A rate that needs three grids starts with two gaps, and is that of the value before it.
-        found |= {k: errors[0] for k in found if any(datum(each.replace(",", ".")) for each in sheet.cells(k)[:2])}
+        found |= {k: errors[0] for k in found if any(any_datum(each) for each in sheet.cells(k)[:2])}
     return found

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise
 from pathlib import Path
@@ -89,20 +89,26 @@ def _unused(sheet: Sheet, found: Sequence[Quantity]) -> Iterator[str]:
     texts += [text for text in dict.fromkeys(headings) if not any(text in each.name for each in found)]
     if texts := [quoted(text, 100) for text in texts if text]:
         yield f"not used: {first_listed(texts, 10)}"
-    for mark in sorted({mark for row in sheet.rows for cell in row.cells for mark in getattr(cell, "marks", ())}):
+    for mark in sorted(sheet.marks()):
         yield f"the mark {quoted(mark or '*')} after a number is taken for that of a footnote"
     for column in (each for each in sheet.columns if re.search(r"10[\^⁻²³⁴-⁹]|%", " ".join(each.parts))):
         yield f"the scale of {quoted(' '.join(column.parts))} is not applied, so a limit is in the column's own unit"
+
+
+def _in_two(sheet: Sheet, k: int, columns: Sequence[Column], pairs: Iterable[Sequence[str]]) -> Sheet:
+    """Return the sheet with these columns in place of column k, and a pair of cells for each row."""
+    rows = [
+        replace(row, cells=[*row.cells[:k], *pair, *row.cells[k + 1 :]])
+        for row, pair in zip(sheet.rows, pairs, strict=True)
+    ]
+    return replace(sheet, columns=[*sheet.columns[:k], *columns, *sheet.columns[k + 1 :]], rows=rows)
 
 
 def _pairs_apart(sheet: Sheet) -> Sheet:
     """Give the h and the τ of a column (h, τ) a column each."""
     for k, column in reversed(list(enumerate(sheet.columns))):
         if (both := pair_in(column.name)) and all(map(pair_in, sheet.cells(k))):
-            rows = [
-                replace(row, cells=[*row.cells[:k], *pair_in(row.cells[k]), *row.cells[k + 1 :]]) for row in sheet.rows
-            ]
-            sheet = replace(sheet, columns=[*sheet.columns[:k], *map(Column, both), *sheet.columns[k + 1 :]], rows=rows)
+            sheet = _in_two(sheet, k, list(map(Column, both)), map(pair_in, sheet.cells(k)))
     return sheet
 
 
@@ -132,11 +138,7 @@ def _with_rates_apart(sheet: Sheet) -> Sheet:
         split = [_WITH_RATE.fullmatch(cell[:200]) for cell in sheet.cells(k)]
         if sum(map(bool, split)) > 1 and not (split[0] and datum(split[0][2])):
             pairs = [each.groups() if each else (cell, "") for each, cell in zip(split, sheet.cells(k), strict=True)]
-            rows = [
-                replace(row, cells=[*row.cells[:k], *pair, *row.cells[k + 1 :]])
-                for row, pair in zip(sheet.rows, pairs, strict=True)
-            ]
-            sheet = replace(sheet, columns=[*sheet.columns[: k + 1], Column(""), *sheet.columns[k + 1 :]], rows=rows)
+            sheet = _in_two(sheet, k, [sheet.columns[k], Column("")], pairs)
     return sheet
 
 

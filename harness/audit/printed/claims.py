@@ -8,7 +8,7 @@ from typing import Any
 
 from cases import Problem
 from cases.errors import quoted
-from harness.support.words import listed
+from harness.support.words import flag, listed
 
 # Options with their values, where one in capitals is for the user to fill in. Empty: no option can say it.
 Advice = Mapping[str, str]
@@ -126,4 +126,4 @@ def _remedy(lacks: Sequence[Advice]) -> str:
 
 
 def option(key: str, value: str) -> str:
-    return f"--{key.replace('_', '-')} {shlex.quote(value)}"
+    return f"{flag(key)} {shlex.quote(value)}"

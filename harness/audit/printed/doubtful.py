@@ -12,7 +12,7 @@ from harness.audit.printed.formulas import translated
 from harness.audit.printed.meanings import SKIP, formula_of_quantity, is_formula
 from harness.audit.printed.relations import is_numerical, likeliest_key
 from harness.support.words import symbol
-from harness.tabular.numbers import datum
+from harness.tabular.numbers import any_datum
 
 _PARAMETER = re.compile(
     r"(?i).*(dim|expon|param|coeff|ampl|volt|width|height|size|power|number|const|aspect|init|\S/\S).*"
@@ -34,7 +34,7 @@ def may_matter(name: str, cells: Sequence[str], values: Sequence[Sequence[str]],
     """
 
     def numbers(column: Sequence[str]) -> list[float]:
-        return [float(found) for cell in column if (found := datum(cell.replace(",", ".")))] or [1.0]
+        return [float(found) for cell in column if (found := any_datum(cell))] or [1.0]
 
     if is_numerical(from_latex(name), max(numbers(cells))) or _RESULT.fullmatch(name):
         return False

@@ -7,7 +7,7 @@ from cases.keys import FLUXES_IN_Y
 from cases.parts.axis import FLUXES
 from cases.scheme import SCHEME_KEYS
 from harness.audit.printed.claims import ENDS, SHAPE, SOURCE
-from harness.support.words import listed, symbol
+from harness.support.words import flag, listed, symbol
 
 # Settings, and what to say if a value fits them better than it fits its own.
 Rival = tuple[Mapping[str, Any], str]
@@ -30,7 +30,7 @@ def of_empty_cells(settings: Mapping[str, Any], above: Mapping[str, str], below:
 def without_options(settings: Mapping[str, Any], options: Mapping[str, Any], topics: set[str]) -> Iterator[Rival]:
     """Where other rows speak of these topics and this one does not, the options may be for those rows alone."""
     if keys := [key for topic in sorted(topics) for key in _KEYS_OF.get(topic, ()) if key in options]:
-        flags = listed([f"--{key.replace('_', '-')}" for key in keys])
+        flags = listed(list(map(flag, keys)))
         why = f"only other values are said to be of such a problem, and this one fits better without {flags}"
         yield {key: value for key, value in settings.items() if key not in keys}, why
 

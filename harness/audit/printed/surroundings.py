@@ -17,6 +17,7 @@ from harness.audit.printed.unread import unread_words
 from harness.audit.printed.vocabulary import Vocabulary
 from harness.support.words import first_listed, symbol
 from harness.tabular.numbers import DecimalMark, is_missing
+from harness.tabular.page import marks_of
 from harness.tabular.table import Sheet
 
 # The labels of such a column are about the problem. Other labels name authors and methods.
@@ -64,7 +65,7 @@ class Surroundings:
         # For each row, what all the headings down to it have set.
         self.carried = list(accumulate(sets, lambda earlier, own: earlier | own))
         self._marks = {each: self._marks_of_column(each) for each in parts}
-        borne = {mark for row in sheet.rows for cell in row.cells for mark in getattr(cell, "marks", ())}
+        borne = sheet.marks()
         borne.update(*self._marks.values())
         # A mark that no note explains may be the note itself, as with \footnote.
         self._notes = [*sheet.notes, *((each, each) for each in sorted(borne - {mark for mark, _ in sheet.notes}))]
@@ -80,7 +81,7 @@ class Surroundings:
             for mark, _ in self._sheet.notes
             if mark and re.search(rf"(\^|(?=[†‡§¶])){re.escape(mark)}$", part.name)
         )
-        return {*raised, *(mark for text in texts for mark in getattr(text, "marks", ()))}
+        return {*raised, *(mark for text in texts for mark in marks_of(text))}
 
     def nearest(self, at: int, part: Part) -> tuple[str, str]:
         """Return the nearest cell of this column that is not empty, from this row upwards and downwards."""
@@ -91,7 +92,7 @@ class Surroundings:
         headings = [self._label(each) for each in (*row.headings, *column.headings)]
         labels = {each: self._label(row.cells[each.index]) for each in self._parts if each.role == LABELS}
         own = [each for each in self._parts if each.role in (KEY, LABELS) or each is values]
-        marks = {mark for each in own for mark in (*getattr(row.cells[each.index], "marks", ()), *self._marks[each])}
+        marks = {mark for each in own for mark in (*marks_of(row.cells[each.index]), *self._marks[each])}
         footnotes = [self._label(text) for mark, text in self._notes if mark in marks]
         # An empty label may repeat the one above it.
         above = [self._aside(self.nearest(at, each)[0]) for each in labels if is_missing(row.cells[each.index])]

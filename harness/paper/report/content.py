@@ -12,8 +12,8 @@ from harness.report.content import Content
 from harness.report.drawing import Picture
 from harness.report.framing import method
 from harness.report.plane import plane_figures
-from harness.report.text import grouped
 from harness.report.verification import code_verification
+from harness.support.groups import grouped
 
 # The parts that hold no text of a user's, so that all of it is typeset.
 _OURS = {

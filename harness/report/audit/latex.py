@@ -8,6 +8,7 @@ from cases.markup import GREEK
 from harness.report.audit.table import problems_in_words, remarks, table_of
 from harness.report.latex import escaped, latex_cell, latex_file, latex_table
 from harness.results.audit import Findings, Value
+from harness.support.groups import grouped
 
 _ROWS_A_TABLE = 32
 _SIGNS = {"*": r"\cdot ", " ": r"\,", "Δv": r"\Delta v", "D₊": "D_+{}", "D₋": "D_-{}", "d₊": "d_+{}", "d₋": "d_-{}"}
@@ -16,9 +17,8 @@ _PIECE = re.compile(r"\*\*|Δv|[Dd][₊₋]|\d[\d.]*(?:e[-+]?\d+)?|\w+| ?[-+=] ?
 
 
 def audit_latex(findings: Findings) -> str:
-    groups: dict[tuple[str, str], list[Value]] = {}
-    for each in (each for each in findings.values if each.quantity):
-        groups.setdefault((each.series, each.formula or each.quantity or ""), []).append(each)
+    known = (each for each in findings.values if each.quantity)
+    groups = grouped(known, lambda each: (each.series, each.formula or each.quantity))
     reading = [
         rf"\textbf{{{lead}}} " + (f"${_typeset(text)}$." if lead == "Equation:" else escaped(f"{text.rstrip('.')}."))
         for lead, text in problems_in_words(findings.reading)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from harness.report.blocks import Table
-from harness.report.text import grouped
 from harness.results.audit import Reading, Value
+from harness.support.groups import grouped
 from harness.support.words import first_listed, listed, symbol
 
 

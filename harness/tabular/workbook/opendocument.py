@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, fromstring
 
-from harness.tabular.numbers import datum, uncomputed
+from harness.tabular.numbers import any_datum, uncomputed
 from harness.tabular.page import require_room
 from harness.tabular.workbook.cells import Merged, Worksheet, is_truly_zero, text_of
 
@@ -45,5 +45,5 @@ def _text(cell: Element, place: str) -> str:
     if formula and (not (len(cell) or _of(cell, "value")) or (is_zero and not is_truly_zero(formula, True))):
         return uncomputed(place)
     if _of(cell, "value") and not shown.startswith(("#", "Err:")):
-        return text_of(float(_of(cell, "value")), datum(shown.replace(",", ".")))
+        return text_of(float(_of(cell, "value")), any_datum(shown))
     return _of(cell, "boolean-value") or _of(cell, "date-value") or text_of(shown, None)
