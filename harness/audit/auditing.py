@@ -26,7 +26,7 @@ def values_of(entries: Sequence[Entry], mapper: Mapper) -> tuple[list[Entry], li
     A problem is solved once, as closely as its most exact entry needs.
     """
     known = _solved(((each.problem, each) for each in entries if each.problem), mapper)
-    rivals = ((rival, each) for each in entries if is_open(each, known) for rival, _ in each.rivals)
+    rivals = ((rival, each) for each in entries if each.rivals and is_open(each, known) for rival, _ in each.rivals)
     known |= _solved((pair for pair in rivals if pair[0] not in known), mapper)
     settled, truths, notes = with_evidence(entries, known)
     return settled, with_misprints(settled, truths), notes

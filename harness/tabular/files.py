@@ -28,7 +28,7 @@ def pages_in(path: Path, form: Form) -> list[Page]:
     fences = [k for k, line in enumerate(lines) if _FENCE.fullmatch(line)]
     lines = ["" if _FENCE.fullmatch(line) else line for line in lines]
     pages = sorted([*latex_pages("\n".join(lines)), *markdown_pages(lines)], key=lambda page: page.lines[0].number)
-    if any(headed(page, form).header is not None for page in pages) or (pages and not fences):
+    if pages and (not fences or any(headed(page, form).header is not None for page in pages)):
         return pages
     blocks = zip(fences[::2], [*fences[1::2], len(lines)], strict=False) if fences else [(0, len(lines))]
     texts = ((lines[start:end], start + 1) for start, end in blocks)

@@ -132,9 +132,10 @@ def _lines(body: list[Any], joints: list[str], breaks: list[int]) -> list[Line]:
             for k in range(width):
                 if joint := next(before, ""):
                     cells[-1] += f"{joint}{text}" * bool(text and not k)
-                else:
-                    tall.append((range(len(lines), len(lines) + height, height // abs(height))[1:], len(cells), text))
-                    cells.append(text)
+                    continue
+                if covered := range(len(lines), len(lines) + height, height // abs(height))[1:]:
+                    tall.append((covered, len(cells), text))
+                cells.append(text)
         ends = (each.pos + len(each.latex_verbatim().rstrip()) for each in row if text_of([each]).strip())
         lines.append(Line(bisect_left(breaks, next(ends, 0)) + 1, cells))
     # Authors give a \multirow too many rows to centre it, and it then ends at the next one.

@@ -112,18 +112,18 @@ def _unmarked(line: Line, form: Form) -> Line:
 
 def _body(page: Page, lines: Sequence[Line], form: Form) -> tuple[list[Line], list[str]]:
     """Return the lines down to the last of the data, and the text of the comments and of what follows."""
-    body, aside, end = list[Line](), list[tuple[int, str]](), 0
+    body, aside, end = list[Line](), list[tuple[int, Line]](), 0
     for line in lines:
         own = _unmarked(line, form)
         if not any(own.cells) or _is_comment(own.cells, form):
-            aside.append((-1, _text(page, line).lstrip("#%/ ")))
+            aside.append((-1, line))
             continue
         is_cut = not form.inputs and _is_prose(own.cells, page)
         body.append(replace(own, cells=[_text(page, own)]) if is_cut else own)
         if form.inputs or (not is_cut and _is_data(own.cells, page.separator)):
             end = len(body)
-        aside.append((len(body), _text(page, line)))
-    return body[:end], [text for at, text in aside if not 0 <= at <= end]
+        aside.append((len(body), line))
+    return body[:end], [_text(page, line).lstrip("#%/ " * (at < 0)) for at, line in aside if not 0 <= at <= end]
 
 
 def _text(page: Page, line: Line) -> str:

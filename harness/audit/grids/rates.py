@@ -78,10 +78,11 @@ def _readings(
     digits = max(2, *(len(value.as_tuple().digits) for value in values))
     tight = [0.5 * 10.0 ** (value.adjusted() + 1 - digits) for value in values]
     loose = [max(last_unit(value) / 2, least) for value, least in zip(values, tight, strict=True)]
-    for width, sizes, earlier in product((1, 2), scales, (0, 1, 2)):
+    blurred = [(sizes, _blurs(sizes) if sizes else [0.0] * len(values)) for sizes in scales]
+    for width, (sizes, blurs), earlier in product((1, 2), blurred, (0, 1, 2)):
         if earlier > width:
             continue
-        reading, blurs = [], _blurs(sizes) if sizes else [0.0] * len(values)
+        reading = []
         for k in range(width, len(values)):
             rate = rates[k - earlier]
             step = math.log(sizes[k - 1] / sizes[k]) if sizes else 1.0

@@ -74,10 +74,11 @@ def _scaled(entry: Entry, known: Mapping[Problem, TrueValue]) -> Entry:
 
 
 def _without_rival(entry: Entry, known: Mapping[Problem, TrueValue]) -> Entry:
-    for rival, why in entry.rivals:
-        assert entry.problem is not None
-        if is_open(entry, known) and _distance(entry, known[rival]) < min(_distance(entry, known[entry.problem]), _FAR):
-            return replace(entry, problem=None, fault=why)
+    if entry.problem and entry.rivals and is_open(entry, known):
+        to_beat = min(_distance(entry, known[entry.problem]), _FAR)
+        for rival, why in entry.rivals:
+            if _distance(entry, known[rival]) < to_beat:
+                return replace(entry, problem=None, fault=why)
     return entry
 
 
@@ -96,17 +97,20 @@ def _without_unread(
 
     def is_near(entry: Entry) -> bool:
         truth = known[entry.problem] if entry.problem else TrueValue(failed=True)
-        return truth.failed or not is_open(entry, known) or _distance(entry, truth) < math.log1p(share)
+        return truth.failed or _distance(entry, truth) < math.log1p(share) or not is_open(entry, known)
 
     harmless = {word for each in entries if words_of(each) and is_near(each) for word in words_of(each)}
     for each in entries:
         words = [word for word in dict.fromkeys(words_of(each)) if word not in harmless] if each.problem else []
+        if not words:
+            yield each
+            continue
         why = (
             f"the text near it says {first_listed(list(map(quoted, words)), 8)}, which is not understood, and no value "
             f"under that is within {percent(share)} of the equation's. Give the options of the problem that the paper "
             f"means. If it means this one, give {' '.join(option('ignore', word) for word in words)}"
         )
-        yield replace(each, problem=None, fault=why) if words else each
+        yield replace(each, problem=None, fault=why)
 
 
 def _padding(entries: Sequence[Entry], truths: Sequence[TrueValue]) -> int:

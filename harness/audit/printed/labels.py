@@ -8,7 +8,7 @@ from cases.markup import from_latex
 from harness.audit.printed.claims import Claim, never
 from harness.audit.printed.formulas import translated
 from harness.audit.printed.meanings import AREA, QUANTITIES, TIME, Names, Power, names_quantity
-from harness.audit.printed.relations import domain_in, interval_claims
+from harness.audit.printed.relations import interval_claims
 from harness.audit.printed.statements import statements_in
 from harness.audit.printed.topics import claims_in_words
 
@@ -82,7 +82,7 @@ def read_label(texts: Sequence[str], words: Names) -> Label:
         claims=tuple(claims),
         idle=said.idle,
         scale=scale,
-        domain=domain_in(meant),
+        domain=said.domain,
         written={**own.written, "scale": written},
     )
     rest = _tidied(rest)

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 
 from cases.expression import NAME
 from harness.audit.printed import claims
 from harness.audit.printed.claims import ENDS, SHAPE, Advice, Claim, Facts, needs, unless
 from harness.audit.printed.equations import equation_claim, part_claim
-from harness.audit.printed.formulas import Formula, formulas_in, translated, value_of
+from harness.audit.printed.formulas import Formula, translated, value_of
 from harness.audit.printed.topics import rectangle, square
 
 # The keys that other papers' letters usually stand for, the likeliest first.
@@ -66,10 +66,10 @@ def interval_claims(text: str) -> Iterator[Claim]:
         yield from [Claim(found["all"] + found["more"].rstrip("([ "), shape, SHAPE)] if found["more"] else ()
 
 
-def domain_in(text: str) -> tuple[str, str] | None:
+def domain_in(text: str, formulas: Iterable[Formula]) -> tuple[str, str] | None:
     """Return the left end and the width of the one interval that the text gives in numbers."""
     ends = [(each["low"], each["high"]) for each in _INTERVAL.finditer(text)]
-    ends += [(each.sides[0], each.sides[2]) for each in formulas_in(text) if each.sides[1:-1] == ("x",)]
+    ends += [(each.sides[0], each.sides[2]) for each in formulas if each.sides[1:-1] == ("x",)]
     ends += [("0", "1")] * bool(
         re.search(r"(?i)\bunit (interval|square|dis[ck]|circle|ball|sphere|radius|length)", text)
     )

@@ -22,6 +22,7 @@ class Statements:
     """`written` has each setting as the text has it, and `rest` is the text without them."""
 
     rest: str
+    domain: tuple[str, str] | None
     settings: dict[str, str] = field(default_factory=dict)
     written: dict[str, str] = field(default_factory=dict)
     claims: tuple[Claim, ...] = ()
@@ -30,14 +31,15 @@ class Statements:
 
 
 def statements_in(text: str, words: Names) -> Statements:
-    formulas, found, unsettled = list(formulas_in(text)), Statements(text), dict[str, str]()
+    formulas, unsettled = list(formulas_in(text)), dict[str, str]()
+    found = Statements(text, domain_in(text, formulas))
     # A letter that has a value and stands in the caption's equation is checked with that equation.
     constants: dict[str, object] = {
         translated(k.sides[0]): value for k in formulas if math.isfinite(value := _own_constant(k, words))
     }
     # Our x starts at 0.
-    if (domain := domain_in(text)) and domain[0] != "0":
-        constants["x"] = f"x + ({domain[0]})"
+    if found.domain and found.domain[0] != "0":
+        constants["x"] = f"x + ({found.domain[0]})"
     unknown, used = dict[str, Claim](), set[str]()
     for each in formulas:
         written = text[each.start : each.end]

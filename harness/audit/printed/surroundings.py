@@ -1,7 +1,7 @@
 """All the text that a printed value stands under or beside: its caption, headings, labels and footnotes."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -9,7 +9,7 @@ from cases import InputError
 from cases.errors import quoted
 from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
-from harness.audit.printed.claims import Advice, Claim, Facts, unless
+from harness.audit.printed.claims import Claim, Facts, Test, unless
 from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, REMARKS, Part, pointed
 from harness.audit.printed.formulas import value_of
 from harness.audit.printed.labels import Label
@@ -69,7 +69,15 @@ class Surroundings:
         borne.update(*self._marks.values())
         # A mark that no note explains may be the note itself, as with \footnote.
         self._notes = [*sheet.notes, *((each, each) for each in sorted(borne - {mark for mark, _ in sheet.notes}))]
-        self._general = [self._aside(text) for mark, text in self._notes if mark not in borne]
+        self._general = {text: self._aside(text) for mark, text in self._notes if mark not in borne}
+        # What every value stands under.
+        self._keys = [replace(each.label, scale=0) for each in parts if each.role == KEY]
+        self._claims: list[tuple[str, Sequence[Claim]]] = [
+            ("the header", [claim for each in parts if each.role in (KEY, DOUBTFUL) for claim in each.label.claims]),
+            ("the title", self.title.claims),
+            *(("the text near the table", each.claims) for each in self._general.values()),
+        ]
+        self._unread = tuple(word for each in (self.title, *self._general.values()) for word in unread_words(each))
 
     def _label(self, text: str) -> Label:
         return self._words.label(pointed(text, self._mark))
@@ -97,20 +105,15 @@ class Surroundings:
         # An empty label may repeat the one above it.
         above = [self._aside(self.nearest(at, each)[0]) for each in labels if is_missing(row.cells[each.index])]
         remarks = [self._aside(row.cells[each.index]) for each in self._parts if each.role == REMARKS]
-        keys = [each.label for each in self._parts if each.role == KEY]
         claims = [
             *(("a footnote", each.claims + _scaled(each)) for each in footnotes),
             ("its heading", values.label.claims),
             *(("its row", each.claims) for each in (*labels.values(), *above, *remarks)),
             *(("a heading", each.claims) for each in reversed(headings)),
-            ("the header", [claim for k in self._parts if k.role in (KEY, DOUBTFUL) for claim in k.label.claims]),
-            ("the title", self.title.claims),
-            *(("the text near the table", each.claims) for each in self._general),
+            *self._claims,
         ]
-        of_row = [*(replace(each, scale=0) for each in keys), *headings, *labels.values()]
-        unread = tuple(
-            word for each in (self.title, *self._general, *footnotes, *remarks) for word in unread_words(each)
-        )
+        of_row = [*self._keys, *headings, *labels.values()]
+        unread = (*self._unread, *(word for each in (*footnotes, *remarks) for word in unread_words(each)))
         named = (label for each, label in labels.items() if _OF_PROBLEM.search(each.name) and not label.claims)
         unread_labels = tuple(each.rest for each in named if each.rest)
         return Around(headings, labels, of_row, [values.label, *footnotes], claims, unread, unread_labels)
@@ -129,9 +132,8 @@ class Surroundings:
         if notes := [quoted(text, 100) for _, text in self._notes if len(text) > 2 and not self._label(text).settings]:
             yield f"read for words of another problem, and not used otherwise: {first_listed(notes, 10)}"
         for _, text in (each for each in self._notes if self._label(each[1]).settings):
-            is_general = any(self._label(text).written is each.written for each in self._general)
             yield f"{quoted(text, 100)} is " + (
-                "held against each row" if is_general else "applied where its mark stands"
+                "held against each row" if text in self._general else "applied where its mark stands"
             )
         for mark in (mark for mark, text in self._notes if len(text) <= 2):
             yield f"the mark {quoted(mark or '*')} is taken for that of a footnote, which the file does not hold"
@@ -141,7 +143,7 @@ def _is_same(first: object, second: object) -> bool:
     return str(first) == str(second) or value_of(str(first), {}) == value_of(str(second), {})
 
 
-def _has(key: str, value: str) -> Callable[[Facts], Advice | None]:
+def _has(key: str, value: str) -> Test:
     def holds(facts: Facts) -> bool:
         is_sought = key == facts.problem.sought
         return (
