@@ -41,7 +41,7 @@ def unmarked(cell: str, is_result: bool) -> str:
 
 
 def without_raised_marks(cells: Sequence[str], notes: Collection[str | None]) -> list[str]:
-    """Powers have the base 2 or 10, share their base with another cell, or fill their column."""
+    """A power shares its base with another cell. If no footnote has its mark, it may be whole or fill its column."""
     split = [_RAISED.fullmatch(cell[:200]) if "×" not in cell or datum(cell) is None else None for cell in cells]
     bases = Counter(each[1] if each else cell for each, cell in zip(split, cells, strict=True))
     is_full, found = sum(map(bool, split)) == sum(bool(re.search(r"\d", cell)) for cell in cells), list(cells)

@@ -39,7 +39,7 @@ def check_rates(
     readings = [each for each in _readings(places, scales, values, rates) if each]
     if not readings:
         return None, ""
-    best = min(readings, key=lambda reading: _misses(reading, sum(rate is not None for rate in rates)))
+    best = max(readings, key=_hits)
     # Another definition must explain most of the rates, or it is a coincidence.
     if 2 * sum(rate.exceeds(rate.tight) for rate in best) >= len(best):
         best = readings[0]
@@ -54,7 +54,7 @@ def check_rates(
 
 def count_explained(scales: Scales, values: Sequence[Decimal], rates: Sequence[Decimal | None]) -> int:
     """Return how many of the rates follow from the values, under the definition that fits best."""
-    return max(-_misses(reading, 0) for reading in _readings([""] * len(values), scales, values, rates))
+    return max(map(_hits, _readings([""] * len(values), scales, values, rates)))
 
 
 def _blurs(sizes: Sequence[float]) -> list[float]:
@@ -67,8 +67,8 @@ def _blurs(sizes: Sequence[float]) -> list[float]:
     return [0.0 if is_exact or digits < 3 else last_unit(each) / 2 / float(each) for each in printed]
 
 
-def _misses(reading: Sequence[_Rate], printed: int) -> int:
-    return printed - sum(not rate.exceeds(rate.tight) for rate in reading)
+def _hits(reading: Sequence[_Rate]) -> int:
+    return sum(not rate.exceeds(rate.tight) for rate in reading)
 
 
 def _readings(

@@ -187,12 +187,11 @@ class _Reader:
         return {each.label.keys[0]: each for each in nearest}
 
     def _cell(self, at: int, part: Part) -> str | None:
-        cell, key = self._sheet.rows[at].cells[part.index], part.label.keys[0]
-        if is_missing(cell := self._around.nearest(at, part)[0] if self._options.fill_down else cell):
-            return None
-        return self._value(part, cell, key)
+        cell = self._around.nearest(at, part)[0] if self._options.fill_down else self._sheet.rows[at].cells[part.index]
+        return None if is_missing(cell) else self._value(part, cell)
 
-    def _value(self, part: Part, cell: str, key: str) -> str:
+    def _value(self, part: Part, cell: str) -> str:
+        key = part.label.keys[0]
         text = self._mark.pointed(part.name, cell.removeprefix("'"), key.startswith("intervals"))
         if (value := constant(text)) is None and key not in _WORDS:
             raise InputError(f"{part.name} is {quoted(cell)}, which is not a number")
@@ -203,7 +202,7 @@ class _Reader:
         def neighbours(side: int) -> dict[str, str]:
             cells = ((each, self._around.nearest(at, each)[side]) for each in blank)
             with suppress(InputError):
-                return {k.label.keys[0]: self._value(k, cell, k.label.keys[0]) for k, cell in cells if cell}
+                return {k.label.keys[0]: self._value(k, cell) for k, cell in cells if cell}
             return {}
 
         for name in map(symbol, above := neighbours(0)):

@@ -34,8 +34,12 @@ _INTERVAL = re.compile(
 )
 
 
+def _keys_for(name: str) -> list[str]:
+    return [key for key, letters in _LETTERS.items() if name in letters.split()]
+
+
 def likeliest_key(name: str) -> str:
-    return next((key for key, letters in _LETTERS.items() if name in letters.split()), "KEY")
+    return next(iter(_keys_for(name)), "KEY")
 
 
 def is_numerical(name: str, value: float) -> bool:
@@ -47,7 +51,7 @@ def is_numerical(name: str, value: float) -> bool:
 
 def symbol_claim(text: str, name: str, value: float) -> Claim:
     """An unknown letter is accounted for if an option gives its value to a key that it may stand for."""
-    keys = [key for key, letters in _LETTERS.items() if name in letters.split()]
+    keys = _keys_for(name)
 
     def holds(facts: Facts) -> bool:
         return any(math.isclose(value_of(str(facts.given.get(key)), {}), value) for key in keys)
