@@ -78,6 +78,8 @@ def test_every_setting_in_a_caption_is_read(read, caption, settings):
         r"$\frac{\partial u}{\partial t}=\frac{\partial^2u}{\partial x^2}+\frac{1}{1-u}$, $x\in[0,a]$",
         r"$v_t = v_{xx} + \frac{b}{x}v_x + (\kappa-v)^{-\theta}$ and $u_0=0$",
         r"$u_t=u_{xx}-u^{-1}$",
+        "ut = uxx + 1/(1 − u), but our cut is a guy's",
+        "ut − uxx = (1 − u)−1, with the convection term (b/x)ux",
         r"Source $f(u)=1/(1-u)$, stopped when $\max u > 0.99$ or $u=0.999$, on $(-a/2,a/2)$",
         "Exponential time differencing, a fourth-order scheme, least squares, and an exponentially graded grid.",
         "One-dimensional convection-diffusion without convection; von Neumann stable; upwind convection.",
@@ -108,6 +110,14 @@ def test_a_caption_of_our_problem_is_no_obstacle(read, caption):
         ("$x^2u_t=u_{xx}+1/(1-u)$", "--weight 'x^2'"),
         (r"$u_t=u_{xx}+\frac{0.4}{x}u_x+1/(1-u)$", "--c 0.4/x"),
         ("$f(u)=(1-u)^{-2}$", "--reaction '(1-v)^-2'"),
+        ("xut = uxx + 1/(1 − u)", "--weight x"),
+        ("x2ut = uxx + 1/(1 − u)", "--weight 'x^2'"),
+        ("ut = uxx + 1/(1 − u)2", "--reaction '1/(1-v)^2'"),
+        ("ut = uxx + (1 − u)−2", "--reaction '(1-v)^-2'"),
+        ("ut = uxx + u3", "--reaction 'v^3' --kappa inf"),
+        ("ut = uxx + λeu", "--reaction 'exp(v)' --kappa inf"),
+        ("ut = uxx + (0.5/x)ux + 1/(1 − u)", "--c '(0.5/x)'"),
+        ("ux(0, t) = ux(a, t) = 0", "--left-flux 0 --right-flux 0"),
         ("with the source $e^{u}$", "--reaction 'exp(v)' --kappa inf"),
         ("$f(x)=|2x/a-1|$", "--profile 'abs(2*x/a-1)'"),
         (r"$u_0(x)=0.1\sin(\pi x/a)$", "--psi '0.1*sin(pi*x/a)'"),
@@ -350,3 +360,8 @@ def test_a_meaning_that_cannot_be_applied_whole_is_refused(read, meant):
 )
 def test_what_has_no_effect_is_named(read, line, words):
     assert words in "\n".join(read("σ = 1.8 and h = 0.01\nb,a*\n0,1.3\nRun twice", line)[1])
+
+
+def test_a_constant_of_ones_own_is_no_derivative(read):
+    (entry,), *_ = read("Times for vx = 2\na,T\n2,0.7", "--c vx")
+    assert (entry.fault, entry.settings["vx"]) == ("", "2")
