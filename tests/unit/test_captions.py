@@ -171,6 +171,7 @@ def test_another_problem_is_not_judged_until_the_options_that_are_offered_are_gi
         (r"$c(x)=\beta/x$", "--c VALUE", "--c 1/x"),
         (r"$\alpha=1.8$", "α=sigma", "--sigma 1.8"),
         (r"$\epsilon=0.1$", "--column", "--column ε=skip"),
+        ("wt = wxx + 2/(1 − w)", '"wt = wxx"', None),
         ("constant advection, $b=1$", "--column b=c or --c C", "--column b=c"),
         ("a ball", "--ball DIMENSION", "--ball 5"),
         ("two dimensions", "--ball 2 or --aspect RATIO", "--aspect 2"),

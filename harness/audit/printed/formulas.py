@@ -26,7 +26,10 @@ _LIST = re.compile(
     rf"\s*(?:,|and|or|to|…)\s*[-−]?(?>{_NUMBER}|π)(?! ?[<≤⩽=]| (?!(?:and|with|for|resp\w*)\b)[a-z]{{3}})"
 )
 # What is left of a formula that goes on with something unknown, as in 2 - \eps or 2 θ.
-_TAIL = re.compile(r"(?: ?[-−+*/^×·] ?)?\\[A-Za-z]| ?[+*/^×·] ?[A-Za-z]{2}| ?[-−] ?eps| [α-ω](?![\w^*]| ?[=<>≈(])")
+_TAIL = re.compile(
+    r"(?: ?[-−+*/^×·] ?)?\\[A-Za-z]| ?[+*/^×·] ?[A-Za-z]{2}| ?[-−] ?eps| [α-ω](?![\w^*]| ?[=<>≈(])"
+    r"|(?<=[a-z]{3})(?: ?\+| [-−]) ?[\d(]"
+)
 _OF_CRITICAL = re.compile(r"a ?= ?[\d.]+ a\^?[*_]")
 _FLAT_DERIVATIVE = re.compile(r"(?<![A-Za-z_\\])((?:x[a-z]?)?[uv])(t+|x+t?|yy?|rr?)(?![^\W\d])")
 _FLAT_POWER = re.compile(

@@ -84,6 +84,8 @@ def _subject(formula: Formula) -> str:
 def _is_idle(formula: Formula, words: Names) -> bool:
     name, last = _subject(formula), formula.sides[-1]
     is_word = last.isascii() and last.isalpha() and last != "pi" and len(last) > 1
+    # The wxx of wt = wxx + 1/w is no word.
+    is_word = is_word and not formula.goes_on
     is_ratio = any(re.fullmatch(r"(τ|Δ ?t|k) ?/ ?\(?(h|Δ ?x).*", each) for each in formula.sides)
     is_method = is_ratio or is_numerical(name, value_of(translated(last), {}))
     return is_word or is_method or words.meaning(name) == SKIP or names_quantity(words.meaning(name))
