@@ -110,6 +110,8 @@ def test_a_caption_of_our_problem_is_no_obstacle(read, caption):
         ("$x^2u_t=u_{xx}+1/(1-u)$", "--weight 'x^2'"),
         (r"$u_t=u_{xx}+\frac{0.4}{x}u_x+1/(1-u)$", "--c 0.4/x"),
         ("$f(u)=(1-u)^{-2}$", "--reaction '(1-v)^-2'"),
+        ("$u_t=u_{xx}+1/(2-u)^3$", "--reaction '1/(2-v)^3' --kappa 2"),
+        ("$u_t=u_{xx}+3/(0.5-u)$", "--reaction '3/(0.5-v)' --kappa 0.5"),
         ("xut = uxx + 1/(1 − u)", "--weight x"),
         ("x2ut = uxx + 1/(1 − u)", "--weight 'x^2'"),
         ("ut = uxx + 1/(1 − u)2", "--reaction '1/(1-v)^2'"),

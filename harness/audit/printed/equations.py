@@ -79,10 +79,15 @@ def _lack(text: str, key: str, facts: Facts, forms: int | None = None) -> Advice
     if key != "reaction":
         return {key: text}
     text = re.sub(r"(?<![\w.)^/])1\*", "", filled(text, {"lambda": 1, "load": 1, "profile": 1}))
-    at_zero, at_half, at_one = (value_of(text, next(_points(facts)) | {"v": v}) for v in (0, 0.5, 1))
+    point = next(_points(facts))
+    at_zero, at_half, at_one = (value_of(text, point | {"v": v}) for v in (0, 0.5, 1))
     if at_half < 0 and not (math.isfinite(at_zero) and math.isfinite(value_of(text, {"v": -1}))):
         turned = filled(text, {"v": "-v" if math.isfinite(at_zero) else "1 - v"})
         return {key: turned[1:] if turned[0] == "-" and len(terms_of(turned)) == 1 else f"-({turned})"}
+    # The source is singular at the first of its own numbers at which it has no value.
+    for level in sorted({"1", *re.findall(r"\d+(?:\.\d+)?", text)} - {"0"}, key=float):
+        if math.isfinite(at_zero) and not math.isfinite(value_of(text, point | {"v": level})):
+            return {key: text} | ({"kappa": level} if float(level) != facts.problem.limit else {})
     return {key: text} | ({"kappa": "inf"} if math.isfinite(at_one) and at_one > at_half > 0 else {})
 
 
