@@ -112,3 +112,10 @@ def test_a_word_that_is_not_understood_stops_the_verdicts_if_nothing_under_it_is
 def test_a_value_that_fits_a_usual_other_reading_is_not_judged(table, settings, words):
     rows = harness.audit(pd.DataFrame(table), jobs=1, **settings).rows
     assert (list(rows.verdict), words in rows.note[1]) == (["right", "not-judged"], True)
+
+
+@pytest.mark.lengthy
+def test_a_value_that_a_flux_alone_explains_is_not_judged_with_a_source():
+    table, ends = pd.DataFrame({"T": ["0.099"]}), {"length": 1, "left_flux": 0, "right_flux": "1/(1 - v)"}
+    (held,), (judged,) = (harness.audit(table, jobs=1, **ends, **k).rows.itertuples() for k in ({}, {"reaction": 0}))
+    assert (held.verdict, "--reaction 0" in held.note, judged.verdict) == ("not-judged", True, "right")

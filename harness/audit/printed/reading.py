@@ -212,6 +212,7 @@ class _Reader:
             *rivals.of_earlier_headings(entry.settings, self._around.carried[at]),
             *rivals.of_empty_cells(entry.settings, above, neighbours(1)),
             *rivals.without_options(entry.settings, self._given, topics),
+            *rivals.without_source(entry.settings),
             *(rivals.of_half_width(entry.settings) if entry.quantity == LOAD else ()),
         ):
             with suppress(InputError):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from cases.expression import NAME
 from cases.keys import FLUXES_IN_Y
 from cases.parts.axis import FLUXES
 from cases.scheme import SCHEME_KEYS
@@ -33,6 +34,13 @@ def without_options(settings: Mapping[str, Any], options: Mapping[str, Any], top
         flags = listed(list(map(flag, keys)))
         why = f"only other values are said to be of such a problem, and this one fits better without {flags}"
         yield {key: value for key, value in settings.items() if key not in keys}, why
+
+
+def without_source(settings: Mapping[str, Any]) -> Iterator[Rival]:
+    """A paper in which a flux drives the solution seldom says that there is no source."""
+    is_driven = any("v" in NAME.findall(str(settings.get(key, ""))) for key in _KEYS_OF[ENDS])
+    if is_driven and not {"reaction", "theta"} & settings.keys():
+        yield {**settings, "reaction": "0"}, "it fits the problem without a source better; for that, give --reaction 0"
 
 
 def of_half_width(settings: Mapping[str, Any]) -> Iterator[Rival]:
