@@ -108,7 +108,8 @@ def _without_unread(
         why = (
             f"the text near it says {first_listed(list(map(quoted, words)), 8)}, which is not understood, and no value "
             f"under that is within {percent(share)} of the equation's. Give the options of the problem that the paper "
-            f"means. If it means this one, give {' '.join(option('ignore', word) for word in words)}"
+            "means, or say how it scales a value, as in --column 'T=T/a^2'. "
+            f"If it means this one, give {' '.join(option('ignore', word) for word in words)}"
         )
         yield replace(each, problem=None, fault=why)
 
