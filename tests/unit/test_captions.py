@@ -368,3 +368,11 @@ def test_what_has_no_effect_is_named(read, line, words):
 def test_a_constant_of_ones_own_is_no_derivative(read):
     (entry,), *_ = read("Times for vx = 2\na,T\n2,0.7", "--c vx")
     assert (entry.fault, entry.settings["vx"]) == ("", "2")
+
+
+@pytest.mark.parametrize("text", ["Times for a = 2\nA,T\n0.1,0.69", "A,a,T\n0.1,2,0.69", "a,A,T\n2,0.1,0.69"])
+def test_a_capital_beside_its_small_letter_is_another_parameter(read, text):
+    assert "--column A=" in read(text)[0][0].fault
+    for line in ("--column A=psi", "--psi A"):
+        (entry,), *_ = read(text, line)
+        assert (entry.fault, entry.settings["length"], "psi" in entry.settings) == ("", "2", True)

@@ -11,6 +11,7 @@ from cases.problem import PROBLEM_KEYS
 from cases.scheme import SCHEME_KEYS
 from harness.audit.printed.claims import Claim, Facts, Test, unless
 from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, REMARKS, Part, pointed
+from harness.audit.printed.doubtful import parameter_claim
 from harness.audit.printed.formulas import value_of
 from harness.audit.printed.labels import Label
 from harness.audit.printed.unread import unread_words
@@ -74,6 +75,7 @@ class Surroundings:
         self._keys = [replace(each.label, scale=0) for each in parts if each.role == KEY]
         self._claims: list[tuple[str, Sequence[Claim]]] = [
             ("the header", [claim for each in parts if each.role in (KEY, DOUBTFUL) for claim in each.label.claims]),
+            ("the table", list(_capitals(self._keys, self.title, words))),
             ("the title", self.title.claims),
             *(("the text near the table", each.claims) for each in self._general.values()),
         ]
@@ -137,6 +139,16 @@ class Surroundings:
             )
         for mark in (mark for mark, text in self._notes if len(text) <= 2):
             yield f"the mark {quoted(mark or '*')} is taken for that of a footnote, which the file does not hold"
+
+
+def _capitals(keys: Sequence[Label], title: Label, words: Vocabulary) -> Iterator[Claim]:
+    """Names are read in any case, but a table with both A and a means two things."""
+    names = {name for each in keys for name in each.names} | {
+        text.partition("=")[0].strip() for text in title.written.values()
+    }
+    for name in sorted(names):
+        if len(name) == 1 and name.lower() in names - {name} and words.key(name) == words.key(name.lower()):
+            yield parameter_claim(name)
 
 
 def _is_same(first: object, second: object) -> bool:
