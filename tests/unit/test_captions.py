@@ -112,6 +112,7 @@ def test_a_caption_of_our_problem_is_no_obstacle(read, caption):
         ("$f(u)=(1-u)^{-2}$", "--reaction '(1-v)^-2'"),
         ("$u_t=u_{xx}+1/(2-u)^3$", "--reaction '1/(2-v)^3' --kappa 2"),
         ("$u_t=u_{xx}+3/(0.5-u)$", "--reaction '3/(0.5-v)' --kappa 0.5"),
+        ("$u_t=u_{xx}+e^u/1000$", "--reaction 'exp(v)/1000' --kappa inf"),
         ("xut = uxx + 1/(1 − u)", "--weight x"),
         ("x2ut = uxx + 1/(1 − u)", "--weight 'x^2'"),
         ("ut = uxx + 1/(1 − u)2", "--reaction '1/(1-v)^2'"),

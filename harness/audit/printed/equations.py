@@ -84,9 +84,9 @@ def _lack(text: str, key: str, facts: Facts, forms: int | None = None) -> Advice
     if at_half < 0 and not (math.isfinite(at_zero) and math.isfinite(value_of(text, {"v": -1}))):
         turned = filled(text, {"v": "-v" if math.isfinite(at_zero) else "1 - v"})
         return {key: turned[1:] if turned[0] == "-" and len(terms_of(turned)) == 1 else f"-({turned})"}
-    # The source is singular at the first of its own numbers at which it has no value.
+    # The source is singular at the first of its own numbers at which it has no value. A large one only overflows.
     for level in sorted({"1", *re.findall(r"\d+(?:\.\d+)?", text)} - {"0"}, key=float):
-        if math.isfinite(at_zero) and not math.isfinite(value_of(text, point | {"v": level})):
+        if float(level) < 100 and math.isfinite(at_zero) and not math.isfinite(value_of(text, point | {"v": level})):
             return {key: text} | ({"kappa": level} if float(level) != facts.problem.limit else {})
     return {key: text} | ({"kappa": "inf"} if math.isfinite(at_one) and at_one > at_half > 0 else {})
 
