@@ -17,7 +17,10 @@ _GRIDS = (
     (SIZE, "dt|tau|τ|k|(time)?step(size)?"),
     (INTERVALS, "nt|n?(time)?steps|1/(dt|tau|τ)"),
 )
-_INDEX = re.compile(r"|index|idx|i|j|k|n|no|nr|#|row|cycle|level|lvl|ref(inement)?|run|case|id|mesh|grid|unnamed:\d+")
+_INDEX = re.compile(
+    r"|index|idx|i|j|k|n|no|nr|#|row|cycle|lvl|ref(inement)?|(ref(inement)?)?level[ijklℓ]?|run|case|id|mesh|grid"
+    r"|unnamed:\d+"
+)
 _RATE = re.compile(
     r"(?<![a-z])(rates?|orders?|ord(re|en|ine|nung)?|eoc|eooc|roc|ratios?|slopes?|cr|conv(ergence)?)(?![a-z])"
 )
@@ -30,7 +33,8 @@ _ERROR = re.compile(r"err|^e(?![a-z])|norm|[‖∥|]|^[lh][_^ ]?(\d|∞|inf)|res
 
 def bare(name: str) -> str:
     """Return the name without its unit, its definition, its case and its spaces."""
-    text = re.sub(r"(?<=\S)\s*(\[.*\]|\(.*\))$|\s+in\s+\S+$|,\s*\S{1,3}$", "", from_latex(name).partition("=")[0])
+    text = re.sub(r"\bh(\^[-−]1|\^\([-−]1\)|⁻¹)$", "1/h", from_latex(name).partition("=")[0])
+    text = re.sub(r"(?<=\S)\s*(\[.*\]|\(.*\))$|\s+in\s+\S+$|,\s*\S{1,3}$", "", text)
     text = re.sub(r"^(number of|no\.? of|num|#)(?=.)", "", re.sub("[Δ∆δ]", "d", text).lower().replace("delta", "d"))
     return re.sub(r"[\s_.-]", "", text)
 
