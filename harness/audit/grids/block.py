@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 
 from cases import InputError
 from cases.entries import setting_name
@@ -39,6 +40,15 @@ def is_label(sheet: Sheet, column: int) -> bool:
         re.IGNORECASE,
     )
     return not any(is_value(cell) or exact_result(cell) is not None or numeric.fullmatch(cell[:200]) for cell in cells)
+
+
+def _spread(cells: Sequence[str], sizes: Sequence[float]) -> Sequence[str]:
+    """Give every row the one key that its study prints, if the first row has none. A study ends where grids turn."""
+    turns = [k for k in range(2, len(sizes)) if (sizes[k] < sizes[k - 1]) != (sizes[1] < sizes[0])]
+    studies = [cells[start:end] for start, end in pairwise([0, *turns, len(sizes)])]
+    if cells[0] or any(sum(map(bool, each)) != 1 for each in studies):
+        return cells
+    return [max(each) for each in studies for _ in each]
 
 
 class Block:
@@ -86,11 +96,12 @@ class Block:
         ]
 
     def _groups(self) -> dict[str, list[int]]:
-        """An empty key repeats the one above it."""
+        """An empty key repeats the one above it, unless each study has its key in the middle."""
+        keys = {k: _spread(self._sheet.cells(k), self._sizes) for k in self._keys}
         groups, last, seen = dict[str, list[int]](), dict[int, str](), dict[tuple[str, float], str]()
         repeats = len(set(self._sizes)) < len(self._sizes)
         for at, (row, size) in enumerate(zip(self._sheet.rows, self._sizes, strict=True)):
-            last |= {k: row.cells[k] for k in self._keys if row.cells[k]}
+            last |= {k: cells[at] for k, cells in keys.items() if cells[at]}
             words = (f"{name}={cell}" if (name := self._sheet.columns[k].name) else cell for k, cell in last.items())
             key = ", ".join(filter(None, (*row.headings * repeats, *words)))
             if not size > 0:
