@@ -285,3 +285,14 @@ def test_what_a_sweep_writes_is_read_with_a_study_for_each_other_value(tmp_path)
         found = harness.grid_study(table)
         assert list(found.index) == ["critical_length (theta=1)", "critical_length (theta=2)"]
         assert list(found.extrapolated) == pytest.approx([1.5303042, 1.1832229], abs=1e-5)
+
+
+def test_a_power_of_ten_in_a_setting_is_no_scale(study):
+    assert study("h,q (ε=10^-2)|4,16|2,4|1,1").attrs["notes"] == []
+
+
+def test_a_header_without_a_known_grid_is_told_how_to_name_one(study):
+    text = "Gitterweite h [mm];Weg [mm]|4,0;16,5|2,0;4,5|1,0;1,5"
+    with pytest.raises(InputError, match="--grid"):
+        study(text)
+    assert study(text, grid="Gitterweite h").order.iloc[0] == pytest.approx(2)

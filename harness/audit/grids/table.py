@@ -52,7 +52,7 @@ def read_grids(
     with located(str(source) if isinstance(source, Path) else "the table"):
         sheet = read_sheet(source, Form(anchor, wanted, names.may_be_rate), which)
         if not sheet.rows:
-            raise InputError(f"there are no numbers below the header on {sheet.place}")
+            raise InputError(f"there are no numbers below the header on {sheet.place}; {wanted}")
         for row in sheet.rows:
             row.require_whole()
         sheet = _with_rates_apart(
@@ -91,8 +91,9 @@ def _unused(sheet: Sheet, found: Sequence[Quantity]) -> Iterator[str]:
         yield f"not used: {first_listed(texts, 10)}"
     for mark in sorted(sheet.marks()):
         yield f"the mark {quoted(mark or '*')} after a number is taken for that of a footnote"
-    for column in (each for each in sheet.columns if re.search(r"10[\^⁻²³⁴-⁹]|%", " ".join(each.parts))):
-        yield f"the scale of {quoted(' '.join(column.parts))} is not applied, so a limit is in the column's own unit"
+    for name in (" ".join(each.parts) for each in sheet.columns):
+        if re.search(r"10[\^⁻²³⁴-⁹]|%", re.sub(r"= ?[^\s,;)]+", "", name)):
+            yield f"the scale of {quoted(name)} is not applied, so a limit is in the column's own unit"
 
 
 def _in_two(sheet: Sheet, k: int, columns: Sequence[Column], pairs: Iterable[Sequence[str]]) -> Sheet:
