@@ -52,7 +52,7 @@ def read_grids(
     with located(str(source) if isinstance(source, Path) else "the table"):
         sheet = read_sheet(source, Form(anchor, wanted, names.may_be_rate), which)
         if not sheet.rows:
-            raise InputError(f"there are no numbers below the header on {sheet.place}; {wanted}")
+            raise InputError(f"no row of numbers fits the header on {sheet.place}; {wanted}")
         for row in sheet.rows:
             row.require_whole()
         sheet = _with_rates_apart(
