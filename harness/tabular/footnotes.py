@@ -13,13 +13,17 @@ _SURE = re.compile(r" ?\[\^([^\]]*)\]:?")
 _SMALL = "ᵃᵇᶜᵈᵉᶠᵍʰ"
 _AFTER_A_NUMBER = re.compile(rf"(?<=[\d)π]) ?(?:\^?\(?([*†‡§¶]+|(?<=[(^])[a-z](?:, ?[a-z])*|[{_SMALL}])\)?|(\[\d+\]))$")
 _RAISED = re.compile(r"(.*?[\d)])(?:\^\(?(\d\d?)\)?|([¹²³⁴-⁹]))\)?")
-_OPENING = re.compile(rf"\[\^([^\]]*)\]:?|\^?([*†‡§¶]+)|\^\(?(\w)\)?|([¹²³⁴-⁹{_SMALL}])|\(?([a-z\d])\) ")
+_OPENING = re.compile(
+    rf"\[\^([^\]]*)\]:?|\^?([*†‡§¶]+)|\^\(([*†‡§¶]+)\)|\^\(?(\w)\)?|([¹²³⁴-⁹{_SMALL}])|\(?([a-z\d])\) "
+)
 
 
 def footnotes_in(texts: Iterable[str]) -> list[tuple[str | None, str]]:
     """Return each note with its mark, which is None for a note on the whole table."""
     pieces = (
-        each for text in dict.fromkeys(texts) for each in re.split(r"(?<=[.;]) (?=\^\w|[†‡§¹²³])", from_latex(text))
+        each
+        for text in dict.fromkeys(texts)
+        for each in re.split(r"(?<=[.;]) (?=\^\(?[\w*†‡§¶]|[†‡§¹²³])", from_latex(text))
     )
     found = ((_OPENING.match(piece), piece) for piece in pieces if re.search(r"[^\W\d]", piece))
     return [

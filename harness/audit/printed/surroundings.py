@@ -89,7 +89,7 @@ class Surroundings:
         raised = (
             mark
             for mark, _ in self._sheet.notes
-            if mark and re.search(rf"(\^|(?=[†‡§¶])){re.escape(mark)}$", part.name)
+            if mark and re.search(rf"(\^\(?|(?=[†‡§¶])){re.escape(mark)}\)?$", part.name)
         )
         return {*raised, *(mark for text in texts for mark in marks_of(text))}
 
