@@ -64,6 +64,9 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
 
 
 def _may_head(cells: Sequence[str], form: Form) -> bool:
+    """A word processor parts a caption from its number by a tab."""
+    if len(cells) == 2 and re.fullmatch(r"(?i)table \S{1,6}", cells[0]) and len(cells[1].split()) > 2:
+        return False
     return sum(map(bool, cells)) >= 2 - form.inputs and len(cells) > 1 and any(map(form.anchor, cells))
 
 

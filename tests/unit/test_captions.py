@@ -369,6 +369,11 @@ def test_what_has_no_effect_is_named(read, line, words):
     assert words in "\n".join(read("σ = 1.8 and h = 0.01\nb,a*\n0,1.3\nRun twice", line)[1])
 
 
+def test_a_caption_after_a_tab_is_no_header(read):
+    (entry,), *_ = read("Table 3\tCritical length a* for θ = 2\nb\ta*\n0\t1.1832")
+    assert (entry.fault, entry.settings) == ("", {"theta": "2", "b": "0"})
+
+
 def test_a_constant_of_ones_own_is_no_derivative(read):
     (entry,), *_ = read("Times for vx = 2\na,T\n2,0.7", "--c vx")
     assert (entry.fault, entry.settings["vx"]) == ("", "2")
