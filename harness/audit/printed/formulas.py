@@ -31,12 +31,6 @@ _TAIL = re.compile(
     r"|(?<=[a-z]{3})(?: ?\+| [-−]) ?[\d(]"
 )
 _OF_CRITICAL = re.compile(r"a ?= ?[\d.]+ a\^?[*_]")
-_FLAT_DERIVATIVE = re.compile(r"(?<![A-Za-z_\\])((?:x[a-z]?)?[uv])(t+|x+t?|yy?|rr?)(?![^\W\d])")
-_FLAT_POWER = re.compile(
-    r"(?<=[-−+ ][uv]\))(?=[\dpqβθ](?![^\W\d]))|(?<= [uv]\))(?=−\w)"
-    r"|(?<=(?<![A-Za-z_])[ux])(?=[2-9](?!\.?\d))|(?<=(?<![A-Za-z])e)(?=u\b)"
-)
-_OF_EQUATION = re.compile(r"[uv]_(t|xx)|\([uv]\) ?=|source|reaction|nonlinearity")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻[]−–×·", "0123456789-()--**")
 
 
@@ -52,12 +46,6 @@ class Formula:
     sides: tuple[str, ...]
     signs: tuple[str, ...]
     goes_on: bool
-
-
-def with_scripts(text: str, is_name: Callable[[str], object]) -> str:
-    """Restore the subscripts and powers that a copy from a PDF sets on the line, as in ut = uxx + u2."""
-    text = _FLAT_DERIVATIVE.sub(lambda match: match[0] if is_name(match[0]) else f"{match[1]}_{match[2]}", text)
-    return _FLAT_POWER.sub("^", text) if _OF_EQUATION.search(text) else text
 
 
 def formulas_in(text: str) -> Iterator[Formula]:

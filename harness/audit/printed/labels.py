@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from cases.markup import from_latex
 from harness.audit.printed.claims import Claim, never
-from harness.audit.printed.formulas import translated, with_scripts
+from harness.audit.printed.formulas import translated
 from harness.audit.printed.meanings import AREA, QUANTITIES, TIME, Names, Power, names_quantity
+from harness.audit.printed.notation import in_our_notation
 from harness.audit.printed.relations import interval_claims
 from harness.audit.printed.statements import statements_in
 from harness.audit.printed.topics import claims_in_words
@@ -67,7 +68,8 @@ class Label:
 
 def read_label(texts: Sequence[str], words: Names) -> Label:
     plains = [from_latex(each[:_LONGEST]) for each in texts]
-    plains = [each if words.said(each) else with_scripts(each, words.key) for each in plains]
+    # A text may be struck out as the table has it, or as a message quotes it.
+    plains = [each if words.said(each) else in_our_notation(words.without_ignored(each), words.key) for each in plains]
     plain = ", ".join(each if words.said(each) else words.without_ignored(each) for each in plains)
     meant = ", ".join(words.meaning(each) if words.said(each) else words.without_ignored(each) for each in plains)
     is_renamed = len(plains) == 1 and words.said(plain) is not None

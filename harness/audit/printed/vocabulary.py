@@ -76,7 +76,7 @@ class Vocabulary:
 
     def without_ignored(self, text: str) -> str:
         for words in self.ignored:
-            letters = r"[\s_^]*".join(map(re.escape, "".join(from_latex(words).split())))
+            letters = r"\s*".join(map(re.escape, "".join(from_latex(words).split())))
             text, count = re.subn(rf"(?i)(?<![^\W_]){letters}(?![^\W_])", " ", text)
             self.met |= {words} if count else set()
         return text
