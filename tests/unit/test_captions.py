@@ -392,3 +392,9 @@ def test_a_capital_beside_its_small_letter_is_another_parameter(read, text):
     for line in ("--column A=psi", "--psi A"):
         (entry,), *_ = read(text, line)
         assert (entry.fault, entry.settings["length"], "psi" in entry.settings) == ("", "2", True)
+
+
+def test_an_amplitude_stays_in_its_formula(read):
+    text = "Times on (0, 1) with u0(x) = A sin πx\nA T\n0.1 0.69"
+    assert "--psi 'A*sin(pi*x)'" in read(text)[0][0].fault
+    assert [bool(read(text, f"--psi {each}")[0][0].fault) for each in ("A", "A*sin(pi*x)")] == [True, False]

@@ -94,7 +94,10 @@ def _goes_on(tokens: list[re.Match[str]], k: int) -> bool:
         _NUMBER, last["operand"] or ""
     )
     is_named = after and after["relation"] and not re.match("[uv]_|[Δ∆][uv]", token["operand"])
-    return bool((is_factor or is_letter) and not is_named and is_maths(last) and last["operand"] != "a")
+    is_amplitude = last["operand"] == "A" and is_factor
+    return bool(
+        (is_factor or is_letter) and not is_named and (is_maths(last) or is_amplitude) and last["operand"] != "a"
+    )
 
 
 def translated(text: str, rename: Callable[[str], str] = str) -> str:
