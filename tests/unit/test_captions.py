@@ -180,6 +180,7 @@ def test_another_problem_is_not_judged_until_the_options_that_are_offered_are_gi
         (r"$c(x)=\beta/x$", "--c VALUE", "--c 1/x"),
         (r"$\alpha=1.8$", "α=sigma", "--sigma 1.8"),
         (r"$\epsilon=0.1$", "--column", "--column ε=skip"),
+        ("$u_t=u_{xx}+(r/x)u_x+1/(1-u)$ with $r=0.4$", "--c '((r)/x)'", "--column r=b"),
         ("gt = gxx + 2/(1 − g)", '"gt = gxx"', None),
         ("wt = wxx + 2/(1 − w)", "--reaction '2/(1-v)'", "--ignore 'wt = wxx + 2/(1 − w)'"),
         ("constant advection, $b=1$", "--column b=c or --c C", "--column b=c"),

@@ -40,6 +40,11 @@ def statements_in(text: str, words: Names) -> Statements:
     # Our x starts at 0.
     if found.domain and found.domain[0] != "0":
         constants["x"] = f"x + ({found.domain[0]})"
+
+    def rename(name: str) -> str:
+        """Beside derivatives in x, an r is no radius."""
+        return "(r)" if (meant := words.in_formula(name)) == "r" and "_xx" in text else meant
+
     unknown, used = dict[str, Claim](), set[str]()
     for each in formulas:
         written = text[each.start : each.end]
@@ -51,7 +56,7 @@ def statements_in(text: str, words: Names) -> Statements:
             }
             found.written |= dict.fromkeys(settings, written)
             unsettled |= {k: written for k, v in settings.items() if v is None or found.settings.setdefault(k, v) != v}
-        elif (claims := relation_claims(each, written, words.in_formula, constants)) is not None:
+        elif (claims := relation_claims(each, written, rename, constants)) is not None:
             found.claims += tuple(claims)
             used.update(NAME.findall(translated(written)) if claims else ())
         elif each.signs and _is_idle(each, words):
