@@ -184,6 +184,8 @@ def test_another_problem_is_not_judged_until_the_options_that_are_offered_are_gi
         ("gt = gxx + 2/(1 − g)", '"gt = gxx"', None),
         ("wt = wxx + 2/(1 − w)", "--reaction '2/(1-v)'", "--ignore 'wt = wxx + 2/(1 − w)'"),
         ("constant advection, $b=1$", "--column b=c or --c C", "--column b=c"),
+        ("a medium that moves with constant speed 0.5", "--c C", "--c 0.5"),
+        (r"a 2\% increase in the source", "--load FACTOR", "--load 1.02"),
         ("a ball", "--ball DIMENSION", "--ball 5"),
         ("two dimensions", "--ball 2 or --aspect RATIO", "--aspect 2"),
         (r"$\Omega=(0,a)\times(0,b)$", "--aspect RATIO", "--aspect 2"),

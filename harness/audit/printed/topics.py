@@ -97,6 +97,12 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
     ),
     (r"with (?:a )?convection(?![ -]diff)|advection(?![ -]diff)|drift", "", needs("b", "c", c="C")),
     (r"(?:constant|uniform) (?:convection|advection|drift)(?![ -]diff)", "", needs("c", **{"column b=c or --c": "C"})),
+    (r"(?:constant|uniform) (?:speed|velocity|flow|wind)|moving (?:medium|fluid)", "", needs("b", "c", c="C")),
+    (
+        r"\d+(?:\.\d+)? ?% (?:increase|decrease|reduction|perturbation) (?:in|of)(?! (?:the )?(?:step|grid|mesh))",
+        "",
+        needs("load", "psi", "profile", "reaction", "d_plus", load="FACTOR"),
+    ),
     (r"caputo|time[ -]fractional|tempered|variable[ -]order|p-laplac\w+|porous|nonlinear diffusion", "", never),
     (r"biharmonic|hyperbolic(?! tan| sin| cos)|stochastic|fringing|with (?:a )?(?:delay|memory)", "", never),
     (rf"(?:wave|beam|plate|fourth[ -]order|integral|volterra|delay(?:ed)?|coupled|damped){_PROBLEM}", "", never),
