@@ -86,6 +86,7 @@ def test_a_table_that_is_far_off_throughout_puts_its_reading_in_question(audit):
     ("text", "verdicts"),
     [
         ("Lengths with the strength quadrupled|b,a*|0,0.7652|0.4,0.6968", ["not-judged"] * 2),
+        ("Lengths in units of the diffusion length|b,a*|0,0.7652|0.4,0.6968", ["not-judged"] * 2),
         ("Lengths from an unheard gadget|b,a*|0,0.7652|0.4,1.3935", ["inexact", "right"]),
         ("Lengths computed by the method of Smith|b,a*|0,0.7652|0.4,0.6968", ["inexact"] * 2),
         ("BC,a*|DD,1.5303|ND,0.7652", ["right", "not-judged"]),

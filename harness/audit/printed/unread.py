@@ -24,7 +24,8 @@ spatial spectral step stop study summary table taken temporal term test than tha
 they third this those three time tolerance two type under uniform unit upwind use using value variation various varying
 versus via volume was were when where which while with within without work zero
 """
-_KNOWN = re.compile(f"(?:{'|'.join(_USUAL.split())})(?:e?[sd]|ly)?")
+# Units are a scale, where "unit" is only the size of a domain.
+_KNOWN = re.compile(f"(?!units)(?:{'|'.join(_USUAL.split())})(?:e?[sd]|ly)?")
 
 
 def unread_words(label: Label) -> list[str]:
