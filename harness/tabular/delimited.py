@@ -17,12 +17,14 @@ _RULE = re.compile(r"(?=.*[-=─_]{3})[-=+|:─┼_\s]*|sep=.\s*")
 _JOINED = re.compile(r" (=|±|\+/?-|×|\\) ")
 _EXPONENT = re.compile(r"(?<=\d) ?([eE]) ?([-−+]) (?=\d)")
 _REMARK = re.compile(r'(?<=[\d-])\s{1,80}[#%] ([^"]{0,500})$')
+# A word processor parts a caption from its number by a tab.
+_CAPTION = re.compile(r"(?i)^(table \S{1,6})\t(?=\S+ \S+ [^\t]+$)")
 _LONGEST_HEADER = 10_000
 
 
 def delimited_page(lines: Sequence[str], first: int, form: Form) -> Page:
     """`first` is the number of the first line. The page has no header if none is found."""
-    lines = ["" if _RULE.fullmatch(line[:_LONGEST_HEADER]) else line for line in lines]
+    lines = ["" if _RULE.fullmatch(line[:_LONGEST_HEADER]) else _CAPTION.sub(r"\1 ", line) for line in lines]
     cut = [[line] if form.inputs or is_comment(line.lstrip()) else _REMARK.split(line) for line in lines]
     lines, remarks = [each[0] for each in cut], tuple(each[1] for each in cut if len(each) > 1)
     for k in range(1, min(len(lines), LINES_ABOVE)):

@@ -41,6 +41,8 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
         # A title may have as many words as the table has columns.
         if found and separator is not None and _PROSE.intersection(lines[found[-1][0]][found[-1][1]]):
             found.pop()
+        if found and _is_title(found[-1], lines[:index], splits, form):
+            found.pop()
         if found and not commented[index] and (header := _above_data(found, lines, splits, separator is not None)):
             return header
         if (
@@ -63,10 +65,16 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
     return Header(*found[-1], found[-1][1]) if found else None
 
 
-def _may_head(cells: Sequence[str], form: Form) -> bool:
-    """A word processor parts a caption from its number by a tab."""
-    if len(cells) == 2 and re.fullmatch(r"(?i)table \S{1,6}", cells[0]) and len(cells[1].split()) > 2:
+def _is_title(found: tuple[int, str], above: Sequence[Splits], data: Splits, form: Form) -> bool:
+    """A line of words heads nothing if it is wider than the data, and a later line is just as wide as they are."""
+    index, separator = found
+    if separator != " " or index == len(above) - 1 or not _all_values(data[" "]) or (width := _width(data[" "])) < 2:
         return False
+    words, names = above[index][" "], above[-1][" "]
+    return _width(words) > width == _width(names) and not holds_data(names) and not form.anchor(words[0])
+
+
+def _may_head(cells: Sequence[str], form: Form) -> bool:
     return sum(map(bool, cells)) >= 2 - form.inputs and len(cells) > 1 and any(map(form.anchor, cells))
 
 
