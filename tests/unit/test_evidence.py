@@ -120,3 +120,9 @@ def test_a_value_that_a_flux_alone_explains_is_not_judged_with_a_source():
     table, ends = pd.DataFrame({"T": ["0.099"]}), {"length": 1, "left_flux": 0, "right_flux": "1/(1 - v)"}
     (held,), (judged,) = (harness.audit(table, jobs=1, **ends, **k).rows.itertuples() for k in ({}, {"reaction": 0}))
     assert (held.verdict, "--reaction 0" in held.note, judged.verdict) == ("not-judged", True, "right")
+
+
+@pytest.mark.lengthy
+def test_the_baseline_of_a_change_is_not_judged_by_the_changed_problem(tmp_path):
+    (tmp_path / "table").write_text("A 2% increase in the source\na,T (before),T (after)\n2,0.779,0.751")
+    assert list(harness.audit(tmp_path / "table", jobs=1, load=1.02).rows.verdict) == ["not-judged", "right"]

@@ -20,7 +20,7 @@ _BLANKS = {
     "G": "the source, such as exp(v)",
     "D": "the factor on each one-sided derivative, by default 0.5",
 }
-ENDS, SHAPE, SOURCE, START = "ends", "shape", "source", "start"
+ENDS, SHAPE, SOURCE, START, CHANGE = "ends", "shape", "source", "start", "change"
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from cases.scheme import SCHEME_KEYS
 from cases.settings import constants_in, from_settings, with_constants
 from harness.audit.printed import rivals
 from harness.audit.printed.account import notes_on
-from harness.audit.printed.claims import Facts, doubt, option
+from harness.audit.printed.claims import CHANGE, Facts, doubt, option
 from harness.audit.printed.columns import DOUBTFUL, KEY, LABELS, SYMBOL, VALUES, Part, parts_of
 from harness.audit.printed.doubtful import likeliest_meaning
 from harness.audit.printed.entry import Entry
@@ -165,7 +165,8 @@ class _Reader:
             if why := doubt(around.claims, facts):
                 raise InputError(why)
             blank = [each for key, each in keys.items() if key not in (*given, *SCHEME_KEYS, "length", problem.sought)]
-            rivals = tuple(self._rivals(at, entry, blank, topics - around.topics))
+            # A table of a change may hold the unchanged values too.
+            rivals = tuple(self._rivals(at, entry, blank, topics - (around.topics - {CHANGE})))
             return replace(
                 entry, problem=problem, rivals=rivals, unread=around.unread, unread_labels=around.unread_labels
             )

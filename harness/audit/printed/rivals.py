@@ -7,12 +7,17 @@ from cases.expression import NAME
 from cases.keys import FLUXES_IN_Y
 from cases.parts.axis import FLUXES
 from cases.scheme import SCHEME_KEYS
-from harness.audit.printed.claims import ENDS, SHAPE, SOURCE
+from harness.audit.printed.claims import CHANGE, ENDS, SHAPE, SOURCE
 from harness.support.words import flag, listed, symbol
 
 # Settings, and what to say if a value fits them better than it fits its own.
 Rival = tuple[Mapping[str, Any], str]
-_KEYS_OF = {ENDS: (*FLUXES, *FLUXES_IN_Y), SHAPE: ("ball", "aspect"), SOURCE: ("reaction", "kappa", "theta")}
+_KEYS_OF = {
+    ENDS: (*FLUXES, *FLUXES_IN_Y),
+    SHAPE: ("ball", "aspect"),
+    SOURCE: ("reaction", "kappa", "theta"),
+    CHANGE: ("load", "psi", "profile", "reaction", "d_plus", "d_minus"),
+}
 
 
 def of_earlier_headings(settings: Mapping[str, Any], carried: Mapping[str, str]) -> Iterator[Rival]:

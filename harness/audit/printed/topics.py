@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from harness.audit.printed.claims import (
+    CHANGE,
     ENDS,
     SHAPE,
     SOURCE,
@@ -100,7 +101,7 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
     (r"(?:constant|uniform) (?:speed|velocity|flow|wind)|moving (?:medium|fluid)", "", needs("b", "c", c="C")),
     (
         r"\d+(?:\.\d+)? ?% (?:increase|decrease|reduction|perturbation) (?:in|of)(?! (?:the )?(?:step|grid|mesh))",
-        "",
+        CHANGE,
         needs("load", "psi", "profile", "reaction", "d_plus", load="FACTOR"),
     ),
     (r"caputo|time[ -]fractional|tempered|variable[ -]order|p-laplac\w+|porous|nonlinear diffusion", "", never),
