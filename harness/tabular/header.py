@@ -66,12 +66,17 @@ def find_header(lines: Sequence[Splits], commented: Sequence[bool], form: Form) 
 
 
 def _is_title(found: tuple[int, str], above: Sequence[Splits], data: Splits, form: Form) -> bool:
-    """A line of words heads nothing if it is wider than the data, and a later line is just as wide as they are."""
+    """Where a later line of names fits the data, words that are too many or that make one name head nothing."""
     index, separator = found
-    if separator != " " or index == len(above) - 1 or not _all_values(data[" "]) or (width := _width(data[" "])) < 2:
+    words = above[index][separator]
+    if separator != " " or index == len(above) - 1 or form.anchor(words[0]):
         return False
-    words, names = above[index][" "], above[-1][" "]
-    return _width(words) > width == _width(names) and not holds_data(names) and not form.anchor(words[0])
+    widths = (
+        _width(cells)
+        for body, cells in data.items()
+        if _all_values(cells) and _width(cells) == _width(above[-1][body]) > 1 and not holds_data(above[-1][body])
+    )
+    return any(_width(words) > width or form.anchor(" ".join(words)) for width in widths)
 
 
 def _may_head(cells: Sequence[str], form: Form) -> bool:

@@ -384,10 +384,13 @@ def test_a_caption_after_a_tab_is_no_header(read):
     assert (entry.fault, entry.series, entry.settings) == ("", "", {"theta": "2", "b": "0"})
 
 
-@pytest.mark.parametrize("start", ["Table 3\t", "Table 3. ", ""])
-def test_a_title_is_no_header_where_the_true_one_has_only_unknown_letters(read, start):
+@pytest.mark.parametrize("gap", ",; \t")
+@pytest.mark.parametrize(
+    "title", ["Table 3\tCritical length L* for (1 – y)–β", "Critical length L*", "Critical length"]
+)
+def test_a_title_is_no_header_where_the_true_one_has_only_unknown_letters(read, title, gap):
     with pytest.raises(InputError, match='"β" may be a parameter'):
-        read(f"{start}Critical length L* for (1 – y)–β\nβ\tL*\n2\t1.1832")
+        read(f"{title}\nβ{gap}L*\n2{gap}1.1832")
 
 
 def test_a_constant_of_ones_own_is_no_derivative(read):
