@@ -70,8 +70,9 @@ def read_label(texts: Sequence[str], words: Names) -> Label:
     plains = [from_latex(each[:_LONGEST]) for each in texts]
     # A text may be struck out as the table has it, or as a message quotes it.
     plains = [each if words.said(each) else in_our_notation(words.without_ignored(each), words.key) for each in plains]
-    plain = ", ".join(each if words.said(each) else words.without_ignored(each) for each in plains)
-    meant = ", ".join(words.meaning(each) if words.said(each) else words.without_ignored(each) for each in plains)
+    kept = [each if words.said(each) else words.without_ignored(each) for each in plains]
+    plain = ", ".join(kept)
+    meant = ", ".join(words.meaning(k) if words.said(k) else rest for k, rest in zip(plains, kept, strict=True))
     is_renamed = len(plains) == 1 and words.said(plain) is not None
     said = statements_in(meant, words)
     # A name that the user explains keeps its settings, unless the explanation has its own.
