@@ -209,7 +209,7 @@ class _Evolution:
         v = self.sampler.values("psi", space.nodes)
         self.first, self.quickest = v, self.quickest * self._share_left(v)
         self._use(space, None)
-        y = space.fit(v)
+        y = space.fit(v.ravel())
         return State(space, y, np.zeros_like(y), 0.0)
 
     def _demands(self, t: float, functions: Sequence[Sampled]) -> Demands:

@@ -28,7 +28,8 @@ def derivatives(mesh: Mesh, sigma: float) -> tuple[FloatArray, FloatArray]:
     """Return D₊^σ and D₋^σ of each of the mesh's splines, in columns, times their factor."""
     size, count = len(mesh.nodes), mesh.degree + 1
     mirrored = _left(mesh.mirrored(), sigma).reshape(size, -1, count)[::-1, ::-1] * (-1) ** np.arange(count)
-    return _left(mesh, sigma) @ mesh.series, mirrored.reshape(size, size) @ mesh.series
+    shapes = element(mesh.degree).shapes
+    return mesh.collected(_left(mesh, sigma), shapes), mesh.collected(mirrored.reshape(size, size), shapes)
 
 
 def _left(mesh: Mesh, sigma: float) -> FloatArray:
@@ -57,8 +58,6 @@ def _quadrature(mesh: Mesh, sigma: float) -> tuple[np.ndarray, np.ndarray, Float
     """Return a rule for ∫ (1 − e^−r)^(1−σ)/Γ(2 − σ) … dr: each panel's row and element, and its points and weights."""
     rows, count = np.arange(len(mesh.nodes)), mesh.degree + 2
     own = rows // (mesh.degree + 1)
-    if sigma == 2:
-        return rows, own, np.zeros((len(rows), 1)), np.ones((len(rows), 1))
     distances = np.clip(mesh.nodes[:, None] - mesh.edges, 0, _REACH)
     starts, ends = distances[:, 1:].copy(), distances[:, :-1]
     # The first panel holds the singularity, and Gauss–Jacobi weights take it exactly.

@@ -1,24 +1,22 @@
 """The equation on one mesh: its residual is orthogonal to the splines of that mesh."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs, lu_solve
+from scipy.special import expit
 
 from cases.numerics.arrays import FloatArray
 from harness.continuum import fractional
-from harness.continuum.mesh import Mesh, element
+from harness.continuum.band import Solve, factored
+from harness.continuum.mesh import Mesh
 from harness.continuum.space import Space
 from harness.continuum.terms import LIMITS, Inflow, Sampler, Terms
 
 # For each end: the indices of its value, its slope and its edge, and the direction inwards.
 _ENDS = ((0, 1, 0, 1), (-2, -1, -1, -1))
-
-
-Solve = Callable[[np.ndarray], np.ndarray]
 
 
 class System(Protocol):
@@ -31,7 +29,7 @@ class System(Protocol):
     def space(self) -> Space: ...
 
     def residual(self, y: FloatArray, p: FloatArray, rate: FloatArray | None = None) -> FloatArray:
-        """`rate` holds the coefficients of v_t."""
+        """`rate` holds the coefficients of v_t. Each argument may have a row for each of several states."""
 
     def inertia(self, rate: np.ndarray) -> np.ndarray:
         """Return the product with the mass matrix."""
@@ -48,10 +46,12 @@ class Line:
     """The system in one dimension. Two equations are the conditions at the ends, where `tested` is 0.
 
     `rows` has for each end the row of its condition, the place of its value in y, and the factor on its `inflows`.
+    The matrix `is_local` if it has nothing beyond the mesh's band.
     """
 
     space: Space
     matrix: FloatArray
+    is_local: bool
     tested: FloatArray
     terms: Terms
     rows: Sequence[tuple[int, int, float]]
@@ -59,13 +59,13 @@ class Line:
     limit: float
 
     def residual(self, y: FloatArray, p: FloatArray, rate: FloatArray | None = None) -> FloatArray:
-        local = self.terms.profile * p + self.terms.forcing
+        (mesh,), local = self.space.meshes, self.terms.profile * p + self.terms.forcing
         if rate is not None:
-            local -= self.terms.mass * self.space.values(rate)
-        found = self.matrix @ y + self.tested * (self.space.meshes[0].tests @ local)
+            local -= self.terms.mass * mesh.values(rate)
+        found = np.dot(y, self.matrix.T) + self.tested * mesh.tested(local)
         for inflow in self.inflows:
             row, value, factor = self.rows[inflow.side]
-            found[row] += factor * inflow.value(y[value]) if y[value] < self.limit else np.nan
+            found[..., row] += np.where(y[..., value] < self.limit, factor * inflow.value(y[..., value]), np.nan)
         return found
 
     def linearised(self, y: FloatArray) -> FloatArray:
@@ -77,14 +77,17 @@ class Line:
         return matrix
 
     def inertia(self, rate: np.ndarray) -> np.ndarray:
-        return self._mass @ rate
+        (mesh,) = self.space.meshes
+        return self.tested * mesh.tested(self.terms.mass * mesh.values(rate))
 
     def solvers(self, shifts: Sequence[complex], slope: FloatArray, y: FloatArray) -> list[Solve]:
-        jacobian = self.linearised(y) + self._weighted(self.terms.profile * slope)
-        return [factored(shift * self._mass - jacobian) for shift in shifts]
+        band, matrix = self.space.meshes[0].band, self.linearised(y)
+        jacobian = band.entries(matrix) + self._weighted(self.terms.profile * slope)
+        beyond = None if self.is_local else -matrix
+        return [band.factored(shift * self._mass - jacobian, beyond) for shift in shifts]
 
     def bordered(self, slope: FloatArray, column: FloatArray, row: FloatArray, y: FloatArray) -> Solve:
-        jacobian = self.linearised(y) + self._weighted(self.terms.profile * slope)
+        jacobian = self.linearised(y) + self.space.meshes[0].band.full(self._weighted(self.terms.profile * slope))
         return factored(np.vstack([np.column_stack([jacobian, column]), row]))
 
     @cached_property
@@ -92,18 +95,15 @@ class Line:
         return self._weighted(self.terms.mass)
 
     def _weighted(self, factor: FloatArray) -> FloatArray:
-        """Return the matrix that multiplies v by this factor."""
+        """Return the entries of the matrix that multiplies v by this factor."""
         (mesh,) = self.space.meshes
-        return self.tested[:, None] * (mesh.tests.multiply(factor) @ mesh.splines).toarray()
+        return self.tested[mesh.band.rows] * mesh.weighted(factor)
 
 
 class Galerkin:
     def __init__(self, mesh: Mesh, sigma: float) -> None:
-        self.mesh, local = mesh, element(mesh.degree)
-        self._space = Space((mesh,))
-        self._plus, self._minus = fractional.derivatives(mesh, sigma)
-        self._slope = mesh.on_each(local.values @ local.derivatives[1], 1 / mesh.halves).toarray()
-        self._highest = mesh.on_each(np.eye(mesh.degree + 1)[-1:]).toarray()
+        self.mesh, self._space = mesh, Space((mesh,))
+        self._fractional = None if sigma == 2 else fractional.derivatives(mesh, sigma)
         self._points = np.concatenate([LIMITS, mesh.edges[[0, -1]], mesh.nodes])
 
     def system(self, sampler: Sampler, t: float, like: Line | None = None) -> Line:
@@ -112,12 +112,10 @@ class Galerkin:
         terms = everywhere[4:]
         if like:
             return replace(like, terms=replace(like.terms, forcing=terms.forcing), inflows=sampler.inflows(t))
-        operator = terms.plus[:, None] * self._plus + terms.minus[:, None] * self._minus
-        matrix = mesh.tests @ (operator + terms.drift[:, None] * self._slope)
         # Convection, and one-sided diffusion near σ = 1, leave the shortest waves undamped. So the highest
         # coefficient on each element is damped, by an amount that vanishes as fast as the error does.
         strength = (terms.plus + terms.minus + np.abs(terms.drift)).reshape(len(mesh.halves), -1).max(axis=1)
-        matrix -= self._highest.T * strength @ self._highest
+        matrix = mesh.band.full(mesh.weighted(terms.drift, 1) - mesh.damped(strength)) + self._diffusion(terms)
         tested, rows = np.ones(len(matrix)), []
         # The condition at an end is v_s = ±p v. It takes the place of the test for the value there if it holds v
         # near zero, and else of that for the slope.
@@ -126,12 +124,12 @@ class Galerkin:
             matrix[row], tested[row] = 0, 0
             matrix[row, value], matrix[row, slope] = 1 / (1 + p) - 1, sign / (1 + p)
             rows.append((row, value, 1 / (1 + p)))
-        return Line(self._space, matrix, tested, terms, rows, sampler.inflows(t), sampler.problem.limit)
+        is_local, limit = self._fractional is None, sampler.problem.limit
+        return Line(self._space, matrix, is_local, tested, terms, rows, sampler.inflows(t), limit)
 
-
-def factored(matrix: np.ndarray) -> Solve:
-    """Return the solution operator. Rows are scaled first, because elements differ in length by many orders."""
-    scale = 1 / (np.abs(matrix.real).max(axis=1) + 1e-300)
-    # A singular matrix gives NaN, which the callers look for. SciPy's `lu_factor` would warn of it too.
-    factors = get_lapack_funcs("getrf", (matrix,))(scale[:, None] * matrix, overwrite_a=True)[:2]
-    return lambda rhs: lu_solve(factors, scale * rhs, check_finite=False)
+    def _diffusion(self, terms: Terms) -> FloatArray:
+        mesh, both = self.mesh, terms.plus + terms.minus
+        if self._fractional is None:
+            return mesh.band.full(mesh.weighted(both, 2) + mesh.weighted(both * (2 * expit(mesh.nodes) - 1), 1))
+        plus, minus = self._fractional
+        return mesh.tested(terms.plus * plus.T + terms.minus * minus.T).T

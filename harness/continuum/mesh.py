@@ -11,10 +11,9 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from cases.numerics.arrays import FloatArray
+from harness.continuum.band import Band, Solve, band_of
 
 # Takes the left and right edges of some elements, and says which of them to halve.
 Criterion = Callable[[FloatArray, FloatArray], NDArray[np.bool_]]
@@ -35,6 +34,22 @@ class Element:
     series: FloatArray
     derivatives: FloatArray
     shapes: FloatArray
+
+    @cached_property
+    def splines(self) -> FloatArray:
+        """The basis, as columns of values at the Gauss points."""
+        return self.values @ self.shapes
+
+    @cached_property
+    def pairs(self) -> list[FloatArray]:
+        """At each point, the products of the basis with its derivatives 0 to 2. Last, those of its top coefficients."""
+        factors = [(self.splines, self.values @ each @ self.shapes) for each in self.derivatives]
+        factors.append((self.shapes[-1:], self.shapes[-1:]))
+        return [(tests[:, :, None] * trials[:, None]).reshape(len(tests), -1) for tests, trials in factors]
+
+    @cached_property
+    def barycentric(self) -> FloatArray:
+        return (-1.0) ** np.arange(len(self.nodes)) * np.sqrt((1 - self.nodes**2) * self.weights)
 
     def points(self, left: FloatArray, right: FloatArray) -> FloatArray:
         return left[:, None] + (right - left)[:, None] * (self.nodes + 1) / 2
@@ -59,59 +74,95 @@ def element(degree: int) -> Element:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Piecewise polynomials, held as their values at the Gauss points. Beyond the ends they are constant."""
+    """Piecewise polynomials with a continuous slope, which beyond the ends are constant.
+
+    One is held as its values at the Gauss points, or as its coefficients in a basis of splines. The first two and the
+    last two coefficients are its value and its slope at the ends. Both run along the last axis of an array.
+    """
 
     edges: FloatArray
     degree: int
 
     @cached_property
     def halves(self) -> FloatArray:
-        return np.diff(self.edges) / 2
+        return (self.edges[1:] - self.edges[:-1]) / 2
 
     @cached_property
     def nodes(self) -> FloatArray:
         return element(self.degree).points(self.edges[:-1], self.edges[1:]).ravel()
 
     @cached_property
-    def series(self) -> sparse.csr_array:
-        """A basis of the functions with a continuous slope, as columns of Legendre coefficients on each element.
-
-        The first two and the last two coefficients of a function are its value and its slope at the ends.
-        """
-        count, size = len(self.halves), self.degree + 1
-        blocks = np.tile(element(self.degree).shapes, (count, 1, 1))
-        blocks[:, :, [1, -1]] *= self.halves[:, None, None]
-        columns = np.repeat((size - 2) * np.arange(count), size)[:, None] + np.arange(size)
-        return sparse.csr_array((blocks.ravel(), columns.ravel(), size * np.arange(count * size + 1)))
+    def weights(self) -> FloatArray:
+        return (self.halves[:, None] * element(self.degree).weights).ravel()
 
     @cached_property
-    def splines(self) -> sparse.csr_array:
-        """The same basis, as values at the nodes."""
-        return self.on_each(element(self.degree).values)
+    def band(self) -> Band:
+        return band_of(len(self.halves), self.degree)
 
     @cached_property
-    def tests(self) -> sparse.csr_array:
-        """The matrix from values at the nodes to their integrals against the basis."""
-        return sparse.csr_array(self.splines.T.multiply(np.outer(self.halves, element(self.degree).weights).ravel()))
+    def splines(self) -> FloatArray:
+        """The basis, as columns of values at the nodes."""
+        return self.values(np.eye(self.band.size)).T
 
-    def on_each(self, block: FloatArray, factors: FloatArray | float = 1.0) -> sparse.csr_array:
-        """Apply a matrix to the basis's Legendre coefficients on each element, with a factor for that element."""
-        scales = sparse.diags(np.broadcast_to(factors, self.halves.shape))
-        return sparse.csr_array(sparse.kron(scales, block) @ self.series)
+    def values(self, y: np.ndarray) -> np.ndarray:
+        local = y.take(self.band.splines, axis=-1) * self._scales
+        return np.dot(local.reshape(-1, self.degree + 1), element(self.degree).splines.T).reshape(*y.shape[:-1], -1)
+
+    def tested(self, values: FloatArray) -> FloatArray:
+        """Return the integrals of a function against the basis."""
+        return self.collected(values * self.weights, element(self.degree).splines)
+
+    def collected(self, local: FloatArray, shapes: FloatArray) -> FloatArray:
+        """Return the products with the basis, which `shapes` gives on an element in the terms of `local`."""
+        stack, count, own = local.shape[:-1], len(self.halves), self.degree - 1
+        parts = np.dot(local.reshape(-1, own + 2), shapes).reshape(-1, count, own + 2) * self._scales
+        total = np.zeros((len(parts), count + 1, own))
+        total[:, :-1] = parts[..., :own]
+        total[:, 1:, :2] += parts[..., own:]
+        return total.reshape(*stack, -1)[..., : self.band.size]
+
+    def weighted(self, factor: FloatArray, order: int = 0) -> FloatArray:
+        """Return the entries of the matrix that tests this factor times a derivative of v."""
+        weights = (factor * self.weights).reshape(len(self.halves), -1)
+        return self._summed(weights / self.halves[:, None] ** order if order else weights, order)
+
+    def damped(self, strengths: FloatArray) -> FloatArray:
+        """Return the entries of the matrix that multiplies the highest Legendre coefficient on each element."""
+        return self._summed(strengths[:, None], -1)
 
     def fit(self, values: FloatArray) -> FloatArray:
-        """Return the coefficients of the spline that is nearest to these values, or to each column of them."""
-        return spsolve((self.splines.T @ self.splines).tocsc(), self.splines.T @ values)
+        """Return the coefficients of the spline that is nearest to these values."""
+        products = self.collected(values, element(self.degree).splines)
+        return self._least_squares(products.reshape(-1, self.band.size).T).T.reshape(products.shape)
 
-    def reader(self, s: FloatArray | float) -> sparse.csr_array:
-        """Return the matrix from the values at the nodes to those at the points s."""
-        s, size = np.clip(np.ravel(s), self.edges[0], self.edges[-1]), self.degree + 1
-        index = np.searchsorted(self.edges[1:-1], s)
-        rows = legendre.legvander((s - self.edges[index]) / self.halves[index] - 1, self.degree)
-        rows, columns = rows @ element(self.degree).series, size * index[:, None] + np.arange(size)
-        return sparse.csr_array(
-            (rows.ravel(), columns.ravel(), size * np.arange(len(s) + 1)), (len(s), len(self.nodes))
-        )
+    def at(self, values: FloatArray, s: FloatArray) -> FloatArray:
+        """Return the values at the points s, from those at the nodes."""
+        if s is self.nodes:
+            return values
+        s, local = np.minimum(np.maximum(s, self.edges[0]), self.edges[-1]), element(self.degree)
+        index = self.edges[1:-1].searchsorted(s)
+        # The barycentric formula. A point on a node gets all its weight.
+        rows = local.barycentric / (((s - self.edges[index]) / self.halves[index] - 1)[:, None] - local.nodes + 1e-200)
+        near = values.reshape(*values.shape[:-1], -1, self.degree + 1).take(index, axis=-2)
+        return np.einsum("...ij,ij->...i", near, rows / rows.sum(axis=1, keepdims=True))
+
+    @cached_property
+    def _scales(self) -> FloatArray:
+        """What takes each element's shapes to its splines, whose slopes are in s."""
+        scales = np.ones(self.band.splines.shape)
+        scales[:, 1] = scales[:, -1] = self.halves
+        return scales
+
+    @cached_property
+    def _pair_scales(self) -> FloatArray:
+        return (self._scales[:, :, None] * self._scales[:, None]).reshape(len(self.halves), -1)
+
+    def _summed(self, weights: FloatArray, kind: int) -> FloatArray:
+        return self.band.summed(np.dot(weights, element(self.degree).pairs[kind]) * self._pair_scales)
+
+    @cached_property
+    def _least_squares(self) -> Solve:
+        return self.band.factored(self.weighted(1 / self.weights))
 
     def mirrored(self) -> "Mesh":
         return Mesh(-self.edges[::-1], self.degree)

@@ -15,8 +15,9 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from cases import Problem
 from cases.numerics.arrays import FloatArray
-from harness.continuum.galerkin import Galerkin, Line, Solve, System
-from harness.continuum.space import Space, along
+from harness.continuum.band import Solve
+from harness.continuum.galerkin import Galerkin, Line, System
+from harness.continuum.space import Space
 from harness.continuum.terms import Sampler
 from harness.support.sylvester import Sylvester
 
@@ -31,6 +32,12 @@ _ITERATIONS, _REFINEMENTS = 40, 6
 _LONGER = 0.4
 
 
+def along(matrices: Sequence[FloatArray], vectors: np.ndarray) -> np.ndarray:
+    """Apply a matrix in each direction."""
+    (first, second), stack = matrices, vectors.shape[:-1]
+    return (first @ vectors.reshape(*stack, first.shape[1], -1) @ second.T).reshape(*stack, -1)
+
+
 class _Operator:
     def __init__(self, lines: Sequence[Line], floor: float, free_ends: Sequence[Sequence[bool]]) -> None:
         self.lines, self.tests, self.masses = lines, list[FloatArray](), list[FloatArray]()
@@ -41,8 +48,8 @@ class _Operator:
             delays[[row for (row, _, _), is_free in zip(line.rows, free, strict=True) if is_free]] = floor**-_LONGER
             tested = line.tested[:, None]
             # The source is tested without the floor, which would magnify a pole of it.
-            self.tests.append(tested * mesh.tests.multiply(line.terms.mass).toarray())
-            added = tested * (mesh.tests @ mesh.splines).toarray() - (1 - tested) * delays[:, None] * matrix
+            self.tests.append(tested * mesh.splines.T * (mesh.weights * line.terms.mass))
+            added = tested * mesh.tested(mesh.splines.T) - (1 - tested) * delays[:, None] * matrix
             self.masses.append(self.tests[-1] @ mesh.splines + least * added)
 
     def pushes(self, sampler: Sampler, t: float) -> FloatArray | float:
@@ -94,12 +101,12 @@ class Plane:
 
     def residual(self, y: FloatArray, p: FloatArray, rate: FloatArray | None = None) -> FloatArray:
         (Kx, Ky), (Mx, My) = self.operator.matrices, self.operator.masses
-        Y = y.reshape(len(Kx), -1)
+        Y = y.reshape(*y.shape[:-1], len(Kx), -1)
         in_x = Kx @ Y if rate is None else Kx @ Y - Mx @ (self.usual * rate).reshape(Y.shape)
         local = self.profile * p + self.forcing
         if rate is not None and self.unusual is not None:
             local = local - self.unusual * self.space.values(rate)
-        return (in_x @ My.T + Mx @ Y @ Ky.T).ravel() + along(self.operator.tests, local) + self.pushes
+        return (in_x @ My.T + Mx @ Y @ Ky.T).reshape(y.shape) + along(self.operator.tests, local) + self.pushes
 
     def inertia(self, rate: np.ndarray) -> np.ndarray:
         found = along(self.operator.masses, self.usual * rate)

@@ -1,10 +1,13 @@
-"""The product of a mesh in each direction. Coefficients and values are held as one vector, with x slowest."""
+"""The product of a mesh in each direction. Coefficients and values are held as one vector, with x slowest.
+
+Several such vectors may be stacked as rows.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from typing import Any, Self
+from functools import cached_property, partial, reduce
+from typing import Self
 
 import numpy as np
 from scipy.special import expit
@@ -16,12 +19,13 @@ from harness.continuum.mesh import Mesh
 Points = Sequence[FloatArray]
 
 
-def along(matrices: Sequence[Any], vector: np.ndarray) -> np.ndarray:
-    """Apply a matrix in each direction."""
-    if len(matrices) == 1:
-        return matrices[0] @ vector
-    first, second = matrices
-    return (first @ (second @ vector.reshape(first.shape[1], -1).T).T).ravel()
+def _along(maps: Sequence[Callable[[np.ndarray], np.ndarray]], vectors: np.ndarray, last: int) -> np.ndarray:
+    """Apply a map in each direction. The last direction has this many entries."""
+    if len(maps) == 1:
+        return maps[0](vectors)
+    stack = vectors.shape[:-1]
+    in_x = maps[0](vectors.reshape(*stack, -1, last).swapaxes(-1, -2))
+    return maps[1](in_x.swapaxes(-1, -2)).reshape(*stack, -1)
 
 
 def inside(points: Points) -> FloatArray:
@@ -39,7 +43,7 @@ class Space:
 
     @property
     def size(self) -> int:
-        return math.prod(mesh.splines.shape[1] for mesh in self.meshes)
+        return math.prod(mesh.band.size for mesh in self.meshes)
 
     @cached_property
     def nodes(self) -> Points:
@@ -52,27 +56,24 @@ class Space:
 
     def values(self, y: np.ndarray) -> np.ndarray:
         """Return the values at the nodes, from the coefficients."""
-        return along([mesh.splines for mesh in self.meshes], y)
+        return _along([mesh.values for mesh in self.meshes], y, self.meshes[-1].band.size)
 
     def fit(self, values: FloatArray) -> FloatArray:
         """Return the coefficients of the spline that is nearest to these values."""
-        fitted = values.reshape([len(each) for each in self.nodes])
-        for mesh in self.meshes:
-            fitted = mesh.fit(fitted).T
-        return fitted.ravel()
+        return _along([mesh.fit for mesh in self.meshes], values, len(self.nodes[-1]))
 
     def at(self, values: FloatArray, points: Points) -> FloatArray:
         """Return the values on a grid, with an index for each direction."""
-        readers = [mesh.reader(s) for mesh, s in zip(self.meshes, points, strict=True)]
-        return along(readers, values).reshape([len(s) for s in points])
+        readers = [partial(mesh.at, s=s) for mesh, s in zip(self.meshes, points, strict=True)]
+        return _along(readers, values, len(self.nodes[-1])).reshape(*values.shape[:-1], *map(len, points))
 
     def refit(self, values: FloatArray, space: "Space") -> FloatArray:
         """Return the coefficients in another space of the function that has these values in this one."""
-        return space.fit(self.at(values, space.nodes))
+        return space.fit(self.at(values, space.nodes).reshape(*values.shape[:-1], -1))
 
     def row(self, point: Points) -> FloatArray:
         """Return the row that takes the coefficients to the value at one point."""
-        rows = ((mesh.reader(s) @ mesh.splines).toarray().ravel() for mesh, s in zip(self.meshes, point, strict=True))
+        rows = (mesh.at(mesh.splines.T, s).ravel() for mesh, s in zip(self.meshes, point, strict=True))
         return reduce(np.kron, rows)
 
 
@@ -93,5 +94,5 @@ class Moving:
         return self.space.values(self.direction)
 
     def on(self, space: Space) -> Self:
-        y, direction = (self.space.refit(each, space) for each in (self.v, self.change))
+        y, direction = self.space.refit(np.array([self.v, self.change]), space)
         return replace(self, space=space, y=y, direction=direction)
