@@ -1,6 +1,6 @@
 """The equation on one mesh: its residual is orthogonal to the splines of that mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import expit
 
 from cases.numerics.arrays import FloatArray
-from harness.continuum import fractional
 from harness.continuum.band import Solve, factored
+from harness.continuum.fractional import Derivatives
 from harness.continuum.mesh import Mesh
 from harness.continuum.space import Space
 from harness.continuum.terms import LIMITS, Inflow, Sampler, Terms
@@ -101,14 +101,18 @@ class Line:
 
 
 class Galerkin:
-    def __init__(self, mesh: Mesh, sigma: float) -> None:
+    def __init__(self, mesh: Mesh, sigma: float, earlier: "Galerkin | None" = None) -> None:
         self.mesh, self._space = mesh, Space((mesh,))
-        self._fractional = None if sigma == 2 else fractional.derivatives(mesh, sigma)
+        known = earlier._fractional if earlier and earlier.mesh.degree == mesh.degree else None
+        self._fractional: Derivatives | None = None if sigma == 2 else Derivatives(mesh, sigma, known)
         self._points = np.concatenate([LIMITS, mesh.edges[[0, -1]], mesh.nodes])
+        self._terms: tuple[Sampler, Callable[[float], Terms]] | None = None
 
     def system(self, sampler: Sampler, t: float, like: Line | None = None) -> Line:
         """`like` is a system with the same operator, if one is at hand."""
-        mesh, everywhere = self.mesh, sampler.terms(self._points, t)
+        if self._terms is None or self._terms[0] is not sampler:
+            self._terms = sampler, sampler.terms(self._points)
+        mesh, everywhere = self.mesh, self._terms[1](t)
         terms = everywhere[4:]
         if like:
             return replace(like, terms=replace(like.terms, forcing=terms.forcing), inflows=sampler.inflows(t))
@@ -131,5 +135,4 @@ class Galerkin:
         mesh, both = self.mesh, terms.plus + terms.minus
         if self._fractional is None:
             return mesh.band.full(mesh.weighted(both, 2) + mesh.weighted(both * (2 * expit(mesh.nodes) - 1), 1))
-        plus, minus = self._fractional
-        return mesh.tested(terms.plus * plus.T + terms.minus * minus.T).T
+        return mesh.tested(terms.plus * self._fractional.plus + terms.minus * self._fractional.minus).T

@@ -1,9 +1,10 @@
 """The coefficients of the equation in s, at any distance from an end."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache, partial
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.special import log_expit
@@ -23,12 +24,14 @@ _WHOLE = 1e-6
 # Far enough in s for every difference between two powers to have shown.
 LIMITS = np.array([-1, 1]) * 2.0**30
 
+_Found = TypeVar("_Found")
+
 
 @dataclass(frozen=True)
 class Terms:
     """mass · v_t = plus · D₊ v + minus · D₋ v + drift · v_s + forcing + profile · g(v).
 
-    D± are those of `fractional.derivatives`. At each point the equation is scaled to make its largest term about 1.
+    D± are those of `fractional`. At each point the equation is scaled to make its largest term about 1.
     """
 
     mass: FloatArray
@@ -39,7 +42,7 @@ class Terms:
     profile: FloatArray
 
     def __getitem__(self, index: int | slice) -> "Terms":
-        return Terms(*(getattr(self, field.name)[index] for field in fields(self)))
+        return Terms(*(each[index] for each in vars(self).values()))
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ class Sampler:
     def directions(self) -> "Sequence[Sampler]":
         return [replace(self, direction=k) for k in range(len(self.problem.axes))]
 
-    @property
+    @cached_property
     def sides(self) -> tuple[float, ...]:
         return self.problem.sides(self.length)
 
@@ -95,27 +98,34 @@ class Sampler:
     def charts(self) -> list[Chart]:
         return list(map(chart_of, self.problem.axes))
 
-    def terms(self, s: FloatArray, t: float) -> Terms:
-        """Return the terms along this direction. On a rectangle it has no weight, forcing or profile of its own."""
+    def terms(self, s: FloatArray) -> Callable[[float], Terms]:
+        """Return the map from t to the terms along this direction. What does not change with t is sampled once.
+
+        On a rectangle a direction has no weight, forcing or profile of its own.
+        """
         axis, chart = self.problem.axes[self.direction], self.charts[self.direction]
         s, sigma = np.clip(s, *chart.limits), float(axis.sigma)
         # The logarithms of the factors that each term has in s, over that of the mass.
         stretch = -log_expit(s) - log_expit(-s) - math.log(self.sides[self.direction] / chart.span)
-        names = (
-            "weight",
-            *axis.operator[:2],
-            "drift" if axis.dimension > 1 else axis.operator[2],
-            "forcing",
-            "profile",
-        )
-        signs, logs = np.zeros((2, len(fields(Terms)), len(s)))
+        factors = np.array([0, sigma, sigma, 1, 0, 0])[:, None] * stretch
+        drift = "drift" if axis.dimension > 1 else axis.operator[2]
+        names = dict(enumerate(("weight", *axis.operator[:2], drift, "forcing", "profile")))
+        due = {k: self._logarithm(names[k], s) for k in (range(6) if len(self.sides) == 1 else range(1, 4))}
+        signs, logs = np.zeros((2, *factors.shape))
         signs[0] = 1
-        for k in range(6) if len(self.sides) == 1 else range(1, 4):
-            signs[k], logs[k] = self._logarithm(names[k], s, t)
-        signs[5] *= self.load
-        logs[1:4] += np.outer([sigma, sigma, 1], stretch)
-        scale = np.logaddexp(np.logaddexp.reduce(2 * logs[1:4]), 2 * (logs[0] - math.log(self._time_scale))) / 2
-        return Terms(*(signs * np.exp(np.minimum(logs - scale, 200))))
+
+        def at(t: float) -> Terms:
+            for k, logarithm in list(due.items()):
+                signs[k], logs[k] = logarithm(t)
+                if "t" not in self.problem.coefficient(names[k]).names:
+                    del due[k]
+            sizes = logs + factors
+            own = 2 * (sizes[0] - math.log(self._time_scale))
+            found = signs * np.exp(np.minimum(sizes - np.logaddexp(np.logaddexp.reduce(2 * sizes[1:4]), own) / 2, 200))
+            found[-1] *= self.load
+            return Terms(*found)
+
+        return at
 
     @property
     def _time_scale(self) -> float:
@@ -160,36 +170,64 @@ class Sampler:
 
     def loses_conditions(self, t: float) -> list[list[bool]]:
         """Return for each direction whether v need not tend to zero at each end that asks for it."""
-        powers = (each.exponents(each.terms(np.tile(LIMITS, 2), t), t) for each in self.directions)
+        powers = (each.exponents(each.terms(np.tile(LIMITS, 2))(t), t) for each in self.directions)
         pairs = (zip(each, axis.ends, strict=True) for each, axis in zip(powers, self.problem.axes, strict=True))
         return [[p == 0 and not end.free for p, end in each] for each in pairs]
 
-    def _logarithm(self, name: str, s: FloatArray, t: float) -> tuple[FloatArray, FloatArray]:
-        """Return the sign of an expression and the logarithm of its size."""
+    def _logarithm(self, name: str, s: FloatArray) -> Callable[[float], tuple[FloatArray | float, FloatArray | float]]:
+        """Return the map from t to the sign of an expression and the logarithm of its size."""
         chart, length = self.charts[self.direction], self.sides[self.direction]
         if self.problem.axes[self.direction].variable not in self.problem.coefficient(name).names:
-            middle = np.array([length / 2])
-            value = self.problem.admitted(name, self._raw(name, middle, t), [middle], t)[0]
-            return np.full_like(s, np.sign(value)), np.full_like(s, math.log(abs(value)) if value else -np.inf)
-        near = np.array([_NEAREST_TO_ZERO, self.nearest])
-        probes = self._raw(name, length * np.array([near, 4 * near, 1 - near, 1 - 4 * near]), t)
-        with np.errstate(all="ignore"):
-            powers = np.log(probes[1::2] / probes[::2]) / math.log(4)
-            # An expression such as 1/(1 − exp(−x)) cancels long before floats end.
-            side = int(not np.isfinite(powers[0, 0]))
-            power = np.nan_to_num(np.where(s < 0, powers[0, side], powers[1, 1]), nan=0, posinf=0, neginf=0)
-            power = np.where(np.abs(power - power.round()) < _WHOLE, power.round(), power)
-            x = length * np.clip(chart.share(s), near[side], 1 - self.nearest)
-            values = self._raw(name, x, t)
-            # A weight that vanishes at an end may be below the range of floats this near to it.
-            vanished = (name == "weight") & (values == 0) & (np.abs(s) > _FAR)
-            values = self.problem.admitted(name, np.where(vanished, _TINY, values), [x], t)
-            # The distance that was wanted, over the one that x has after clipping and rounding.
-            shortfall = log_expit(-np.abs(s)) - np.log(np.where(s < 0, x, length - x) / length * chart.span)
-            shortfall[np.isfinite(np.where(s < 0, *chart.limits))] = 0
-            return np.sign(values), np.log(np.abs(values)) + power * shortfall
+            return partial(self._once, self._constant, name)
+        is_left, share, wanted = s < 0, chart.share(s), log_expit(-np.abs(s))
 
-    @property
+        @cache
+        def places(nearest: float) -> tuple[FloatArray, FloatArray]:
+            x = length * np.clip(share, nearest, 1 - self.nearest)
+            # The distance that was wanted, over the one that x has after clipping and rounding.
+            shortfall = wanted - np.log(np.where(is_left, x, length - x) / length * chart.span)
+            return x, np.where(np.isfinite(np.where(is_left, *chart.limits)), 0, shortfall)
+
+        def at(t: float) -> tuple[FloatArray, FloatArray]:
+            with np.errstate(all="ignore"):
+                nearest, *powers = self._once(self._powers, name, t)
+                x, shortfall = places(nearest)
+                values = self._raw(name, x, t)
+                if name == "weight":
+                    # A weight that vanishes at an end may be below the range of floats this near to it.
+                    values = np.where((values == 0) & (np.abs(s) > _FAR), _TINY, values)
+                values = self.problem.admitted(name, values, [x], t)
+                return np.sign(values), np.log(np.abs(values)) + np.where(is_left, *powers) * shortfall
+
+        return at
+
+    def _once(self, find: Callable[[str, float], _Found], name: str, t: float) -> _Found:
+        """What is found of an expression without t serves every mesh."""
+        if name not in self._found or "t" in self.problem.coefficient(name).names:
+            self._found[name] = find(name, t)
+        return self._found[name]
+
+    @cached_property
+    def _found(self) -> dict[str, Any]:
+        return {}
+
+    def _constant(self, name: str, t: float) -> tuple[float, float]:
+        middle = np.array([self.sides[self.direction] / 2])
+        value = self.problem.admitted(name, self._raw(name, middle, t), [middle], t)[0]
+        return np.sign(value), math.log(abs(value)) if value else -math.inf
+
+    def _powers(self, name: str, t: float) -> tuple[float, ...]:
+        """Return the least share of the side at which an expression has values, and its power at each end."""
+        near = np.array([_NEAREST_TO_ZERO, self.nearest, 1 - self.nearest])
+        shares = np.array([near, [*4 * near[:2], 1 - 4 * self.nearest]])
+        first, second = self._raw(name, self.sides[self.direction] * shares, t)
+        powers = (np.log(second / first) / math.log(4)).tolist()
+        # An expression such as 1/(1 − exp(−x)) cancels long before floats end.
+        side = int(not math.isfinite(powers[0]))
+        finite = (each if math.isfinite(each) else 0.0 for each in (powers[side], powers[2]))
+        return near[side], *(round(each) if abs(each - round(each)) < _WHOLE else each for each in finite)
+
+    @cached_property
     def _given(self) -> dict[str, float]:
         return self.problem.parameters | {"length": self.length}
 
