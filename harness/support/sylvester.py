@@ -4,7 +4,8 @@ SciPy's `solve_sylvester` decomposes A and B anew on every call, and its back su
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,15 +18,33 @@ _EPSILON = float(np.finfo(float).eps)
 
 @dataclass(frozen=True)
 class _Form:
-    """A = basis · core · inverse. The core is upper triangular, or a vector that holds a diagonal."""
+    """A = basis · core · inverse. The core is upper triangular, or a vector that holds a diagonal.
+
+    Products of real matrices cost a quarter. So of so many complex `pairs` of eigenvectors, the basis begins with the
+    real parts, and then has the imaginary ones. The core has the one eigenvalue of each, and then the other.
+    """
 
     basis: np.ndarray
     core: np.ndarray
     inverse: np.ndarray
+    pairs: int = 0
 
     @cached_property
     def single(self) -> tuple[np.ndarray, np.ndarray]:
         return self.basis.astype(np.float32), self.inverse.astype(np.float32)
+
+    def into_modes(self, X: np.ndarray) -> None:
+        """Turn the rows for real and imaginary parts into twice those for the eigenvectors."""
+        real, imaginary = X[: self.pairs], X[self.pairs : 2 * self.pairs]
+        turned = 1j * imaginary
+        np.add(real, turned, out=imaginary)
+        real -= turned
+
+    def out_of_modes(self, X: np.ndarray) -> None:
+        one, other = X[: self.pairs], X[self.pairs : 2 * self.pairs]
+        difference = one - other
+        one -= 0.5 * difference
+        np.multiply(difference, 0.5j, out=other)
 
     @property
     def condition(self) -> float:
@@ -46,6 +65,15 @@ class Sylvester:
         self._first, self._second = first, second
         self._sums = np.add.outer(first.core, second.core) if first.core.ndim == 1 else None
 
+    def after(self, A: np.ndarray, B: np.ndarray) -> "Sylvester":
+        """Return the same equation with the right side A R Bᵀ."""
+        other, first, second = copy(self), self._first, self._second
+        other._first, other._second = (
+            replace(first, inverse=first.inverse @ A),
+            replace(second, inverse=second.inverse @ B),
+        )
+        return other
+
     def solve(self, shift: complex, R: np.ndarray) -> np.ndarray:
         return self.solver(shift)(R)
 
@@ -57,14 +85,22 @@ class Sylvester:
             return self._in_single_precision(reciprocals)
 
         def solve(R: np.ndarray) -> np.ndarray:
-            X = first.inverse @ R @ second.inverse.T
-            X = X.astype(kind := np.result_type(X, shift), copy=False)
-            if reciprocals is not None:
+            is_real = np.isrealobj(R) and np.isrealobj(shift)
+            X = _times(first.inverse, _times(second.inverse, R.T).T)
+            X = X.astype(kind := np.result_type(X, shift, first.core, second.core), copy=False)
+            if reciprocals is None:
+                _substitute(shift * np.eye(len(X), dtype=kind) - first.core, -second.core.astype(kind), X)
+            elif np.isrealobj(X):
                 X *= reciprocals
             else:
-                _substitute(shift * np.eye(len(X), dtype=kind) - first.core, -second.core.astype(kind), X)
-            X = first.basis @ X @ second.basis.T
-            return X if np.iscomplexobj(R) or np.iscomplexobj(shift) else np.ascontiguousarray(X.real)
+                first.into_modes(X)
+                second.into_modes(X.T)
+                X *= reciprocals
+                first.out_of_modes(X)
+                second.out_of_modes(X.T)
+                X = X.real.copy() if is_real else X
+            X = _times(second.basis, _times(first.basis, X).T).T
+            return np.ascontiguousarray(X.real if is_real else X)
 
         return solve
 
@@ -88,16 +124,23 @@ class Sylvester:
         return solve
 
 
+def _times(A: np.ndarray, X: np.ndarray) -> np.ndarray:
+    """NumPy would make a real A complex, at twice the cost."""
+    if np.iscomplexobj(A) or np.isrealobj(X):
+        return A @ X
+    return (A @ np.ascontiguousarray(X).view(A.dtype)).view(X.dtype)
+
+
 def _diagonal(A: np.ndarray) -> _Form | None:
     if np.array_equal(A, A.T):
         values, vectors = np.linalg.eigh(A)
         return _Form(vectors, values, vectors.T)
     try:
         values, vectors = np.linalg.eig(A)
-        # NumPy may give a real spectrum as complex arrays, whose products cost four times as much.
-        if not values.imag.any():
-            values, vectors = values.real.copy(), vectors.real.copy()
-        return _Form(vectors, values, np.linalg.inv(vectors))
+        paired, real = values.imag > 0, values.imag == 0
+        basis = np.hstack([vectors[:, paired].real, vectors[:, paired].imag, vectors[:, real].real])
+        core = np.concatenate([values[paired], values[paired].conj(), values[real]])
+        return _Form(basis, core if paired.any() else core.real.copy(), np.linalg.inv(basis), int(paired.sum()))
     except np.linalg.LinAlgError:
         return None
 
