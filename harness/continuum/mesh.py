@@ -104,6 +104,11 @@ class Mesh:
         """The basis, as columns of values at the nodes."""
         return self.values(np.eye(self.band.size)).T
 
+    @cached_property
+    def fitting(self) -> FloatArray:
+        """The matrix of `fit`."""
+        return self._least_squares(self.splines.T)
+
     def values(self, y: np.ndarray) -> np.ndarray:
         local = y.take(self.band.splines, axis=-1) * self._scales
         return np.dot(local.reshape(-1, self.degree + 1), element(self.degree).splines.T).reshape(*y.shape[:-1], -1)
@@ -139,12 +144,24 @@ class Mesh:
         """Return the values at the points s, from those at the nodes."""
         if s is self.nodes:
             return values
+        index, shares = self._interpolation(s)
+        near = values.reshape(*values.shape[:-1], -1, self.degree + 1).take(index, axis=-2)
+        return np.einsum("...ij,ij->...i", near, shares)
+
+    def reader(self, s: FloatArray) -> FloatArray:
+        """Return the matrix from the values at the nodes to those at the points s."""
+        index, shares = self._interpolation(s)
+        matrix = np.zeros((len(s), len(self.halves), self.degree + 1))
+        matrix[np.arange(len(s)), index] = shares
+        return matrix.reshape(len(s), -1)
+
+    def _interpolation(self, s: FloatArray) -> tuple[NDArray[np.intp], FloatArray]:
+        """Return the element of each point, and the share of each of its nodes by the barycentric formula."""
         s, local = np.minimum(np.maximum(s, self.edges[0]), self.edges[-1]), element(self.degree)
         index = self.edges[1:-1].searchsorted(s)
-        # The barycentric formula. A point on a node gets all its weight.
+        # A point on a node gets all its weight from there.
         rows = local.barycentric / (((s - self.edges[index]) / self.halves[index] - 1)[:, None] - local.nodes + 1e-200)
-        near = values.reshape(*values.shape[:-1], -1, self.degree + 1).take(index, axis=-2)
-        return np.einsum("...ij,ij->...i", near, rows / rows.sum(axis=1, keepdims=True))
+        return index, rows / rows.sum(axis=1, keepdims=True)
 
     @cached_property
     def _scales(self) -> FloatArray:

@@ -11,46 +11,45 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from cases import Problem
 from cases.numerics.arrays import FloatArray
 from harness.continuum.band import Solve
+from harness.continuum.factors import Factor, along
 from harness.continuum.galerkin import Galerkin, Line, System
 from harness.continuum.space import Space
 from harness.continuum.terms import Sampler
 from harness.support.sylvester import Sylvester
 
 # The solves only steer Newton's method, whose residual is exact.
-_ACCURACY = 1e-5
+_ACCURACY = 1e-2
 # Newton's method does without the slope of the source while that is below this share of the shift.
-_NEGLIGIBLE_SLOPE = 0.25
-_STEP_ACCURACY, _FOLD_ACCURACY = 1e-2, 1e-5
+_NEGLIGIBLE_SLOPE = 0.3
+_STEP_ACCURACY, _FOLD_ACCURACY = 5e-2, 1e-5
+# A weight counts as no less than this share of its usual size.
+_LIGHTEST = 0.02
 _ITERATIONS, _REFINEMENTS = 40, 6
 # A free end has no small elements beside it, and a delay as short as the floor would swamp the slow modes in round-off.
 # So its delay is longer, by this power of the floor. It changes nothing while the flux at v = 0 stays as it is.
 _LONGER = 0.4
 
 
-def along(matrices: Sequence[FloatArray], vectors: np.ndarray) -> np.ndarray:
-    """Apply a matrix in each direction."""
-    (first, second), stack = matrices, vectors.shape[:-1]
-    return (first @ vectors.reshape(*stack, first.shape[1], -1) @ second.T).reshape(*stack, -1)
-
-
 class _Operator:
     def __init__(self, lines: Sequence[Line], floor: float, free_ends: Sequence[Sequence[bool]]) -> None:
-        self.lines, self.tests, self.masses = lines, list[FloatArray](), list[FloatArray]()
-        self.matrices = [each.linearised(np.zeros(len(each.matrix))) for each in lines]
-        for line, matrix, free in zip(lines, self.matrices, free_ends, strict=True):
+        self.lines, self._tests, self._masses = lines, list[FloatArray](), list[FloatArray]()
+        self._matrices = [each.linearised(np.zeros(len(each.matrix))) for each in lines]
+        for line, matrix, free in zip(lines, self._matrices, free_ends, strict=True):
             (mesh,), least = line.space.meshes, floor * line.terms.mass.max()
             delays = np.ones(len(matrix))
             delays[[row for (row, _, _), is_free in zip(line.rows, free, strict=True) if is_free]] = floor**-_LONGER
             tested = line.tested[:, None]
             # The source is tested without the floor, which would magnify a pole of it.
-            self.tests.append(tested * mesh.splines.T * (mesh.weights * line.terms.mass))
+            self._tests.append(tested * mesh.splines.T * (mesh.weights * line.terms.mass))
             added = tested * mesh.tested(mesh.splines.T) - (1 - tested) * delays[:, None] * matrix
-            self.masses.append(self.tests[-1] @ mesh.splines + least * added)
+            self._masses.append(self._tests[-1] @ mesh.splines + least * added)
+        self.tests, self.masses, self.matrices = (
+            list(map(Factor, each)) for each in (self._tests, self._masses, self._matrices)
+        )
 
     def pushes(self, sampler: Sampler, t: float) -> FloatArray | float:
         """Return what the fluxes add to the residual where v is zero."""
@@ -66,25 +65,18 @@ class _Operator:
     def _ones(self) -> list[FloatArray]:
         """For each direction, the product of its mass with the function 1."""
         ones = (line.space.fit(np.ones_like(line.terms.mass)) for line in self.lines)
-        return [mass @ each for mass, each in zip(self.masses, ones, strict=True)]
+        return [mass @ each for mass, each in zip(self._masses, ones, strict=True)]
 
     @cached_property
-    def inverses(self) -> list[FloatArray]:
-        scales = [1 / np.abs(each).max(axis=1) for each in self.masses]
-        return [np.linalg.inv(scale[:, None] * each) * scale for each, scale in zip(self.masses, scales, strict=True)]
-
-    @cached_property
-    def projections(self) -> list[FloatArray]:
-        """From values at the nodes to coefficients."""
-        return [inverse @ tests for inverse, tests in zip(self.inverses, self.tests, strict=True)]
-
-    @cached_property
-    def _sylvester(self) -> Sylvester:
-        first, second = (inverse @ each for inverse, each in zip(self.inverses, self.matrices, strict=True))
-        return Sylvester(first, second, _ACCURACY)
-
-    def resolvent(self, shift: complex, y: np.ndarray) -> np.ndarray:
-        return self._sylvester.solve(shift, y.reshape(len(self.masses[0]), -1)).ravel()
+    def resolvents(self) -> tuple[Sylvester, Sylvester]:
+        """The equation without the source, for a right side that is tested, and for one that is given at the nodes."""
+        scales = [1 / np.abs(each).max(axis=1) for each in self._masses]
+        inverses = [
+            np.linalg.inv(scale[:, None] * each) * scale for each, scale in zip(self._masses, scales, strict=True)
+        ]
+        first, second = map(np.matmul, inverses, self._matrices)
+        sylvester = Sylvester(first, second, _ACCURACY)
+        return sylvester.after(*inverses), sylvester.after(*map(np.matmul, inverses, self._tests))
 
 
 @dataclass(frozen=True)
@@ -101,12 +93,18 @@ class Plane:
 
     def residual(self, y: FloatArray, p: FloatArray, rate: FloatArray | None = None) -> FloatArray:
         (Kx, Ky), (Mx, My) = self.operator.matrices, self.operator.masses
-        Y = y.reshape(*y.shape[:-1], len(Kx), -1)
-        in_x = Kx @ Y if rate is None else Kx @ Y - Mx @ (self.usual * rate).reshape(Y.shape)
-        local = self.profile * p + self.forcing
+        Y = y.reshape(*y.shape[:-1], Kx.shape[1], -1)
+        in_x = Kx.in_x(Y)
+        local = self.profile * p
+        local += self.forcing
+        if rate is not None:
+            in_x -= Mx.in_x((self.usual * rate).reshape(Y.shape))
         if rate is not None and self.unusual is not None:
-            local = local - self.unusual * self.space.values(rate)
-        return (in_x @ My.T + Mx @ Y @ Ky.T).reshape(y.shape) + along(self.operator.tests, local) + self.pushes
+            local -= self.unusual * self.space.values(rate)
+        found = along(self.operator.tests, local)
+        for term in (My.in_y(in_x).reshape(y.shape), Ky.in_y(Mx.in_x(Y)).reshape(y.shape), self.pushes):
+            found += term
+        return found
 
     def inertia(self, rate: np.ndarray) -> np.ndarray:
         found = along(self.operator.masses, self.usual * rate)
@@ -124,13 +122,14 @@ class Plane:
         return [self._solver(shift * self.usual - common, each) for shift, each in zip(shifts, slopes, strict=True)]
 
     def bordered(self, slope: FloatArray, column: FloatArray, row: FloatArray, y: FloatArray) -> Solve:
-        scaled, pushed = self.profile * slope, self._without_slope(0.0, column)
+        without_slope, with_slope = self._without_slope(0.0), self._with_slope(0.0, self.profile * slope)
+        pushed = without_slope(column)
 
         def apply(z: np.ndarray) -> np.ndarray:
-            return np.append(self._with_slope(0.0, scaled, z[:-1]) - z[-1] * pushed, row @ z)
+            return np.append(with_slope(z[:-1]) - z[-1] * pushed, row @ z)
 
         def rough(rhs: np.ndarray) -> np.ndarray:
-            return _iterated(apply, np.append(-self._without_slope(0.0, rhs[:-1]), rhs[-1]), _FOLD_ACCURACY)
+            return _iterated(apply, np.append(-without_slope(rhs[:-1]), rhs[-1]), _FOLD_ACCURACY)
 
         def solve(rhs: np.ndarray) -> np.ndarray:
             z = rough(rhs)
@@ -148,19 +147,21 @@ class Plane:
         return solve
 
     def _solver(self, shift: complex, slope: FloatArray) -> Solve:
-        def solve(rhs: np.ndarray) -> np.ndarray:
-            first = self._without_slope(shift, rhs)
-            if np.abs(slope).max() < _NEGLIGIBLE_SLOPE * abs(shift):
-                return first
-            return _iterated(lambda y: self._with_slope(shift, slope, y), first, _STEP_ACCURACY)
+        without_slope = self._without_slope(shift)
+        if np.abs(slope).max() < _NEGLIGIBLE_SLOPE * abs(shift):
+            return without_slope
+        with_slope = self._with_slope(shift, slope)
+        # Where the weight is small, a small residual can go with a large error.
+        lightest = 1.0 if self.unusual is None else max(1 + self.unusual.min() / self.usual, _LIGHTEST)
+        return lambda rhs: _iterated(with_slope, without_slope(rhs), _STEP_ACCURACY * lightest)
 
-        return solve
+    def _without_slope(self, shift: complex) -> Solve:
+        solve, rows = self.operator.resolvents[0].solver(shift), self.space.meshes[0].band.size
+        return lambda rhs: solve(rhs.reshape(rows, -1)).ravel()
 
-    def _without_slope(self, shift: complex, rhs: np.ndarray) -> np.ndarray:
-        return self.operator.resolvent(shift, along(self.operator.inverses, rhs))
-
-    def _with_slope(self, shift: complex, slope: FloatArray, y: np.ndarray) -> np.ndarray:
-        return y - self.operator.resolvent(shift, along(self.operator.projections, slope * self.space.values(y)))
+    def _with_slope(self, shift: complex, slope: FloatArray) -> Solve:
+        solve, rows = self.operator.resolvents[1].solver(shift), len(self.space.nodes[0])
+        return lambda y: y - solve((slope * self.space.values(y)).reshape(rows, -1)).ravel()
 
 
 class Systems:
@@ -170,7 +171,7 @@ class Systems:
         self.space, self._floor = space, floor
         kept = earlier._lines if earlier else [None] * len(space.meshes)
         self._lines: list[Galerkin] = [
-            old if old and old.mesh is mesh else Galerkin(mesh, float(axis.sigma))
+            old if old and old.mesh is mesh else Galerkin(mesh, float(axis.sigma), old)
             for mesh, axis, old in zip(space.meshes, problem.axes, kept, strict=True)
         ]
 
@@ -194,7 +195,21 @@ class Systems:
 
 
 def _iterated(apply: Solve, rhs: np.ndarray, accuracy: float) -> np.ndarray:
-    if not np.isfinite(rhs).all():
+    """Solve by GMRES. SciPy's spends one more product on checking the result, where most solves need one or two."""
+    if not 0 < (size := np.linalg.norm(rhs)) < np.inf:
         return rhs
-    matrix = LinearOperator((len(rhs),) * 2, apply, dtype=rhs.dtype)
-    return gmres(matrix, rhs, rtol=accuracy, restart=_ITERATIONS, maxiter=1)[0]
+    basis, hessenberg = [rhs / size], np.zeros((_ITERATIONS + 1, _ITERATIONS), rhs.dtype)
+    for k in range(_ITERATIONS):
+        new = apply(basis[k])
+        for row, old in enumerate(basis):
+            hessenberg[row, k] = np.vdot(old, new)
+            new -= hessenberg[row, k] * old
+        hessenberg[k + 1, k] = np.linalg.norm(new)
+        matrix, unit = hessenberg[: k + 2, : k + 1], np.eye(k + 2)[0]
+        if not np.isfinite(matrix).all():
+            return np.nan * rhs
+        shares = np.linalg.lstsq(matrix, unit, rcond=1e-15)[0]
+        if np.linalg.norm(matrix @ shares - unit) < accuracy:
+            break
+        basis.append(new / (hessenberg[k + 1, k].real or 1))
+    return size * shares @ basis[: len(shares)]

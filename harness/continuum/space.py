@@ -4,28 +4,20 @@ Several such vectors may be stacked as rows.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
 from scipy.special import expit
 
 from cases.numerics.arrays import FloatArray
-from harness.continuum.mesh import Mesh
+from harness.continuum.factors import Factor, along
+from harness.continuum.mesh import Mesh, element
 
 # The values of s in each direction, which stand for the grid that they span.
 Points = Sequence[FloatArray]
-
-
-def _along(maps: Sequence[Callable[[np.ndarray], np.ndarray]], vectors: np.ndarray, last: int) -> np.ndarray:
-    """Apply a map in each direction. The last direction has this many entries."""
-    if len(maps) == 1:
-        return maps[0](vectors)
-    stack = vectors.shape[:-1]
-    in_x = maps[0](vectors.reshape(*stack, -1, last).swapaxes(-1, -2))
-    return maps[1](in_x.swapaxes(-1, -2)).reshape(*stack, -1)
 
 
 def inside(points: Points) -> FloatArray:
@@ -56,16 +48,20 @@ class Space:
 
     def values(self, y: np.ndarray) -> np.ndarray:
         """Return the values at the nodes, from the coefficients."""
-        return _along([mesh.values for mesh in self.meshes], y, self.meshes[-1].band.size)
+        return self.meshes[0].values(y) if len(self.meshes) == 1 else along(self._splines, y)
 
     def fit(self, values: FloatArray) -> FloatArray:
         """Return the coefficients of the spline that is nearest to these values."""
-        return _along([mesh.fit for mesh in self.meshes], values, len(self.nodes[-1]))
+        return self.meshes[0].fit(values) if len(self.meshes) == 1 else along(self._fits, values)
 
     def at(self, values: FloatArray, points: Points) -> FloatArray:
         """Return the values on a grid, with an index for each direction."""
-        readers = [partial(mesh.at, s=s) for mesh, s in zip(self.meshes, points, strict=True)]
-        return _along(readers, values, len(self.nodes[-1])).reshape(*values.shape[:-1], *map(len, points))
+        if len(self.meshes) == 1:
+            return self.meshes[0].at(values, points[0])
+        grid = values.reshape(*values.shape[:-1], *map(len, self.nodes))
+        (first, second), (x, y) = self.meshes, points
+        grid = grid if x is first.nodes else first.reader(x) @ grid
+        return grid if y is second.nodes else grid @ second.reader(y).T
 
     def refit(self, values: FloatArray, space: "Space") -> FloatArray:
         """Return the coefficients in another space of the function that has these values in this one."""
@@ -73,8 +69,19 @@ class Space:
 
     def row(self, point: Points) -> FloatArray:
         """Return the row that takes the coefficients to the value at one point."""
-        rows = (mesh.at(mesh.splines.T, s).ravel() for mesh, s in zip(self.meshes, point, strict=True))
+        rows = (
+            mesh.collected(mesh.reader(s)[0], element(mesh.degree).splines)
+            for mesh, s in zip(self.meshes, point, strict=True)
+        )
         return reduce(np.kron, rows)
+
+    @cached_property
+    def _splines(self) -> list[Factor]:
+        return [Factor(mesh.splines) for mesh in self.meshes]
+
+    @cached_property
+    def _fits(self) -> list[Factor]:
+        return [Factor(mesh.fitting) for mesh in self.meshes]
 
 
 @dataclass(frozen=True)
