@@ -1,23 +1,27 @@
 """The choice of mesh: deep enough towards the ends, and fine enough for v and for the problem's expressions."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cases import Problem
 from cases.numerics.arrays import FloatArray
 from cases.numerics.intervals import Range, crossed
 from harness.apriori.events import depending_on, unsampled
-from harness.continuum.chart import Chart
+from harness.continuum.chart import Chart, chart_of
 from harness.continuum.levels import TUNING, Level
 from harness.continuum.mesh import Mesh, bisected, element
 from harness.continuum.space import Points, Space
 from harness.continuum.terms import Sampler
 
-_FIRST_DEPTH = 32.0
-# A new mesh is this much finer than it must be, so that it serves for a while.
+# A first mesh reaches this far in s, or half as far at a level that allows more than this roughness.
+_FIRST_DEPTH, _ROUGH = 32.0, 5e-5
+# A new element is this much finer than it must be, so that it serves for a while.
 _MARGIN = 4.0
 # Expressions are bounded out to this |s|, on pieces so short that a power of the distance to an end is tame.
 _WATCHED = 24.0
@@ -28,6 +32,7 @@ _LINES = 48
 
 # Returns v on a grid, and the size against which its errors count.
 Sampled = Callable[[Points], tuple[FloatArray, FloatArray]]
+Samples = Sequence[tuple[FloatArray, FloatArray]]
 
 
 @dataclass(frozen=True)
@@ -40,26 +45,36 @@ class Demands:
     functions: Sequence[Sampled]
 
     def met_by(self, space: Space) -> bool:
-        return all(_Direction(self, axis, space.nodes).met_by(mesh) for axis, mesh in enumerate(space.meshes))
+        samples = self.samples(space.nodes)
+        return all(_Direction(self, axis, space.nodes).met_by(mesh, samples) for axis, mesh in enumerate(space.meshes))
+
+    def samples(self, points: Points) -> Samples:
+        return [sampled(points) for sampled in self.functions]
 
     def space(self, old: Space | None = None, keep: bool = False) -> Space:
         """Return a space that is at least as deep as the old one. With `keep` it has all of its edges."""
-        first = (Mesh(_graded(*_first_edges(chart)), self.level.degree) for chart in self.sampler.charts)
+        first = (Mesh(_graded(*_first_edges(chart, self.level)), self.level.degree) for chart in self.sampler.charts)
         meshes = list(old.meshes if old else first)
         for axis, mesh in enumerate(meshes):
             direction = _Direction(self, axis, [each.nodes for each in meshes])
-            if not old or not direction.met_by(mesh):
-                meshes[axis] = direction.mesh(mesh if old else None, keep)
+            if not old:
+                meshes[axis] = direction.mesh(mesh.edges, None)
+            elif not direction.met_by(mesh, samples := self.samples(direction.nodes)):
+                graded = _graded(*direction.ends(mesh, samples))
+                meshes[axis] = direction.mesh(np.union1d(graded, mesh.edges if keep else _merged(mesh.edges)), mesh)
         return Space(tuple(meshes))
 
     def unseen(self, space: Space) -> float:
         """Return the share of the expressions that may be missed. A jump or a pole shows between levels instead."""
-        return _unseen(self.sampler, self.time, space)
+        if len(space.meshes) > 1:
+            return _unseen_on_plane(self.sampler, _time(self.sampler.problem, self.t), space)
+        missed = self.missed(0, space.meshes[0].edges[:-1], space.meshes[0].edges[1:])
+        return float(missed[np.isfinite(missed)].sum())
 
-    @property
-    def time(self) -> float:
-        """Without t in the problem, all times after the start are alike."""
-        return float(self.t > 0) if self.sampler.problem.autonomous else self.t
+    def missed(self, axis: int, left: FloatArray, right: FloatArray) -> FloatArray:
+        """Return for each element the share of the expressions that its nodes could miss."""
+        problem = self.sampler.problem
+        return _watch_of(problem, self.sampler.length, _time(problem, self.t), axis).missed(left, right)
 
 
 @dataclass(frozen=True)
@@ -70,70 +85,67 @@ class _Direction:
     axis: int
     nodes: Points
 
-    def met_by(self, mesh: Mesh) -> bool:
+    def met_by(self, mesh: Mesh, samples: Samples) -> bool:
         edges, (most, for_expressions) = mesh.edges, self._budgets
         if len(edges) > most:
             return True
-        if any(self._depth(edge) != edge for edge in edges[[0, -1]]):
+        if self.ends(mesh, samples) != [edges[0], edges[-1]]:
             return False
-        coarse = self._rough(edges[:-1], edges[1:], 1.0)
+        coarse = self._rough(samples, len(edges) - 1, 1.0)
         if len(edges) <= for_expressions:
-            coarse |= self._misses(_missed_by(self.demands.sampler, self.demands.time, self.axis, mesh))
-        return not (coarse & (np.diff(edges) > self.demands.level.shortest)).any()
+            coarse |= self._hides(edges[:-1], edges[1:])
+        return not (coarse & (2 * mesh.halves > self.demands.level.shortest)).any()
 
-    def mesh(self, old: Mesh | None, keep: bool) -> Mesh:
+    def ends(self, mesh: Mesh, samples: Samples) -> list[float]:
+        """Go deeper while v still changes over the outer quarter of the way to an edge."""
+        level, ends = self.demands.level, mesh.edges[[0, -1]].tolist()
+        inner = mesh.nodes.searchsorted([0.75 * ends[0], 0.75 * ends[1]])
+        for side, outer in enumerate((slice(inner[0]), slice(inner[1], None))):
+            if abs(edge := ends[side]) < level.deepest and edge not in self.demands.sampler.charts[self.axis].limits:
+                for v, size in ((v[:, outer], size[:, outer]) for v, size in self._on_lines(samples)):
+                    if (2 * abs(v[:, 0] - v[:, -1]) > level.roughness * size.min(axis=-1)).any():
+                        ends[side] = math.copysign(min(4 * abs(edge), level.deepest), edge)
+        return ends
+
+    def mesh(self, edges: FloatArray, old: Mesh | None) -> Mesh:
+        """Halve these elements until they are fine enough."""
         level, (most, for_expressions) = self.demands.level, self._budgets
-        ends = map(self._depth, old.edges[[0, -1]]) if old else _first_edges(self.demands.sampler.charts[self.axis])
-        before = np.zeros(1) if old is None else old.edges
-
-        def hides(left: FloatArray, right: FloatArray) -> NDArray[np.bool_]:
-            missed = _missed(self.demands.sampler, self.demands.t, self.axis, left, right)
-            return self._misses(missed) & (right - left > level.shortest)
+        before = set() if old is None else set(pairwise(old.edges.tolist()))
 
         def too_coarse(left: FloatArray, right: FloatArray) -> NDArray[np.bool_]:
-            # Only two elements merge at once. The samples on a longer one could miss a narrow peak of v.
-            merged = np.searchsorted(before, right) - np.searchsorted(before, left, "right")
-            coarse = (merged > (0 if keep else 1)) | (
-                self._rough(left, right, _MARGIN) & (right - left > level.shortest)
-            )
-            return coarse | hides(left, right) if most == for_expressions else coarse
+            s = element(level.degree).points(left, right).ravel()
+            samples = self.demands.samples([s if axis == self.axis else each for axis, each in enumerate(self.nodes)])
+            is_old = [each in before for each in zip(left.tolist(), right.tolist(), strict=True)]
+            coarse = self._rough(samples, len(left), np.where(is_old, 1, _MARGIN)) & (right - left > level.shortest)
+            return coarse | self._hides(left, right) if most == for_expressions else coarse
 
-        edges = _graded(*ends) if most == for_expressions else bisected(_graded(*ends), hides, for_expressions)
+        edges = edges if most == for_expressions else bisected(edges, self._hides, for_expressions)
         return Mesh(bisected(edges, too_coarse, most), level.degree)
 
     @property
     def _budgets(self) -> tuple[int, int]:
         return TUNING[self.demands.sampler.problem.domain].elements
 
-    def _on_lines(self, s: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
-        """Yield each function and its size with an index for the line, the element and the point."""
-        points = [s.ravel() if axis == self.axis else nodes for axis, nodes in enumerate(self.nodes)]
-        for sampled in self.demands.functions:
-            v, size = (np.moveaxis(each, self.axis, -1).reshape(-1, *s.shape) for each in sampled(points))
-            yield v, size
+    def _on_lines(self, samples: Samples) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """Yield each function and its size with a row for each line."""
+        for v, size in samples:
+            yield (v[None], size[None]) if v.ndim == 1 else (v.T, size.T) if self.axis == 0 else (v, size)
 
-    def _depth(self, edge: float) -> float:
-        """Go deeper while v still changes over the outer half of the way to this edge."""
-        level = self.demands.level
-        if abs(edge) < level.deepest and edge not in self.demands.sampler.charts[self.axis].limits:
-            for v, size in self._on_lines(np.array([[edge / 2, edge]])):
-                if (np.ptp(v, axis=-1) > level.roughness * size.min(axis=-1)).any():
-                    return float(np.clip(4 * edge, -level.deepest, level.deepest))
-        return edge
-
-    def _rough(self, left: FloatArray, right: FloatArray, margin: float) -> NDArray[np.bool_]:
-        level, coarse = self.demands.level, np.zeros(len(left), dtype=bool)
-        local = element(level.degree)
-        for v, size in self._on_lines(local.points(left, right)):
-            coarse |= (margin * local.roughness(v) > level.roughness * size.min(axis=-1)).any(axis=0)
+    def _rough(self, samples: Samples, count: int, margins: FloatArray | float) -> NDArray[np.bool_]:
+        level, coarse = self.demands.level, np.zeros(count, dtype=bool)
+        for v, size in self._on_lines(samples):
+            roughness = element(level.degree).roughness(v.reshape(len(v), count, -1))
+            coarse |= (margins * roughness > level.roughness * size.reshape(len(v), count, -1).min(axis=-1)).any(axis=0)
         return coarse
 
-    def _misses(self, missed: FloatArray) -> NDArray[np.bool_]:
-        return missed > self.demands.level.roughness / 10
+    def _hides(self, left: FloatArray, right: FloatArray) -> NDArray[np.bool_]:
+        level, missed = self.demands.level, self.demands.missed(self.axis, left, right)
+        return (missed > level.roughness / 10) & (right - left > level.shortest)
 
 
-def _first_edges(chart: Chart) -> FloatArray:
-    return np.clip(chart.limits, -_FIRST_DEPTH, _FIRST_DEPTH)
+def _first_edges(chart: Chart, level: Level) -> FloatArray:
+    depth = _FIRST_DEPTH / (2 if level.roughness > _ROUGH else 1)
+    return np.clip(chart.limits, -depth, depth)
 
 
 def _graded(first: float, last: float) -> FloatArray:
@@ -141,37 +153,64 @@ def _graded(first: float, last: float) -> FloatArray:
     return np.unique(np.concatenate([*sides, [0]]))
 
 
-def _watched(sampler: Sampler, t: float, *variables: str) -> list[str]:
-    return [name for name in depending_on(sampler.problem, *variables) if name != "psi" or t == 0]
+def _merged(edges: FloatArray) -> FloatArray:
+    """Join the two halves of each element. The samples on a still longer one could miss a narrow peak of v."""
+    before, after = edges[1:-1] - edges[:-2], edges[2:] - edges[1:-1]
+    return edges[1:-1][(before != after) | (edges[1:-1] / after % 2 == 0)]
 
 
-@lru_cache(maxsize=2)
-def _missed_by(sampler: Sampler, t: float, axis: int, mesh: Mesh) -> FloatArray:
-    return _missed(sampler, t, axis, mesh.edges[:-1], mesh.edges[1:])
+def _watched(problem: Problem, t: float, *variables: str) -> list[str]:
+    return [name for name in depending_on(problem, *variables) if name != "psi" or t == 0]
 
 
-def _missed(sampler: Sampler, t: float, axis: int, left: FloatArray, right: FloatArray) -> FloatArray:
-    """Return for each element the share of the expressions that its nodes could miss."""
-    if not (names := _watched(sampler, t, sampler.problem.axes[axis].variable)):
-        return np.zeros(len(left))
-    owners, shares = pieces(sampler.charts[axis], left, right, _PIECES)
-    if not len(owners):
-        # These elements all lie nearer to an end than the expressions are watched.
-        return np.zeros(len(left))
-    lines = (np.arange(_LINES) + 0.5) / _LINES
-    ranges = [tuple(side * (shares if k == axis else np.array([lines, lines]))) for k, side in enumerate(sampler.sides)]
-    missed = unsampled(sampler.problem, names, crossed(ranges), (t, t), sampler.length)
-    mean = np.moveaxis(missed, axis, -1).reshape(-1, len(owners)).mean(axis=0)
-    return np.bincount(owners, mean * (shares[1] - shares[0]), len(left)).astype(float)
+def _time(problem: Problem, t: float) -> float:
+    """Unless an expression of the place has t too, all times after the start are alike."""
+    return t if _moves(problem) else float(t > 0)
+
+
+@lru_cache(maxsize=8)
+def _moves(problem: Problem) -> bool:
+    return bool({*depending_on(problem, "t")} & {*depending_on(problem, "x", "y")})
+
+
+class _Watch:
+    """The expressions along one direction at one time. Meshes share most elements, so each is bounded once."""
+
+    def __init__(self, problem: Problem, length: float, t: float, axis: int) -> None:
+        self._problem, self._length, self._t, self._axis = problem, length, t, axis
+        self._names = _watched(problem, t, problem.axes[axis].variable)
+        self._known: dict[tuple[float, float], float] = {}
+
+    def missed(self, left: FloatArray, right: FloatArray) -> FloatArray:
+        if not self._names:
+            return np.zeros(len(left))
+        elements = list(zip(left.tolist(), right.tolist(), strict=True))
+        if new := [each for each in elements if each not in self._known]:
+            self._known.update(zip(new, self._bounded(*np.transpose(new)).tolist(), strict=True))
+        return np.array([self._known[each] for each in elements])
+
+    def _bounded(self, left: FloatArray, right: FloatArray) -> FloatArray:
+        problem, axis = self._problem, self._axis
+        owners, shares = pieces(chart_of(problem.axes[axis]), left, right, _PIECES)
+        if not len(owners):
+            # These elements all lie nearer to an end than the expressions are watched.
+            return np.zeros(len(left))
+        lines, sides = (np.arange(_LINES) + 0.5) / _LINES, problem.sides(self._length)
+        ranges = [tuple(side * (shares if k == axis else np.array([lines, lines]))) for k, side in enumerate(sides)]
+        missed = unsampled(problem, self._names, crossed(ranges), (self._t, self._t), self._length)
+        mean = np.moveaxis(missed, axis, -1).reshape(-1, len(owners)).mean(axis=0)
+        return np.bincount(owners, mean * (shares[1] - shares[0]), len(left)).astype(float)
+
+
+_watch_of = lru_cache(maxsize=8)(_Watch)
 
 
 @lru_cache(maxsize=1)
-def _unseen(sampler: Sampler, t: float, space: Space) -> float:
-    if len(space.meshes) == 1:
-        missed = _missed_by(sampler, t, 0, space.meshes[0])
-    else:
-        ranges, shares = boxes(space, sampler, _PIECES)
-        missed = shares * unsampled(sampler.problem, _watched(sampler, t, "x", "y"), ranges, (t, t), sampler.length)
+def _unseen_on_plane(sampler: Sampler, t: float, space: Space) -> float:
+    if not (names := _watched(sampler.problem, t, "x", "y")):
+        return 0.0
+    ranges, shares = boxes(space, sampler, _PIECES)
+    missed = shares * unsampled(sampler.problem, names, ranges, (t, t), sampler.length)
     return float(missed[np.isfinite(missed)].sum())
 
 
