@@ -63,6 +63,8 @@ class ConvergedRun(Solution[float, "FloatArray"]):
         That of T, or if the run does not quench, that of v. None if no value can be given.
     meets_target
         Whether that is at most 1e-5 of T or of κ, in two dimensions 1e-4. Only then is the value converged.
+    accuracy
+        The share that was asked for in place of those, if any.
     location_uncertainty
         That of x*, and in two dimensions of y* too.
     v_at_left_end, v_at_right_end
@@ -72,13 +74,14 @@ class ConvergedRun(Solution[float, "FloatArray"]):
     uncertainty: float | None
     method: str
     meets_target: bool = False
+    accuracy: float | None = None
     location_uncertainty: float | None = None
     v_at_left_end: float | None = None
     v_at_right_end: float | None = None
     v_uncertainty: float | None = None
     critical_length: ClassVar[None] = None
 
-    _optional = (*Solution._optional, "location_uncertainty", *_ENDS)
+    _optional = (*Solution._optional, "accuracy", "location_uncertainty", *_ENDS)
 
     def at(self, x: "ArrayLike", t: "ArrayLike", y: "ArrayLike | None" = None) -> "FloatArray":
         """Return the equation's v at any points and times.
@@ -108,18 +111,20 @@ class ConvergedRun(Solution[float, "FloatArray"]):
 class ConvergedLength(CriticalLength[float]):
     """The equation's own a*. It is a converged value, and `meets_target`, if `uncertainty` is at most 1e-6 of it.
 
+    An `accuracy` that was asked for takes the place of that share.
     Where the equation loses its condition at an end, v there is that of the steady state on the critical length.
     """
 
     uncertainty: float | None
     method: str
     meets_target: bool = False
+    accuracy: float | None = None
     v_at_left_end: float | None = None
     v_at_right_end: float | None = None
     v_uncertainty: float | None = None
     quenching_time: ClassVar[None] = None
 
-    _optional = (*CriticalLength._optional, *_ENDS, "v_uncertainty")
+    _optional = (*CriticalLength._optional, "accuracy", *_ENDS, "v_uncertainty")
 
     def _established(self) -> Mapping[str, str]:
         return _with_bars(vars(self))
@@ -132,13 +137,14 @@ class ConvergedLoad(CriticalLoad[float]):
     uncertainty: float | None
     method: str
     meets_target: bool = False
+    accuracy: float | None = None
     v_at_left_end: float | None = None
     v_at_right_end: float | None = None
     v_uncertainty: float | None = None
     quenching_time: ClassVar[None] = None
     critical_length: ClassVar[None] = None
 
-    _optional = (*_ENDS, "v_uncertainty")
+    _optional = ("accuracy", *_ENDS, "v_uncertainty")
 
     def _established(self) -> Mapping[str, str]:
         return _with_bars(vars(self))

@@ -37,8 +37,10 @@ _CHEAP, _AFFORDABLE = 6e6, 1e8
 # as many are allowed if the bar is within this factor of its target.
 _MOST_UNKNOWNS, _CLOSE = 30_000, 10
 _FEWEST_LEVELS = 3
-# No bar of T is narrower than this many of its level's errors.
-_TIME_FLOOR = 100.0
+# No bar of T is narrower than this share of it.
+_ROUND_OFF = 1e-10
+# The share of its scale that v is taken to reach, before it is known.
+_USUAL_HEIGHT = 0.1
 _SIDES = ("x = 0", "x = a", "y = 0", "y = aspect · a")
 
 # For each direction, whether the equation loses its condition at the first end and at the last.
@@ -49,10 +51,15 @@ UNDECIDED = "finer meshes disagree on how the run ends: it is too close to criti
 PARTED = "finer meshes part ways near t = {:.2g}, so no value is given: the solution is too unstable to be followed"
 
 
-def converged_values(problem: Problem, scheme: Scheme) -> ConvergedRun | ConvergedFold:
+def converged_values(problem: Problem, scheme: Scheme, accuracy: float | None = None) -> ConvergedRun | ConvergedFold:
     """Return the equation's run, or the critical length or load if the problem asks for one."""
     with one_thread():
-        return converged_critical(problem) if problem.sought else converged_solution(problem, scheme)
+        found = (
+            converged_critical(problem, (), accuracy)
+            if problem.sought
+            else followed_solution(problem, scheme, (), accuracy)[0]
+        )
+    return replace(found, accuracy=accuracy)
 
 
 def converged_critical_length(problem: Problem, levels: Sequence[Level] = ()) -> ConvergedLength:
@@ -62,8 +69,8 @@ def converged_critical_length(problem: Problem, levels: Sequence[Level] = ()) ->
     return found
 
 
-def converged_critical(problem: Problem, levels: Sequence[Level] = ()) -> ConvergedFold:
-    """Return the a* or λ* of the differential equation."""
+def converged_critical(problem: Problem, levels: Sequence[Level] = (), accuracy: float | None = None) -> ConvergedFold:
+    """Return the a* or λ* of the differential equation. Levels are added until the bar is this share of it."""
     problem, levels = steady_problem(problem), levels or TUNING[problem.domain].levels
     if all(problem.coefficient(key) == "0" for axis in problem.axes for key in axis.operator[:2]):
         raise InputError(f"a critical {problem.sought} needs d_plus + d_minus > 0")
@@ -73,7 +80,7 @@ def converged_critical(problem: Problem, levels: Sequence[Level] = ()) -> Conver
     problem.nonlinearity.require_defined()
     if why := why_no_fold(problem):
         return _no_fold(problem, why)
-    found, folds = None, list[branch.Fold]()
+    found, folds, target = None, list[branch.Fold](), accuracy or LENGTH_TARGET
     for level in levels:
         try:
             folds.append(branch.fold(problem, level, folds[-1] if folds else None))
@@ -83,11 +90,11 @@ def converged_critical(problem: Problem, levels: Sequence[Level] = ()) -> Conver
                 continue
             return found or _no_fold(problem, str(reason))
         if len(folds) >= _FEWEST_LEVELS:
-            found = _critical(problem, folds, level)
+            found = _critical(problem, folds, level, target)
             bar, value = found.uncertainty or math.inf, value_of(found) or 0
-            if bar <= TUNING[problem.domain].length_aim * value:
+            if bar <= (accuracy or TUNING[problem.domain].length_aim) * value:
                 break
-            if folds[-1].end.space.size > _MOST_UNKNOWNS * (1 + (bar <= _CLOSE * LENGTH_TARGET * value)):
+            if folds[-1].end.space.size > _MOST_UNKNOWNS * (1 + (bar <= _CLOSE * target * value)):
                 break
     assert found is not None
     return found
@@ -99,7 +106,7 @@ def _no_fold(problem: Problem, why: str) -> ConvergedFold:
     )
 
 
-def _critical(problem: Problem, folds: Sequence[branch.Fold], level: Level) -> ConvergedFold:
+def _critical(problem: Problem, folds: Sequence[branch.Fold], level: Level, target: float) -> ConvergedFold:
     values = [math.exp(fold.end.log_value) for fold in folds]
     value, is_load = values[-1], problem.sought == "load"
     bar = bars.bar(values) + value * (
@@ -112,14 +119,14 @@ def _critical(problem: Problem, folds: Sequence[branch.Fold], level: Level) -> C
     # Where v grows without bound, its value at an end would only say where the search stopped.
     shown = _end_values(ends[-1], lost) if folds[-1].turned or problem.limit < math.inf else {}
     notes = [*_lost_notes(lost, bool(shown)), *notes_on_fold(problem, folds[-1].turned)]
-    notes += _missed_target("λ*" if is_load else "a*", bar, LENGTH_TARGET * value)
+    notes += _missed_target("λ*" if is_load else "a*", bar, target * value)
     found: ConvergedFold = ConvergedLoad(value, uncertainty=bar, method=METHOD)
     if not is_load:
         found = ConvergedLength(value, (), critical_area(problem.sides(value)), uncertainty=bar, method=METHOD)
     return replace(
         found,
         warnings=tuple(notes),
-        meets_target=bar <= LENGTH_TARGET * value,
+        meets_target=bar <= target * value,
         v_uncertainty=bars.bar(ends) + level.roughness * problem.nonlinearity.scale if shown else None,
         **shown,
     )
@@ -131,37 +138,55 @@ def converged_solution(problem: Problem, scheme: Scheme, levels: Sequence[Level]
 
 
 def followed_solution(
-    problem: Problem, scheme: Scheme, levels: Sequence[Level] = (), enough: float | None = None
+    problem: Problem, scheme: Scheme, levels: Sequence[Level] = (), accuracy: float | None = None
 ) -> tuple[ConvergedRun, list[Trajectory]]:
     """Return the equation's own run, with the computations behind it, the finest last.
 
-    With `enough`, levels are added only until the bar is that share of T, or of the largest |v|.
+    With `accuracy`, levels are added until the bar is that share of T, or of the largest |v|.
     """
     require_runnable(problem, replace(scheme, tau=None, adaptive=False))
     problem.nonlinearity.require_defined()
-    found, runs, levels = None, list[Trajectory](), levels or TUNING[problem.domain].levels
-    for level in levels:
+    found, runs, tuning = None, list[Trajectory](), TUNING[problem.domain]
+    if accuracy and not levels:
+        levels = tuning.levels_for(accuracy, partial(_usual_floor, problem, scheme))
+    for level in levels or tuning.levels:
         try:
             runs.append(evolve(problem, None if scheme.until is None else float(scheme.until), level))
-        except SolverError:
-            if found is None:
+        except (InputError, SolverError) as error:
+            # Its own error may have led so coarse a run astray.
+            if not runs and accuracy and level.error > tuning.levels[0].error:
+                continue
+            if found is None or isinstance(error, InputError):
                 raise
             break
         if len(runs) < _FEWEST_LEVELS:
             continue
-        found = _run(problem, scheme, runs, levels[: len(runs)])
+        found = _run(problem, scheme, runs, accuracy or tuning.time_target)
         # One more level than the fewest is worth its narrower bar, if it is cheap.
         done = found.meets_target and (len(runs) > _FEWEST_LEVELS or runs[-1].work > _CHEAP)
-        if enough and found.uncertainty is not None:
-            done = found.uncertainty <= enough * (found.quenching_time or np.abs(found.v).max())
+        if accuracy and found.uncertainty is not None:
+            # Next to a critical length, only a narrow bar rules out that a run which seems steady quenches later.
+            share = min(accuracy, tuning.time_target) if found.status == "steady" else accuracy
+            done = found.meets_target and found.uncertainty <= share * (found.quenching_time or abs(found.v).max())
         if done or runs[-1].work > _AFFORDABLE:
             break
     assert found is not None
     return found, runs
 
 
-def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], levels: Sequence[Level]) -> ConvergedRun:
-    last, level = runs[-1], levels[-1]
+def _usual_floor(problem: Problem, scheme: Scheme, level: Level) -> float:
+    """Return the least relative bar of the value that a run is likely to give."""
+    return _least_bar_of_time(problem, level) if scheme.until is None else level.roughness / _USUAL_HEIGHT
+
+
+def _least_bar_of_time(problem: Problem, level: Level) -> float:
+    tuning = TUNING[problem.domain]
+    wider = 1 if problem.nonlinearity.is_convex else tuning.floor_of_any_source
+    return wider * max(tuning.time_floor * level.roughness, _ROUND_OFF)
+
+
+def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], target: float) -> ConvergedRun:
+    last, level = runs[-1], runs[-1].level
     g, layout, share = problem.nonlinearity, problem.layout(scheme), TUNING[problem.domain].time_target
     runs = list(takewhile(lambda run: run.status == last.status, runs[::-1]))[::-1]
     lost = sampler_of(problem, level.nearest).loses_conditions(last.last.t)
@@ -177,29 +202,32 @@ def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], levels: S
     forgets = last.status not in SINGULAR or not problem.autonomous
     if forgets and (apart := paths.parting(problem, runs[-_FEWEST_LEVELS:])):
         return replace(unknown, warnings=(*notes, PARTED.format(apart)))
-    v_bar = bars.bar(values) + least_bar_of_v(problem, last, level, v)
+    v_bar = bars.bar(values) + least_bar_of_v(problem, last, v)
     found = replace(unknown, v_uncertainty=v_bar, **_end_values(ends[-1], lost))
     if last.status in SINGULAR:
-        found, settles = _quenched(problem, found, runs, levels[-len(runs) :])
-        name, target = "T", share * found.quenching_time
+        found, settles = _quenched(problem, found, runs)
+        name, unit = "T", found.quenching_time
     else:
         found, settles = replace(found, uncertainty=v_bar), bars.converges(values)
-        name, target = "v", share * _scale_of_v(problem, v)
+        name, unit = "v", _scale_of_v(problem, v)
     assert found.uncertainty is not None
-    if found.uncertainty > target and not settles:
+    # A wide bar means something only if the results settle, however little was asked for.
+    if found.uncertainty > share * unit and not settles:
         return replace(unknown, warnings=(*notes, NO_LIMIT))
-    faults = _missed_target(name, found.uncertainty, target)
+    faults = _missed_target(name, found.uncertainty, target * unit)
     end, highest = (found.quenching_time, g.limit) if last.status in SINGULAR else (found.time, v.max())
     if not BOUNDS.refusal(problem) and (
-        wrong := contradiction(problem, end, v.min(), highest, 0.0, max(share, v_bar / g.scale))
+        wrong := contradiction(
+            problem, end, v.min(), highest, 0.0, max(share, min(target, found.uncertainty / unit), v_bar / g.scale)
+        )
     ):
         faults += (f"this value is not converged, because {wrong}",)
     return replace(found, meets_target=not faults, warnings=(*notes, *faults))
 
 
-def least_bar_of_v(problem: Problem, run: Trajectory, level: Level, v: FloatArray) -> float:
+def least_bar_of_v(problem: Problem, run: Trajectory, v: FloatArray) -> float:
     """Return the error in v that no comparison of levels can show."""
-    return _scale_of_v(problem, v) * (level.roughness + bars.SAFETY * run.unseen)
+    return _scale_of_v(problem, v) * (run.level.roughness + bars.SAFETY * run.unseen)
 
 
 def _scale_of_v(problem: Problem, v: FloatArray) -> float:
@@ -207,13 +235,10 @@ def _scale_of_v(problem: Problem, v: FloatArray) -> float:
     return g.scale if g.limit < math.inf else max(g.scale, np.abs(v).max())
 
 
-def _quenched(
-    problem: Problem, found: ConvergedRun, runs: Sequence[Trajectory], levels: Sequence[Level]
-) -> tuple[ConvergedRun, bool]:
+def _quenched(problem: Problem, found: ConvergedRun, runs: Sequence[Trajectory]) -> tuple[ConvergedRun, bool]:
     """Add T and x* with their bars, and say whether the times converge."""
     times = [ending.quenching_time(problem, run) for run in runs]
-    least = _TIME_FLOOR * (1 if problem.nonlinearity.is_convex else TUNING[problem.domain].floor_of_any_source)
-    time, floors = times[-1], [least * level.error for level in levels]
+    time, floors = times[-1], [_least_bar_of_time(problem, run.level) for run in runs]
     # A slow run is near critical, and answers strongly to what the mesh may have missed.
     slowness = max(1.0, time / problem.time_scale)
     bar = bars.bar(times) + time * (floors[-1] + bars.SAFETY * runs[-1].unseen * slowness)

@@ -14,7 +14,6 @@ from harness.continuum.answers import ConvergedRun
 from harness.continuum.chart import chart_of
 from harness.continuum.converged import followed_solution, least_bar_of_v
 from harness.continuum.evolution import State, Trajectory, states_at
-from harness.continuum.levels import TUNING, Level
 from harness.continuum.singularity import around_peak, highest
 from harness.continuum.space import Moving
 from harness.extrapolation import bars
@@ -35,21 +34,20 @@ class Course:
     def __init__(self, problem: Problem, scheme: Scheme, found: ConvergedRun) -> None:
         self._problem, self._scheme, self._charts = problem, scheme, list(map(chart_of, problem.axes))
         self._lack = found.warnings[-1] if found.uncertainty is None else None
-        self._time, self._v_bar = found.time, found.v_uncertainty or 0.0
+        self._time, self._v_bar, self._accuracy = found.time, found.v_uncertainty or 0.0, found.accuracy
         # A quenched v is continuous up to T, and a steady one stays.
         self._end = {"quenched": found.quenching_time, "steady": np.inf}.get(found.status, found.time)
 
     @cached_property
-    def _runs(self) -> list[tuple[Trajectory, Level]]:
+    def _runs(self) -> list[Trajectory]:
         if self._lack:
             raise SolverError(f"the equation's run is not known: {self._lack}")
         with one_thread():
-            runs = followed_solution(self._problem, self._scheme)[1]
-        return list(zip(runs, TUNING[self._problem.domain].levels, strict=False))[-_FOR_A_BAR:]
+            return followed_solution(self._problem, self._scheme, accuracy=self._accuracy)[1][-_FOR_A_BAR:]
 
     @cached_property
     def history(self) -> "pd.DataFrame":
-        return history_of(map(self._step, self._runs[-1][0].states[1:]), len(self._charts))
+        return history_of(map(self._step, self._runs[-1].states[1:]), len(self._charts))
 
     def _step(self, state: State) -> tuple[float, ...]:
         points, v = around_peak(state)
@@ -58,22 +56,22 @@ class Course:
         return state.t, v.max(), *(side * chart.share(s).item() for side, chart, s in pairs), rate
 
     def at(self, x: ArrayLike, t: ArrayLike, y: ArrayLike | None) -> FloatArray:
-        return self._values(*self._runs[-1], self._checked(x, t, y))[()]
+        return self._values(self._runs[-1], self._checked(x, t, y))[()]
 
     def uncertainty_at(self, x: ArrayLike, t: ArrayLike, y: ArrayLike | None) -> float:
         *_, t = points = self._checked(x, t, y)
-        values = [self._values(run, level, points) for run, level in self._runs]
+        values = [self._values(run, points) for run in self._runs]
         if not t.size:
             return 0.0
         beyond = self._v_bar if t.max() > self._time else 0.0
-        return float(bars.bar(values) + least_bar_of_v(self._problem, *self._runs[-1], values[-1]) + beyond)
+        return float(bars.bar(values) + least_bar_of_v(self._problem, self._runs[-1], values[-1]) + beyond)
 
-    def _values(self, run: Trajectory, level: Level, points: list[FloatArray]) -> FloatArray:
+    def _values(self, run: Trajectory, points: list[FloatArray]) -> FloatArray:
         *places, t = points
         values, times = np.zeros(t.shape), np.unique(t[t > 0])
         values[t == 0] = self._problem.evaluate("psi", places[0][t == 0], 0.0, *(y[t == 0] for y in places[1:]))
         with one_thread():
-            for time, state in zip(times, states_at(self._problem, run, level, times.tolist()), strict=True):
+            for time, state in zip(times, states_at(self._problem, run, times.tolist()), strict=True):
                 grid, indices = zip(*self._distinct([each[t == time] for each in places]), strict=True)
                 values[t == time] = state.space.at(state.v, list(grid))[indices]
         return values

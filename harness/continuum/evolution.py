@@ -28,14 +28,20 @@ from harness.continuum.terms import sampler_of
 
 _MOST_STEPS = 5_000
 # A step covers at most this share of the time that is predicted to remain.
-_REACH = 0.65
-# The rest of the way is extrapolated once it is this many of the level's errors long.
-_LAST_STRETCH = 10.0
+_REACH = 0.68
+# A step that covers this share of it is close to a singularity. The next is shorter, and needs a finer mesh.
+_APPROACH = 0.3
+# Close to a singularity the estimates of errors hardly overestimate, so they count this many times more.
+_LATE = 10.0
+# The rest of the way is extrapolated once it is this many of the level's errors long: with a clock, and without.
+_LAST_STRETCH = {True: 50.0, False: 10.0}
 # A light part of the domain can collapse far faster than the time scale says. That is believed once the time that the
 # source alone needs has fallen to this share of its first value, and the time left to this share of the stretch.
 _COLLAPSE = 1e-3
 # Round-off in a huge v can stall the steps. The stretch is then this many times longer, and all of it enters the bar.
 _STALLED = 100.0
+# Newton's method ends with a correction of this many of the level's errors. The next would be ten times smaller.
+_NEWTON = 5.0
 # A step that needs more iterations than this is taken again with a new Jacobian.
 _SLOW_NEWTON = 8
 # v has come to κ at this share of it.
@@ -66,6 +72,7 @@ class Trajectory:
     """
 
     status: str
+    level: Level
     states: Sequence[State]
     work: float
     unseen: float
@@ -82,9 +89,9 @@ def evolve(problem: Problem, until: float | None, level: Level) -> Trajectory:
         return _Evolution(problem, until, level).run()
 
 
-def states_at(problem: Problem, run: Trajectory, level: Level, times: Iterable[float]) -> Iterator[State]:
+def states_at(problem: Problem, run: Trajectory, times: Iterable[float]) -> Iterator[State]:
     """Yield the state at each time, by a step from the run's last before it. After the run's end it is the last."""
-    evolution, steps = _Evolution(problem, None, level), [state.t for state in run.states]
+    evolution, steps = _Evolution(problem, None, run.level), [state.t for state in run.states]
     with np.errstate(all="ignore"):
         evolution.start()
     for t in times:
@@ -112,14 +119,16 @@ class _Evolution:
     def run(self) -> Trajectory:
         state = self.start()
         states = [state]
-        h = 1e-4 * min(self.quickest, self.end)
+        h, left = 0.15 * self.level.step ** (1 / 3) * min(self.quickest, self.end), math.inf
         for _ in range(_MOST_STEPS):
-            left = float(time_left(self.problem, state.v, state.change).min())
+            before, left = left, float(time_left(self.problem, state.v, state.change).min())
             if not self.g.is_convex and left < self.quickest / 30:
                 # Under a weak singularity v stays so smooth that no node need lie near its peak.
                 peak = highest(*around_peak(state))
                 at_peak = time_left(self.problem, *(state.space.at(each, peak) for each in (state.v, state.change)))
                 left = min(left, max(at_peak.item(), 1e-3 * left))
+            if h > _APPROACH * left and left < before < math.inf:
+                h *= max(left / before, 1 - _REACH) ** 0.8
             # A pulse can drive v up fast and stop short of κ, so the source alone must be enough to finish.
             share = self._share_left(state.v)
             alone = self.problem.time_scale * share
@@ -127,25 +136,25 @@ class _Evolution:
                 alone = min(alone, left / _COLLAPSE)
             # A formula may have been sampled at a t or a v where it is far stronger than at the singularity.
             scale = self.quickest if self.g.is_convex else max(self.quickest, state.t / 100)
-            stretch = _LAST_STRETCH * self.level.error * min(state.t, scale)
+            stretch = _LAST_STRETCH[self.g.is_convex] * self.level.error * min(state.t, scale)
             if self.g.is_convex and max(left, alone / 2) < stretch and state.t + left <= self.end:
-                return Trajectory("quenched", states, self.work, self.unseen)
+                return Trajectory("quenched", self.level, states, self.work, self.unseen)
             stretch *= _STALLED if (stalls := h < left / _STALLED) else 1
             if not self.g.is_convex and left < 10 * stretch and (rest := self._rest_of_run(state, stretch)):
                 unseen = max(self.unseen, stalls * rest / state.t)
-                return Trajectory(singular_status(self.problem), states, self.work, unseen, rest)
+                return Trajectory(singular_status(self.problem), self.level, states, self.work, unseen, rest)
             if state.t >= self.end:
-                return Trajectory("stopped", states, self.work, self.unseen)
+                return Trajectory("stopped", self.level, states, self.work, self.unseen)
             settled = np.abs(state.change).max() * state.t < self.level.error * max(self.g.scale, np.abs(state.v).max())
             if settled and self.end == math.inf and state.t > self.problem.time_scale and self._rests(state):
-                return Trajectory("steady", states, self.work, self.unseen)
+                return Trajectory("steady", self.level, states, self.work, self.unseen)
             if (
                 not self.g.is_convex
                 and self.end == math.inf
                 and state.t > max(LATEST * self.problem.time_scale, 100 * h)
             ):
                 raise never_ends(state.t, max(state.v, key=abs))
-            state, h = self._advance(state, min(h, _REACH * left, self.end - state.t, self._longest(state)))
+            state, h = self._advance(state, min(h, _REACH * left, self.end - state.t, self._longest(state)), left)
             states.append(state)
             if len(states) % SURVEY_STRIDE == 0:
                 self.g.require_defined(state.t)
@@ -219,14 +228,18 @@ class _Evolution:
         self.maker = Systems(space, self.problem, self.level.floor, earlier)
         self.systems: dict[float, System] = {}
         self.stepper: radau.Stepper | None = None
-        self.boxes = boxes(space, self.sampler, self.tuning.pieces)
+        self.boxes = None if self.problem.autonomous else boxes(space, self.sampler, self.tuning.pieces)
 
-    def _advance(self, state: State, h: float) -> tuple[State, float]:
-        """Take one step that is accurate in time and in space, and return it with the length of the next."""
+    def _advance(self, state: State, h: float, left: float = math.inf) -> tuple[State, float]:
+        """Take one step that is accurate in time and in space, and return it with the length of the next.
+
+        `left` is the time that is predicted to remain.
+        """
         start, remeshed = state, False
         while True:
-            duration = min(self.quickest, self.end)
-            h = step_without_event(self.problem, *self.boxes, state.t, h, duration, self.level.error)
+            if self.boxes:
+                duration = min(self.quickest, self.end)
+                h = step_without_event(self.problem, *self.boxes, state.t, h, duration, self.level.error)
             if not self.g.is_convex and (state.t + h == state.t > 0 or self._is_out_of_reach(state)):
                 # Close to a singularity it is round-off that stalls the steps, and v_t is noise.
                 ahead = 100 * h * (self._share_left(state.v) > _COLLAPSE * self._share_left(self.first))
@@ -238,6 +251,8 @@ class _Evolution:
                     f"the step size vanished at t = {state.t:.6g}; a coefficient may be singular there{thin}"
                 )
             t = self.end if h == self.end - state.t else state.t + h
+            if not remeshed and h > _APPROACH * left and (ready := self._prepared(state, h, left)):
+                start, remeshed = ready, True
             step = self._step(start, h, t)
             if step is None and self.problem.inflows and not self.problem.autonomous:
                 demands = self._demands(t, [self._sampled(state)])
@@ -253,16 +268,28 @@ class _Evolution:
                 continue
             new = State(start.space, step.y, step.rate, t)
             demands = self._demands(t, [self._sampled(each) for each in (state, new)])
-            if not replace(demands, functions=demands.functions[1:]).met_by(new.space):
-                start = state.on(demands.space(new.space, keep=remeshed))
-                # In the last steps v may be within its error of κ between the nodes. A new mesh then comes too late.
-                if 2 * start.v.max() < self.g.limit + state.v.max():
-                    self._use(start.space, self.maker)
-                    remeshed = True
-                    continue
+            resolved = replace(demands, functions=demands.functions[1:]).met_by(new.space)
+            if not resolved and (moved := self._moved(state, demands.space(new.space, keep=remeshed))):
+                start, remeshed = moved, True
+                continue
             self.unseen = max(self.unseen, demands.unseen(new.space))
             self._require_defined(new.v, t)
             return new, h if 0.9 < factor < 1.4 else h * max(factor, step.error > self.level.step)
+
+    def _prepared(self, state: State, h: float, left: float) -> State | None:
+        """If the mesh will not do for this step, change to one that is likely to do for the next step too."""
+        if self._demands(state.t + h, [self._sampled(state, h)]).met_by(state.space):
+            return None
+        functions = [self._sampled(state, each) for each in (0.0, h, h * (2 - h / left))]
+        return self._moved(state, self._demands(state.t + h, functions).space(state.space))
+
+    def _moved(self, state: State, space: Space) -> State | None:
+        """In the last steps v may be within its error of κ between the nodes. A new mesh then comes too late."""
+        moved = state.on(space)
+        if not 2 * moved.v.max() < self.g.limit + state.v.max():
+            return None
+        self._use(space, self.maker)
+        return moved
 
     def _is_out_of_reach(self, state: State) -> bool:
         """The mesh follows only a singularity to which v rises."""
@@ -303,18 +330,33 @@ class _Evolution:
         self.systems = {at: known.get(at) or self.maker.at(self.sampler, at, like) for at in times}
         systems = [self.systems[at] for at in times]
         self.work += len(state.y) ** self.tuning.work_power * (1 + self.problem.matrix_varies)
-        size, sources = (
-            self._size(state.space.nodes, state.v, t, state.height, state.change),
-            [partial(self._source, self._at(at)) for at in times],
-        )
-        step = None
+        size = self._size(state.space.nodes, state.v, t, state.height, state.change)
+        sources = {at: partial(self._source, self._at(at)) for at in self.systems}
+        ahead = self._ahead(state.v, state.change, h * radau.TIMES[:, None])
+        given = systems, [sources[at] for at in times], state.y, state.space.fit(ahead - state.v), size
+        step, accuracy = None, _NEWTON * self.level.error
         if self.stepper and self.stepper.h == h:
-            step = self.stepper.step(systems, sources, state.y, size, self.level.error / 100)
+            step = self.stepper.step(*given, accuracy)
         if not step or step.iterations > _SLOW_NEWTON:
             middle = radau.STAGES // 2 + 1
-            self.stepper = radau.Stepper(systems[middle], self._at(times[middle]).slope(state.v), state.y, h)
-            step = self.stepper.step(systems, sources, state.y, size, self.level.error / 100)
+            slope = self._at(times[middle]).slope(ahead[middle - 1])
+            self.stepper = radau.Stepper(systems[middle], slope, state.y, h)
+            may_grow = (
+                self.problem.inflows or self.problem.weight != "1" or h * self.problem.source_rate * slope.max() > 1
+            )
+            # A v that is exactly zero has no disturbance.
+            if may_grow and state.height and self.stepper.outruns_growth():
+                self.stepper = None
+                return None
+            step = self.stepper.step(*given, accuracy)
         return step if step and state.space.values(step.y).max() < self.g.limit else None
+
+    def _ahead(self, v: FloatArray, v_t: FloatArray | float, h: FloatArray | float) -> FloatArray:
+        """Return what v will be after this time if the clock keeps its rate."""
+        clock = self.g.clock
+        u = clock.time_left(v)
+        # A clock that is near the end of floats is far from exact, but it errs alike in both terms.
+        return v + (clock.level(np.maximum(u - h * (clock.slowness(v) * v_t), 0.01 * u)) - clock.level(u))
 
     def _share_left(self, v: FloatArray) -> float:
         return self.g.clock.time_left(float(v.max())) / self.g.clock.time_left(0.0)
@@ -322,12 +364,14 @@ class _Evolution:
     def _source(self, reaction: Reaction, v: FloatArray) -> FloatArray:
         return np.where(v < self.g.limit, reaction.value(v), np.nan)
 
-    def _sampled(self, state: State) -> Sampled:
+    def _sampled(self, state: State, h: float = 0.0) -> Sampled:
+        """Return v as it is, or as it is likely to be after a time h."""
+
         def sampled(points: Points) -> tuple[FloatArray, FloatArray]:
             v = state.space.at(state.v, points)
-            return v, self._size(
-                points, v, state.t, state.height, 0.0 if self.g.is_convex else state.space.at(state.change, points)
-            )
+            v_t = 0.0 if self.g.is_convex and not h else state.space.at(state.change, points)
+            v = self._ahead(v, v_t, h) if h else v
+            return v, self._size(points, v, state.t + h, state.height, v_t)
 
         return sampled
 
@@ -349,6 +393,8 @@ class _Evolution:
             pushed *= self.g.is_singular * min(t / self.quickest, 1)
         # A small v may be on its way up from an unstable zero, and then its relative error counts.
         reach = np.minimum(self.g.clock.reach(below), np.inf if self.g.is_convex else max(height, self.g.seed))
-        size = np.maximum(reach, self.quickest * pushed)
+        size = np.maximum(reach, self.quickest / _LATE * pushed)
+        if (passed := t / min(self.quickest, self.end)) >= 1:
+            return size
         away = reduce(np.multiply.outer, map(Chart.inside, self.sampler.charts, points))
-        return size / np.minimum(away.reshape(v.shape) + t / min(self.quickest, self.end) + 1e-30, 1)
+        return size / np.minimum(away.reshape(v.shape) + (passed + 1e-30), 1)

@@ -10,7 +10,7 @@ from cases.expression import Expression
 from cases.folds import value_of
 from cases.numerics.arrays import FloatArray, on_grid
 from cases.solution import FOUND, LOCATIONS, SINGULAR
-from harness.continuum.converged import METHOD, converged_critical, followed_solution
+from harness.continuum.converged import LENGTH_TARGET, METHOD, converged_critical, followed_solution
 from harness.continuum.dense_output import DenseOutput
 from harness.support.threads import one_thread
 
@@ -53,20 +53,20 @@ def equation_truth(problem: Problem, until: str | None, enough: float) -> Truth:
 def _computed(problem: Problem, until: str | None, enough: float) -> Truth | str:
     try:
         with one_thread():
-            return _critical(problem) if problem.sought else _run(problem, until, enough)
+            return _critical(problem, enough) if problem.sought else _run(problem, until, enough)
     except SolverError as error:
         return str(error)
 
 
-def _critical(problem: Problem) -> Truth | str:
-    found = converged_critical(problem)
+def _critical(problem: Problem, enough: float) -> Truth | str:
+    found = converged_critical(problem, accuracy=min(enough, LENGTH_TARGET))
     if found.uncertainty is None:
         return found.warnings[-1]
     return Truth(FOUND, CONVERGED, {f"critical_{problem.sought}": (value_of(found), found.uncertainty)})
 
 
 def _run(problem: Problem, until: str | None, enough: float) -> Truth | str:
-    found, runs = followed_solution(problem, Scheme(until=until), enough=enough)
+    found, runs = followed_solution(problem, Scheme(until=until), accuracy=enough)
     if found.uncertainty is None:
         return found.warnings[-1]
     numbers, v_bar = {}, found.uncertainty

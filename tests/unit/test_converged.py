@@ -178,7 +178,7 @@ def test_where_no_interval_has_a_steady_state_there_is_no_critical_length():
 
 
 def test_a_value_that_misses_its_target_says_so_and_its_bar_still_holds():
-    coarse = [replace(LEVELS[0], degree=degree, roughness=1.0) for degree in (4, 5, 6)]
+    coarse = [replace(LEVELS[0], degree=degree, roughness=1.0) for degree in (5, 6, 7)]
     found = converged_critical_length(Problem(), coarse)
     assert not found.meets_target
     assert found.warnings[0].startswith("a* is not converged")
@@ -187,7 +187,7 @@ def test_a_value_that_misses_its_target_says_so_and_its_bar_still_holds():
 
 @pytest.mark.lengthy
 def test_meshes_that_disagree_on_quenching_give_no_number():
-    found = converged_solution(Problem(length=1.53030415), Scheme(), LEVELS[:3])
+    found = converged_solution(Problem(length=1.5303042), Scheme(), LEVELS[:3])
     assert (found.quenching_time, found.meets_target, found.warnings) == (None, False, (UNDECIDED,))
 
 

@@ -41,7 +41,7 @@ def test_the_random_problems_use_every_key():
 @pytest.mark.lengthy
 def test_solve_ends_as_the_equation_does(seed):
     problem, scheme = draw(seed)
-    truth, _ = followed_solution(problem, scheme, enough=2e-4)
+    truth, _ = followed_solution(problem, scheme, accuracy=2e-4)
     stepped = replace(scheme, intervals=min(scheme.intervals, 500), tau=truth.time / 6000, stepping="backward-euler")
     stepped = replace(stepped, until=truth.quenching_time and 2 * truth.quenching_time)
     # The grids are of about second order, and the steps of first.

@@ -22,7 +22,7 @@ def by_reference(problem, scheme):
 
 
 def by_continuum(problem, scheme):
-    return followed_solution(problem, scheme, enough=1e-5)[0]
+    return followed_solution(problem, scheme, accuracy=1e-5)[0]
 
 
 METHODS = pytest.mark.parametrize(
