@@ -19,6 +19,10 @@ DASHES = ("-", "--", "-.", ":")
 # Panels are stacked at this size in inches, so that 9-point text can be read on a screen 400 pixels wide.
 _PANEL = (4.4, 3.1)
 _DPI = 150
+# The shares of a panel that hold labels such as 10⁻¹², and such as 2.25 × 10⁻¹².
+_MARGINS = (0.17, 0.28)
+# A logarithmic axis that spans this factor needs no ticks between its decades.
+_WIDE = 100
 _settings = ExitStack()
 
 
@@ -91,6 +95,22 @@ def legend(axes: Any, title: str | None = None) -> None:
         spacing = {"columnspacing": 1.0, "handletextpad": 0.4, "borderaxespad": 0.1, "labelspacing": 0.25}
         place = {"loc": "lower center", "bbox_to_anchor": (0.47, 1), "ncols": columns, "frameon": False}
         axes.legend(title=title, fontsize=9, **place, **spacing)
+
+
+def laid_out(axes: Any, slanted: bool = False) -> None:
+    """Give a figure's one panel fixed margins. Measuring its labels on logarithmic axes takes most of its time.
+
+    The labels between the decades of x may be `slanted`.
+    """
+    figure, key = axes.figure, axes.get_legend()
+    figure.set_layout_engine(None)
+    above = key.get_window_extent().height / figure.bbox.height if key else 0
+    narrow = [max(span) < _WIDE * min(span) for span in (axes.get_xlim(), axes.get_ylim())]
+    below, left = _MARGINS[narrow[0] and slanted], _MARGINS[narrow[1]]
+    axes.set_position([left, below, 0.97 - left, 0.97 - below - above])
+    for axis, is_narrow in zip((axes.xaxis, axes.yaxis), narrow, strict=True):
+        if not is_narrow:
+            axis.set_ticks([], minor=True)
 
 
 def picture(name: str, caption: str, figure: "Figure") -> Picture:

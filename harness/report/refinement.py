@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.report.drawing import MARKERS, Picture, label, legend, panels, picture, style
+from harness.report.drawing import MARKERS, Picture, label, laid_out, legend, panels, picture, style
 from harness.report.latex import escaped, latex_cell, latex_file, latex_table
 from harness.report.overview import name_of
 from harness.report.text import figure
@@ -87,7 +87,7 @@ def _guides(axes: Any, x: Sequence[float], start: float, orders: Sequence[int]) 
 
 def _worth_drawing(series: Series) -> Series:
     """Leave out what is exact by symmetry, which would squeeze the rest into the top of the picture."""
-    return {name: runs for name, runs in series.items() if max(_errors(runs)) > 1e-8} or series
+    return {name: runs for name, runs in series.items() if max(_errors(runs)) > 2e-7} or series
 
 
 def _in_space(case: str, runs: Sequence[Measurement]) -> Picture | None:
@@ -99,6 +99,7 @@ def _in_space(case: str, runs: Sequence[Measurement]) -> Picture | None:
     axes.set_xticks(grids, map(str, grids))
     axes.set_xticks([], minor=True)
     caption = f"The errors of the solver under test in the case {case}, with slopes of order 1 and 2 in grey."
+    laid_out(axes)
     return picture(f"errors-{safe_name(case)}", caption, drawing)
 
 
@@ -110,6 +111,7 @@ def _in_time(case: str, runs: Sequence[Measurement]) -> Picture | None:
     steps = [run.tau or 0 for run in found]
     _guides(axes, steps, found[-1].error / 3 * (steps[0] / steps[-1]) ** nearest, (nearest - 1, nearest))
     axes.tick_params(axis="x", which="minor", labelbottom=False)
+    laid_out(axes)
     return picture(f"time-{safe_name(case)}", f"The changes in v as τ is halved in the case {case}.", drawing)
 
 
@@ -119,6 +121,7 @@ def _cost(case: str, runs: Sequence[Measurement]) -> Picture | None:
     drawing, axes = _curves(series, "cpu_seconds", ("CPU time in seconds", "relative error"), case)
     axes.tick_params(axis="x", which="minor", labelsize=7, labelrotation=45)
     caption = f"The same errors in the case {case}, against the CPU time of each run. Each was timed once."
+    laid_out(axes, slanted=True)
     return picture(f"cost-{safe_name(case)}", caption, drawing)
 
 
