@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from numbers import Real
 
 
 class InputError(ValueError):
@@ -26,6 +27,16 @@ def quoted(value: object, width: int = 60) -> str:
     """Return a user's value in quotes, on one line and short enough for a message."""
     text = "".join(ch if ch.isprintable() else " " for ch in str(value)[: width + 1])
     return f'"{text}"' if len(text) <= width else f'"{text[:width]}…"'
+
+
+def require_in_range(option: str, value: object, least: float, most: float) -> None:
+    """Refuse an option that is given, and is not a positive number within these limits."""
+    if value is None:
+        return
+    if not isinstance(value, Real):
+        raise InputError(f"--{option} is {quoted(value)}; it must be a number")
+    if not (value and least <= float(value) <= most):
+        raise InputError(f"--{option} is {float(value):g}; it must lie in {'[' if least else '('}{least:g}, {most:g}]")
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -111,13 +111,16 @@ digits = click.option(
     show_default=True,
     help="Digits of the reference.",
 )
-converged = click.option("--converged", is_flag=True, help="The differential equation's own value, with an error bar.")
 
 
 def _together(*decorators: Callable[..., Any]) -> Callable[..., Any]:
     return lambda function: reduce(lambda inner, outer: outer(inner), reversed(decorators), function)
 
 
+converged = _together(
+    click.option("--converged", is_flag=True, help="The differential equation's own value, with an error bar."),
+    click.option("--accuracy", type=float, metavar="R", help="With --converged: the relative error bar to aim at."),
+)
 sheet = _together(
     click.option(
         "--sheet", metavar="NAME", help="Which of several tables: a sheet, a label, a zone or its place in the file."

@@ -28,7 +28,9 @@ def _of_one_problem(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_solver(solver: str, **given: Any) -> None:
         own = options.pop_own(given)
-        problems.require_own_method(given.get("converged", False), own["solver_command"] or solver)
+        problems.require_own_method(
+            given.get("converged", False), own["solver_command"] or solver, given.get("accuracy")
+        )
         with options.outside_solver(solver, own) as outside:
             command(solver=solver, outside=outside, **given)
 
@@ -47,7 +49,7 @@ def solve(plot: Path | None, history: Path | None, as_json: bool, **given: Any) 
     """Solve one problem."""
     from harness.support.files import csv_text, require_file, require_folder, write_atomically
 
-    method = {name: given.pop(name) for name in ("solver", "digits", "converged", "outside")}
+    method = {name: given.pop(name) for name in ("solver", "digits", "converged", "accuracy", "outside")}
     problem, scheme = from_settings(given)
     require_runnable(problem, Scheme())
     if plot:
@@ -71,7 +73,14 @@ def solve(plot: Path | None, history: Path | None, as_json: bool, **given: Any) 
 
 
 def _solved(
-    problem: Problem, scheme: Scheme, watched: bool, solver: str, digits: int, converged: bool, outside: Any
+    problem: Problem,
+    scheme: Scheme,
+    watched: bool,
+    solver: str,
+    digits: int,
+    converged: bool,
+    accuracy: float | None,
+    outside: Any,
 ) -> tuple[Solution, "pd.DataFrame | None"]:
     """Return the solution, and its history if it is `watched` and has one."""
     if outside:
@@ -79,7 +88,7 @@ def _solved(
 
         return asking.solution(outside, problem, scheme, watched)
     if converged:
-        run = problems.converged(problem, scheme)
+        run = problems.converged(problem, scheme, accuracy)
         assert isinstance(run, ConvergedRun)
         return run, run.history if watched and run.uncertainty is not None else None
     if not watched:
@@ -99,13 +108,15 @@ def _critical(outside: Any, problem: Problem, scheme: Scheme) -> Any:
 @_of_one_problem
 @options.converged
 @options.as_json
-def critical_length(solver: str, outside: Any, digits: int, converged: bool, as_json: bool, **settings: Any) -> None:
+def critical_length(
+    solver: str, outside: Any, digits: int, converged: bool, accuracy: float | None, as_json: bool, **settings: Any
+) -> None:
     """Find the length a* beyond which no steady state exists."""
     problem, scheme = from_settings(settings | {"length": None})
     if outside:
         found = _critical(outside, problem, scheme)
     elif converged:
-        found = problems.converged(problem, scheme)
+        found = problems.converged(problem, scheme, accuracy)
     else:
         found = problems.critical_length(problem, scheme, solver=solver, digits=digits)
     show(found, as_json, found.critical_length is not None)
@@ -119,7 +130,14 @@ def critical_length(solver: str, outside: Any, digits: int, converged: bool, as_
 )
 @options.as_json
 def critical_load(
-    solver: str, outside: Any, digits: int, converged: bool, plot: Path | None, as_json: bool, **settings: Any
+    solver: str,
+    outside: Any,
+    digits: int,
+    converged: bool,
+    accuracy: float | None,
+    plot: Path | None,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
     """Find the load at which the steady states fold.
 
@@ -135,7 +153,9 @@ def critical_load(
     if outside:
         found = _critical(outside, problem, scheme)
     else:
-        found = problems.critical_load(problem, scheme, converged=converged, solver=solver, digits=digits)
+        found = problems.critical_load(
+            problem, scheme, converged=converged, accuracy=accuracy, solver=solver, digits=digits
+        )
     try:
         show(found, as_json, found.critical_load is not None)
     finally:

@@ -88,6 +88,7 @@ def sweep(
     quantity: str | None,
     latex: Path | None,
     converged: bool,
+    accuracy: float | None,
     solver: str | None,
     jobs: int | None,
     scheduler: str | None,
@@ -101,7 +102,7 @@ def sweep(
     from harness.support.files import require_file, require_folder, write_atomically
 
     own = options.pop_own(settings)
-    require_own_method(converged, own["solver_command"] or solver or "fast")
+    require_own_method(converged, own["solver_command"] or solver or "fast", accuracy)
     if solver == "reference":
         raise InputError("a sweep takes the fast solver, --converged, or your own as --solver FILE.py:NAME")
     if latex:
@@ -112,7 +113,8 @@ def sweep(
     varied = [(name, listed_items(values)) for name, _, values in (each.partition("=") for each in vary)]
     axes = axes_of(varied, "--vary", settings)
     with options.outside_solver(solver or "fast", own) as outside:
-        study = Sweep(out, settings, axes, quantity, converged, outside.packed() if outside and scheduler else outside)
+        sent = outside.packed() if outside and scheduler else outside
+        study = Sweep(out, settings, axes, quantity, converged, sent, accuracy)
         computed = study.run(Workers.chosen(jobs, scheduler, wait, progress=True))
     if latex:
         from harness.report.sweep_table import sweep_latex

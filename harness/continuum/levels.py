@@ -83,6 +83,7 @@ class Tuning:
             float(np.interp(-math.log(_FLOOR_SHARE * accuracy), sharpness, range(len(sharpness)))), _LEAST_THIRD
         )
         finest = len(self.levels) - 1
+        third = third if third < finest - 0.4 else finest
         further = np.linspace(third, finest, math.ceil(finest - third - 0.4) + 1)
         return list(map(self._graded, [max(third - _BELOW[0], _COARSEST), third - _BELOW[1], *further]))
 

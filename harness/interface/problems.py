@@ -12,10 +12,10 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from cases import InputError, Problem, Scheme, Solution
-from cases.errors import require_known
+from cases.errors import require_in_range, require_known
 from cases.expression import CRITICAL
 from cases.folds import CriticalLoad
-from cases.limits import DEFAULT_DIGITS
+from cases.limits import ACCURACY, DEFAULT_DIGITS
 from cases.printing import Printable, ended_at
 from cases.settings import unused
 from cases.solution import CriticalLength
@@ -93,6 +93,7 @@ def critical_load(
     scheme: Scheme | None = None,
     *,
     converged: bool = False,
+    accuracy: float | None = None,
     solver: str = "fast",
     digits: int = DEFAULT_DIGITS,
 ) -> CriticalLoad:
@@ -106,6 +107,8 @@ def critical_load(
         The grid on which the value is found.
     converged
         Give the differential equation's own value, with an error bar, in place of the grid's.
+    accuracy
+        With `converged`, the share of the value that the bar should be at most.
     solver, digits
         With "reference" the value is text of at most this many digits.
 
@@ -115,9 +118,9 @@ def critical_load(
         Its `critical_load` is None if there is no fold, and its `warnings` then say why.
     """
     scheme = checked(problem, scheme, solver)
-    require_own_method(converged, solver)
+    require_own_method(converged, solver, accuracy)
     problem = replace(problem, load=CRITICAL)
-    return _converged(problem, scheme) if converged else _critical(problem, scheme, solver, digits)
+    return _converged(problem, scheme, accuracy) if converged else _critical(problem, scheme, solver, digits)
 
 
 def _critical(problem: Problem, scheme: Scheme, solver: str, digits: int) -> Any:
@@ -131,29 +134,47 @@ def _critical(problem: Problem, scheme: Scheme, solver: str, digits: int) -> Any
     return _confirmed(answers.critical(problem, scheme), fold.critical, problem, scheme)
 
 
-def converged(problem: Problem, scheme: Scheme | None = None) -> ConvergedRun | ConvergedLength | ConvergedLoad:
+def converged(
+    problem: Problem, scheme: Scheme | None = None, accuracy: float | None = None
+) -> ConvergedRun | ConvergedLength | ConvergedLoad:
     """Return the differential equation's own T, with an error bar.
 
-    Without a length it is a* instead, and with the load "critical" it is λ*.
-    Of a scheme only `until` counts, and `intervals`, which gives the nodes at which v is returned.
-    A run also has `at(x, t)` for v anywhere, and a `history`.
+    Parameters
+    ----------
+    problem
+        Without a length the value is a* instead, and with the load "critical" it is λ*.
+    scheme
+        Only `until` counts, and `intervals`, which gives the nodes at which v is returned.
+    accuracy
+        The share of the value that the bar should be at most. It takes the place of the default target, and no time
+        is spent on a narrower bar.
+
+    Returns
+    -------
+    ConvergedRun, ConvergedLength or ConvergedLoad
+        A run also has `at(x, t)` for v anywhere, and a `history`.
     """
-    return _converged(problem, checked(problem, scheme))
+    require_own_method(True, "fast", accuracy)
+    return _converged(problem, checked(problem, scheme), accuracy)
 
 
-def _converged(problem: Problem, scheme: Scheme) -> Any:
+def _converged(problem: Problem, scheme: Scheme, accuracy: float | None) -> Any:
     from harness.apriori.steady import not_unique
     from harness.continuum.converged import converged_values
     from harness.continuum.course import Course
 
-    found = converged_values(problem, scheme)
+    found = converged_values(problem, scheme, accuracy and float(accuracy))
     found = replace(
         found, warnings=(*unused(problem, scheme), *([] if problem.sought else not_unique(problem)), *found.warnings)
     )
     return found._follow(Course(problem, scheme, found)) if isinstance(found, ConvergedRun) else found
 
 
-def require_own_method(converged: bool, solver: str) -> None:
+def require_own_method(converged: bool, solver: str, accuracy: object = None) -> None:
+    """Refuse options that do not go with the equation's own values, or that need them."""
+    if accuracy is not None and not converged:
+        raise InputError("--accuracy is that of the equation's own value, so it needs --converged; a scheme has --tol")
+    require_in_range("accuracy", accuracy, *ACCURACY)
     if converged and solver != "fast":
         raise InputError(f"--converged chooses its own method, so it cannot go with the solver {solver}")
 

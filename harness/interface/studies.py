@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any
 from cases import InputError, Problem, Scheme
 from cases.errors import require_known
 from cases.limits import DEFAULT_WAIT
-from cases.settings import to_settings
 from harness.audit.grids.names import KINDS
-from harness.interface.problems import checked
+from harness.interface.problems import checked, require_own_method
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,6 +73,7 @@ def sweep(
     vary: Mapping[str, Iterable[object]] | None = None,
     *,
     converged: bool = False,
+    accuracy: float | None = None,
     out: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -86,7 +86,9 @@ def sweep(
     critical loads. `vary` may name a constant of `let`. A point that fails is a row with the status `error`.
     `out` names a CSV file that keeps each row as it is finished, and is resumed.
     With `converged` the values are the equation's, and one that misses its target has the status `not-converged`.
+    `accuracy` then sets that target, as it does for `converged`.
     """
+    require_own_method(converged, "fast", accuracy)
     scheme = checked(problem, scheme)
     import pandas as pd
 
@@ -96,11 +98,13 @@ def sweep(
     if not isinstance(vary, Mapping):
         raise InputError('vary must map keys to lists of values, as in vary={"b": [0, 0.5]}')
     axes, workers = (
-        axes_of(vary.items(), "vary", to_settings(problem, scheme)),
+        axes_of(vary.items(), "vary", fixed_settings(problem, scheme, ())),
         Workers.chosen(jobs, scheduler, wait, progress),
     )
     fixed = fixed_settings(problem, scheme, axes)
-    study = Sweep(None if out is None else Path(out), fixed, axes, converged=converged)
+    study = Sweep(
+        None if out is None else Path(out), fixed, axes, converged=converged, accuracy=accuracy and float(accuracy)
+    )
     study.run(workers)
     rows = pd.DataFrame(study.table()).drop(columns="format")
     # The varied values are returned as they were given, and the other inputs as exact text.

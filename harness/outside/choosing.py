@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
-from numbers import Real
 from typing import cast
 
 from cases import InputError, Scheme, limits
-from cases.errors import located, quoted
+from cases.errors import located, require_in_range
 from harness.outside.solver import OutsideSolver
 
 _FEWEST_GRIDS = 3
@@ -37,19 +36,11 @@ def chosen_solver(
             raise InputError(f"--{option} needs --solver FILE.py:NAME or --solver-command")
         return None
     for option, value in numbers.items():
-        _require_in_range(option, value)
+        require_in_range(option, value, *(limits.ACCURACY if option == "accuracy" else (0, limits.ORDER)))
     own = own_scheme or exact_only
     found = OutsideSolver(solver, solver_command, own, timeout, keys, sizes, order, time_order, accuracy, exact_only)
     found.require_usable()
     return found.with_digests()
-
-
-def _require_in_range(option: str, value: float | None) -> None:
-    least, most = limits.ACCURACY if option == "accuracy" else (0, limits.ORDER)
-    if value is not None and not isinstance(value, Real):
-        raise InputError(f"--{option} is {quoted(value)}; it must be a number")
-    if value is not None and not (value and least <= float(value) <= most):
-        raise InputError(f"--{option} is {float(value):g}; it must lie in {'[' if least else '('}{least:g}, {most:g}]")
 
 
 def _words(given: object) -> list[str]:

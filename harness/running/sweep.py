@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cases import InputError, Problem, Scheme, limits
-from cases.constants import Constants, as_written
+from cases.constants import Constants, Filled, as_written
 from cases.entries import setting_name
 from cases.errors import cause_of, located, quoted, require_known
 from cases.exact import as_word
@@ -62,6 +62,7 @@ class Point:
     settings: dict[str, Any]
     converged: bool = False
     outside: OutsideSolver | None = None
+    accuracy: float | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -97,11 +98,15 @@ def axes_of(
 
 
 def fixed_settings(problem: Problem, scheme: Scheme, varied: Collection[str]) -> dict[str, Any]:
-    """Return the keys that are not varied. One for y that was given stays, even if it equals that for x at first."""
+    """Return the keys that are not varied.
+
+    One for y that was given stays, even if it equals that for x at first. So does one that has a constant.
+    """
+    filled = {name: value for name in PROBLEM_KEYS if isinstance(value := getattr(problem, name), Filled)}
     in_y = (
         {"sigma_y": problem.sigma_y, "intervals_y": scheme.intervals_y} if problem.aspect or "aspect" in varied else {}
     )
-    return {name: value for name, value in (to_settings(problem, scheme) | in_y).items() if name not in varied}
+    return {name: value for name, value in (to_settings(problem, scheme) | filled | in_y).items() if name not in varied}
 
 
 def solve_point(point: Point) -> Row:
@@ -112,7 +117,7 @@ def solve_point(point: Point) -> Row:
         if point.outside:
             values = _of_outside(point.outside, problem, scheme)
         elif point.converged:
-            values = _converged(problem, scheme)
+            values = _converged(problem, scheme, point.accuracy)
         elif problem.sought:
             fold = answers.critical(problem, scheme)
             values = vars(fold) | {"status": FOUND if value_of(fold) else "error"}
@@ -133,10 +138,10 @@ def _of_outside(solver: OutsideSolver, problem: Problem, scheme: Scheme) -> dict
     return values | vars(critical_value(problem, value_of(answer)))
 
 
-def _converged(problem: Problem, scheme: Scheme) -> dict[str, Any]:
+def _converged(problem: Problem, scheme: Scheme, accuracy: float | None) -> dict[str, Any]:
     from harness.continuum.converged import converged_values
 
-    found = converged_values(problem, scheme)
+    found = converged_values(problem, scheme, accuracy)
     if not found.meets_target:
         return vars(found) | {"status": NOT_CONVERGED}
     return {"status": FOUND} | vars(found)
@@ -161,6 +166,7 @@ class Sweep:
         quantity: str | None = None,
         converged: bool = False,
         outside: OutsideSolver | None = None,
+        accuracy: float | None = None,
     ) -> None:
         given = {name: value for name, value in fixed.items() if value is not None}
         if both := given.keys() & axes.keys():
@@ -179,15 +185,21 @@ class Sweep:
         given |= {"load": CRITICAL} if quantity == "critical-load" else {}
         if converged and (idle := axes.keys() & set(SCHEME_KEYS) - {"until"}):
             raise InputError(f"{min(idle)} belongs to the scheme, so varying it would not change the equation's values")
-        self.path, self._axes, self._solver = path, tuple(axes), _named(outside)
+        # What computes the values has a column too, unless it is the default.
+        self._method = {
+            name: text for name, text in (("solver", _named(outside)), ("accuracy", _cell(accuracy))) if text
+        }
+        for name in self._method.keys() & axes.keys():
+            raise InputError(f"a constant that is varied cannot be called {name} in a sweep with --{name}")
+        self.path, self._axes = path, tuple(axes)
         self.points = [
-            Point(quantity, given | dict(zip(axes, values, strict=True)), converged, outside)
+            Point(quantity, given | dict(zip(axes, values, strict=True)), converged, outside, accuracy)
             for values in itertools.product(*axes.values())
         ]
         _require_one_valid(self.points)
         if outside:
             require_supported("the problem", {name for point in self.points for name in _lacking(outside, point)})
-        self._fixed = (*(name for name in _KEYS if name not in axes), *["solver"] * bool(outside))
+        self._fixed = (*(name for name in _KEYS if name not in axes), *self._method)
         # A later key at its default has no column, so that a sweep from before that key resumes unchanged.
         inputs = self._inputs(self.points[0])
         written = [name for name in self._fixed if inputs[name] != _UNWRITTEN.get(name)]
@@ -254,7 +266,7 @@ class Sweep:
         defaults = _DEFAULTS | {b: None for b, c in (("b", "c"), ("b_y", "c_y")) if c in point.settings}
         cells = {name: _cell(point.settings.get(name, defaults[name])) for name in _KEYS}
         cells |= {name: _cell(point.settings[name]) for name in self._axes}
-        return {name: _standard(cell) for name, cell in cells.items()} | {"format": FORMAT, "solver": self._solver}
+        return {name: _standard(cell) for name, cell in cells.items()} | {"format": FORMAT} | self._method
 
     def _key(self, row: Row) -> tuple[str, ...]:
         return tuple(row[name] for name in self._axes)
@@ -276,6 +288,8 @@ class Sweep:
             raise InputError(f"the file holds {kind}, which do not mix with these; choose another --out or remove it")
         if "format" in found and ("solver" in found) != ("solver" in due):
             raise InputError("the file holds the values of another solver; choose another --out or remove it")
+        if "uncertainty" in due and set(found) ^ set(due) == {"accuracy"}:
+            raise InputError("the file holds values of another accuracy; choose another --out or remove it")
         if found != due or set(header[: len(self._axes)]) != set(self._axes):
             raise InputError("the file exists and is not a sweep over these names; choose another --out or remove it")
         # A last line that a kill cut short has lost at least its last cell, the format.

@@ -45,6 +45,14 @@ def test_solve_converged_gives_an_error_bar_and_a_picture(folder):
     assert (folder.path / "run.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.parametrize("command", ["solve --length 2", "critical-length", "critical-load --length 2"])
+def test_accuracy_sets_the_bar_and_needs_converged(folder, command):
+    wide, narrow = (folder.json(f"{command} --converged --accuracy {each}") for each in ("1e-3", "1e-9"))
+    assert (wide["accuracy"], wide["meets_target"], narrow["meets_target"]) == (1e-3, True, True)
+    assert narrow["uncertainty"] < 2e-9 < wide["uncertainty"] < 2e-3
+    assert "needs --converged" in folder.run(f"{command} --accuracy 1e-3", status=2).stderr
+
+
 @pytest.mark.parametrize("solver", ["fast", "reference"])
 def test_lemmas_exit_0_whatever_they_say(folder, solver):
     answer = folder.json(f"lemmas {COUNTEREXAMPLE} --solver {solver}")

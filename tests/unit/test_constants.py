@@ -104,3 +104,9 @@ def test_a_derivative_has_a_value_at_a_kink_and_gamma_has_none():
     assert np.isfinite(derivative(Expression("abs(v) + max(v, 0)"), "v").at({"v": 0.0}))
     with pytest.raises(InputError, match="cannot be differentiated by v"):
         derivative(Expression("gamma(v)"), "v")
+
+
+def test_a_sweep_varies_a_constant_whose_first_value_gives_a_key_its_default():
+    problem = Problem(length=2, forcing="k", theta="1 + k", let={"k": 0})
+    rows = harness.sweep(problem, vary={"k": [1]}, jobs=1)
+    assert rows.quenching_time[0] == harness.solve(Problem(length=2, forcing=1, theta=2)).quenching_time
