@@ -105,7 +105,7 @@ def laid_out(axes: Any, slanted: bool = False) -> None:
     figure, key = axes.figure, axes.get_legend()
     figure.set_layout_engine(None)
     above = key.get_window_extent().height / figure.bbox.height if key else 0
-    narrow = [max(span) < _WIDE * min(span) for span in (axes.get_xlim(), axes.get_ylim())]
+    narrow = [bool(max(span) < _WIDE * min(span)) for span in (axes.get_xlim(), axes.get_ylim())]
     below, left = _MARGINS[narrow[0] and slanted], _MARGINS[narrow[1]]
     axes.set_position([left, below, 0.97 - left, 0.97 - below - above])
     for axis, is_narrow in zip((axes.xaxis, axes.yaxis), narrow, strict=True):
