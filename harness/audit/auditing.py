@@ -15,28 +15,34 @@ from harness.audit.printed.entry import Entry
 from harness.audit.printed.evidence import is_open, with_evidence
 from harness.audit.printed.meanings import TIME
 from harness.audit.printed.pattern import Point, common_step, misprints
-from harness.audit.printed.truth import TrueValue, judged, lost_value, needed_accuracy, true_value
+from harness.audit.printed.truth import TrueValue, is_close_call, judged, lost_value, needed_accuracy, true_value
 from harness.results.audit import IMPOSSIBLE, MISPRINT, RIGHT, Search, Value
 from harness.tabular.numbers import last_unit
+
+# A close call gets a bar that is this share of the first.
+_CLOSER = 0.02
 
 
 def values_of(entries: Sequence[Entry], mapper: Mapper) -> tuple[list[Entry], list[Value], list[str]]:
     """Return the entries as the equation's values settle them, their verdicts, and notes on what was settled.
 
-    A problem is solved once, as closely as its most exact entry needs.
+    A problem is solved as closely as its most exact entry needs, and once more if the bar would decide a digit.
     """
     known = _solved(((each.problem, each) for each in entries if each.problem), mapper)
+    close = (each for each in entries if each.problem and is_close_call(each, known[each.problem]))
+    closer = _solved(((each.problem, each) for each in close if each.problem), mapper, _CLOSER)
+    known |= {problem: truth for problem, truth in closer.items() if truth.value}
     rivals = ((rival, each) for each in entries if each.rivals and is_open(each, known) for rival, _ in each.rivals)
     known |= _solved((pair for pair in rivals if pair[0] not in known), mapper)
     settled, truths, notes = with_evidence(entries, known)
     return settled, with_misprints(settled, truths), notes
 
 
-def _solved(problems: Iterable[tuple[Problem, Entry]], mapper: Mapper) -> dict[Problem, TrueValue]:
+def _solved(problems: Iterable[tuple[Problem, Entry]], mapper: Mapper, share: float = 1.0) -> dict[Problem, TrueValue]:
     needs: dict[Problem, float] = {}
     for problem, entry in problems:
         assert entry.number is not None
-        needs[problem] = min(needs.get(problem, 1.0), needed_accuracy(problem, entry.number))
+        needs[problem] = min(needs.get(problem, 1.0), share * needed_accuracy(problem, entry.number))
     return (
         {problem: truth for (problem, _), truth in mapper(true_value, list(needs.items()), lost_value)} if needs else {}
     )

@@ -9,7 +9,7 @@ import pytest
 
 from cases import Problem, Scheme
 from cases.published import printed_values
-from harness.audit.auditing import searched, with_misprints
+from harness.audit.auditing import searched, values_of, with_misprints
 from harness.audit.identify.candidates import Target
 from harness.audit.identify.chance import chance
 from harness.audit.identify.runs import Runs
@@ -173,3 +173,16 @@ def test_a_match_that_a_coarse_step_explains_establishes_the_step_alone():
     coarse, fine = (search_of(*table_by(Scheme(25, tau, source="lagged"), decimals=5)) for tau in (2e-2, 2e-4))
     assert (coarse.method.step_alone, fine.method.step_alone) == (True, False)
     assert coarse.finding.startswith("The step is τ = 0.02")
+
+
+@pytest.mark.parametrize(("time", "verdict"), [(0.778949, "right"), (0.778951, "inexact")])
+def test_a_bar_that_would_decide_a_digit_is_narrowed(time, verdict):
+    asked = []
+
+    def mapper(function, tasks, lost):
+        asked.extend(tasks)
+        return [((problem, accuracy), TrueValue(time, accuracy * time)) for problem, accuracy in tasks]
+
+    entries = [entry_of({"length": "2"}, "0.7789"), entry_of({"length": "2", "b": "0.1"}, "0.7781")]
+    assert [each.verdict for each in values_of(entries, mapper)[1]] == [verdict, "inexact"]
+    assert [problem for problem, _ in asked] == [entries[0].problem, entries[1].problem, entries[0].problem]

@@ -46,6 +46,16 @@ def needed_accuracy(problem: Problem, number: Decimal) -> float:
     )
 
 
+def is_close_call(entry: Entry, truth: TrueValue) -> bool:
+    """Return whether the bar leaves open if a printed digit is right, where a narrower bar is cheap."""
+    if not (entry.problem and entry.number and truth.value and truth.bar) or entry.problem.domain != INTERVAL:
+        return False
+    printed = entry.as_ours(float(entry.number))
+    unit = abs(entry.as_ours(float(entry.number) + last_unit(entry.number)) - printed)
+    limits = (unit * 10.0**k / 2 for k in range(min(len(entry.number.as_tuple().digits), 20)))
+    return any(abs(abs(printed - truth.value) - each) < truth.bar < each for each in limits)
+
+
 def true_value(task: tuple[Problem, float]) -> TrueValue:
     """Return the value for a problem, with a bar of at most this share of T if that can be had."""
     problem, enough = task
