@@ -34,7 +34,7 @@ _APPROACH = 0.3
 # Close to a singularity the estimates of errors hardly overestimate, so they count this many times more.
 _LATE = 10.0
 # The rest of the way is extrapolated once it is this many of the level's errors long: with a clock, and without.
-_LAST_STRETCH = {True: 50.0, False: 10.0}
+_LAST_STRETCH = {True: 30.0, False: 10.0}
 # A light part of the domain can collapse far faster than the time scale says. That is believed once the time that the
 # source alone needs has fallen to this share of its first value, and the time left to this share of the stretch.
 _COLLAPSE = 1e-3

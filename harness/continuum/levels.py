@@ -47,7 +47,7 @@ _PLANE_LEVELS = (
 _FLOOR_SHARE = 0.25
 # A grade is a place among the levels, which are counted from 0. The first two for a wanted bar lie this far below
 # the third, and these are the least grades of the first and of the third.
-_BELOW = (1.7, 0.6)
+_BELOW = (1.7, 0.5)
 _COARSEST, _LEAST_THIRD = -0.5, 0.6
 
 
@@ -94,7 +94,7 @@ class Tuning:
         degree, roughness, step, error, shortest, deepest, nearest, floor = between.tolist()
         # Edges are powers of 2, and x is exact at such a distance from an end.
         shortest, deepest, nearest = (2.0 ** round(math.log2(each)) for each in (shortest, deepest, nearest))
-        return Level(round(degree), roughness, step, error, shortest, deepest, nearest, floor)
+        return Level(math.ceil(degree - 0.1), roughness, step, error, shortest, deepest, nearest, floor)
 
 
 TUNING = {
