@@ -19,8 +19,7 @@ from harness.continuum.mesh import Mesh, bisected, element
 from harness.continuum.space import Points, Space
 from harness.continuum.terms import Sampler
 
-# A first mesh reaches this far in s, or half as far at a level that allows more than this roughness.
-_FIRST_DEPTH, _ROUGH = 32.0, 5e-5
+_FIRST_DEPTH = 32.0
 # A new element is this much finer than it must be, so that it serves for a while.
 _MARGIN = 4.0
 # Expressions are bounded out to this |s|, on pieces so short that a power of the distance to an end is tame.
@@ -53,7 +52,7 @@ class Demands:
 
     def space(self, old: Space | None = None, keep: bool = False) -> Space:
         """Return a space that is at least as deep as the old one. With `keep` it has all of its edges."""
-        first = (Mesh(_graded(*_first_edges(chart, self.level)), self.level.degree) for chart in self.sampler.charts)
+        first = (Mesh(_graded(*_first_edges(chart)), self.level.degree) for chart in self.sampler.charts)
         meshes = list(old.meshes if old else first)
         for axis, mesh in enumerate(meshes):
             direction = _Direction(self, axis, [each.nodes for each in meshes])
@@ -143,9 +142,8 @@ class _Direction:
         return (missed > level.roughness / 10) & (right - left > level.shortest)
 
 
-def _first_edges(chart: Chart, level: Level) -> FloatArray:
-    depth = _FIRST_DEPTH / (2 if level.roughness > _ROUGH else 1)
-    return np.clip(chart.limits, -depth, depth)
+def _first_edges(chart: Chart) -> FloatArray:
+    return np.clip(chart.limits, -_FIRST_DEPTH, _FIRST_DEPTH)
 
 
 def _graded(first: float, last: float) -> FloatArray:
