@@ -36,12 +36,16 @@ Samples = Sequence[tuple[FloatArray, FloatArray]]
 
 @dataclass(frozen=True)
 class Demands:
-    """What a space must resolve: some functions, and the expressions at one time."""
+    """What a space must resolve: some functions, and the expressions at one time.
+
+    Demands that are `thrifty` keep an old element for as long as it will just do.
+    """
 
     level: Level
     sampler: Sampler
     t: float
     functions: Sequence[Sampled]
+    thrifty: bool = False
 
     def met_by(self, space: Space) -> bool:
         samples = self.samples(space.nodes)
@@ -109,7 +113,7 @@ class _Direction:
     def mesh(self, edges: FloatArray, old: Mesh | None) -> Mesh:
         """Halve these elements until they are fine enough."""
         level, (most, for_expressions) = self.demands.level, self._budgets
-        before = set() if old is None else set(pairwise(old.edges.tolist()))
+        before = set(pairwise(old.edges.tolist())) if old and self.demands.thrifty else set()
 
         def too_coarse(left: FloatArray, right: FloatArray) -> NDArray[np.bool_]:
             s = element(level.degree).points(left, right).ravel()

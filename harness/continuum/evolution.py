@@ -222,7 +222,7 @@ class _Evolution:
         return State(space, y, np.zeros_like(y), 0.0)
 
     def _demands(self, t: float, functions: Sequence[Sampled]) -> Demands:
-        return with_layers(Demands(self.level, self.sampler, t, functions))
+        return with_layers(Demands(self.level, self.sampler, t, functions, thrifty=True))
 
     def _use(self, space: Space, earlier: Systems | None) -> None:
         self.maker = Systems(space, self.problem, self.level.floor, earlier)

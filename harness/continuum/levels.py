@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -85,7 +86,9 @@ class Tuning:
         finest = len(self.levels) - 1
         third = third if third < finest - 0.4 else finest
         further = np.linspace(third, finest, math.ceil(finest - third - 0.4) + 1)
-        return list(map(self._graded, [max(third - _BELOW[0], _COARSEST), third - _BELOW[1], *further]))
+        grades = [max(third - _BELOW[0], _COARSEST), third - _BELOW[1], *further]
+        # Two levels of one degree could end on the same mesh, and share its error.
+        return list(accumulate(map(self._graded, grades), lambda a, b: replace(b, degree=max(b.degree, a.degree + 1))))
 
     def _graded(self, grade: float) -> Level:
         index = min(max(math.floor(grade), 0), len(self.levels) - 2)

@@ -101,9 +101,9 @@ def test_every_setting_is_tightened_from_each_level_to_the_next(domain):
     tuning = TUNING[domain]
     for accuracy in np.geomspace(1e-14, 0.1, 200):
         levels = tuning.levels_for(accuracy, lambda level: level.roughness)
-        assert len(levels) >= 3 and levels[-1].degree == tuning.levels[-1].degree
+        assert len(levels) >= 3 and levels[-1].roughness == pytest.approx(tuning.levels[-1].roughness)
         for coarse, fine in pairwise(levels):
-            assert fine.degree >= coarse.degree and fine.shortest <= coarse.shortest
+            assert fine.degree > coarse.degree and fine.shortest <= coarse.shortest
             assert min(coarse.roughness / fine.roughness, coarse.step / fine.step, coarse.error / fine.error) > 2.5
 
 
