@@ -33,6 +33,8 @@ _REACH = 0.68
 _APPROACH = 0.3
 # Close to a singularity the estimates of errors hardly overestimate, so they count this many times more.
 _LATE = 10.0
+# Terms that depend on t lower the order of a step, so its estimate counts this many times more.
+_FORCED = 5.0
 # The rest of the way is extrapolated once it is this many of the level's errors long: with a clock, and without.
 _LAST_STRETCH = {True: 30.0, False: 10.0}
 # A light part of the domain can collapse far faster than the time scale says. That is believed once the time that the
@@ -115,6 +117,7 @@ class _Evolution:
         # The time that the source alone needs to quench the highest point of ψ.
         self.quickest = problem.time_scale
         self.work = self.unseen = 0.0
+        self.tolerance = level.step / (1 if problem.autonomous else _FORCED)
 
     def run(self) -> Trajectory:
         state = self.start()
@@ -176,7 +179,7 @@ class _Evolution:
         """
         if self.g.is_convex:
             return math.inf
-        share, longest = self.level.step ** (1 / 6), 0.7 * self.end
+        share, longest = self.tolerance ** (1 / 6), 0.7 * self.end
         if not self.problem.autonomous and 1e-30 < state.height / self.g.seed < 1e-2 and state.t > self.quickest / 100:
             longest = min(longest, 10 * state.height / np.abs(state.change).max())
         return share * longest
@@ -262,8 +265,8 @@ class _Evolution:
             if step is None or self._leaps(start, step):
                 h /= 3
                 continue
-            factor = min(max(0.8 * (self.level.step / max(step.error, 1e-300)) ** (1 / 6), 0.1), 8.0)
-            if step.error > self.level.step and not self._meets_a_jump(state.t, h):
+            factor = min(max(0.8 * (self.tolerance / max(step.error, 1e-300)) ** (1 / 6), 0.1), 8.0)
+            if step.error > self.tolerance and not self._meets_a_jump(state.t, h):
                 h *= factor
                 continue
             new = State(start.space, step.y, step.rate, t)
@@ -274,7 +277,7 @@ class _Evolution:
                 continue
             self.unseen = max(self.unseen, demands.unseen(new.space))
             self._require_defined(new.v, t)
-            return new, h if 0.9 < factor < 1.4 else h * max(factor, step.error > self.level.step)
+            return new, h if 0.9 < factor < 1.4 else h * max(factor, step.error > self.tolerance)
 
     def _prepared(self, state: State, h: float, left: float) -> State | None:
         """If the mesh will not do for this step, change to one that is likely to do for the next step too."""
