@@ -247,6 +247,7 @@ class _Evolution:
                 # Close to a singularity it is round-off that stalls the steps, and v_t is noise.
                 ahead = 100 * h * (self._share_left(state.v) > _COLLAPSE * self._share_left(self.first))
                 self._require_defined(np.minimum(state.v + ahead * state.change, state.v.max()), state.t + ahead)
+                self.g.require_defined(state.t)
                 raise out_of_reach(self.problem, state.t, state.v.min(), state.v.max())
             if (state.t + h == state.t and not self.problem.autonomous) or h < 1e-30 * self.quickest:
                 thin = f", or a flux may act within less than {THINNEST:g} of the length" * bool(self.problem.inflows)

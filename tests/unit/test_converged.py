@@ -187,7 +187,7 @@ def test_a_value_that_misses_its_target_says_so_and_its_bar_still_holds():
 
 @pytest.mark.lengthy
 def test_meshes_that_disagree_on_quenching_give_no_number():
-    found = converged_solution(Problem(length=1.5303042), Scheme(), LEVELS[:3])
+    found = converged_solution(Problem(length=1.53030415), Scheme(), LEVELS[:3])
     assert (found.quenching_time, found.meets_target, found.warnings) == (None, False, (UNDECIDED,))
 
 
