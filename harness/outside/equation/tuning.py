@@ -18,6 +18,6 @@ class Tuning:
 
 
 TUNING = {
-    INTERVAL: Tuning((25, 50, 100, 200), (50, 100, 200), 1600, 3e-7, 3e-5),
-    RECTANGLE: Tuning((10, 20, 40, 80), (10, 20, 40), 80, 2e-4, 2e-4),
+    INTERVAL: Tuning((25, 50, 100, 200), (50, 100, 200), 1600, 5e-8, 3e-5),
+    RECTANGLE: Tuning((10, 20, 40, 80), (10, 20, 40), 80, 7e-5, 2e-4),
 }
