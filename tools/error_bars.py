@@ -3,12 +3,12 @@
 Usage: python -m tools.error_bars [--wider | --family] [FIRST_SEED]
 
 With --wider the problems have a profile, a weight or two dimensions. With --family they have any reaction, fluxes,
-balls and loads.
+balls and loads. Each problem is solved by default, and for each of `ACCURACIES`.
 """
 
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
@@ -28,6 +28,7 @@ from tools.truths.trials import KINDS, Draw, Trial, trial
 
 # A truth is sharp enough to measure an error if it is this many times more certain than the bar.
 _SHARP = 10
+ACCURACIES = (None, 1e-4, 1e-6)
 
 Task = tuple[Callable[[Draw], Trial], int]
 Kinds = Mapping[Callable[[Draw], Trial], tuple[str, str, int]]
@@ -42,21 +43,27 @@ class Measurement:
     bar: float
     slack: float
     seconds: float
+    meets_target: bool = False
 
     @property
     def holds(self) -> bool:
         return self.error <= self.bar + self.slack
 
+    @property
+    def margin(self) -> float | None:
+        """How many times wider the bar is than the error, if the truth is sharp."""
+        return self.bar / max(self.error, self.slack, 1e-16) if _SHARP * self.slack < self.bar else None
 
-def measure(case: Trial) -> list[Measurement]:
+
+def measure(case: Trial, accuracy: float | None = None) -> list[Measurement]:
     """A trial without a value or a bar counts as a miss."""
     start = time.perf_counter()
-    found = harness.converged(case.problem, Scheme(until=case.until))
+    found = harness.converged(case.problem, Scheme(until=case.until), accuracy)
     seconds, given = time.perf_counter() - start, case.problem.parameters
 
     def row(quantity: str, value: object, truth: object, bar: float | None, slack: float, unit: float) -> Measurement:
         error = np.inf if value is None or bar is None else np.abs(np.subtract(value, truth)).max()  # type: ignore[call-overload]
-        return Measurement(quantity, float(error / unit), (bar or 0) / unit, slack / unit, seconds)
+        return Measurement(quantity, float(error / unit), (bar or 0) / unit, slack / unit, seconds, found.meets_target)
 
     if not isinstance(found, ConvergedRun):
         name = "a*" if case.problem.length is None else "λ*"
@@ -71,9 +78,10 @@ def measure(case: Trial) -> list[Measurement]:
     return rows
 
 
-def _measure(task: Task) -> list[Measurement] | str:
+def _measure(task: Task) -> list[list[Measurement]] | str:
     try:
-        return measure(trial(*task))
+        case = trial(*task)
+        return [measure(case, each) for each in ACCURACIES]
     except Exception as error:
         return repr(error)
 
@@ -81,10 +89,15 @@ def _measure(task: Task) -> list[Measurement] | str:
 def main(kinds: Kinds, first_seed: int = 0) -> None:
     tasks = [(kind, first_seed + seed) for kind, (*_, count) in kinds.items() for seed in range(count)]
     groups: dict[tuple[str, int], list[Measurement]] = {}
-    for (kind, seed), rows in Workers(progress=True).map(_measure, tasks, lambda task, cause: cause, "problems"):
-        if isinstance(rows, str) or not all(row.holds for row in rows):
-            print(f"missed: {kind.__name__}, seed {seed}: {rows}", flush=True)
-        for row in [Measurement("failed", np.inf, 0, 0, 0)] if isinstance(rows, str) else rows:
+    problems: list[list[list[Measurement]]] = []
+    for (kind, seed), answer in Workers(progress=True).map(_measure, tasks, lambda task, cause: cause, "problems"):
+        problems.append(
+            [[Measurement(answer, np.inf, 0, 0, 0)]] * len(ACCURACIES) if isinstance(answer, str) else answer
+        )
+        for accuracy, rows in zip(ACCURACIES, problems[-1], strict=True):
+            if not all(row.holds for row in rows):
+                print(f"missed: {kind.__name__}, seed {seed}, accuracy {accuracy}: {rows}", flush=True)
+        for row in problems[-1][0]:
             groups.setdefault((row.quantity, list(kinds).index(kind)), []).append(row)
     print(f"{len(tasks)} problems\n")
     print(
@@ -92,15 +105,36 @@ def main(kinds: Kinds, first_seed: int = 0) -> None:
     )
     print("|---|---|---|--:|--:|--:|--:|--:|--:|")
     for (quantity, index), found in sorted(groups.items(), key=lambda item: item[0][::-1]):
-        ratios = [row.bar / max(row.error, row.slack, 1e-16) for row in found if _SHARP * row.slack < row.bar]
+        ratios = [row.margin for row in found if row.margin]
         cells = (
             quantity.replace("*", "\\*"),
             *list(kinds.values())[index][:2],
             f"{sum(row.holds for row in found)} of {len(found)}",
             str(len(ratios)),
-            *(f"{float(f'{choose(ratios):.2g}'):g}" if ratios else "" for choose in (min, median)),
+            *_least_and_median(ratios),
             f"{max(row.bar for row in found):.0e}",
             f"{max(row.seconds for row in found):.1f} s",
+        )
+        print(f"| {' | '.join(cells)} |")
+    _by_accuracy(problems)
+
+
+def _least_and_median(ratios: Sequence[float]) -> list[str]:
+    return [f"{float(f'{choose(ratios):.2g}'):g}" if ratios else "" for choose in (min, median)]
+
+
+def _by_accuracy(problems: Sequence[Sequence[Sequence[Measurement]]]) -> None:
+    print("\n| accuracy | inside the bar | meet the target | bar/error: least | median | median time | slowest |")
+    print("|--:|--:|--:|--:|--:|--:|--:|")
+    for accuracy, found in zip(ACCURACIES, zip(*problems, strict=True), strict=True):
+        seconds = [rows[0].seconds for rows in found]
+        cells = (
+            f"{accuracy:.0e}" if accuracy else "default",
+            f"{sum(all(row.holds for row in rows) for rows in found)} of {len(found)}",
+            str(sum(rows[0].meets_target for rows in found)),
+            *_least_and_median([row.margin for rows in found for row in rows if row.margin]),
+            f"{median(seconds):.2f} s",
+            f"{max(seconds):.1f} s",
         )
         print(f"| {' | '.join(cells)} |")
 

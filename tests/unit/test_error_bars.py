@@ -35,6 +35,15 @@ def test_the_bar_holds_an_independent_truth(kind, seed):
         assert row.bar < {"a*": 1e-6, "x*": 1e-2}.get(row.quantity, 1e-5)
 
 
+@pytest.mark.parametrize("accuracy", [1e-4, 1e-6])
+@pytest.mark.parametrize(("kind", "seed"), QUICK + SLOW)
+@pytest.mark.lengthy
+def test_the_bar_that_is_asked_for_holds_it_too(kind, seed, accuracy):
+    value, *place = measure(trials.trial(kind, seed), accuracy)
+    assert value.meets_target and value.bar <= accuracy
+    assert all(row.holds for row in (value, *place))
+
+
 @pytest.mark.lengthy
 @pytest.mark.parametrize(
     "kind",
