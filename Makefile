@@ -39,8 +39,9 @@ lint: .venv/.development
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.product
-	$(BIN)/python -m tools.bench
+# SINCE may name the commits to compare with, in place of the latest release.
+bench: .venv/.examples
+	$(BIN)/python -m tools.bench $(if $(SINCE),--since $(SINCE))
 
 faults: .venv/.product
 	$(BIN)/python -m tools.faults

@@ -31,7 +31,7 @@ _LONGEST_STRETCH = 2e-5
 _LAST_SHARE = 1e-3
 # Where the profile vanishes only a forcing can take v to κ. The source then counts as this share of its usual size.
 _WEAKEST = 1e-6
-# One step's share of the tolerance, set so that the total stays below tol on random problems; see tools/tolerance.py.
+# One step's share of the tolerance, set so that the total stays below tol on random problems; see `make bench`.
 _SHARE = 0.15
 # The Jacobian may be this much less accurate than the result: it only multiplies small corrections.
 _JACOBIAN_SLACK = 100

@@ -14,14 +14,14 @@ from reference.arithmetic.precision import DIGITS, Precision
 from reference.solver.operator import Discretisation
 
 # The run stops this close to κ = 1 and adds the rest, gap²/2, as our solver does.
-_LAST_GAP = 2e-3
+LAST_GAP = 2e-3
 
 
-def _quenches(t: float, v: np.ndarray) -> float:
-    return 1 - _LAST_GAP - v.max()
+def quenches(t: float, v: np.ndarray) -> float:
+    return 1 - LAST_GAP - v.max()
 
 
-_quenches.terminal = True  # type: ignore[attr-defined]
+quenches.terminal = True  # type: ignore[attr-defined]
 
 
 def ivp_time(problem: Problem, scheme: Scheme, banded: bool, method: str, rtol: float) -> float:
@@ -39,14 +39,14 @@ def ivp_time(problem: Problem, scheme: Scheme, banded: bool, method: str, rtol: 
 
     options = {
         "jac": jacobian,
-        "events": _quenches,
+        "events": quenches,
         "rtol": rtol,
         "atol": rtol,
         **({"lband": 1, "uband": 1} if packed else {}),
     }
     with warnings.catch_warnings(action="ignore"):
         run = solve_ivp(lambda t, v: S @ v + 1 / (1 - v), (0, 10), np.zeros(operator.size), method, **options)
-    return float(run.t[-1]) + _LAST_GAP**2 / 2
+    return float(run.t[-1]) + LAST_GAP**2 / 2
 
 
 def matrix_free_time(problem: Problem, scheme: Scheme, method: str, rtol: float) -> float:
@@ -59,8 +59,8 @@ def matrix_free_time(problem: Problem, scheme: Scheme, method: str, rtol: float)
 
     with warnings.catch_warnings(action="ignore"):
         start = np.zeros(len(in_x) * len(in_y))
-        run = solve_ivp(rate, (0, 10), start, method, t_eval=[], events=_quenches, rtol=rtol, atol=rtol)
-    return float(run.t_events[0][0]) + _LAST_GAP**2 / 2
+        run = solve_ivp(rate, (0, 10), start, method, t_eval=[], events=quenches, rtol=rtol, atol=rtol)
+    return float(run.t_events[0][0]) + LAST_GAP**2 / 2
 
 
 def dense_scheme_time(problem: Problem, scheme: Scheme) -> float:

@@ -1,0 +1,1 @@
+"""The benchmark, which prints the tables of `docs/performance.md`."""
