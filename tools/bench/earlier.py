@@ -56,7 +56,7 @@ def _seconds(tree: Path, folder: Path, script: str) -> float:
 
 
 def works(commits: Sequence[str]) -> None:
-    square = {"sigma": 1.8, "length": 3, "b": 0.5, "aspect": 1}
+    square: dict[str, object] = {"sigma": 1.8, "length": 3, "b": 0.5, "aspect": 1}
     slowest = to_settings(trials.trial(family.weighted_time_on_a_rectangle, 2).problem, Scheme())
     judge = f"import subprocess, sys; subprocess.run([sys.executable, '-m', 'harness', *{_JUDGE!r}.split(), "
     judge += "'--time-order', '2', '--out', 'report', '--jobs', '1'], check=True)"
