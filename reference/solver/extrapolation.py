@@ -12,7 +12,7 @@ from cases.errors import SolverError
 from cases.solution import NOT_SHOWN
 from reference.arithmetic.precision import Fixed, Integers, Number
 from reference.solver.events import hidden_share
-from reference.solver.linear import Factored, identity
+from reference.solver.linear import Inverse, identity
 from reference.solver.parts import Undefined
 from reference.solver.run import Run
 from reference.solver.steadiness import lies_under_barrier
@@ -108,7 +108,7 @@ def before_event(run: Run, step: Number, tol: Number) -> Number:
 class Euler:
     def __init__(self, run: Run) -> None:
         self.run, self.precision = run, run.precision
-        self._factors: dict[Number, Factored] = {}
+        self._factors: dict[Number, Inverse] = {}
         self.spread = self.precision.number(run.profile.max()) / run.problem.source_rate
         self.is_stiff = not run.is_convex or (run.problem.weight != "1" and self.spread > _STIFF)
         self._slope: Integers = 0 * run.v
@@ -144,9 +144,9 @@ class Euler:
                 return None
         return v
 
-    def _factored(self, h: Number, t: Number) -> Factored:
+    def _factored(self, h: Number, t: Number) -> Inverse:
         if h not in self._factors or self.run.problem.matrix_varies:
             S, precision = self.run.whole(t) + np.diag(self._slope), self.precision
             shifted = identity(len(S), precision.bits) - precision.times(precision.fixed(h), S)
-            self._factors[h] = Factored(shifted, precision.bits)
+            self._factors[h] = Inverse(shifted, precision.bits)
         return self._factors[h]

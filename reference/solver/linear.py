@@ -1,17 +1,22 @@
 """Linear algebra on fixed-point integers."""
 
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 from flint import arb_mat
 from gmpy2 import mpz
 
 from reference.arithmetic.enclosures import working_precision
+from reference.arithmetic.powers import unit
 from reference.arithmetic.precision import Fixed, Integers, integers
 from reference.arithmetic.residues import ResidueMatrix
 
 # Up to this size a product is measured to be faster entry by entry.
-_PLAIN_SIZE = 32
+_PLAIN_SIZE = 24
+# Arb keeps no factors, and an inverse costs about as much as this many eliminations.
+_DIRECT = 3
+_GUARD_BITS = 16
 
 
 def identity(size: int, bits: int) -> Integers:
@@ -24,45 +29,30 @@ def row_norm(matrix: Integers) -> Fixed:
     return np.abs(matrix).sum(axis=1).max()
 
 
-class Factored:
-    """The LU factors of a matrix, with partial pivoting. A singular matrix raises ZeroDivisionError."""
+class Inverse:
+    """Solves with a matrix, by Arb's elimination. If the matrix is singular, a solve raises ZeroDivisionError."""
 
     def __init__(self, matrix: Integers, bits: int) -> None:
-        lu, order = matrix.copy(), list(range(len(matrix)))
-        for k in range(len(lu)):
-            if k:
-                lu[k:, k] -= lu[k:, :k].dot(lu[:k, k]) >> bits
-            pivot = k + int(np.abs(lu[k:, k]).argmax())
-            lu[[k, pivot]] = lu[[pivot, k]]
-            order[k], order[pivot] = order[pivot], order[k]
-            if not lu[k, k]:
-                raise ZeroDivisionError("the matrix is singular")
-            if k:
-                lu[k, k + 1 :] -= lu[k, :k].dot(lu[:k, k + 1 :]) >> bits
-            lu[k + 1 :, k] = (lu[k + 1 :, k] << bits) // lu[k, k]
-        self._lu, self._order, self._bits = lu, order, bits
+        self._bits, self._solves = bits, 0
+        # Elimination can lose the bits by which the matrix is large, and its solutions can be large too.
+        self._precision = bits + 2 * max(row_norm(matrix).bit_length() - bits, 0) + _GUARD_BITS
+        self._matrix = arb_mat(len(matrix), len(matrix), list(map(int, matrix.flat)))
 
     def solve(self, rhs: Integers) -> Integers:
         """Return the solution for a vector, or for each column of a matrix."""
-        lu, bits = self._lu, self._bits
-        x = rhs[self._order]
-        for k in range(1, len(x)):
-            x[k] -= lu[k, :k].dot(x[:k]) >> bits
-        for k in reversed(range(len(x))):
-            x[k] = ((x[k] << bits) - lu[k, k + 1 :].dot(x[k + 1 :])) // lu[k, k]
-        return x
+        self._solves += 1
+        with working_precision(self._precision):
+            right = arb_mat(len(rhs), rhs.size // len(rhs), list(map(int, (rhs << self._bits).flat)))
+            found = self._inverse * right if self._solves > _DIRECT else self._matrix.solve(right, algorithm="approx")
+            return integers(mpz(int(each.mid().floor().fmpz())) for each in found.entries()).reshape(rhs.shape)
 
-
-def quotient(P: Integers, Q: Integers, bits: int) -> Integers:
-    """Return P⁻¹Q. Arb eliminates by blocks, which on large grids is five times as fast as `Factored`."""
-    with working_precision(bits + row_norm(P).bit_length()):
-        left, right = (arb_mat([list(map(int, row)) for row in each]) for each in (P, Q << bits))
-        found = left.solve(right, algorithm="approx")
-        return integers(mpz(int(each.mid().floor().fmpz())) for each in found.entries()).reshape(Q.shape)
+    @cached_property
+    def _inverse(self) -> arb_mat:
+        return self._matrix.solve(unit(self._matrix.nrows()), algorithm="approx")
 
 
 class Multiplier:
-    """A matrix that multiplies many vectors."""
+    """A matrix that multiplies many vectors. A product is right to a unit of its last bit."""
 
     def __init__(self, matrix: Integers, bits: int) -> None:
         self._matrix, self._bits = matrix, bits
@@ -73,6 +63,7 @@ class Multiplier:
             return self._matrix.dot(vector) >> self._bits
         if self._residues is not None:
             with suppress(OverflowError):
-                return self._residues.times(vector) >> self._bits
-        self._residues = ResidueMatrix(self._matrix, max(abs(vector).max().bit_length() + 2, self._bits))
-        return self._residues.times(vector) >> self._bits
+                return self._residues.times(vector)
+        capacity = max(abs(vector).max().bit_length() + 2, self._bits)
+        self._residues = ResidueMatrix(self._matrix, capacity, self._bits)
+        return self._residues.times(vector)

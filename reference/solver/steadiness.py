@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from reference.arithmetic.precision import Fixed, Integers, Number
-from reference.solver.linear import Factored
+from reference.solver.linear import Inverse
 from reference.solver.parts import Undefined
 from reference.solver.run import Run
 
@@ -37,12 +37,12 @@ def lies_under_barrier(run: Run, tol: Number) -> bool:
     def rate(v: Integers) -> Integers:
         return run.rate_of(v, 0)
 
+    solve = Inverse(-S - np.diag(run.source_slope()), precision.bits).solve
     try:
-        solve = Factored(-S - np.diag(run.source_slope()), precision.bits).solve
+        # A push in proportion to the diagonal is the same whatever the weight.
+        correction, response = solve(rate(run.v)), solve(abs(S.diagonal()) + run.profile)
     except ZeroDivisionError:
         return False
-    # A push in proportion to the diagonal is the same whatever the weight.
-    correction, response = solve(rate(run.v)), solve(abs(S.diagonal()) + run.profile)
     size, monotone = abs(correction).max(), (S[~np.eye(len(S), dtype=bool)] >= 0).all()
     if not size:
         return not monotone or response.min() > 0

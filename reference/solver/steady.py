@@ -12,7 +12,7 @@ from cases.folds import (
     none_up_to,
 )
 from reference.arithmetic.precision import Integers, Number, integers
-from reference.solver.linear import Factored
+from reference.solver.linear import Inverse
 from reference.solver.operator import Discretisation
 from reference.solver.source import Source
 
@@ -66,11 +66,11 @@ class SteadyStates:
                 first, reach = abs(p) if first is None else first, self._reach(v)
                 if not (damping := precision.fixed(number(abs(rate).max()) / (0.3 * reach))):
                     break
-                change = Factored(np.diag(damping - np.minimum(slope, 0)) - S, precision.bits).solve(rate)
+                change = Inverse(np.diag(damping - np.minimum(slope, 0)) - S, precision.bits).solve(rate)
                 if (v := v + change).max() >= self.grid.reaction.limit:
                     break
                 if number(abs(change).max()) < 1e-3 * reach:
-                    solve = Factored(-S - np.diag(slope), precision.bits).solve
+                    solve = Inverse(-S - np.diag(slope), precision.bits).solve
                     pushed, state = (
                         solve(0 * v + precision.one),
                         self.newton(number(v.sum()) / len(v), v, value, 1e9, False),
@@ -104,18 +104,19 @@ class SteadyStates:
                 by_length = precision.over(self._terms(v, length + nudge)[2] - rate, precision.fixed(nudge))
                 np.fill_diagonal(S, S.diagonal() + slope)
                 border = integers([precision.one] * size + [precision.one * 0])
-                jacobian = Factored(np.vstack([np.column_stack([S, by_length]), border]), precision.bits)
+                jacobian = Inverse(np.vstack([np.column_stack([S, by_length]), border]), precision.bits)
+                zero, excess = precision.one * 0, precision.fixed(mean * size) - v.sum()
+                columns = [*-rate, excess], [zero] * size + [precision.one * size], [*p, zero]
+                change, tangent, pushed = jacobian.solve(np.column_stack(list(map(integers, columns)))).T
             except (InputError, ZeroDivisionError):
                 return None
-            change = jacobian.solve(integers([*-rate, precision.fixed(mean * size) - v.sum()])) * moves
+            change = change * moves
             scale = max(self.scale, precision.number(v.max()))
             moved = max(precision.number(abs(change[:-1]).max()) / scale, abs(precision.number(change[-1])) / length)
             if moved > 0.25:
                 change = precision.times(change, precision.fixed(1 / (4 * moved)))
             v, length = v + change[:-1], length + precision.number(change[-1])
             if moved < tolerance:
-                tangent = jacobian.solve(integers([precision.one * 0] * size + [precision.one * size]))
-                pushed = jacobian.solve(integers([*p, precision.one * 0]))
                 response = (tangent[-1] * pushed - pushed[-1] * tangent)[:-1]
                 # Only without negative entries beside the diagonal must it have one sign.
                 monotone = (S[~np.eye(size, dtype=bool)] >= 0).all()

@@ -9,7 +9,7 @@ from cases.runnable import require_split_steps
 from cases.scheme import BACKWARD_EULER, CRANK_NICOLSON
 from cases.solution import ADAPTIVE_HALVINGS
 from reference.arithmetic.precision import Fixed, Integers, Number
-from reference.solver.linear import Factored, Multiplier, identity, quotient
+from reference.solver.linear import Inverse, Multiplier, identity
 from reference.solver.run import Run
 
 _Map = Callable[[Integers], Integers]
@@ -53,9 +53,9 @@ class Stepper(ABC):
         unit, half_step = identity(len(S), bits), self.precision.times(self.precision.fixed(tau / 2), S)
         P, Q = self.sides(unit, half_step)
         if self.run.problem.matrix_varies:
-            solve = Factored(P, bits).solve
+            solve = Inverse(P, bits).solve
             return lambda z: solve(Q.dot(z) >> bits)
-        return Multiplier(quotient(P, Q, bits), bits)
+        return Multiplier(Inverse(P, bits).solve(Q), bits)
 
 
 class CrankNicolson(Stepper):

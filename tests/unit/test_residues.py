@@ -1,14 +1,16 @@
-"""The reference's products through doubles are exact."""
+"""The reference's products through doubles are right to the last bit."""
 
 import random
 
-import numpy as np
 import pytest
 from gmpy2 import mpz
 
-from reference.arithmetic.precision import integers
+from cases import Problem
+from reference.arithmetic.precision import Precision, integers
 from reference.arithmetic.residues import ResidueMatrix
-from reference.solver.linear import Factored, Multiplier, identity, quotient
+from reference.solver.linear import Inverse, Multiplier, identity
+from reference.solver.parts import Reaction
+from reference.solver.parts.power_law import PowerLaw
 
 
 def drawn(count, bits, seed=0):
@@ -20,9 +22,10 @@ def drawn(count, bits, seed=0):
 def test_a_product_is_that_of_the_integers(size, bits):
     matrix = drawn(size * size, bits).reshape(size, size)
     matrix[0], largest = mpz(2) ** bits, integers([mpz(2) ** bits - 1] * size)
-    residues = ResidueMatrix(matrix, bits)
+    residues, whole = (ResidueMatrix(matrix, bits, shift) for shift in (bits, 0))
     for vector in (drawn(size, bits, 1), largest, -largest - 1, 0 * largest):
-        assert list(residues.times(vector)) == list(matrix.dot(vector))
+        assert list(whole.times(vector)) == list(matrix.dot(vector))
+        assert abs(residues.times(vector) - (matrix.dot(vector) >> bits)).max() <= 1
 
 
 @pytest.mark.parametrize("scale", [0, 1])
@@ -31,12 +34,28 @@ def test_vectors_may_outgrow_the_first(scale):
     multiply = Multiplier(matrix, 100)
     for bits in (20, 100, 111, 112, 113, 500, 3):
         for vector in (abs(drawn(40, bits)), -abs(drawn(40, bits))):
-            assert list(multiply(vector)) == list(matrix.dot(vector) >> 100)
+            assert abs(multiply(vector) - (matrix.dot(vector) >> 100)).max() <= 1
 
 
-def test_a_quotient_is_that_of_elimination_in_fixed_point():
-    unit = identity(40, 200)
-    matrix = drawn(40 * 40, 196).reshape(40, 40) + unit
-    assert np.abs(quotient(matrix, matrix.T, 200) - Factored(matrix, 200).solve(matrix.T)).max() < 200
+@pytest.mark.parametrize("large", [0, 90])
+def test_solves_keep_the_last_bits_before_and_after_the_inverse_is_formed(large):
+    matrix = drawn(40 * 40, 196).reshape(40, 40) + identity(40, 200)
+    matrix[::3] <<= large
+    inverse, columns = Inverse(matrix, 200), drawn(80, 200, 1).reshape(40, 2)
+    for due in (columns, *[columns[:, 0]] * 5, columns):
+        assert abs(inverse.solve(matrix.dot(due) >> 200) - due).max() < 20
+
+
+def test_a_singular_matrix_has_no_solve():
     with pytest.raises(ZeroDivisionError):
-        quotient(0 * unit, unit, 200)
+        Inverse(0 * identity(3, 200), 200).solve(drawn(3, 200))
+
+
+@pytest.mark.parametrize("push", ["0", "1e-4", "0.0624", "0.0626", "3"])
+def test_the_root_in_closed_form_is_that_of_newtons_method(push):
+    precision = Precision(Problem(length=2), 50)
+    reaction, known = PowerLaw(precision), precision.vector([-1, 0, 0.5])
+    factor = precision.vector([precision.constant(push)] * 3)
+    closed, iterated = reaction.root(known, factor), Reaction.root(reaction, known, factor)
+    assert (closed is None, iterated is None) == (float(push) > 1 / 16,) * 2
+    assert closed is None or abs(closed - iterated).max() < precision.fixed(1e-62)

@@ -21,6 +21,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "plane": solvers.plane,
     "scheme": solvers.scheme,
     "reference": solvers.precise,
+    "products": solvers.products,
     "scaling": solvers.scaling,
     "startup": waiting.startup,
     "audit": waiting.audit,

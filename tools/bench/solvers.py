@@ -1,10 +1,16 @@
 """The speed of both solvers of the scheme, as ratios to their baselines."""
 
 import json
+import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from operator import mul
 from typing import Any
+
+import numpy as np
+from flint import arb_mat, fmpz_mat
+from gmpy2 import mpz
 
 import harness
 import reference
@@ -13,6 +19,9 @@ from cases.folds import value_of
 from harness.advice.answers import critical
 from harness.solver.operator import assemble
 from harness.solver.spectrum import has_growing_mode
+from reference.arithmetic.enclosures import working_precision
+from reference.arithmetic.precision import DIGITS, Precision, integers
+from reference.solver.linear import Multiplier
 from tools.bench import baselines
 from tools.bench.timing import race, timed
 from tools.bench.waiting import command
@@ -136,6 +145,24 @@ def precise() -> None:
             f"| {_name(problem, fixed)} | {theirs:.1f} | {ours:.2f} | {theirs / ours:.1f}× |",
             flush=True,
         )
+
+
+def products() -> None:
+    """FLINT's matrices are made beforehand, and its vectors are not converted."""
+    print("| unknowns | residues, µs | fmpz_mat, µs | arb_mat, µs |\n|--:|--:|--:|--:|")
+    bits, draw = Precision(PROBLEMS[0], DIGITS).bits, random.Random(0)
+    for size in (49, 99, 199, 399):
+        rows = [[draw.getrandbits(bits) for _ in range(size)] for _ in range(size + 1)]
+        vector, *matrix = (integers(map(mpz, row)) for row in rows)
+        exact = fmpz_mat(rows[1:]), fmpz_mat(size, 1, rows[0])
+        works = (
+            partial(Multiplier(np.array(matrix), bits), vector),
+            partial(mul, *exact),
+            partial(mul, *map(arb_mat, exact)),
+        )
+        with working_precision(bits):
+            times = [race(work, repeats=20)[0] for work in works]
+        print(f"| {size} | {' | '.join(f'{1e6 * each:.0f}' for each in times)} |")
 
 
 def scaling() -> None:
