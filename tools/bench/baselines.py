@@ -1,6 +1,7 @@
 """What a user would write without this project, for the benchmark to beat. Each includes its set-up."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import mpmath
@@ -14,17 +15,18 @@ from reference.arithmetic.precision import DIGITS, Precision
 from reference.solver.operator import Discretisation
 
 # The run stops this close to κ = 1 and adds the rest, gap²/2, as our solver does.
-LAST_GAP = 2e-3
+_LAST_GAP = 2e-3
 
 
-def quenches(t: float, v: np.ndarray) -> float:
-    return 1 - LAST_GAP - v.max()
+def quenches(gap: float) -> Callable[[float, np.ndarray], float]:
+    def event(t: float, v: np.ndarray) -> float:
+        return 1 - gap - v.max()
+
+    event.terminal = True  # type: ignore[attr-defined]
+    return event
 
 
-quenches.terminal = True  # type: ignore[attr-defined]
-
-
-def ivp_time(problem: Problem, scheme: Scheme, banded: bool, method: str, rtol: float) -> float:
+def ivp_time(problem: Problem, scheme: Scheme, banded: bool, method: str, rtol: float, gap: float = _LAST_GAP) -> float:
     """Return the quenching time from solve_ivp with the exact Jacobian, full or (at σ = 2) in three bands."""
     operator = assemble(problem, scheme)
     bands = np.array([np.roll(operator.upper, 1), operator.diagonal, np.roll(operator.lower, -1)])
@@ -39,14 +41,14 @@ def ivp_time(problem: Problem, scheme: Scheme, banded: bool, method: str, rtol: 
 
     options = {
         "jac": jacobian,
-        "events": quenches,
+        "events": quenches(gap),
         "rtol": rtol,
         "atol": rtol,
         **({"lband": 1, "uband": 1} if packed else {}),
     }
     with warnings.catch_warnings(action="ignore"):
         run = solve_ivp(lambda t, v: S @ v + 1 / (1 - v), (0, 10), np.zeros(operator.size), method, **options)
-    return float(run.t[-1]) + LAST_GAP**2 / 2
+    return float(run.t[-1]) + gap**2 / 2
 
 
 def matrix_free_time(problem: Problem, scheme: Scheme, method: str, rtol: float) -> float:
@@ -59,8 +61,8 @@ def matrix_free_time(problem: Problem, scheme: Scheme, method: str, rtol: float)
 
     with warnings.catch_warnings(action="ignore"):
         start = np.zeros(len(in_x) * len(in_y))
-        run = solve_ivp(rate, (0, 10), start, method, t_eval=[], events=quenches, rtol=rtol, atol=rtol)
-    return float(run.t_events[0][0]) + LAST_GAP**2 / 2
+        run = solve_ivp(rate, (0, 10), start, method, t_eval=[], events=quenches(_LAST_GAP), rtol=rtol, atol=rtol)
+    return float(run.t_events[0][0]) + _LAST_GAP**2 / 2
 
 
 def dense_scheme_time(problem: Problem, scheme: Scheme) -> float:
