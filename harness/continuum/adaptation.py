@@ -38,7 +38,7 @@ Samples = Sequence[tuple[FloatArray, FloatArray]]
 class Demands:
     """What a space must resolve: some functions, and the expressions at one time.
 
-    Demands that are `thrifty` keep an old element for as long as it will just do.
+    Demands that are `thrifty` keep an old element, and the depth, for as long as they will just do.
     """
 
     level: Level
@@ -100,13 +100,14 @@ class _Direction:
         return not (coarse & (2 * mesh.halves > self.demands.level.shortest)).any()
 
     def ends(self, mesh: Mesh, samples: Samples) -> list[float]:
-        """Go deeper while v still changes over the outer quarter of the way to an edge."""
+        """Go deeper while v still changes over the outer half of the way to an edge, or if thrifty, the quarter."""
         level, ends = self.demands.level, mesh.edges[[0, -1]].tolist()
-        inner = mesh.nodes.searchsorted([0.75 * ends[0], 0.75 * ends[1]])
+        share = 0.25 if self.demands.thrifty else 0.5
+        inner = mesh.nodes.searchsorted([(1 - share) * edge for edge in ends])
         for side, outer in enumerate((slice(inner[0]), slice(inner[1], None))):
             if abs(edge := ends[side]) < level.deepest and edge not in self.demands.sampler.charts[self.axis].limits:
                 for v, size in ((v[:, outer], size[:, outer]) for v, size in self._on_lines(samples)):
-                    if (2 * abs(v[:, 0] - v[:, -1]) > level.roughness * size.min(axis=-1)).any():
+                    if (abs(v[:, 0] - v[:, -1]) > 2 * share * level.roughness * size.min(axis=-1)).any():
                         ends[side] = math.copysign(min(4 * abs(edge), level.deepest), edge)
         return ends
 
