@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, cycle, takewhile
@@ -148,15 +149,15 @@ def followed_solution(
     problem.nonlinearity.require_defined()
     found, runs, tuning = None, list[Trajectory](), TUNING[problem.domain]
     if accuracy and not levels:
-        levels = tuning.levels_for(accuracy, partial(_usual_floor, problem, scheme))
+        # A very coarse or a very fine run can go astray where the usual ones do not.
+        with suppress(InputError, SolverError):
+            chosen = tuning.levels_for(accuracy, partial(_usual_floor, problem, scheme))
+            return followed_solution(problem, scheme, chosen, accuracy)
     for level in levels or tuning.levels:
         try:
             runs.append(evolve(problem, None if scheme.until is None else float(scheme.until), level))
-        except (InputError, SolverError) as error:
-            # Its own error may have led so coarse a run astray.
-            if not runs and accuracy and level.error > tuning.levels[0].error:
-                continue
-            if found is None or isinstance(error, InputError):
+        except SolverError:
+            if found is None:
                 raise
             break
         if len(runs) < _FEWEST_LEVELS:

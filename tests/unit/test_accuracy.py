@@ -8,6 +8,7 @@ import pytest
 
 import harness
 from cases import InputError, Problem, Scheme
+from cases.errors import SolverError
 from cases.problem import INTERVAL, RECTANGLE
 from harness.continuum import converged
 from harness.continuum.converged import NO_LIMIT, followed_solution
@@ -85,15 +86,17 @@ def test_no_step_is_so_long_that_it_damps_a_growing_mode(level):
     assert (run.status, run.last.t) == ("blown-up", pytest.approx(math.log1p(1e6), rel=1e-3))
 
 
-def test_an_error_at_a_level_below_the_default_ones_loses_no_value(monkeypatch):
+@pytest.mark.parametrize(("accuracy", "error"), [(1e-3, InputError), (1e-11, SolverError)])
+def test_an_error_at_a_level_that_the_default_does_without_loses_no_value(monkeypatch, accuracy, error):
     def failing(problem, until, level):
-        if level.degree < 6:
-            raise InputError("reaction has no finite real value")
+        if not 1e-8 <= level.roughness <= 3e-4:
+            raise error("it went astray")
         return evolve(problem, until, level)
 
     monkeypatch.setattr(converged, "evolve", failing)
-    found = harness.converged(SMOOTH, accuracy=1e-3)
+    found = harness.converged(SMOOTH, accuracy=accuracy)
     assert abs(found.quenching_time - SMOOTH_TIME) < found.uncertainty < 1e-3
+    assert found.meets_target == (accuracy == 1e-3)
 
 
 @pytest.mark.parametrize("domain", [INTERVAL, RECTANGLE])
