@@ -84,7 +84,8 @@ class Tuning:
             float(np.interp(-math.log(_FLOOR_SHARE * accuracy), sharpness, range(len(sharpness)))), _LEAST_THIRD
         )
         finest = len(self.levels) - 1
-        third = third if third < finest - 0.4 else finest
+        # The finest is left over, so that there is a value if it fails or would cost too much.
+        third = min(third, finest - 1)
         further = np.linspace(third, finest, math.ceil(finest - third - 0.4) + 1)
         grades = [max(third - _BELOW[0], _COARSEST), third - _BELOW[1], *further]
         # Two levels of one degree could end on the same mesh, and share its error.
