@@ -21,11 +21,12 @@ from harness.apriori.bounds import BOUNDS, contradiction
 from harness.apriori.steady import why_no_fold
 from harness.continuum import branch, ending, paths
 from harness.continuum.answers import ConvergedFold, ConvergedLength, ConvergedLoad, ConvergedRun, Note
-from harness.continuum.evolution import Trajectory, evolve
+from harness.continuum.evolution import evolve
 from harness.continuum.levels import TUNING, Level
 from harness.continuum.parts import CONTINUUM
 from harness.continuum.space import Moving
 from harness.continuum.terms import sampler_of
+from harness.continuum.trajectory import Trajectory
 from harness.extrapolation import bars
 from harness.support.threads import one_thread
 

@@ -13,9 +13,10 @@ from cases.numerics.arrays import FloatArray
 from harness.continuum.answers import ConvergedRun
 from harness.continuum.chart import chart_of
 from harness.continuum.converged import followed_solution, least_bar_of_v
-from harness.continuum.evolution import State, Trajectory, states_at
+from harness.continuum.evolution import states_at
 from harness.continuum.singularity import around_peak, highest
 from harness.continuum.space import Moving
+from harness.continuum.trajectory import State, Trajectory
 from harness.extrapolation import bars
 from harness.results.history import history_of
 from harness.support.threads import one_thread

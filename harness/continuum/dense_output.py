@@ -9,9 +9,9 @@ import scipy
 from cases import Problem
 from cases.numerics.arrays import FloatArray
 from harness.continuum.chart import chart_of
-from harness.continuum.evolution import State, Trajectory
 from harness.continuum.singularity import around_peak, highest
 from harness.continuum.space import Points
+from harness.continuum.trajectory import State, Trajectory
 
 
 class DenseOutput:

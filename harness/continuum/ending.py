@@ -8,8 +8,8 @@ from cases import Problem
 from cases.numerics.arrays import FloatArray
 from cases.parts.axis import Axis
 from harness.continuum.chart import chart_of
-from harness.continuum.evolution import State, Trajectory, time_left
 from harness.continuum.singularity import around_peak, highest
+from harness.continuum.trajectory import State, Trajectory, time_left
 
 # Tied points form a plateau once they cover this share of the interval.
 _PLATEAU = 0.05

@@ -3,8 +3,8 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial, reduce
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,23 +16,22 @@ from harness.apriori.events import step_without_event
 from harness.apriori.steady import traps
 from harness.continuum import radau
 from harness.continuum.adaptation import Demands, Sampled, boxes
-from harness.continuum.chart import Chart
 from harness.continuum.galerkin import System
+from harness.continuum.gauge import Gauge
 from harness.continuum.inflow_layers import THINNEST, with_layers
 from harness.continuum.levels import TUNING, Level
 from harness.continuum.parts import Reaction, reaction_of
 from harness.continuum.plane import Systems
 from harness.continuum.singularity import around_peak, highest, times_left
-from harness.continuum.space import Moving, Points, Space, inside
+from harness.continuum.space import Points, Space, inside
 from harness.continuum.terms import sampler_of
+from harness.continuum.trajectory import State, Trajectory, time_left
 
 _MOST_STEPS = 5_000
 # A step covers at most this share of the time that is predicted to remain.
 _REACH = 0.68
 # A step that covers this share of it is close to a singularity. The next is shorter, and needs a finer mesh.
 _APPROACH = 0.3
-# Close to a singularity the estimates of errors hardly overestimate, so they count this many times more.
-_LATE = 10.0
 # Terms that depend on t lower the order of a step, so its estimate counts this many times more.
 _FORCED = 5.0
 # The rest of the way is extrapolated once it is this many of the level's errors long: with a clock, and without.
@@ -53,38 +52,6 @@ _PLUNGE = 300
 _CLOSE = 1e-14
 
 
-@dataclass(frozen=True)
-class State(Moving):
-    """v at one time, with v_t as its change."""
-
-    t: float
-
-    @cached_property
-    def height(self) -> float:
-        return float(np.abs(self.v).max())
-
-
-@dataclass(frozen=True)
-class Trajectory:
-    """How a run ended, and its state after each step.
-
-    `work` grows with the size of its matrices, a step at a time, and so is a measure of time that is the same on every
-    machine. `unseen` is the largest share of an expression that its meshes may have missed. `left` is T − t after
-    the last state, unless the clock gives that.
-    """
-
-    status: str
-    level: Level
-    states: Sequence[State]
-    work: float
-    unseen: float
-    left: float | None = None
-
-    @property
-    def last(self) -> State:
-        return self.states[-1]
-
-
 def evolve(problem: Problem, until: float | None, level: Level) -> Trajectory:
     """Integrate to just before quenching, to `until`, or until the solution has settled."""
     with np.errstate(all="ignore"):
@@ -102,12 +69,6 @@ def states_at(problem: Problem, run: Trajectory, times: Iterable[float]) -> Iter
         yield state
 
 
-def time_left(problem: Problem, v: FloatArray, v_t: FloatArray) -> FloatArray:
-    """Return when the clock, which falls almost linearly before quenching, would reach zero."""
-    with np.errstate(divide="ignore"):
-        return problem.nonlinearity.clock.reach(v) / np.maximum(v_t, 0)
-
-
 class _Evolution:
     def __init__(self, problem: Problem, until: float | None, level: Level) -> None:
         self.problem, self.level = problem, level
@@ -118,6 +79,7 @@ class _Evolution:
         self.quickest = problem.time_scale
         self.work = self.unseen = 0.0
         self.tolerance = level.step / (1 if problem.autonomous else _FORCED)
+        self.gauge = Gauge(self.sampler, self.quickest, self.end)
 
     def run(self) -> Trajectory:
         state = self.start()
@@ -166,7 +128,7 @@ class _Evolution:
     def onwards(self, state: State, t: float) -> State:
         if state.space is not self.maker.space:
             self._use(state.space, self.maker)
-        self.end, h = t, t - state.t
+        self.end, h, self.gauge = t, t - state.t, Gauge(self.sampler, self.quickest, t)
         # So close to a state, a step would be lost in round-off.
         while t - state.t > _CLOSE * t:
             state, h = self._advance(state, min(h, t - state.t))
@@ -213,13 +175,14 @@ class _Evolution:
     def start(self) -> State:
         def psi(points: Points) -> tuple[FloatArray, FloatArray]:
             v = self.sampler.values("psi", points)
-            return v, self._size(points, v, 0.0, 0.0)
+            return v, self.gauge.size(points, v, 0.0, 0.0)
 
         demands = self._demands(0.0, [psi])
         space = demands.space()
         self.unseen = demands.unseen(space)
         v = self.sampler.values("psi", space.nodes)
         self.first, self.quickest = v, self.quickest * self._share_left(v)
+        self.gauge = Gauge(self.sampler, self.quickest, self.end)
         self._use(space, None)
         y = space.fit(v.ravel())
         return State(space, y, np.zeros_like(y), 0.0)
@@ -259,7 +222,7 @@ class _Evolution:
                 start, remeshed = ready, True
             step = self._step(start, h, t)
             if step is None and self.problem.inflows and not self.problem.autonomous:
-                demands = self._demands(t, [self._sampled(state)])
+                demands = self._demands(t, [self.gauge.sampled(state)])
                 if not demands.met_by(start.space):
                     start, remeshed = state.on(demands.space(start.space, keep=True)), True
                     self._use(start.space, self.maker)
@@ -271,7 +234,7 @@ class _Evolution:
                 h *= factor
                 continue
             new = State(start.space, step.y, step.rate, t)
-            demands = self._demands(t, [self._sampled(each) for each in (state, new)])
+            demands = self._demands(t, [self.gauge.sampled(each) for each in (state, new)])
             resolved = replace(demands, functions=demands.functions[1:]).met_by(new.space)
             if not resolved and (moved := self._moved(state, demands.space(new.space, keep=remeshed))):
                 start, remeshed = moved, True
@@ -282,9 +245,9 @@ class _Evolution:
 
     def _prepared(self, state: State, h: float, left: float) -> State | None:
         """If the mesh will not do for this step, change to one that is likely to do for the next step too."""
-        if self._demands(state.t + h, [self._sampled(state, h)]).met_by(state.space):
+        if self._demands(state.t + h, [self.gauge.sampled(state, h)]).met_by(state.space):
             return None
-        functions = [self._sampled(state, each) for each in (0.0, h, h * (2 - h / left))]
+        functions = [self.gauge.sampled(state, each) for each in (0.0, h, h * (2 - h / left))]
         return self._moved(state, self._demands(state.t + h, functions).space(state.space))
 
     def _moved(self, state: State, space: Space) -> State | None:
@@ -334,9 +297,9 @@ class _Evolution:
         self.systems = {at: known.get(at) or self.maker.at(self.sampler, at, like) for at in times}
         systems = [self.systems[at] for at in times]
         self.work += len(state.y) ** self.tuning.work_power * (1 + self.problem.matrix_varies)
-        size = self._size(state.space.nodes, state.v, t, state.height, state.change)
+        size = self.gauge.size(state.space.nodes, state.v, t, state.height, state.change)
         sources = {at: partial(self._source, self._at(at)) for at in self.systems}
-        ahead = self._ahead(state.v, state.change, h * radau.TIMES[:, None])
+        ahead = self.gauge.ahead(state.v, state.change, h * radau.TIMES[:, None])
         given = systems, [sources[at] for at in times], state.y, state.space.fit(ahead - state.v), size
         step, accuracy = None, _NEWTON * self.level.error
         if self.stepper and self.stepper.h == h:
@@ -355,50 +318,8 @@ class _Evolution:
             step = self.stepper.step(*given, accuracy)
         return step if step and state.space.values(step.y).max() < self.g.limit else None
 
-    def _ahead(self, v: FloatArray, v_t: FloatArray | float, h: FloatArray | float) -> FloatArray:
-        """Return what v will be after this time if the clock keeps its rate."""
-        clock = self.g.clock
-        u = clock.time_left(v)
-        # A clock that is near the end of floats is far from exact, but it errs alike in both terms.
-        return v + (clock.level(np.maximum(u - h * (clock.slowness(v) * v_t), 0.01 * u)) - clock.level(u))
-
     def _share_left(self, v: FloatArray) -> float:
         return self.g.clock.time_left(float(v.max())) / self.g.clock.time_left(0.0)
 
     def _source(self, reaction: Reaction, v: FloatArray) -> FloatArray:
         return np.where(v < self.g.limit, reaction.value(v), np.nan)
-
-    def _sampled(self, state: State, h: float = 0.0) -> Sampled:
-        """Return v as it is, or as it is likely to be after a time h."""
-
-        def sampled(points: Points) -> tuple[FloatArray, FloatArray]:
-            v = state.space.at(state.v, points)
-            v_t = 0.0 if self.g.is_convex and not h else state.space.at(state.change, points)
-            v = self._ahead(v, v_t, h) if h else v
-            return v, self._size(points, v, state.t + h, state.height, v_t)
-
-        return sampled
-
-    def _size(
-        self, points: Points, v: FloatArray, t: float, height: float, v_t: FloatArray | float = 0.0
-    ) -> FloatArray:
-        """Return the size against which an error in v counts.
-
-        Near quenching an error e shifts the time by only e/p(v). At the start, errors next to an end are forgotten.
-        """
-        below = np.minimum(v, self.g.limit - 1e-14 * self.g.scale)
-        if self.g.is_convex:
-            pushed = np.minimum(
-                self.problem.source_rate * self.reaction.value(below), 1e12 * self.g.scale / self.quickest
-            )
-        else:
-            # The clock is that of the strongest term, which need not act at this point.
-            pushed = np.minimum(self.problem.source_rate / self.g.clock.slowness(below), np.abs(v_t))
-            pushed *= self.g.is_singular * min(t / self.quickest, 1)
-        # A small v may be on its way up from an unstable zero, and then its relative error counts.
-        reach = np.minimum(self.g.clock.reach(below), np.inf if self.g.is_convex else max(height, self.g.seed))
-        size = np.maximum(reach, self.quickest / _LATE * pushed)
-        if (passed := t / min(self.quickest, self.end)) >= 1:
-            return size
-        away = reduce(np.multiply.outer, map(Chart.inside, self.sampler.charts, points))
-        return size / np.minimum(away.reshape(v.shape) + (passed + 1e-30), 1)

@@ -11,7 +11,7 @@ import numpy as np
 from cases import Problem
 from cases.numerics.arrays import FloatArray
 from harness.continuum.chart import chart_of
-from harness.continuum.evolution import Trajectory
+from harness.continuum.trajectory import Trajectory
 
 # Where the runs are compared, as shares of each side. None is a round number, at which ψ might jump.
 _PROBES = (np.arange(12) + 0.4321) / 12
