@@ -35,6 +35,8 @@ METHOD = "hp Galerkin"
 LENGTH_TARGET = 1e-6
 # The most work of a run after which a finer one is made for a narrower bar, and for the target.
 _CHEAP, _AFFORDABLE = 6e6, 1e8
+# A level usually takes four times the work of the one before. At this many, round-off has stalled it.
+_STALLS = 10
 # After a fold with more unknowns than this, which only a rectangle has, a finer one takes a minute or more. Twice
 # as many are allowed if the bar is within this factor of its target.
 _MOST_UNKNOWNS, _CLOSE = 30_000, 10
@@ -155,8 +157,9 @@ def followed_solution(
             chosen = tuning.levels_for(accuracy, partial(_usual_floor, problem, scheme))
             return followed_solution(problem, scheme, chosen, accuracy)
     for level in levels or tuning.levels:
+        most_work = math.inf if found is None else max(_AFFORDABLE, _STALLS * runs[-1].work)
         try:
-            runs.append(evolve(problem, None if scheme.until is None else float(scheme.until), level))
+            runs.append(evolve(problem, None if scheme.until is None else float(scheme.until), level, most_work))
         except SolverError:
             if found is None:
                 raise

@@ -52,10 +52,10 @@ _PLUNGE = 300
 _CLOSE = 1e-14
 
 
-def evolve(problem: Problem, until: float | None, level: Level) -> Trajectory:
+def evolve(problem: Problem, until: float | None, level: Level, most_work: float = math.inf) -> Trajectory:
     """Integrate to just before quenching, to `until`, or until the solution has settled."""
     with np.errstate(all="ignore"):
-        return _Evolution(problem, until, level).run()
+        return _Evolution(problem, until, level, most_work).run()
 
 
 def states_at(problem: Problem, run: Trajectory, times: Iterable[float]) -> Iterator[State]:
@@ -70,8 +70,8 @@ def states_at(problem: Problem, run: Trajectory, times: Iterable[float]) -> Iter
 
 
 class _Evolution:
-    def __init__(self, problem: Problem, until: float | None, level: Level) -> None:
-        self.problem, self.level = problem, level
+    def __init__(self, problem: Problem, until: float | None, level: Level, most_work: float = math.inf) -> None:
+        self.problem, self.level, self.most_work = problem, level, most_work
         self.g, self.reaction, self.tuning = problem.nonlinearity, reaction_of(problem), TUNING[problem.domain]
         self.sampler = sampler_of(problem, level.nearest)
         self.end = end_of_run(problem, until)
@@ -297,6 +297,8 @@ class _Evolution:
         self.systems = {at: known.get(at) or self.maker.at(self.sampler, at, like) for at in times}
         systems = [self.systems[at] for at in times]
         self.work += len(state.y) ** self.tuning.work_power * (1 + self.problem.matrix_varies)
+        if self.work > self.most_work:
+            raise SolverError(f"the run costs too much beyond t = {state.t:.6g}")
         size = self.gauge.size(state.space.nodes, state.v, t, state.height, state.change)
         sources = {at: partial(self._source, self._at(at)) for at in self.systems}
         ahead = self.gauge.ahead(state.v, state.change, h * radau.TIMES[:, None])

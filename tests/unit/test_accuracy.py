@@ -1,6 +1,7 @@
 """Asking the equation's own values for a bar of one's choice."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -88,15 +89,27 @@ def test_no_step_is_so_long_that_it_damps_a_growing_mode(level):
 
 @pytest.mark.parametrize(("accuracy", "error"), [(1e-3, InputError), (1e-11, SolverError)])
 def test_an_error_at_a_level_that_the_default_does_without_loses_no_value(monkeypatch, accuracy, error):
-    def failing(problem, until, level):
+    def failing(problem, until, level, most_work):
         if not 1e-8 <= level.roughness <= 3e-4:
             raise error("it went astray")
-        return evolve(problem, until, level)
+        return evolve(problem, until, level, most_work)
 
     monkeypatch.setattr(converged, "evolve", failing)
     found = harness.converged(SMOOTH, accuracy=accuracy)
     assert abs(found.quenching_time - SMOOTH_TIME) < found.uncertainty < 1e-3
     assert found.meets_target == (accuracy == 1e-3)
+
+
+def test_a_level_that_stalls_is_given_up_for_the_value_before_it(monkeypatch):
+    def stalling(problem, until, level, most_work):
+        return evolve(problem, until, replace(level, step=1e-15) if level.degree > 13 else level, most_work)
+
+    monkeypatch.setattr(converged, "evolve", stalling)
+    monkeypatch.setattr(converged, "_AFFORDABLE", 1e7)
+    monkeypatch.setattr(converged, "_STALLS", 1)
+    found, runs = followed_solution(SMOOTH, Scheme(), accuracy=1e-12)
+    assert (found.meets_target, runs[-1].level.degree) == (False, 12)
+    assert abs(found.quenching_time - SMOOTH_TIME) < found.uncertainty < 1e-8
 
 
 @pytest.mark.parametrize("domain", [INTERVAL, RECTANGLE])
