@@ -21,11 +21,8 @@ class Gauge:
 
     def __init__(self, sampler: Sampler, quickest: float, end: float) -> None:
         self.sampler, self.quickest, self.duration = sampler, quickest, min(quickest, end)
-        self.problem, self.g, self.reaction = (
-            sampler.problem,
-            sampler.problem.nonlinearity,
-            reaction_of(sampler.problem),
-        )
+        self.problem = problem = sampler.problem
+        self.g, self.reaction = problem.nonlinearity, reaction_of(problem)
 
     def ahead(self, v: FloatArray, v_t: FloatArray | float, h: FloatArray | float) -> FloatArray:
         """Return what v will be after this time if the clock keeps its rate."""
