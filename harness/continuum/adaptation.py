@@ -67,6 +67,11 @@ class Demands:
                 meshes[axis] = direction.mesh(np.union1d(graded, mesh.edges if keep else _merged(mesh.edges)), mesh)
         return Space(tuple(meshes))
 
+    def raised(self, coarser: Space) -> Space:
+        """Return a coarser level's space at this one. A mesh may have outgrown the budget for the expressions."""
+        edges = (_Direction(self, axis, coarser.nodes).watched(mesh.edges) for axis, mesh in enumerate(coarser.meshes))
+        return Space(tuple(Mesh(each, self.level.degree) for each in edges))
+
     def unseen(self, space: Space) -> float:
         """Return the share of the expressions that may be missed. A jump or a pole shows between levels instead."""
         if len(space.meshes) > 1:
@@ -123,8 +128,14 @@ class _Direction:
             coarse = self._rough(samples, len(left), np.where(is_old, 1, _MARGIN)) & (right - left > level.shortest)
             return coarse | self._hides(left, right) if most == for_expressions else coarse
 
-        edges = edges if most == for_expressions else bisected(edges, self._hides, for_expressions)
-        return Mesh(bisected(edges, too_coarse, most), level.degree)
+        return Mesh(bisected(self.watched(edges), too_coarse, most), level.degree)
+
+    def watched(self, edges: FloatArray) -> FloatArray:
+        """Where the expressions have a budget of their own, they spend it afresh, whatever v has taken."""
+        most, for_expressions = self._budgets
+        if most == for_expressions:
+            return edges
+        return np.union1d(edges, bisected(_graded(edges[0], edges[-1]), self._hides, for_expressions))
 
     @property
     def _budgets(self) -> tuple[int, int]:

@@ -14,10 +14,9 @@ from cases.numerics.arrays import FloatArray
 from harness.apriori.lengths import lengths_to_examine
 from harness.continuum.adaptation import Demands
 from harness.continuum.levels import Level
-from harness.continuum.mesh import Mesh
 from harness.continuum.parts import reaction_of
 from harness.continuum.plane import Systems
-from harness.continuum.space import Moving, Points, Space, inside
+from harness.continuum.space import Moving, Points, inside
 from harness.continuum.terms import Sampler, sampler_of
 
 # The first length is shortened by a factor of 4 up to this many times.
@@ -150,7 +149,7 @@ class SteadyStates:
         if keep and self.maker and guess.space is not self.maker.space:
             guess = guess.on(self.maker.space)
         elif guess.space.degree != self.level.degree:
-            guess = guess.on(Space(tuple(Mesh(each.edges, self.level.degree) for each in guess.space.meshes)))
+            guess = guess.on(self._demands(guess).raised(guess.space))
         while True:
             point = self._corrected(guess, pivot)
             if (demands := self._demands(point)).met_by(point.space):
