@@ -84,7 +84,7 @@ class _Evolution:
     def run(self) -> Trajectory:
         state = self.start()
         states = [state]
-        h, left = 0.15 * self.level.step ** (1 / 3) * min(self.quickest, self.end), math.inf
+        h, left = 0.15 * self.level.step ** (1 / 3) * self.gauge.duration, math.inf
         for _ in range(_MOST_STEPS):
             before, left = left, float(time_left(self.problem, state.v, state.change).min())
             if not self.g.is_convex and left < self.quickest / 30:
@@ -204,8 +204,7 @@ class _Evolution:
         start, remeshed = state, False
         while True:
             if self.boxes:
-                duration = min(self.quickest, self.end)
-                h = step_without_event(self.problem, *self.boxes, state.t, h, duration, self.level.error)
+                h = step_without_event(self.problem, *self.boxes, state.t, h, self.gauge.duration, self.level.error)
             if not self.g.is_convex and (state.t + h == state.t > 0 or self._is_out_of_reach(state)):
                 # Close to a singularity it is round-off that stalls the steps, and v_t is noise.
                 ahead = 100 * h * (self._share_left(state.v) > _COLLAPSE * self._share_left(self.first))
@@ -267,9 +266,7 @@ class _Evolution:
     def _meets_a_jump(self, t: float, h: float) -> bool:
         """A flux that starts or jumps changes the slope of v at once. So short a step lets in next to nothing."""
         ends = (end.expression for axis in self.problem.axes for end in axis.fluxes.values())
-        return h < self.level.error * min(self.quickest, self.end) / 10 and any(
-            not t or "t" in each.names for each in ends
-        )
+        return h < self.level.error * self.gauge.duration / 10 and any(not t or "t" in each.names for each in ends)
 
     def _leaps(self, state: State, step: radau.Step) -> bool:
         """Return whether a step could pass over a peak of the source in v."""
