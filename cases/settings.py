@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from cases.constants import Constants, own_names
+from cases.constants import Constants, Filled, own_names
 from cases.errors import InputError, located
 from cases.problem import PROBLEM_KEYS, Problem
 from cases.scheme import SCHEME_KEYS, Scheme
@@ -52,8 +52,11 @@ def unused(problem: Problem, scheme: Scheme) -> list[str]:
     return [f"{name} has no effect, because no expression uses it" for name in idle]
 
 
-def to_settings(problem: Problem, scheme: Scheme) -> dict[str, Any]:
-    """Return the keys whose values are not the defaults: the inverse of `from_settings`."""
+def to_settings(problem: Problem, scheme: Scheme, with_idle: bool = False) -> dict[str, Any]:
+    """Return the keys whose values are not the defaults: the inverse of `from_settings`.
+
+    A key is idle if a constant gives it its default. It comes to life when the constant is changed.
+    """
     pairs = ((problem, Problem(), PROBLEM_KEYS), (scheme, Scheme(), SCHEME_KEYS))
     followed = {"sigma_y": problem.sigma, "intervals_y": scheme.intervals}
     return {
@@ -61,4 +64,5 @@ def to_settings(problem: Problem, scheme: Scheme) -> dict[str, Any]:
         for given, default, names in pairs
         for name in names
         if getattr(given, name) not in (None, getattr(default, name), followed.get(name))
+        or (with_idle and isinstance(getattr(given, name), Filled))
     }

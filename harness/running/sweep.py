@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cases import InputError, Problem, Scheme, limits
-from cases.constants import Constants, Filled, as_written
+from cases.constants import Constants, as_written
 from cases.entries import setting_name
 from cases.errors import cause_of, located, quoted, require_known
 from cases.exact import as_word
@@ -98,15 +98,12 @@ def axes_of(
 
 
 def fixed_settings(problem: Problem, scheme: Scheme, varied: Collection[str]) -> dict[str, Any]:
-    """Return the keys that are not varied.
-
-    One for y that was given stays, even if it equals that for x at first. So does one that has a constant.
-    """
-    filled = {name: value for name in PROBLEM_KEYS if isinstance(value := getattr(problem, name), Filled)}
+    """Return the keys that are not varied. One for y that was given stays, even if it equals that for x at first."""
     in_y = (
         {"sigma_y": problem.sigma_y, "intervals_y": scheme.intervals_y} if problem.aspect or "aspect" in varied else {}
     )
-    return {name: value for name, value in (to_settings(problem, scheme) | filled | in_y).items() if name not in varied}
+    settings = to_settings(problem, scheme, with_idle=True) | in_y
+    return {name: value for name, value in settings.items() if name not in varied}
 
 
 def solve_point(point: Point) -> Row:

@@ -32,7 +32,7 @@ def _quoted(word: str, windows: bool) -> str:
 def command_line(words: str, problem: Problem, scheme: Scheme) -> str:
     """Return `quench-vv WORDS` with the options that differ from the defaults, quoted for a shell."""
     options = []
-    for name, value in to_settings(problem, scheme).items():
+    for name, value in to_settings(problem, scheme, with_idle=True).items():
         if value == CRITICAL and words == "critical-load":
             continue
         option = flag(name)

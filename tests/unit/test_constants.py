@@ -110,3 +110,8 @@ def test_a_sweep_varies_a_constant_whose_first_value_gives_a_key_its_default():
     problem = Problem(length=2, forcing="k", theta="1 + k", let={"k": 0})
     rows = harness.sweep(problem, vary={"k": [1]}, jobs=1)
     assert rows.quenching_time[0] == harness.solve(Problem(length=2, forcing=1, theta=2)).quenching_time
+
+
+def test_a_repeated_command_keeps_a_key_to_which_a_constant_gives_its_default():
+    problem, scheme = from_settings({"length": 2, "forcing": "k", "tol": "m", "let": "k=0, m=1e-6"})
+    assert command_line("solve", problem, scheme).endswith('--forcing k --let "k=0, m=0.000001" --tol m')
