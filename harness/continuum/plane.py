@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from cases import Problem
 from cases.numerics.arrays import FloatArray
@@ -195,21 +196,7 @@ class Systems:
 
 
 def _iterated(apply: Solve, rhs: np.ndarray, accuracy: float) -> np.ndarray:
-    """Solve by GMRES. SciPy's spends one more product on checking the result, where most solves need one or two."""
-    if not 0 < (size := np.linalg.norm(rhs)) < np.inf:
+    if not np.isfinite(rhs).all():
         return rhs
-    basis, hessenberg = [rhs / size], np.zeros((_ITERATIONS + 1, _ITERATIONS), rhs.dtype)
-    for k in range(_ITERATIONS):
-        new = apply(basis[k])
-        for row, old in enumerate(basis):
-            hessenberg[row, k] = np.vdot(old, new)
-            new -= hessenberg[row, k] * old
-        hessenberg[k + 1, k] = np.linalg.norm(new)
-        matrix, unit = hessenberg[: k + 2, : k + 1], np.eye(k + 2)[0]
-        if not np.isfinite(matrix).all():
-            return np.nan * rhs
-        shares = np.linalg.lstsq(matrix, unit, rcond=1e-15)[0]
-        if np.linalg.norm(matrix @ shares - unit) < accuracy:
-            break
-        basis.append(new / (hessenberg[k + 1, k].real or 1))
-    return size * shares @ basis[: len(shares)]
+    matrix = LinearOperator((len(rhs),) * 2, apply, dtype=rhs.dtype)
+    return gmres(matrix, rhs, rtol=accuracy, restart=_ITERATIONS, maxiter=1)[0]
