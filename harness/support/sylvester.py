@@ -74,9 +74,6 @@ class Sylvester:
         )
         return other
 
-    def solve(self, shift: complex, R: np.ndarray) -> np.ndarray:
-        return self.solver(shift)(R)
-
     def solver(self, shift: complex, accuracy: float = 0.0) -> Callable[[np.ndarray], np.ndarray]:
         """Return the map from R to X. Where single precision keeps the relative `accuracy`, it halves the time."""
         first, second = self._first, self._second

@@ -156,7 +156,7 @@ def test_the_matrix_of_the_whole_grid_is_never_formed():
 def test_a_sylvester_equation_is_solved_however_far_from_normal_it_is(c, shift):
     A, B = (assemble(Problem(s, 1, c=c), Scheme(L, convection="central")).dense() for s, L in ((1.7, 120), (2, 70)))
     R = np.random.default_rng(0).standard_normal((119, 69))
-    X = Sylvester(A, B, 1e-10).solve(shift, R)
+    X = Sylvester(A, B, 1e-10).solver(shift)(R)
     assert np.abs(shift * X - A @ X - X @ B.T - R).max() < 1e-9
 
 
@@ -165,7 +165,7 @@ def test_a_sylvester_equation_is_solved_however_far_from_normal_it_is(c, shift):
 def test_single_precision_serves_only_where_it_keeps_the_accuracy(convection, shift):
     A = assemble(Problem(1.8, 1, **convection), Scheme(128)).dense()
     equation, R = Sylvester(A, A, 1e-6), np.ones_like(A)
-    X = equation.solve(shift, R)
+    X = equation.solver(shift)(R)
     errors = {
         tol: np.linalg.norm(equation.solver(shift, tol)(R) - X) / np.linalg.norm(X) for tol in np.logspace(-8, 0, 17)
     }
@@ -290,4 +290,4 @@ def test_a_real_spectrum_is_worked_in_real_numbers_whatever_type_numpy_gives_it(
     A = assemble(Problem(1.8, 1, b=0.5), Scheme(32)).dense()
     equation, R = Sylvester(A, A, 1e-6), np.ones_like(A)
     # Only the real path has single precision, whose error shows.
-    assert 1e-10 < np.abs(equation.solver(100.0, 0.1)(R) / equation.solve(100.0, R) - 1).max() < 1e-3
+    assert 1e-10 < np.abs(equation.solver(100.0, 0.1)(R) / equation.solver(100.0)(R) - 1).max() < 1e-3

@@ -68,6 +68,6 @@ def test_strips_multiply_as_the_whole_matrix_does(kind):
 def test_a_sylvester_equation_with_pairs_of_eigenvalues_and_factors_on_its_right_side(shift, kind):
     A, B, left, right, R = _random(7, 7), _random(6, 6), _random(7, 4), _random(6, 9), _random(4, 9, kind=kind)
     assert np.linalg.eigvals(A).imag.any() and np.linalg.eigvals(B).imag.any()
-    X = Sylvester(A, B, 1e-8).after(left, right).solve(shift, R)
+    X = Sylvester(A, B, 1e-8).after(left, right).solver(shift)(R)
     assert X.dtype == kind
     assert shift * X - A @ X - X @ B.T == pytest.approx(left @ R @ right.T)
