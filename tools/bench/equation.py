@@ -1,16 +1,18 @@
 """What the equation's own values cost at each accuracy, beside LSODA on two grids."""
 
+from dataclasses import replace
 from functools import partial
+from itertools import count
 
 import harness
 from cases import Problem, Scheme
 from cases.folds import value_of
-from harness.continuum.adaptation import _watch_of
 from harness.continuum.answers import ConvergedRun
 from tools.bench.baselines import ivp_time
 from tools.bench.timing import race
 
 SMOOTH, SINGULAR = Problem(2, 2.2), Problem(1.8, 2.2, b=0.5)
+_CALLS = count()
 _PROBLEMS = {
     "T, σ = 2, b = 0": (SMOOTH, (1e-4, 1e-6, None)),
     "T, σ = 1.8, b = 0.5": (SINGULAR, (1e-4, 1e-6, None)),
@@ -21,9 +23,8 @@ _PROBLEMS = {
 
 
 def ours(problem: Problem, accuracy: float | None) -> tuple[float, float]:
-    """Return the value and its bar, with no help from an earlier call for the same problem."""
-    _watch_of.cache_clear()
-    found = harness.converged(problem, accuracy=accuracy)
+    """Return the value and its bar. An idle constant makes the problem new to every cache."""
+    found = harness.converged(replace(problem, let=f"call={next(_CALLS)}"), accuracy=accuracy)
     assert found.meets_target and found.uncertainty is not None
     return found.quenching_time if isinstance(found, ConvergedRun) else value_of(found), found.uncertainty
 
