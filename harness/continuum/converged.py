@@ -16,7 +16,7 @@ from cases.folds import NoFold, notes_on_fold, value_of
 from cases.numerics.arrays import FloatArray
 from cases.rewriting import steady_problem
 from cases.runnable import require_runnable
-from cases.solution import NO_END, SINGULAR, by_axis, critical_area
+from cases.solution import NO_END, SINGULAR, by_axis, critical_area, end_of_run
 from harness.apriori.bounds import BOUNDS, contradiction
 from harness.apriori.steady import why_no_fold
 from harness.continuum import branch, ending, paths
@@ -52,6 +52,7 @@ Lost = Sequence[Sequence[bool]]
 
 NO_LIMIT = "the results do not settle as the mesh is refined, so the equation may have no such value, and none is given"
 UNDECIDED = "finer meshes disagree on how the run ends: it is too close to critical to say, or has too fine a feature"
+TOO_CLOSE = "the status is not converged: the run was to stop within the error bar of T, so it may or may not reach T"
 PARTED = "finer meshes part ways near t = {:.2g}, so no value is given: the solution is too unstable to be followed"
 
 
@@ -227,7 +228,23 @@ def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], target: f
         )
     ):
         faults += (f"this value is not converged, because {wrong}",)
+    faults += (TOO_CLOSE,) * _stops_at_the_singularity(problem, scheme, found, runs)
     return replace(found, meets_target=not faults, warnings=(*notes, *faults))
+
+
+def _stops_at_the_singularity(
+    problem: Problem, scheme: Scheme, found: ConvergedRun, runs: Sequence[Trajectory]
+) -> bool:
+    """Return whether T, or the T that a stopped run predicts, is within its bar of the time at which to stop."""
+    end = end_of_run(problem, scheme.until)
+    if found.status in SINGULAR:
+        return bool(found.quenching_time + found.uncertainty > end)
+    if found.status != "stopped":
+        return False
+    # A prediction far ahead means nothing.
+    times = np.fmin([ending.quenching_time(problem, run) for run in runs], 2 * end).tolist()
+    bar = bars.bar(times) + end * _least_bar_of_time(problem, runs[-1].level)
+    return bool(times[-1] - end < min(bar, end / 2) and problem.nonlinearity.is_singular)
 
 
 def least_bar_of_v(problem: Problem, run: Trajectory, v: FloatArray) -> float:

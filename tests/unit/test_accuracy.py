@@ -156,3 +156,26 @@ def test_a_constant_called_accuracy_can_be_varied_unless_that_column_is_taken():
     assert rows.quenching_time[0] > rows.quenching_time[1]
     with pytest.raises(InputError, match="cannot be called accuracy"):
         harness.sweep(problem, vary={"accuracy": [0, 1]}, converged=True, accuracy=1e-3)
+
+
+EVEN = {"length": 1, "left_flux": 0, "right_flux": 0}
+TIMES = [
+    (Problem(**EVEN), 0.5),
+    (Problem(**EVEN, theta=0.1), 1 / 1.1),
+    (Problem(**EVEN, reaction="exp(v)", kappa="inf"), 1),
+    (Problem(length=3, theta=0.1), 1.42168308),
+]
+
+
+@pytest.mark.lengthy
+@pytest.mark.parametrize("beyond", [-1e-5, -3e-7, 3e-7, 1e-5])
+@pytest.mark.parametrize(("problem", "time"), TIMES)
+def test_asking_for_little_does_not_change_whether_a_run_reaches_its_singularity(problem, time, beyond):
+    found = harness.converged(problem, Scheme(until=time * (1 + beyond)), 0.1)
+    assert (found.status == "stopped", found.meets_target) == (beyond < 0, True)
+
+
+@pytest.mark.parametrize("beyond", [-1e-12, 1e-12])
+def test_a_run_that_is_to_stop_within_the_narrowest_bar_of_its_singularity_is_not_converged(beyond):
+    found = harness.converged(Problem(**EVEN, theta=0.1), Scheme(until=(1 + beyond) / 1.1), 0.1)
+    assert (found.meets_target, found.warnings[-1]) == (False, converged.TOO_CLOSE)
