@@ -64,7 +64,14 @@ def converged_values(problem: Problem, scheme: Scheme, accuracy: float | None = 
             if problem.sought
             else followed_solution(problem, scheme, (), accuracy)[0]
         )
-    return replace(found, accuracy=accuracy)
+    return replace(found, accuracy=accuracy, warnings=(*found.warnings, *_small_v(found, accuracy)))
+
+
+def _small_v(found: ConvergedRun | ConvergedFold, accuracy: float | None) -> Iterator[str]:
+    if not (accuracy and isinstance(found, ConvergedRun) and found.meets_target) or found.status in SINGULAR:
+        return
+    if (found.uncertainty or 0) > accuracy * (top := abs(found.v).max()):
+        yield f"the bar meets the accuracy as a share of the scale of v, but not of its largest size, {top:.1e}"
 
 
 def converged_critical_length(problem: Problem, levels: Sequence[Level] = ()) -> ConvergedLength:
@@ -221,6 +228,8 @@ def _run(problem: Problem, scheme: Scheme, runs: Sequence[Trajectory], target: f
     if found.uncertainty > share * unit and not settles:
         return replace(unknown, warnings=(*notes, NO_LIMIT))
     faults = _missed_target(name, found.uncertainty, target * unit)
+    if name == "T" and target < _ROUND_OFF:
+        notes += (f"round-off keeps every bar of T wider than {_ROUND_OFF:g} of it",)
     end, highest = (found.quenching_time, g.limit) if last.status in SINGULAR else (found.time, v.max())
     if not BOUNDS.refusal(problem) and (
         wrong := contradiction(

@@ -52,6 +52,12 @@ def test_the_bar_of_a_small_v_is_a_share_of_that_v():
     found = harness.converged(Problem(length=1, psi="sin(pi*x)/100", profile=0), Scheme(until=0.1), 1e-4)
     exact = math.exp(-(math.pi**2) / 10) / 100 * np.sin(np.pi * found.x)
     assert np.abs(found.v - exact).max() < found.uncertainty <= 1e-4 * exact.max()
+    assert not found.warnings
+
+
+def test_a_v_too_small_for_the_accuracy_gets_a_warning():
+    found = harness.converged(Problem(length=0.01), accuracy=1e-7)
+    assert found.meets_target and found.warnings[0].endswith("but not of its largest size, 1.3e-05")
 
 
 def test_v_anywhere_is_that_of_the_same_runs():
@@ -63,7 +69,8 @@ def test_v_anywhere_is_that_of_the_same_runs():
 def test_an_accuracy_out_of_reach_is_not_called_converged():
     found = harness.converged(SMOOTH, accuracy=1e-13)
     assert not found.meets_target
-    assert found.warnings[0].startswith("T is not converged") and found.warnings[0].endswith("target of 7.8e-14")
+    reason, miss = found.warnings
+    assert "wider than 1e-10" in reason and miss.startswith("T is not converged") and miss.endswith("target of 7.8e-14")
     assert abs(found.quenching_time - SMOOTH_TIME) < found.uncertainty + 1e-10
 
 
