@@ -119,7 +119,12 @@ def _together(*decorators: Callable[..., Any]) -> Callable[..., Any]:
 
 converged = _together(
     click.option("--converged", is_flag=True, help="The differential equation's own value, with an error bar."),
-    click.option("--accuracy", type=float, metavar="R", help="With --converged: the relative error bar to aim at."),
+    click.option(
+        "--accuracy",
+        type=float,
+        metavar="R",
+        help="With --converged: the relative error bar to aim at, such as 1e-6 for six digits.",
+    ),
 )
 sheet = _together(
     click.option(

@@ -7,7 +7,9 @@ are established.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -164,9 +166,10 @@ def _converged(problem: Problem, scheme: Scheme, accuracy: float | None) -> Any:
     from harness.continuum.course import Course
 
     found = converged_values(problem, scheme, accuracy and float(accuracy))
-    found = replace(
-        found, warnings=(*unused(problem, scheme), *([] if problem.sought else not_unique(problem)), *found.warnings)
-    )
+    notes = [*unused(problem, scheme), *([] if problem.sought else not_unique(problem))]
+    if accuracy is None and scheme.tol != Scheme().tol:
+        notes.append("tol is a scheme's and has no effect here; for another error bar, ask for an accuracy")
+    found = replace(found, warnings=(*notes, *found.warnings))
     return found._follow(Course(problem, scheme, found)) if isinstance(found, ConvergedRun) else found
 
 
@@ -174,6 +177,9 @@ def require_own_method(converged: bool, solver: str, accuracy: object = None) ->
     """Refuse options that do not go with the equation's own values, or that need them."""
     if accuracy is not None and not converged:
         raise InputError("--accuracy is that of the equation's own value, so it needs --converged; a scheme has --tol")
+    if isinstance(accuracy, str | Decimal):
+        with suppress(ValueError):
+            accuracy = float(accuracy)
     require_in_range("accuracy", accuracy, *ACCURACY)
     if converged and solver != "fast":
         raise InputError(f"--converged chooses its own method, so it cannot go with the solver {solver}")

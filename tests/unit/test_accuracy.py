@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
@@ -130,10 +131,20 @@ def test_every_setting_is_tightened_from_each_level_to_the_next(domain):
             assert min(coarse.roughness / fine.roughness, coarse.step / fine.step, coarse.error / fine.error) > 2.5
 
 
-@pytest.mark.parametrize("accuracy", [0, -1e-3, 0.5, math.nan, math.inf, True, "1e-3"])
+@pytest.mark.parametrize("accuracy", [0, -1e-3, 0.5, math.nan, math.inf, True, "", "1%", "6"])
 def test_an_accuracy_that_is_no_small_share_is_refused(accuracy):
     with pytest.raises(InputError, match=r"accuracy is .*; it must"):
         harness.converged(SMOOTH, accuracy=accuracy)
+
+
+@pytest.mark.parametrize("accuracy", ["1e-3", Decimal("0.001")])
+def test_it_may_be_written_like_any_other_value(accuracy):
+    assert harness.converged(SMOOTH, accuracy=accuracy).accuracy == 1e-3
+
+
+def test_a_tolerance_that_was_meant_as_an_accuracy_gets_a_warning():
+    assert "ask for an accuracy" in harness.converged(Problem(), Scheme(tol=1e-10)).warnings[0]
+    assert not harness.converged(Problem(), Scheme(tol=1e-10), 1e-3).warnings
 
 
 def test_it_is_refused_where_it_would_be_ignored():
