@@ -246,7 +246,7 @@ def _stops_at_the_singularity(
 ) -> bool:
     """Return whether T, or the T that a stopped run predicts, is within its bar of the time at which to stop."""
     end = end_of_run(problem, scheme.until)
-    if found.status in SINGULAR:
+    if found.quenching_time and found.uncertainty:
         return bool(found.quenching_time + found.uncertainty > end)
     if found.status != "stopped":
         return False
