@@ -38,20 +38,31 @@ def lines_of(record: Printable) -> str:
     return lines({**values, **record._established()})
 
 
-def cut(value: float, error: float, fewest: int = 0) -> str:
+def cut(value: float, error: float) -> str:
     """Return the digits that an error leaves, of which the last is right to one unit. `0e-N` is zero to 10^−N."""
     if not (error and math.isfinite(value + error)):
         return word(value)
-    digits = math.floor(math.log10(abs(value))) - math.ceil(math.log10(2 * error)) + 1 if value else 0
-    if (digits := min(max(digits, fewest), _MOST_DIGITS)) < 1:
+    if (digits := _digits(value, error)) < 1:
         # "Zero to within 100" would be read as zero.
         return f"0e{power}" if (power := math.ceil(math.log10(abs(value) + error))) < 0 else "not established"
     return f"{value:.{digits}g}"
 
 
+def beside_bar(value: float, bar: float) -> str:
+    """Return the digits that a bar leaves, and one at least. Zeros at the end stay, since they are established too."""
+    if not (bar and math.isfinite(value + bar)):
+        return word(value)
+    return f"{value:#.{max(_digits(value, bar), 1)}g}".replace(".e", "e").removesuffix(".")
+
+
+def _digits(value: float, error: float) -> int:
+    digits = math.floor(math.log10(abs(value))) - math.ceil(math.log10(2 * error)) + 1 if value else 0
+    return min(digits, _MOST_DIGITS)
+
+
 def widened(bar: float, values: Iterable[float]) -> str:
     """Return a bar that also covers the cutting of these values to its digits."""
-    rounding = max((abs(float(cut(value, bar, 1)) - value) for value in values), default=0.0)
+    rounding = max((abs(float(beside_bar(value, bar)) - value) for value in values), default=0.0)
     return f"{float(Context(2, ROUND_UP).create_decimal(repr(float(bar + rounding)))):g}"
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from cases.folds import CriticalLoad
-from cases.printing import cut, ended_at, widened
+from cases.printing import beside_bar, ended_at, widened
 from cases.solution import LOCATIONS, CriticalLength, Solution
 
 if TYPE_CHECKING:
@@ -39,12 +39,12 @@ def _with_bars(values: Mapping[str, Any]) -> dict[str, str]:
     texts: dict[str, str] = {}
     for name, members in _BARS.items():
         if (bar := values.get(name)) is not None:
-            shown = {each: cut(values[each], bar, 1) for each in members if values.get(each) is not None}
+            shown = {each: beside_bar(values[each], bar) for each in members if values.get(each) is not None}
             texts |= shown | {name: widened(bar, map(values.__getitem__, shown))}
     if area := values.get("critical_area"):
-        texts["critical_area"] = cut(area, 2 * area * values["uncertainty"] / values["critical_length"], 1)
+        texts["critical_area"] = beside_bar(area, 2 * area * values["uncertainty"] / values["critical_length"])
     if values.get("quenching_time"):
-        texts["time"] = cut(values["time"], values["uncertainty"], 1)
+        texts["time"] = beside_bar(values["time"], values["uncertainty"])
     elif values.get("time") and (values["status"] != "stopped" or values["uncertainty"] is None):
         texts["time"] = ended_at(values["time"])
     for name in () if values["meets_target"] else ("status", *_BARS["uncertainty"], "critical_area"):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from cases import Problem, Scheme
-from cases.printing import cut, widened
+from cases.printing import beside_bar, widened
 from harness.report import overview, refinement
 from harness.report.blocks import Block, Paragraph, Points, Table
 from harness.report.text import figure
@@ -114,7 +114,7 @@ def _values(row: Result) -> Sequence[str]:
     if row.expected == 0:
         return f"± {widened(bar, ())}" * bool(bar), f"off by {figure(row.computed, 2)}"
     if bar and isinstance(row.expected, float):
-        return f"{cut(row.expected, bar, 1)} ± {widened(bar, [row.expected])}", figure(row.computed, 9)
+        return f"{beside_bar(row.expected, bar)} ± {widened(bar, [row.expected])}", figure(row.computed, 9)
     digits = 3 if "order" in row.quantity else 7
     return figure(row.expected, digits), figure(row.computed, digits)
 

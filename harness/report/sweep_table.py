@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from cases.printing import cut, widened
+from cases.printing import beside_bar, widened
 from harness.report.latex import escaped, latex_cell, latex_file, latex_table
 from harness.support.words import symbol
 
@@ -65,4 +65,4 @@ def _cell(row: Mapping[str, str], name: str) -> str:
     if name not in _VALUES:
         return row[name]
     bar = row.get(_VALUES[name])
-    return cut(float(row[name]), float(bar), 1) if bar else f"{float(row[name]):#.{_DIGITS}g}"
+    return beside_bar(float(row[name]), float(bar)) if bar else f"{float(row[name]):#.{_DIGITS}g}"

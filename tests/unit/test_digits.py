@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import harness
 from cases import Problem, Scheme
-from cases.printing import cut
+from cases.printing import beside_bar, cut
 from harness.continuum.answers import ConvergedRun
 from harness.solver import integration
 from reference.arithmetic.digits import decimal
@@ -94,3 +94,11 @@ def test_what_has_no_digit_is_said_in_words():
         assert printed(function(Problem(length=1)), "time").startswith("this run ended near")
         assert printed(function(Problem(length=1), Scheme(until=0.125)), "time") == "0.125"
     assert printed(harness.solve(Problem(length=1), Scheme(4), solver="reference"), "time").startswith("this run ended")
+
+
+@pytest.mark.parametrize(
+    ("value", "bar", "text"),
+    [(0.7789004, 4e-6, "0.77890"), (0.9999999, 4e-3, "1.0"), (4911, 190, "5e+03"), (12.3, 0.4, "12"), (0, 1e-3, "0")],
+)
+def test_a_value_beside_its_bar_keeps_the_zeros_that_are_established(value, bar, text):
+    assert beside_bar(value, bar) == text
