@@ -88,7 +88,7 @@ def _frontier(points: Sequence[Point]) -> list[Point]:
 
 
 def _curves(problem: Problem) -> dict[str, list[Point]]:
-    truth = ours(problem, 3e-10)[0]
+    truth, least = ours(problem, 3e-10)
     works = [partial(ours, problem, each) for each in _ACCURACIES]
     found = [(seconds, *work()) for seconds, work in zip(race(*works, repeats=5), works, strict=True)]
     convections = ("forward", "central") if problem.has_convection else ("forward",)
@@ -99,7 +99,7 @@ def _curves(problem: Problem) -> dict[str, list[Point]]:
     tolerances = _TOLERANCES if problem.sigma == "2" else _TOLERANCES[:-1]
     return {
         "our bar": sorted((seconds, bar / truth) for seconds, _, bar in found),
-        "our error": sorted((seconds, abs(value / truth - 1)) for seconds, value, _ in found),
+        "our error": sorted((seconds, max(abs(value - truth), least) / truth) for seconds, value, _ in found),
         **{
             name: _frontier([point for each in ways for point in _points(each, truth, tolerances)])
             for name, ways in solvers.items()
@@ -123,6 +123,6 @@ def main() -> None:
         for axes, (title, lines) in zip(made, curves.items(), strict=True):
             for index, (name, points) in enumerate(lines.items()):
                 axes.loglog(*zip(*points, strict=True), marker=MARKERS[index], label=name, **style(index))
-            axes.set(xlim=(5e-4, 10), ylim=(1e-12, 3e-2))
+            axes.set(xlim=(5e-4, 10), ylim=(5e-11, 3e-2))
             legend(axes, title)
         write_atomically(FIGURE, picture("work-precision", "", figure).png)
