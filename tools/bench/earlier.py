@@ -12,8 +12,9 @@ from pathlib import Path
 
 from cases import Scheme
 from cases.settings import to_settings
+from harness.cli.output import FAILED
 from harness.starter import write_starter
-from tools.bench.timing import ONE_THREAD, race
+from tools.bench.timing import ONE_THREAD, timed
 from tools.bench.waiting import TABLES, audited
 from tools.truths import family, trials
 
@@ -92,5 +93,17 @@ def catalogue(commit: str) -> None:
     with _tree(commit) as tree:
         ids = [case["id"] for case in json.loads(_python(tree, tree, "-m", "harness", "list", "--json"))["cases"]]
         words = ["-m", "harness", "run", "--live-reference", "--out", f"{tree}/out", *ids]
-        before, now = race(*(partial(_python, each, each, *words) for each in (tree, _ROOT)), repeats=1)
-    print(f"| {len(ids)} | {before:.0f} | {now:.0f} | {before / now:.1f}× |")
+        before, remark = timed(partial(_even_if_failed, tree, words))
+        now, _ = timed(partial(_python, _ROOT, _ROOT, *words))
+    print(f"| {len(ids)} | {before:.0f} | {now:.0f} | {before / now:.2f}× |\n{remark}")
+
+
+def _even_if_failed(tree: Path, words: Sequence[str]) -> str:
+    """A check that failed at that commit costs as much as one that passes, so the time counts, with a remark."""
+    try:
+        _python(tree, tree, *words)
+    except subprocess.CalledProcessError as error:
+        if error.returncode != FAILED or "Report:" not in error.output:
+            raise
+        return "\nSome checks fail at the earlier commit."
+    return ""
