@@ -28,9 +28,7 @@ def _of_one_problem(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_solver(solver: str, **given: Any) -> None:
         own = options.pop_own(given)
-        problems.require_own_method(
-            given.get("converged", False), own["solver_command"] or solver, given.get("accuracy")
-        )
+        problems.checked_method(given.get("converged", False), own["solver_command"] or solver, given.get("accuracy"))
         with options.outside_solver(solver, own) as outside:
             command(solver=solver, outside=outside, **given)
 

@@ -12,7 +12,7 @@ from cases.printing import word
 from harness.audit.grids.names import KINDS
 from harness.cli import options
 from harness.cli.output import FAILED, print_json, print_table
-from harness.interface.problems import require_own_method
+from harness.interface.problems import checked_method
 from harness.interface.studies import grid_study
 
 
@@ -102,7 +102,7 @@ def sweep(
     from harness.support.files import require_file, require_folder, write_atomically
 
     own = options.pop_own(settings)
-    require_own_method(converged, own["solver_command"] or solver or "fast", accuracy)
+    checked_method(converged, own["solver_command"] or solver or "fast", accuracy)
     if solver == "reference":
         raise InputError("a sweep takes the fast solver, --converged, or your own as --solver FILE.py:NAME")
     if latex:

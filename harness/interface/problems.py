@@ -120,7 +120,7 @@ def critical_load(
         Its `critical_load` is None if there is no fold, and its `warnings` then say why.
     """
     scheme = checked(problem, scheme, solver)
-    require_own_method(converged, solver, accuracy)
+    accuracy = checked_method(converged, solver, accuracy)
     problem = replace(problem, load=CRITICAL)
     return _converged(problem, scheme, accuracy) if converged else _critical(problem, scheme, solver, digits)
 
@@ -156,7 +156,7 @@ def converged(
     ConvergedRun, ConvergedLength or ConvergedLoad
         A run also has `at(x, t)` for v anywhere, and a `history`.
     """
-    require_own_method(True, "fast", accuracy)
+    accuracy = checked_method(True, "fast", accuracy)
     return _converged(problem, checked(problem, scheme), accuracy)
 
 
@@ -165,7 +165,7 @@ def _converged(problem: Problem, scheme: Scheme, accuracy: float | None) -> Any:
     from harness.continuum.converged import converged_values
     from harness.continuum.course import Course
 
-    found = converged_values(problem, scheme, accuracy and float(accuracy))
+    found = converged_values(problem, scheme, accuracy)
     notes = [*unused(problem, scheme), *([] if problem.sought else not_unique(problem))]
     if accuracy is None and scheme.tol != Scheme().tol:
         notes.append("tol is a scheme's and has no effect here; for another error bar, ask for an accuracy")
@@ -173,8 +173,8 @@ def _converged(problem: Problem, scheme: Scheme, accuracy: float | None) -> Any:
     return found._follow(Course(problem, scheme, found)) if isinstance(found, ConvergedRun) else found
 
 
-def require_own_method(converged: bool, solver: str, accuracy: object = None) -> None:
-    """Refuse options that do not go with the equation's own values, or that need them."""
+def checked_method(converged: bool, solver: str, accuracy: Any = None) -> float | None:
+    """Refuse options that do not go with the equation's own values, or that need them, and return the accuracy."""
     if accuracy is not None and not converged:
         raise InputError("--accuracy is that of the equation's own value, so it needs --converged; a scheme has --tol")
     if isinstance(accuracy, str | Decimal):
@@ -183,6 +183,7 @@ def require_own_method(converged: bool, solver: str, accuracy: object = None) ->
     require_in_range("accuracy", accuracy, *ACCURACY)
     if converged and solver != "fast":
         raise InputError(f"--converged chooses its own method, so it cannot go with the solver {solver}")
+    return None if accuracy is None else float(accuracy)
 
 
 def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = DEFAULT_DIGITS) -> Lemmas:

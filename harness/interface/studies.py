@@ -12,7 +12,7 @@ from cases import InputError, Problem, Scheme
 from cases.errors import require_known
 from cases.limits import DEFAULT_WAIT
 from harness.audit.grids.names import KINDS
-from harness.interface.problems import checked, require_own_method
+from harness.interface.problems import checked, checked_method
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +88,7 @@ def sweep(
     With `converged` the values are the equation's, and one that misses its target has the status `not-converged`.
     `accuracy` then sets that target, as it does for `converged`.
     """
-    require_own_method(converged, "fast", accuracy)
+    accuracy = checked_method(converged, "fast", accuracy)
     scheme = checked(problem, scheme)
     import pandas as pd
 
@@ -102,9 +102,7 @@ def sweep(
         Workers.chosen(jobs, scheduler, wait, progress),
     )
     fixed = fixed_settings(problem, scheme, axes)
-    study = Sweep(
-        None if out is None else Path(out), fixed, axes, converged=converged, accuracy=accuracy and float(accuracy)
-    )
+    study = Sweep(None if out is None else Path(out), fixed, axes, converged=converged, accuracy=accuracy)
     study.run(workers)
     rows = pd.DataFrame(study.table()).drop(columns="format")
     # The varied values are returned as they were given, and the other inputs as exact text.
