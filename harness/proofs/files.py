@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ _KEYS = ("format", "problem", "quantity", "lower", "upper", "witnesses")
 
 @dataclass(frozen=True)
 class Claim:
-    """What a file says. None of it has been verified, and its `witnesses` are still plain JSON."""
+    """What a file says. None of it has been verified, and its `witnesses` are still JSON, with decimals for floats."""
 
     problem: Problem
     quantity: object
@@ -41,10 +41,10 @@ def read_claim(path: Path) -> Claim:
         text = decoded(read_bytes(path, limits.PROOF_BYTES))
         try:
             # A number keeps its digits, in case a key or a bound is written as one.
-            content = json.loads(text, object_pairs_hook=_without_repeats, parse_float=_Written)
+            content = json.loads(text, object_pairs_hook=_without_repeats, parse_float=Decimal)
         except (json.JSONDecodeError, RecursionError) as error:
             raise InputError(f"not valid JSON: {error}") from None
-        except ValueError as error:
+        except (ValueError, InvalidOperation) as error:
             raise error if isinstance(error, InputError) else InputError("a number has too many digits") from None
         if not isinstance(content, dict) or not {"format", "problem", "lower", "upper"} <= content.keys():
             raise InputError("this is not a file of `prove --out`, which has the keys format, problem, lower and upper")
@@ -55,14 +55,9 @@ def read_claim(path: Path) -> Claim:
             if not isinstance(content["problem"], dict):
                 raise InputError("it must map keys to values")
             require_known("key", content["problem"], PROBLEM_KEYS)
-            problem = from_settings({key: getattr(v, "text", v) for key, v in content["problem"].items()})[0]
+            problem = from_settings(content["problem"])[0]
         bounds = (_bound(name, content[name]) for name in ("lower", "upper"))
         return Claim(problem, content.get("quantity"), next(bounds), next(bounds), content.get("witnesses"))
-
-
-class _Written(float):
-    def __init__(self, text: str) -> None:
-        self.text = text
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -77,6 +72,6 @@ def _bound(name: str, value: object) -> Decimal | None:
     if value is None:
         return None
     with located(name):
-        if plain_number(text := tidy(str(getattr(value, "text", value)))) is None:
+        if plain_number(text := tidy(str(value))) is None:
             raise InputError(f"{quoted(value)} is not a decimal number")
     return Decimal(text)

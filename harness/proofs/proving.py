@@ -60,7 +60,7 @@ def check(path: Path) -> Proof:
     if claim.quantity not in (None, proof.quantity):
         return replace(proof, reason=f"the file says {quoted(claim.quantity)}, which its problem does not ask for")
     try:
-        witnesses = msgspec.convert(_plain(claim.witnesses), Witnesses)
+        witnesses = msgspec.convert(claim.witnesses, Witnesses)
     except (msgspec.ValidationError, InputError, RecursionError) as error:
         return replace(proof, reason=f"the witnesses are damaged: {error}")
 
@@ -72,13 +72,6 @@ def check(path: Path) -> Proof:
         return claimed
 
     return _verified(proof, problem, witnesses, stored)
-
-
-def _plain(value: Any) -> Any:
-    """Return JSON with Python's own floats."""
-    if isinstance(value, dict | list):
-        return {key: _plain(each) for key, each in value.items()} if isinstance(value, dict) else [*map(_plain, value)]
-    return float(value) if isinstance(value, float) else value
 
 
 def _posed(problem: Problem) -> tuple[Problem, Proof]:
