@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,11 @@ if TYPE_CHECKING:
 # A point or a time that is beyond its range by this share has only been rounded.
 _ROUNDED = 1e-12
 _FOR_A_BAR = 3
+
+
+def with_course(problem: Problem, scheme: Scheme, found: Any) -> Any:
+    """Give the answer of a run its course. A critical value has none."""
+    return found._follow(Course(problem, scheme, found)) if isinstance(found, ConvergedRun) else found
 
 
 class Course:

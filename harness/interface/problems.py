@@ -163,14 +163,13 @@ def converged(
 def _converged(problem: Problem, scheme: Scheme, accuracy: float | None) -> Any:
     from harness.apriori.steady import not_unique
     from harness.continuum.converged import converged_values
-    from harness.continuum.course import Course
+    from harness.continuum.course import with_course
 
     found = converged_values(problem, scheme, accuracy)
     notes = [*unused(problem, scheme), *([] if problem.sought else not_unique(problem))]
     if accuracy is None and scheme.tol != Scheme().tol:
         notes.append("tol is a scheme's and has no effect here; for another error bar, ask for an accuracy")
-    found = replace(found, warnings=(*notes, *found.warnings))
-    return found._follow(Course(problem, scheme, found)) if isinstance(found, ConvergedRun) else found
+    return with_course(problem, scheme, replace(found, warnings=(*notes, *found.warnings)))
 
 
 def checked_method(converged: bool, solver: str, accuracy: Any = None) -> float | None:

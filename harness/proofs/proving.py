@@ -25,22 +25,18 @@ _CRITICAL, _LOCAL, _FRACTIONAL = 1e-6, 1e-4, 1e-3
 
 def prove(problem: Problem, accuracy: float | None = None) -> Proof:
     from harness.continuum.converged import converged_values
-    from harness.continuum.course import Course
+    from harness.continuum.course import with_course
     from harness.witnesses.search import candidates
 
     problem, best = _posed(problem)
     accuracy = accuracy or (_CRITICAL if problem.sought else _LOCAL if problem.sigma == "2" else _FRACTIONAL)
+    if best.reason:
+        return best
     try:
-        checker.require_hypotheses(problem)
-    except NotProven as lack:
-        return replace(best, reason=f"{NOT_COVERED}: {lack}")
-    try:
-        estimate: Any = converged_values(problem, Scheme())
+        estimate = with_course(problem, Scheme(), converged_values(problem, Scheme()))
         if getattr(estimate, best.quantity) is None:
             ended = "the run does not quench, but is steady" if getattr(estimate, "status", "") == "steady" else None
             return replace(best, reason=f"there is no value to enclose: {ended or '; '.join(estimate.warnings)}")
-        if not problem.sought:
-            estimate = estimate._follow(Course(problem, Scheme(), estimate))
         for witnesses in candidates(problem, estimate, accuracy):
             found = _enclosed(best, problem, witnesses)
             best = found if found.proven or best.lower is None else best
@@ -57,6 +53,8 @@ def prove(problem: Problem, accuracy: float | None = None) -> Proof:
 def check(path: Path) -> Proof:
     claim = read_claim(path)
     problem, proof = _posed(claim.problem)
+    if proof.reason:
+        return proof
     if claim.quantity not in (None, proof.quantity):
         return replace(proof, reason=f"the file says {quoted(claim.quantity)}, which its problem does not ask for")
     try:
@@ -75,14 +73,22 @@ def check(path: Path) -> Proof:
 
 
 def _posed(problem: Problem) -> tuple[Problem, Proof]:
-    """Return the problem without what cannot matter to its quantity, and an answer that proves nothing yet."""
+    """Return the problem without what cannot matter to its quantity, and an answer that proves nothing yet.
+
+    That has a `reason` if the theorem does not cover the problem.
+    """
     notes = unused(problem, Scheme())
     if problem.sought:
         idle = (key for key in ("psi", "weight") if getattr(problem, key) != getattr(Problem, key))
         notes += [f"{key} has no effect, because no steady state depends on it" for key in idle]
         problem = replace(problem, psi=0, weight=1)
     quantity = f"critical_{problem.sought}" if problem.sought else "quenching_time"
-    return problem, Proof(problem=keys_of(problem), quantity=quantity, warnings=tuple(notes))
+    proof = Proof(problem=keys_of(problem), quantity=quantity, warnings=tuple(notes))
+    try:
+        checker.require_hypotheses(problem)
+    except NotProven as lack:
+        return problem, replace(proof, reason=f"{NOT_COVERED}: {lack}")
+    return problem, proof
 
 
 def _enclosed(proof: Proof, problem: Problem, witnesses: Witnesses) -> Proof:
@@ -104,10 +110,6 @@ def _verified(
     """Check both witnesses. `stated` gives a decimal number that a proven bound implies."""
     bounds: dict[str, Any] = dict.fromkeys(_CHECKS)
     reasons = []
-    try:
-        checker.require_hypotheses(problem)
-    except NotProven as lack:
-        return replace(proof, reason=f"{NOT_COVERED}: {lack}")
     for side, bound_from in _CHECKS.items():
         try:
             bound = bound_from(problem, witnesses)
