@@ -91,7 +91,7 @@ class Expression(str):
         return _names(self)
 
     def evaluate(self, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
-        return value_of(self.tree, arithmetic, values)
+        return evaluated(self.tree, arithmetic, values)
 
     def of_time(self, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Callable[[Any], Any]:
         """Return the expression as a function of t, with the parts that do not hold t worked out once."""
@@ -102,10 +102,10 @@ class Expression(str):
             parts = [folded(part) for part in tree[1:] if isinstance(part, tuple)]
             tree = (tree[0], *parts) if parts else tree
             known = all(part[0] == "value" for part in parts)
-            return ("value", value_of(tree, arithmetic, values)) if known else tree
+            return ("value", evaluated(tree, arithmetic, values)) if known else tree
 
         tree = folded(self.tree)
-        return lambda t: value_of(tree, arithmetic, {"t": t})
+        return lambda t: evaluated(tree, arithmetic, {"t": t})
 
     def substituted(self, values: Mapping[str, object]) -> "Expression":
         """Return the expression with these names replaced, all at once. `length` stands for `a` too."""
@@ -259,7 +259,7 @@ def names_in(tree: Tree) -> set[str]:
     return set().union(*map(names_in, tree[1:]))
 
 
-def value_of(tree: Tree, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
+def evaluated(tree: Tree, arithmetic: Arithmetic, values: Mapping[str, Any]) -> Any:
     kind = tree[0]
     if kind == "value":
         return tree[1]
@@ -267,10 +267,10 @@ def value_of(tree: Tree, arithmetic: Arithmetic, values: Mapping[str, Any]) -> A
         return arithmetic.number(tree[1])
     if kind == "name":
         return arithmetic.pi if tree[1] == "pi" else values[tree[1]]
-    first = value_of(tree[1], arithmetic, values)
+    first = evaluated(tree[1], arithmetic, values)
     if len(tree) == 2:
         return -first if kind == "neg" else arithmetic.functions[kind](first)
-    second = value_of(tree[2], arithmetic, values)
+    second = evaluated(tree[2], arithmetic, values)
     if kind in CHOICES:
         return arithmetic.functions[kind](first, second)
     return arithmetic.power(first, second) if kind == "**" else _OPERATORS[kind](first, second)

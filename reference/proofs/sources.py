@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from flint import arb
 
 from cases.errors import quoted
-from cases.expression import Expression, Tree, names_in, value_of
+from cases.expression import Expression, Tree, evaluated, names_in
 from reference.arithmetic.enclosures import ONE, ZERO, Real, arithmetic, exact
 from reference.proofs.cells import NotProven, require
 from reference.proofs.models import Model
@@ -87,7 +87,7 @@ class Source:
 
     def _constant(self, tree: Tree) -> Real:
         require("v" not in names_in(tree), "")
-        return value_of(tree, arithmetic(), self._constants)
+        return evaluated(tree, arithmetic(), self._constants)
 
     def _terms(self, tree: Tree) -> list[Term]:
         kind, *parts = tree
