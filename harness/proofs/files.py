@@ -48,7 +48,7 @@ def read_claim(path: Path) -> Claim:
             raise error if isinstance(error, InputError) else InputError("a number has too many digits") from None
         if not isinstance(content, dict) or not {"format", "problem", "lower", "upper"} <= content.keys():
             raise InputError("this is not a file of `prove --out`, which has the keys format, problem, lower and upper")
-        if content["format"] != FORMAT or content["format"] is True:
+        if plain_number(str(content["format"])) != str(FORMAT):
             raise InputError(f"format is {quoted(content['format'])}; this version reads format {FORMAT}")
         require_known("key", content, _KEYS)
         with located("problem"):

@@ -58,7 +58,7 @@ def check(path: Path) -> Proof:
     if claim.quantity not in (None, proof.quantity):
         return replace(proof, reason=f"the file says {quoted(claim.quantity)}, which its problem does not ask for")
     try:
-        witnesses = msgspec.convert(claim.witnesses, Witnesses)
+        witnesses = msgspec.convert(claim.witnesses, Witnesses, strict=False)
     except (msgspec.ValidationError, InputError, RecursionError) as error:
         return replace(proof, reason=f"the witnesses are damaged: {error}")
 

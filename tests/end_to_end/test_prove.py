@@ -77,7 +77,8 @@ def test_a_file_whose_witnesses_do_not_prove_its_bounds_fails(folder, edit, null
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_still_serves_if_it_is_saved_otherwise_or_its_bounds_are_rounded_outwards(tmp_path, encoding):
-    content = example("disc-load") | {"lower": 1.9999, "upper": "2.0001"}
+    content = example("disc-load") | {"format": "1", "lower": 1.9999, "upper": "2.0001"}
+    content["witnesses"]["knots"] = list(map(str, content["witnesses"]["knots"]))
     content["problem"] |= {"ball": 2, "length": 1.0}
     (tmp_path / "p.json").write_text(json.dumps(content, indent=1), encoding=encoding, newline="\r\n")
     proof = harness.check_proof(tmp_path / "p.json")
@@ -88,6 +89,8 @@ def test_a_file_still_serves_if_it_is_saved_otherwise_or_its_bounds_are_rounded_
     ("old", "new", "message"),
     [
         ('"format": 1', '"format": 2', "reads format 1"),
+        ('"format": 1', '"format": true', "reads format 1"),
+        ('"format": 1', '"format": 1e9999999999999999999999', "too many digits"),
         ('"format": 1,', "", "not a file of"),
         ('"lower"', '"lower": "3", "lower"', "given twice"),
         ('"lower": "', '"lower": "about ', "lower: "),
