@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import harness
 from harness.running.parallel import Workers
@@ -102,9 +102,8 @@ def _lost(task: tuple[Callable[[Draw], Trial], int], cause: str) -> Measured:
     return Measured(task[0], True, None, False, cause)
 
 
-def catcher(number: int) -> str:
+def catcher(number: int | None) -> str:
     """Return the first test that fails with this fault in a copy of the checker, or nothing if none does."""
-    fault: dict[str, Any] = FAULTS[number]
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder)
         for part in ("cases", "reference", "harness", "examples/proofs"):
@@ -112,8 +111,9 @@ def catcher(number: int) -> str:
         (copy / "tests/unit").mkdir(parents=True)
         for file in ("pyproject.toml", "tests/conftest.py", *_TESTS):
             shutil.copy(ROOT / file, copy / file)
-        path = copy / "reference/proofs" / fault["file"]
-        path.write_text(edited(path, fault), encoding="utf-8")
+        if number is not None:
+            path = copy / "reference/proofs" / FAULTS[number]["file"]
+            path.write_text(edited(path, FAULTS[number]), encoding="utf-8")
         command = [sys.executable, "-m", "pytest", "-xq", "-p", "no:cacheprovider", *_TESTS]
         run = subprocess.run(command, cwd=copy, capture_output=True, text=True, check=False)
     failed = [line for line in run.stdout.splitlines() if line.startswith("FAILED")]
@@ -121,6 +121,8 @@ def catcher(number: int) -> str:
 
 
 def seeded_faults() -> int:
+    if failing := catcher(None):
+        raise SystemExit(f"{failing} fails without any fault, so it would seem to catch them all")
     caught = dict(Workers(progress=True).map(catcher, range(len(FAULTS)), lambda *_: "", "faults"))
     for number, fault in enumerate(FAULTS):
         print(f"{fault['id']}: {caught[number] or 'SURVIVED'}")
