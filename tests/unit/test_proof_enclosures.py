@@ -1,6 +1,7 @@
 """The checker's arithmetic encloses what mpmath and the search compute, at every point of a cell."""
 
 import itertools
+import math
 
 import mpmath
 import numpy as np
@@ -148,3 +149,13 @@ def test_the_fractional_derivative_of_a_line_is_its_closed_form_to_the_last_bit_
         found, true = at(spline.fractional(cell, sigma, LEFT), arb(-1), arb(0)), arb(cell.left) ** -arb(sigma)
         assert found.contains(true * arb(1 - sigma).rgamma())
         assert found.rad() < abs(found) / 100
+
+
+def test_the_fractional_derivative_of_a_distant_bump_is_its_closed_form():
+    # The whole of this B-spline lies before the cut, so only the kernel's rest covers the end of the series.
+    knots, sigma = [fmpq(k, 64) for k in range(65)], fmpq(9, 5)
+    spline = Spline(knots, [[float(k == 38 + DEGREE) for k in range(64 + DEGREE)]], 1)
+    found = at(spline.fractional(Cell(60, knots[60], knots[61]), sigma, LEFT), arb(-1), arb(0))
+    powers = sum((-1) ** j * math.comb(DEGREE + 1, j) * arb(22 - j) ** arb(DEGREE - sigma) for j in range(DEGREE + 2))
+    assert found.contains(powers * 64 ** arb(sigma) * arb(DEGREE + 1 - sigma).rgamma())
+    assert found.rad() < abs(found) / 10**9
