@@ -43,6 +43,10 @@ class Term:
         at_limit = (self.slope if kappa is None else self.offset + self.slope * kappa).is_nonnegative()
         return bool(curvature.is_nonnegative() and (self.is_linear or self.kind == "exp" or (at_zero and at_limit)))
 
+    def is_infinite_at(self, kappa: Real) -> bool:
+        has_pole = self.kind == "log" or (-self.power).is_positive()
+        return bool(has_pole and abs(self.factor).is_positive() and (self.offset + self.slope * kappa).value == 0)
+
 
 class Source:
     """A function of v alone that is convex, has a continuous slope and is not negative at v = 0."""

@@ -214,6 +214,10 @@ def test_a_blow_up_is_bounded_by_the_time_of_the_test_function_and_that_of_its_m
         ({"profile": "1 + exp(-400*(a - 1)^2)"}, "changes with the length"),
         ({"profile": "x/a", "sigma": 1.8, "b": 0.1}, "changes with the length"),
         ({"length": 1, "kappa": "inf", "reaction": "exp(v)", "weight": "x"}, "a profile and a weight of 1"),
+        ({"length": 1, "reaction": "exp(v)"}, "infinite at kappa = 1"),
+        ({"length": 1, "reaction": "1/(2 - v) + (1 - v)^2 + 2*v"}, "infinite at kappa = 1"),
+        ({"length": 1, "reaction": "1 - 0*log(1 - v)"}, "infinite at kappa = 1"),
+        ({"length": 1, "load": 0, "right_flux": "1"}, "infinite at kappa = 1"),
     ],
 )
 def test_a_problem_outside_the_hypotheses_is_refused_with_the_reason(keys, reason):
