@@ -59,14 +59,14 @@ def check(path: Path) -> Proof:
         return replace(proof, reason=f"the file says {quoted(claim.quantity)}, which its problem does not ask for")
     try:
         witnesses = msgspec.convert(claim.witnesses, Witnesses, strict=False)
-    except (msgspec.ValidationError, InputError, RecursionError) as error:
+    except (msgspec.ValidationError, InputError, RecursionError, UnicodeError) as error:
         return replace(proof, reason=f"the witnesses are damaged: {error}")
 
     def stored(side: str, bound: Fraction) -> Decimal:
         if (claimed := getattr(claim, side)) is None:
             raise NotProven("the file has none")
         if Fraction(claimed) > bound if side == "lower" else Fraction(claimed) < bound:
-            raise NotProven(f"its witness is one for {float(bound):.12g}, which does not give {claimed}")
+            raise NotProven(f"its witness is one for {Decimal(bound.numerator) / bound.denominator:.12g}, which does not give {claimed}")
         return claimed
 
     return _verified(proof, problem, witnesses, stored)

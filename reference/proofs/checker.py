@@ -155,7 +155,7 @@ class _Above(_Proof):
         )
         require(weighed > 0, "the test function must not end as 0")
         bound = equation.reaction.time_to_blow_up(equation.load, decay, (gained / weighed).lower()) + self.at
-        require(bound.is_finite(), "(T4) could not be shown")
+        require(bound < 1e300, "(T4) gives no time below 1e300")
         mantissa, exponent = bound.upper().man_exp()
         return mantissa * fmpq(2) ** int(exponent)
 

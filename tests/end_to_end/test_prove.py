@@ -63,6 +63,7 @@ def test_a_committed_witness_is_confirmed_without_any_search(name, monkeypatch):
         ({"upper": None}, ["upper"], "the file has none"),
         ({"quantity": "critical_length"}, ["lower", "upper"], "does not ask for"),
         ({"witnesses": None}, ["lower", "upper"], "damaged"),
+        ({"witnesses": {"\ud800": 1}}, ["lower", "upper"], "damaged"),
         ({"witnesses": {"knots": "many"}}, ["lower", "upper"], "damaged"),
         ({"witnesses": example("singular-length")["witnesses"]}, ["lower", "upper"], "the lower bound"),
         ({"problem": example("disc-load")["problem"] | {"forcing": "1"}}, ["lower", "upper"], "does not cover"),

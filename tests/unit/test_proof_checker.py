@@ -190,6 +190,12 @@ def test_a_blow_up_is_bounded_by_the_time_of_the_test_function_and_that_of_its_m
     assert float(arb(bound)) == pytest.approx(0.4 + 1 / 0.9)
 
 
+def test_a_time_too_long_to_be_written_down_is_no_bound():
+    problem, witnesses = flat(0.4, reaction="1e-300*v^2/1e10", kappa="inf", psi=1)
+    with pytest.raises(NotProven, match="no time below"):
+        upper_bound(problem, replace(witnesses, test=replace(witnesses.test, decay=1e-315)))
+
+
 @pytest.mark.parametrize(
     ("keys", "reason"),
     [
