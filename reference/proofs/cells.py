@@ -57,17 +57,19 @@ Function = Callable[[Cell], Model]
 
 def require_positive(claim: str, function: Function, cells: Iterable[Cell], or_zero: bool = False) -> None:
     """Show that a function is finite and positive on every cell, edges and all. With `or_zero` it may also vanish."""
-    pending = [(cell, 0) for cell in cells]
+    pending = [([cell], 0) for cell in cells]
     halvings = _HALVINGS * len(pending) + _SPARE
     while pending:
-        cell, depth = pending.pop()
-        model = function(cell)
-        if model.range.is_finite() and (model.least > 0 or (or_zero and model.nonnegative)):
-            continue
-        place, halvings = f"near y = {float(arb(cell.left)):.6g}", halvings - 1
-        require(not model.centre < 0, f"{claim} fails {place}")
-        require(halvings > 0 and depth < _DEEPEST, f"{claim} could not be shown {place}")
-        pending += [(half, depth + 1) for half in cell.halves(lambda part: function(part).least)]
+        parts, depth = pending.pop()
+        judged = [(model.least, model, cell) for cell, model in zip(parts, map(function, parts), strict=True)]
+        # The worse of two halves is taken up first, so that a place where the claim is false is soon met.
+        for least, model, cell in sorted(judged, key=lambda each: -float(each[0])):
+            if model.range.is_finite() and (least > 0 or (or_zero and model.nonnegative)):
+                continue
+            place, halvings = f"near y = {float(arb(cell.left)):.6g}", halvings - 1
+            require(not model.centre < 0, f"{claim} fails {place}")
+            require(halvings > 0 and depth < _DEEPEST, f"{claim} could not be shown {place}")
+            pending.append((cell.halves(lambda part: function(part).least), depth + 1))
 
 
 @dataclass(frozen=True)

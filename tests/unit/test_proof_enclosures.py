@@ -89,6 +89,14 @@ def test_a_dip_that_no_sample_would_meet_is_found(text):
     require_positive("it", lambda cell: modelled(f"{text} + 1.1", cell), [WHOLE])
 
 
+@pytest.mark.parametrize("text", ["x + t/3 - 0.07", "(1 - x) + (1 - t)/3 - 0.07", "x + (1 - t)/3 - 0.07"])
+def test_a_false_inequality_is_refuted_in_a_few_halvings(text):
+    seen = []
+    with pytest.raises(NotProven, match="fails"):
+        require_positive("it", lambda cell: seen.append(cell) or modelled(text, cell), [WHOLE])
+    assert len(seen) < 40
+
+
 def test_only_its_form_lets_a_function_touch_zero():
     require_positive("it", lambda cell: modelled("2*sqrt(x)*abs(x - 0.3) + (x - 1)^2*x", cell), [WHOLE], or_zero=True)
     for text, or_zero in (("x", False), ("(x - 0.3)^3", True), ("x*(x - 1e-9)", True), ("min(x, x - 0.1)", True)):
