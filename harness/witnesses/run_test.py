@@ -81,7 +81,8 @@ class RunTest(Marching):
         for k, (found, duration) in enumerate(zip(self.slabs, self._durations, strict=True)):
             held = np.maximum(points.values @ (found.min(axis=0) + self._tails - before), 0) * self.weight / duration
             made = self.response(np.maximum(3 * self.margin(k, np.ones(1), points)[0] - held, 0), duration)
-            self._tails = self._tails + self.response(self.weight * (points.values @ made) / duration, duration)
+            # What a slab sweeps away too quickly to follow would cause a defect, and so a still greater margin.
+            self._tails = self._tails + self._diffused(made, 3 * duration)
 
     def _rates(self, slab: int, shares: FloatArray, rows: Rows) -> FloatArray:
         """Return the slopes of the sources at the barrier."""
