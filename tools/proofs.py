@@ -38,6 +38,10 @@ def _length_between_robin_ends(draw: Draw) -> Trial:
     return Trial(problem, float(made.problem.load), 2 * made.uncertainty / made.value * float(made.problem.load))
 
 
+def _blow_up_in_a_ball(draw: Draw) -> Trial:
+    return family.blow_up_of_a_power(draw, draw.randint(2, 3))
+
+
 # How each kind of problem is drawn, what it is, where its truth comes from, and how many are drawn.
 KINDS: dict[Callable[[Draw], Trial], tuple[str, str, int]] = {
     trials.length_by_quadrature: ("a\\*, σ = 2", "quadrature", 20),
@@ -51,6 +55,7 @@ KINDS: dict[Callable[[Draw], Trial], tuple[str, str, int]] = {
     trials.time_by_jacobi: ("T, σ < 2, d₊ ≠ d₋", "Jacobi collocation", 6),
     trials.time_by_graded_volumes: ("T, σ < 2, d₊ ≠ d₋, any b", "graded volumes", 6),
     family.blow_up_of_a_power: ("T of a blow-up", "finite volumes", 8),
+    _blow_up_in_a_ball: ("T of a blow-up in a ball", "finite volumes", 6),
 }
 
 

@@ -23,6 +23,9 @@ class Plan:
         # A first slab costs its square, but its length if ψ need not fit the ends.
         self._rough = bool(self.chart.fluxes) or abs(problem.evaluate("psi", [0, self.length])).max() > 1e-12
         self.left, self.first = self.T * accuracy / 20, self.T * (accuracy if self._rough else accuracy**0.5 / 2) / 50
+        if problem.limit == np.inf and self.chart.lost:
+            # In a ball the tails of the test function weigh more, and would hide a narrower peak from its mean.
+            self.left *= 10
         self.layer = min(self._reach(self.T), 1.0)
         knots = knots_for(self.chart, accuracy, self.layer, self._reach(self.first) / 2, self._features(run))
         self.grid = Grid(self.chart, Space(knots), accuracy, self.layer)

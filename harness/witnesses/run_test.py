@@ -62,8 +62,8 @@ class RunTest(Marching):
 
     def _bump_on_peak(self, left: FloatArray) -> FloatArray:
         """It is as wide as the peak was a little earlier. A blow-up needs a wider one, whose mean decays less."""
-        earlier = 3 if np.isfinite(self.plan.problem.limit) else 8
-        bump = self.plan.rate(self._tangents[int(np.argmax(left >= earlier * left[0]))][-1]) ** 2
+        earlier, power = (3, 2) if np.isfinite(self.plan.problem.limit) else (100, 4)
+        bump = self.plan.rate(self._tangents[int(np.argmax(left >= earlier * left[0]))][-1]) ** power
         bump *= self._diffused(np.ones_like(bump), self.plan.T)
         return self._diffused(bump / bump.max(), self._left)
 

@@ -103,13 +103,12 @@ def time_in_a_ball(draw: Draw) -> Trial:
     )
 
 
-def blow_up_of_a_power(draw: Draw) -> Trial:
+def blow_up_of_a_power(draw: Draw, n: int = 1) -> Trial:
     p, (flux, loss) = draw.number(1.7, 4), _loss(draw)
     height, last = round(draw.uniform(1.5, 4) * 20 ** (1 / (p - 1)), 2), 10 ** (9 / (p - 1))
-    problem = Problem(
-        length=1, reaction=f"v^{p}", kappa="inf", psi=f"{height}*cos(pi*x/2)", left_flux=0, right_flux=flux
-    )
-    given = (1, lambda v, x, t: abs(v) ** p, lambda x: height * np.cos(np.pi * x / 2))
+    problem = Problem(length=1, reaction=f"v^{p}", kappa="inf", psi=f"{height}*cos(pi*x/2)", right_flux=flux)
+    problem = replace(problem, left_flux=0) if n == 1 else replace(problem, ball=n)
+    given = (n, lambda v, x, t: abs(v) ** p, lambda x: height * np.cos(np.pi * x / 2))
     ends = (lambda v: 0, loss and (lambda v: -loss(v)))
     return _by_volumes(problem, lambda s: radial.singular_time(s, *given, ends, last, last / (p - 1)))
 
