@@ -95,7 +95,11 @@ class Side:
         """Return the coefficients of the witness, from those of the solution. A run has a row of them for each time."""
         chart, y = self.grid.chart, self.grid.space.greville
         if not self.adjoint:
-            return c + self.least + self.lift * self._lifting(y)
+            c = c + self.least + self.lift * self._lifting(y)
+            if chart.local and chart.lost:
+                # The lift makes V fall from the centre, but on a high peak by less than the rounding.
+                c[..., 0] = c[..., :2].max(axis=-1)
+            return c
         c = np.maximum(c * self._damping(y), 0)
         if not chart.local:
             c[..., : DEGREE + 1] = c[..., -DEGREE - 1 :] = 0
