@@ -39,7 +39,7 @@ def prove(problem: Problem, accuracy: float | None = None) -> Proof:
             return replace(best, reason=f"there is no value to enclose: {ended or '; '.join(estimate.warnings)}")
         for witnesses in candidates(problem, estimate, accuracy):
             found = _enclosed(best, problem, witnesses)
-            best = found if found.proven or best.lower is None else best
+            best = best if best.reason and _lacking(best) <= _lacking(found) else found
             if best.proven:
                 break
     except SolverError as failure:
@@ -70,6 +70,10 @@ def check(path: Path) -> Proof:
         return claimed
 
     return _verified(proof, problem, witnesses, stored)
+
+
+def _lacking(proof: Proof) -> int:
+    return (proof.lower, proof.upper).count(None)
 
 
 def _posed(problem: Problem) -> tuple[Problem, Proof]:

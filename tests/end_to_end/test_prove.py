@@ -3,6 +3,7 @@
 import csv
 import json
 import shutil
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -121,6 +122,15 @@ def test_what_is_not_proven_has_a_reason_and_leaves_the_old_file(folder, options
     assert reason in found["reason"]
 
 
+def test_a_bound_that_one_attempt_proves_is_kept_when_the_next_proves_none(monkeypatch):
+    good = harness.prove(Problem()).witnesses
+    only_upper = replace(good, barrier=replace(good.barrier, at="1.6"))
+    neither = replace(only_upper, test=replace(good.test, at="1.5"))
+    monkeypatch.setattr("harness.witnesses.search.candidates", lambda *_: [neither, only_upper, neither])
+    proof = harness.prove(Problem())
+    assert (proof.proven, proof.lower, proof.upper > Decimal("1.5303")) == (False, None, True)
+
+
 def test_every_option_is_used_or_named(folder):
     assert "cannot go with --b" in folder.run("prove --check p.json --b 1", status=2).stderr
     assert "--intervals" in folder.run("prove --intervals 10", status=2).stderr
@@ -215,3 +225,10 @@ def test_a_new_proof_of_the_classical_time_agrees_with_the_stored_one():
     proof = harness.prove(problem_at((row.quantity, *row.point)))
     assert proof.relative_width < 1e-4
     assert max(proof.lower, Decimal(row.lower)) < Decimal(row.converged) < min(proof.upper, Decimal(row.upper))
+
+
+@pytest.mark.slow
+def test_a_blow_up_in_a_ball_is_enclosed():
+    problem = Problem(ball=3, length=1, kappa="inf", reaction="v^2", psi="30*(1 - x^2)")
+    proof = harness.prove(problem)
+    assert proof.lower < harness.converged(problem).quenching_time < proof.upper < Decimal("1.002") * proof.lower
