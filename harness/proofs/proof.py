@@ -13,6 +13,7 @@ from cases.settings import to_settings
 from harness.support.plain import UNSAVED
 
 NOT_COVERED = "the theorem does not cover this problem"
+ASSUMED = "that a solution exists, is not negative, and goes on while it stays away from kappa"
 
 
 def keys_of(problem: Problem) -> dict[str, str]:
@@ -28,6 +29,8 @@ class Proof(Printable):
     ----------
     problem
         The keys that are off their defaults. The bounds are those of this problem.
+    equation, ends
+        The problem written out with all its defaults, if the theorem covers it.
     quantity
         "critical_length", "critical_load" or "quenching_time", which is also that of a blow-up.
     proven
@@ -36,21 +39,26 @@ class Proof(Printable):
         Exact decimal numbers. One that is not proven is None.
     relative_width
         (upper − lower)/lower.
+    assumes
+        What the theorem does not show. It goes with any proven bound.
     reason
         Why a bound is not proven.
     """
 
     problem: Mapping[str, str]
+    equation: str | None = None
+    ends: str | None = None
     quantity: str
     proven: bool = False
     lower: Decimal | None = None
     upper: Decimal | None = None
     relative_width: float | None = None
+    assumes: str | None = None
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     witnesses: Any = field(default=None, metadata=UNSAVED)
 
-    _optional = ("relative_width", "reason")
+    _optional = ("equation", "ends", "relative_width", "assumes", "reason")
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the problem, the bounds and their witnesses to a file, which `harness.check_proof` verifies."""

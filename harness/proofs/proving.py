@@ -13,7 +13,8 @@ from cases import InputError, Problem, Scheme
 from cases.errors import SolverError, quoted
 from cases.settings import unused
 from harness.proofs.files import read_claim
-from harness.proofs.proof import NOT_COVERED, Proof, keys_of
+from harness.proofs.proof import ASSUMED, NOT_COVERED, Proof, keys_of
+from harness.proofs.statement import statement
 from reference.proofs import checker
 from reference.proofs.cells import NotProven
 from reference.proofs.witnesses import Witnesses
@@ -66,7 +67,9 @@ def check(path: Path) -> Proof:
         if (claimed := getattr(claim, side)) is None:
             raise NotProven("the file has none")
         if Fraction(claimed) > bound if side == "lower" else Fraction(claimed) < bound:
-            raise NotProven(f"its witness is one for {Decimal(bound.numerator) / bound.denominator:.12g}, which does not give {claimed}")
+            raise NotProven(
+                f"its witness is one for {Decimal(bound.numerator) / bound.denominator:.12g}, which does not give {claimed}"
+            )
         return claimed
 
     return _verified(proof, problem, witnesses, stored)
@@ -84,15 +87,17 @@ def _posed(problem: Problem) -> tuple[Problem, Proof]:
     notes = unused(problem, Scheme())
     if problem.sought:
         idle = (key for key in ("psi", "weight") if getattr(problem, key) != getattr(Problem, key))
-        notes += [f"{key} has no effect, because no steady state depends on it" for key in idle]
+        notes += [
+            f"{key} has no effect, because a critical value is that of the run from v = 0 with a weight of 1"
+            for key in idle
+        ]
         problem = replace(problem, psi=0, weight=1)
     quantity = f"critical_{problem.sought}" if problem.sought else "quenching_time"
     proof = Proof(problem=keys_of(problem), quantity=quantity, warnings=tuple(notes))
     try:
-        checker.require_hypotheses(problem)
+        return problem, replace(proof, **statement(checker.require_hypotheses(problem)))
     except NotProven as lack:
         return problem, replace(proof, reason=f"{NOT_COVERED}: {lack}")
-    return problem, proof
 
 
 def _enclosed(proof: Proof, problem: Problem, witnesses: Witnesses) -> Proof:
@@ -120,6 +125,7 @@ def _verified(
             bounds[side] = stated(side, Fraction(int(bound.p), int(bound.q)))
         except NotProven as lack:
             reasons.append(f"the {side} bound: {lack}")
+    assumes = ASSUMED if len(reasons) < len(bounds) else None
     width = None if reasons or bounds["lower"] <= 0 else float(bounds["upper"] / bounds["lower"] - 1)
-    reason = "; ".join(reasons) or None
-    return replace(proof, **bounds, proven=not reasons, relative_width=width, reason=reason, witnesses=witnesses)
+    proof = replace(proof, **bounds, relative_width=width, assumes=assumes, witnesses=witnesses)
+    return replace(proof, proven=not reasons, reason="; ".join(reasons) or None)

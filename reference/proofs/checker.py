@@ -20,10 +20,10 @@ _BITS = 128
 _BELOW_ZERO = arb("1e-12")
 
 
-def require_hypotheses(problem: Problem) -> None:
+def require_hypotheses(problem: Problem) -> Equation:
     """Raise NotProven if the form of the problem is outside the theorem, whatever the witnesses."""
     with working_precision(_BITS):
-        Equation(problem, fmpq(1))
+        return Equation(problem, fmpq(1))
 
 
 def lower_bound(problem: Problem, witnesses: Witnesses) -> fmpq:

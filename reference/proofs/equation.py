@@ -69,7 +69,7 @@ class Equation:
         # The left end is lost, has a flux, or holds v = 0. A ball of one dimension is an interval with no flux there.
         dimension = self._constant("ball") if problem.ball else ONE
         beta = b / (plus + minus) + (dimension - 1)
-        lost = (beta - 1).is_nonnegative() if self.sigma == 2 else b.is_positive()
+        self.lost = lost = (beta - 1).is_nonnegative() if self.sigma == 2 else b.is_positive()
         require(None not in (lost, beta.is_positive()), "it cannot be decided whether the left end keeps its condition")
         if problem.ball and not lost:
             sources["left_flux"] = Source("ball", Expression(0), {})

@@ -14,6 +14,8 @@ from cases.text import shipped_rows
 from harness.continuum.stored import PATH, problem_at
 from harness.paper import benchmark, bounds
 from harness.paper.other_benchmarks import CLASSICAL, WIDER
+from harness.proofs.statement import statement
+from reference.proofs.checker import require_hypotheses
 from tests.end_to_end.conftest import ROOT
 from tools import proofs
 from tools.seeding import edited
@@ -30,6 +32,7 @@ def example(name):
 def test_an_enclosure_is_printed_saved_and_confirmed(folder):
     found = folder.json("prove --sigma 1.8 --b 0.4 --out proof.json")
     assert (found["quantity"], found["proven"], found["warnings"]) == ("critical_length", True, [])
+    assert ("is lost" in found["ends"], "exists" in found["assumes"]) == (True, True)
     assert (
         Decimal(found["lower"])
         < Decimal("1.10182750254")
@@ -129,6 +132,32 @@ def test_a_bound_that_one_attempt_proves_is_kept_when_the_next_proves_none(monke
     monkeypatch.setattr("harness.witnesses.search.candidates", lambda *_: [neither, only_upper, neither])
     proof = harness.prove(Problem())
     assert (proof.proven, proof.lower, proof.upper > Decimal("1.5303")) == (False, None, True)
+
+
+@pytest.mark.parametrize(
+    ("keys", "equation", "ends"),
+    [
+        (
+            {"sigma": 1.8, "b": 0.4, "d_plus": "1/3"},
+            "v_t = (1/3) D₊^1.8 v + 0.5 D₋^1.8 v + (0.4/x) v_x + (kappa - v)^-theta on 0 < x < a, from v = 0, "
+            "with kappa = 1, theta = 1",
+            "v(0) = 0 is lost, and v is only bounded there; v = 0 at x = a",
+        ),
+        (
+            {"length": 1, "load": "critical", "ball": 2, "reaction": "exp(v) + v", "kappa": "inf", "profile": "x^2"},
+            "v_t = Δv + λ · x^2 · (exp(v) + v) in a ball of dimension 2 and radius a, from v = 0, "
+            "with a = 1, kappa = inf",
+            "v = 0 at x = a",
+        ),
+        (
+            {"length": 2, "d_plus": 2, "weight": "1 + x", "psi": "x/8", "left_flux": "-v", "reaction": "(1 - v)^-2"},
+            "(1 + x) · v_t = (2 + 0.5) v_xx + (1 - v)^-2 on 0 < x < a, from v = x/8, with a = 2, kappa = 1",
+            "the outward derivative is -v at x = 0; v = 0 at x = a",
+        ),
+    ],
+)
+def test_a_proof_writes_out_its_problem_with_the_defaults_and_a_lost_end(keys, equation, ends):
+    assert statement(require_hypotheses(Problem(**keys))) == {"equation": equation, "ends": ends}
 
 
 def test_every_option_is_used_or_named(folder):
