@@ -11,6 +11,7 @@ import msgspec
 
 from cases import InputError, Problem, Scheme
 from cases.errors import SolverError, quoted
+from cases.expression import plain_number
 from cases.settings import unused
 from harness.proofs.files import read_claim
 from harness.proofs.proof import ASSUMED, NOT_COVERED, Proof, keys_of
@@ -121,6 +122,9 @@ def _verified(
     reasons = []
     for side, bound_from in _CHECKS.items():
         try:
+            if witness := witnesses.barrier if side == "lower" else witnesses.test:
+                # No witness gives more than it was made for, and that is seen at once.
+                stated(side, Fraction(Decimal(str(plain_number(witness.at)))))
             bound = bound_from(problem, witnesses)
             bounds[side] = stated(side, Fraction(int(bound.p), int(bound.q)))
         except NotProven as lack:

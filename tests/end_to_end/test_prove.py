@@ -80,6 +80,12 @@ def test_a_file_whose_witnesses_do_not_prove_its_bounds_fails(folder, edit, null
     assert reason in found["reason"]
 
 
+def test_bounds_that_were_narrowed_by_hand_are_refused_before_any_inequality_is_checked(tmp_path, monkeypatch):
+    monkeypatch.setattr("harness.proofs.proving._CHECKS", {"lower": None, "upper": None})
+    (tmp_path / "p.json").write_text(json.dumps(example("quenching-time") | {"lower": "0.7789", "upper": "0.77891"}))
+    assert harness.check_proof(tmp_path / "p.json").reason.count("does not give") == 2
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_still_serves_if_it_is_saved_otherwise_or_its_bounds_are_rounded_outwards(tmp_path, encoding):
     content = example("disc-load") | {"format": "1", "lower": 1.9999, "upper": "2.0001"}
