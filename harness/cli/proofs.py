@@ -47,11 +47,14 @@ def prove(accuracy: float | None, out: Path | None, check: Path | None, as_json:
             require_file(out)
             require_folder(out.parent)
         proof = proofs.prove(problem, accuracy)
-    if out and not proof.proven:
+    has_bound = proof.lower is not None or proof.upper is not None
+    if out and not has_bound:
         click.echo(f"warning: {out} was not written, because the bounds are not proven", err=True)
-    show(proof, as_json, proof.proven)
-    if out:
-        proof.save(out)
+    try:
+        show(proof, as_json, proof.proven)
+    finally:
+        if out and has_bound:
+            proof.save(out)
 
 
 COMMANDS = (prove,)

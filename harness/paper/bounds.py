@@ -39,7 +39,7 @@ def proven(folder: Path, problem: Problem) -> Bounds:
     proof = None
     with suppress(InputError):
         proof = check_proof(path)
-    if not (proof and proof.proven and proof.problem == keys):
+    if not (proof and proof.problem == keys):
         proof = prove(problem)
         if not proof.proven:
             # The full reason quotes the problem, and `audit` would take that for a statement about the row.

@@ -60,12 +60,18 @@ class Proof(Printable):
 
     _optional = ("equation", "ends", "relative_width", "assumes", "reason")
 
+    def __bool__(self) -> bool:
+        return self.proven
+
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the problem, the bounds and their witnesses to a file, which `harness.check_proof` verifies."""
+        """Write the problem, the bounds and their witnesses to a file, which `harness.check_proof` verifies.
+
+        One proven bound is enough.
+        """
         from harness.proofs.files import text_of
         from harness.support.files import write_atomically
 
-        if not self.proven:
+        if self.lower is None and self.upper is None:
             raise InputError(f"{path} was not written, because the bounds are not proven: {self.reason}")
         write_atomically(Path(path), text_of(self))
 

@@ -131,13 +131,16 @@ def test_what_is_not_proven_has_a_reason_and_leaves_the_old_file(folder, options
     assert reason in found["reason"]
 
 
-def test_a_bound_that_one_attempt_proves_is_kept_when_the_next_proves_none(monkeypatch):
+def test_a_bound_that_one_attempt_proves_is_kept_when_the_next_proves_none_and_is_saved(monkeypatch, tmp_path):
     good = harness.prove(Problem()).witnesses
     only_upper = replace(good, barrier=replace(good.barrier, at="1.6"))
     neither = replace(only_upper, test=replace(good.test, at="1.5"))
     monkeypatch.setattr("harness.witnesses.search.candidates", lambda *_: [neither, only_upper, neither])
     proof = harness.prove(Problem())
-    assert (proof.proven, proof.lower, proof.upper > Decimal("1.5303")) == (False, None, True)
+    assert (bool(proof), proof.lower, proof.upper > Decimal("1.5303")) == (False, None, True)
+    proof.save(tmp_path / "p.json")
+    again = harness.check_proof(tmp_path / "p.json")
+    assert (again.proven, again.lower, again.upper) == (False, None, proof.upper)
 
 
 @pytest.mark.parametrize(
