@@ -40,13 +40,13 @@ def prove(accuracy: float | None, out: Path | None, check: Path | None, as_json:
             raise InputError(
                 f"--check takes the problem and its bounds from the file, so it cannot go with {flag(name)}"
             )
-        proof = proofs.check_proof(check)
+        proof = proofs.check_proof(check, progress=True)
     else:
         problem = from_settings(settings)[0]
         if out:
             require_file(out)
             require_folder(out.parent)
-        proof = proofs.prove(problem, accuracy)
+        proof = proofs.prove(problem, accuracy, progress=True)
     has_bound = proof.lower is not None or proof.upper is not None
     if out and not has_bound:
         click.echo(f"warning: {out} was not written, because the bounds are not proven", err=True)

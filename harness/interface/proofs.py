@@ -9,7 +9,7 @@ from harness.interface.problems import checked
 from harness.proofs.proof import Proof
 
 
-def prove(problem: Problem, accuracy: float | None = None) -> Proof:
+def prove(problem: Problem, accuracy: float | None = None, *, progress: bool = False) -> Proof:
     """Enclose the differential equation's own T between two proven bounds.
 
     Parameters
@@ -18,6 +18,8 @@ def prove(problem: Problem, accuracy: float | None = None) -> Proof:
         Without a length the value is a* instead, and with the load "critical" it is λ*.
     accuracy
         The relative width to aim at. By default it is 1e-6 for a* and λ*, and for T 1e-4 if σ = 2 and else 1e-3.
+    progress
+        Whether to name each stage of the proof of a time on standard error.
 
     Returns
     -------
@@ -28,16 +30,18 @@ def prove(problem: Problem, accuracy: float | None = None) -> Proof:
     require_in_range("accuracy", accuracy, *limits.PROVEN_WIDTH["critical" if problem.sought else "time"])
     from harness.proofs import proving
 
-    return proving.prove(problem, None if accuracy is None else float(accuracy))
+    return proving.prove(problem, None if accuracy is None else float(accuracy), progress)
 
 
-def check_proof(path: str | PathLike[str]) -> Proof:
+def check_proof(path: str | PathLike[str], *, progress: bool = False) -> Proof:
     """Verify the witnesses in a file again, without any search.
 
     Parameters
     ----------
     path
         A file that `prove --out` or `Proof.save` wrote.
+    progress
+        As for `prove`.
 
     Returns
     -------
@@ -48,4 +52,4 @@ def check_proof(path: str | PathLike[str]) -> Proof:
         raise InputError(f"path has the type {type(path).__name__}; it must name a file")
     from harness.proofs import proving
 
-    return proving.check(Path(path))
+    return proving.check(Path(path), progress)

@@ -1,9 +1,11 @@
 """Finding and checking proofs. Every bound that leaves here has just been through the checker."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +26,10 @@ _CHECKS = {"lower": checker.lower_bound, "upper": checker.upper_bound}
 # The relative widths that are aimed at: of a critical value, and of a time for σ = 2 and for σ < 2.
 _CRITICAL, _LOCAL, _FRACTIONAL = 1e-6, 1e-4, 1e-3
 
+Say = Callable[[str], None]
 
-def prove(problem: Problem, accuracy: float | None = None) -> Proof:
+
+def prove(problem: Problem, accuracy: float | None, progress: bool) -> Proof:
     from harness.continuum.converged import converged_values
     from harness.continuum.course import with_course
     from harness.witnesses.search import candidates
@@ -34,16 +38,19 @@ def prove(problem: Problem, accuracy: float | None = None) -> Proof:
     accuracy = accuracy or (_CRITICAL if problem.sought else _LOCAL if problem.sigma == "2" else _FRACTIONAL)
     if best.reason:
         return best
+    say = _announcer(problem, progress)
+    say("searching for witnesses")
     try:
         estimate = with_course(problem, Scheme(), converged_values(problem, Scheme()))
         if getattr(estimate, best.quantity) is None:
             ended = "the run does not quench, but is steady" if getattr(estimate, "status", "") == "steady" else None
             return replace(best, reason=f"there is no value to enclose: {ended or '; '.join(estimate.warnings)}")
         for witnesses in candidates(problem, estimate, accuracy):
-            found = _enclosed(best, problem, witnesses)
+            found = _enclosed(best, problem, witnesses, say)
             best = best if best.reason and _lacking(best) <= _lacking(found) else found
             if best.proven:
                 break
+            say(f"{found.reason}; looking for other witnesses")
     except SolverError as failure:
         best = replace(best, reason=best.reason or f"no witnesses were found: {failure}")
     if best.relative_width and best.relative_width > accuracy:
@@ -52,7 +59,7 @@ def prove(problem: Problem, accuracy: float | None = None) -> Proof:
     return best
 
 
-def check(path: Path) -> Proof:
+def check(path: Path, progress: bool) -> Proof:
     claim = read_claim(path)
     problem, proof = _posed(claim.problem)
     if proof.reason:
@@ -73,7 +80,12 @@ def check(path: Path) -> Proof:
             )
         return claimed
 
-    return _verified(proof, problem, witnesses, stored)
+    return _verified(proof, problem, witnesses, stored, _announcer(problem, progress))
+
+
+def _announcer(problem: Problem, progress: bool) -> Say:
+    """Only the stages of a time are long enough to be announced."""
+    return partial(print, file=sys.stderr, flush=True) if progress and not problem.sought else lambda _: None
 
 
 def _lacking(proof: Proof) -> int:
@@ -101,7 +113,7 @@ def _posed(problem: Problem) -> tuple[Problem, Proof]:
         return problem, replace(proof, reason=f"{NOT_COVERED}: {lack}")
 
 
-def _enclosed(proof: Proof, problem: Problem, witnesses: Witnesses) -> Proof:
+def _enclosed(proof: Proof, problem: Problem, witnesses: Witnesses, say: Say) -> Proof:
     """Return what the witnesses prove, rounded outwards to two or three digits more than the bounds share."""
     assert witnesses.test is not None
     lower, upper = Decimal(witnesses.barrier.at), Decimal(witnesses.test.at)
@@ -111,11 +123,11 @@ def _enclosed(proof: Proof, problem: Problem, witnesses: Witnesses) -> Proof:
         context = Context(digits, ROUND_FLOOR if side == "lower" else ROUND_CEILING)
         return context.divide(Decimal(bound.numerator), Decimal(bound.denominator))
 
-    return _verified(proof, problem, witnesses, rounded)
+    return _verified(proof, problem, witnesses, rounded, say)
 
 
 def _verified(
-    proof: Proof, problem: Problem, witnesses: Witnesses, stated: Callable[[str, Fraction], Decimal]
+    proof: Proof, problem: Problem, witnesses: Witnesses, stated: Callable[[str, Fraction], Decimal], say: Say
 ) -> Proof:
     """Check both witnesses. `stated` gives a decimal number that a proven bound implies."""
     bounds: dict[str, Any] = dict.fromkeys(_CHECKS)
@@ -125,6 +137,7 @@ def _verified(
             if witness := witnesses.barrier if side == "lower" else witnesses.test:
                 # No witness gives more than it was made for, and that is seen at once.
                 stated(side, Fraction(Decimal(str(plain_number(witness.at)))))
+            say(f"checking the {side} bound")
             bound = bound_from(problem, witnesses)
             bounds[side] = stated(side, Fraction(int(bound.p), int(bound.q)))
         except NotProven as lack:

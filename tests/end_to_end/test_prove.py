@@ -173,6 +173,7 @@ def test_every_option_is_used_or_named(folder):
     assert "cannot go with --b" in folder.run("prove --check p.json --b 1", status=2).stderr
     assert "--intervals" in folder.run("prove --intervals 10", status=2).stderr
     assert "must lie in" in folder.run("prove --length 2 --accuracy 1e-9", status=2).stderr
+    assert "searching for witnesses" in folder.run("prove --length 1", status=1).stderr
     assert "psi has no effect" in folder.run("prove --psi 0.1").stderr
 
 
