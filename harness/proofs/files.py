@@ -47,7 +47,7 @@ def read_claim(path: Path) -> Claim:
         except (ValueError, InvalidOperation) as error:
             raise error if isinstance(error, InputError) else InputError("a number has too many digits") from None
         if not isinstance(content, dict) or not {"format", "problem", "lower", "upper"} <= content.keys():
-            raise InputError("this is not a file of `prove --out`, which has the keys format, problem, lower and upper")
+            raise InputError(f"this is not a file of `prove --out`, which has the keys {', '.join(_KEYS)}")
         if plain_number(str(content["format"])) != str(FORMAT):
             raise InputError(f"format is {quoted(content['format'])}; this version reads format {FORMAT}")
         require_known("key", content, _KEYS)

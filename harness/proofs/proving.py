@@ -25,6 +25,10 @@ from reference.proofs.witnesses import Witnesses
 _CHECKS = {"lower": checker.lower_bound, "upper": checker.upper_bound}
 # The relative widths that are aimed at: of a critical value, and of a time for σ = 2 and for σ < 2.
 _CRITICAL, _LOCAL, _FRACTIONAL = 1e-6, 1e-4, 1e-3
+_STEADY = (
+    "in floats the run does not quench, but is steady. To prove that, show that the length is below a* (give no "
+    "length) or that the load is below its critical value (give the load as critical)"
+)
 
 Say = Callable[[str], None]
 
@@ -43,7 +47,7 @@ def prove(problem: Problem, accuracy: float | None, progress: bool) -> Proof:
     try:
         estimate = with_course(problem, Scheme(), converged_values(problem, Scheme()))
         if getattr(estimate, best.quantity) is None:
-            ended = "the run does not quench, but is steady" if getattr(estimate, "status", "") == "steady" else None
+            ended = _STEADY if getattr(estimate, "status", "") == "steady" else None
             return replace(best, reason=f"there is no value to enclose: {ended or '; '.join(estimate.warnings)}")
         for witnesses in candidates(problem, estimate, accuracy):
             found = _enclosed(best, problem, witnesses, say)
@@ -66,6 +70,8 @@ def check(path: Path, progress: bool) -> Proof:
         return proof
     if claim.quantity not in (None, proof.quantity):
         return replace(proof, reason=f"the file says {quoted(claim.quantity)}, which its problem does not ask for")
+    if claim.witnesses is None:
+        return replace(proof, reason="the file has no witnesses")
     try:
         witnesses = msgspec.convert(claim.witnesses, Witnesses, strict=False)
     except (msgspec.ValidationError, InputError, RecursionError, UnicodeError) as error:

@@ -58,7 +58,8 @@ class Source:
             self.terms = self._terms(expression.tree)
         except NotProven:
             raise NotProven(
-                f"{lead} is not written as a sum of powers, exponentials and logarithms of p + q*v"
+                f"{lead} is not written as a sum of powers, exponentials and logarithms of linear functions of v, "
+                "as (1 - v)^-2 + exp(2*v) is"
             ) from None
         require(
             all(term.is_smooth_and_convex(kappa) for term in self.terms),

@@ -66,7 +66,7 @@ def test_a_committed_witness_is_confirmed_without_any_search(name, monkeypatch):
         ({"upper": "2.00000001"}, ["upper"], "does not give 2.00000001"),
         ({"upper": None}, ["upper"], "the file has none"),
         ({"quantity": "critical_length"}, ["lower", "upper"], "does not ask for"),
-        ({"witnesses": None}, ["lower", "upper"], "damaged"),
+        ({"witnesses": None}, ["lower", "upper"], "has no witnesses"),
         ({"witnesses": {"\ud800": 1}}, ["lower", "upper"], "damaged"),
         ({"witnesses": {"knots": "many"}}, ["lower", "upper"], "damaged"),
         ({"witnesses": example("singular-length")["witnesses"]}, ["lower", "upper"], "the lower bound"),
