@@ -81,9 +81,8 @@ def check(path: Path, progress: bool) -> Proof:
         if (claimed := getattr(claim, side)) is None:
             raise NotProven("the file has none")
         if Fraction(claimed) > bound if side == "lower" else Fraction(claimed) < bound:
-            raise NotProven(
-                f"its witness is one for {Decimal(bound.numerator) / bound.denominator:.12g}, which does not give {claimed}"
-            )
+            given = Decimal(bound.numerator) / bound.denominator
+            raise NotProven(f"its witness is one for {given:.12g}, which does not give {claimed}")
         return claimed
 
     return _verified(proof, problem, witnesses, stored, _announcer(problem, progress))
