@@ -1,12 +1,13 @@
 """The problem of a proof written out, as the checker has understood it."""
 
 import re
+from typing import Any
 
 from cases import Problem
 from reference.proofs.equation import Equation
 
 
-def statement(understood: Equation) -> dict[str, str]:
+def statement(understood: Equation) -> dict[str, Any]:
     """Return the fields `equation` and `ends` of a proof."""
     return {"equation": _equation(understood.problem), "ends": "; ".join(_ends(understood))}
 

@@ -61,7 +61,7 @@ class Equation:
             self._require_barrier_to_serve_shorter_intervals()
         elif kappa is None and not problem.sought:
             require(problem.profile == problem.weight == "1", "a blow-up time needs a profile and a weight of 1")
-        elif not problem.sought:
+        elif kappa and not problem.sought:
             acting = (source for name, source in sources.items() if name != "reaction" or self.load > 0)
             quenches = any(term.is_infinite_at(kappa) for source in acting for term in source.terms)
             require(quenches, f"no reaction or flux is infinite at kappa = {problem.kappa}; a blow-up has kappa = inf")
