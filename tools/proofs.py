@@ -10,17 +10,19 @@ import tempfile
 import tomllib
 from collections.abc import Callable
 from dataclasses import replace
+from math import nan
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
 import harness
+from cases import Problem
 from harness.running.parallel import Workers
 from harness.support.groups import grouped
 from reference.proofs.cells import NotProven
 from reference.proofs.checker import require_hypotheses
 from tools.seeding import edited
-from tools.truths import family, trials
+from tools.truths import family, precise, trials
 from tools.truths.trials import Draw, Trial
 
 ROOT = Path(__file__).parent.parent
@@ -28,6 +30,13 @@ FAULTS = tomllib.loads(Path(__file__).with_name("proof_faults.toml").read_text(e
 _TESTS = ("tests/unit/test_proof_enclosures.py", "tests/unit/test_proof_checker.py")
 # A time is enclosed more widely than by default, which is quicker.
 _TIME = 3e-3
+
+
+def _length_by_quadrature(draw: Draw) -> Trial:
+    """The trial of that name is posed in another coordinate, which the theorem does not cover."""
+    problem = Problem(theta=draw.number(0.2, 5))
+    value = precise.length_by_quadrature(float(problem.theta))
+    return Trial(problem, value, 1e-13 * value)
 
 
 def _length_between_robin_ends(draw: Draw) -> Trial:
@@ -44,15 +53,15 @@ def _blow_up_in_a_ball(draw: Draw) -> Trial:
 
 # How each kind of problem is drawn, what it is, where its truth comes from, and how many are drawn.
 KINDS: dict[Callable[[Draw], Trial], tuple[str, str, int]] = {
-    trials.length_by_quadrature: ("a\\*, σ = 2", "quadrature", 20),
+    _length_by_quadrature: ("a\\*, σ = 2", "quadrature", 20),
     trials.length_by_series: ("a\\*, σ = 2, \\|b\\| < 1", "Taylor series", 10),
     trials.length_by_exact_fluxes: ("a\\*, σ = 2, \\|b\\| < 3", "finite volumes", 20),
-    trials.length_by_jacobi: ("a\\*, σ < 2, d₊ ≠ d₋", "Jacobi collocation", 15),
+    trials.length_by_jacobi: ("a\\*, σ < 2, b = 0", "Jacobi collocation", 15),
     trials.length_by_graded_volumes: ("a\\*, σ < 2, d₊ ≠ d₋, any b", "graded volumes", 15),
     family.load_in_a_ball: ("λ\\* in balls, with profiles and fluxes", "shooting", 30),
     _length_between_robin_ends: ("λ\\* between Robin ends", "shooting", 10),
     trials.time_by_exact_fluxes: ("T, σ = 2", "finite volumes", 10),
-    trials.time_by_jacobi: ("T, σ < 2, d₊ ≠ d₋", "Jacobi collocation", 6),
+    trials.time_by_jacobi: ("T, σ < 2, b = 0", "Jacobi collocation", 6),
     trials.time_by_graded_volumes: ("T, σ < 2, d₊ ≠ d₋, any b", "graded volumes", 6),
     family.blow_up_of_a_power: ("T of a blow-up", "finite volumes", 8),
     _blow_up_in_a_ball: ("T of a blow-up in a ball", "finite volumes", 6),
@@ -96,7 +105,8 @@ def random_problems(first_seed: int) -> int:
         rows = grouped(done, "kind")[kind]
         widths = [row.width for row in rows if row.width]
         counts = len(rows), sum(row.covered for row in rows), len(widths), sum(not row.holds for row in rows)
-        print("|", " | ".join(map(str, (name, source, *counts, f"{median(widths):.0e}", f"{max(widths):.0e}"))), "|")
+        sizes = (f"{size(widths or [nan]):.0e}" for size in (median, max))
+        print("|", " | ".join(map(str, (name, source, *counts, *sizes))), "|")
     for row in done:
         if not row.holds or (row.covered and not row.width):
             print(row.note, file=sys.stderr)
