@@ -32,6 +32,11 @@ _TESTS = ("tests/unit/test_proof_enclosures.py", "tests/unit/test_proof_checker.
 _TIME = 3e-3
 
 
+class _Unforced(Draw):
+    def quenching(self, problem: Problem) -> Problem:
+        return replace(super().quenching(problem), forcing=0)
+
+
 def _length_by_quadrature(draw: Draw) -> Trial:
     """The trial of that name is posed in another coordinate, which the theorem does not cover."""
     problem = Problem(theta=draw.number(0.2, 5))
@@ -80,7 +85,7 @@ class Measured(NamedTuple):
 
 def measure(task: tuple[Callable[[Draw], Trial], int]) -> Measured:
     kind, seed = task
-    made = kind(Draw(f"{kind.__name__} {seed}"))
+    made = kind(_Unforced(f"{kind.__name__} {seed}"))
     problem = replace(made.problem, psi=0, weight=1) if made.problem.sought else made.problem
     try:
         require_hypotheses(problem)
