@@ -161,11 +161,11 @@ def test_a_test_function_must_carry_v_past_kappa():
         upper_bound(replace(problem, reaction="1/(1 - v) - 0.05"), witnesses)
 
 
-def flat(time, **keys):
-    """Return a run with witnesses that are constant. The small growth of its sources makes (T1) strict."""
+def flat(time, tangents=(0.5, 0.5), **keys):
+    """Return a run with witnesses that are constant in y. The small growth of its sources makes (T1) strict."""
     problem = Problem(**{"length": 2, "left_flux": "v/1e6", "right_flux": "v/1e6"} | keys)
-    test = Adjoint(repr(time), [[1.0] * 9] * 2, decay=1e-9)
-    return problem, Witnesses([0.0, 0.5, 1.0], [0.0, 1.0], Barrier("1", [[0.5] * 9] * 2), test)
+    test = Adjoint(str(time), [[1.0] * 9] * 2, decay=1e-9)
+    return problem, Witnesses([0.0, 0.5, 1.0], [0.0, 1.0], Barrier("1", [[each] * 9 for each in tangents]), test)
 
 
 @pytest.mark.parametrize(
@@ -176,18 +176,23 @@ def flat(time, **keys):
         ({"weight": "1 + x", "psi": "x/8"}, 41 / 24),
         ({"profile": "1 + x^2"}, 3 / 7),
         ({"d_plus": 2, "d_minus": 1, "right_flux": "0.5 + v/1e6"}, 4 / 7),
+        ({"reaction": "10 + 1/(1 - v)", "tangents": (0.1, 0.9)}, 1 / (10 + (2 * np.log(9) - 80 / 9) / 0.8)),
     ],
 )
 def test_a_constant_test_function_gives_the_time_at_which_the_mean_of_v_reaches_kappa(keys, time):
-    assert upper_bound(*flat(time * 1.001, reaction="1 + 1e-6/(kappa - v)", **keys)) > 0
+    keys = {"reaction": "1 + 1e-6/(kappa - v)"} | keys
+    assert upper_bound(*flat(time * 1.001, **keys)) > 0
     with pytest.raises(NotProven, match="T2"):
-        upper_bound(*flat(time * 0.999, reaction="1 + 1e-6/(kappa - v)", **keys))
+        upper_bound(*flat(time * 0.999, **keys))
 
 
 def test_a_blow_up_is_bounded_by_the_time_of_the_test_function_and_that_of_its_mean():
     # The tangent of v² at 1/2 loses 1/4 in a unit of time, and Y' = Y² lasts for 1/Y.
     bound = upper_bound(*flat(0.4, reaction="v^2", kappa="inf", psi=1))
     assert float(arb(bound)) == pytest.approx(0.4 + 1 / 0.9)
+    # The mean of this ψ is enclosed only roughly, and the doubt must lengthen the time.
+    bound = upper_bound(*flat(0.4, reaction="v^2", kappa="inf", psi="sqrt(x)"))
+    assert 1 < float(arb(bound)) / (0.4 + 1 / (8**0.5 / 3 - 0.1)) < 1.02
 
 
 def test_a_time_too_long_to_be_written_down_is_no_bound():
