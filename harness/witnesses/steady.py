@@ -175,8 +175,14 @@ class _Branch:
             self.at(level)
             return self._slope
 
-        level = float(self._mean @ self._c)
+        level, step = float(self._mean @ self._c), 0.02
         for _ in range(60):
-            if slope(level := level * 1.02) < 0:
-                return brentq(slope, level / 1.02, level, xtol=1e-9 * level)
+            before, ahead = (self._c, self._p), level * (1 + step)
+            try:
+                if slope(ahead) < 0:
+                    return brentq(slope, level, ahead, xtol=1e-9 * level)
+                level = ahead
+            except SolverError:
+                # Near κ the branch can turn again soon after its fold, so that a long step finds nothing.
+                (self._c, self._p), step = before, step / 2
         raise SolverError("the steady states have no fold")

@@ -25,6 +25,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples" / "proofs"
 SEARCHED = {
     "plain": Problem(),
     "drift": Problem(b=-0.7),
+    "near kappa": Problem(theta=0.4, b=2.578),
     "robin": Problem(left_flux="-3*v", right_flux="-2*v"),
     "inflow": Problem(length=1.5, b=0.5, load="critical", right_flux="0.02/(1 - v) - v"),
     "lopsided": Problem(sigma=1.7, d_plus=0.3, d_minus=0.9, b=-0.5),
