@@ -12,6 +12,7 @@ from cases.settings import from_settings
 from harness.cli import options
 from harness.cli.output import show
 from harness.interface import proofs
+from harness.proofs.proof import count_of_bounds
 from harness.support.words import flag
 
 
@@ -47,7 +48,7 @@ def prove(accuracy: float | None, out: Path | None, check: Path | None, as_json:
             require_file(out)
             require_folder(out.parent)
         proof = proofs.prove(problem, accuracy, progress=True)
-    has_bound = proof.lower is not None or proof.upper is not None
+    has_bound = count_of_bounds(proof) > 0
     if out and not has_bound:
         click.echo(f"warning: {out} was not written, because the bounds are not proven", err=True)
     try:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cases import InputError, Problem
 from harness.interface.proofs import check_proof, prove
-from harness.proofs.proof import NOT_COVERED, keys_of
+from harness.proofs.proof import NOT_COVERED, count_of_bounds, keys_of
 from harness.support.files import safe_name
 
 
@@ -44,7 +44,7 @@ def proven(folder: Path, problem: Problem) -> Bounds:
         if not proof.proven:
             # The full reason quotes the problem, and `audit` would take that for a statement about the row.
             cause = "outside the theorem" if str(proof.reason).startswith(NOT_COVERED) else "no witnesses found"
-            return Bounds(not_proven="only one bound" if proof.lower or proof.upper else cause)
+            return Bounds(not_proven="only one bound" if count_of_bounds(proof) else cause)
         proof.save(path)
     return Bounds(str(proof.lower), str(proof.upper), "")
 

@@ -71,7 +71,7 @@ class Proof(Printable):
         from harness.proofs.files import text_of
         from harness.support.files import write_atomically
 
-        if self.lower is None and self.upper is None:
+        if not count_of_bounds(self):
             raise InputError(f"{path} was not written, because the bounds are not proven: {self.reason}")
         write_atomically(Path(path), text_of(self))
 
@@ -80,3 +80,8 @@ class Proof(Printable):
         width = {} if self.relative_width is None else {"relative_width": f"{self.relative_width:.1e}"}
         # A list has no line.
         return {"problem": keys, "quantity": self.quantity.replace("_", " "), "witnesses": [], **width}
+
+
+def count_of_bounds(proof: Proof) -> int:
+    """Return how many of the two bounds are proven."""
+    return (proof.lower is not None) + (proof.upper is not None)

@@ -16,7 +16,7 @@ from cases.errors import SolverError, quoted
 from cases.expression import plain_number
 from cases.settings import unused
 from harness.proofs.files import read_claim
-from harness.proofs.proof import ASSUMED, NOT_COVERED, Proof, keys_of
+from harness.proofs.proof import ASSUMED, NOT_COVERED, Proof, count_of_bounds, keys_of
 from harness.proofs.statement import statement
 from reference.proofs import checker
 from reference.proofs.cells import NotProven
@@ -51,7 +51,7 @@ def prove(problem: Problem, accuracy: float | None, progress: bool) -> Proof:
             return replace(best, reason=f"there is no value to enclose: {ended or '; '.join(estimate.warnings)}")
         for witnesses in candidates(problem, estimate, accuracy):
             found = _enclosed(best, problem, witnesses, say)
-            best = best if best.reason and _lacking(best) <= _lacking(found) else found
+            best = best if best.reason and count_of_bounds(best) >= count_of_bounds(found) else found
             if best.proven:
                 break
             say(f"{found.reason}; looking for other witnesses")
@@ -91,10 +91,6 @@ def check(path: Path, progress: bool) -> Proof:
 def _announcer(problem: Problem, progress: bool) -> Say:
     """Only the stages of a time are long enough to be announced."""
     return partial(print, file=sys.stderr, flush=True) if progress and not problem.sought else lambda _: None
-
-
-def _lacking(proof: Proof) -> int:
-    return (proof.lower, proof.upper).count(None)
 
 
 def _posed(problem: Problem) -> tuple[Problem, Proof]:
