@@ -59,7 +59,9 @@ class _Group(click.Group):
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="quench-vv", message="quench-vv %(version)s")
 def command() -> None:
-    """Verify and validate solvers of the two-sided fractional convection-diffusion quenching problem.
+    """Compute and verify numerical results on quenching, MEMS pull-in and blow-up.
+
+    `quench-vv COMMAND --help` lists the options of a command, and ends with an example.
 
     Exit status: 0 done and nothing failed, 1 a check or a computation failed, 2 bad input.
     """

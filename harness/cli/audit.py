@@ -8,12 +8,13 @@ import click
 from cases import InputError
 from cases.errors import quoted
 from harness.cli import options
+from harness.cli.help import with_example
 from harness.cli.output import FAILED, print_json, print_table
 from harness.interface.audits import findings_of
 from harness.results.audit import Findings
 
 
-@click.command()
+@with_example("printf 'a,T\\n2,0.779\\n3,0.5466\\n' > times.csv", "quench-vv audit times.csv --theta 1")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--identify", is_flag=True, help="Search for the method that gives the printed digits.")
 @click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Write a page and a LaTeX table here.")
@@ -33,11 +34,13 @@ from harness.results.audit import Findings
 def audit(
     file: Path, identify: bool, out: Path | None, column: tuple[str, ...], jobs: int | None, as_json: bool, **rest: Any
 ) -> None:
-    """Judge a table of printed times, critical lengths or critical loads.
+    """Judge the values that a paper prints in a table.
 
-    FILE has a row a value, or one parameter down and another across. It may be CSV, aligned text, Markdown, LaTeX,
-    Tecplot or a spreadsheet. Problem options give what it leaves out, and scheme options fix what --identify
-    would search for. The exit status is 0 whatever is found, and 1 if no value could be computed.
+    FILE holds times, critical lengths or critical loads: one in each row, or with one parameter down and another
+    across. It may be CSV, aligned text, Markdown, LaTeX, Tecplot or a spreadsheet. Problem options give what it
+    leaves out, and scheme options fix what --identify would search for.
+
+    The exit status is 0 whatever is found, and 1 if no value could be computed.
     """
     for each in (each for each in column if "=" not in each):
         raise InputError(f"--column is {quoted(each)}; write NAME=MEANING, as in --column alpha=sigma")

@@ -9,12 +9,13 @@ from cases import InputError
 from cases.settings import to_settings
 from harness.checks.table import checks_of
 from harness.cli import options
+from harness.cli.help import with_example
 from harness.cli.output import FAILED, print_json, print_table
 from harness.interface import runs
 from harness.running.selection import describe, selected_cases
 
 
-@click.command()
+@with_example("quench-vv run table-3 --out report")
 @options.selectors
 @options.cases_file
 @click.option(
@@ -39,7 +40,8 @@ from harness.running.selection import describe, selected_cases
 def run(selectors: tuple[str, ...], file: Path | None, as_json: bool, **given: Any) -> None:
     """Check the cases and write the V&V report.
 
-    A SELECTOR is a tag, such as table-3, or a glob on ids. Without one, every case runs.
+    A SELECTOR is a tag, such as table-3, or a glob on ids. Without one, every case runs. With --solver or
+    --solver-command, the checks are those of your own solver.
     """
     results = runs.run(*selectors, cases=file, progress=True, **given)
     if as_json:
@@ -50,12 +52,15 @@ def run(selectors: tuple[str, ...], file: Path | None, as_json: bool, **given: A
         raise click.exceptions.Exit(FAILED)
 
 
-@click.command("list")
+@with_example("quench-vv list 'table-8_sigma1.7*'", name="list")
 @options.selectors
 @options.cases_file
 @options.as_json
 def list_cases(selectors: tuple[str, ...], file: Path | None, as_json: bool) -> None:
-    """List the cases."""
+    """List the cases.
+
+    A SELECTOR is a tag, such as table-3, or a glob on ids. Without --cases, the cases are the shipped ones.
+    """
     _, cases = selected_cases(file, selectors)
     if as_json:
         print_json({"cases": [vars(describe(case)) | {"checks": checks_of(case)} for case in cases]})
@@ -67,7 +72,7 @@ def list_cases(selectors: tuple[str, ...], file: Path | None, as_json: bool) -> 
     print_table([("id", "tags", "inputs that are not the defaults"), *rows])
 
 
-@click.command()
+@with_example("quench-vv init mine", "quench-vv update classical --cases mine/cases.csv --reason 'First results'")
 @options.selectors
 @options.cases_file
 @click.option("--reason", metavar="TEXT", help="Why the tables change. Required, except with --dry-run.")
@@ -166,11 +171,14 @@ def _print_changes(changes: list[dict[str, Any]], refused: dict[str, tuple[str, 
         click.echo(f"refused: {case} does not pass its checks, and an update cannot change that: {reasons[0]}")
 
 
-@click.command()
+@with_example("quench-vv init mine")
 @click.argument("folder", type=click.Path(path_type=Path), metavar="DIR")
 @options.as_json
 def init(folder: Path, as_json: bool) -> None:
-    """Write a starter project: a solver, its cases and its tests."""
+    """Write a starter project for verifying a solver.
+
+    DIR gets a working solver, its cases, its tests and a README. No file is replaced.
+    """
     from harness.starter import NAMES, write_starter
 
     write_starter(folder)

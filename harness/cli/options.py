@@ -95,7 +95,9 @@ wait = click.option(
     metavar="SECONDS",
     help="Give up when that cluster has had no workers for this long.",
 )
-solver = click.option("--solver", type=click.Choice(SOLVERS), default="fast", show_default=True)
+solver = click.option(
+    "--solver", type=click.Choice(SOLVERS), default="fast", show_default=True, help="Which of our two solvers."
+)
 any_solver = click.option(
     "--solver",
     type=_OursOrFunction(SOLVERS),

@@ -10,13 +10,14 @@ from cases import InputError
 from cases.problem import PROBLEM_KEYS
 from cases.settings import from_settings
 from harness.cli import options
+from harness.cli.help import with_example
 from harness.cli.output import show
 from harness.interface import proofs
 from harness.proofs.proof import count_of_bounds
 from harness.support.words import flag
 
 
-@click.command()
+@with_example("quench-vv prove --b 0.4 --out proof.json", "quench-vv prove --check proof.json")
 @partial(options.settings, keys=PROBLEM_KEYS)
 @click.option(
     "--accuracy",
@@ -28,9 +29,10 @@ from harness.support.words import flag
 @click.option("--check", type=click.Path(path_type=Path), metavar="FILE", help="Verify a saved file, with no search.")
 @options.as_json
 def prove(accuracy: float | None, out: Path | None, check: Path | None, as_json: bool, **settings: Any) -> None:
-    """Enclose a*, or T if there is a length, between proven bounds.
+    """Prove bounds on a critical value or a quenching time.
 
-    With --load critical the value is the critical load. The exit status is 1 unless both bounds are proven.
+    The value is the critical length a*, or with --length the quenching or blow-up time T. With --load critical too,
+    it is the critical load. The exit status is 1 unless both bounds are proven.
     """
     from harness.support.files import require_file, require_folder
 

@@ -13,6 +13,7 @@ from cases.expression import CRITICAL
 from cases.runnable import require_runnable
 from cases.settings import from_settings
 from harness.cli import options
+from harness.cli.help import with_example
 from harness.cli.output import show
 from harness.continuum.answers import ConvergedRun
 from harness.interface import problems
@@ -35,7 +36,7 @@ def _of_one_problem(command: Callable[..., None]) -> Callable[..., None]:
     return options.settings(options.any_solver(options.own_solver(options.digits(with_solver))))
 
 
-@click.command()
+@with_example("quench-vv solve --sigma 1.8 --length 2 --converged --plot run.png")
 @_of_one_problem
 @options.converged
 @click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw the run as PNG, SVG or PDF.")
@@ -44,7 +45,11 @@ def _of_one_problem(command: Callable[..., None]) -> Callable[..., None]:
 )
 @options.as_json
 def solve(plot: Path | None, history: Path | None, as_json: bool, **given: Any) -> None:
-    """Solve one problem."""
+    """Solve one problem, until it quenches or settles.
+
+    It needs --length. The answer is that of the scheme on its grid, or with --converged that of the differential
+    equation, with an error bar.
+    """
     from harness.support.files import csv_text, require_file, require_folder, write_atomically
 
     method = {name: given.pop(name) for name in ("solver", "digits", "converged", "accuracy", "outside")}
@@ -102,7 +107,7 @@ def _critical(outside: Any, problem: Problem, scheme: Scheme) -> Any:
     return asking.critical(outside, problem, scheme)
 
 
-@click.command("critical-length")
+@with_example("quench-vv critical-length --b 0.4 --converged", name="critical-length")
 @_of_one_problem
 @options.converged
 @options.as_json
@@ -120,7 +125,7 @@ def critical_length(
     show(found, as_json, found.critical_length is not None)
 
 
-@click.command("critical-load")
+@with_example("quench-vv critical-load --theta 2 --ball 2 --length 1 --converged", name="critical-load")
 @_of_one_problem
 @options.converged
 @click.option(
@@ -165,7 +170,7 @@ def critical_load(
             canvas.write(lambda: branch_figure(problem, scheme, loads, peaks, found))
 
 
-@click.command()
+@with_example("quench-vv lemmas --length 2 --b -2 --intervals 10 --tau 0.001")
 @options.settings
 @options.solver
 @options.digits
@@ -178,7 +183,7 @@ def lemmas(solver: str, digits: int, as_json: bool, **settings: Any) -> None:
     show(problems.lemmas(*from_settings(settings), solver=solver, digits=digits), as_json)
 
 
-@click.command()
+@with_example("quench-vv milne --length 2 --tau 1e-4 --until 0.3")
 @_of_one_problem
 @options.as_json
 def milne(solver: str, outside: Any, digits: int, as_json: bool, **settings: Any) -> None:

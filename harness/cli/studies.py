@@ -11,12 +11,13 @@ from cases.constants import listed_items
 from cases.printing import word
 from harness.audit.grids.names import KINDS
 from harness.cli import options
+from harness.cli.help import with_example
 from harness.cli.output import FAILED, print_json, print_table
 from harness.interface.problems import checked_method
 from harness.interface.studies import grid_study
 
 
-@click.command()
+@with_example("quench-vv sweep --length 2 --vary intervals=10,20,40 --out grids.csv", "quench-vv order grids.csv")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--grid", metavar="COLUMN", help="The column of grids.  [default: found by its name]")
 @click.option("--grid-is", type=click.Choice(KINDS), help="What that column holds.  [default: found by its name]")
@@ -25,7 +26,7 @@ from harness.interface.studies import grid_study
 @options.sheet
 @options.as_json
 def order(file: Path, as_json: bool, **choices: Any) -> None:
-    """Study the convergence of anyone's results.
+    """Find the order of convergence in anyone's results.
 
     FILE is a table with a column of grids (h, dt, N, cells or the like), a column for each quantity, and three or
     more grids. It may be CSV, aligned text, Markdown, LaTeX, Tecplot or a spreadsheet.
@@ -59,7 +60,7 @@ def order(file: Path, as_json: bool, **choices: Any) -> None:
     print_table([header, *text.astype(object).fillna("-").itertuples()])
 
 
-@click.command()
+@with_example("quench-vv sweep --length 2 --vary sigma=1.8,2 --vary b=0,0.5 --out times.csv")
 @click.option(
     "--vary",
     multiple=True,
@@ -96,7 +97,10 @@ def sweep(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Run a grid of parameters, a row a point."""
+    """Solve a problem for every combination of some values.
+
+    The file gets one row for each. It holds quenching times if a length is given, and critical lengths if not.
+    """
     from harness.running.parallel import Workers
     from harness.running.sweep import NOT_CONVERGED, Sweep, axes_of
     from harness.support.files import require_file, require_folder, write_atomically

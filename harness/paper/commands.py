@@ -11,11 +11,12 @@ from cases.errors import SolverError, require_known
 from cases.printing import lines
 from cases.settings import from_settings
 from harness.cli import options
+from harness.cli.help import with_example
 from harness.cli.output import print_json, print_table
 from harness.support.progress import with_progress
 
 
-@click.command()
+@with_example("quench-vv certify lemma-3.2 --length 2 --b -2 --intervals 10 --tau 0.001")
 @click.argument("claim")
 @options.settings
 @click.option(
@@ -30,8 +31,9 @@ from harness.support.progress import with_progress
 def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any) -> None:
     """Decide rigorously whether a problem refutes CLAIM.
 
-    CLAIM is the id of a statement of section 3, such as lemma-3.2 or corollary-3.1. For lemma-3.4 the source
-    is the predictor unless --source is given. For theorem-3.1, --until is the final time.
+    CLAIM is the id of a statement in section 3 of the paper by Dong, Zhu, Sheng and Zhao, such as lemma-3.2 or
+    corollary-3.1. For lemma-3.4 the source is the predictor unless --source is given. For theorem-3.1, --until is
+    the final time, and a grid of at most 16 intervals is refined.
     """
     from harness.paper.decisions import decide
     from harness.paper.statements import MATRIX_STATEMENTS, STEP_STATEMENTS
@@ -53,12 +55,15 @@ def certify(claim: str, steps: int, digits: int, as_json: bool, **settings: Any)
         click.echo(lines(document))
 
 
-@click.command()
-@click.option("--seed", type=int, default=1, show_default=True)
-@click.option("--trials", type=click.IntRange(1, 1_000_000), default=1500, show_default=True)
+@with_example("quench-vv search --trials 50")
+@click.option("--seed", type=int, default=1, show_default=True, help="Seed of the random problems.")
+@click.option("--trials", type=click.IntRange(1, 1_000_000), default=1500, show_default=True, help="Problems to draw.")
 @options.as_json
 def search(seed: int, trials: int, as_json: bool) -> None:
-    """Find, shrink and certify counterexamples to section 3."""
+    """Look for counterexamples to the paper's theorems.
+
+    It draws random problems, shrinks each kind of find to round numbers, certifies it, and prints its command.
+    """
     from harness.paper.studies.search import search as run_search
 
     done = run_search(seed, trials, lambda draws: with_progress(draws, trials, "problems"))
@@ -77,7 +82,7 @@ def search(seed: int, trials: int, as_json: bool) -> None:
         )
 
 
-@click.command()
+@with_example("quench-vv benchmark --classical --out classical.csv")
 @click.option(
     "--out", type=click.Path(path_type=Path), metavar="FILE.csv", help="[default: the table shipped with the project]"
 )
@@ -92,7 +97,10 @@ def search(seed: int, trials: int, as_json: bool) -> None:
 )
 @options.jobs
 def benchmark(out: Path | None, wider: bool, classical: bool, witnesses: Path | None, jobs: int | None) -> None:
-    """Recompute the converged a* and T of the paper's cases."""
+    """Recompute a table of benchmark values.
+
+    By default it is that of the equation's own a* and T for the paper's cases.
+    """
     from harness.continuum import stored
     from harness.paper import benchmark as table
     from harness.paper import bounds
