@@ -7,7 +7,17 @@ from numbers import Real
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the cause."""
+    """Bad input. It is a ValueError, whose message names the place and the cause.
+
+    Examples
+    --------
+    >>> from cases import InputError, Problem
+    >>> try:
+    ...     Problem(sigma=2.5)
+    ... except InputError as error:
+    ...     print(error)
+    sigma is 2.5; it must lie in (1, 2]
+    """
 
 
 class SolverError(RuntimeError):

@@ -18,7 +18,22 @@ FARTHEST = 1e6
 
 @dataclass(frozen=True, repr=False)
 class CriticalLoad(Printable, Generic[Number]):
-    """The load λ* at which the lowest steady states end, or None if there is none. The warnings say why."""
+    """The critical load on a grid.
+
+    Attributes
+    ----------
+    critical_load : float or None
+        The load λ* at which the lowest steady states end, or None if there is none.
+    warnings : list of str
+        Why there is none, or what kind of end it is if it is no plain fold.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> round(harness.critical_load(Problem(length=1, reaction="exp(v)", kappa="inf")).critical_load, 4)
+    3.5136
+    """
 
     critical_load: Number | MaybeNone
     warnings: Sequence[str] = ()

@@ -31,17 +31,60 @@ INTERVAL, RECTANGLE = "interval", "rectangle"
 
 @dataclass(frozen=True)
 class Problem(Released):
-    """w v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + λ f g(v) + forcing on (0, a), with v(x, 0) = ψ.
+    """A differential equation with its domain, its ends and its initial value.
 
-    Values may be strings, integers, Decimals or floats (taken by their repr). Each is kept as exact
-    text, and `float()` gives the value of a constant one. Give `b` for c = b/x, or `c`, not both.
+    The equation is w v_t = d₊ D₊^σ v + d₋ D₋^σ v + c v_x + λ f g(v) + forcing on 0 < x < a, where D₊^σ and D₋^σ are the
+    left and right Riemann–Liouville derivatives. By default that is v_t = v_xx + 1/(1 − v), from v = 0.
 
-    g is the `reaction`, by default (κ − v)^−θ, and κ may be "inf". λ is the `load`, f the `profile` and w the
-    `weight`. At an end v is 0, unless `left_flux` or `right_flux` gives its outward derivative. With an `aspect` the
-    domain is (0, a) × (0, aspect · a), and the keys that end in `_y` add the same terms in y. With `ball` = n, x is the
-    radius of a ball in n dimensions. `let` maps names to constants, which every value may use.
+    A value may be a number or an expression as a string, and a float is taken as it prints. Each is kept as exact text,
+    and `float()` gives the value of a constant one.
 
-    Without a `length` the problem asks for its critical length, and with the load "critical" for its critical load.
+    Parameters
+    ----------
+    sigma : default 2
+        The order σ of the derivatives, with 1 < σ ≤ 2.
+    length : optional
+        The length a, or the radius of a ball. Without it the problem asks for its critical length.
+    theta : default 1
+        The exponent θ of the default reaction.
+    kappa : default 1
+        The value κ at which v quenches, or "inf" for blow-up.
+    d_plus, d_minus : default 0.5
+        The coefficients d₊ and d₋, of x and t.
+    b, c : optional
+        The convection: either c = b/x, or any c of x and t.
+    psi : default 0
+        The initial value, of x and y.
+    forcing : default 0
+        A term of x, y and t that is added to the source.
+    profile, weight : default 1
+        The factors f on the source and w on v_t, of x and y.
+    reaction : optional
+        The source g, of v, x, y and t. By default it is (κ − v)^−θ.
+    load : default 1
+        The factor λ. If it is "critical", the problem asks for its critical load.
+    left_flux, right_flux : optional
+        The outward derivative of v at that end, of v and t. Without it v is 0 there.
+    ball : optional
+        The dimension of a ball in which v is radially symmetric, with x the radius.
+    aspect : optional
+        It makes the domain the rectangle (0, a) × (0, aspect · a).
+    sigma_y, d_plus_y, d_minus_y, b_y, c_y, left_flux_y, right_flux_y : optional
+        The same keys for the direction y of a rectangle. `sigma_y` is by default `sigma`.
+    let : dict, optional
+        Constants of your own, which every other value may use.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range, or the keys do not fit together.
+
+    Examples
+    --------
+    >>> from cases import Problem
+    >>> problem = Problem(sigma=1.8, length="pi/2", psi="m*sin(2*x)", let={"m": 0.1})
+    >>> round(float(problem.length), 4)
+    1.5708
     """
 
     sigma: Value = "2"
@@ -201,10 +244,31 @@ class Problem(Released):
     def evaluate(
         self, name: str, x: "ArrayLike", t: float = 0.0, y: "ArrayLike | None" = None, v: "ArrayLike | None" = None
     ) -> "FloatArray":
-        """Return one of the `expressions` at the points x, as a NumPy array of floats.
+        """Evaluate one of the problem's expressions on an array.
 
-        In two dimensions x and y are broadcast together. A coefficient of y alone may take its points as x.
-        The reaction and the fluxes need `v` too.
+        Parameters
+        ----------
+        name : str
+            Its key, such as "d_plus", "psi" or "reaction". "c" also serves a problem that gives `b`.
+        x : array_like
+            The points. A coefficient of y alone may take its points here.
+        t : float
+            The time.
+        y : array_like, optional
+            On a rectangle, the points in y, which are broadcast with `x`.
+        v : array_like, optional
+            The values of v, which the reaction and the fluxes need.
+
+        Returns
+        -------
+        ndarray
+            The values as floats.
+
+        Examples
+        --------
+        >>> from cases import Problem
+        >>> Problem(length=2, b=0.5).evaluate("c", [0.5, 1, 2])
+        array([1.  , 0.5 , 0.25])
         """
         from cases.numerics.arrays import on_array
 

@@ -17,10 +17,37 @@ _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 
 @dataclass(frozen=True)
 class Scheme:
-    """How a problem is discretised. With `tau` it takes steps of `stepping`; without, time is converged to `tol`.
+    """How a problem is discretised: the grid, the time step and the difference formulas.
 
-    `crank-nicolson` is scheme (2.8). `backward-euler` is (I − τS) vⁿ = vⁿ⁻¹ + τ pⁿ⁻¹, which ignores `source`.
-    In two dimensions a step is split by direction, and `intervals_y` is by default `intervals`.
+    Parameters
+    ----------
+    intervals : int, default 100
+        The number L of intervals of the grid.
+    tau : optional
+        The time step. Without it, the steps are chosen to meet `tol`.
+    adaptive : bool, default False
+        With `tau`, take arc-length steps of which `tau` is the longest.
+    tol : default 1e-6
+        Without `tau`, the relative error in time to aim at.
+    source : {"implicit", "predictor", "lagged"}
+        How a Crank–Nicolson step gets the source at its new level.
+    convection : {"forward", "upwind", "central"}
+        The difference formula for v_x.
+    threshold : default 0.99
+        With `tau`, the share of κ at which a run counts as quenched.
+    until : optional
+        The time at which to stop.
+    stepping : {"crank-nicolson", "backward-euler"}
+        With `tau`, the step. The first is scheme (2.8) of Dong, Zhu, Sheng and Zhao. The second is
+        (I − τS) vⁿ = vⁿ⁻¹ + τ pⁿ⁻¹, which ignores `source`. On a rectangle either is split by direction.
+    intervals_y : int, optional
+        On a rectangle, the number of intervals in y. By default it is `intervals`.
+
+    Examples
+    --------
+    >>> from cases import Scheme
+    >>> float(Scheme(intervals=50, tau="1/400").tau)
+    0.0025
     """
 
     intervals: int = 100

@@ -57,22 +57,39 @@ LOST_BRANCH = "the branch of steady states was lost before it reached a fold"
 
 @dataclass(frozen=True, repr=False)
 class Solution(Printable, Generic[Number, Values]):
-    """The end of one run. The fast solver gives floats and arrays, the reference mpmath numbers and lists.
+    """The end of one run. Your own solver returns one too, with the first four attributes and T if there is one.
+
+    The fast solver gives floats and arrays, and the reference gives mpmath numbers and lists.
 
     Attributes
     ----------
-    status
-        `quenched`, `blown-up` (if κ is inf), `steady`, `stopped` (at `until`) or `unstable` (S has a growing mode).
-    time, x, v
-        The last level that exists: its time, and L + 1 nodes and values.
-    quenching_time, quenching_location
-        Set only when quenched or blown up. The time is later than `time` if the quenching level has no values.
-    steps
+    status : str
+        `quenched`, `blown-up` (if κ is inf), `steady`, `stopped` (at `until`) or `unstable` (a step amplifies a mode).
+    time : float
+        The time of the last level that exists.
+    x, v : array
+        Its L + 1 nodes and values.
+    quenching_time, quenching_location : float or None
+        T and x*, if the run has quenched or blown up. T is later than `time` if the quenching level has no values.
+    steps : int
         The number of steps that led to the last level.
-    v_t
-        The rate at the last level: a backward difference with `tau`, otherwise Sv + p.
+    v_t : array
+        The rate at the last level. With `tau` it is a backward difference.
+    warnings : list of str
+        Reasons to doubt the result.
     y, quenching_location_y
-        Set only in two dimensions, where `v[i][j]` and `v_t[i][j]` are at (x_i, y_j).
+        On a rectangle, where `v[i][j]` and `v_t[i][j]` are at (x_i, y_j), the nodes and the place in y.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> harness.solve(Problem(length=2))
+    status              quenched
+    time                0.77889
+    quenching time      0.778894
+    quenching location  1
+    steps               29
     """
 
     status: str
@@ -101,9 +118,19 @@ class Solution(Printable, Generic[Number, Values]):
 
     @property
     def history(self) -> "pd.DataFrame":
-        """A row a step, in floats: its end `t`, its length `tau`, max v as `peak`, its `location`, and max v_t.
+        """A DataFrame of floats with a row for each step. Its first use repeats the run, and a copy has none.
 
-        That is the column `peak_rate`, and a rectangle has `location_y` too. The run is repeated on first use.
+        The columns are the time `t`, the step `tau`, max v as `peak`, its `location`, and max v_t as `peak_rate`.
+        A rectangle has `location_y` too. While v has a plateau, the location may be any point of it.
+
+        Examples
+        --------
+        >>> import harness
+        >>> from cases import Problem, Scheme
+        >>> harness.solve(Problem(length=2), Scheme(tau=0.1, until=0.2)).history.round(3)
+             t  tau   peak  location  peak_rate
+        0  0.1  0.1  0.103       1.0      1.035
+        1  0.2  0.1  0.209       1.0      1.052
         """
         return self._followed().history
 
@@ -118,7 +145,23 @@ class Solution(Printable, Generic[Number, Values]):
         return course
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return the last level with a row a node: x, y if there is one, v and, where the method has it, v_t."""
+        """Return the last level as a table.
+
+        Returns
+        -------
+        DataFrame
+            It has a row for each node, with x, y if there is one, v and, where the method has it, v_t.
+
+        Examples
+        --------
+        >>> import harness
+        >>> from cases import Problem, Scheme
+        >>> harness.solve(Problem(length=2), Scheme(intervals=2, until=0.3)).to_frame().round(3)
+             x      v   v_t
+        0  0.0  0.000  0.00
+        1  1.0  0.268  0.83
+        2  2.0  0.000  0.00
+        """
         import numpy as np
         import pandas as pd
 
@@ -128,9 +171,25 @@ class Solution(Printable, Generic[Number, Values]):
         )
 
     def plot(self, axes: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draw v over x at the last level, on these axes or on new ones. `style` goes to Matplotlib's `plot`.
+        """Draw v at the last level: as a curve over x, or in colours over a rectangle.
 
-        In two dimensions v is drawn in colours over the rectangle, and `style` goes to `pcolormesh`.
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        **style
+            These go to Matplotlib's `plot`, or on a rectangle to `pcolormesh`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import harness
+        >>> from cases import Problem
+        >>> harness.solve(Problem(length=2)).plot(color="black").figure.savefig("last-level.png")
         """
         import numpy as np
 
@@ -153,9 +212,23 @@ class Solution(Printable, Generic[Number, Values]):
 
 @dataclass(frozen=True, repr=False)
 class CriticalLength(Printable, Generic[Number]):
-    """The length a* beyond which no steady state exists, or None if it was not found. The warnings say why.
+    """The critical length on a grid.
 
-    In two dimensions `critical_area` is that of the rectangle, aspect · a*².
+    Attributes
+    ----------
+    critical_length : float or None
+        The length a* beyond which no steady state exists, or None if it was not found.
+    warnings : list of str
+        Why it was not found, or reasons to doubt it.
+    critical_area : float or None
+        On a rectangle, the area at that length, which is aspect · a*².
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem, Scheme
+    >>> round(harness.critical_length(Problem(aspect=1), Scheme(intervals=20)).critical_area, 3)
+    4.454
     """
 
     critical_length: Number | MaybeNone

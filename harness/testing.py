@@ -55,9 +55,42 @@ def catalogue_tests(
     accuracy: float | None = None,
     exact_only: bool = False,
 ) -> Callable[..., None]:
-    """Return a test function; assign it to a name that starts with `test_`.
+    """Make a pytest function that has one test for each case and check.
 
-    The arguments are those of `quench-vv run`, and paths are relative to the folder that pytest runs in.
+    Parameters
+    ----------
+    *selectors : str
+        Each is a tag, or a glob on the ids of cases. Without one, every case is taken.
+    cases : str or Path, optional
+        A file of your own cases. By default they are those of the shipped catalogue.
+    solver : str, optional
+        Your own solver as a Python function, written "FILE.py:NAME" or "MODULE:NAME". By default ours are checked.
+    solver_command : str, optional
+        Your own solver as a program that speaks JSON.
+    own_scheme : bool
+        It has a scheme of its own, and need only converge to the equation.
+    supports : str or list of str
+        What else it understands: keys such as "profile" or "reaction", "critical-length" and "critical-load".
+    grids : str or list of int, optional
+        Its numbers of intervals, in place of 25, 50, 100, 200 and 400.
+    order, time_order : float, optional
+        The orders in space and in time that it must reach.
+    accuracy : float, optional
+        The relative error that the limit of its answers may have. The default is 1e-3.
+    exact_only : bool
+        Hold it to each case's `exact` and `expect` alone, so that it may solve any equation.
+    timeout : float
+        The limit on one of its solves, in seconds.
+
+    Returns
+    -------
+    function
+        Assign it to a name that starts with `test_`. Paths are relative to the folder that pytest runs in.
+
+    Examples
+    --------
+    >>> from harness.testing import catalogue_tests
+    >>> test_table_3 = catalogue_tests("table-3")
     """
     catalogue, chosen = selected_cases(Path(cases) if cases else None, selectors)
     outside = None

@@ -55,20 +55,34 @@ def _with_bars(values: Mapping[str, Any]) -> dict[str, str]:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class ConvergedRun(Solution[float, "FloatArray"]):
-    """The equation's own run. Each uncertainty bounds an absolute error.
+    """The differential equation's own run. It is a `Solution`, with these attributes too.
+
+    Each error bar is an estimate of an absolute error.
 
     Attributes
     ----------
-    uncertainty
-        That of T, or if the run does not quench, that of v. None if no value can be given.
-    meets_target
-        Whether that is at most 1e-5 of T or of κ, in two dimensions 1e-4. Only then is the value converged.
-    accuracy
-        The share that was asked for in place of those, if any.
-    location_uncertainty
-        That of x*, and in two dimensions of y* too.
-    v_at_left_end, v_at_right_end
-        v(0⁺) and v(a⁻), where a one-dimensional equation loses its condition at that end. `v_uncertainty` covers them.
+    uncertainty : float or None
+        The bar on T, or on v if the run does not quench. It is None if no value can be given.
+    meets_target : bool
+        Whether that is at most 1e-5 of T or of κ, or on a rectangle 1e-4. Only then is the value converged.
+    method : str
+        The name of the method.
+    accuracy : float or None
+        The relative bar that was asked for in place of that target.
+    location_uncertainty : float or None
+        The bar on x*, and on a rectangle on y* too.
+    v_uncertainty : float or None
+        The bar on v at every node.
+    v_at_left_end, v_at_right_end : float or None
+        v(0⁺) and v(a⁻), where an equation on an interval loses its condition at that end.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> run = harness.converged(Problem(length=1, reaction="v^2", kappa="inf", psi="20*sin(pi*x)"))
+    >>> print(run.status, round(run.quenching_time, 7), run.meets_target)
+    blown-up 0.0824374 True
     """
 
     uncertainty: float | None
@@ -84,23 +98,48 @@ class ConvergedRun(Solution[float, "FloatArray"]):
     _optional = (*Solution._optional, "accuracy", "location_uncertainty", *_ENDS)
 
     def at(self, x: "ArrayLike", t: "ArrayLike", y: "ArrayLike | None" = None) -> "FloatArray":
-        """Return the equation's v at any points and times.
+        """Return the equation's v at any points and times. The first call repeats the run.
 
         Parameters
         ----------
-        x, t, y
-            Numbers or arrays, which are broadcast together. Only a rectangle has `y`. A time lies between 0 and the
-            end of the run, which is T at quenching. A run that is steady has no end.
+        x, t, y : array_like
+            They are broadcast together, and only a rectangle has `y`. A time lies between 0 and the end of the run,
+            which is T at quenching. A run that is steady has no end.
 
         Returns
         -------
         ndarray or float
             v in the shape of the arguments. On the boundary it is the limit from inside.
+
+        Examples
+        --------
+        >>> import harness
+        >>> from cases import Problem
+        >>> harness.converged(Problem(length=2)).at([0.1, 0.37, 1.0], 0.5).round(6)
+        array([0.091304, 0.290042, 0.485243])
         """
         return self._followed().at(x, t, y)
 
     def uncertainty_at(self, x: "ArrayLike", t: "ArrayLike", y: "ArrayLike | None" = None) -> float:
-        """Return one bound on the absolute errors of all the values that `at` gives for the same arguments."""
+        """Return one error bar for all the values that `at` gives.
+
+        Parameters
+        ----------
+        x, t, y : array_like
+            As for `at`.
+
+        Returns
+        -------
+        float
+            An estimate that their absolute errors should not exceed.
+
+        Examples
+        --------
+        >>> import harness
+        >>> from cases import Problem
+        >>> print(harness.converged(Problem(length=2)).uncertainty_at([0.1, 0.37, 1.0], 0.5) < 1e-7)
+        True
+        """
         return self._followed().uncertainty_at(x, t, y)
 
     def _established(self) -> Mapping[str, str]:
@@ -109,10 +148,28 @@ class ConvergedRun(Solution[float, "FloatArray"]):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class ConvergedLength(CriticalLength[float]):
-    """The equation's own a*. It is a converged value, and `meets_target`, if `uncertainty` is at most 1e-6 of it.
+    """The differential equation's own a*. It is a `CriticalLength`, with these attributes too.
 
-    An `accuracy` that was asked for takes the place of that share.
-    Where the equation loses its condition at an end, v there is that of the steady state on the critical length.
+    Attributes
+    ----------
+    uncertainty : float or None
+        The error bar, which is an estimate of the absolute error. It is None if no value can be given.
+    meets_target : bool
+        Whether that is at most 1e-6 of the value. Only then is the value converged.
+    method : str
+        The name of the method.
+    accuracy : float or None
+        The relative bar that was asked for in place of that target.
+    v_at_left_end, v_at_right_end, v_uncertainty : float or None
+        Where the equation loses its condition at an end, v there in the critical steady state, and its bar.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> found = harness.converged(Problem())
+    >>> print(round(found.critical_length, 8), found.meets_target)
+    1.53030416 True
     """
 
     uncertainty: float | None
@@ -132,7 +189,29 @@ class ConvergedLength(CriticalLength[float]):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class ConvergedLoad(CriticalLoad[float]):
-    """The equation's own λ*. Its other attributes are those of a converged a*."""
+    """The differential equation's own λ*. It is a `CriticalLoad`, with these attributes too.
+
+    Attributes
+    ----------
+    uncertainty : float or None
+        The error bar, which is an estimate of the absolute error. It is None if no value can be given.
+    meets_target : bool
+        Whether that is at most 1e-6 of the value. Only then is the value converged.
+    method : str
+        The name of the method.
+    accuracy : float or None
+        The relative bar that was asked for in place of that target.
+    v_at_left_end, v_at_right_end, v_uncertainty : float or None
+        Where the equation loses its condition at an end, v there in the critical steady state, and its bar.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> found = harness.converged(Problem(length=1, load="critical", reaction="exp(v)", kappa="inf"))
+    >>> print(round(found.critical_load, 8), found.meets_target)
+    3.51383072 True
+    """
 
     uncertainty: float | None
     method: str

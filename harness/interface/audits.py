@@ -29,9 +29,35 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Audit:
-    """`rows` has a row a printed value. `method` and `runners_up` are those of the first of the `searches`.
+    """The verdicts on a printed table. Printing it gives the equation that was assumed, and the summary.
 
-    `reading` says what the table was read as, and `series` has a summary of each author's values.
+    Attributes
+    ----------
+    rows : DataFrame
+        A row for each printed value, with its parameters, the `converged` value, its `uncertainty`, the
+        `relative_error`, the `right_digits`, the `verdict` and a `note`.
+    summary : str
+        The findings in a few sentences.
+    notes : list of str
+        What was guessed in reading the table, and what was not used.
+    reading : dict
+        What the table was read as: its `place`, `title`, `equations` and `columns`.
+    series : list of dict
+        A summary of each author's values.
+    searches : list of dict or None
+        With `identify`, the result of the search for each series.
+    method, runners_up
+        The method that the first search names, or None, and its next three candidates.
+    report : Path or None
+        The page that was written.
+
+    Examples
+    --------
+    >>> import harness
+    >>> import pandas as pd
+    >>> harness.audit(pd.DataFrame({"a": [2], "T": ["0.779"]}), jobs=1)
+    Read as v_t = v_xx + (1 - v)^-1 on the interval 0 < x < 2, where v = 0 at both ends.
+    1 printed value: 1 right in every digit. In them 3 digits are right, and the largest error is 0.013 %.
     """
 
     rows: pd.DataFrame
@@ -64,11 +90,47 @@ def audit(
     progress: bool = False,
     **settings: Any,
 ) -> Audit:
-    """Judge printed times, critical lengths or critical loads against the equation's own values.
+    """Judge printed times, critical lengths or critical loads against the differential equation's own values.
 
-    `settings` are problem keys that the table leaves out, and scheme keys that `identify` need not search for.
-    `columns` says what a name in the table means, and `across` which parameter the numbers in its header are.
-    `ignore` strikes out words of its caption or notes that are not about its values.
+    Parameters
+    ----------
+    table : str, Path or DataFrame
+        The printed table. A float has lost its trailing zeros, so give the values of a DataFrame as text.
+    identify : bool
+        Also search for the method that gives the printed digits.
+    out : str or Path, optional
+        A folder for `index.html`, `audit.json` and `audit.tex`.
+    columns : dict, optional
+        What names in the table mean, as in `{"α": "sigma", "Present": "T"}`.
+    across : str, optional
+        The parameter whose values stand in the header.
+    fill_down : bool
+        An empty cell of a parameter repeats the one above it, and does not stand for the default.
+    sheet : str or int, optional
+        Which of the tables in a file: a sheet, a label, a zone, its place, or "Table 3" for a printed number.
+    ignore : str or list of str
+        Words of the caption or the notes that are not about the values.
+    jobs : int, optional
+        The number of local processes. By default there is one for each core.
+    progress : bool
+        Whether to show progress on standard error.
+    **settings
+        Keys of the problem that the table leaves out, and keys of the scheme that `identify` need not search for.
+
+    Returns
+    -------
+    Audit
+        Compare its `reading` with the paper before you trust its verdicts.
+
+    Examples
+    --------
+    >>> import harness
+    >>> import pandas as pd
+    >>> found = harness.audit(pd.DataFrame({"b": [0, 0.4], "a*": ["1.3047", "1.1614"]}), sigma=1.8, jobs=1)
+    >>> found.rows[["b", "printed", "converged", "right_digits", "verdict"]]
+         b  printed  converged  right_digits  verdict
+    0  0.0   1.3047   1.304586             4  inexact
+    1  0.4   1.1614   1.101828             1  inexact
     """
     import pandas as pd
 

@@ -37,10 +37,31 @@ Answer = TypeVar("Answer", bound=Printable)
 def solve(
     problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = DEFAULT_DIGITS
 ) -> Solution:
-    """Solve the problem: in steps of `scheme.stepping` if `scheme.tau` is set, else converged in time.
+    """Solve a problem on a grid, until it quenches, blows up, settles or reaches `scheme.until`.
 
-    `solver="reference"` gives the numbers as text, with the established ones of `digits` digits.
-    The solution's `history` has the peak of v after each step.
+    Parameters
+    ----------
+    problem : Problem
+        It needs a length.
+    scheme : Scheme, optional
+        The grid and the time step. By default there are 100 intervals, and the steps are chosen to meet `tol`.
+    solver : {"fast", "reference"}
+        The reference gives its numbers as text, with only the digits that a second computation confirms.
+    digits : int
+        The most digits that the reference gives.
+
+    Returns
+    -------
+    Solution
+        It has the error of its grid. `converged` gives the differential equation's own values.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem, Scheme
+    >>> solution = harness.solve(Problem(length=2), Scheme(intervals=50))
+    >>> print(solution.status, round(solution.quenching_time, 4))
+    quenched 0.7789
     """
     scheme = checked(problem, scheme, solver)
     return solve_watched(problem, scheme, solver, digits, None)._follow(_Again(problem, scheme, solver, digits))
@@ -83,7 +104,31 @@ def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, wa
 def critical_length(
     problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = DEFAULT_DIGITS
 ) -> CriticalLength:
-    """Find the length a* beyond which no steady state exists on the scheme's grid. A given length is ignored."""
+    """Find the critical length a* on a grid: the length beyond which no steady state exists.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its own length, ψ and weight play no part.
+    scheme : Scheme, optional
+        The grid, which by default has 100 intervals.
+    solver : {"fast", "reference"}
+        The reference gives its numbers as text, with only the digits that a second computation confirms.
+    digits : int
+        The most digits that the reference gives.
+
+    Returns
+    -------
+    CriticalLength
+        It has the error of its grid. `converged` gives the differential equation's own value.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> round(harness.critical_length(Problem(sigma=1.8)).critical_length, 4)
+    1.3047
+    """
     scheme = checked(problem, scheme, solver)
     if problem.sought == "load":
         raise InputError("load is critical, but a critical length needs a number")
@@ -103,21 +148,31 @@ def critical_load(
 
     Parameters
     ----------
-    problem
+    problem : Problem
         It needs a length. Its own load, ψ and weight play no part.
-    scheme
-        The grid on which the value is found.
-    converged
+    scheme : Scheme, optional
+        The grid, which by default has 100 intervals.
+    converged : bool
         Give the differential equation's own value, with an error bar, in place of the grid's.
-    accuracy
-        With `converged`, the share of the value that the bar should be at most.
-    solver, digits
-        With "reference" the value is text of at most this many digits.
+    accuracy : float, optional
+        With `converged`, the relative error bar to aim at.
+    solver : {"fast", "reference"}
+        The reference gives its numbers as text, with only the digits that a second computation confirms.
+    digits : int
+        The most digits that the reference gives.
 
     Returns
     -------
-    CriticalLoad
+    CriticalLoad or ConvergedLoad
         Its `critical_load` is None if there is no fold, and its `warnings` then say why.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> membrane = Problem(theta=2, ball=2, length=1)
+    >>> round(harness.critical_load(membrane, converged=True).critical_load, 7)
+    0.7892293
     """
     scheme = checked(problem, scheme, solver)
     accuracy = checked_method(converged, solver, accuracy)
@@ -139,22 +194,30 @@ def _critical(problem: Problem, scheme: Scheme, solver: str, digits: int) -> Any
 def converged(
     problem: Problem, scheme: Scheme | None = None, accuracy: float | None = None
 ) -> ConvergedRun | ConvergedLength | ConvergedLoad:
-    """Return the differential equation's own T, with an error bar.
+    """Compute the differential equation's own quenching time or critical value, with an error bar.
 
     Parameters
     ----------
-    problem
-        Without a length the value is a* instead, and with the load "critical" it is λ*.
-    scheme
-        Only `until` counts, and `intervals`, which gives the nodes at which v is returned.
-    accuracy
-        The share of the value that the bar should be at most. It takes the place of the default target, and no time
-        is spent on a narrower bar.
+    problem : Problem
+        With a length the value is T. Without one it is a*, and with the load "critical" it is λ*.
+    scheme : Scheme, optional
+        Only `until` counts, and the numbers of intervals, which give the nodes at which v is returned.
+    accuracy : float, optional
+        The relative error bar to aim at. It takes the place of the default target, and no time is spent on a
+        narrower bar.
 
     Returns
     -------
     ConvergedRun, ConvergedLength or ConvergedLoad
-        A run also has `at(x, t)` for v anywhere, and a `history`.
+        The value is converged only if `meets_target` is true. A run also has `at(x, t)` for v anywhere.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> run = harness.converged(Problem(length=2))
+    >>> print(round(run.quenching_time, 7), run.uncertainty < 1e-8, run.meets_target)
+    0.7789005 True True
     """
     accuracy = checked_method(True, "fast", accuracy)
     return _converged(problem, checked(problem, scheme), accuracy)
@@ -186,7 +249,32 @@ def checked_method(converged: bool, solver: str, accuracy: Any = None) -> float 
 
 
 def lemmas(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = DEFAULT_DIGITS) -> Lemmas:
-    """Test Lemmas 3.1–3.3 on the matrices of the first step. With `solver="reference"` the answers are certified."""
+    """Test Lemmas 3.1–3.3 of Dong, Zhu, Sheng and Zhao on the matrices of the first step.
+
+    Parameters
+    ----------
+    problem : Problem
+        It needs a length.
+    scheme : Scheme
+        It needs `tau`.
+    solver : {"fast", "reference"}
+        The reference certifies its answers, in exact or interval arithmetic, and gives its numbers as text.
+    digits : int
+        The most digits that the reference gives.
+
+    Returns
+    -------
+    Lemmas
+        Whether the hypotheses hold, and whether each conclusion does.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem, Scheme
+    >>> found = harness.lemmas(Problem(length=2, b=-2), Scheme(intervals=10, tau=0.001), solver="reference")
+    >>> found.hypotheses_hold, found.lemma_3_2, found.certified
+    (True, False, True)
+    """
     scheme = checked(problem, scheme, solver)
     if solver == "reference":
         from reference.certificates.matrices import certify_matrices
@@ -208,9 +296,31 @@ def _lemmas_in_floats(problem: Problem, scheme: Scheme) -> Lemmas:
 
 
 def milne(problem: Problem, scheme: Scheme, *, solver: str = "fast", digits: int = DEFAULT_DIGITS) -> Orders:
-    """Estimate the orders of v and v_t in space from L, 2L and 4L intervals.
+    """Estimate the orders in space of v and v_t, from runs on L, 2L and 4L intervals (Milne's device).
 
-    They are taken at `scheme.until`, or without it as the mean over the last 20 common steps.
+    Parameters
+    ----------
+    problem : Problem
+        It needs a length.
+    scheme : Scheme
+        Its `intervals` are L. The orders are taken at `until`. Without that it needs a fixed `tau`, and they are means
+        over the last 20 steps that the three runs have in common.
+    solver : {"fast", "reference"}
+        The reference gives its numbers as text, with only the digits that a second computation confirms.
+    digits : int
+        The most digits that the reference gives.
+
+    Returns
+    -------
+    Orders
+        The two orders, which are None if a run is unstable or ends before `until`.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem, Scheme
+    >>> round(harness.milne(Problem(length=2), Scheme(intervals=20, until=0.3)).order_v, 2)
+    2.0
     """
     scheme = checked(problem, scheme, solver)
     from harness.measure import precise

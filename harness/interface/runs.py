@@ -27,7 +27,39 @@ _CLAIM_COLUMNS = ("id", "verdict", "title", "summary", "group", "statement", "re
 
 @dataclass(frozen=True, repr=False)
 class Results:
-    """A run as results.json holds it, with a DataFrame for each list. `report` is the path of its page, if any."""
+    """The results of a run, as `results.json` holds them. Printing them gives the command's summary.
+
+    Attributes
+    ----------
+    green : bool
+        Whether nothing failed and something was checked. For your own solver that must be a number, and any order
+        that you require.
+    checks : DataFrame
+        A row for each result. `expected` and `computed` hold text as well as numbers, for bounds and for the
+        reference's 50 digits. `pandas.to_numeric(column, errors="coerce")` gives floats.
+    cases, claims : DataFrame
+        A row for each case, and for each of the paper's claims with its verdict.
+    runs : DataFrame
+        A row for each run of your own solver that was measured, with its grid, step, error and CPU time.
+    printed, benchmark : DataFrame
+        The paper's printed values beside ours, and beside the equation's own.
+    summary, environment, studies : dict
+        The counts of the run, the versions that computed it, and the results of the studies.
+    changes : dict or None
+        With `compare`, what has changed.
+    solver : dict or None
+        For your own solver, the digests of its files and its options.
+    report : str or None
+        The path of `index.html`, if it was written.
+
+    Examples
+    --------
+    >>> import harness
+    >>> checks = harness.run("table-3_b0.4", jobs=1).checks
+    >>> checks.query("check == 'published'")[["quantity", "expected", "status"]]
+             quantity expected status
+    0  quenching_time     0.53   pass
+    """
 
     _document: Document
     report: str | None = None
@@ -139,10 +171,57 @@ def run(
     accuracy: float | None = None,
     exact_only: bool = False,
 ) -> Results:
-    """Check the selected cases of the file `cases`, or of the shipped catalogue.
+    """Check cases, with our two solvers or with your own, and write a report.
 
-    A selector is a tag or a glob on ids. The report is written to the folder `out`, and without one no file is
-    written. The other arguments are the options of `quench-vv run`. A failed check raises nothing: see `green`.
+    Parameters
+    ----------
+    *selectors : str
+        Each is a tag, or a glob on the ids of cases. Without one, every case is taken.
+    cases : str or Path, optional
+        A file of your own cases. By default they are those of the shipped catalogue.
+    solver : str, optional
+        Your own solver as a Python function, written "FILE.py:NAME" or "MODULE:NAME". By default ours are checked.
+    solver_command : str, optional
+        Your own solver as a program that speaks JSON.
+    own_scheme : bool
+        It has a scheme of its own, and need only converge to the equation.
+    supports : str or list of str
+        What else it understands: keys such as "profile" or "reaction", "critical-length" and "critical-load".
+    grids : str or list of int, optional
+        Its numbers of intervals, in place of 25, 50, 100, 200 and 400.
+    order, time_order : float, optional
+        The orders in space and in time that it must reach.
+    accuracy : float, optional
+        The relative error that the limit of its answers may have. The default is 1e-3.
+    exact_only : bool
+        Hold it to each case's `exact` and `expect` alone, so that it may solve any equation.
+    timeout : float
+        The limit on one of its solves, in seconds.
+    out : str or Path, optional
+        The folder of the report. Without it no file is written.
+    live_reference : bool
+        Recompute the reference solver's results, in place of reading its stored tables.
+    compare : str or Path, optional
+        An earlier `results.json`. The report then says what has changed.
+    jobs : int, optional
+        The number of local processes. By default there is one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster to use in their place. If it fails midway, what was not finished is an error.
+    wait : float
+        Give up when that cluster has had no workers for this many seconds.
+    progress : bool
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    Results
+        A failed check raises no exception, so look at `green`.
+
+    Examples
+    --------
+    >>> import harness
+    >>> harness.run("table-3_b0.4", jobs=1).green
+    True
     """
     from harness.running.selection import selected_cases
 
@@ -187,7 +266,25 @@ def run(
 
 
 def read_results(path: str | Path) -> Results:
-    """Return the results of an earlier run of any release, from its results.json or the folder that holds it."""
+    """Read the results of an earlier run.
+
+    Parameters
+    ----------
+    path : str or Path
+        Its `results.json`, or the folder that holds it.
+
+    Returns
+    -------
+    Results
+        The same as `run` returned.
+
+    Examples
+    --------
+    >>> import harness
+    >>> _ = harness.run("table-3_b0.4", out="report", jobs=1)
+    >>> harness.read_results("report").cases.id.tolist()
+    ['table-3_b0.4']
+    """
     from harness.results.saved import read_document
 
     page = (Path(path) if Path(path).is_dir() else Path(path).parent) / "index.html"

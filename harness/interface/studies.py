@@ -27,12 +27,39 @@ def grid_study(
     sheet: str | int | None = None,
     ratio: float | None = None,
 ) -> pd.DataFrame:
-    """Study the convergence of anyone's results, and return a row a quantity, indexed by its name.
+    """Find the observed order, the extrapolated limit and the grid convergence index of anyone's results.
 
-    `table` has a column of grids, a column for each quantity, and three or more rows. `grid` names that column and
-    `grid_is` its kind, and a column of cells needs the `dimension` of the space. Without such a column, each row is
-    `ratio` times finer than the one above. `sheet` chooses among the tables of a file. A number that the data do not
-    support is missing. `attrs["columns"]` and `attrs["notes"]` say how the table was read.
+    Parameters
+    ----------
+    table : str, Path or DataFrame
+        It has a column of grids, a column for each quantity, and three or more rows.
+    dimension : int, optional
+        The dimension of the space, which a column of cells needs.
+    grid : str, optional
+        The name of the column of grids, if it is not to be found by its name.
+    grid_is : {"size", "intervals", "points", "interior", "cells"}, optional
+        What that column holds.
+    sheet : str or int, optional
+        Which of the tables in a file: a sheet, a label, a zone, its place, or "Table 3" for a printed number.
+    ratio : float, optional
+        There is no column of grids, and each row is this many times finer than the one above it.
+
+    Returns
+    -------
+    DataFrame
+        It has a row for each quantity, indexed by its name, with `kind`, `order`, `extrapolated`, `gci`, `asymptotic`,
+        `bracket`, `rates_agree` and `note`. A number that the data do not support is missing. `attrs["columns"]` and
+        `attrs["notes"]` say how the table was read.
+
+    Examples
+    --------
+    >>> import harness
+    >>> import pandas as pd
+    >>> study = harness.grid_study(pd.DataFrame({"h": [0.4, 0.2, 0.1], "T": [1.16, 1.04, 1.01]}))
+    >>> study[["kind", "order", "extrapolated"]]
+                  kind  order  extrapolated
+    quantity
+    T         monotone    2.0           1.0
     """
     import pandas as pd
 
@@ -80,13 +107,48 @@ def sweep(
     progress: bool = False,
     wait: float = DEFAULT_WAIT,
 ) -> pd.DataFrame:
-    """Solve at every combination of the values in `vary`, which replace those of the problem and the scheme.
+    """Solve a problem for every combination of some values.
 
-    With a length the rows hold quenching times, and without one critical lengths. With the load "critical" they hold
-    critical loads. `vary` may name a constant of `let`. A point that fails is a row with the status `error`.
-    `out` names a CSV file that keeps each row as it is finished, and is resumed.
-    With `converged` the values are the equation's, and one that misses its target has the status `not-converged`.
-    `accuracy` then sets that target, as it does for `converged`.
+    Parameters
+    ----------
+    problem : Problem
+        With a length the rows hold quenching times, and without one critical lengths. With the load "critical" they
+        hold critical loads.
+    scheme : Scheme, optional
+        The grid and the time step.
+    vary : dict
+        It maps keys, or constants of `let`, to lists of values. They replace those of the problem and the scheme.
+    converged : bool
+        Give the differential equation's own values. One that misses its target has the status `not-converged`.
+    accuracy : float, optional
+        With `converged`, the relative error bar to aim at.
+    out : str or Path, optional
+        A CSV file that keeps each row as it is finished. A second call resumes it, also after a cluster has failed,
+        which then raises a RuntimeError.
+    jobs : int, optional
+        The number of local processes. By default there is one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster to use in their place. If it fails midway, what was not finished is an error.
+    wait : float
+        Give up when that cluster has had no workers for this many seconds.
+    progress : bool
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    DataFrame
+        It has a row for each combination. The varied values are as you gave them, the results are floats, and the
+        other inputs are exact text. A point that fails has the status `error`.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> table = harness.sweep(Problem(), vary={"theta": [1, 2]}, converged=True, jobs=1)
+    >>> table[["theta", "critical_length"]]
+       theta  critical_length
+    0      1         1.530304
+    1      2         1.183223
     """
     accuracy = checked_method(converged, "fast", accuracy)
     scheme = checked(problem, scheme)

@@ -27,7 +27,27 @@ Recorder = Callable[[Problem, Scheme, int], tuple[Solution, Any]]
 
 @dataclass(frozen=True, repr=False)
 class Orders(Printable):
-    """The status of the runs, the orders of v and v_t (None if there are none), and those of each step used."""
+    """Milne's estimates of the orders in space.
+
+    Attributes
+    ----------
+    status : str
+        How the run on the coarsest grid ended, or else the run that allows no order.
+    order_v, order_vt : float or None
+        The orders of v and of v_t.
+    by_step : list of tuple
+        The time and the two orders, for each step that enters the means.
+    warnings : list of str
+        Why there is no order, and the warnings of the runs.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem, Scheme
+    >>> found = harness.milne(Problem(length=2), Scheme(intervals=20, until=0.3))
+    >>> found.status, round(found.order_v, 2), round(found.order_vt, 2)
+    ('stopped', 2.0, 2.0)
+    """
 
     status: str
     order_v: Any = None

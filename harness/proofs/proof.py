@@ -23,26 +23,37 @@ def keys_of(problem: Problem) -> dict[str, str]:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Proof(Printable):
-    """Bounds that the checker has verified in this very call.
+    """Bounds that the checker has verified in this very call. It counts as true if both are proven.
 
     Attributes
     ----------
-    problem
+    problem : dict
         The keys that are off their defaults. The bounds are those of this problem.
-    equation, ends
+    equation, ends : str or None
         The problem written out with all its defaults, if the theorem covers it.
-    quantity
+    quantity : str
         "critical_length", "critical_load" or "quenching_time", which is also that of a blow-up.
-    proven
+    proven : bool
         Whether both bounds are proven.
-    lower, upper
-        Exact decimal numbers. One that is not proven is None.
-    relative_width
+    lower, upper : Decimal or None
+        The bounds. One that is not proven is None.
+    relative_width : float or None
         (upper − lower)/lower.
-    assumes
+    assumes : str or None
         What the theorem does not show. It goes with any proven bound.
-    reason
+    reason : str or None
         Why a bound is not proven.
+    warnings : list of str
+        They say if the bounds are wider than was asked.
+    witnesses
+        The functions on which the bounds rest. They are for `save` alone.
+
+    Examples
+    --------
+    >>> import harness
+    >>> from cases import Problem
+    >>> harness.prove(Problem(aspect=1)).reason
+    'the theorem does not cover this problem: it does not support aspect = "1"'
     """
 
     problem: Mapping[str, str]
@@ -66,7 +77,21 @@ class Proof(Printable):
     def save(self, path: str | PathLike[str]) -> None:
         """Write the problem, the bounds and their witnesses to a file, which `harness.check_proof` verifies.
 
-        One proven bound is enough.
+        Parameters
+        ----------
+        path : str or Path
+            The file, which is JSON.
+
+        Raises
+        ------
+        InputError
+            If neither bound is proven. One is enough.
+
+        Examples
+        --------
+        >>> import harness
+        >>> from cases import Problem
+        >>> harness.prove(Problem()).save("proof.json")
         """
         from harness.proofs.files import text_of
         from harness.support.files import write_atomically

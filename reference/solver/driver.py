@@ -19,12 +19,30 @@ from reference.solver.steppers import STEPPERS
 def solve(
     problem: Problem, scheme: Scheme | None = None, digits: int = DIGITS, *, observer: Observer | None = None
 ) -> Solution[Number, list[Number]]:
-    """Solve the problem in mpmath numbers of at least `digits` digits.
+    """Solve a problem on a grid, in mpmath numbers.
 
-    With `scheme.tau` every digit is that of scheme (2.8). Without it the time error is `scheme.tol`.
+    Parameters
+    ----------
+    problem : Problem
+        It needs a length.
+    scheme : Scheme, optional
+        With `tau` every digit is that of the scheme. Without it the error in time is about `tol`.
+    digits : int
+        The least number of digits to compute with.
+    observer : callable, optional
+        For the harness's own use: it is shown each level of the run.
 
+    Returns
+    -------
+    Solution
+        Its numbers have all the working digits of this one run.
+
+    Examples
+    --------
+    >>> import reference
+    >>> from cases import Problem, Scheme
     >>> problem = Problem(sigma="1.8", length="2", b="0.5")
-    >>> str(solve(problem, Scheme(intervals=10, tau="0.01", until="0.1")).v[5])[:32]
+    >>> str(reference.solve(problem, Scheme(intervals=10, tau="0.01", until="0.1")).v[5])[:32]
     '0.103276890749314381291969833393'
     """
     scheme = scheme or Scheme()

@@ -28,9 +28,28 @@ _MIXED = 1e-3
 
 
 def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int = DIGITS) -> CriticalLength[Number]:
-    """Return the largest a on the branch of steady states, as an mpmath number of at least `digits` digits.
+    """Find the critical length a* on a grid, as an mpmath number.
 
-    It belongs to the scheme's grid. The problem's own length and ψ play no part.
+    Parameters
+    ----------
+    problem : Problem
+        Its own length and ψ play no part.
+    scheme : Scheme, optional
+        The grid, which by default has 100 intervals.
+    digits : int
+        The least number of digits to compute with.
+
+    Returns
+    -------
+    CriticalLength
+        Its value has all the working digits of this one search.
+
+    Examples
+    --------
+    >>> import reference
+    >>> from cases import Problem, Scheme
+    >>> str(reference.critical_length(Problem(), Scheme(intervals=2)).critical_length)[:32]
+    '1.414213562373095048801688724209'
     """
     found = critical(steady_problem(problem, "length"), scheme or Scheme(), digits)
     assert isinstance(found, CriticalLength)
@@ -38,7 +57,29 @@ def critical_length(problem: Problem, scheme: Scheme | None = None, digits: int 
 
 
 def critical_load(problem: Problem, scheme: Scheme | None = None, digits: int = DIGITS) -> CriticalLoad[Number]:
-    """Return the load at the first fold of the steady states on the scheme's grid. The problem's own plays no part."""
+    """Find the load λ* at the first fold of the steady states on a grid, as an mpmath number.
+
+    Parameters
+    ----------
+    problem : Problem
+        It needs a length. Its own load plays no part.
+    scheme : Scheme, optional
+        The grid, which by default has 100 intervals.
+    digits : int
+        The least number of digits to compute with.
+
+    Returns
+    -------
+    CriticalLoad
+        Its value has all the working digits of this one search.
+
+    Examples
+    --------
+    >>> import reference
+    >>> from cases import Problem, Scheme
+    >>> str(reference.critical_load(Problem(length=1, theta=2), Scheme(intervals=2)).critical_load)[:32]
+    '1.185185185185185185185185185185'
+    """
     found = critical(steady_problem(problem, "load"), scheme or Scheme(), digits)
     assert isinstance(found, CriticalLoad)
     return found
