@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 import click
@@ -31,6 +32,7 @@ def order(file: Path, as_json: bool, **choices: Any) -> None:
     FILE is a table with a column of grids (h, dt, N, cells or the like), a column for each quantity, and three or
     more grids. It may be CSV, aligned text, Markdown, LaTeX, Tecplot or a spreadsheet.
     """
+    from harness.audit.grids.table import UNUSED
     from harness.report.text import printable
 
     found = grid_study(file, **options.with_table(choices))
@@ -39,12 +41,11 @@ def order(file: Path, as_json: bool, **choices: Any) -> None:
     if as_json:
         print_json({"quantities": found.to_dict("index"), **found.attrs})
         return
-    print_table(
-        [
-            ("column", "is taken for"),
-            *((printable(each["name"]), printable(each["role"])) for each in found.attrs["columns"]),
-        ]
-    )
+    roles = [(printable(each["name"]), printable(each["role"])) for each in found.attrs["columns"]]
+    print_table([("column", "is taken for"), *(each for each in roles if each[1] != UNUSED)])
+    # The file of a sweep has some twenty such columns.
+    if unused := [name for name, role in roles if role == UNUSED]:
+        click.echo(fill(f"Not used: {', '.join(unused)}.", 100))
     click.echo()
     agreed = found.rates_agree.eq(True)
     found.loc[agreed, "note"] = [f"{note}; the printed rates agree".lstrip("; ") for note in found.note[agreed]]

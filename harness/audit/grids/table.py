@@ -36,6 +36,8 @@ _SWEPT = (
 )
 _WITH_RATE = re.compile(r"(.*\d) ?[(\[]([-−]?\d+\.\d+|[-–—]*)[)\]]")
 
+UNUSED = "not used"
+
 
 def read_grids(
     source: "Path | pd.DataFrame", choices: Choices, which: str | int | None = None
@@ -78,7 +80,7 @@ def read_grids(
     for k, each in enumerate(found):
         seen[each.name] += 1
         found[k] = replace(each, name=f"{each.name} ({seen[each.name]})") if counts[each.name] > 1 else each
-    columns = [Role(sheet.name_of(k), roles.get(k, "not used")) for k in range(len(sheet.columns))]
+    columns = [Role(sheet.name_of(k), roles.get(k, UNUSED)) for k in range(len(sheet.columns))]
     return found, columns, list(dict.fromkeys([*notes, *_unused(sheet, found)]))
 
 
