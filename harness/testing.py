@@ -138,7 +138,10 @@ def _regenerating(request: pytest.FixtureRequest) -> bool:
 
 
 def _describe(results: Sequence[Result]) -> str:
-    return "\n".join(f"{each.status}: {each.quantity}: {each.message} {each.where}".rstrip() for each in results)
+    def place(result: Result) -> str:
+        return f" ({result.where})" if result.where and result.where != result.quantity else ""
+
+    return "\n".join(f"{each.status}: {each.quantity}{place(each)}: {each.message}" for each in results)
 
 
 def _conclude(results: Sequence[Result]) -> None:
