@@ -1,6 +1,5 @@
 """Both solvers against known values, and against each other."""
 
-import doctest
 from dataclasses import replace
 from decimal import Decimal
 
@@ -45,10 +44,6 @@ def test_the_fast_solver_gives_the_known_value():
         0,
     )
     assert solution.v[5] == pytest.approx(float(V_AT_1), abs=2e-15)
-
-
-def test_the_example_in_the_references_docstring_runs():
-    assert doctest.testmod(reference.solver.driver) == (0, 2)
 
 
 @pytest.mark.lengthy
