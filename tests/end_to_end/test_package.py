@@ -135,7 +135,7 @@ def install_and_use(tmp_path, interpreter, source, pins):
     for proof in (empty / "proof.json", ROOT / "examples/proofs/quenching-time.json"):
         folder.run("prove --check", proof, program=program)
     python = [environment / "bin" / "python"]
-    folder.run("", ROOT / "examples/converge.py", program=python)
+    folder.run("", ROOT / "examples/gallery/grid_error.py", program=python)
     folder.run("-c", READ_RESULTS, ROOT / "tests/formats/1", program=python)
     folder.write("test_mine.py", 'from harness.testing import catalogue_tests\ntest_it = catalogue_tests("dawson")')
     assert "3 passed" in folder.run("-m pytest --live-reference", program=python).stdout

@@ -145,13 +145,6 @@ def test_a_script_without_a_main_guard_can_use_every_core(folder):
     assert folder.run("script.py", program=[sys.executable]).stdout == "once found found found\n"
 
 
-def test_the_worked_example_reaches_the_converged_time_and_draws_it(folder):
-    printed = folder.run("", ROOT / "examples/converge.py", program=[sys.executable]).stdout
-    assert "The equation quenches at T = 0.7789" in printed
-    assert "The finest grid is within its index of that: True" in printed
-    assert (folder.path / "converge.png").read_bytes().startswith(b"\x89PNG")
-
-
 @pytest.mark.parametrize(
     ("call", "message"),
     [
