@@ -1,1 +1,1 @@
-"""The benchmark, which prints the tables of `docs/performance.md`."""
+"""The benchmark, which prints the tables of `docs/mathematics/performance.md`."""

@@ -17,7 +17,7 @@ from tools.bench.baselines import ivp_time, quenches
 from tools.bench.equation import SINGULAR, SMOOTH, ours
 from tools.bench.timing import race, timed
 
-FIGURE = Path(__file__).parents[2] / "docs" / "work-precision.png"
+FIGURE = Path(__file__).parents[2] / "docs" / "mathematics" / "work-precision.png"
 _PROBLEMS = {"σ = 2, b = 0": SMOOTH, "σ = 2, b = 0.5": Problem(2, 2.2, b=0.5), "σ = 1.8, b = 0.5": SINGULAR}
 _ACCURACIES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 _GRIDS = (6, 12, 24, 48, 96, 192, 384, 768, 1536, 3072)
