@@ -1,4 +1,4 @@
-"""The source and the end that docs/architecture.md adds, in a copy of the project, against values from elsewhere."""
+"""The case, the check, the source and the end that CONTRIBUTING.md adds, in a copy of the project."""
 
 import json
 import re
@@ -12,14 +12,14 @@ from scipy.optimize import minimize_scalar
 
 from tests.end_to_end.conftest import ROOT, Folder
 
-PAGE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
 COULOMB = "--theta 4 --coulomb 3"
 METHODS = {"fast": "", "reference": "--solver reference --digits 15", "continuum": "--converged"}
 
 
 def blocks(heading):
-    section = PAGE.partition(f"### {heading}\n")[2].partition("\n##")[0]
-    return re.findall(r"```(python|diff)\n# (\S+)\n(.*?)```", section, re.DOTALL)
+    section = PAGE.partition(f"\n## {heading}\n")[2].partition("\n##")[0]
+    return re.findall(r"```(python|diff|toml)\n# (\S+)\n(.*?)```", section, re.DOTALL)
 
 
 def extended(path, changes):
@@ -77,6 +77,20 @@ def time_by_lines(length, L):
     return solve_ivp(
         rate, (0, 1), np.zeros(L - 1), "LSODA", events=quenches, rtol=1e-11, atol=1e-13, lband=1, uband=1
     ).t[-1]
+
+
+def test_the_new_case_passes_and_the_new_check_catches_a_source_that_is_too_strong(tmp_path):
+    run = extended(tmp_path, blocks("Adding a case") + blocks("Adding a check"))
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    for solver in ("reference", "fast"):
+        run(f"update insulated-rod --solver {solver} --reason new --jobs 1")
+    assert json.loads(run("run insulated-rod --jobs 1").stdout)["summary"]["verified"] == 1
+    (tmp_path / "mine.csv").write_text("id,length,checks\nlong,10,not-too-soon\n")
+    assert json.loads(run("run --cases mine.csv --jobs 1").stdout)["summary"]["counts"]["pass"] == 1
+    source = tmp_path / "harness/solver/parts/power_law.py"
+    edited = source.read_text("utf-8").replace('problem.parameters["theta"]', '2 * problem.parameters["theta"]')
+    source.write_text(edited, "utf-8")
+    assert json.loads(run("run --cases mine.csv --jobs 1", 1).stdout)["summary"]["counts"]["fail"] == 1
 
 
 @pytest.mark.parametrize("heading", ["Adding a source", "Adding an end"])
