@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report paper-report test test-quick test-slow test-package lint bench faults error-bars blind unseen curves proofs fool-proofs
+.PHONY: report paper-report docs examples test test-quick test-slow test-package lint bench faults error-bars blind unseen curves proofs fool-proofs
 
 # Run the whole catalogue and write reports/latest/.
 report: .venv/.product
@@ -12,6 +12,15 @@ paper-report: report
 	rm -rf reports/paper
 	mkdir -p reports/paper
 	cp -r reports/latest/report.md reports/latest/results.csv reports/latest/tables.tex reports/latest/figures reports/paper/
+
+# Build the manual as a site, whose front page is build/docs/index.html. Any warning, such as a dead link, is an error.
+docs: .venv/.docs
+	rm -rf build/docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs . build/docs
+
+# Run the examples of the manual, and write their outputs and pictures into it.
+examples: .venv/.product
+	$(BIN)/python -m tools.manual
 
 # The tests start the command hundreds of times, so it is compiled once beforehand.
 test: .venv/.development test-quick
@@ -87,6 +96,10 @@ $(BIN)/pip:
 
 .venv/.development: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@ .venv/.product .venv/.docs
+
+.venv/.docs: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[docs]"
 	touch $@ .venv/.product
 
 .venv/.examples: pyproject.toml .venv/.development

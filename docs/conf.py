@@ -1,0 +1,29 @@
+"""The settings of `make docs`. The sources are those of the whole repository, with the README as the front page."""
+
+project = html_title = "quench-vv"
+root_doc = "README"
+include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**.md", "**/README.md", "tools/*.md", "reports/paper/*.md"]
+exclude_patterns = [".*", "**/.*", "build", "harness/starter"]
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_copybutton", "tools.manual.site"]
+# These make of a page what a code host makes of it.
+myst_enable_extensions = ["dollarmath", "html_image"]
+myst_fence_as_directive = ["math"]
+myst_heading_anchors = 4
+# It would turn the two hyphens of an option into a dash.
+smartquotes = False
+
+default_role = "code"
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+copybutton_exclude = ".linenos, .gp, .go"
+
+html_theme = "furo"
+html_math_renderer = "mathml"
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+html_show_copyright = False
+html_copy_source = False
