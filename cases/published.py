@@ -19,7 +19,7 @@ AS_RUN = "as-run"
 SHIFTED = "euler-table-10"
 SHIFTED_ORDERS = {"milne_order_v": "milne_shifted_v", "milne_order_vt": "milne_shifted_vt"}
 
-# Where each size comes from is in docs/checks.md. A quantity without a tolerance is shown, not judged.
+# Where each size comes from is in docs/reference/checks.md. A quantity without a tolerance is only shown.
 _RELATIVE = {"quenching_time": 3e-3}
 _ABSOLUTE = {"critical_length": 1.5e-4, "quenching_location": 5e-3, "milne_order_v": 0.05, "milne_order_vt": 0.05}
 # The runs as they were made are held to the last printed digit, and their peaks are judged.

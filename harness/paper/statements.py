@@ -122,7 +122,7 @@ def says(claim: str, facts: Facts, scheme: Scheme) -> bool | None:
 
 
 def grows_under_refinement(problem: Problem) -> bool:
-    """Return whether S is proven to have an eigenvalue of real part C/h² on all fine grids (docs/findings.md)."""
+    """Return whether S has an eigenvalue of real part C/h² on all fine grids, by docs/mathematics/findings.md."""
     diffusion = (problem.d_plus, problem.d_minus)
     if problem.b is None or not problem.parameters["b"] < -1e-9 or any(d.names for d in diffusion):
         return False

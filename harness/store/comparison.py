@@ -18,7 +18,7 @@ from reference.arithmetic.precision import DIGITS
 from reference.certificates.facts import WORST
 from reference.solver.spectrum import ABSCISSA_DIGITS
 
-# Roundings that one step can add to a value, with a margin; docs/checks.md derives the tolerances.
+# Roundings that one step can add to a value, with a margin; docs/reference/checks.md derives the tolerances.
 _ROUNDINGS = 16
 # Forming P⁻¹Q costs as much accuracy as about this many steps.
 _SETUP_STEPS = 256

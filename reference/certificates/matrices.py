@@ -83,7 +83,7 @@ def _matrices(grid: EnclosedGrid) -> Attempt:
     if step.inverse is not None and step.amplification is not None:
         entries = step.inverse.entries()
         least_inverse, norm = smallest(map(Real, entries)), Real(powers.norm(step.amplification))
-        # Where the signs prove it (docs/findings.md), no enclosure has to resolve tiny entries.
+        # Where the signs prove it (docs/mathematics/corrected.md), no enclosure has to resolve tiny entries.
         inverse_nonnegative = m_matrix or every(*map(is_nonnegative, entries))
         contractive = corrected or (1 - norm).is_nonnegative()
         grows = False if contractive or _none_positive(excess) else powers.powers_grow(step.amplification)

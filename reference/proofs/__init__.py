@@ -1,1 +1,1 @@
-"""The checker of proven bounds. It trusts nothing in a witness, and docs/theorem.md has the theorem that it applies."""
+"""The checker of proven bounds. It trusts nothing in a witness. Its theorem is in docs/mathematics/theorem.md."""

@@ -1,4 +1,4 @@
-"""The inequalities of the theorem, under the labels that docs/theorem.md gives them."""
+"""The inequalities of the theorem, under the labels that docs/mathematics/theorem.md gives them."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""What docs/findings.md says of the printed values that remain unexplained, and of those that the paper quotes."""
+"""What the manual says of the printed values that remain unexplained, and of those that the paper quotes."""
 
 import numpy as np
 import pytest

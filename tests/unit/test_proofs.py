@@ -1,4 +1,4 @@
-"""The steps of the proofs in docs/findings.md and docs/wider.md, and what goes wrong without each hypothesis."""
+"""The steps of the proofs in docs/mathematics/corrected.md, and what goes wrong without each hypothesis."""
 
 import numpy as np
 import pytest

@@ -54,8 +54,9 @@ def theory(document: PaperDocument) -> Iterator[Block]:
         f"{listed([claim.title for claim in refuted if not claim.same_as])}. That the growth is unbounded also takes a "
         "short proof. Our corrected statements assume (a) that S has no negative entry off its diagonal, (b) that its "
         "row sums are not positive, and (c) that (τ/2)|s_kk| ≤ 1. For the paper's range of σ, either c ≥ 0 or "
-        "upwinding gives (a) and (b). The proofs are in docs/findings.md, a page of the manual that comes with our "
-        "software, quench-vv. The argument for the lost boundary condition is in docs/error-bars.md."
+        "upwinding gives (a) and (b). The proofs are in docs/mathematics/corrected.md, a page of the manual that "
+        "comes with our software, quench-vv. The argument for the lost boundary condition is in "
+        "docs/mathematics/equation.md."
     )
 
 
