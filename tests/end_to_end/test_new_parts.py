@@ -81,7 +81,8 @@ def time_by_lines(length, L):
 
 def test_the_new_case_passes_and_the_new_check_catches_a_source_that_is_too_strong(tmp_path):
     run = extended(tmp_path, blocks("Adding a case") + blocks("Adding a check"))
-    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    for name in ("pyproject.toml", "Makefile"):
+        shutil.copy(ROOT / name, tmp_path)
     for solver in ("reference", "fast"):
         run(f"update insulated-rod --solver {solver} --reason new --jobs 1")
     assert json.loads(run("run insulated-rod --jobs 1").stdout)["summary"]["verified"] == 1

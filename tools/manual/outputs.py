@@ -46,4 +46,4 @@ class Checker(doctest.OutputChecker):
     """The same rule, for the examples in docstrings."""
 
     def check_output(self, want: str, got: str, optionflags: int) -> bool:
-        return agrees(want.replace(doctest.BLANKLINE_MARKER, ""), got)  # type: ignore[attr-defined]
+        return agrees(want.replace(doctest.BLANKLINE_MARKER, ""), got)

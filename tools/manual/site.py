@@ -48,7 +48,8 @@ def _options(records: list[tuple[str, str]]) -> str:
 
 def _commands() -> Iterator[str]:
     """Yield a section for each command. The options of a problem and a scheme have one section for them all."""
-    root, shared = click.Context(command, info_name="quench-vv"), {}
+    root = click.Context(command, info_name="quench-vv")
+    shared: dict[str, list[tuple[str, str]]] = {}
     for name in command.list_commands(root):
         each = command.get_command(root, name)
         assert isinstance(each, Command)
