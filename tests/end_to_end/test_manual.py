@@ -107,7 +107,7 @@ def test_the_reference_names_every_key_command_function_check_and_fault():
         ("[A page](missing.md)", "missing"),
         ("[A section](#no-such-section)", "no-such-section"),
         ("![A picture](missing.png)", "missing.png"),
-        (r"$\sigmma$", r"unknown command \sigmma"),
+        (r"$\sigmma$", r"\sigmma is broken"),
         (r"$\sigma$", None),
     ],
 )
@@ -116,7 +116,7 @@ def test_the_site_is_not_built_with_a_dead_link_or_a_broken_formula(line, warnin
     words = [sys.executable, "-m", "sphinx", "-qW", "-c", "docs", tmp_path, tmp_path / "build"]
     done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, (warning or "") in done.stderr) == (bool(warning), True), done.stderr
-    assert warning or "<mi>&#x003C3;</mi>" in read(tmp_path / "build/index.html")
+    assert warning or "<mi>σ</mi>" in read(tmp_path / "build/index.html")
 
 
 @pytest.mark.parametrize("package", ["harness", "reference", "cases"])

@@ -87,11 +87,11 @@ def test_the_new_case_passes_and_the_new_check_catches_a_source_that_is_too_stro
         run(f"update insulated-rod --solver {solver} --reason new --jobs 1")
     assert json.loads(run("run insulated-rod --jobs 1").stdout)["summary"]["verified"] == 1
     (tmp_path / "mine.csv").write_text("id,length,checks\nlong,10,not-too-soon\n")
-    assert json.loads(run("run --cases mine.csv --jobs 1").stdout)["summary"]["counts"]["pass"] == 1
+    assert json.loads(run("run --cases mine.csv --jobs 1").stdout)["summary"]["pass"] == 1
     source = tmp_path / "harness/solver/parts/power_law.py"
     edited = source.read_text("utf-8").replace('problem.parameters["theta"]', '2 * problem.parameters["theta"]')
     source.write_text(edited, "utf-8")
-    assert json.loads(run("run --cases mine.csv --jobs 1", 1).stdout)["summary"]["counts"]["fail"] == 1
+    assert json.loads(run("run --cases mine.csv --jobs 1", 1).stdout)["summary"]["fail"] == 1
 
 
 @pytest.mark.parametrize("heading", ["Adding a source", "Adding an end"])

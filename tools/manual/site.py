@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 from docutils import nodes
-from latex2mathml.converter import convert
+from math_core import LatexError, LatexToMathML
 from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 from sphinx.util import logging
@@ -90,12 +90,11 @@ def _complete(app: Sphinx, name: str, source: list[str]) -> None:
 
 def _typeset(writer: Any, node: nodes.Element) -> None:
     is_block = isinstance(node, nodes.math_block)
-    markup = convert(node.astext(), display="block" if is_block else "inline")
-    # The converter passes a command that it does not know on as text.
-    if unknown := re.search(r"\\\w+", markup):
-        logging.getLogger(__name__).warning("unknown command %s in a formula", unknown[0], location=node)
-    # A browser would space a slash like a plus.
-    markup = markup.replace("<mo>&#x0002F;", '<mo lspace="0" rspace="0">&#x0002F;')
+    try:
+        markup = LatexToMathML(fancy_error=False).convert_with_local_state(node.astext(), displaystyle=is_block)
+    except LatexError as error:
+        logging.getLogger(__name__).warning("the formula %s is broken: %s", node.astext(), error, location=node)
+        raise nodes.SkipNode from None
     writer.body.append(f'<div class="formula">{markup}</div>' if is_block else markup)
     raise nodes.SkipNode
 
