@@ -14,6 +14,7 @@ from tools.manual.outputs import agrees
         ("uncertainty 5.3e-10", "uncertainty 6.1e-10"),
         ("lower 1.1018...\nupper", "lower 1.101827429\nupper"),
         ("...\n4 passed in ...", "....s\n4 passed in 3.00s"),
+        ("at 1 and 2.0", "at 1.0 and 2"),
         ("", "\n"),
     ],
 )

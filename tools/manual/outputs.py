@@ -28,8 +28,9 @@ def agrees(shown: str, printed: str) -> bool:
 
 def _pattern(piece: re.Match[str]) -> str:
     if piece["number"]:
-        whole = f"((?>{_NUMBER}))" if _may_move(piece[0]) else rf"{re.escape(piece[0])}(?!\.?\d)"
-        return rf"(?<!\d){whole}"
+        # Whether 1 is printed as 1.0 can hang on the side to which it was rounded.
+        same = re.escape(re.sub(r"\.0$", "", piece[0])) + r"(?:\.0+)?(?!\.?\d)"
+        return r"(?<!\d)" + (f"((?>{_NUMBER}))" if _may_move(piece[0]) else same)
     return ".*?" if piece["any"] else r"\s+" if piece["space"] else re.escape(piece[0])
 
 
