@@ -7,6 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from cases import InputError, Problem
+from cases.constants import own_names
 from cases.expression import Expression
 from harness.audit.identify.candidates import Target, fixed_keys
 from harness.audit.identify.runs import Mapper, Runs
@@ -77,7 +78,9 @@ def with_misprints(entries: Sequence[Entry], truths: Sequence[TrueValue]) -> lis
 def _point(entry: Entry, truth: TrueValue, step: float) -> Point | None:
     if entry.number is None or not truth.value:
         return None
-    parameters = {key: _as_number(text) for key, text in entry.parameters.items()}
+    # A key such as sigma = 2*s moves with its constant, and is no second parameter in which neighbours differ.
+    derived = {key for key in entry.parameters if own_names([entry.settings.get(key)])}
+    parameters = {key: _as_number(text) for key, text in entry.parameters.items() if key not in derived}
     # Where our plain scheme has no value at all, any error may be a method's.
     plain = truth.plain / truth.value - 1 if truth.plain else 1.0
     unit = max(last_unit(entry.number), truth.bar or 0) / truth.value

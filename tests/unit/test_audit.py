@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from decimal import Decimal
 from functools import cache
 
 import numpy as np
@@ -81,6 +82,14 @@ def test_a_slip_is_found_inside_a_row_and_at_its_ends(at, text):
     entries, truths = paper_table("table-4")
     entries[at] = entry_of(entries[at].settings, text)
     assert [k for k, each in enumerate(with_misprints(entries, truths)) if each.verdict == "misprint"] == [at]
+
+
+def test_rows_are_neighbours_in_a_constant_from_which_a_key_is_derived():
+    entries, truths = paper_table("table-4")
+    rows = [{**each.settings, "b": "2*s", "s": float(each.settings.get("b", 0)) / 2} for each in entries]
+    entries = [replace(each, settings=row) for each, row in zip(entries, rows, strict=True)]
+    entries[4] = replace(entries[4], number=Decimal("0.8615"))
+    assert [k for k, each in enumerate(with_misprints(entries, truths)) if each.verdict == "misprint"] == [4]
 
 
 def test_the_leap_of_an_error_next_to_the_critical_length_is_no_misprint():
