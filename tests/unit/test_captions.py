@@ -410,3 +410,25 @@ def test_an_amplitude_stays_in_its_formula(read):
     text = "Times on (0, 1) with u0(x) = A sin πx\nA T\n0.1 0.69"
     assert "--psi 'A*sin(pi*x)'" in read(text)[0][0].fault
     assert [bool(read(text, f"--psi {each}")[0][0].fault) for each in ("A", "A*sin(pi*x)")] == [True, False]
+
+
+LAPLACIAN = "--d-plus '-1/(2*cos(pi*sigma/2))' --d-minus '-1/(2*cos(pi*sigma/2))'"
+
+
+@pytest.mark.parametrize(
+    "caption",
+    [
+        r"$u_t+(-\Delta)^s u=1/(1-u)$",
+        r"$u_t=-(-\Delta)^{\alpha/2}u+1/(1-u)$",
+        r"$(-\Delta)^s u=1/(1-u)$",
+        r"$-(-\Delta)^s u+1/(1-u)=0$",
+        "with the fractional Laplacian",
+    ],
+)
+def test_a_fractional_laplacian_needs_its_own_coefficients_and_the_message_gives_them(read, caption):
+    assert advice(read(table(caption, LENGTH), "--sigma 1.6")[0][0])[0] == LAPLACIAN
+    assert not read(table(caption, LENGTH), f"--sigma 1.6 {LAPLACIAN}")[0][0].fault
+
+
+def test_the_square_of_the_laplacian_is_no_fractional_one(read):
+    assert read(table(r"$(-\Delta)^2 u=1/(1-u)$", LENGTH), f"--sigma 1.6 {LAPLACIAN}")[0][0].fault

@@ -7,16 +7,17 @@ from itertools import product
 
 from cases import Problem
 from cases.expression import NAME
-from harness.audit.printed.claims import SOURCE, START, Advice, Claim, Facts
-from harness.audit.printed.formulas import filled, terms_of, translated, value_of
+from harness.audit.printed.claims import LAPLACIAN, SOURCE, START, Advice, Claim, Facts
+from harness.audit.printed.formulas import MINUS_DELTA, filled, terms_of, translated, value_of
 
 _DERIVATIVES = {
-    "beyond": r"[uv]_(tt|xxx+|xt|xxt)|[Δ∆](\^2|²|_p)|\)_[xt]|[D∂]_t\^|∇(?!\^2|²)",
+    "beyond": r"[uv]_(tt|xxx+|xt|xxt)|[Δ∆](\^2|²|_p)|[Δ∆]\)(\^2(?![\w.])|²)|\)_[xt]|[D∂]_t\^|∇(?!\^2|²)",
     "weight": r"[uv]_t|∂_t ?[uv]|\(?∂ ?[uv]\)?/\(?∂ ?t\)?",
     "y": r"[uv]_yy?",
     "d_plus": r"[uv]_(xx|rr)|([Δ∆]|∇\^2|∇²) ?[uv]|[uv](''|″|′′)|∂_(xx|x\^2) ?[uv]"
     r"|\(?∂(\^2|²) ?[uv]\)?/\(?∂ ?x(\^2|²)\)?",
     "c": r"[uv]_[xr]|[uv]['′]|∂_x ?[uv]|\(?∂ ?[uv]\)?/\(?∂ ?x\)?",
+    "laplacian": rf"{MINUS_DELTA}.*[uv]",
     "sigma": r"[D∂Δ∆].*[uv]",
 }
 _COEFFICIENT = re.compile(r"(?<![A-Za-z])([cf]) ?\([x,t ]+\)")
@@ -104,7 +105,10 @@ def equation_claim(text: str, left: str, right: str, rename: _Rename, constants:
         if "beyond" in parts:
             return {}
         wanted = {"aspect": "RATIO"} if "y" in parts and not facts.problem.aspect else {}
-        wanted |= {"sigma": "ORDER"} if "sigma" in parts and "sigma" not in facts.settings else {}
+        wanted |= {"sigma": "ORDER"} if parts.keys() & {"sigma", "laplacian"} and "sigma" not in facts.settings else {}
+        is_classical = "sigma" in facts.settings and facts.problem.parameters["sigma"] == 2
+        if "laplacian" in parts and not (is_classical or LAPLACIAN.keys() & facts.settings.keys()):
+            wanted |= LAPLACIAN
         # The caption of a table in b may leave the convection out.
         keys = [key for key in ("weight", "d_plus", "c", "reaction") if key in parts or key == "reaction"]
         found = [_lack(parts.get(key, "0"), key, facts, 1 if key == "reaction" else None) for key in keys]
@@ -133,8 +137,8 @@ def _parts(left: str, right: str, written: Callable[[str], str]) -> dict[str, st
             )
         )
     # A steady equation has its sign from the diffusion.
-    signs = {key: is_plus != (key == "weight") for key, is_plus, _ in terms}
-    plus = signs.get("weight", signs.get("d_plus", True))
+    signs = {key: is_plus != (key in ("weight", "laplacian")) for key, is_plus, _ in terms}
+    plus = signs.get("weight", signs.get("d_plus", signs.get("laplacian", True)))
     parts: dict[str, str] = {}
     for key, is_plus, factor in (each for each in terms if each[2] != "0"):
         parts[key] = (parts.get(key, "") + "-+"[(is_plus == plus) != (key == "weight")] + factor).lstrip("+")

@@ -13,6 +13,7 @@ _FUNCTION = "|".join(sorted({*FUNCTIONS, *CHOICES, "ln"} - {"gamma"}, key=len, r
 _GROUP = r"[(\[][^][()=≈<>≤≥∈]*+[)\]]"
 for _ in range(3):
     _GROUP = rf"[(\[](?:[^][()=≈<>≤≥∈]|{_GROUP})*+[)\]]"
+MINUS_DELTA = r"\([-−–] ?[Δ∆]\)"
 _NUMBER = r"(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-−+]?\d+)?"
 _TOKEN = re.compile(
     rf"(?P<space>\s*)(?:(?P<relation>:?[=≈≡<>≤≥⩽⩾∈]=?)|(?P<operand>{_NUMBER}|{_GROUP}|\|[^|=]+\||[∞∂∇√]|[⁻⁰¹²³⁴-⁹]+"
@@ -85,6 +86,8 @@ def _goes_on(tokens: list[re.Match[str]], k: int) -> bool:
         return bool(token["operand"])
     if re.fullmatch(f"{_FUNCTION}|[Δ∆δ∂∇√]", last["operand"] or ""):
         return is_maths(token) and (last["operand"] not in CHOICES or token["operand"] in ("u", "v"))
+    if k > 2 and re.fullmatch(rf"{MINUS_DELTA}\^", tokens[k - 3][0].strip() + tokens[k - 2][0]):
+        return token["operand"] in ("u", "v")
     is_factor = re.fullmatch(
         rf".?(?:{_FUNCTION})(?![a-z]).*|[Δ∆∂∇]\w*|[πλxyrt]|e|[uv](_\w+|['′″]*)|D.+|\|.*|\(.*\b[uvx]\b.*\)",
         token["operand"],

@@ -130,7 +130,7 @@ def relation_claims(
                 ENDS,
             )
         ]
-    if re.search(r"[uv]_(t|xx|rr)|[Δ∆∇] ?(\^2 ?)?[uv]|[uv](''|″)|∂", text):
+    if re.search(r"[uv]_(t|xx|rr)|[Δ∆∇] ?(\^2 ?)?[uv]|[Δ∆]\)|[uv](''|″)|∂", text):
         return [equation_claim(text, first, last, rename, constants)]
     if re.fullmatch(r"[uv]_?[0₀](\(.*\))?|[uv] ?\([xr](, ?y)?, ?0\)", first):
         return [compare("psi", last)]

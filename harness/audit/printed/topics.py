@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from harness.audit.printed.claims import (
     CHANGE,
     ENDS,
+    LAPLACIAN,
     SHAPE,
     SOURCE,
     START,
@@ -91,11 +92,8 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
         needs("psi", psi="PSI"),
     ),
     (r"(?<!time.)fractional(?![ -](?:step|laplac|error|difference))", "", needs("sigma", sigma="ORDER")),
-    (
-        r"riesz|fractional laplacian|(?:one|left|right)-sided(?! diff)",
-        "",
-        needs("d_plus", "d_minus", d_plus="D", d_minus="D"),
-    ),
+    (r"riesz|fractional laplacian", "", needs(*LAPLACIAN, **LAPLACIAN)),
+    (r"(?:one|left|right)-sided(?! diff)", "", needs("d_plus", "d_minus", d_plus="D", d_minus="D")),
     (r"with (?:a )?convection(?![ -]diff)|advection(?![ -]diff)|drift", "", needs("b", "c", c="C")),
     (r"(?:constant|uniform) (?:convection|advection|drift)(?![ -]diff)", "", needs("c", **{"column b=c or --c": "C"})),
     (r"(?:constant|uniform) (?:speed|velocity|flow|wind)|moving (?:medium|fluid)", "", needs("b", "c", c="C")),
