@@ -255,6 +255,11 @@ def test_the_text_and_the_scale_that_change_no_order_are_named(study):
     assert ("footnote" in notes[1], "is not applied" in notes[2]) == (True, True)
 
 
+def test_errors_that_stall_are_not_left_to_look_like_second_order(study):
+    found = study("h,error,T,other error|4,0.024,0.024,0.016|2,0.021,0.021,0.004|1,0.02025,0.02025,0.001")
+    assert ["tend to 0.02, not to zero" in note for note in found.note] == [True, False, False]
+
+
 def test_errors_with_few_digits_cannot_convict_a_rate(study):
     found = study("h,error,rate|4,0.16,|2,0.04,2.0|1,0.01,2.5").loc["error"]
     assert (found.rates_agree, "lost digits in rounding: line 4 prints 2.5 for 2.00" in found.note) == (None, True)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from harness.audit.grids.block import Quantity
+from harness.audit.grids.names import is_error
 from harness.extrapolation.grid_study import GridStudy, study
 from harness.support.plain import strict
 from harness.tabular.numbers import last_unit
@@ -11,6 +12,8 @@ from harness.tabular.numbers import last_unit
 # The errors that round-off leaves in quantities of about 1, after many operations in double precision.
 _ROUND_OFF = (1e-19, 1e-12)
 _MANY_DIGITS = 4
+# Errors have stalled if their limit is more than this share of the finest one.
+_STALLED = 0.5
 
 
 def findings(quantity: Quantity) -> dict[str, Any]:
@@ -24,5 +27,8 @@ def findings(quantity: Quantity) -> dict[str, Any]:
     unit = min(map(last_unit, (finest, second)))
     if found.order and len(finest.as_tuple().digits) >= _MANY_DIGITS and abs(finest - second) < 1.5 * unit:
         notes.append("the two finest values differ by one unit of their last digit, so the order needs more digits")
+    limit = found.extrapolated if found.kind == "monotone" and is_error(quantity.name) else None
+    if limit and limit / float(finest) > _STALLED:
+        notes.append(f"if these are errors, they tend to {limit:.2g}, not to zero; the order is of their changes")
     found = replace(found, notes=(*found.notes, *notes, *quantity.notes))
     return strict(found) | {"bracket": found.bracket and list(found.bracket), "rates_agree": quantity.rates_agree}
