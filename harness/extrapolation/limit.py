@@ -101,11 +101,17 @@ def limit_of(grids: Sequence[int], errors: FloatArray, noise: FloatArray, ours: 
         drift = 2 * min(ours.miss, ours.per_change(ours.miss) * _change(before, last))
         # A last change far below the trend may come from a switch within the method, as from central to upwind.
         sudden = max(1 - first[-1] * last / before**2 / _STEADY_TREND, 0) if first and before else 0.0
-        readings.append(Limit(limit, SAFETY * size(limit - earlier) + drift + sudden * turning))
+        unsure = max(SAFETY * size(limit - earlier), _beyond_the_sizes(grids, errors, limit) * (len(errors) == 3))
+        readings.append(Limit(limit, unsure + drift + sudden * turning))
     if ours.smooth and len(errors) > 3:
         limit, earlier = (series_limit(grids[part], errors[part]) for part in np.s_[-3:, -4:-1])
         readings.append(Limit(limit, SAFETY * size(limit - earlier)))
     return min(readings, key=lambda reading: reading.uncertainty)
+
+
+def _beyond_the_sizes(grids: Sequence[int], errors: FloatArray, limit: FloatArray) -> float:
+    """Return by how much a limit exceeds that of the errors' sizes, which on three grids is all that can confirm it."""
+    return size(limit) - max(float(best_guess(grids, np.array([[size(row)] for row in errors]))[0]), 0)
 
 
 def _change(before: float, last: float) -> float:

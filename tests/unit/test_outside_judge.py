@@ -265,6 +265,20 @@ def test_errors_that_stall_on_the_last_grid_alone_leave_zero_possible():
     assert limit.uncertainty > size(limit.error) > 0.018
 
 
+@pytest.mark.parametrize(
+    ("errors", "is_wrong"),
+    [
+        # A term in h against one in h², and a point at the edge of the peak that is left out.
+        ([[0.8 / L - 4 / L**2, 0.8 / L - 9 / L**2] for L in (20, 40, 80)], False),
+        ([[-0.0297, -0.0251], [-0.0151, -0.0075], [-0.0076, -0.0079]], False),
+        ([[0.06, 0.03], [0.04, 0.02], [0.03, 0.015]], True),
+    ],
+)
+def test_on_three_grids_a_limit_must_be_borne_out_by_the_sizes_of_the_errors(errors, is_wrong):
+    limit = limit_of([20, 40, 80], np.array(errors), np.zeros(3), Yardstick(0, 0, 0))
+    assert (size(limit.error) > limit.uncertainty + 1e-3) == is_wrong
+
+
 RECTANGLE = Case(
     "rectangle",
     Problem(2, 2, c=0.6, profile="1 + x/2", aspect=0.7, d_plus_y=0.2, c_y=-1),
