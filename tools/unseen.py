@@ -43,7 +43,7 @@ MISTAKES = _entries("mistake")
 # For each mistake, a pattern of the leads that are true of it.
 _LABELS = FOLDER / "true_leads.toml"
 # These leads only rule causes out, so they count as neither true nor false.
-_NAMES_NOTHING = "at its default too|only the manufactured problem fails"
+_NAMES_NOTHING = "the plainest problem too|only the manufactured problem fails"
 
 
 @dataclass(frozen=True)

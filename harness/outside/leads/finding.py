@@ -117,7 +117,7 @@ class _Search:
             yield self._cured("the error goes away", status_on)
             if _status(rows, "v") == PASS and problem.forcing == "0":
                 yield "only the manufactured problem fails, which alone has a forcing and is judged up to the ends"
-            yield self._uncured(status_on)
+            yield self._uncured("it tends to a wrong v", status_on)
         elif trials:
             name = next(name for name in ("v", *rows) if _status(rows, name) == FAIL)
             status_on = _safely(lambda other: _status(self._own(other, name), name))
@@ -127,7 +127,7 @@ class _Search:
         if _status(_rows(self._smooth), "order") == FAIL:
             status_on = _safely(lambda other: _status(self._made(other), "order"))
             yield self._cured("it attains the order", status_on)
-            yield self._uncured(status_on)
+            yield self._uncured("it misses the order in space", status_on)
 
     def in_time(self) -> Iterator[str | None]:
         problem, order = self._case.problem, self._runs.solver.order
@@ -148,15 +148,17 @@ class _Search:
         steady = manufactured_for(replace(problem, **frozen_keys(problem)), order, steady=True)
         if status(replace(steady.problem, psi=f"0.9*({steady.problem.psi})"), binary_time(float(steady.until))) == PASS:
             yield "it attains the order in time if no term depends on t, so it takes one at the wrong time"
-        yield self._uncured(status_on)
+        yield self._uncured("it misses the order in time", status_on)
 
     def _cured(self, lead: str, status_on: StatusOn, *more: Chain) -> str | None:
         words = isolated(self._case.problem, status_on, more)
         return f"{lead} {words}" if words else None
 
-    def _uncured(self, status_on: StatusOn) -> str | None:
+    def _uncured(self, fault: str, status_on: StatusOn) -> str | None:
         fails = status_on(plainest(self._case.problem)) == FAIL
-        return "it fails at σ = 2 with every coefficient at its default too" if fails else None
+        return (
+            f"{fault} on the plainest problem too, with σ = 2 and every coefficient at its default" if fails else None
+        )
 
     def _made(self, problem: Problem) -> Rows:
         return _rows(smooth_trial(self._runs, problem))
