@@ -1,5 +1,6 @@
 """The stored tables of a solver under test: its own answers at each case's own settings."""
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -15,7 +16,6 @@ from harness.outside.runs import OutsideRuns
 from harness.results.result import DIFF, OWN_TABLE, Record, Result, number
 from harness.store.comparison import Difference, difference, worst_by_group
 
-_REMEDY = "run `quench-vv update` with this solver and a reason"
 _NUMBERS = ("quenching_time", *LOCATIONS, "critical_length", "critical_load")
 # v is stored at this many nodes in each direction, and as its mean, which every node moves.
 _NODES = {1: 33, 2: 9}
@@ -26,17 +26,19 @@ _OF_TOL, _ROUND_OFF = 0.01, 1e-12
 
 
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
-    table = runs.stored
+    # An update with fewer options would store an answer that these checks reject.
+    table, options = runs.stored, shlex.join(runs.solver.options[2:])
+    remedy = f"run `quench-vv update` with this solver{f', `{options}`' * bool(options)} and a reason"
     if table.state == "missing" and not table.vanished:
-        yield Result.not_applicable("table", f"no table of this solver is stored yet; {_REMEDY}", source=OWN_TABLE)
+        yield Result.not_applicable("table", f"no table of this solver is stored yet; {remedy}", source=OWN_TABLE)
         return
     if table.state != "current":
-        yield unusable(table, OWN_TABLE, _REMEDY)
+        yield unusable(table, OWN_TABLE, remedy)
         return
     worst = sorted(worst_by_group(differences(case, table.record, record_of(runs))), key=lambda item: -item.share)
     for item in [each for each in worst if each.share > 1]:
         result = as_result(item, DIFF, OWN_TABLE)
-        yield replace(result, message=f"{result.message}; if that is meant, {_REMEDY}")
+        yield replace(result, message=f"{result.message}; if that is meant, {remedy}")
     if worst[0].share <= 1:
         result = as_result(worst[0], DIFF, OWN_TABLE)
         message = f"no value has moved by more than {_share(case):.0e} of its size"

@@ -1,5 +1,7 @@
 """The parts of any report that say what was done and how far it reaches."""
 
+from cases import Problem
+from cases.features import feature_of
 from harness.report.blocks import Paragraph, Table
 from harness.report.maths import Maths
 from harness.results.document import PASSED, Document, Subject, Summary
@@ -7,9 +9,16 @@ from harness.support.words import counted
 
 # The spaces inside a product are thin ones, which keep it in one formula.
 EQUATION = "v_t = d₊\u2009D₊^σ\u2009v + d₋\u2009D₋^σ\u2009v + c\u2009v_x + (κ − v)^−θ"
-PROBLEM = Maths(
-    f"{EQUATION} on 0 < x < a, with v = 0 at both ends and fractional derivatives of order σ from the left and the "
-    "right. If the interval is longer than a*, the critical length, v reaches κ, or quenches, at a time T and a "
+_OF_THE_PAPER = Maths(
+    f"is that of Dong, Zhu, Sheng and Zhao, arXiv:2503.03468: {EQUATION} on 0 < x < a, with v = 0 at both ends and "
+    "fractional derivatives of order σ from the left and the right. If the interval is longer than a*, the critical "
+    "length, v reaches κ, or quenches, at a time T and a place x*."
+)
+_GENERAL = Maths(
+    "is w\u2009v_t = d₊\u2009D₊^σ\u2009v + d₋\u2009D₋^σ\u2009v + c\u2009v_x + λ\u2009f\u2009g(v) on 0 < x < a, with "
+    "fractional derivatives of order σ from the left and the right. Each case gives its reaction g, which by default "
+    "is (κ − v)^−θ. At an end v = 0, unless the case gives the outward derivative there as a flux. A case may also be "
+    "on a ball or a rectangle. If v reaches κ it quenches, and if κ is infinite it blows up, at a time T and a "
     "place x*."
 )
 CITATION = (
@@ -79,6 +88,13 @@ def of_own_scheme(subject: Subject) -> list[tuple[str, str]]:
     return [*ours * (not subject.exact_only), ("The orders.", orders), ("The verdicts.", verdicts)]
 
 
+def problem(document: Document) -> Maths:
+    """Return the rest of the sentence "The problem …". It is the paper's only if that of every case is."""
+    usual = vars(Problem())
+    given = (item for case in document.cases for item in case.problem.items() if item[0] != "let")
+    return _GENERAL if any(feature_of(key) and value != usual[key] for key, value in given) else _OF_THE_PAPER
+
+
 def method(document: Document) -> str:
     summary = document.summary
     cases = counted(summary.cases, "case")
@@ -91,7 +107,9 @@ def method(document: Document) -> str:
 
 def scope(summary: Summary) -> Paragraph:
     subject = "the solver under test" if summary.solver else "our two solvers"
-    return Paragraph(f"This report checks {subject} on the cases listed below. The equation is that of {CITATION}.")
+    return Paragraph(
+        f"This report checks {subject} on the cases listed below. The equation is that of {CITATION}, or extends it."
+    )
 
 
 def limits(summary: Summary) -> list[tuple[str, str]]:

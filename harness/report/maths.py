@@ -12,7 +12,7 @@ from markupsafe import escape
 
 from cases.markup import GREEK
 
-_GREEK = {each: GREEK[each] for each in "σθκτπ"}
+_GREEK = {each: GREEK[each] for each in "σθκτπλ"}
 _COMMANDS = _GREEK | {"≤": "le", "≥": "ge", "≈": "approx", "→": "to", "×": "times", "±": "pm", "|": "vert", "‖": "Vert"}
 _RAISED, _LOWERED = "⁰¹²³⁴ⁿ⁺⁻", "₀₁₂ₙ₊₋"
 # A thin space keeps the two factors of a product in one formula.

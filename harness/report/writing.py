@@ -100,7 +100,7 @@ def _view(document: Document, content: Content) -> dict[str, object]:
         **vars(document),
         **vars(content),
         **content.variables,
-        "problem": framing.PROBLEM,
+        "problem": framing.problem(document),
         "statuses": STATUSES,
         "failures": [row for row in checks if row.status in FAILING],
         "discrepancies": [row for row in checks if row.check == "published" and row.status == KNOWN],

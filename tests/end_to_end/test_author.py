@@ -104,6 +104,21 @@ def test_a_pass_names_what_it_left_out(mine):
     assert "Declined: steep. Untested: sigma, theta, kappa, d_plus, d_minus, psi, forcing, diff" in summary["headline"]
 
 
+def test_a_report_opens_with_the_papers_problem_only_if_its_cases_are_of_that_kind(folder):
+    for row, is_the_papers in (("1,,", True), ("1,exp(v),inf", False)):
+        folder.write("cases.csv", f"id,intervals,until,length,reaction,kappa\nmine,4,0.1,{row}")
+        folder.run("run --cases cases.csv --out out --jobs 1")
+        opening = folder.read("out/report.md").partition("**The method.**")[0]
+        assert ("at both ends" in opening, "blows up" in opening) == (is_the_papers, not is_the_papers)
+
+
+def test_a_missing_table_is_to_be_stored_with_the_options_of_the_checks(mine):
+    mine.write("cases.csv", "id,length,until\nplain,2,0.2")
+    checks = mine.results(f"run {OWN} --solver mine.py:right --order 2")["checks"]
+    (message,) = [row["message"] for row in checks if row["check"] == "regression"]
+    assert "`--own-scheme " in message and " --order 2`" in message
+
+
 def test_a_failed_case_is_counted_and_tests_no_term(mine):
     mine.write("cases.csv", "id,length,until,psi\nplain,2,0.2,\nwarm,2,0.2,x*(a - x)/9")
     summary = mine.results(f"run {OWN} --solver mine.py:without_psi", status=1)["summary"]
