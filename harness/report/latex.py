@@ -16,6 +16,8 @@ _OPENING = r"""% Compile this file with pdflatex, or read it into the body of yo
 # LaTeX gives up when more than 18 tables wait for a place.
 _MOST_WAITING = 15
 _WIDEST_CELL = 14
+# The star of a product, as against that of a* or λ*.
+_TIMES = re.compile(r"\*(?=[\w(*]|\.\d)|(?<=[\d)* ])\*")
 
 _SIGNS = {"−": "$-$", "*": "$^*$", "<": "$<$", ">": "$>$", "|": "$|$", "\\": r"$\backslash$"}
 _SIGNS |= {"~": r"\~{}", "^": r"\^{}", '"': "''", "`": r"\`{}", "[": "{[}", "]": "{]}", "$": r"{\char36}"}
@@ -23,7 +25,7 @@ _SIGNS |= {each: f"\\{each}" for each in "#%&_"} | {each: f"$\\{each}$" for each
 _SIGNS |= {sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _SIGNS |= {"±": r"$\pm$", "₊": "$_+$", "₋": "$_-$", "–": "--", "—": "---", "…": r"\dots{}", "×": r"$\times$"}
 _COMMANDS = {"≤": "le", "≥": "ge", "≈": "approx", "∈": "in", "→": "to", "∞": "infty", "·": "cdot", "†": "dagger"}
-_COMMANDS |= {"∂": "partial", "∇": "nabla", "Δ": "Delta", "Ω": "Omega"}
+_COMMANDS |= {"∂": "partial", "∇": "nabla", "Δ": "Delta", "Ω": "Omega", "≡": "equiv", "≠": "ne"}
 _SIGNS |= {sign: f"$\\{name}$" for sign, name in _COMMANDS.items()}
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 # LaTeX has no command for an omicron.
@@ -32,7 +34,7 @@ _SIGNS |= {letter: f"$\\{name}$" for letter, name in GREEK.items() if letter != 
 
 def escaped(text: str) -> str:
     """Return any text as LaTeX text. A character that plain LaTeX lacks is given by its code point."""
-    return "".join(map(_character, text))
+    return "$*$".join("".join(map(_character, each)) for each in _TIMES.split(text))
 
 
 def _character(character: str) -> str:

@@ -21,6 +21,10 @@ MOST_SHOWN = 12
 RUN_HEADER = ("L", "τ", "value", "error", "order", "CPU s")
 _HEADER = ("case", "check", "quantity", "intervals", "error", "order", "about")
 _CREDIT = "Written by quench-vv."
+_STEPS = (
+    r" In a run to the end the step $\tau$ falls like the spacing, so $T$ has the lower of the orders in space and in"
+    r" time. In a run to a given time it falls like the square of the spacing."
+)
 # How each of `files` begins.
 OPENINGS = {
     "convergence.csv": csv_text([_HEADER]),
@@ -37,7 +41,8 @@ def _series(runs: Sequence[Measurement], *refined: str) -> Series:
 
 
 def _error(run: Measurement) -> tuple[str, str]:
-    return f"{run.error:.2e}", "own" if run.refined == OWN else "" if run.order is None else f"{run.order:z.2f}"
+    order = "own" if run.refined == OWN else "" if run.order is None else f"{run.order:z.2f}"
+    return f"{run.error:.2e}" if run.error else "0", order
 
 
 def _cells(run: Measurement) -> list[str]:
@@ -162,9 +167,7 @@ def _side_by_side(case: str, runs: Sequence[Measurement], rows: Sequence[Result]
         ]
         header = ["$L$", *(text for name in series for text in (escaped(name), "order"))]
         caption = f"Relative errors and observed orders in the case {escaped(case)}."
-        caption += r" The step $\tau$ falls with the spacing." * any(
-            run.tau for each in series.values() for run in each
-        )
+        caption += _STEPS * any(run.tau for each in series.values() for run in each)
         yield from latex_table(caption, "r" + "lr" * len(series), [[header, *body]], _note(notes(rows, in_space=True)))
 
 

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from harness.report.latex import latex_file
+from harness.report.latex import escaped, latex_file
 from tests.end_to_end.conftest import CASES, ROOT
 
 HEADINGS = (
@@ -140,3 +140,7 @@ def test_every_command_in_the_evidence_repeats_its_refutation(folder):
 def test_a_hundred_tables_compile(folder):
     folder.write("many.tex", latex_file("", [r"\begin{table}[!htp]\rule{1cm}{5cm}\caption{A}", r"\end{table}"] * 100))
     folder.run("-interaction=nonstopmode -no-shell-escape many", program=["pdflatex"])
+
+
+def test_the_star_of_a_product_is_not_raised_like_that_of_a_critical_value():
+    assert escaped("a* and λ*, for -beta*v and (1)*2") == r"a$^*$ and $\lambda$$^*$, for -beta$*$v and (1)$*$2"

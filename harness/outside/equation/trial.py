@@ -137,7 +137,7 @@ class Trial:
 
     def _about(self, gauge: Gauge) -> str:
         if gauge.due is not None:
-            unseen = f" One below {gauge.bar:.0e} is within the error bar of that value." * bool(gauge.bar)
+            unseen = f" An error below {gauge.bar:.0e} is within the error bar of that value." * bool(gauge.bar)
             return f"The error of {gauge.about}, as a share of {gauge.scale:.7g}.{unseen}"
         return (
             f"The largest error of {gauge.about} from x = {gauge.margin:g} a to {1 - gauge.margin:g} a"

@@ -98,7 +98,7 @@ def rival_methods(document: PaperDocument) -> Iterator[Block]:
     methods, stops, steps = study.methods, study.stops, study.steps
     total = methods[0].of
     yield Paragraph(
-        f"The search of quench-vv audit --identify took each table that prints {FEWEST_TIMES} or more times. It was "
+        f"The search of an audit for a method took each table that prints {FEWEST_TIMES} or more times. It was "
         "told nothing of the method, and tried the stepping, the source, the convection, the grid, the step and the "
         "stop. It names a method only if the chance of an accident, over all its candidates, is below "
         f"{LEVEL:g}."
