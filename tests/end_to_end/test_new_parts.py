@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import shutil
 import sys
 
@@ -79,19 +80,27 @@ def time_by_lines(length, L):
     ).t[-1]
 
 
-def test_the_new_case_passes_and_the_new_check_catches_a_source_that_is_too_strong(tmp_path):
-    run = extended(tmp_path, blocks("Adding a case") + blocks("Adding a check"))
+def test_the_new_case_is_stored_and_passes(tmp_path):
+    run = extended(tmp_path, blocks("Adding a case"))
     for name in ("pyproject.toml", "Makefile"):
         shutil.copy(ROOT / name, tmp_path)
     for solver in ("reference", "fast"):
         run(f"update insulated-rod --solver {solver} --reason new --jobs 1")
     assert json.loads(run("run insulated-rod --jobs 1").stdout)["summary"]["verified"] == 1
-    (tmp_path / "mine.csv").write_text("id,length,checks\nlong,10,not-too-soon\n")
-    assert json.loads(run("run --cases mine.csv --jobs 1").stdout)["summary"]["pass"] == 1
-    source = tmp_path / "harness/solver/parts/power_law.py"
-    edited = source.read_text("utf-8").replace('problem.parameters["theta"]', '2 * problem.parameters["theta"]')
-    source.write_text(edited, "utf-8")
-    assert json.loads(run("run --cases mine.csv --jobs 1", 1).stdout)["summary"]["fail"] == 1
+
+
+@pytest.mark.slow
+def test_the_new_check_meets_all_that_the_tests_ask_of_one(tmp_path):
+    for name in ("tests", "tools", "docs"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("formats", "__pycache__"))
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    extended(tmp_path, blocks("Adding a check"))
+    with (tmp_path / "docs/reference/checks.md").open("a") as page:
+        page.write("`not-too-soon`")
+    (line,) = re.findall(r"^pytest .*not-too-soon.*", PAGE, re.MULTILINE)
+    printed = Folder(tmp_path).run("-m", *shlex.split(line), "-v", program=[sys.executable]).stdout
+    assert "catches_its_fault[not-too-soon] PASSED" in printed
+    assert "responds_to_it[not-too-soon] PASSED" in printed
 
 
 @pytest.mark.parametrize("heading", ["Adding a source", "Adding an end"])
