@@ -15,7 +15,8 @@ default_role = "code"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+# This keeps names that share a description, such as "lower, upper", together.
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False
 napoleon_use_rtype = False
 copybutton_exclude = ".linenos, .gp, .go"
