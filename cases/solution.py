@@ -68,7 +68,7 @@ class Solution(Printable, Generic[Number, Values]):
     time : float
         The time of the last level that exists.
     x, v : array
-        Its L + 1 nodes and values.
+        Its L + 1 nodes and values. A solver with a scheme of its own may give any points, such as cell centres.
     quenching_time, quenching_location : float or None
         T and x*, if the run has quenched or blown up. T is later than `time` if the quenching level has no values.
     steps : int

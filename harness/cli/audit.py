@@ -40,7 +40,7 @@ def audit(
     across. It may be CSV, aligned text, Markdown, LaTeX, Tecplot or a spreadsheet. Problem options give what it
     leaves out, and scheme options fix what --identify would search for.
 
-    The exit status is 0 whatever is found, and 1 if no value could be computed.
+    The exit status is 0 whatever is found, and 1 if a failed computation left nothing to judge.
     """
     for each in (each for each in column if "=" not in each):
         raise InputError(f"--column is {quoted(each)}; write NAME=MEANING, as in --column alpha=sigma")

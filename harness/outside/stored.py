@@ -28,7 +28,7 @@ _OF_TOL, _ROUND_OFF = 0.01, 1e-12
 def check(case: Case, runs: OutsideRuns) -> Iterator[Result]:
     # An update with fewer options would store an answer that these checks reject.
     table, options = runs.stored, shlex.join(runs.solver.options[2:])
-    remedy = f"run `quench-vv update` with this solver{f', `{options}`' * bool(options)} and a reason"
+    remedy = f"run `quench-vv update` with the same cases and solver{f', `{options}`' * bool(options)} and a reason"
     if table.state == "missing" and not table.vanished:
         yield Result.not_applicable("table", f"no table of this solver is stored yet; {remedy}", source=OWN_TABLE)
         return
