@@ -94,6 +94,12 @@ def test_a_wrong_time_fails_on_a_singular_case_too(change, name):
 
 
 @pytest.mark.lengthy
+def test_a_place_that_is_half_a_cell_off_on_every_grid_is_not_said_to_tend_to_that():
+    solver = altered("quenching_location", lambda place, L: place + 1 / L)
+    place = judged(solver, CLASSICAL, grids=(10, 20, 40))["quenching_location"]
+    assert ("within one cell" in place.message, "tend to" in place.message) == (True, False)
+
+
 def test_where_the_grid_hides_an_error_the_answer_must_agree_with_the_solvers_own_last_level():
     hasty = judged(altered("v", lambda v, _: np.minimum(v, 0.8)), SINGULAR)["ending"]
     assert (hasty.status, "cannot reach the threshold" in hasty.message) == ("fail", True)

@@ -125,6 +125,9 @@ def judge(gauge: Gauge, errors: Errors, ours: Yardstick, source: str, remedy: st
             INCONCLUSIVE,
             f"they tend to {distance:.1e} ± {uncertainty:.1e}, which may be zero or not: {remedy}",
         )
+    elif gauge.name in LOCATIONS and 0 < last <= 2 * gauge.noise(errors.grids[-1]):
+        # A place that is a node has no limit to speak of.
+        status, finding = PASS, "on the finest grid that is within one cell"
     else:
         status, finding = PASS, f"they tend to {distance:.1e}"
     floor = _floor(gauge, errors, distance, uncertainty) if status != FAIL and gauge.printed else None
