@@ -118,7 +118,7 @@ class Solution(Printable, Generic[Number, Values]):
 
     @property
     def history(self) -> "pd.DataFrame":
-        """A DataFrame of floats with a row for each step. Its first use repeats the run, and a copy has none.
+        """A DataFrame with a row for each step, without error bars. Its first use repeats the run, and a copy has none.
 
         The columns are the time `t`, the step `tau`, max v as `peak`, its `location`, and max v_t as `peak_rate`.
         A rectangle has `location_y` too. While v has a plateau, the location may be any point of it.
@@ -217,7 +217,7 @@ class CriticalLength(Printable, Generic[Number]):
     Attributes
     ----------
     critical_length : float or None
-        The length a* beyond which no steady state exists, or None if it was not found.
+        The length a* at the first fold of the steady states, or None if it was not found.
     warnings : list of str
         Why it was not found, or reasons to doubt it.
     critical_area : float or None

@@ -114,7 +114,7 @@ def _critical(outside: Any, problem: Problem, scheme: Scheme) -> Any:
 def critical_length(
     solver: str, outside: Any, digits: int, converged: bool, accuracy: float | None, as_json: bool, **settings: Any
 ) -> None:
-    """Find the length a* beyond which no steady state exists."""
+    """Find the length a* at which the steady states fold."""
     problem, scheme = from_settings(settings | {"length": None})
     if outside:
         found = _critical(outside, problem, scheme)

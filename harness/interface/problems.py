@@ -104,7 +104,7 @@ def solve_watched(problem: Problem, scheme: Scheme, solver: str, digits: int, wa
 def critical_length(
     problem: Problem, scheme: Scheme | None = None, *, solver: str = "fast", digits: int = DEFAULT_DIGITS
 ) -> CriticalLength:
-    """Find the critical length a* on a grid: the length beyond which no steady state exists.
+    """Find the critical length a* on a grid: the length at the first fold of the steady states.
 
     Parameters
     ----------
@@ -164,7 +164,7 @@ def critical_load(
     Returns
     -------
     CriticalLoad or ConvergedLoad
-        Its `critical_load` is None if there is no fold, and its `warnings` then say why.
+        Its `critical_load` is None if the steady states neither fold nor end, and its `warnings` then say why.
 
     Examples
     --------
