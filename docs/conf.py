@@ -2,8 +2,10 @@
 
 project = html_title = "quench-vv"
 root_doc = "README"
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**.md", "**/README.md", "tools/*.md", "reports/paper/*.md"]
-exclude_patterns = [".*", "**/.*", "build", "harness/starter"]
+include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**.md", "reports/paper/*.md"]
+include_patterns += [f"{folder}/*.md" for folder in ("cases", "harness", "reference", "tests", "tools")]
+# Looking through these would only take time.
+exclude_patterns = [".*", "build"]
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_copybutton", "tools.manual.site"]
 # These make of a page what a code host makes of it.

@@ -24,7 +24,8 @@ from tools.manual.examples import Reader, faults_of, pictures_of
 from tools.manual.interface import FUNCTIONS
 from tools.manual.site import contents
 
-NOTES = [ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("[!.]*/README.md"))]
+NOTES = [ROOT / "CONTRIBUTING.md"]
+NOTES += [ROOT / folder / "README.md" for folder in ("cases", "harness", "reference", "tests", "tools")]
 
 
 def read(name):
