@@ -17,13 +17,14 @@ from tools.manual.examples import Reader, faults_of, pictures_of
 def refresh(page: Path, reader: Reader) -> list[str]:
     """Rewrite what is out of date in a page, and return the faults that are left."""
     text, left = page.read_text(encoding="utf-8"), []
-    for fault in reversed(list(faults_of(text, reader))):
+    faults = list(faults_of(text, reader))
+    for fault in reversed(faults):
         if fault.span and "..." not in text[slice(*fault.span)]:
             text = text[: fault.span[0]] + fault.printed + text[fault.span[1] :]
         else:
             left.append(f"{page}:{fault.line}: {fault.message}")
     # After a command has failed, the outputs and pictures that follow it may be wrong too.
-    if not any(": the exit status is " in each for each in left):
+    if not any(each.is_failed_command for each in faults):
         write_atomically(page, text)
         for picture in pictures_of(page):
             if drawn := reader.picture(picture.name):

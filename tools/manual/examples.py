@@ -21,8 +21,11 @@ _STATUS = re.compile(r"# exit status (\d+)$")
 _PICTURE = re.compile(r"[(\"]((?:[\w.]+/)*pictures/[\w.-]+)")
 # Making an environment, which `make test-package` tries, and the make targets, which CI runs itself.
 _SET_UP = re.compile(r"^(make|pip|python3 -m venv|\. \S+activate)\b.*\n", re.MULTILINE)
-# On a terminal these lines are a bar that vanishes.
-_PROGRESS = re.compile(r"^\d+ (of \d+ [a-z]+( and studies)?|runs in the search for the method)\n", re.MULTILINE)
+# Whether these lines appear depends on the speed of the machine.
+_PROGRESS = re.compile(
+    r"^(\d+ of \d+ [a-z]+( and studies)?|\d+ runs in the search for the method|Matplotlib is building the font .*)\n",
+    re.MULTILINE,
+)
 _HUNG_AFTER = 900
 
 
@@ -34,6 +37,7 @@ class Fault:
     message: str
     span: tuple[int, int] | None = None
     printed: str = ""
+    is_failed_command: bool = False
 
 
 class Reader:
@@ -83,7 +87,7 @@ def faults_of(text: str, reader: Reader) -> Iterator[Fault]:
             done, status = reader.run(language, code), _STATUS.search(code)
             printed = done.stdout
             if done.returncode != (int(status[1]) if status else 0):
-                yield Fault(line, f"the exit status is {done.returncode}, after\n{printed}")
+                yield Fault(line, f"the exit status is {done.returncode}, after\n{printed}", is_failed_command=True)
         elif language == "text" and printed is None:
             yield Fault(line, "no command comes before this output")
         elif language == "text" and printed is not None and not agrees(code, printed):
