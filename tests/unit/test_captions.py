@@ -423,6 +423,11 @@ LAPLACIAN = "--d-plus '-1/(2*cos(pi*sigma/2))' --d-minus '-1/(2*cos(pi*sigma/2))
         r"$(-\Delta)^s u=1/(1-u)$",
         r"$-(-\Delta)^s u+1/(1-u)=0$",
         "with the fractional Laplacian",
+        "with Riesz's derivative",
+        r"for the operator $(-\Delta)^s$",
+        r"for $(-\partial_{xx})^{\alpha/2}$",
+        r"for $\Delta^{\alpha/2}$",
+        r"for $\frac{\partial^\alpha}{\partial |x|^\alpha}$",
     ],
 )
 def test_a_fractional_laplacian_needs_its_own_coefficients_and_the_message_gives_them(read, caption):
@@ -430,5 +435,60 @@ def test_a_fractional_laplacian_needs_its_own_coefficients_and_the_message_gives
     assert not read(table(caption, LENGTH), f"--sigma 1.6 {LAPLACIAN}")[0][0].fault
 
 
-def test_the_square_of_the_laplacian_is_no_fractional_one(read):
-    assert read(table(r"$(-\Delta)^2 u=1/(1-u)$", LENGTH), f"--sigma 1.6 {LAPLACIAN}")[0][0].fault
+@pytest.mark.parametrize(
+    "caption",
+    [
+        r"for $(-\Delta)^{0.75}$",
+        r"for $(-\triangle)^{\frac34}$",
+        r"for $(-\nabla^2)^s$ with $s=3/4$",
+        r"for $(-\Delta)^{\alpha/2}$, $\alpha=1.5$",
+        r"$u_t=-(-\Delta)^s u+1/(1-u)$, $s=0.75$",
+        "for (−∆)s with s = 0.75",
+    ],
+)
+def test_the_power_of_a_laplacian_is_half_of_sigma(read, caption):
+    def entry(line):
+        return read(table(caption, LENGTH), line)[0][0]
+
+    assert advice(entry(""))[0] == f"--sigma 1.5 {LAPLACIAN}"
+    assert advice(entry(f"--sigma 1.8 {LAPLACIAN}"))[0] == "--sigma 1.5"
+    assert advice(entry("--sigma 1.5 --d-plus 0.7"))[0] == LAPLACIAN
+    assert not entry(f"--sigma 1.5 {LAPLACIAN}").fault
+
+
+@pytest.mark.parametrize("line", ["--column s=sigma/2", "--sigma 2*s"])
+def test_each_row_has_its_own_power_of_the_laplacian(read, line):
+    text = table(r"for $(-\Delta)^s$", r"s & a^* \\ 0.75 & 1.3 \\ 1 & 1.53")
+    assert [advice(each)[0] for each in read(text, line)[0]] == [LAPLACIAN, ""]
+    assert [each.problem.parameters["sigma"] for each in read(text, f"{line} {LAPLACIAN}")[0]] == [1.5, 2]
+
+
+def test_an_s_below_one_is_offered_as_half_of_sigma(read):
+    text = table("for the fractional Laplacian with $s=3/4$", LENGTH)
+    assert "--column s=sigma/2" in advice(read(text)[0][0])[0]
+    assert advice(read(table("for the fractional Laplacian", LENGTH), LAPLACIAN)[0][0])[0] == "--sigma ORDER"
+    assert not any(read(text, f"{line} {LAPLACIAN}")[0][0].fault for line in ("--column s=sigma/2", "--sigma 1.5"))
+
+
+@pytest.mark.parametrize(
+    ("caption", "line"),
+    [
+        (r"$(-\Delta)^2 u=1/(1-u)$", ""),
+        ("for (-Δ)²", ""),
+        (r"for $(-\Delta)^{1/2}$", ""),
+        ("for the spectral fractional Laplacian", ""),
+        (r"for $(-\Delta)^s$", "--aspect 1"),
+    ],
+)
+def test_a_laplacian_that_is_not_our_operator_has_no_option(read, caption, line):
+    assert "no option can express" in read(table(caption, LENGTH), f"--sigma 1.6 {LAPLACIAN} {line}")[0][0].fault
+
+
+@pytest.mark.parametrize("caption", [r"$(-\Delta)u=1/(1-u)$", r"for $(-\Delta)^1$", r"for $(-\Delta)w$"])
+def test_the_ordinary_laplacian_needs_no_option(read, caption):
+    assert LAPLACIAN not in read(table(caption, LENGTH))[0][0].fault
+
+
+def test_an_equation_and_its_laplacian_are_struck_out_as_the_message_says(read):
+    text = table(r"for $u_t=-(-\Delta)^s u+e^u$, $s=0.75$", LENGTH)
+    assert not read(text, advice(read(text)[0][0])[1])[0][0].fault

@@ -20,8 +20,6 @@ _BLANKS = {
     "G": "the source, such as exp(v)",
     "D": "the factor on each one-sided derivative, by default 0.5",
 }
-# The coefficients with which our operator is the fractional Laplacian, or Riesz's derivative.
-LAPLACIAN = dict.fromkeys(("d_plus", "d_minus"), "-1/(2*cos(pi*sigma/2))")
 ENDS, SHAPE, SOURCE, START, CHANGE = "ends", "shape", "source", "start", "change"
 
 

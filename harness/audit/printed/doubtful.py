@@ -67,8 +67,7 @@ def formula_claim(name: str) -> tuple[str, Claim] | None:
 
 
 def unknown_letter(name: str) -> InputError:
-    # The s of the fractional Laplacian is half of its order.
-    key = "sigma/2" if name == "s" else likeliest_key(name).replace("KEY", "sigma")
+    key = likeliest_key(name).replace("KEY", "sigma")
     example = f". An expression may also use it, as in {option('profile', f'x^{translated(name)}')}" * (key != "psi")
     return InputError(
         f"{quoted(name)} may be a parameter or something to pass over; say which, as in --column {name}={key} or "

@@ -7,11 +7,11 @@ from itertools import product
 
 from cases import Problem
 from cases.expression import NAME
-from harness.audit.printed.claims import LAPLACIAN, SOURCE, START, Advice, Claim, Facts
+from harness.audit.printed.claims import SOURCE, START, Advice, Claim, Facts
 from harness.audit.printed.formulas import MINUS_DELTA, filled, terms_of, translated, value_of
 
 _DERIVATIVES = {
-    "beyond": r"[uv]_(tt|xxx+|xt|xxt)|[Δ∆](\^2|²|_p)|[Δ∆]\)(\^2(?![\w.])|²)|\)_[xt]|[D∂]_t\^|∇(?!\^2|²)",
+    "beyond": r"[uv]_(tt|xxx+|xt|xxt)|[Δ∆](\^2|²|_p)|\)_[xt]|[D∂]_t\^|∇(?!\^2|²)",
     "weight": r"[uv]_t|∂_t ?[uv]|\(?∂ ?[uv]\)?/\(?∂ ?t\)?",
     "y": r"[uv]_yy?",
     "d_plus": r"[uv]_(xx|rr)|([Δ∆]|∇\^2|∇²) ?[uv]|[uv](''|″|′′)|∂_(xx|x\^2) ?[uv]"
@@ -105,10 +105,7 @@ def equation_claim(text: str, left: str, right: str, rename: _Rename, constants:
         if "beyond" in parts:
             return {}
         wanted = {"aspect": "RATIO"} if "y" in parts and not facts.problem.aspect else {}
-        wanted |= {"sigma": "ORDER"} if parts.keys() & {"sigma", "laplacian"} and "sigma" not in facts.settings else {}
-        is_classical = "sigma" in facts.settings and facts.problem.parameters["sigma"] == 2
-        if "laplacian" in parts and not (is_classical or LAPLACIAN.keys() & facts.settings.keys()):
-            wanted |= LAPLACIAN
+        wanted |= {"sigma": "ORDER"} if "sigma" in parts and "sigma" not in facts.settings else {}
         # The caption of a table in b may leave the convection out.
         keys = [key for key in ("weight", "d_plus", "c", "reaction") if key in parts or key == "reaction"]
         found = [_lack(parts.get(key, "0"), key, facts, 1 if key == "reaction" else None) for key in keys]

@@ -39,7 +39,8 @@ def _keys_for(name: str) -> list[str]:
 
 
 def likeliest_key(name: str) -> str:
-    return next(iter(_keys_for(name)), "KEY")
+    """The s of the fractional Laplacian is half of its order."""
+    return "sigma/2" if name == "s" else next(iter(_keys_for(name)), "KEY")
 
 
 def is_numerical(name: str, value: float) -> bool:
@@ -51,14 +52,14 @@ def is_numerical(name: str, value: float) -> bool:
 
 def symbol_claim(text: str, name: str, value: float) -> Claim:
     """An unknown letter is accounted for if an option gives its value to a key that it may stand for."""
-    keys = _keys_for(name)
+    keys, is_half = _keys_for(name), name == "s" and value <= 1
 
     def holds(facts: Facts) -> bool:
-        return any(math.isclose(value_of(str(facts.given.get(key)), {}), value) for key in keys)
+        return any(math.isclose(value_of(str(facts.given.get(key)), {}), value * (1 + is_half)) for key in keys)
 
     def lacks(facts: Facts) -> Advice | None:
         free = [key for key in keys if key not in facts.settings and key != facts.problem.sought]
-        return None if holds(facts) else {"column": f"{name}={free[0] if free else 'KEY'}"}
+        return None if holds(facts) else {"column": f"{name}={free[0] + '/2' * is_half if free else 'KEY'}"}
 
     return Claim(text, lacks)
 

@@ -12,6 +12,7 @@ from cases.scheme import SCHEME_KEYS
 from cases.settings import KEYS
 from harness.audit.printed.claims import Claim, needs, unless
 from harness.audit.printed.formulas import Formula, filled, formulas_in, translated, value_of
+from harness.audit.printed.laplacian import laplacian_claims
 from harness.audit.printed.meanings import SKIP, Names, names_quantity
 from harness.audit.printed.relations import domain_in, is_numerical, relation_claims, symbol_claim
 from harness.tabular.numbers import constant
@@ -45,7 +46,8 @@ def statements_in(text: str, words: Names) -> Statements:
         """Beside derivatives in x, an r is no radius."""
         return "(r)" if (meant := words.in_formula(name)) == "r" and "_xx" in text else meant
 
-    unknown, used = dict[str, Claim](), set[str]()
+    found.claims = tuple(laplacian_claims(text, rename, constants))
+    unknown, used = dict[str, Claim](), {name for each in found.claims for name in NAME.findall(translated(each.text))}
     for each in formulas:
         written = text[each.start : each.end]
         if (settings := _settings(each, words)) is not None:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from harness.audit.printed.claims import (
     CHANGE,
     ENDS,
-    LAPLACIAN,
     SHAPE,
     SOURCE,
     START,
@@ -19,6 +18,7 @@ from harness.audit.printed.claims import (
     with_flux,
     without_flux,
 )
+from harness.audit.printed.laplacian import laplacian_lack, riesz_lack
 
 
 def _ball(dimension: str) -> Test:
@@ -92,7 +92,9 @@ _TOPICS: tuple[tuple[str, str, Test], ...] = (
         needs("psi", psi="PSI"),
     ),
     (r"(?<!time.)fractional(?![ -](?:step|laplac|error|difference))", "", needs("sigma", sigma="ORDER")),
-    (r"riesz|fractional laplacian", "", needs(*LAPLACIAN, **LAPLACIAN)),
+    (r"fractional laplac(?:ian|e operator)", "", laplacian_lack),
+    (r"riesz", "", riesz_lack),
+    (r"(?:spectral|regional|censored) fractional", "", never),
     (r"(?:one|left|right)-sided(?! diff)", "", needs("d_plus", "d_minus", d_plus="D", d_minus="D")),
     (r"with (?:a )?convection(?![ -]diff)|advection(?![ -]diff)|drift", "", needs("b", "c", c="C")),
     (r"(?:constant|uniform) (?:convection|advection|drift)(?![ -]diff)", "", needs("c", **{"column b=c or --c": "C"})),

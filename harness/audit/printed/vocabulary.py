@@ -75,7 +75,8 @@ class Vocabulary:
         return f"({said.text})" if isinstance(said, Power) else (self.key(name) if said else None) or name
 
     def without_ignored(self, text: str) -> str:
-        for words in self.ignored:
+        # One text may hold another, as an equation does its operator.
+        for words in sorted(self.ignored, key=len, reverse=True):
             letters = r"\s*".join(map(re.escape, "".join(from_latex(words).split())))
             text, count = re.subn(rf"(?i)(?<![^\W_]){letters}(?![^\W_])", " ", text)
             self.met |= {words} if count else set()
