@@ -119,7 +119,7 @@ def test_a_lost_order_is_traced_to_its_term():
     def upwind(problem, scheme):
         return right(problem, replace(scheme, convection="upwind"))
 
-    assert leads(upwind, DRIFT, "companion", order=2) == {"it attains the order without c"}
+    assert leads(upwind, DRIFT, "companion", order=2) == {"it misses the order in space, but attains it without c"}
 
 
 def test_one_mistake_is_one_line_on_any_number_of_cases_and_quantities():

@@ -126,7 +126,7 @@ class _Search:
     def of_order(self) -> Iterator[str | None]:
         if _status(_rows(self._smooth), "order") == FAIL:
             status_on = _safely(lambda other: _status(self._made(other), "order"))
-            yield self._cured("it attains the order", status_on)
+            yield self._cured("it misses the order in space, but attains it", status_on)
             yield self._uncured("it misses the order in space", status_on)
 
     def in_time(self) -> Iterator[str | None]:
@@ -143,11 +143,13 @@ class _Search:
             made = manufactured_for(other, order, steady=False, curved=True)
             return status(made.problem, made.until)
 
-        yield self._cured("it attains the order in time", status_on, without_source(problem))
+        yield self._cured("it misses the order in time, but attains it", status_on, without_source(problem))
         # From its own ψ this solution would stay where it starts.
         steady = manufactured_for(replace(problem, **frozen_keys(problem)), order, steady=True)
         if status(replace(steady.problem, psi=f"0.9*({steady.problem.psi})"), binary_time(float(steady.until))) == PASS:
-            yield "it attains the order in time if no term depends on t, so it takes one at the wrong time"
+            yield (
+                "it misses the order in time, but attains it if no term depends on t, so it takes one at the wrong time"
+            )
         yield self._uncured("it misses the order in time", status_on)
 
     def _cured(self, lead: str, status_on: StatusOn, *more: Chain) -> str | None:
