@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import harness
 from cases import Problem, Scheme
 from cases.case import Case
 from harness.outside.protocol import Answer
@@ -120,6 +121,18 @@ def test_a_lost_order_is_traced_to_its_term():
         return right(problem, replace(scheme, convection="upwind"))
 
     assert leads(upwind, DRIFT, "companion", order=2) == {"it misses the order in space, but attains it without c"}
+
+
+@pytest.mark.parametrize(
+    ("kappa", "stepping", "lead"), [(1.002, "crank-nicolson", "1.002 times κ"), (1, "backward-euler", "")]
+)
+def test_a_factor_is_named_in_our_scheme_but_not_for_another_method(kappa, stepping, lead):
+    def solve(problem, scheme):
+        return Answer(**vars(harness.solve(replace(problem, kappa=kappa), replace(scheme, stepping=stepping))))
+
+    case = Case("wind", Problem(length=2.5, c=1), Scheme(50, tau=0.002))
+    (found,) = leads(solve, case, "reference", own_scheme=False, grids=())
+    assert found.removeprefix("its answer fits the problem with ").partition(",")[0] == lead
 
 
 def test_one_mistake_is_one_line_on_any_number_of_cases_and_quantities():

@@ -27,6 +27,8 @@ Signature = tuple[str | None, FloatArray]
 # A mistaken problem fits if it is this near to the answer, and this much nearer than the right one. A factor can be
 # chosen to fit, so it must come nearer still, and so must a single number, which one of many mistakes fits by chance.
 _NEAR, _NEARER, _NEARER_BY_CHOICE, _NEARER_BY_CHANCE = 0.02, 0.1, 0.05, 0.02
+# A solver of our scheme fits its true factor almost exactly. A rough fit is what another method would give too.
+_NEARER_IN_OUR_SCHEME = 0.002
 # Another mistake that is within this factor of the nearest is named too.
 _TIE = 1.5
 _POINTS = np.linspace(0.1, 0.9, 17)
@@ -73,7 +75,7 @@ class Fits:
                 distance, factor = self._fitted(scaled, start, fine=True)
                 digits = 3 + (abs(factor - 1) < 0.02)
                 found.append((distance, f"the problem with {factor:.{digits}g} times {term}"))
-        return self._lead(found, _NEARER_BY_CHOICE)
+        return self._lead(found, _NEARER_BY_CHOICE if self._due else _NEARER_IN_OUR_SCHEME)
 
     def _lead(self, found: Sequence[tuple[float, str]], nearer: float) -> str | None:
         fitting = sorted(
