@@ -19,7 +19,17 @@ from harness.outside.runs import OutsideRuns
 from harness.outside.solver import OutsideSolver
 from harness.outside.table import checks_for
 from harness.outside.totals import demands, verdict_of
-from harness.results.result import DIFF, FAILING, INCONCLUSIVE, KNOWN, NOT_APPLICABLE, PASS, Result, verifies
+from harness.results.result import (
+    DIFF,
+    FAILING,
+    INCONCLUSIVE,
+    KNOWN,
+    NOT_APPLICABLE,
+    PASS,
+    Result,
+    departs_from_scheme,
+    verifies,
+)
 from harness.running.runner import job_for, run_check, store_of
 from harness.running.selection import selected_cases
 from harness.running.update import propose, propose_for_outside
@@ -144,9 +154,9 @@ def _describe(results: Sequence[Result]) -> str:
     return "\n".join(f"{each.status}: {each.quantity}{place(each)}: {each.message}" for each in results)
 
 
-def _conclude(results: Sequence[Result]) -> None:
+def _conclude(results: Sequence[Result], hint: str = "") -> None:
     if failures := [each for each in results if each.status in FAILING]:
-        pytest.fail(_describe(failures), pytrace=False)
+        pytest.fail(_describe(failures) + hint, pytrace=False)
     if known := [each for each in results if each.status == KNOWN]:
         # Strict without a marker: a discrepancy that moves or goes away is a `fail` above.
         pytest.xfail(_describe(known))
@@ -159,7 +169,8 @@ def _conclude_outside(case: Case, solver: OutsideSolver, results: list[Result], 
     properties, (untested, untried) = request.node.user_properties, coverage.left_out([(case, results)])
     properties += [(f"quench-vv: {lack}", not met) for lack, (_, met) in demands(solver, results).items()]
     properties += [(f"quench-vv, untested of {solver.name}", coverage.in_words(solver, untested, untried))]
-    _conclude(results)
+    hint = "\nThe solver was held to the paper's scheme. If it has one of its own, add own_scheme=True."
+    _conclude(results, hint * departs_from_scheme(results))
     unsure = [each for each in results if each.status == INCONCLUSIVE]
     of_case = results[0].check != "companion" and verdict_of(solver, results) == INCONCLUSIVE
     if unsure and (of_case or not any(map(verifies, results))):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from cases.solution import LOCATIONS
 from harness.results.document import Document
-from harness.results.result import ERROR, FAIL, FAILING, INCONCLUSIVE, PASS, Result
+from harness.results.result import ERROR, FAIL, FAILING, INCONCLUSIVE, PASS, Result, departs_from_scheme
 from harness.results.series import OWN, SPACE, Measurement
 from harness.support.groups import grouped
 from harness.support.words import first_listed, listed, symbol
@@ -87,6 +87,8 @@ def _some(names: Sequence[str]) -> str:
 
 def notes(checks: Sequence[Result]) -> Iterator[str]:
     """Yield what a reader must not miss, although it has failed nothing."""
+    if departs_from_scheme(checks):
+        yield "the solver was held to the paper's scheme. If it has one of its own, add --own-scheme"
     floors = [row for row in checks if row.levels_off]
     for name, rows in grouped(floors, name_of).items():
         sizes = listed(list(dict.fromkeys(f"{row.levels_off:.1e}" for row in rows[:_MOST_NAMED])))

@@ -169,6 +169,11 @@ def verifies(result: Result) -> bool:
     return result.status == PASS and numbers and result.quantity not in ("time", "final_time")
 
 
+def departs_from_scheme(results: Iterable[Result]) -> bool:
+    """Return whether a solver was held to scheme (2.8), and gave other numbers."""
+    return any((each.check, each.status) == ("reference", FAIL) for each in results)
+
+
 def verified_cases(results: Iterable[Result], ids: Iterable[str]) -> int:
     return len({result.case for result in results if verifies(result)}.intersection(ids))
 

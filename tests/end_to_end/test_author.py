@@ -137,6 +137,17 @@ def test_a_case_that_only_its_manufactured_problem_verifies_has_not_passed(mine)
     assert "1 passed, 1 skipped" in mine.run("-q -m", "convergence or companion", module="pytest").stdout
 
 
+def test_a_solver_of_another_scheme_is_told_of_the_option_that_it_needs(mine):
+    mine.write("mine.py", SOLVERS.replace("tol=1e-6", "stepping='backward-euler'"))
+    mine.write("cases.csv", "id,length,intervals,tau,until\nplain,2,20,0.01,0.2")
+    assert "add --own-scheme" in mine.run("run --cases cases.csv --solver mine.py:right --out out", status=1).stdout
+    assert "add --own-scheme" in mine.read("out/report.md").replace("\\", "")
+    arguments = 'cases="cases.csv", solver="mine.py:right"'
+    mine.write("test_it.py", f"from harness.testing import catalogue_tests\ntest_it = catalogue_tests({arguments})")
+    assert "add own_scheme=True" in mine.run("-q -m reference", module="pytest", status=1).stdout
+    assert "add --own-scheme" not in mine.run(f"run {OWN} --solver mine.py:right --order 5", status=1).stdout
+
+
 def test_an_order_in_time_that_cannot_be_measured_fails_if_it_is_required(mine):
     mine.write("mine.py", SOLVERS.replace("tol=1e-6", "tol=1e-6, tau=None"))
     assert (
