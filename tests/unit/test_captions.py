@@ -492,3 +492,8 @@ def test_the_ordinary_laplacian_needs_no_option(read, caption):
 def test_an_equation_and_its_laplacian_are_struck_out_as_the_message_says(read):
     text = table(r"for $u_t=-(-\Delta)^s u+e^u$, $s=0.75$", LENGTH)
     assert not read(text, advice(read(text)[0][0])[1])[0][0].fault
+
+
+def test_a_power_in_sigma_does_not_take_its_default(read):
+    text = table(r"for $(-\Delta)^{\sigma/2}$", LENGTH)
+    assert [advice(read(text, line)[0][0])[0] for line in ("", "--sigma 2")] == [f"--sigma ORDER {LAPLACIAN}", ""]

@@ -24,7 +24,8 @@ _RIESZ = re.compile(r"∂ ?\|[xy]\|")
 def laplacian_lack(facts: Facts, power: str = "", is_isotropic: bool = True) -> Advice | None:
     """Return what a problem lacks to have this operator. Only Riesz's derivative acts in each direction by itself."""
     problem, sigma = facts.problem, facts.problem.parameters["sigma"]
-    order = 2 * value_of(power, {**(problem.let.values if problem.let else {}), **problem.parameters})
+    given = {key: value for key, value in problem.parameters.items() if key in facts.settings}
+    order = 2 * value_of(power, {**(problem.let.values if problem.let else {}), **given})
     if order <= 1 or order > 2:
         return {}
     if math.isfinite(order):
